@@ -1,0 +1,15 @@
+const common = {
+  extensionsToTreatAsEsm: ['.ts'],
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  transform: { '\\.ts$': '<rootDir>/test/support/transform.cjs' },
+  // Looking these up through jest's sandbox makes the hot loops many times slower.
+  sandboxInjectedGlobals: ['Math', 'Number'],
+};
+
+export default {
+  testTimeout: 120_000,
+  projects: [
+    { ...common, displayName: 'core', testMatch: ['<rootDir>/test/*.test.js'] },
+    { ...common, displayName: 'tools', testMatch: ['<rootDir>/test/tools/*.test.js'] },
+  ],
+};

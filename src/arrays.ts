@@ -1,0 +1,39 @@
+/** Returns the array if it holds `length` items, else a larger copy. */
+export function grown<T extends Int32Array | Float64Array>(array: T, length: number): T {
+  if (length <= array.length) return array;
+  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, Math.ceil(array.length * 1.5)));
+  larger.set(array);
+  return larger;
+}
+
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+/** The item with the highest score; the first of them on a tie. */
+export function best<T>(items: readonly T[], score: (item: T) => number): T {
+  let winner = items[0];
+  let top = -Infinity;
+  for (const item of items) {
+    const points = score(item);
+    if (points > top) [winner, top] = [item, points];
+  }
+  return winner;
+}
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

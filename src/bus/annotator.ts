@@ -1,0 +1,122 @@
+/** Adds meaning to transactions, in order of start: registers, vectors, translated addresses and labels. */
+import { finding } from '../findings.js';
+import type { DecodeOptions } from '../options.js';
+import {
+  type DiagnosticRecord,
+  type Direction,
+  opposite,
+  type RegisterAccess,
+  type TransactionRecord,
+} from '../records.js';
+import { formatAddress } from '../units.js';
+import { AddressMap } from './address-map.js';
+import { Labels } from './labels.js';
+import { fieldsOf, REGIONS, REGISTER_SELECT, registerAt, vectorsOf, XAM } from './registers.js';
+
+/** One register's share of a configuration packet. `spelled` has `--` and `??` as the data does. */
+interface Word {
+  offset: number;
+  spelled: string;
+  value: number;
+  known: number;
+}
+
+export class Annotator {
+  private readonly maps: Record<Direction, AddressMap>;
+  private readonly labels: Labels | undefined;
+
+  constructor({ txXam, txRegions, rxXam, rxRegions, labels }: DecodeOptions) {
+    this.maps = { tx: new AddressMap(txXam, txRegions), rx: new AddressMap(rxXam, rxRegions) };
+    this.labels = labels && new Labels(labels);
+  }
+
+  /** After a reset, what was learned no longer holds. */
+  forget(): void {
+    this.maps.tx.reset();
+    this.maps.rx.reset();
+  }
+
+  annotate(record: TransactionRecord): DiagnosticRecord | undefined {
+    const { kind, address, data } = record;
+    if (kind === 'interrupt' && data?.length === 8) {
+      const [{ value, known }] = wordsOf(0, data);
+      if (known === -1) record.vectors = vectorsOf(value);
+    } else if (address === null) return undefined;
+    else if (kind === 'config-write' || kind === 'config-read') this.configure(record, address);
+    else if (kind !== 'unknown') return this.locate(record, address);
+    return undefined;
+  }
+
+  private configure(record: TransactionRecord, address: string): void {
+    const { dir, kind, status } = record;
+    const low = Number(`0x${address.slice(-2)}`);
+    const writes = kind === 'config-write';
+    // An uncertain address has a sure low byte more often than not, but the record does not say so.
+    const trusted = status === 'ok' && !record.addressUncertain && !Number.isNaN(low);
+    if (writes && !trusted && (Number.isNaN(low) || (status !== 'ok' && record.addressUncertain)))
+      this.maps[dir].forgetRegions();
+    if (Number.isNaN(low)) return;
+
+    const accesses = wordsOf(low, record.data ?? '').map((word) => {
+      const value = trusted && word.known === -1 ? (word.value & ~3) >>> 0 : undefined;
+      if (value !== undefined || (writes && word.spelled !== '--------')) {
+        // The receiver's XAM applies to what the receiver sends.
+        if (word.offset === XAM) this.maps[opposite(dir)].xam = value;
+        this.maps[dir].set(word.offset, value);
+      }
+      return describe(word);
+    });
+    record.register = registerAt(low & REGISTER_SELECT).name;
+    if (accesses.length === 0) return;
+    record.fields = Object.assign({}, ...accesses.map(({ fields }) => fields)) as RegisterAccess['fields'];
+    if (accesses.length > 1) record.registers = accesses;
+    else if (accesses[0].meaning) record.meaning = accesses[0].meaning;
+  }
+
+  private locate(record: TransactionRecord, spelled: string): DiagnosticRecord | undefined {
+    const map = this.maps[record.dir];
+    if (map.isEmpty && !this.labels) return undefined;
+    const address = Number(spelled);
+    if (Number.isNaN(address)) return undefined;
+    const translation = map.translate(address);
+    const target = translation?.target;
+    const busAddress = map.xam === undefined ? undefined : (address + map.xam) >>> 0;
+    if (target !== undefined) record.target = formatAddress(target);
+    if (busAddress !== undefined) record.busAddress = formatAddress(busAddress);
+    const label =
+      this.labels?.find(target ?? -1) ??
+      this.labels?.find(busAddress ?? -1) ??
+      (target === undefined ? this.labels?.find(address) : undefined);
+    if (label !== undefined) record.label = label;
+
+    if (!translation || translation.target !== undefined || record.addressUncertain) return undefined;
+    const { passed, mappedBytes } = translation;
+    const caveat = passed < REGIONS ? `, unless region ${passed + 1} was set before the capture` : '';
+    const message = `${spelled} is past the last mapped region, which ends at ${formatAddress(mappedBytes)}${caveat}`;
+    return finding('address-unmapped', record, message);
+  }
+}
+
+function wordsOf(address: number, data: string): Word[] {
+  const words: Word[] = [];
+  const aligned = data && '--'.repeat(address & 3) + data;
+  for (let at = 0; at < aligned.length; at += 8) {
+    const bytes = aligned
+      .slice(at, at + 8)
+      .padEnd(8, '-')
+      .match(/../g)!
+      .reverse();
+    const spelled = bytes.join('');
+    const value = parseInt(spelled.replace(/[-?]/g, '0'), 16);
+    const known = parseInt(spelled.replace(/\w/g, 'f').replace(/[-?]/g, '0'), 16) | 0;
+    words.push({ offset: (address + at / 2) & REGISTER_SELECT, spelled, value, known });
+  }
+  return words;
+}
+
+function describe({ offset, spelled, value, known }: Word): RegisterAccess {
+  const register = registerAt(offset);
+  const fields = fieldsOf(register, value, known);
+  const meaning = known === -1 ? register.meaning?.(fields, value) : undefined;
+  return { register: register.name, value: `0x${spelled}`, fields, ...(meaning && { meaning }) };
+}

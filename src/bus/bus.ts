@@ -1,0 +1,49 @@
+/** Packets of both directions in, in order of time; transactions out, onto the timeline. */
+import type { Grammar } from '../link/grammar.js';
+import type { Role } from '../link/packet-types.js';
+import type { Packet, PacketSink, Progress } from '../link/packet.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
+import { ReadPairer } from './read-pairer.js';
+import { closeAlone, packetRecord } from './transactions.js';
+
+export class Bus implements PacketSink {
+  /** By the direction of the requests. */
+  private pairers!: Record<Direction, ReadPairer>;
+
+  constructor(private readonly showPackets: boolean) {}
+
+  connect(links: Record<Direction, Progress>, grammar: Grammar): void {
+    this.pairers = perDirection((dir) => new ReadPairer(links[dir], links[opposite(dir)], grammar));
+  }
+
+  packet(packet: Packet): void {
+    if (this.showPackets) packet.slot.records.unshift(packetRecord(packet));
+    if (packet.role === 'request') this.pairers[packet.dir].request(packet);
+    else if (packet.role === 'response') this.pairers[opposite(packet.dir)].response(packet);
+    else closeAlone(packet);
+  }
+
+  mayHaveMissed(dir: Direction, role: Role): void {
+    if (role === 'request') this.pairers[dir].mayHaveMissedRequests(false);
+    else if (role === 'response') this.pairers[opposite(dir)].mayHaveMissedResponses(false);
+  }
+
+  lostTrack(dir: Direction): void {
+    this.pairers[dir].mayHaveMissedRequests(true);
+    this.pairers[opposite(dir)].mayHaveMissedResponses(true);
+  }
+
+  initialised(): void {
+    for (const dir of DIRECTIONS) this.pairers[dir].restart(true);
+  }
+
+  tick(): void {
+    this.pairers.tx.tick();
+    this.pairers.rx.tick();
+  }
+
+  /** The capture ends, or has a gap. */
+  cut(): void {
+    for (const dir of DIRECTIONS) this.pairers[dir].restart(false);
+  }
+}

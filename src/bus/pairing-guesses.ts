@@ -1,0 +1,95 @@
+/**
+ * Responses carry no tag, so one lost or invented packet shifts every pair after it. This keeps each way that the queue
+ * of outstanding reads could stand, and drops those that a later response contradicts.
+ */
+import { best } from '../arrays.js';
+import type { Packet } from '../link/packet.js';
+
+/** A read that damage hid, or that came before the capture. */
+export const UNSEEN = 'unseen';
+/** No read at all. */
+export const NONE = 'none';
+export type Match = Packet | typeof UNSEEN | typeof NONE;
+
+const MOST_GUESSES = 48;
+const LONGEST_GUESSED_QUEUE = 64;
+
+export interface Guess {
+  queue: Match[];
+  /** What each response that is not yet settled answers. */
+  matches: Match[];
+  /** How unlikely this guess is. */
+  cost: number;
+}
+
+const same = (a: Match, b: Match): boolean => a === b || (typeof a === 'string' && typeof b === 'string');
+
+export class Guesses {
+  all: Guess[] = [{ queue: [], matches: [], cost: 0 }];
+  /** For each unsettled response: a guess that paired it otherwise was dropped without being disproved. */
+  contested: boolean[] = [];
+  /** The true queue may not be among the guesses. */
+  incomplete = false;
+
+  get certain(): boolean {
+    return this.all.length === 1 && !this.incomplete;
+  }
+
+  get likeliest(): Guess {
+    return best(this.all, ({ cost }) => -cost);
+  }
+
+  /** Adds, to each guess, its alternative queues. */
+  branch(alternatives: (queue: Match[]) => Match[][]): void {
+    const added = this.all.flatMap(({ queue, matches, cost }) =>
+      alternatives(queue).map((other, rank) => ({ queue: other, matches: matches.slice(), cost: cost + 1 + rank })),
+    );
+    this.replace([...this.all, ...added]);
+  }
+
+  replace(guesses: Guess[]): void {
+    if (guesses.length === 1) {
+      this.all = guesses;
+      return;
+    }
+    this.all = [];
+    for (const guess of guesses.sort((a, b) => a.cost - b.cost)) {
+      const { queue } = guess;
+      const twin = this.all.find(
+        (kept) => kept.queue.length === queue.length && kept.queue.every((read, at) => read === queue[at]),
+      );
+      const room = this.all.length === 0 || (this.all.length < MOST_GUESSES && queue.length <= LONGEST_GUESSED_QUEUE);
+      if (!twin && room) this.all.push(guess);
+      else this.contest(twin ?? this.all[0], guess);
+      this.incomplete ||= !twin && !room;
+    }
+  }
+
+  /** Keeps the guess that leaves the fewest reads waiting. `proven`: the others are as good as disproved. */
+  collapse(proven: boolean): void {
+    const winner = best(this.all, ({ queue, cost }) => -queue.length - cost / 1000);
+    if (!proven) for (const guess of this.all) this.contest(winner, guess);
+    this.all = [{ ...winner, cost: 0 }];
+  }
+
+  get agreeOnNext(): boolean {
+    return this.all.every(({ matches }) => same(matches[0], this.all[0].matches[0]));
+  }
+
+  /** Settles the oldest response, and says whether that is certain. */
+  shift(): [Match, boolean] {
+    const match = this.likeliest.matches[0];
+    const sure = this.agreeOnNext && !this.contested[0];
+    for (const guess of this.all) guess.matches.shift();
+    this.contested.shift();
+    return [match, sure];
+  }
+
+  mentions(read: Packet): boolean {
+    return this.all.some(({ queue, matches }) => queue.includes(read) || matches.includes(read));
+  }
+
+  private contest(kept: Guess, dropped: Guess): void {
+    kept.matches.forEach((match, at) => (this.contested[at] ||= !same(match, dropped.matches[at])));
+  }
+}

@@ -1,0 +1,246 @@
+/** Pairs the reads of one direction with the responses of the other. */
+import { range } from '../arrays.js';
+import { finding, type Severity, severityOfWait } from '../findings.js';
+import { LIMITS } from '../limits.js';
+import type { Grammar } from '../link/grammar.js';
+import { SETTLING_IDLE } from '../link/link-decoder.js';
+import type { Packet, Progress } from '../link/packet.js';
+import { opposite } from '../records.js';
+import { type Guess, Guesses, type Match, NONE, UNSEEN } from './pairing-guesses.js';
+import { closeAlone, closePair } from './transactions.js';
+
+/** Responses that may wait for evidence on their pairing. */
+const MOST_HELD = 32;
+const MOST_READS_BEFORE_CAPTURE = 8;
+const MOST_READS_IN_NOISE = 3;
+/** A responder silent for this long is taken to owe nothing from before the capture. */
+const SILENCE_AFTER_START = 128;
+
+const unseen = (count: number): Match[] => Array<Match>(count).fill(UNSEEN);
+
+export class ReadPairer {
+  private guesses = new Guesses();
+  /** Reads not yet reported, oldest first, each with the responder's index when it was sent. */
+  private readonly waiting = new Map<Packet, number>();
+  private held: Packet[] = [];
+  /** Why there is more than one guess. */
+  private doubt: 'capture-start' | 'damage' | 'fault' | undefined;
+  private started = false;
+  /** A pair or an initialisation has shown that no read is left from before the capture. */
+  private inStep = false;
+  private longestWait = 0;
+  private lastActivity = { requester: 0, responder: 0 };
+
+  constructor(
+    private readonly requester: Progress,
+    private readonly responder: Progress,
+    private readonly grammar: Grammar,
+  ) {}
+
+  request(read: Packet): void {
+    if (read.status === 'truncated') return closeAlone(read);
+    if (this.responder.index < 0) {
+      read.note = `${opposite(read.dir)} is not in the capture here`;
+      return closeAlone(read, 'truncated');
+    }
+    this.noteActivity();
+    if (this.waiting.size === LIMITS.outstandingReads)
+      this.giveUp(this.oldest!, `${LIMITS.outstandingReads} later reads`);
+    this.waiting.set(read, this.responder.index);
+    read.slot.giveUp = () => this.giveUp(read, `${LIMITS.waitingRecords} later records`);
+    for (const { queue } of this.guesses.all) queue.push(read);
+    if (read.optional) this.branch('damage', (queue) => [queue.slice(0, -1)]);
+  }
+
+  response(response: Packet): void {
+    if (this.requester.index < 0) return closeAlone(response);
+    this.noteActivity();
+    const { guesses } = this;
+    const next = guesses.all.flatMap((guess) => this.continuations(guess, response));
+    if (response.optional) this.doubt = 'damage';
+    if (next.length !== 1) this.doubt ??= 'fault';
+    guesses.contested[this.held.length] = guesses.incomplete;
+    this.held.push(response);
+    response.slot.giveUp = () => this.settle(0);
+    guesses.replace(next.length > 0 ? next : guesses.all.flatMap((guess) => this.excuses(guess, response)));
+    this.settle(MOST_HELD);
+  }
+
+  mayHaveMissedRequests(any: boolean): void {
+    this.branch('damage', (queue) =>
+      range(any ? MOST_READS_IN_NOISE : 1).map((extra) => [...queue, ...unseen(extra + 1)]),
+    );
+  }
+
+  mayHaveMissedResponses(any: boolean): void {
+    this.branch('damage', (queue) => range(Math.min(queue.length, any ? 16 : 1)).map((lost) => queue.slice(lost + 1)));
+  }
+
+  /** Called at fixed symbol counts. */
+  tick(): void {
+    const { requester, responder, guesses, oldest } = this;
+    if (oldest && responder.index - this.waiting.get(oldest)! > LIMITS.readWait) {
+      this.giveUp(oldest, `${LIMITS.readWait} symbols`);
+    }
+    if (guesses.certain) return;
+    const silence = Math.min(
+      requester.index - this.lastActivity.requester,
+      responder.index - this.lastActivity.responder,
+    );
+    const linkIdle = Math.min(requester.idleFor, responder.idleFor) >= SETTLING_IDLE;
+    const atStart = this.doubt === 'capture-start';
+    const enough = Math.max(atStart ? SILENCE_AFTER_START : SETTLING_IDLE, 4 * this.longestWait);
+    const drained = guesses.all.some(({ queue }) => queue.length === 0);
+    if (linkIdle || (silence >= enough && drained && !responder.responding && !requester.stopping)) {
+      guesses.collapse(atStart);
+      guesses.incomplete = false;
+      this.settle(0);
+    }
+  }
+
+  /** The capture ends or has a gap, or the link initialises. */
+  restart(initialised: boolean): void {
+    const { guesses } = this;
+    guesses.collapse(this.doubt === 'capture-start' && guesses.likeliest.queue.length === 0);
+    const afterDamage = this.doubt === 'damage';
+    this.settle(0);
+    for (const [read, sent] of this.waiting) {
+      const waited = this.responder.index - sent;
+      const severity = initialised ? 'error' : waited > 2 * this.longestWait ? severityOfWait(waited) : undefined;
+      const until = initialised
+        ? 'before the link initialised again'
+        : `in the ${waited} symbols until the capture ends`;
+      if (severity) this.closeUnanswered(read, `no response ${until}`, afterDamage ? 'warning' : severity);
+      else closeAlone(Object.assign(read, { note: 'the capture ends before the response' }), 'truncated');
+    }
+    this.waiting.clear();
+    this.guesses = new Guesses();
+    this.started = this.inStep = initialised;
+  }
+
+  private get oldest(): Packet | undefined {
+    return this.waiting.keys().next().value;
+  }
+
+  private noteActivity(): void {
+    const { requester, responder } = this;
+    if (!this.started) {
+      this.started = true;
+      const mayOwe =
+        (requester.beganBusy || responder.beganBusy) &&
+        responder.index - this.lastActivity.responder < 4 * SILENCE_AFTER_START;
+      if (mayOwe)
+        this.branch('capture-start', () => range(MOST_READS_BEFORE_CAPTURE).map((extra) => unseen(extra + 1)));
+    }
+    this.lastActivity.requester = requester.index;
+    this.lastActivity.responder = responder.index;
+  }
+
+  private branch(cause: 'capture-start' | 'damage', alternatives: (queue: Match[]) => Match[][]): void {
+    if (this.requester.index < 0 || this.responder.index < 0) return;
+    this.noteActivity();
+    this.guesses.branch(alternatives);
+    if (!this.guesses.certain && this.doubt !== 'damage') this.doubt = cause;
+  }
+
+  private lengthOf(read: Packet): number | null {
+    return read.count === undefined ? read.length : read.count + this.grammar.bias;
+  }
+
+  private fits(read: Match, response: Packet): boolean {
+    if (typeof read === 'string' || read.status !== 'ok' || response.status !== 'ok') return true;
+    return this.lengthOf(read) === response.length;
+  }
+
+  /** The ways in which a healthy responder could have sent this response. */
+  private continuations(guess: Guess, response: Packet): Guess[] {
+    const { queue } = guess;
+    const ways: Guess[] = [];
+    if (queue.length > 0 && this.fits(queue[0], response)) {
+      ways.push(answer(guess, 0, 0));
+      // A read that has waited far longer than the next may be one that is never answered.
+      const waitOf = (read: Match): number => this.responder.index - (this.waiting.get(read as Packet) ?? NaN);
+      const stale =
+        queue.length > 1 && waitOf(queue[0]) > 4 * Math.max(waitOf(queue[1]), this.longestWait, SETTLING_IDLE / 4);
+      if (stale && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
+    }
+    if (response.optional)
+      ways.push({ queue: queue.slice(), matches: [...guess.matches, UNSEEN], cost: guess.cost + 1 });
+    return ways;
+  }
+
+  /** The faults that would explain a response which fits no guess. */
+  private excuses(guess: Guess, response: Packet): Guess[] {
+    const { queue, matches, cost } = guess;
+    const unrequested: Guess = { queue: queue.slice(), matches: [...matches, NONE], cost: cost + 2 };
+    if (queue.length === 0) return [unrequested];
+    const later = queue.findIndex((read) => this.fits(read, response));
+    return [
+      answer(guess, 0, 1),
+      ...(later > 0 ? [answer(guess, later, 0)] : []),
+      ...(this.inStep ? [] : [unrequested]),
+    ];
+  }
+
+  /** Reports every response whose pairing is agreed, and the oldest of the rest until only `keep` remain. */
+  private settle(keep: number): void {
+    const { guesses, held } = this;
+    while (held.length > 0 && (held.length > keep || guesses.agreeOnNext))
+      this.closeResponse(held.shift()!, ...guesses.shift());
+    if (this.doubt === undefined) return;
+    for (const read of this.waiting.keys()) {
+      if (guesses.mentions(read)) continue;
+      this.waiting.delete(read);
+      if (this.doubt !== 'damage')
+        this.closeUnanswered(read, 'no response, though a later read seems to have one', 'error');
+      else closeAlone(Object.assign(read, { note: 'its response was probably lost in the damage' }), 'uncertain');
+    }
+    if (guesses.certain && held.length === 0) this.doubt = undefined;
+  }
+
+  private closeResponse(response: Packet, match: Match, sure: boolean): void {
+    const sent = typeof match === 'string' ? undefined : this.waiting.get(match);
+    if (typeof match === 'string' || sent === undefined) {
+      if (match === NONE && this.doubt !== 'damage' && response.status === 'ok') {
+        const message = `a response with no read outstanding${this.inStep ? '' : '; its request may predate the capture'}`;
+        response.slot.records.push(
+          finding('response-unrequested', response, message, this.inStep ? 'error' : 'warning'),
+        );
+      }
+      return closeAlone(response, sure && this.doubt !== 'damage' ? undefined : 'uncertain');
+    }
+    this.waiting.delete(match);
+    const fits = this.fits(match, response);
+    match.length = this.lengthOf(match);
+    if (!fits) {
+      const message = `${response.length} bytes answer a read of ${match.length} at ${match.address}`;
+      response.slot.records.push(finding('response-length', response, message));
+    } else if (sure) {
+      this.inStep = true;
+      this.longestWait = Math.max(this.longestWait, response.index - sent);
+    }
+    closePair(match, response, !fits ? 'damaged' : sure ? 'ok' : 'uncertain');
+  }
+
+  private giveUp(read: Packet, limit: string): void {
+    this.settle(0);
+    if (!this.waiting.delete(read)) return;
+    this.guesses.collapse(false);
+    const { queue } = this.guesses.all[0];
+    if (queue.includes(read)) queue.splice(queue.indexOf(read), 1);
+    // Its response may still come, and be taken for another's.
+    this.guesses.incomplete = true;
+    this.closeUnanswered(read, `no response within the limit of ${limit}`, 'error');
+  }
+
+  private closeUnanswered(read: Packet, message: string, severity: Severity): void {
+    if (read.status !== 'ok') return closeAlone(read);
+    read.length = this.lengthOf(read);
+    read.slot.records.push(finding('read-unanswered', read, `${read.kind} at ${read.address}: ${message}`, severity));
+    closeAlone(read, 'unanswered');
+  }
+}
+
+function answer({ queue, matches, cost }: Guess, position: number, penalty: number): Guess {
+  return { queue: queue.slice(position + 1), matches: [...matches, queue[position]], cost: cost + penalty };
+}

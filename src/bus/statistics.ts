@@ -1,0 +1,131 @@
+/** Counts what goes by, and works out the summary, with the ceilings of Appendix B. */
+import { sum } from '../arrays.js';
+import { CONTROL } from '../linecode/code-table.js';
+import { DISPARITY_COUNT, INVALID_COUNT, type LinkDecoder } from '../link/link-decoder.js';
+import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
+import { WORD_BYTES } from '../link/packet-types.js';
+import {
+  type Direction,
+  type DirectionSummary,
+  opposite,
+  perDirection,
+  type SummaryRecord,
+  type TraceRecord,
+} from '../records.js';
+import { round } from '../units.js';
+import { WORD_BITS } from '../wire/wiring.js';
+import { Latencies } from './latencies.js';
+
+const BITS_PER_BYTE = 8;
+const RESPONSE_OVERHEAD = 3;
+const LINE_FAULTS = new Set(['invalid-code', 'disparity-error', 'unknown-level', 'corrupt-run', 'bit-slip']);
+
+/** What the wire layer has measured of one direction. */
+export interface LineFacts {
+  link: LinkDecoder;
+  pins: number | undefined;
+  /** Nanoseconds per symbol while the clock runs. */
+  symbolTime: number | undefined;
+  /** Symbols that start at the same instant. */
+  symbolsAtOnce: number;
+  weakPin: string | undefined;
+}
+
+class DirectionCounts {
+  readonly transactions: DirectionSummary['transactions'] = {};
+  readonly findings: DirectionSummary['findings'] = {};
+  readonly latencies = new Latencies();
+  badSymbols = 0;
+  readBytes = 0;
+  readOverhead = 0;
+}
+
+export class Statistics {
+  private readonly counts = perDirection(() => new DirectionCounts());
+  private readonly totals = { errors: 0, warnings: 0, transactions: 0, findings: {} as SummaryRecord['findings'] };
+
+  take(record: TraceRecord): void {
+    const { totals } = this;
+    if (record.type === 'transaction') {
+      const counts = this.counts[record.dir];
+      const ofKind = (counts.transactions[record.kind] ??= { count: 0, bytes: 0 });
+      totals.transactions++;
+      ofKind.count++;
+      ofKind.bytes += record.length ?? 0;
+      if (record.status !== 'ok' || record.latency == null) return;
+      counts.latencies.add(record.latency);
+      counts.readBytes += record.length!;
+      counts.readOverhead += (record.length === WORD_BYTES ? 6 : 7) + RESPONSE_OVERHEAD;
+    } else if (record.type === 'diagnostic') {
+      const { code, dir } = record;
+      totals[record.severity === 'error' ? 'errors' : 'warnings']++;
+      totals.findings[code] = (totals.findings[code] ?? 0) + 1;
+      if (dir === null) return;
+      const counts = this.counts[dir];
+      counts.findings[code] = (counts.findings[code] ?? 0) + 1;
+      if (LINE_FAULTS.has(code))
+        counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
+    }
+  }
+
+  summary(facts: Record<Direction, LineFacts>): SummaryRecord {
+    return { type: 'summary', ...this.totals, directions: perDirection((dir) => this.summarise(dir, facts)) };
+  }
+
+  private summarise(dir: Direction, facts: Record<Direction, LineFacts>): DirectionSummary {
+    const { link, pins, symbolTime = NaN, symbolsAtOnce, weakPin } = facts[dir];
+    const { link: peer, symbolTime: peerSymbolTime = NaN } = facts[opposite(dir)];
+    const { transactions, findings, latencies, badSymbols, readBytes, readOverhead } = this.counts[dir];
+    const { payloadBytes, payloadPackets, overheadSymbols, maskedBytes } = link.assembler.judge;
+    const { reporter } = link;
+    const symbols = reporter.index + 1;
+    const symbolsByClass = classify(link.counts);
+    const { data, end, mask, invalid, disparityError } = symbolsByClass;
+    const inPackets = data - link.argumentBytes + end + mask + invalid + disparityError;
+    const duration =
+      (reporter.toNs(reporter.ticks) ?? NaN) - (reporter.toNs(link.firstTicks) ?? NaN) + symbolTime * symbolsAtOnce;
+    const capacity = (BITS_PER_BYTE * 1e3) / symbolTime;
+    const ceiling = (payloadBytes + maskedBytes) / (payloadBytes + maskedBytes + overheadSymbols);
+    const latency = latencies.summary();
+    const requestSymbols = readOverhead - RESPONSE_OVERHEAD * (latency?.count ?? 0);
+    const wireTime = requestSymbols * symbolTime + (readOverhead - requestSymbols + readBytes) * peerSymbolTime;
+    const { stalls, stalledTime } = peer.signalling.flow;
+    return {
+      symbols,
+      payloadBytes,
+      payloadMbps: figure((payloadBytes * BITS_PER_BYTE * 1e3) / duration, 3),
+      clockHz: figure(Number(((WORD_BITS * 1e9) / (symbolTime * (pins ?? NaN))).toPrecision(7)), 0),
+      pins: pins ?? null,
+      duration: figure(duration, 3),
+      symbolsByClass,
+      transactions,
+      findings,
+      symbolErrorRate: symbols > 0 ? Number((badSymbols / symbols).toPrecision(3)) : null,
+      weakPin: weakPin ?? null,
+      utilisation: figure(inPackets / symbols, 5),
+      efficiency: figure(payloadBytes / inPackets, 5),
+      burstBytes: figure((payloadBytes + maskedBytes) / payloadPackets, 2),
+      capacityMbps: figure(capacity, 3),
+      ceilingEfficiency: figure(ceiling, 5),
+      ceilingMbps: figure(ceiling * capacity, 3),
+      readCeilingMbps:
+        latency && figure((readBytes * BITS_PER_BYTE * 1e3) / (wireTime + latency.count * latency.median), 3),
+      latency,
+      stalls,
+      stalledTime: reporter.toNs(0) === null ? null : round(stalledTime, 3),
+    };
+  }
+}
+
+function figure(value: number, decimals: number): number | null {
+  return Number.isFinite(value) ? round(value, decimals) : null;
+}
+
+function classify(counts: Float64Array): Record<string, number> {
+  const classes: Record<string, number> = { data: sum(counts.subarray(0, CONTROL)) };
+  for (const { group } of ORDERED_SETS) classes[group] = 0;
+  classes.unused = 0;
+  for (let value = CONTROL; value < INVALID_COUNT; value++)
+    classes[ORDERED_SET_OF.get(value)?.group ?? 'unused'] += counts[value];
+  return { ...classes, invalid: counts[INVALID_COUNT], disparityError: counts[DISPARITY_COUNT] };
+}

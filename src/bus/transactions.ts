@@ -1,0 +1,67 @@
+/** Turns packets into the records that users see, and lets their slots go. */
+import type { Packet } from '../link/packet.js';
+import type { PacketRecord, Status, TransactionRecord } from '../records.js';
+import { HEX_BYTES, round } from '../units.js';
+
+const WORST_FIRST: Status[] = ['damaged', 'unanswered', 'truncated', 'uncertain', 'ok'];
+
+function worse(a: Status, b: Status): Status {
+  return a === b || WORST_FIRST.indexOf(a) < WORST_FIRST.indexOf(b) ? a : b;
+}
+
+function transactionOf(packet: Packet, status: Status): TransactionRecord {
+  const { kind, dir, time, index, address, length, data, endTime } = packet;
+  const record: TransactionRecord = {
+    type: 'transaction',
+    kind,
+    dir,
+    time,
+    index,
+    address,
+    length,
+    data,
+    status,
+    endTime,
+  };
+  if (packet.addressUncertain) record.addressUncertain = true;
+  if (packet.raw) record.raw = packet.raw;
+  if (packet.note) record.note = packet.note;
+  return record;
+}
+
+export function packetRecord(packet: Packet): PacketRecord {
+  const { command, channel, symbols, pauses } = packet;
+  const transaction = transactionOf(packet, packet.status);
+  return {
+    ...transaction,
+    type: 'packet',
+    command: command === null ? null : HEX_BYTES[command],
+    channel,
+    symbols,
+    pauses,
+  };
+}
+
+/** The transaction comes first in its slot, before the findings about it. */
+function close(packet: Packet, record: TransactionRecord): void {
+  packet.slot.records.unshift(record);
+  packet.slot.close();
+}
+
+export function closeAlone(packet: Packet, status: Status = 'ok'): void {
+  close(packet, transactionOf(packet, worse(packet.status, status)));
+}
+
+export function closePair(request: Packet, response: Packet, pairing: Status): void {
+  const record = transactionOf(request, worse(worse(request.status, response.status), pairing));
+  record.length ??= response.length;
+  record.data = response.data;
+  record.endTime = response.endTime;
+  record.latency =
+    response.time === null || request.endTime === null ? null : round(response.time - request.endTime, 3);
+  if (response.raw) record.raw ??= response.raw;
+  if (response.note) record.note ??= `response ${response.note}`;
+  if (pairing === 'uncertain') record.note ??= 'the data may answer another read';
+  close(request, record);
+  response.slot.close();
+}

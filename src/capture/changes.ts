@@ -1,0 +1,93 @@
+/** The capture layer's output: steps in time, each with the signals that changed at it, in reused typed arrays. */
+import { grown } from '../arrays.js';
+import type { InputError } from '../errors.js';
+
+/** A gap in the recording before a step, or a value at it that could not be read. */
+export type Mark = { step: number; gap: true } | { step: number; gap?: never; signal: number; fault: InputError };
+
+/** As both level and unknown bits: an empty cell, so this step has no sample of the signal. */
+export const ABSENT = -1;
+
+export class Changes {
+  steps = 0;
+  /** In ticks. */
+  times = new Float64Array(256);
+  /** For each step, the number of changes up to and including it. */
+  ends = new Int32Array(256);
+
+  count = 0;
+  signals = new Int32Array(256);
+  /** The low 32 bits; a wider value is folded into them. An unknown bit reads 0. */
+  levels = new Int32Array(256);
+  /** The bits that are X, Z or the like. */
+  unknowns = new Int32Array(256);
+
+  marks: Mark[] = [];
+
+  /** A measure of size and of work. */
+  get weight(): number {
+    return this.steps + this.startOf(this.steps);
+  }
+
+  startOf(step: number): number {
+    return step === 0 ? 0 : this.ends[step - 1];
+  }
+
+  reserve(steps: number, changes: number): void {
+    this.times = grown(this.times, this.steps + steps);
+    this.ends = grown(this.ends, this.steps + steps);
+    this.signals = grown(this.signals, this.count + changes);
+    this.levels = grown(this.levels, this.count + changes);
+    this.unknowns = grown(this.unknowns, this.count + changes);
+  }
+
+  add(signal: number, level: number, unknown: number): void {
+    if (this.count === this.signals.length) this.reserve(0, 1);
+    this.signals[this.count] = signal;
+    this.levels[this.count] = level;
+    this.unknowns[this.count++] = unknown;
+  }
+
+  /** Ends a step, which takes every change added since the last one. */
+  closeStep(time: number): void {
+    if (this.steps === this.times.length) this.reserve(1, 0);
+    this.times[this.steps] = time;
+    this.ends[this.steps++] = this.count;
+  }
+
+  /** Removes the first steps. Later steps, and the changes of one still open, move to the front. */
+  drop(steps = this.steps): void {
+    const changes = this.startOf(steps);
+    for (const array of [this.signals, this.levels, this.unknowns]) array.copyWithin(0, changes, this.count);
+    this.times.copyWithin(0, steps, this.steps);
+    for (let step = steps; step < this.steps; step++) this.ends[step - steps] = this.ends[step] - changes;
+    this.steps -= steps;
+    this.count -= changes;
+    this.marks = this.marks.filter((mark) => mark.step >= steps).map((mark) => ({ ...mark, step: mark.step - steps }));
+  }
+}
+
+/** The value of every signal at one instant. */
+export class Snapshot {
+  readonly levels: Int32Array;
+  readonly unknowns: Int32Array;
+
+  constructor(signals: number) {
+    this.levels = new Int32Array(signals);
+    this.unknowns = new Int32Array(signals).fill(-1);
+  }
+
+  advance(changes: Changes, steps: number): void {
+    for (let at = 0, end = changes.startOf(steps); at < end; at++) {
+      this.levels[changes.signals[at]] = changes.levels[at];
+      this.unknowns[changes.signals[at]] = changes.unknowns[at];
+    }
+  }
+
+  copy(): Snapshot {
+    const copy = new Snapshot(this.levels.length);
+    copy.levels.set(this.levels);
+    copy.unknowns.set(this.unknowns);
+    return copy;
+  }
+}

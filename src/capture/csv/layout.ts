@@ -1,0 +1,97 @@
+/** Puts a table, its dialect and its columns together into everything needed to read the rows. */
+import { InputError, quote } from '../../errors.js';
+import type { Remark } from '../../findings.js';
+import { LIMITS } from '../../limits.js';
+import { type Capture, type ReaderOptions, watchAll } from '../capture.js';
+import { isBlank } from './cells.js';
+import { type Column, profileColumn } from './columns.js';
+import { type ColumnHint, CSV_DIALECTS, DECODED_TABLES } from './dialects.js';
+import { findTable } from './table.js';
+import { TimeAxis } from './time-axis.js';
+
+const COUNTER_HEADING = /^(index|idx|row|n|no\.?|nr|sample([ _]?(number|no|index))?|cycle|unnamed: 0)$/i;
+
+export interface Layout {
+  capture: Capture;
+  delimiter: string;
+  /** For each cell of a row, the number of its signal, or -1. */
+  signalOfCell: number[];
+  /** For each signal. */
+  columns: Column[];
+  windowCell: number;
+  time: TimeAxis;
+  /** The place of the first sample among the lines. */
+  firstLine: number;
+  remarks: Remark[];
+}
+
+export function findLayout(lines: string[], options: ReaderOptions): Layout {
+  const table = tableOf(lines);
+  const dialect = CSV_DIALECTS.find((candidate) => candidate.matches(table))!;
+  const hints: ColumnHint[] = table.headings.map((heading) => ({ heading }));
+  dialect.columns?.(hints, table);
+  const time = new TimeAxis(table, hints, dialect.time?.(table), options.timeUnit);
+  const skipped = dialect.extraHeaderRows ?? 0;
+  const rows = table.rows.slice(skipped);
+
+  const columns: Column[] = [];
+  const signalOfCell = hints.map((hint, at) => {
+    if (hint.role === 'skip' || hint.role === 'window' || COUNTER_HEADING.test(hint.heading)) return -1;
+    const named = { ...hint, heading: hint.heading || `column${at + 1}` };
+    const cells = rows.map((row) => row[at] ?? '');
+    return columns.push(profileColumn(named, table.annotations[0]?.[at] ?? '', cells, options.radix)) - 1;
+  });
+  const firstLine = table.rowLines[skipped] ?? lines.length;
+  refuseWithoutLevels(columns, firstLine + 1);
+
+  const signals = columns.map(({ signal }) => signal);
+  const { nsPerTick } = time;
+  const sampleRate = dialect.sampleRate?.(table);
+  const capture: Capture = {
+    format: 'csv',
+    dialect: dialect.name,
+    signals,
+    nsPerTick,
+    stepsAreSamples: dialect.rows === 'samples',
+    sampled: dialect.rows === 'changes',
+    sampleTicks: time.column < 0 ? 1 : sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
+    watched: watchAll(signals),
+  };
+  const windowCell = hints.findIndex(({ role }) => role === 'window');
+  const remarks = time.remark ? [time.remark] : [];
+  return { capture, delimiter: table.delimiter, signalOfCell, columns, windowCell, time, firstLine, remarks };
+}
+
+function tableOf(lines: string[]): NonNullable<ReturnType<typeof findTable>> {
+  const first = lines.findIndex((line) => !isBlank(line));
+  if (first < 0) throw new InputError('the file is empty; export the capture again');
+  const top = lines.slice(first, first + 8).map((line) => line.slice(0, 200));
+  if (DECODED_TABLES.some((header) => header.test(top.join('\n')))) {
+    const fix = 'export the raw samples instead (Logic 2: File > Export Raw Data > CSV)';
+    throw new InputError(`this is a table of decoded protocol results, not samples; ${fix}`, first + 1);
+  }
+  const table = findTable(lines);
+  if (!table) {
+    const cause = `no rows of samples follow ${quote(lines[first])}`;
+    throw new InputError(`${cause}; give a VCD, a sigrok session, or a CSV with a column per signal`, first + 1);
+  }
+  if (table.headings.length > LIMITS.csvColumns) {
+    throw new InputError(
+      `more columns than the limit of ${LIMITS.csvColumns}; export only the link's signals`,
+      first + 1,
+    );
+  }
+  return table;
+}
+
+function refuseWithoutLevels(columns: Column[], line: number): void {
+  if (columns.some(({ format }) => format)) return;
+  if (columns.some(({ analog }) => analog)) {
+    const fix = "export the digital channels, or threshold the traces to 0 and 1 (PulseView: 'to logic' conversion)";
+    throw new InputError(`the columns hold oscilloscope volts, not logic levels; ${fix}`, line);
+  }
+  const found = columns.length > 0 ? ` (${quote(columns.map(({ heading }) => heading).join(', '))})` : '';
+  const fix =
+    'export raw samples as 0 and 1, or words in binary, hex or decimal, and do not let a spreadsheet round them';
+  throw new InputError(`no column holds levels or words${found}; ${fix}`, line);
+}

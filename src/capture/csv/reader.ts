@@ -1,0 +1,141 @@
+/** CSV bytes in, changes out: holds the first lines until the layout is known, then streams the rows. */
+import { InputError } from '../../errors.js';
+import type { Remark } from '../../findings.js';
+import { formatBytes, LIMITS } from '../../limits.js';
+import { plural } from '../../units.js';
+import { type Capture, type Reader, type ReaderOptions, SLICE_BYTES } from '../capture.js';
+import { Changes } from '../changes.js';
+import { CR, decodeText, LF, Pending, slices } from '../text.js';
+import { pastLineEnd, recordEnd } from './cells.js';
+import { findLayout } from './layout.js';
+import { PlainRows } from './plain-rows.js';
+import { RowParser } from './rows.js';
+
+/** The layout is read from this many lines that differ from the one before, so a link held in reset does not count. */
+const HEAD_LINES = 400;
+const FEWEST_LIVE_LINES = 24;
+
+export class CsvReader implements Reader {
+  readonly remarks: Remark[] = [];
+  private readonly pending = new Pending();
+  private readonly changes = new Changes();
+  private head: string[] = [];
+  private headStarts = [0];
+  private variedLines = 0;
+  private lastValues = '';
+  private parser: RowParser | undefined;
+  private plainRows: PlainRows | undefined;
+
+  constructor(
+    private readonly options: ReaderOptions,
+    private readonly useFastPath = true,
+  ) {}
+
+  get capture(): Capture | undefined {
+    return this.parser?.layout.capture;
+  }
+
+  *push(bytes: Uint8Array): Generator<Changes> {
+    for (const slice of slices(bytes, SLICE_BYTES)) {
+      this.pending.append(slice);
+      const endsLine = slice.includes(LF) || slice.includes(CR);
+      if (endsLine && !this.parser && this.readHead()) this.begin();
+      if (endsLine && this.parser) yield* this.parseRows(this.parser);
+      if (this.pending.length - (this.parser ? 0 : this.headStarts.at(-1)!) > LIMITS.lineBytes) {
+        const cause = `the line is longer than the limit of ${formatBytes(LIMITS.lineBytes)}`;
+        const line = this.parser?.line ?? this.head.length + 1;
+        throw new InputError(`${cause}; check that this is a capture, and that no quote is left open`, line);
+      }
+    }
+  }
+
+  *nudge(): Generator<Changes> {
+    if (!this.parser && this.variedLines >= FEWEST_LIVE_LINES) yield* this.parseRows(this.begin());
+  }
+
+  *end(): Generator<Changes> {
+    const { pending, changes } = this;
+    if (pending.bytes[pending.length - 1] === CR) pending.append(Uint8Array.of(LF));
+    if (!this.parser && !this.readHead() && this.head.length < 3)
+      this.head.push(this.textFrom(this.headStarts.at(-1)!));
+    const parser = this.parser ?? this.begin();
+    yield* this.parseRows(parser);
+
+    const rest = this.textFrom(0);
+    if (/[\r\n]/.test(rest)) throw new InputError('a quote is never closed; mend or remove the row', parser.line);
+    if (parser.isWhole(rest)) parser.take(rest);
+    else this.remarks.push({ code: 'file-truncated', message: `the file is cut off in line ${parser.line}` });
+    this.remarks.push(...parser.remarks);
+    if (parser.collisions > 1) {
+      const message = `${plural(parser.collisions, 'row')} repeat the time before: their order is used, but times and rates are coarse`;
+      this.remarks.push({ code: 'time-collision', message });
+    }
+    // The last row says how long the last values lasted, even if it changes none.
+    if (!parser.layout.capture.stepsAreSamples && parser.rows > 0) changes.closeStep(parser.time);
+    yield changes;
+  }
+
+  private textFrom(start: number): string {
+    return decodeText(this.pending.bytes, start, this.pending.length);
+  }
+
+  /** A CR at the very end may be half of a CRLF, so it waits for the next byte. */
+  private wholeLinesEnd(): number {
+    const { bytes, length } = this.pending;
+    let end = bytes[length - 1] === CR ? length - 1 : length;
+    while (end > 0 && bytes[end - 1] !== LF && bytes[end - 1] !== CR) end--;
+    return end;
+  }
+
+  /** Returns whether the head is complete. */
+  private readHead(): boolean {
+    const { bytes } = this.pending;
+    const end = this.wholeLinesEnd();
+    for (let at = this.headStarts.at(-1)!; this.variedLines < HEAD_LINES && at < LIMITS.csvHeadBytes;) {
+      const lineEnd = recordEnd(bytes, at, end);
+      if (lineEnd < 0) return false;
+      const line = decodeText(bytes, at, lineEnd);
+      const values = line.replace(/^[^,;\t]*[,;\t](\d{2,}[,;\t](?=[01][,;\t]))?/, '');
+      if (values !== this.lastValues || this.head.length % 128 === 0) this.variedLines++;
+      this.lastValues = values;
+      this.head.push(line);
+      this.headStarts.push((at = pastLineEnd(bytes, lineEnd)));
+    }
+    return true;
+  }
+
+  private begin(): RowParser {
+    const layout = findLayout(this.head, this.options);
+    this.pending.consume(this.headStarts[layout.firstLine] ?? this.pending.length);
+    this.head = [];
+    this.headStarts = [0];
+    this.remarks.push(...layout.remarks);
+    this.parser = new RowParser(layout, this.changes);
+    this.plainRows = new PlainRows(this.parser);
+    return this.parser;
+  }
+
+  private *parseRows(parser: RowParser): Generator<Changes> {
+    const { pending, changes } = this;
+    const { bytes } = pending;
+    const end = this.wholeLinesEnd();
+    const plainRows = this.useFastPath && this.plainRows?.prepare() ? this.plainRows : undefined;
+    let at = 0;
+    try {
+      while (at < end) {
+        at = plainRows?.scan(bytes, at, end) ?? at;
+        const lineEnd = recordEnd(bytes, at, end);
+        if (lineEnd < 0) break;
+        const text = decodeText(bytes, at, lineEnd);
+        parser.take(text);
+        parser.line += text.includes('\n') ? text.split('\n').length : 1;
+        at = pastLineEnd(bytes, lineEnd);
+      }
+    } finally {
+      // Also on a fault, so that what came before it is still decoded.
+      if (changes.steps > 0) yield changes;
+      changes.drop();
+    }
+    pending.consume(at);
+  }
+}

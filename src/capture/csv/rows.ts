@@ -1,0 +1,127 @@
+/** Any row of a table, cell by cell. The state it keeps is shared with the fast parser for plain rows. */
+import { InputError, quote } from '../../errors.js';
+import type { Remark } from '../../findings.js';
+import { fingerprint } from '../capture.js';
+import { ABSENT, type Changes } from '../changes.js';
+import { isBlank, isComment, splitCells } from './cells.js';
+import type { Column } from './columns.js';
+import type { Layout } from './layout.js';
+import { bareDigits, type CellValue, isCodeGroup, mayBeRuinedHex, readValue } from './values.js';
+
+const BASE_NAMES: Record<number, string> = { 2: 'binary', 10: 'decimal', 16: 'hex' };
+/** Differs from every real pair of level and unknown bits, so that the first row counts as a change. */
+const NEVER_SET = -2;
+
+export class RowParser {
+  line: number;
+  rows = 0;
+  time = -Infinity;
+  windowCount = -1;
+  /** Rows whose time equals that of the row before. */
+  collisions = 0;
+  readonly levels: Int32Array;
+  readonly unknowns: Int32Array;
+  readonly remarks: Remark[] = [];
+  private readonly faulted = new Set<number>();
+  private readonly ruined = new Set<number>();
+
+  constructor(
+    readonly layout: Layout,
+    readonly changes: Changes,
+  ) {
+    this.line = layout.firstLine + 1;
+    this.levels = new Int32Array(layout.columns.length).fill(NEVER_SET);
+    this.unknowns = new Int32Array(layout.columns.length).fill(NEVER_SET);
+  }
+
+  take(text: string): void {
+    if (isBlank(text) || isComment(text)) return;
+    const { layout, changes } = this;
+    const cells = splitCells(text, layout.delimiter);
+    const expected = layout.signalOfCell.length;
+    if (cells.length > expected || splitCells(`${text}${layout.delimiter}.`, layout.delimiter).length <= expected) {
+      throw this.fault(`the row has ${cells.length} cells where the header has ${expected}; mend or remove it`);
+    }
+    const time = this.timeOf(cells);
+    if (layout.windowCell >= 0) this.countInWindow(Number(cells[layout.windowCell]));
+    layout.signalOfCell.forEach((signal, at) => {
+      if (signal >= 0 && layout.capture.watched[signal]) this.set(signal, this.valueOf(signal, cells[at] ?? ''));
+    });
+    if (time === this.time) this.collisions++;
+    this.time = time;
+    this.rows++;
+    if (layout.capture.stepsAreSamples || changes.count > changes.startOf(changes.steps)) changes.closeStep(time);
+  }
+
+  /** Whether a last line with no line end is whole. */
+  isWhole(text: string): boolean {
+    const { delimiter, signalOfCell, columns, time } = this.layout;
+    if (isBlank(text) || isComment(text)) return true;
+    const cells = splitCells(text, delimiter);
+    const last = signalOfCell.length - 1;
+    if (cells.length <= last) return false;
+    if (last === time.column) return time.read(cells[last]) > this.time;
+    const column = columns[signalOfCell[last]] as Column | undefined;
+    if (!column?.format) return true;
+    const value = readValue(cells[last], column.format);
+    if (!value || column.cellLength) return value !== undefined && cells[last].length >= (column.cellLength ?? 0);
+    return column.format.width !== 10 || isCodeGroup(value.level);
+  }
+
+  countInWindow(count: number): void {
+    if (count <= this.windowCount) this.changes.marks.push({ step: this.changes.steps, gap: true });
+    this.windowCount = count;
+  }
+
+  private timeOf(cells: string[]): number {
+    const axis = this.layout.time;
+    if (axis.column < 0) return axis.start + this.rows;
+    const cell = cells[axis.column] ?? '';
+    const time = axis.read(cell);
+    if (!Number.isFinite(time)) throw this.fault(`${quote(cell)} is not a time; mend or remove the row`);
+    if (time < this.time) throw this.fault(`time goes back to ${quote(cell)}; keep the rows in the order captured`);
+    return time;
+  }
+
+  private valueOf(signal: number, cell: string): CellValue {
+    const { format, heading } = this.layout.columns[signal];
+    if (!format) return { level: fingerprint(cell), unknown: -1 };
+    if (cell === '' && format.width > 1) return { level: ABSENT, unknown: ABSENT };
+    const value = readValue(cell, format);
+    if (format.base === 16 && format.width === 10) this.noteRuin(signal, bareDigits(cell, format.prefix));
+    if (value) return value;
+    // Only a column that turns out to carry the link stops the decode.
+    if (!this.faulted.has(signal)) {
+      this.faulted.add(signal);
+      const wanted = format.width === 1 ? '0 or 1' : `${format.width} bits of ${BASE_NAMES[format.base]}`;
+      const fix = /\de\+\d/i.test(cell)
+        ? 'a spreadsheet has rounded it, so use the original export'
+        : `mend the cell${format.width > 1 ? ', or give --radix' : ''}`;
+      const fault = this.fault(`${quote(cell)} in column ${quote(heading)} is not ${wanted}; ${fix}`);
+      this.changes.marks.push({ step: this.changes.steps, signal, fault });
+    }
+    return { level: fingerprint(cell), unknown: -1 };
+  }
+
+  private noteRuin(signal: number, digits: string): void {
+    const { heading, cellLength, format } = this.layout.columns[signal];
+    const unpadded = cellLength === undefined || digits.length < 3;
+    if (!unpadded || format?.prefix || this.ruined.has(signal)) return;
+    if (!mayBeRuinedHex(digits) || !isCodeGroup(this.levels[signal])) return;
+    this.ruined.add(signal);
+    const place = `line ${this.line}: ${quote(digits)} in column ${quote(heading)} is no code group`;
+    const message = `${place}, and may be hex such as 1e2 or 0e5 that a spreadsheet turned into a number; use the original export`;
+    this.remarks.push({ code: 'spreadsheet-damage', message });
+  }
+
+  private set(signal: number, { level, unknown }: CellValue): void {
+    if (level === this.levels[signal] && unknown === this.unknowns[signal]) return;
+    this.levels[signal] = level;
+    this.unknowns[signal] = unknown;
+    this.changes.add(signal, level, unknown);
+  }
+
+  private fault(message: string): InputError {
+    return new InputError(message, this.line);
+  }
+}

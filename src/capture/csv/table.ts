@@ -1,0 +1,90 @@
+/** Finds the table in the first lines of a file: its delimiter, its header, and where its samples begin. */
+import { best, groupBy } from '../../arrays.js';
+import { DELIMITERS, isBlank, isComment, splitCells } from './cells.js';
+
+export interface Table {
+  delimiter: string;
+  /** All text above the header. */
+  preamble: string;
+  headings: string[];
+  /** Rows of radixes or units between the header and the samples. */
+  annotations: string[][];
+  rows: string[][];
+  /** For each row, its place among the lines. */
+  rowLines: number[];
+}
+
+const VALUE =
+  /^(?:=?["']|0[xb]|\d*'[hbd]|h|\$)?[\da-fxzu?_]+["h]?$|^[-+]?[.,]?\d[\d\s.,:+\-a-zµμ]*$|^(?:[hl]|true|false|high|low)$/i;
+const ANNOTATION = /^(?:radix\b.*|sequence|seconds?|\(?[mµμunp]?s\)?|\[[mµμunp]?s\])$/i;
+const PROBE_LINES = 24;
+
+function looksLikeSamples(cells: string[]): boolean {
+  const filled = cells.filter((cell) => cell !== '');
+  const values = filled.filter((cell) => cell.length < 4096 && VALUE.test(cell));
+  return values.length > 0 && values[0] === filled[0] && values.length * 2 >= filled.length;
+}
+
+function commonest(numbers: number[]): number {
+  return best([...groupBy(numbers, (number) => number)], ([, group]) => group.length)?.[0] ?? 0;
+}
+
+/** A decimal comma splits every row too, so a tab or semicolon that does is preferred. */
+function findDelimiter(lines: string[]): string {
+  const probes = lines.slice(-PROBE_LINES);
+  const splits = (delimiter: string, some: string[]): boolean =>
+    some.filter((line) => line.includes(delimiter) && splitCells(`${line}${delimiter}.`, delimiter).length > 2).length *
+      2 >
+    some.length;
+  const candidates = ['\t', ';', ...DELIMITERS];
+  // A file that is damaged further down still has its header and first rows.
+  const first = lines.slice(0, PROBE_LINES);
+  return (
+    candidates.find((delimiter) => delimiter !== ' ' && splits(delimiter, probes)) ??
+    candidates.find((delimiter) => splits(delimiter, first)) ??
+    ','
+  );
+}
+
+/** Headings such as `D0` or `2` read as values, but are unlike the levels below them. */
+function isHeaderOf(first: string[], below: string[][]): boolean {
+  const isLevel = (cell = ''): boolean => /^[01xz]?$/i.test(cell);
+  return below.length > 1 && first.some((cell, at) => !isLevel(cell) && below.every((row) => isLevel(row[at])));
+}
+
+export function findTable(lines: string[]): Table | undefined {
+  const start = lines.findIndex((line) => /^[\s"]*Data:[\s",;]*$/i.test(line)) + 1;
+  const places: number[] = [];
+  for (let at = start; at < lines.length; at++) if (!isBlank(lines[at]) && !isComment(lines[at])) places.push(at);
+  const delimiter = findDelimiter(places.map((at) => lines[at]));
+  const cells = places.map((at) => splitCells(lines[at], delimiter));
+  const width = commonest(cells.slice(-4 * PROBE_LINES).map((row) => row.length));
+
+  // A title can look like a value ("2026-12-20"), so samples must be followed by samples and fill the table's width.
+  const startsSamples = (row: string[], at: number): boolean =>
+    looksLikeSamples(row) && (row.length > 1 || width <= 1) && cells.slice(at + 1, at + 3).some(looksLikeSamples);
+  let first = cells.findIndex(startsSamples);
+  if (first < 0) first = cells.findIndex(looksLikeSamples);
+  if (first < 0) return undefined;
+
+  let header = first - 1;
+  while (header > 0 && ANNOTATION.test(cells[header][0])) header--;
+  // A damaged first row is no header, if the row above it could be one.
+  while (header > 0 && /^[-+]?\d/.test(cells[header][0]) && cells[header - 1].length >= width) first = header--;
+  let headings = cells[header];
+  if (!headings || headings.length < width) {
+    const comment = lines.slice(0, places[first]).findLast(isComment);
+    const commented = splitCells(comment?.replace(/^\W+/, '') ?? '', delimiter);
+    if (isHeaderOf(cells[first], cells.slice(first + 1, first + 200))) headings = cells[(header = first++)];
+    else if (commented.length === width) [headings, header] = [commented, first];
+    else if (!headings || headings.length < 2) [headings, header] = [Array<string>(width).fill(''), first];
+  }
+  return {
+    delimiter,
+    preamble: lines.slice(0, places[header]).join('\n'),
+    headings,
+    annotations: cells.slice(header + 1, first),
+    rows: cells.slice(first),
+    rowLines: places.slice(first),
+  };
+}

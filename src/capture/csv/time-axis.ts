@@ -1,0 +1,110 @@
+/** How the rows of a table become ticks. */
+import type { Remark } from '../../findings.js';
+import { timeExponent, type TimeUnit } from '../../units.js';
+import type { ColumnHint, TimeHint } from './dialects.js';
+import type { Table } from './table.js';
+
+const TIME_HEADING =
+  /^(?:sim_?|rel_?)?(?:time ?stamp|times?|t(?![a-z])|x-axis|zeit|temps)[\s_]*[[(]?([a-zµμ]*)[\])]?$/i;
+const ISO_DATE = /^(\d{4}-\d\d-\d\d)[t ](\d\d:\d\d:\d\d)(?:[.,](\d{1,12}))?(z|[-+]\d\d:?\d\d)?$/i;
+const NUMBER = /^([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d+))?([a-zµμ]*)$/i;
+const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*/;
+/** Ticks are picoseconds wherever the unit is known. */
+const TICK_EXPONENT = -3;
+
+export const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** The one place where a number becomes ticks, so that both row parsers agree to the last bit. */
+export function toTicks(mantissa: number, power: number, scale: number, start: number): number {
+  const value = power >= 0 ? mantissa * POWERS_OF_TEN[power] : mantissa / (POWERS_OF_TEN[-power] ?? 10 ** -power);
+  return start + Math.round(value * scale);
+}
+
+export class TimeAxis {
+  /** The time column, or -1 where time is the row number. */
+  column: number;
+  nsPerTick: number | null = null;
+  /** The power of ten from the column's unit to ticks. */
+  power = 0;
+  scale = 1;
+  start = 0;
+  /** Cells are plain numbers, which the fast row parser may read. */
+  plain = true;
+  remark: Remark | undefined;
+  private grouping: string | undefined;
+  private firstSecond: number | undefined;
+  private lastDate = { text: '', second: 0 };
+
+  constructor(table: Table, columns: ColumnHint[], hint: TimeHint | undefined, givenUnit: TimeUnit | undefined) {
+    this.column = columns.findIndex(({ heading, role }) => !role && isTimeHeading(heading));
+    if (this.column >= 0) columns[this.column].role = 'skip';
+    if (hint && 'nsPerTick' in hint) {
+      this.nsPerTick = hint.nsPerTick;
+      this.start = hint.start ?? 0;
+      if (hint.scale) this.scale = hint.scale;
+      else this.column = -1;
+    } else if (this.column >= 0) this.settleUnit(table, columns[this.column].heading, hint?.exponent, givenUnit);
+  }
+
+  private settleUnit(table: Table, heading: string, usual: number | undefined, given: TimeUnit | undefined): void {
+    const cells = table.rows.map((row) => row[this.column] ?? '');
+    const selfDescribing = ISO_DATE.test(cells[0]) || /\d ?[a-zµμ]?s$/i.test(cells[0]);
+    const stated = TIME_HEADING.exec(heading)?.[1] || table.annotations[0]?.[this.column]?.replace(/[[\]()]/g, '');
+    let exponent = timeExponent(given ?? stated ?? '') ?? (selfDescribing ? 9 : usual);
+    this.grouping = findGrouping(cells);
+    this.plain = !selfDescribing && !this.grouping;
+    if (exponent === undefined) {
+      const step = Math.abs(Number(cells[1]?.replace(',', '.')) - Number(cells[0].replace(',', '.')));
+      if (step < 1e-4 && step > 0) exponent = 9;
+      const outcome = exponent ? 'its small steps suggest seconds, which is assumed' : 'times are left out';
+      this.remark = {
+        code: 'time-unit-unknown',
+        message: `column "${heading}" has no unit: ${outcome}; give --time-unit`,
+      };
+    }
+    this.nsPerTick = exponent === undefined ? null : 10 ** TICK_EXPONENT;
+    this.power = (exponent ?? 0) - TICK_EXPONENT;
+  }
+
+  /** NaN where the cell is no time. */
+  read(cell: string): number {
+    const date = this.plain ? null : ISO_DATE.exec(cell);
+    if (date) return this.readDate(date);
+    const compact = (this.grouping ? cell.replaceAll(this.grouping, '') : cell).replace(/\s/g, '').replace('−', '-');
+    const [, sign, whole = '', fraction = '', exponent = '0', unit] = NUMBER.exec(compact) ?? [];
+    if (whole + fraction === '') return NaN;
+    let mantissa = 0;
+    for (const digit of whole + fraction) mantissa = mantissa * 10 + Number(digit);
+    const power = unit ? (timeExponent(unit) ?? NaN) - TICK_EXPONENT : this.power;
+    return toTicks(
+      sign === '-' ? -mantissa : mantissa,
+      power + Number(exponent) - fraction.length,
+      this.scale,
+      this.start,
+    );
+  }
+
+  /** Counts from the first row. Date.parse gets whole seconds only, since it drops nanoseconds. */
+  private readDate([, day, clock, fraction = '', zone = 'Z']: string[]): number {
+    const text = `${day}T${clock}${zone.toUpperCase()}`;
+    if (text !== this.lastDate.text) this.lastDate = { text, second: Date.parse(text) / 1000 };
+    const picoseconds = Number(fraction.padEnd(12, '0'));
+    if (this.firstSecond === undefined) [this.firstSecond, this.start] = [this.lastDate.second, -picoseconds];
+    return (this.lastDate.second - this.firstSecond) * 1e12 + picoseconds + this.start;
+  }
+}
+
+function isTimeHeading(heading: string): boolean {
+  const unit = TIME_HEADING.exec(heading)?.[1];
+  return unit === '' || (unit !== undefined && timeExponent(unit) !== undefined);
+}
+
+/** `1,000` is a thousand only if reading it as one would send time backwards. */
+function findGrouping(cells: string[]): string | undefined {
+  const at = cells.findIndex((cell) => THOUSANDS.test(cell));
+  if (at < 0) return undefined;
+  const separator = THOUSANDS.exec(cells[at])![1];
+  const asDecimal = (cell = ''): number => parseFloat(cell.replace(',', '.'));
+  const twoMarks = cells[at].replace(/[^.,']/g, '').length > 1;
+  return twoMarks || separator === "'" || asDecimal(cells[at]) < asDecimal(cells[at - 1]) / 2 ? separator : undefined;
+}

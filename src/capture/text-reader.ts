@@ -1,0 +1,64 @@
+/** Tells VCD from CSV by content, and hands the bytes to the right reader. */
+import { InputError } from '../errors.js';
+import type { Remark } from '../findings.js';
+import type { Capture, Reader, ReaderOptions } from './capture.js';
+import type { Changes } from './changes.js';
+import { CsvReader } from './csv/reader.js';
+import { Pending, TextNormaliser } from './text.js';
+import { VcdReader } from './vcd/reader.js';
+
+const SNIFF_BYTES = 2048;
+const VCD_KEYWORD = /(?:^|[\r\n])\s*\$(?:date|version|timescale|scope|var|comment|enddefinitions|attrbegin)\s/i;
+const EXPORT = 'export the capture as VCD or CSV';
+
+/** Files that people try, and what to do with them. */
+const OTHER_FORMATS: [RegExp, string][] = [
+  [/^<SALEAE>/, `this is a Saleae binary export; ${EXPORT}`],
+  [/^BZh\d|^\xfd7zXZ|^\x28\xb5\x2f\xfd|^7z\xbc\xaf/, 'of compressed files only gzip is read; unpack it and pipe it in'],
+  [/^\xd0\xcf\x11\xe0/, 'this is an Excel workbook; save the sheet as CSV'],
+  [/^\0{8}\x49/, 'this is an FST dump; convert it: fst2vcd FILE | vlynq-decode'],
+  [/^\s*\{\s*"/, `this is JSON, not a capture; ${EXPORT}`],
+  // eslint-disable-next-line no-control-regex -- control bytes are what marks a file as binary
+  [/^[^]{0,255}?[\0-\x08\x0e-\x19][^]{0,255}?[\0-\x08\x0e-\x19]/, `this is a binary file of no known kind; ${EXPORT}`],
+];
+
+export class TextReader implements Reader {
+  private readonly normaliser = new TextNormaliser();
+  private readonly head = new Pending();
+  private inner: Reader | undefined;
+
+  constructor(private readonly options: ReaderOptions) {}
+
+  get capture(): Capture | undefined {
+    return this.inner?.capture;
+  }
+
+  get remarks(): Remark[] {
+    return this.inner?.remarks ?? [];
+  }
+
+  *push(bytes: Uint8Array): Generator<Changes> {
+    if (this.inner) return yield* this.inner.push(this.normaliser.convert(bytes));
+    this.head.append(bytes);
+    if (this.head.length >= SNIFF_BYTES) yield* this.start();
+  }
+
+  *nudge(): Generator<Changes> {
+    if (!this.inner && this.head.length >= SNIFF_BYTES / 8) yield* this.start();
+    if (this.inner) yield* this.inner.nudge();
+  }
+
+  *end(): Generator<Changes> {
+    if (!this.inner) yield* this.start();
+    if (this.inner) yield* this.inner.end();
+  }
+
+  private *start(): Generator<Changes> {
+    const bytes = this.normaliser.convert(this.head.bytes.subarray(0, this.head.length));
+    const text = Buffer.from(bytes.subarray(0, SNIFF_BYTES / 2)).toString('latin1');
+    const refusal = OTHER_FORMATS.find(([signature]) => signature.test(text));
+    if (refusal) throw new InputError(refusal[1]);
+    this.inner = VCD_KEYWORD.test(text) ? new VcdReader(this.options) : new CsvReader(this.options);
+    yield* this.inner.push(bytes);
+  }
+}

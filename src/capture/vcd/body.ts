@@ -1,0 +1,196 @@
+/** The value changes of a VCD. `scanPlain` takes the common tokens at speed; `takeToken` takes any token. */
+import { InputError, quote } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
+import { fingerprint } from '../capture.js';
+import type { Changes } from '../changes.js';
+import { SPACE } from '../text.js';
+import type { Declarations } from './header.js';
+import { IdTable, NO_SIGNAL } from './id-table.js';
+
+const HASH = 35;
+const ZERO = 48;
+const LOWER_B = 98;
+const LOW = '0lL';
+const HIGH = '1hH';
+const UNKNOWN = 'xXzZuUwW-?';
+const DUMP_KEYWORDS = new Set(['$dumpvars', '$dumpall', '$dumpon', '$dumpoff', '$end']);
+
+export class VcdBody {
+  line = 1;
+  /** The time of the open step. */
+  time = 0;
+  /** A vector, real or string that waits for its id. */
+  value: string | undefined;
+  /** Inside $comment or the like. */
+  private skipping = false;
+  private dumpingOff = false;
+  private readonly ids: IdTable;
+  private readonly masks: Int32Array;
+  private readonly watched: Uint8Array;
+
+  constructor(
+    private readonly declarations: Declarations,
+    private readonly changes: Changes,
+    private readonly lineEnd: number,
+  ) {
+    const { ids, capture } = declarations;
+    this.ids = new IdTable(ids);
+    this.masks = Int32Array.from(capture.signals, ({ width }) => (width >= 32 ? -1 : 2 ** width - 1));
+    this.watched = capture.watched;
+  }
+
+  /** Takes tokens up to `end`, which follows white space. Stops early, and returns where, after a timestamp if asked. */
+  scan(bytes: Buffer, start: number, end: number, stopAtTime = false): number {
+    this.changes.reserve((end - start) >> 1, (end - start) >> 1);
+    let at = start;
+    while (at < end) {
+      if (!stopAtTime && this.value === undefined && !this.skipping && !this.dumpingOff) {
+        at = this.scanPlain(bytes, at, end);
+      }
+      for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
+      if (at === end) break;
+      const tokenStart = at;
+      while (bytes[at] > SPACE) at++;
+      const before = this.time;
+      this.takeToken(bytes, tokenStart, at);
+      if (stopAtTime && this.time !== before) break;
+    }
+    // A dump that never moves time on must not fill memory.
+    if (this.changes.count - this.changes.startOf(this.changes.steps) > 4 * LIMITS.signals) this.closeStep();
+    return at;
+  }
+
+  closeStep(): void {
+    const { changes } = this;
+    if (changes.count > changes.startOf(changes.steps)) changes.closeStep(this.time);
+  }
+
+  /** Whole-number times, 0 and 1, and vectors of them. Returns the place of the first token that is anything else. */
+  private scanPlain(bytes: Buffer, start: number, end: number): number {
+    const { changes, ids, watched, masks, lineEnd } = this;
+    const { times, ends, signals, levels, unknowns } = changes;
+    const shortIds = ids.short;
+    let { steps, count } = changes;
+    let { line, time } = this;
+    let stepStart = changes.startOf(steps);
+    let at = start;
+    while (at < end) {
+      const first = bytes[at];
+      let next = at + 1;
+      let byte = bytes[next];
+      let level = first ^ ZERO;
+      if (level > 1) {
+        if (first === HASH) {
+          let stamp = 0;
+          for (; (byte ^ ZERO) < 10; byte = bytes[++next]) stamp = stamp * 10 + (byte ^ ZERO);
+          if (byte > SPACE || next === at + 1 || stamp < time) break;
+          if (count > stepStart && stamp > time) {
+            times[steps] = time;
+            ends[steps++] = stepStart = count;
+          }
+          time = stamp;
+          line += Number(byte === lineEnd);
+          at = next + 1;
+          continue;
+        }
+        if (first <= SPACE) {
+          line += Number(first === lineEnd);
+          at++;
+          continue;
+        }
+        if (first !== LOWER_B) break;
+        for (level = 0; (byte ^ ZERO) < 2; byte = bytes[++next]) level = ((level << 1) | (level >>> 31)) ^ (byte & 1);
+        if (byte !== SPACE || next === at + 1 || next + 1 >= end) break;
+        byte = bytes[++next];
+      }
+      if (byte <= SPACE) break;
+      const idStart = next;
+      let after = bytes[++next];
+      let signal: number;
+      if (after <= SPACE) signal = shortIds[byte];
+      else {
+        while (after > SPACE) after = bytes[++next];
+        signal = ids.find(bytes, idStart, next);
+      }
+      if (signal === NO_SIGNAL) break;
+      signals[count] = signal;
+      levels[count] = level & masks[signal];
+      unknowns[count] = 0;
+      count += watched[signal];
+      line += Number(after === lineEnd);
+      at = next + 1;
+    }
+    changes.steps = steps;
+    changes.count = count;
+    this.line = line;
+    this.time = time;
+    return at;
+  }
+
+  private takeToken(bytes: Buffer, start: number, end: number): void {
+    const { value } = this;
+    if (value !== undefined) {
+      this.value = undefined;
+      return this.change(value, this.signalAt(bytes, start, end));
+    }
+    const token = bytes.toString('latin1', start, end);
+    const first = token[0];
+    if (this.skipping) this.skipping = token !== '$end';
+    else if (first === '$') this.takeKeyword(token);
+    else if (first === '#') this.takeTime(token);
+    else if ('bBrRsSp'.includes(first)) this.value = token;
+    else if ((LOW + HIGH + UNKNOWN).includes(first)) {
+      if (token.length === 1) this.value = `b${first}`;
+      else this.change(`b${first}`, this.signalAt(bytes, start + 1, end));
+    } else throw this.fault(`${quote(token)} is no time, value or keyword`);
+  }
+
+  private takeKeyword(keyword: string): void {
+    this.skipping = !DUMP_KEYWORDS.has(keyword);
+    // The X values under $dumpoff say that nothing was recorded, not that the pins floated.
+    this.dumpingOff = keyword === '$dumpoff';
+    if (this.dumpingOff) {
+      this.closeStep();
+      this.changes.marks.push({ step: this.changes.steps, gap: true });
+    }
+  }
+
+  private takeTime(token: string): void {
+    const time = /^#-?\d+(\.\d*)?(e[-+]?\d+)?$/i.test(token) ? Number(token.slice(1)) : NaN;
+    if (!Number.isFinite(time)) throw this.fault(`${quote(token)} is not a time`);
+    // Some instruments start before their trigger, at a negative time.
+    if (time < this.time && !(this.time === 0 && time < 0)) {
+      throw this.fault(`time goes back from #${this.time} to ${quote(token)}`);
+    }
+    if (time > this.time) this.closeStep();
+    this.time = time;
+  }
+
+  private signalAt(bytes: Buffer, start: number, end: number): number {
+    const signal = this.ids.find(bytes, start, end);
+    if (signal === NO_SIGNAL)
+      throw this.fault(`no $var declares the id ${quote(bytes.toString('latin1', start, end))}`);
+    return signal;
+  }
+
+  private change(value: string, signal: number): void {
+    if (!this.watched[signal]) return;
+    if (!/^b/i.test(value) || !this.declarations.capture.signals[signal].logic) {
+      return this.changes.add(signal, fingerprint(value), -1);
+    }
+    const digits = value.replace(/^b(0b)?/i, '');
+    // Dropped leading digits are 0, unless the first one kept is unknown.
+    let unknown = UNKNOWN.includes(digits[0]) ? -1 : 0;
+    let level = 0;
+    for (const digit of digits) {
+      if (!(LOW + HIGH + UNKNOWN).includes(digit)) throw this.fault(`${quote(value)} is not a binary value`);
+      level = ((level << 1) | (level >>> 31)) ^ Number(HIGH.includes(digit));
+      unknown = (unknown << 1) | Number(UNKNOWN.includes(digit));
+    }
+    this.changes.add(signal, level & this.masks[signal], unknown & this.masks[signal]);
+  }
+
+  private fault(cause: string): InputError {
+    return new InputError(`${cause}; the file is damaged here, so export it again`, this.line);
+  }
+}

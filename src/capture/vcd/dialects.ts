@@ -1,0 +1,26 @@
+/** VCD writers whose files mean something other than the standard says. The first match wins. */
+export interface VcdDialect {
+  name: string;
+  /** `banner` is the text of $version and $comment. */
+  matches(banner: string, paths: string[]): boolean;
+  /** Times count samples, and a sample with no change is left out. */
+  timesAreSamples?: true;
+  /** The timescale is a placeholder. */
+  noTimeBase?: true;
+  /** A signal that toggles where one recording window ends and the next begins. */
+  windowSignal?: string;
+  sampled?: true;
+}
+
+export const VCD_DIALECTS: VcdDialect[] = [
+  {
+    name: 'Vivado ILA',
+    matches: (banner, paths) => /^\s*Vivado v/m.test(banner) || paths.some((path) => path.endsWith('._TRIGGER')),
+    timesAreSamples: true,
+    noTimeBase: true,
+    windowSignal: '_WINDOW',
+  },
+  { name: 'sigrok', matches: (banner) => /libsigrok/.test(banner), sampled: true },
+  { name: 'logic analyzer', matches: (banner) => /Saleae|ChronoVu|DSView|Kingst/i.test(banner), sampled: true },
+  { name: 'standard', matches: () => true },
+];

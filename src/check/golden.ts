@@ -1,0 +1,112 @@
+/**
+ * The golden file, version 1: a header line, tx's transactions, rx's transactions, then the errors by code.
+ * It holds no times, and keeps the directions apart, so that only a change of meaning changes it.
+ */
+import { closeSync, openSync, readSync } from 'node:fs';
+import { StringDecoder } from 'node:string_decoder';
+import { fromSystem, InputError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { type Direction, DIRECTIONS, type TransactionRecord } from '../records.js';
+
+const VERSION = 1;
+export const GOLDEN_HEADER = { type: 'golden', version: VERSION };
+const REMAKE = 'restore it, or write it again with --update';
+
+export type GoldenTransaction = Pick<
+  TransactionRecord,
+  'type' | 'dir' | 'kind' | 'address' | 'length' | 'data' | 'status' | 'addressUncertain'
+>;
+
+export interface GoldenErrors {
+  type: 'errors';
+  dir: Direction;
+  code: string;
+  count: number;
+}
+
+export type GoldenRecord = GoldenTransaction | GoldenErrors;
+
+export function meaningOf({
+  type,
+  dir,
+  kind,
+  address,
+  length,
+  data,
+  status,
+  addressUncertain,
+}: GoldenTransaction): GoldenTransaction {
+  return { type, dir, kind, address, length, data, status, ...(addressUncertain && { addressUncertain }) };
+}
+
+function* linesOf(path: string): Generator<string> {
+  const descriptor = openSync(path, 'r');
+  const buffer = Buffer.alloc(1 << 16);
+  let decoder: StringDecoder | undefined;
+  let rest = '';
+  try {
+    for (let count; (count = readSync(descriptor, buffer)) > 0;) {
+      decoder ??= new StringDecoder(buffer[0] === 0xff && buffer[1] === 0xfe ? 'utf16le' : 'utf8');
+      const lines = (rest + decoder.write(buffer.subarray(0, count))).split('\n');
+      rest = lines.pop()!;
+      yield* lines;
+      if (rest.length > LIMITS.lineBytes) break;
+    }
+    yield rest;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function* readGolden(path: string): Generator<GoldenRecord> {
+  let number = 0;
+  let headed = false;
+  try {
+    for (const line of linesOf(path)) {
+      number++;
+      if (line.trim() === '') continue;
+      const record = parseLine(line.trim());
+      if (!headed) checkHeader(record, number);
+      else if (isRecord(record)) yield record;
+      else throw new InputError(`this is no golden record; ${REMAKE}`, number);
+      headed = true;
+    }
+    if (!headed) throw new InputError(`the golden file is empty; ${REMAKE}`);
+  } catch (error) {
+    const fault = fromSystem(error);
+    throw fault instanceof InputError ? new InputError(`${path}: ${fault.message}`) : fault;
+  }
+}
+
+function parseLine(line: string): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(line)) as Record<string, unknown>;
+  } catch {
+    return {};
+  }
+}
+
+function checkHeader({ type, version }: Record<string, unknown>, line: number): void {
+  if (type !== GOLDEN_HEADER.type) throw new InputError('this is not a golden file; write one with --update', line);
+  if (version !== VERSION) {
+    throw new InputError(
+      `golden format ${String(version)} is not one that this release reads (${VERSION}); upgrade vlynq-decode`,
+      line,
+    );
+  }
+}
+
+function isRecord(record: Record<string, unknown>): record is Record<string, unknown> & GoldenRecord {
+  const { type, dir, kind, status, address, data, length, code, count } = record;
+  const optional = (value: unknown, pattern: RegExp): boolean =>
+    value === null || (typeof value === 'string' && pattern.test(value));
+  if (!DIRECTIONS.includes(dir as Direction)) return false;
+  if (type === 'errors') return typeof code === 'string' && Number.isInteger(count);
+  const named = type === 'transaction' && typeof kind === 'string' && typeof status === 'string';
+  return (
+    named &&
+    optional(address, /^0x[\da-f?]{8}$/) &&
+    optional(data, /^([\da-f?-]{2}){0,256}$/) &&
+    (length === null || Number.isInteger(length))
+  );
+}

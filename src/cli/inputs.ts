@@ -1,0 +1,41 @@
+/** The files that a command names. */
+import { decodeText, TextNormaliser } from '../capture/text.js';
+import { inFile, InputError } from '../errors.js';
+import { type ByteSource, counted, openSource } from '../input/bytes.js';
+import { formatBytes, LIMITS } from '../limits.js';
+import type { DecodeOptions } from '../options.js';
+
+export interface CaptureFlags extends DecodeOptions {
+  map?: string;
+}
+
+export const displayName = (file: string): string => (file === '-' ? 'standard input' : file);
+
+/** Runs `work` on the file's bytes, and puts the file's name on any fault. */
+export async function withInput<T>(file: string, work: (source: ByteSource) => Promise<T>): Promise<T> {
+  try {
+    return await work(await openSource(file === '-' ? process.stdin : file));
+  } catch (error) {
+    throw inFile(displayName(file), error);
+  }
+}
+
+/** For a script or a map, which is small enough to hold whole. */
+export function parseTextFile<T>(file: string, parse: (text: string) => T): Promise<T> {
+  return withInput(file, async (source) => {
+    const chunks: Buffer[] = [];
+    for await (const chunk of counted(source)) {
+      if (source.bytesRead > LIMITS.sideFileBytes) {
+        throw new InputError(`larger than the limit of ${formatBytes(LIMITS.sideFileBytes)}; is this the right file?`);
+      }
+      chunks.push(Buffer.from(chunk));
+    }
+    return parse(decodeText(new TextNormaliser().convert(Buffer.concat(chunks))));
+  });
+}
+
+export async function decodeOptions(flags: CaptureFlags): Promise<DecodeOptions> {
+  if (flags.map === undefined) return flags;
+  const { parseMapFile } = await import('../bus/map-file.js');
+  return { ...flags, labels: await parseTextFile(flags.map, parseMapFile) };
+}

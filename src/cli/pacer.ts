@@ -1,0 +1,57 @@
+/** Keeps a long decode answerable: it lets Ctrl-C in, and shows progress on a terminal. */
+import type { ByteSource } from '../input/bytes.js';
+import { stderr } from './terminal.js';
+
+const TURN_MS = 40;
+const PROGRESS_AFTER_MS = 700;
+const CLEAR_LINE = '\r\x1b[K';
+export const INTERRUPTED = 130;
+
+/** Signals arrive only when the event loop turns, which reading a file never makes it do. */
+export const letSignalsIn = (): Promise<void> => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+
+export class Pacer {
+  private readonly controller = new AbortController();
+  private readonly started = Date.now();
+  private lastTurn = this.started;
+  private showing = false;
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly showProgress: boolean,
+  ) {
+    process.once('SIGINT', this.stop);
+  }
+
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  readonly stop = (): void => this.controller.abort();
+
+  get due(): boolean {
+    return Date.now() - this.lastTurn >= TURN_MS;
+  }
+
+  async turn(): Promise<void> {
+    await letSignalsIn();
+    this.lastTurn = Date.now();
+    if (!this.showProgress || this.lastTurn - this.started < PROGRESS_AFTER_MS) return;
+    const { bytesRead, file } = this.source;
+    const share = file
+      ? ` of ${Math.round(file.size / 1e6)} MB (${Math.floor((100 * bytesRead) / file.size)}%)`
+      : ' MB';
+    stderr.write(`${CLEAR_LINE}read ${Math.round(bytesRead / 1e6)}${share}`);
+    this.showing = true;
+  }
+
+  clear(): void {
+    if (this.showing) stderr.write(CLEAR_LINE);
+    this.showing = false;
+  }
+
+  close(): void {
+    this.clear();
+    process.off('SIGINT', this.stop);
+  }
+}

@@ -1,0 +1,197 @@
+/** The commands and their flags. Each command's code is loaded only when it runs. */
+import { Command, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { CONVENTION_NAMES, CONVENTIONS, LAYERS, RADIXES } from '../options.js';
+import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
+import { FORMATS } from '../report/format.js';
+import { TIME_UNITS } from '../units.js';
+import type { CheckFlags } from './check.js';
+import type { DecodeFlags } from './decode.js';
+import type { SynthFlags } from './synth.js';
+import { isTerminal, safeLines, stderr, stdout } from './terminal.js';
+import * as value from './values.js';
+
+const EXAMPLES = {
+  decode: [
+    ['capture.vcd', 'print the transactions; no flags needed'],
+    ['capture.sr --errors', 'only what went wrong'],
+    ['capture.csv --json | jq .address', 'JSON Lines'],
+    ['capture.vcd -o report.html', 'a report to open in a browser'],
+    ['capture.vcd --clock D2 --tx D3,D5', 'name the signals yourself'],
+  ],
+  stats: [['stats capture.vcd', 'throughput, latency and errors']],
+  signals: [['signals capture.vcd', "the capture's signals and their roles"]],
+  check: [
+    ['check good.vcd --update', 'write good.vcd.golden.jsonl'],
+    ['check *.vcd --junit out.xml', 'compare each with its golden file'],
+  ],
+  synth: [['synth --random 100 -o test.vcd', 'make a capture']],
+};
+
+function examples(rows: string[][]): string {
+  return `Examples:\n${rows.map(([command, purpose]) => `  vlynq-decode ${command.padEnd(35)} ${purpose}\n`).join('')}`;
+}
+
+function choice(flags: string, help: string, choices: readonly (string | number)[]): Option {
+  return new Option(flags, `${help}: ${choices.join(', ')}`).argParser(value.oneOf(choices));
+}
+
+function withConventions(command: Command): Command {
+  command.optionsGroup('Conventions:');
+  for (const name of CONVENTION_NAMES) {
+    const { flag, help, choices } = CONVENTIONS[name];
+    command.addOption(choice(`--${flag} <value>`, help, choices));
+  }
+  return command;
+}
+
+function withSignals(command: Command): Command {
+  command
+    .optionsGroup('Signals (each is found from the capture unless given):')
+    .option('--clock <name>', 'the clock')
+    .option('--tx <names>', 'pins by comma, first-sent first; or one bus; or none', value.signalNames)
+    .option('--rx <names>', 'likewise', value.signalNames)
+    .option('--valid <name>', 'a strobe that is high for each sample')
+    .option('--clock-rate <rate>', 'the link clock, for a capture with no times: 99MHz', value.clockRate)
+    .option('--pins <count>', "the link's width, for a capture of whole symbols", value.pinCount)
+    .addOption(choice('--radix <radix>', "of a CSV's bus columns", Object.keys(RADIXES)))
+    .addOption(choice('--time-unit <unit>', 'where the file gives none', TIME_UNITS));
+  return withConventions(command);
+}
+
+function withAddressMaps(command: Command): Command {
+  command.optionsGroup('Addresses:');
+  for (const dir of DIRECTIONS) {
+    command
+      .option(`--${dir}-xam <address>`, `XAM of the module that sends ${dir}`, value.address)
+      .option(`--${dir}-regions <list>`, `regions of the module that receives ${dir}: SIZE@OFFSET,...`, value.regions);
+  }
+  return command;
+}
+
+function withOutput(command: Command, formats: string[]): Command {
+  return command
+    .optionsGroup('Output:')
+    .addOption(choice('--format <format>', 'output format', formats))
+    .option('--json', 'the same as --format jsonl')
+    .option('-o, --output <file>', 'write to a file');
+}
+
+const failOn = (): Option => choice('--fail-on <severity>', 'exit 1 on a finding this severe', ['error', 'warning']);
+
+/** `finish` is given the exit status. */
+export function buildProgram(finish: (status: number) => void): Command {
+  const program = new Command('vlynq-decode')
+    .description("Protocol analyzer for TI's VLYNQ 2.x serial bus. Reads VCD, CSV and sigrok captures.")
+    .usage('[command] [options] FILE')
+    .version(manifest.version)
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => stdout.write(text),
+      writeErr: (text) => stderr.write(text),
+      outputError: (text, write) =>
+        write(
+          `vlynq-decode: ${safeLines(
+            text
+              .trim()
+              .replace(/^error: /, '')
+              .replace('\n(', ' ('),
+          ).join('\n')}\n`,
+        ),
+    })
+    .showHelpAfterError('See vlynq-decode --help.')
+    .addHelpText('before', examples(Object.values(EXAMPLES).flat()))
+    .addHelpText('after', () => `\nOptions of decode:\n${decode.helpInformation().replace(/^[^]*?\n(?=Output:)/, '')}`);
+  const command = (name: keyof typeof EXAMPLES, description: string): Command =>
+    program
+      .command(name, { isDefault: name === 'decode' })
+      .description(description)
+      .addHelpText('before', examples(EXAMPLES[name]));
+  const readsCapture = (
+    target: Command,
+    load: () => Promise<(file: string, flags: DecodeFlags) => Promise<number>>,
+  ): Command =>
+    target
+      .argument('[file]', 'a capture; - or a pipe for standard input')
+      .action(async (file: string | undefined, flags: DecodeFlags) => {
+        if (file === undefined && (await isTerminal(0))) (target === decode ? program : target).help({ error: true });
+        finish(await (await load())(file ?? '-', flags));
+      });
+
+  const decode: Command = readsCapture(
+    command('decode', 'print the transactions (the default)'),
+    async () => (await import('./decode.js')).decodeCommand,
+  );
+  withOutput(decode, Object.keys(FORMATS))
+    .addOption(choice('--layer <layer>', 'what to list', LAYERS))
+    .addOption(failOn())
+    .optionsGroup('Filters:')
+    .option(
+      '--kind <kinds>',
+      `by comma: ${TRANSACTION_KINDS.join(', ')}, or an event's kind`,
+      value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS])),
+    )
+    .addOption(choice('--dir <dir>', 'one direction', DIRECTIONS))
+    .option('--address <lo..hi>', 'wire or target address, both ends included', value.listOf(value.addressRange))
+    .option('--from <time>', 'starting no earlier than this: 12.5us', value.time)
+    .option('--to <time>', 'starting no later than this', value.time)
+    .option('--errors', 'only findings, and transactions in trouble');
+  withAddressMaps(withSignals(decode)).option('--map <file>', 'names for addresses: lines of name, address, size');
+
+  const stats = readsCapture(
+    command('stats', 'print only the statistics'),
+    async () => (await import('./decode.js')).statsCommand,
+  );
+  withAddressMaps(withSignals(withOutput(stats, ['text', 'jsonl']).addOption(failOn())));
+
+  const signals = readsCapture(
+    command('signals', "list the capture's signals and their roles"),
+    async () => (await import('./signals.js')).signalsCommand,
+  );
+  withSignals(withOutput(signals, ['text', 'jsonl']));
+
+  const check = command('check', 'compare captures with golden results')
+    .argument('<files...>', 'captures')
+    .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
+    .option('--update', 'write the golden file instead of comparing')
+    .option('--junit <file>', 'also write a JUnit report')
+    .option('--ignore-kind <kinds>', 'leave these kinds out', value.listOf(value.oneOf(TRANSACTION_KINDS)))
+    .option(
+      '--ignore-address <lo..hi>',
+      'leave transactions at these wire addresses out',
+      value.listOf(value.addressRange),
+    )
+    .option(
+      '--ignore-data <lo..hi>',
+      'compare all but the data at these wire addresses, or at "all"',
+      value.listOf(value.addressRange),
+    )
+    .option('--max-latency <time>', 'fail if any read takes longer: 2us', value.time)
+    .option(
+      '--min-throughput <rate>',
+      'fail if the payload rate is lower: 40Mbps, or tx=40Mbps',
+      value.listOf(value.throughput),
+    )
+    .action(async (files: string[], flags: CheckFlags) =>
+      finish(await (await import('./check.js')).checkCommand(files, flags)),
+    );
+  withSignals(check);
+
+  const synth = command('synth', 'turn a list of transactions into a capture')
+    .argument('[script]', 'a script; - for standard input')
+    .option('--random <count>', 'add this many random transactions', value.whole(0, 2 ** 32))
+    .option('--seed <number>', 'for random traffic and noise', value.whole(0, 2 ** 31), 1)
+    .addOption(choice('--format <format>', 'capture format', ['vcd', 'csv']))
+    .option('-o, --output <file>', 'write to a file')
+    .option('--pins <count>', 'the width, or two as TX,RX (default: 4)', value.listOf(value.pinCount))
+    .option('--clock-rate <rate>', 'the link clock (default: 100MHz)', value.clockRate)
+    .option('--symbols', 'write 10-bit words, not pins')
+    .option('--bus', "in a VCD, write each direction's pins as one vector")
+    .option('--no-compression', 'always send all four address bytes')
+    .option('--no-link-pulses', 'never send /L/')
+    .action(async (script: string | undefined, flags: SynthFlags) =>
+      finish(await (await import('./synth.js')).synthCommand(script, flags)),
+    );
+  withConventions(synth);
+  return program;
+}

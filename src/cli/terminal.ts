@@ -1,0 +1,93 @@
+/** Where output goes. Writes block, so a slow reader slows the decode instead of filling memory. */
+import { closeSync, fstatSync, openSync, statSync, writeSync } from 'node:fs';
+import { errorCode, fromSystem, inFile, InputError } from '../errors.js';
+import { printable } from '../report/escape.js';
+import { colours, type Palette, PLAIN } from '../report/format.js';
+
+const RETRY_MS = 2;
+
+export async function isTerminal(descriptor: number): Promise<boolean> {
+  // Loading node:tty takes milliseconds, which a pipe or a file need not pay.
+  return fstatSync(descriptor).isCharacterDevice() && (await import('node:tty')).isatty(descriptor);
+}
+
+export class Output {
+  /** The reader has gone, as after `| head`. */
+  closed = false;
+  private descriptor: number | undefined;
+  private terminal: boolean | undefined;
+  private buffer = Buffer.allocUnsafeSlow(1 << 12);
+
+  /** A file is created at the first write, so a run that fails before it leaves the old one alone. */
+  constructor(private readonly target: string | number) {
+    if (typeof target === 'number') this.descriptor = target;
+  }
+
+  async isTerminal(): Promise<boolean> {
+    return (this.terminal ??= typeof this.target === 'number' && (await isTerminal(this.target)));
+  }
+
+  async palette(): Promise<Palette> {
+    return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && (await this.isTerminal()) ? colours() : PLAIN;
+  }
+
+  write(text: string): void {
+    if (this.buffer.length < 3 * text.length) this.buffer = Buffer.allocUnsafeSlow(4 * text.length);
+    const length = this.buffer.write(text);
+    try {
+      this.descriptor ??= openSync(this.target as string, 'w');
+      for (let at = 0; at < length && !this.closed;) at += this.writeSome(this.descriptor, at, length);
+    } catch (error) {
+      throw new OutputError(
+        `cannot write ${typeof this.target === 'string' ? this.target : 'the output'}: ${(fromSystem(error) as Error).message}`,
+      );
+    }
+  }
+
+  close(): void {
+    if (typeof this.target === 'string' && this.descriptor !== undefined) closeSync(this.descriptor);
+  }
+
+  private writeSome(descriptor: number, at: number, end: number): number {
+    try {
+      return writeSync(descriptor, this.buffer, at, end - at);
+    } catch (error) {
+      const code = errorCode(error);
+      if (code === 'EAGAIN') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+      else if (code === 'EPIPE' || code === 'ECONNRESET' || code === 'EOF') this.closed = true;
+      else throw error;
+      return 0;
+    }
+  }
+}
+
+export class OutputError extends Error {}
+
+export const stdout = new Output(1);
+export const stderr = new Output(2);
+
+export function refuseToOverwrite(path: string, inputs: (string | undefined)[]): void {
+  const identity = (file: string): string | undefined => {
+    try {
+      const stats = file === '-' ? fstatSync(0) : statSync(file);
+      return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  const target = identity(path);
+  if (target && inputs.some((input) => input !== undefined && identity(input) === target)) {
+    throw inFile(path, new InputError('this is an input, and would be overwritten; choose another name'));
+  }
+}
+
+export function openOutput(path: string | undefined, inputs: (string | undefined)[]): Output {
+  if (path === undefined || path === '-') return stdout;
+  refuseToOverwrite(path, inputs);
+  return new Output(path);
+}
+
+/** Only our own line breaks survive, which are followed by an indent. */
+export function safeLines(message: string): string[] {
+  return message.split(/\n(?= {2}\w)/).map(printable);
+}

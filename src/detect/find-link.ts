@@ -1,0 +1,100 @@
+/** Works out the link from one window of the capture. */
+import { sum } from '../arrays.js';
+import type { DecodeOptions } from '../options.js';
+import { type Direction, DIRECTIONS } from '../records.js';
+import { controlLines, lineKey, signalsOf, type Wiring } from '../wire/wiring.js';
+import { settleConventions } from './conventions.js';
+import { type Assigned, assignDirections, type Assignment } from './directions.js';
+import { explainFailure, type Failure, remarkOn, rivalOf } from './explain.js';
+import { type Given, givenLines } from './given.js';
+import { directionHint } from './names.js';
+import type { LanePlan, Plan } from './plan.js';
+import { Reading } from './reading.js';
+import { type Choice, Search } from './search.js';
+import { Survey } from './survey.js';
+import type { Window } from './window.js';
+
+const MOST_SPARES = 6;
+
+export interface Request {
+  given: Given;
+  options: DecodeOptions;
+  /** Directions that an earlier window has settled. */
+  fixed: Partial<Record<Direction, Wiring>>;
+  thorough: boolean;
+}
+
+export function findLink(window: Window, { given, options, fixed, thorough }: Request): Plan | Failure {
+  const { capture } = window;
+  const fixedLines = Object.values(fixed).flatMap(({ lines, strobe }) => [...lines, ...controlLines(strobe)]);
+  const taken = new Set([...givenLines(given), ...fixedLines].map(lineKey));
+  const search = new Search(new Survey(window), given, options, taken, thorough);
+
+  const known: Assignment = {};
+  for (const dir of DIRECTIONS) {
+    const [wiring, lines] = [fixed[dir], given[dir]];
+    const choice = wiring
+      ? { reading: new Reading(wiring, 'given', 0, window), ties: [] }
+      : lines?.lines.length && search.readGiven({ ...lines, hint: dir });
+    if (choice) known[dir] = { ...choice, label: 'given' };
+  }
+  const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir]);
+  const usable = ({ reading }: Choice): boolean => options.layer === 'symbols' || !reading.foreign;
+  const assign = (): Assignment => assignDirections(capture, search.choices().filter(usable), known, open);
+  const isSound = (lane: Assigned | undefined): boolean =>
+    lane !== undefined && (lane.reading.convincing || (lane.reading.flawless && lane.reading.provenance === 'group'));
+  search.explore(() => {
+    const assignment = assign();
+    return open.every((dir) => isSound(assignment[dir]));
+  });
+
+  const assignment = assign();
+  const chosen = Object.values(assignment);
+  const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
+  if (chosen.length === 0 || (namedButUnread.length > 0 && Object.keys(known).length === 0))
+    return explainFailure(search, given);
+
+  const { conventions, remarks } = settleConventions(chosen, options);
+  remarks.push(...remarkOn(search, assignment, open));
+  for (const dir of namedButUnread) {
+    remarks.push({
+      code: 'direction-unreadable',
+      message: `the signals of --${dir} do not decode here; check their names and order`,
+    });
+  }
+  const planOf = (lane: Assigned): LanePlan => {
+    const { wiring, period, provenance, isIdle } = lane.reading;
+    const proven = !isIdle && !rivalOf(lane);
+    const hinted = directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
+    return {
+      wiring,
+      period,
+      label: lane.label,
+      source:
+        provenance === 'given'
+          ? 'given'
+          : proven || (provenance === 'group' && hinted && !rivalOf(lane))
+            ? 'detected'
+            : 'assumed',
+      settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !lane.reading.hasPackets),
+      named: provenance === 'given' || (provenance === 'group' && hinted),
+    };
+  };
+  const spares = search
+    .choices()
+    .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading === reading));
+  const wirings = [...chosen, ...spares].map(({ reading }) => reading.wiring);
+  const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
+  const idle = chosen.every(({ reading }) => reading.isIdle);
+  const otherLines = [...search.idleLike.values(), ...givenLines(given)];
+  return {
+    lanes: Object.fromEntries(Object.entries(assignment).map(([dir, lane]) => [dir, planOf(lane)])),
+    conventions,
+    packets,
+    idle,
+    foreign: packets === 0 && !idle,
+    spares: wirings.slice(chosen.length, chosen.length + MOST_SPARES),
+    relevant: new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]),
+    remarks,
+  };
+}

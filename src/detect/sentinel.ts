@@ -1,0 +1,47 @@
+/** Watches what detection could not settle, and says when there is new evidence. */
+import { CONTROL } from '../linecode/code-table.js';
+import * as S from '../linecode/symbols.js';
+import { Lane } from '../wire/lane.js';
+import type { Wiring } from '../wire/wiring.js';
+import type { Window } from './window.js';
+
+export class Sentinel {
+  private readonly lanes: Lane[];
+
+  /**
+   * Starts at the end of the window. `patience` holds, for each quiet signal that might be a missing direction,
+   * the number of changes that it may still make unremarked; 0 for any other signal.
+   */
+  constructor(
+    wirings: Wiring[],
+    private readonly patience: Float64Array | undefined,
+    private readonly window: Window,
+  ) {
+    this.lanes = wirings.map((wiring) => new Lane(wiring, window.start));
+    this.lanesSpeak(0);
+  }
+
+  /** Looks at the window from this step on. */
+  notices(from: number): boolean {
+    const { patience } = this;
+    const { changes } = this.window;
+    let woken = false;
+    for (let at = changes.startOf(from); patience && at < changes.count; at++) {
+      if (patience[changes.signals[at]] > 0 && --patience[changes.signals[at]] === 0) woken = true;
+    }
+    return this.lanesSpeak(from) || woken;
+  }
+
+  private lanesSpeak(from: number): boolean {
+    const { changes } = this.window;
+    let spoke = false;
+    for (const lane of this.lanes) {
+      lane.run(changes, from, changes.steps);
+      for (const { queue } = lane; queue.start < queue.ready; queue.start++) {
+        const symbol = queue.symbols[queue.start];
+        if (symbol & S.ERROR || S.valueOf(symbol) < CONTROL) spoke = true;
+      }
+    }
+    return spoke;
+  }
+}

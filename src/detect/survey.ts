@@ -1,0 +1,99 @@
+/** A window turned round, so that each signal's changes can be read on their own. */
+import { range } from '../arrays.js';
+import type { Capture } from '../capture/capture.js';
+import { Packer } from '../wire/packer.js';
+import { createSampler } from '../wire/samplers.js';
+import type { Line, Strobe } from '../wire/wiring.js';
+import { linesOf } from './names.js';
+import type { Window } from './window.js';
+
+/** Fewer changes than this carry no symbol worth the name. */
+const FEWEST_CHANGES = 4;
+
+export class Survey {
+  readonly capture: Capture;
+  /** Logic signals of at most 32 bits that change. */
+  readonly active: number[];
+  /** The changes of signal n are at `offsets[n]` up to `offsets[n + 1]` in `steps` and `levels`. */
+  private readonly offsets: Int32Array;
+  private readonly steps: Int32Array;
+  private readonly levels: Int32Array;
+  /** For each signal, the bits seen both high and low. */
+  private readonly toggling: Int32Array;
+
+  constructor(readonly window: Window) {
+    const { changes, capture, start } = window;
+    const { signals } = (this.capture = capture);
+    const count = changes.startOf(changes.steps);
+    const offsets = (this.offsets = new Int32Array(signals.length + 1));
+    for (let at = 0; at < count; at++) offsets[changes.signals[at] + 1]++;
+    for (let signal = 0; signal < signals.length; signal++) offsets[signal + 1] += offsets[signal];
+    const next = offsets.slice();
+    const previous = start.levels.slice();
+    const steps = (this.steps = new Int32Array(count));
+    const levels = (this.levels = new Int32Array(count));
+    const toggling = (this.toggling = new Int32Array(signals.length));
+    for (let at = 0, step = 0; at < count; at++) {
+      while (changes.ends[step] <= at) step++;
+      const signal = changes.signals[at];
+      const level = changes.levels[at] & ~changes.unknowns[at];
+      if (next[signal] > offsets[signal]) toggling[signal] |= level ^ previous[signal];
+      previous[signal] = levels[next[signal]] = level;
+      steps[next[signal]++] = step;
+    }
+    this.active = range(signals.length).filter(
+      (signal) =>
+        signals[signal].logic &&
+        signals[signal].width <= 32 &&
+        toggling[signal] !== 0 &&
+        this.changesOf(signal) >= FEWEST_CHANGES,
+    );
+  }
+
+  changesOf(signal: number): number {
+    return this.offsets[signal + 1] - this.offsets[signal];
+  }
+
+  levelsOf(signal: number): Int32Array {
+    return this.levels.subarray(this.offsets[signal], this.offsets[signal + 1]);
+  }
+
+  toggles({ signal, bit }: Line): boolean {
+    return ((this.toggling[signal] >> bit) & 1) === 1;
+  }
+
+  togglingLines(signal: number): Line[] {
+    return linesOf(this.capture, signal).filter((line) => this.toggles(line));
+  }
+
+  /** The first times at which any of these bits of the signal changes. */
+  changeTimes(signal: number, mask: number, limit: number): number[] {
+    const times: number[] = [];
+    for (let at = this.offsets[signal] + 1; at < this.offsets[signal + 1] && times.length < limit; at++) {
+      if ((this.levels[at] ^ this.levels[at - 1]) & mask) times.push(this.window.changes.times[this.steps[at]]);
+    }
+    return times;
+  }
+
+  /** The rows that a strobe takes, where row n is the state before step n. */
+  rowsAt(strobe: Strobe): Int32Array {
+    const { changes, start } = this.window;
+    const packer = new Packer([], strobe, start);
+    packer.run(changes, 0, changes.steps);
+    const sampler = createSampler(strobe, false);
+    sampler.run(packer.rows, changes.times.subarray(0, changes.steps));
+    return sampler.picked.slice(0, sampler.count);
+  }
+
+  sample({ signal, bit }: Line, rows: Int32Array): Uint8Array {
+    const { steps, levels } = this;
+    const bits = new Uint8Array(rows.length);
+    const end = this.offsets[signal + 1];
+    let level = this.window.start.levels[signal];
+    for (let sample = 0, at = this.offsets[signal]; sample < rows.length; sample++) {
+      while (at < end && steps[at] < rows[sample]) level = levels[at++];
+      bits[sample] = (level >> bit) & 1;
+    }
+    return bits;
+  }
+}

@@ -1,0 +1,43 @@
+/** A fault in the input or the options. The message names the place, the cause and the fix. */
+export class InputError extends Error {
+  override name = 'InputError';
+
+  constructor(
+    message: string,
+    /** The line of the file at fault, where there is one. */
+    readonly line?: number,
+  ) {
+    super(line === undefined ? message : `line ${line}: ${message}`);
+  }
+}
+
+/** Quotes untrusted text for a message, cut to a readable length. */
+export function quote(text: string, limit = 60): string {
+  return `"${text.length > limit ? `${text.slice(0, limit)}…` : text}"`;
+}
+
+/** Puts the file's name in front of an input fault; any other error passes unchanged. */
+export function inFile(name: string, error: unknown): unknown {
+  if (error instanceof InputError) error.message = `${name}: ${error.message}`;
+  return error;
+}
+
+const SYSTEM_CAUSES: Record<string, string> = {
+  ENOENT: 'no such file or folder; check the path',
+  ENOTDIR: 'a part of the path is not a folder; check the path',
+  EISDIR: 'this is a folder; name a file',
+  EACCES: 'permission denied; check the access rights',
+  EROFS: 'the file system is read-only; choose another place',
+  ENOSPC: 'the disk is full; free some space',
+};
+
+export function errorCode(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}
+
+/** Turns a failed system call into an input fault; any other error passes unchanged. */
+export function fromSystem(error: unknown): unknown {
+  const code = errorCode(error);
+  if (code === undefined || !/^E[A-Z]+$/.test(code)) return error;
+  return new InputError(SYSTEM_CAUSES[code] ?? `the system refused (${code})`);
+}

@@ -1,0 +1,75 @@
+import type { DiagnosticRecord, Place } from './records.js';
+
+/** Every diagnostic, with its usual severity and cause. docs/findings.md has a row for each. */
+export const FINDINGS = {
+  'invalid-code': {
+    severity: 'error',
+    cause: 'A flipped bit: signal integrity, or sampling too close to a data edge.',
+  },
+  'disparity-error': { severity: 'error', cause: 'A flipped bit here or a few symbols earlier, or an encoder bug.' },
+  'unknown-level': { severity: 'error', cause: 'A pin is X or Z: undriven, or driven from two places.' },
+  'unused-code': { severity: 'error', cause: 'A flipped bit, or a line that is 8b/10b but not VLYNQ.' },
+  'corrupt-run': { severity: 'error', cause: 'A clock glitch, a stuck pin, a burst of noise or a reset.' },
+  'bit-slip': { severity: 'error', cause: 'A clock edge was added or lost: ringing on the clock, or slow sampling.' },
+  'weak-pin': { severity: 'warning', cause: "That pin's trace, joint, termination or probe." },
+
+  'reserved-type': { severity: 'error', cause: 'A sender bug, or a wrong --nibble-order.' },
+  'length-mismatch': { severity: 'error', cause: 'A symbol was lost or added, or --count-bias is wrong.' },
+  'oversize-packet': { severity: 'error', cause: 'The sender does not split bursts at 64 bytes.' },
+  'stray-terminator': { severity: 'error', cause: 'The command was lost, or a paused packet was not resumed.' },
+  'stray-mask': { severity: 'error', cause: "The sender masks something other than a write's data." },
+  'bad-resume': { severity: 'error', cause: 'The sender mixes up its channels after a pause.' },
+  'missing-terminator': { severity: 'error', cause: 'The sender abandoned a packet, or its /T/ was lost.' },
+  'missing-argument': { severity: 'error', cause: 'The sender left out the byte after /P/, /C/, /0/ or /1/.' },
+
+  'read-unanswered': {
+    severity: 'error',
+    cause: 'The target is unclocked, in reset or unmapped; the requester hangs.',
+  },
+  'response-unrequested': { severity: 'error', cause: 'The responder answered twice, or the request was lost.' },
+  'response-length': { severity: 'error', cause: 'A responder bug, or an earlier read went unanswered.' },
+  'address-unmapped': { severity: 'warning', cause: 'A RAMS size is too small, or the sender has the wrong XAM.' },
+
+  'link-reinit': { severity: 'warning', cause: 'One end was reset, or it lost the link pulse.' },
+  'link-not-up': { severity: 'warning', cause: 'The peer is absent, in reset or unclocked.' },
+  'link-pulse-late': { severity: 'warning', cause: 'The sender holds /L/ back behind traffic, or --pins is wrong.' },
+  'link-pulse-missing': { severity: 'error', cause: 'The sender has hung, or does not send /L/ at all.' },
+  'peer-error': { severity: 'error', cause: 'The other direction was damaged, perhaps beyond the probe.' },
+  'flow-stuck': { severity: 'error', cause: "The receiver's FIFO never drained: its bus is hung." },
+
+  'ambiguous-reading': { severity: 'warning', cause: 'Too little traffic to tell two readings apart.' },
+  'direction-unreadable': { severity: 'warning', cause: 'A pin of that direction is missing, stuck or noisy.' },
+  'low-sample-rate': { severity: 'warning', cause: 'The analyzer takes fewer than 4 samples per clock.' },
+  'time-unit-unknown': { severity: 'warning', cause: 'The file gives times but no unit.' },
+  'time-collision': { severity: 'warning', cause: 'The times were rounded, often by a spreadsheet.' },
+  'spreadsheet-damage': { severity: 'warning', cause: 'A spreadsheet read hex such as 1e2 as a number.' },
+  'file-truncated': { severity: 'warning', cause: 'The export or the copy was interrupted.' },
+} as const;
+
+export type FindingCode = keyof typeof FINDINGS;
+export type Severity = 'error' | 'warning';
+
+/** A finding about the capture as a whole, with no place on the link. */
+export interface Remark {
+  code: FindingCode;
+  message: string;
+}
+
+export function finding(
+  code: FindingCode,
+  place: Place | undefined,
+  message: string,
+  severity: Severity = FINDINGS[code].severity,
+): DiagnosticRecord {
+  const { dir = null, time = null, index = null } = place ?? {};
+  return { type: 'diagnostic', code, severity, dir, time, index, message };
+}
+
+/** A wait that the capture ends on is shown from this many symbols, and is an error from LONG_WAIT. */
+const NOTABLE_WAIT = 256;
+const LONG_WAIT = 1000;
+
+/** Undefined where the end of the capture explains the wait. */
+export function severityOfWait(symbols: number): Severity | undefined {
+  return symbols >= LONG_WAIT ? 'error' : symbols >= NOTABLE_WAIT ? 'warning' : undefined;
+}

@@ -1,0 +1,31 @@
+import { inFile } from './errors.js';
+import { type Chunks, openSource } from './input/bytes.js';
+import type { DecodeOptions } from './options.js';
+import { decodeSource } from './pipeline/decode.js';
+import type { DecodedRecord } from './records.js';
+
+export { InputError } from './errors.js';
+export type { DecodeOptions } from './options.js';
+export type {
+  CaptureRecord,
+  DecodedRecord,
+  DiagnosticRecord,
+  EventRecord,
+  PacketRecord,
+  SummaryRecord,
+  SymbolRecord,
+  TransactionRecord,
+} from './records.js';
+
+/**
+ * Decodes a capture, given as a path or as chunks of bytes, into the records that `--json` prints.
+ * Throws InputError where the command would exit 2, after yielding all that came before the fault.
+ */
+export async function* decode(input: string | Chunks, options: DecodeOptions = {}): AsyncGenerator<DecodedRecord> {
+  try {
+    const source = await openSource(input instanceof Uint8Array ? [input] : input);
+    for await (const records of decodeSource(source, options)) yield* records;
+  } catch (error) {
+    throw typeof input === 'string' ? inFile(input, error) : error;
+  }
+}

@@ -1,0 +1,53 @@
+/** Every bound on a buffer or queue. docs/limits.md says what happens past each. */
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+export const LIMITS = {
+  lineBytes: 1 * MiB,
+  tokenBytes: 1 * MiB,
+  vcdHeaderBytes: 32 * MiB,
+  signals: 100_000,
+  scopeDepth: 256,
+  csvColumns: 8192,
+  csvHeadBytes: 4 * MiB,
+  /** Unchanged samples filled in between two timestamps of an ILA dump. */
+  filledSamples: 1 << 24,
+
+  archiveEntries: 50_000,
+  archiveMetadataBytes: 1 * MiB,
+  /** A zip is indexed at its end, so one that comes through a pipe is first copied to a temporary file. */
+  pipedArchiveBytes: 4096 * MiB,
+  /** Deflate tops out at 1032:1, which only a constant reaches. */
+  expansionRatio: 1000,
+  expansionGraceBytes: 512 * MiB,
+
+  /** Steps plus changes that detection looks at in one go. */
+  windowWeight: 1 << 20,
+  backlogBytes: 16 * MiB,
+  pinOrderTrials: 4_000_000,
+  revisions: 64,
+
+  /** Symbols that one direction may run ahead of the other. */
+  symbolLead: 1 << 19,
+  /** Records that may wait for an earlier one to finish. */
+  waitingRecords: 16_384,
+  outstandingReads: 1024,
+  /** Symbols after which a read is given up. */
+  readWait: 1 << 20,
+  rawPacketBytes: 256,
+  distinctLatencies: 8192,
+
+  sideFileBytes: 16 * MiB,
+  htmlRows: 100_000,
+  htmlFindings: 200,
+  htmlMarks: 20_000,
+  diffWindow: 2048,
+} as const;
+
+export function expandsTooFar(packedBytes: number, expandedBytes: number): boolean {
+  return expandedBytes > LIMITS.expansionGraceBytes && expandedBytes > packedBytes * LIMITS.expansionRatio;
+}
+
+export function formatBytes(bytes: number): string {
+  return bytes >= 1024 * MiB ? `${Math.round(bytes / MiB / 102.4) / 10} GiB` : `${Math.round(bytes / MiB)} MiB`;
+}

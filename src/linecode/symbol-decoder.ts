@@ -1,0 +1,81 @@
+/**
+ * Words in, symbols out, in place. A bad word stays in the stream, flagged.
+ *
+ * A flipped bit often gives another valid word, and shows only at the next word that exists in one column alone.
+ * So a symbol is held until such a word vouches for it, or else it is marked SUSPECT.
+ */
+import { disparityAfter, NOT_A_CODE, POSITIVE, VALUE_IN_COLUMN, VALUE_OF } from './code-table.js';
+import * as S from './symbols.js';
+
+export const UNKNOWN_DISPARITY = 2;
+/** Longer than any packet, whose /T/ always checks the disparity. */
+const LONGEST_HOLD = 1024;
+
+export const NEXT_SHIFT = 29;
+/** The word tells which disparity it was sent at, or is an error. */
+export const CHECKS = 1;
+const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
+
+/** At `disparity << 10 | code`: the symbol's value and flags, the next disparity, and CHECKS. */
+export const TRANSITIONS = new Int32Array(3072);
+for (let entry = 0; entry < 3072; entry++) {
+  const code = entry & S.CODE_MASK;
+  const disparity = entry >> 10;
+  const value = VALUE_OF[code];
+  let flags = disparity === POSITIVE ? S.AFTER_POSITIVE : 0;
+  if (value === NOT_A_CODE) flags |= S.INVALID;
+  else if (disparity !== UNKNOWN_DISPARITY && VALUE_IN_COLUMN[entry] === NOT_A_CODE) flags |= S.WRONG_DISPARITY;
+  if (value === NOT_A_CODE || VALUE_IN_COLUMN[code] !== VALUE_IN_COLUMN[1024 | code]) flags |= CHECKS;
+  if (disparity === UNKNOWN_DISPARITY && VALUE_IN_COLUMN[code] !== value) flags |= S.AFTER_POSITIVE;
+  TRANSITIONS[entry] = (Math.max(value, 0) << S.VALUE_SHIFT) | flags | (disparityAfter(code, disparity) << NEXT_SHIFT);
+}
+
+export class SymbolDecoder {
+  private disparity = UNKNOWN_DISPARITY;
+  private decoded = 0;
+  private lastCheck = 0;
+
+  constructor(private readonly queue: S.SymbolQueue) {}
+
+  /** Decodes the words that were appended since the last call. */
+  run(): void {
+    const { symbols, end } = this.queue;
+    let { disparity, lastCheck } = this;
+    for (let at = this.decoded; at < end; at++) {
+      const word = symbols[at];
+      if (word & (S.REALIGNED | S.UNKNOWN_LEVEL)) disparity = UNKNOWN_DISPARITY;
+      if (word & S.UNKNOWN_LEVEL) {
+        symbols[at] = word | S.INVALID;
+        lastCheck = at;
+        continue;
+      }
+      const transition = TRANSITIONS[(disparity << 10) | (word & S.CODE_MASK)];
+      symbols[at] = word | (transition & SYMBOL_BITS);
+      disparity = transition >> NEXT_SHIFT;
+      if (transition & S.WRONG_DISPARITY) this.blame(lastCheck, at);
+      // Without a branch, since whether a data word checks is a coin toss.
+      lastCheck += (at - lastCheck) & -(transition & CHECKS);
+      if (at - lastCheck > LONGEST_HOLD) lastCheck = at;
+    }
+    this.disparity = disparity;
+    this.decoded = end;
+    this.queue.ready = this.lastCheck = lastCheck;
+  }
+
+  finish(): void {
+    this.run();
+    this.queue.ready = this.lastCheck = this.queue.end;
+  }
+
+  compact(): void {
+    const shift = this.queue.compact();
+    this.decoded -= shift;
+    this.lastCheck -= shift;
+  }
+
+  private blame(lastCheck: number, error: number): void {
+    const { symbols } = this.queue;
+    if (S.isFault(symbols[lastCheck])) symbols[error] |= S.ECHO;
+    else for (let at = lastCheck; at < error; at++) symbols[at] |= S.SUSPECT;
+  }
+}

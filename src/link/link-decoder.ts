@@ -1,0 +1,268 @@
+/** One direction from symbols to packets, events and findings. It routes each symbol to the part that it concerns. */
+import { CONTROL, valueName } from '../linecode/code-table.js';
+import * as S from '../linecode/symbols.js';
+import type { Conventions } from '../options.js';
+import type { Place } from '../records.js';
+import { formatDuration } from '../units.js';
+import type { Wiring } from '../wire/wiring.js';
+import { Assembler } from './assembler.js';
+import type { Step } from './framer.js';
+import type { Grammar } from './grammar.js';
+import { LineMonitor } from './line-monitor.js';
+import { LinkState } from './link-state.js';
+import { IDLE, spell } from './ordered-sets.js';
+import { typeOnTop } from './packet-types.js';
+import type { PacketSink, Progress } from './packet.js';
+import { PinBlame } from './pin-blame.js';
+import { diagnose, judgeResume, type Lookahead, WAIT } from './repair.js';
+import type { Reporter } from './reporter.js';
+import { type Culprit, Signalling, type SignallingHost } from './signalling.js';
+
+/** Idle symbols after which all doubt ends. With the 64 between ticks, that is within 1,000. */
+export const SETTLING_IDLE = 896;
+/** A capture that opens with this many idles is taken to open between packets. */
+const QUIET_START = 16;
+const LONGEST_RIVALRY = 4096;
+/** How far back an /E/ may point. */
+const PEER_ERROR_REACH = 512;
+/** Places in `counts` for symbols that have no value, or the wrong disparity. */
+export const INVALID_COUNT = 512;
+export const DISPARITY_COUNT = 513;
+
+export class LinkDecoder implements Progress, SignallingHost {
+  readonly assembler: Assembler;
+  readonly signalling: Signalling;
+  readonly state: LinkState;
+  /** Symbols by value. */
+  readonly counts = new Float64Array(514);
+  /** Flow-control and initialisation bytes, which are data symbols but no part of a packet. */
+  argumentBytes = 0;
+  blame: PinBlame | undefined;
+  peer: LinkDecoder | undefined;
+  beganBusy = false;
+  firstTicks = NaN;
+
+  private readonly monitor: LineMonitor;
+  private calm = false;
+  private locked = false;
+  private startIndex = 0;
+  private lastBusyIndex = -1;
+  /** The bad symbol that the readings now being followed explain. */
+  private explainedIndex = -1;
+  private lastFault: Place | undefined;
+
+  /** `linesOnly`: the line is 8b/10b but not VLYNQ, and only its symbols are judged. */
+  constructor(
+    readonly reporter: Reporter,
+    nibbleOrder: Conventions['nibbleOrder'],
+    private readonly grammar: Grammar,
+    private readonly sink: PacketSink,
+    private readonly linesOnly: boolean,
+  ) {
+    this.monitor = new LineMonitor(reporter);
+    this.state = new LinkState(reporter, undefined);
+    this.signalling = new Signalling(reporter, this.state, this);
+    this.assembler = new Assembler(nibbleOrder, grammar, reporter, sink, () => this.state.takePacket());
+    if (linesOnly) reporter.confirm();
+  }
+
+  get index(): number {
+    return this.locked ? this.reporter.index : -1;
+  }
+
+  get idleFor(): number {
+    return this.reporter.index - this.lastBusyIndex;
+  }
+
+  get responding(): boolean {
+    return this.assembler.responding;
+  }
+
+  get stopping(): boolean {
+    return this.signalling.flow.stopping;
+  }
+
+  get nibbleOrder(): Conventions['nibbleOrder'] {
+    return this.assembler.framer.nibbleOrder;
+  }
+
+  get noisy(): boolean {
+    return this.monitor.noisy || this.assembler.blind;
+  }
+
+  rewire(wiring: Wiring, pins: number | undefined): void {
+    this.blame = new PinBlame(wiring);
+    this.state.pins = this.linesOnly ? undefined : pins;
+    this.state.restartWatch();
+  }
+
+  /** Decodes the symbol at the front of the queue, unless that needs symbols which have not come. */
+  step(ahead: Lookahead): boolean {
+    const { queue } = ahead;
+    const symbol = queue.symbols[queue.start];
+    const { reporter } = this;
+    const { framer } = this.assembler;
+    const value = S.valueOf(symbol);
+    const { active } = framer;
+    const routine = this.calm && !(symbol & S.FLAGGED) && (active ? value < CONTROL : value === IDLE);
+    if (!routine) return this.stepWithCare(ahead, symbol);
+    reporter.ticks = queue.times[queue.start++];
+    reporter.index++;
+    this.counts[value]++;
+    if (active) {
+      active.append(value);
+      this.lastBusyIndex = reporter.index;
+    }
+    return true;
+  }
+
+  /** Called at fixed symbol counts. */
+  tick(): void {
+    this.reporter.tick();
+    this.state.tick();
+    if (this.idleFor >= SETTLING_IDLE) this.assembler.settle();
+    else if (this.reporter.index - this.explainedIndex > LONGEST_RIVALRY) this.assembler.dropRivals(true);
+    this.calm &&= this.assembler.calm;
+  }
+
+  /** The capture ends, or has a gap. Both directions do this before either unlocks. */
+  endPackets(): void {
+    this.monitor.reset();
+    this.signalling.dropPending(false);
+    this.assembler.restart('cut', 'capture-start', this.peer?.stopping ? 0 : this.idleFor);
+  }
+
+  unlock(): void {
+    if (!this.locked) return;
+    this.signalling.flow.finish();
+    this.state.finish();
+    this.reporter.confirm();
+    this.locked = this.calm = false;
+  }
+
+  culprit(): Culprit | undefined {
+    const { peer } = this;
+    if (!peer?.locked) return undefined;
+    const { latest, latestBad, activePlace } = peer.assembler;
+    const recent = <T extends Place>(place?: T): T | undefined =>
+      place && peer.index - place.index <= PEER_ERROR_REACH ? place : undefined;
+    const name = (what: string, place: Place): Culprit => {
+      const when = place.time === null ? '' : `${formatDuration(place.time)}, `;
+      return { place, description: `${place.dir} ${what} (${when}symbol ${place.index})` };
+    };
+    const fault = recent(peer.lastFault);
+    if (fault && activePlace && activePlace.index <= fault.index)
+      return name('damaged packet in progress', activePlace);
+    const bad = recent(latestBad);
+    const packet = bad && (!fault || fault.index <= bad.index + bad.symbols + PEER_ERROR_REACH / 8) ? bad : undefined;
+    if (fault && !packet) return name('bad symbol', fault);
+    const suspect = packet ?? recent(latest);
+    if (!suspect) return activePlace && name('packet in progress', activePlace);
+    const described = `${suspect.kind}${suspect.address ? ` at ${suspect.address}` : ''}`;
+    const culprit = name(packet ? `damaged ${described}` : described, suspect);
+    return packet ? culprit : { ...culprit, description: `${culprit.description}, which looks whole here` };
+  }
+
+  initialise(): void {
+    this.monitor.reset();
+    this.assembler.restart('broken', 'certain');
+    if (this.state.initialising) return;
+    this.signalling.flow.finish();
+    this.sink.initialised(this.reporter.dir);
+  }
+
+  private stepWithCare(ahead: Lookahead, symbol: number): boolean {
+    const { reporter, assembler, monitor } = this;
+    const { queue } = ahead;
+    const resume = this.linesOnly ? undefined : this.lookAhead(ahead, symbol);
+    if (resume === WAIT) return false;
+    reporter.ticks = queue.times[queue.start++];
+    reporter.index++;
+    if (!this.locked) this.lock();
+    this.counts[
+      symbol & S.INVALID ? INVALID_COUNT : symbol & S.WRONG_DISPARITY ? DISPARITY_COUNT : S.valueOf(symbol)
+    ]++;
+    if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol);
+    if (S.isFault(symbol)) this.noteFault(symbol);
+    if (this.linesOnly) return true;
+
+    const value = assembler.valueOf(symbol);
+    const paused = resume && resume !== 'resume' ? assembler.framer.resumedBy(value) : undefined;
+    if (paused && resume === 'new') assembler.abandon(paused, value);
+    else if (paused && paused.command !== typeOnTop(value, this.nibbleOrder)) {
+      const message = `command ${spell(value)} at symbol ${reporter.index} neither resumes this packet nor starts a whole one`;
+      assembler.blame(paused, { code: 'bad-resume', message });
+    }
+    const step = assembler.take(symbol, value);
+    if (monitor.noisy && !(symbol & S.REALIGNED)) assembler.markNoise();
+    this.route(step, value, !(symbol & (S.ERROR | S.SUSPECT)));
+    this.calm = assembler.calm && !monitor.watching && assembler.framer.awaiting === 0 && !this.isStarting();
+    return true;
+  }
+
+  /** Settles how to read this symbol, where that depends on those after it. */
+  private lookAhead(ahead: Lookahead, symbol: number): ReturnType<typeof judgeResume> | undefined {
+    const { assembler, grammar } = this;
+    const { framer } = assembler;
+    const index = this.reporter.index + 1;
+    if (symbol & S.FLAGGED && !(symbol & S.ECHO) && index > this.explainedIndex) {
+      const diagnosis = this.noisy ? { fault: 0, patches: [] } : diagnose(ahead, framer, grammar);
+      if (diagnosis === WAIT) return WAIT;
+      this.explainedIndex = index + diagnosis.fault;
+      assembler.dropRivals(true);
+      if (diagnosis.patches.length > 0) assembler.follow(diagnosis.patches, index);
+      else {
+        this.signalling.dropPending(false);
+        assembler.goBlind();
+      }
+      return undefined;
+    }
+    const value = S.valueOf(symbol);
+    const paused = value < CONTROL && assembler.calm && !(symbol & S.FLAGGED) ? framer.resumedBy(value) : undefined;
+    if (!paused) return undefined;
+    const plain =
+      paused.command === typeOnTop(value, this.nibbleOrder) && paused.length !== paused.fullLength(grammar.bias);
+    return plain ? undefined : judgeResume(ahead, framer, grammar);
+  }
+
+  private route(step: Step, value: number, sure: boolean): void {
+    const { reporter, assembler, signalling } = this;
+    if (assembler.framer.lostArgument) signalling.dropPending(sure && !this.noisy);
+    if (step === 'argument') this.argumentBytes++;
+    if (step === 'signal' || step === 'argument') return signalling.take(step, value, sure);
+    if (step === 'idle') {
+      if (reporter.index - this.startIndex === QUIET_START - 1 && !this.beganBusy) assembler.settle();
+      return;
+    }
+    this.beganBusy ||= this.isStarting();
+    this.lastBusyIndex = reporter.index;
+    if (!sure || this.noisy || assembler.framer.origins.includes('damage')) return;
+    if (step === 'stray-terminator') reporter.report(step, '/T/ with no packet in progress');
+    else if (step === 'stray-mask') reporter.report(step, '/M/ with no packet in progress');
+    else if (step === 'unused-code') reporter.report(step, `${valueName(value)} is not used by VLYNQ`);
+  }
+
+  private isStarting(): boolean {
+    return this.reporter.index - this.startIndex < QUIET_START;
+  }
+
+  private lock(): void {
+    const { reporter } = this;
+    this.locked = true;
+    this.beganBusy = false;
+    this.startIndex = reporter.index;
+    this.lastBusyIndex = reporter.index - 1;
+    this.state.restartWatch();
+    if (reporter.index === 0) this.firstTicks = reporter.ticks;
+    if (reporter.index === 0) reporter.announce('lock-gained', 'first symbol');
+    else reporter.announce('capture-gap', 'the recording resumes here; what came between is unknown');
+  }
+
+  private noteFault(symbol: number): void {
+    this.state.restartWatch();
+    if (this.monitor.noisy) return;
+    this.lastFault = this.reporter.place;
+    this.signalling.flow.doubt();
+    this.blame?.take(symbol, this.assembler.framer.active === undefined);
+  }
+}

@@ -1,0 +1,84 @@
+/**
+ * One direction's pen on the timeline. Noise before link initialisation is no fault, but that is known only when the
+ * initialisation comes. So while the link is unproven, what is reported is held, to be confirmed or withdrawn.
+ */
+import { finding, type FindingCode, type Severity } from '../findings.js';
+import type { Direction, EventKind, EventRecord, Place } from '../records.js';
+import type { Slot, Timeline } from '../timeline.js';
+
+/** Width negotiation takes about 2000 clocks, which is at most 1600 symbols. */
+const LONGEST_PROBATION = 4096;
+
+export type ToNanoseconds = (ticks: number) => number | null;
+
+export class Reporter {
+  /** The symbol being decoded. */
+  index = -1;
+  ticks = 0;
+  private unproven = true;
+  private held: Slot[] = [];
+  private heldSince = 0;
+
+  constructor(
+    readonly dir: Direction,
+    private readonly timeline: Timeline,
+    readonly toNs: ToNanoseconds,
+  ) {}
+
+  get place(): Place {
+    return { dir: this.dir, time: this.toNs(this.ticks), index: this.index };
+  }
+
+  reserve(giveUp?: () => void): Slot {
+    const slot = this.timeline.reserve(giveUp);
+    if (this.unproven) this.hold(slot);
+    return slot;
+  }
+
+  report(code: FindingCode, message: string, severity?: Severity): void {
+    this.reserve().close(finding(code, this.place, message, severity));
+  }
+
+  /** An event that stands whatever becomes of the link. */
+  announce(kind: EventKind, message: string): void {
+    this.timeline.add(event(kind, this.place, message));
+  }
+
+  /** The link may be down. The slot, if any, is the first that a coming initialisation would explain. */
+  doubtLink(slot?: Slot): void {
+    if (!this.unproven && slot) this.hold(slot);
+    this.unproven = true;
+  }
+
+  confirm(): void {
+    this.unproven = false;
+    if (this.held.length === 0) return;
+    this.held[0].holds--;
+    this.held = [];
+  }
+
+  /** Returns the number of findings withdrawn. */
+  withdraw(): number {
+    let findings = 0;
+    for (const slot of this.held) {
+      slot.withdrawn = true;
+      findings += slot.records.filter(({ type }) => type === 'diagnostic').length;
+    }
+    this.confirm();
+    return findings;
+  }
+
+  tick(): void {
+    if (this.held.length > 0 && this.index - this.heldSince > LONGEST_PROBATION) this.confirm();
+  }
+
+  private hold(slot: Slot): void {
+    if (this.held.push(slot) > 1) return;
+    slot.holds++;
+    this.heldSince = this.index;
+  }
+}
+
+export function event(kind: EventKind, { dir, time, index }: Place, message: string): EventRecord {
+  return { type: 'event', kind, dir, time, index, message };
+}

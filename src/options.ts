@@ -1,0 +1,55 @@
+import type { TimeUnit } from './units.js';
+
+/** What TI leaves open, with the default first. Detection, the flags and the reports all derive from this table. */
+export const CONVENTIONS = {
+  edge: { flag: 'edge', choices: ['rising', 'falling'], help: 'clock edge that samples the data' },
+  bitOrder: { flag: 'bit-order', choices: ['a-first', 'j-first'], help: 'bit of a code group that is sent first' },
+  striping: { flag: 'striping', choices: ['bit', 'symbol'], help: 'unit that is dealt out to the pins' },
+  nibbleOrder: { flag: 'nibble-order', choices: ['type-high', 'type-low'], help: 'place of PKTTYPE in a command' },
+  countBias: { flag: 'count-bias', choices: [0, 1], help: 'data bytes minus BYTECNT' },
+} as const;
+
+export type ConventionName = keyof typeof CONVENTIONS;
+export type Conventions = { [Name in ConventionName]: (typeof CONVENTIONS)[Name]['choices'][number] };
+export const CONVENTION_NAMES = Object.keys(CONVENTIONS) as ConventionName[];
+
+export const LAYERS = ['transactions', 'packets', 'symbols'] as const;
+export type Layer = (typeof LAYERS)[number];
+
+export const RADIXES = { bin: 2, dec: 10, hex: 16 } as const;
+export type Radix = keyof typeof RADIXES;
+
+/** One receive region: the values of RAMSn and RAMOn. */
+export interface Region {
+  size: number;
+  offset: number;
+}
+
+export interface AddressLabel {
+  name: string;
+  address: number;
+  size: number;
+}
+
+/** Whatever is left out is worked out from the capture. */
+export interface DecodeOptions extends Partial<Conventions> {
+  layer?: Layer;
+  clock?: string;
+  /** Pins, first-sent first, or one bus. An empty list leaves the direction out. */
+  tx?: string[];
+  rx?: string[];
+  valid?: string;
+  /** Hertz. */
+  clockRate?: number;
+  /** The link's width, for a capture of whole symbols. */
+  pins?: number;
+  radix?: Radix;
+  timeUnit?: TimeUnit;
+  /** XAM of the module that sends tx. */
+  txXam?: number;
+  rxXam?: number;
+  /** Regions of the module that receives tx. */
+  txRegions?: Region[];
+  rxRegions?: Region[];
+  labels?: AddressLabel[];
+}

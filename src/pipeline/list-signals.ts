@@ -1,0 +1,86 @@
+/** Every signal of a capture, with its changes counted and its role found. The capture need not be VLYNQ. */
+import { watchAll } from '../capture/capture.js';
+import { type Changes, Snapshot } from '../capture/changes.js';
+import { Acquisition, type Consumer } from '../detect/acquisition.js';
+import { rolesOf } from '../detect/describe.js';
+import { InputError } from '../errors.js';
+import type { Remark } from '../findings.js';
+import type { ByteSource } from '../input/bytes.js';
+import { CaptureStream } from '../input/open-capture.js';
+import type { DecodeOptions } from '../options.js';
+import type { SignalRecord } from '../records.js';
+
+const IGNORE: Consumer = { begin() {}, run() {}, revise() {} };
+
+export interface SignalList {
+  signals: SignalRecord[];
+  remarks: Remark[];
+  /** What stopped the reading early. */
+  fault?: InputError;
+}
+
+class ChangeCounter {
+  /** A signal's first value is no change. */
+  readonly counts: Float64Array;
+  private readonly last: Snapshot;
+
+  constructor(signals: number) {
+    this.counts = new Float64Array(signals).fill(-1);
+    this.last = new Snapshot(signals);
+  }
+
+  take(changes: Changes): void {
+    const { counts } = this;
+    const { levels, unknowns } = this.last;
+    for (let at = 0, end = changes.startOf(changes.steps); at < end; at++) {
+      const signal = changes.signals[at];
+      if (counts[signal] < 0 || levels[signal] !== changes.levels[at] || unknowns[signal] !== changes.unknowns[at])
+        counts[signal]++;
+      levels[signal] = changes.levels[at];
+      unknowns[signal] = changes.unknowns[at];
+    }
+  }
+}
+
+export async function listSignals(source: ByteSource, options: DecodeOptions): Promise<SignalList> {
+  const stream = new CaptureStream(source, options);
+  let counter: ChangeCounter | undefined;
+  let acquisition: Acquisition | undefined;
+  let fault: InputError | undefined;
+  try {
+    for await (const batch of stream.batches()) {
+      if (typeof batch === 'string') continue;
+      const { capture } = stream;
+      // Detection gets its own list of watched signals, so that the reader goes on reading all of them.
+      acquisition ??= new Acquisition(
+        { ...capture, watched: watchAll(capture.signals) },
+        { ...options, layer: 'symbols' },
+        IGNORE,
+      );
+      (counter ??= new ChangeCounter(capture.signals.length)).take(batch);
+      Array.from(acquisition.accept(batch));
+    }
+  } catch (error) {
+    if (!(error instanceof InputError) || !counter) throw error;
+    fault = error;
+  }
+  try {
+    Array.from(acquisition!.review('end'));
+  } catch (error) {
+    // No link means no roles.
+    if (!(error instanceof InputError)) throw error;
+  }
+  const roles = rolesOf(acquisition!.plan);
+  const signals = stream.capture.signals.flatMap(({ names, width }, signal) => {
+    const changes = Math.max(0, counter!.counts[signal]);
+    return names.map(({ path }): SignalRecord => ({
+      type: 'signal',
+      name: path,
+      width,
+      changes,
+      role: null,
+      ...roles.get(signal),
+    }));
+  });
+  return { signals, remarks: stream.remarks, fault };
+}

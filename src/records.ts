@@ -1,0 +1,208 @@
+/** The records that leave the decoder. docs/output.md describes each field. */
+import type { FindingCode, Severity } from './findings.js';
+import type { ConventionName, Conventions } from './options.js';
+
+export const DIRECTIONS = ['tx', 'rx'] as const;
+export type Direction = (typeof DIRECTIONS)[number];
+
+export function opposite(dir: Direction): Direction {
+  return dir === 'tx' ? 'rx' : 'tx';
+}
+
+export function perDirection<T>(make: (dir: Direction) => T): Record<Direction, T> {
+  return { tx: make('tx'), rx: make('rx') };
+}
+
+export const TRANSACTION_KINDS = [
+  'write',
+  'read',
+  'config-write',
+  'config-read',
+  'interrupt',
+  'read-response',
+  'unknown',
+] as const;
+export type TransactionKind = (typeof TRANSACTION_KINDS)[number];
+
+export const EVENT_KINDS = [
+  'flow-on',
+  'flow-off',
+  'link-init',
+  'link-up',
+  'lock-gained',
+  'lock-lost',
+  'capture-gap',
+  'settings-changed',
+] as const;
+export type EventKind = (typeof EVENT_KINDS)[number];
+
+export type Status = 'ok' | 'damaged' | 'uncertain' | 'unanswered' | 'truncated';
+export type Source = 'given' | 'detected' | 'assumed';
+
+export interface Setting<T> {
+  value: T;
+  source: Source;
+}
+
+/** Where a record starts: nanoseconds on the capture's axis, and the count of symbols before it. */
+export interface Place {
+  dir: Direction;
+  time: number | null;
+  index: number;
+}
+
+export interface DirectionSignals {
+  /** First-sent first. */
+  data: string[];
+  clock: string | null;
+  valid: string | null;
+  carries: 'pins' | 'symbols';
+  sampling: 'rising' | 'falling' | 'rows' | 'recovered';
+  source: Source;
+  /** Whether this direction's name, tx or rx, comes from a flag, from the signal names, or from their order. */
+  label: Source;
+}
+
+export interface CaptureRecord {
+  type: 'capture';
+  schema: 1;
+  format: 'vcd' | 'csv' | 'sigrok';
+  dialect: string;
+  signals: Partial<Record<Direction, DirectionSignals>>;
+  conventions: { [Name in ConventionName]: Setting<Conventions[Name]> };
+  /** The flags that would pin every setting. */
+  flags: string[];
+}
+
+export interface RegisterAccess {
+  register: string;
+  value: string;
+  fields: Record<string, number>;
+  meaning?: string;
+}
+
+interface Transfer extends Place {
+  kind: TransactionKind;
+  address: string | null;
+  length: number | null;
+  data: string | null;
+  status: Status;
+  endTime: number | null;
+  addressUncertain?: true;
+  /** The symbols as received, for what could not be parsed. */
+  raw?: string;
+  note?: string;
+}
+
+export interface TransactionRecord extends Transfer {
+  type: 'transaction';
+  latency?: number | null;
+  register?: string;
+  fields?: Record<string, number>;
+  /** Every register of a burst that spans several. */
+  registers?: RegisterAccess[];
+  meaning?: string;
+  vectors?: number[];
+  target?: string;
+  busAddress?: string;
+  label?: string;
+}
+
+export interface PacketRecord extends Transfer {
+  type: 'packet';
+  command: string | null;
+  channel: number | null;
+  symbols: number;
+  pauses: number;
+}
+
+export interface SymbolRecord extends Place {
+  type: 'symbol';
+  code: string;
+  name: string | null;
+  error: 'invalid-code' | 'disparity-error' | null;
+}
+
+export interface EventRecord extends Place {
+  type: 'event';
+  kind: EventKind;
+  message: string;
+  /** The raw byte after /P/, /C/, /0/ or /1/. */
+  byte?: number;
+  channel?: 'command' | 'return';
+  duration?: number | null;
+}
+
+export interface DiagnosticRecord {
+  type: 'diagnostic';
+  code: FindingCode;
+  severity: Severity;
+  /** The place is null for a finding about the whole capture. */
+  dir: Direction | null;
+  time: number | null;
+  index: number | null;
+  message: string;
+  /** Bad symbols that this finding covers. */
+  count?: number;
+  raw?: string;
+  /** The packet that most likely caused an /E/. */
+  cause?: Place;
+}
+
+export interface SignalRecord {
+  type: 'signal';
+  name: string;
+  width: number;
+  changes: number;
+  role: 'clock' | 'valid' | Direction | null;
+  /** For one wire of a direction: its place, first-sent first. */
+  pin?: number;
+}
+
+export interface LatencySummary {
+  count: number;
+  min: number;
+  median: number;
+  p99: number;
+  max: number;
+  approximate?: true;
+}
+
+export interface DirectionSummary {
+  symbols: number;
+  payloadBytes: number;
+  payloadMbps: number | null;
+  clockHz: number | null;
+  pins: number | null;
+  duration: number | null;
+  symbolsByClass: Record<string, number>;
+  transactions: Partial<Record<TransactionKind, { count: number; bytes: number }>>;
+  findings: Partial<Record<FindingCode, number>>;
+  symbolErrorRate: number | null;
+  weakPin: string | null;
+  utilisation: number | null;
+  efficiency: number | null;
+  burstBytes: number | null;
+  capacityMbps: number | null;
+  ceilingEfficiency: number | null;
+  ceilingMbps: number | null;
+  readCeilingMbps: number | null;
+  latency: LatencySummary | null;
+  stalls: number;
+  stalledTime: number | null;
+}
+
+export interface SummaryRecord {
+  type: 'summary';
+  errors: number;
+  warnings: number;
+  transactions: number;
+  findings: Partial<Record<FindingCode, number>>;
+  directions: Record<Direction, DirectionSummary>;
+  /** Set when the decode stopped before the end of the capture. */
+  incomplete?: true;
+}
+
+/** What stands between the capture record and the summary. */
+export type TraceRecord = TransactionRecord | PacketRecord | SymbolRecord | EventRecord | DiagnosticRecord;
+export type DecodedRecord = CaptureRecord | TraceRecord | SummaryRecord;

@@ -1,0 +1,39 @@
+/** What was detected, in words. */
+import { CONVENTION_NAMES, CONVENTIONS } from '../options.js';
+import { type CaptureRecord, type DirectionSignals, DIRECTIONS } from '../records.js';
+import { plural } from '../units.js';
+import { printable, shellWord } from './escape.js';
+import type { Palette } from './format.js';
+
+const FORMAT_NAMES = { vcd: 'VCD', csv: 'CSV', sigrok: 'sigrok' };
+
+function describeDirection({ data, clock, valid, carries, sampling, source }: DirectionSignals): string {
+  const strobe = clock
+    ? `on the ${sampling} edge of ${clock}`
+    : sampling === 'rows'
+      ? 'one sample per row'
+      : 'timing recovered from its changes';
+  const width = carries === 'pins' ? plural(data.length, 'pin') : '10-bit words';
+  return `${data.join(',')}: ${width}, ${strobe}${valid ? ` while ${valid} is high` : ''} (${source})`;
+}
+
+/** Pairs of a heading and its text. */
+export function captureFacts({ format, dialect, signals, conventions, flags }: CaptureRecord): [string, string][] {
+  const facts: [string, string][] = [['format', `${FORMAT_NAMES[format]} (${dialect})`]];
+  for (const dir of DIRECTIONS) facts.push([dir, signals[dir] ? describeDirection(signals[dir]) : 'not found']);
+  if (signals.tx?.label === 'assumed') {
+    facts.push(['note', `the names do not say which direction is tx, so ${signals.tx.data.join(',')} is called tx`]);
+  }
+  for (const source of ['given', 'detected', 'assumed']) {
+    const names = CONVENTION_NAMES.filter((name) => conventions[name].source === source);
+    if (names.length > 0)
+      facts.push([source, names.map((name) => `${CONVENTIONS[name].flag} ${conventions[name].value}`).join(', ')]);
+  }
+  return [...facts, ['to pin', flags.map(shellWord).join(' ')]];
+}
+
+export function banner(capture: CaptureRecord, palette: Palette): string {
+  return captureFacts(capture)
+    .map(([heading, text]) => `${palette.heading(heading.padEnd(9))}${printable(text)}\n`)
+    .join('');
+}

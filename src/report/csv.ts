@@ -1,0 +1,69 @@
+/** A row per record, safe to open in a spreadsheet: hex and binary carry a prefix, and no text starts a formula. */
+import type { DecodedRecord, TraceRecord } from '../records.js';
+import { spreadsheetCell } from './escape.js';
+import { dataWords, notesOf, symbolMeaning } from './notes.js';
+
+const COLUMNS = [
+  'type',
+  'time_ns',
+  'dir',
+  'index',
+  'kind',
+  'address',
+  'length',
+  'status',
+  'latency_ns',
+  'data',
+  'words',
+  'target',
+  'notes',
+] as const;
+type Row = Partial<Record<(typeof COLUMNS)[number], string | number | null>>;
+
+function cellsOf(record: TraceRecord): Row {
+  switch (record.type) {
+    case 'transaction':
+    case 'packet': {
+      const { kind, address, length, status, data } = record;
+      const { latency, target } = record.type === 'transaction' ? record : { latency: null, target: null };
+      const words = dataWords(data).replace(/\S+/g, '0x$&');
+      return {
+        kind,
+        address,
+        length,
+        status,
+        latency_ns: latency,
+        data: data && `0x${data}`,
+        words,
+        target,
+        notes: notesOf(record),
+      };
+    }
+    case 'symbol':
+      return {
+        kind: record.name,
+        status: record.error ?? 'ok',
+        data: `0b${record.code}`,
+        notes: symbolMeaning(record).replace(/^\w\w$/, '0x$&'),
+      };
+    case 'event':
+      return { kind: record.kind, notes: record.message };
+    case 'diagnostic':
+      return { kind: record.code, status: record.severity, notes: record.message };
+  }
+}
+
+export function csvRow(record: DecodedRecord): string {
+  if (record.type === 'capture') return `${COLUMNS.join(',')}\n`;
+  if (record.type === 'summary') return '';
+  const row: Row = {
+    type: record.type,
+    time_ns: record.time,
+    dir: record.dir,
+    index: record.index,
+    ...cellsOf(record),
+  };
+  return `${COLUMNS.map((column) => row[column] ?? '')
+    .map((cell) => (typeof cell === 'number' ? cell : spreadsheetCell(cell)))
+    .join(',')}\n`;
+}

@@ -1,0 +1,50 @@
+import { InputError } from '../errors.js';
+import type { DecodedRecord, Direction, TraceRecord } from '../records.js';
+
+/** Both ends are included. */
+export interface AddressRange {
+  low: number;
+  high: number;
+}
+
+export interface Filters {
+  kind?: string[];
+  dir?: Direction;
+  address?: AddressRange[];
+  from?: number;
+  to?: number;
+  errors?: boolean;
+}
+
+/** An address with unknown bytes is in a range only if it is there whatever they are. */
+export function inRanges(address: string | null | undefined, ranges: AddressRange[]): boolean {
+  if (!address) return false;
+  const [lowest, highest] = ['0', 'f'].map((digit) => Number(address.replaceAll('?', digit)));
+  return ranges.some(({ low, high }) => lowest >= low && highest <= high);
+}
+
+function isTrouble(record: TraceRecord): boolean {
+  if (record.type === 'symbol') return record.error !== null;
+  return 'status' in record ? record.status !== 'ok' && record.status !== 'truncated' : record.type === 'diagnostic';
+}
+
+/** The capture record and the summary always pass, and the summary is of the whole capture. */
+export function passes(record: DecodedRecord, { kind, dir, address, from, to, errors }: Filters): boolean {
+  if (record.type === 'capture' || record.type === 'summary') return true;
+  if ((from !== undefined || to !== undefined) && record.index !== null) {
+    if (record.time === null)
+      throw new InputError('--from and --to need times, and this capture has none; give --clock-rate or --time-unit');
+    if (record.time < (from ?? -Infinity) || record.time > (to ?? Infinity)) return false;
+  }
+  if (dir && (record.dir ?? dir) !== dir) return false;
+  if (kind && !('kind' in record && kind.includes(record.kind))) return false;
+  if (
+    address &&
+    !(
+      'address' in record &&
+      (inRanges(record.address, address) || ('target' in record && inRanges(record.target, address)))
+    )
+  )
+    return false;
+  return !errors || isTrouble(record);
+}

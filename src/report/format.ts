@@ -1,0 +1,61 @@
+import type { DecodedRecord } from '../records.js';
+
+/** Turns records into the text of one output format. The summary is the last record, and ends the output. */
+export type Formatter = (record: DecodedRecord) => string;
+
+export type Paint = (text: string) => string;
+
+/** Colours by meaning. */
+export type Palette = Record<
+  'write' | 'read' | 'config' | 'interrupt' | 'error' | 'warning' | 'quiet' | 'heading',
+  Paint
+>;
+
+const same: Paint = (text) => text;
+export const PLAIN: Palette = {
+  write: same,
+  read: same,
+  config: same,
+  interrupt: same,
+  error: same,
+  warning: same,
+  quiet: same,
+  heading: same,
+};
+
+export async function colours(): Promise<Palette> {
+  const { Chalk } = await import('chalk');
+  const { green, cyan, blue, magenta, red, yellow, dim, bold } = new Chalk({ level: 1 });
+  return {
+    write: green,
+    read: cyan,
+    config: blue.bold,
+    interrupt: magenta,
+    error: red.bold,
+    warning: yellow,
+    quiet: dim,
+    heading: bold,
+  };
+}
+
+export interface FormatContext {
+  palette: Palette;
+  title: string;
+}
+
+interface Format {
+  load(context: FormatContext): Promise<Formatter>;
+  /** It holds what was detected and the statistics, so standard error need not. */
+  selfContained?: true;
+  withPackets?: true;
+}
+
+export const FORMATS = {
+  text: { load: async ({ palette }) => (await import('./text.js')).textFormatter(palette) },
+  jsonl: { load: async () => (await import('./jsonl.js')).jsonLine, selfContained: true },
+  csv: { load: async () => (await import('./csv.js')).csvRow },
+  vcd: { load: async () => (await import('./vcd.js')).vcdFormatter(), withPackets: true },
+  html: { load: async ({ title }) => (await import('./html/report.js')).htmlFormatter(title), withPackets: true },
+} satisfies Record<string, Format> as Record<'text' | 'jsonl' | 'csv' | 'vcd' | 'html', Format>;
+
+export type FormatName = keyof typeof FORMATS;

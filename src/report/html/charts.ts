@@ -1,0 +1,116 @@
+/** Gathers the series behind the report's charts, in bounded memory. */
+import { range } from '../../arrays.js';
+import { Latencies } from '../../bus/latencies.js';
+import { LIMITS } from '../../limits.js';
+import {
+  type Direction,
+  DIRECTIONS,
+  opposite,
+  perDirection,
+  type SummaryRecord,
+  type TraceRecord,
+} from '../../records.js';
+import { round } from '../../units.js';
+import type { PageData } from './data.js';
+
+const MOST_BINS = 8192;
+/** A bin holds at least this many symbols, or the load would only ever be none or all. */
+const BIN_SYMBOLS = 12;
+const LATENCY_BINS = 32;
+
+export class Charts {
+  /** Errors and stalls that are not marked. */
+  unmarked = 0;
+  private timed = true;
+  private start: number | undefined;
+  private end = 0;
+  private width = 1;
+  private bins = perDirection(() => new Float64Array(MOST_BINS));
+  private readonly errors: PageData['errors'] = [];
+  private readonly stalls: PageData['stalls'] = [];
+  private readonly openStalls = new Map<string, PageData['stalls'][number]>();
+  private readonly latencies = perDirection(() => new Latencies());
+
+  take(record: TraceRecord): void {
+    if (record.index === null || record.dir === null) return;
+    const place = record.time ?? record.index;
+    this.timed = record.time !== null;
+    this.start ??= place;
+    this.reach(place);
+    if (record.type === 'packet')
+      this.addLoad(record.dir, place, record.endTime ?? place + record.symbols, record.symbols);
+    else if (record.type === 'transaction' && record.status === 'ok' && record.latency != null)
+      this.latencies[record.dir].add(record.latency);
+    else if (record.type === 'diagnostic' && record.severity === 'error')
+      this.mark(this.errors, { dir: record.dir, place });
+    else if (record.type === 'event' && record.channel) {
+      const key = record.dir + record.channel;
+      const stall = this.openStalls.get(key) ?? { dir: opposite(record.dir), from: place, to: Infinity };
+      if (record.kind === 'flow-off') {
+        stall.to = place;
+        this.openStalls.delete(key);
+      } else if (!this.openStalls.has(key)) this.openStalls.set(key, this.mark(this.stalls, stall));
+    }
+  }
+
+  data({ directions }: SummaryRecord): PageData {
+    const { timed } = this;
+    const start = (this.start ??= 0);
+    const symbolLength = perDirection((dir) => (timed ? 8e3 / (directions[dir].capacityMbps ?? Infinity) : 1));
+    for (const dir of DIRECTIONS) this.reach(start + (directions[dir].duration ?? directions[dir].symbols));
+    while (this.width < BIN_SYMBOLS * Math.max(symbolLength.tx, symbolLength.rx)) this.widen();
+    const count = Math.floor((this.end - start) / this.width) + 2;
+    const load = perDirection((dir) =>
+      range(count).map((bin) => round(Math.min(1, ((this.bins[dir][bin] ?? 0) * symbolLength[dir]) / this.width), 3)),
+    );
+    const stalls = this.stalls.map((stall) => ({ ...stall, to: Math.min(stall.to, this.end) }));
+    return {
+      timed,
+      load: { start, width: this.width, ...load },
+      errors: this.errors,
+      stalls,
+      latencies: this.latencyBins(),
+    };
+  }
+
+  private mark<T>(marks: T[], mark: T): T {
+    if (marks.length < LIMITS.htmlMarks) marks.push(mark);
+    else this.unmarked++;
+    return mark;
+  }
+
+  private reach(place: number): void {
+    this.end = Math.max(this.end, place);
+    while ((place - this.start!) / this.width >= MOST_BINS - 1) this.widen();
+  }
+
+  private widen(): void {
+    this.width *= 2;
+    this.bins = perDirection((dir) =>
+      this.bins[dir].map((_, bin, bins) => (bins[2 * bin] ?? 0) + (bins[2 * bin + 1] ?? 0)),
+    );
+  }
+
+  private addLoad(dir: Direction, from: number, to: number, symbols: number): void {
+    this.reach(to);
+    const [first, last] = [from, Math.max(to, from + 1)].map((place) => Math.max(0, place - this.start!) / this.width);
+    for (let bin = Math.floor(first); bin < last; bin++) {
+      this.bins[dir][bin] += (symbols * (Math.min(last, bin + 1) - Math.max(first, bin))) / (last - first);
+    }
+  }
+
+  private latencyBins(): PageData['latencies'] {
+    const values = DIRECTIONS.flatMap((dir) => this.latencies[dir].distribution.map(([value]) => value));
+    if (values.length === 0) return null;
+    const start = Math.min(...values);
+    const bins = Math.min(LATENCY_BINS, 2 * values.length);
+    const width = (Math.max(...values) - start) / (bins - 1) || Math.max(1, Math.abs(start) / 10);
+    const counts = perDirection((dir) => {
+      const reads = range(bins).map(() => 0);
+      for (const [value, times] of this.latencies[dir].distribution)
+        reads[Math.round((value - start) / width)] += times;
+      return reads;
+    });
+    return { start, width, ...counts };
+  }
+}

@@ -1,0 +1,16 @@
+/** What the report's page is given. Places are nanoseconds, or symbol indexes where there is no time base. */
+import type { Direction } from '../../records.js';
+
+/** Place, then the table's cells: time, direction, kind, address, size, status, latency, data, notes. */
+export type Row = [number, ...string[]];
+export const STATUS_CELL = 6;
+
+export interface PageData {
+  timed: boolean;
+  /** For each direction, the share of each bin that its packets fill. */
+  load: { start: number; width: number } & Record<Direction, number[]>;
+  errors: { dir: Direction; place: number }[];
+  stalls: { dir: Direction; from: number; to: number }[];
+  /** For each direction, the reads in each bin. */
+  latencies: ({ start: number; width: number } & Record<Direction, number[]>) | null;
+}

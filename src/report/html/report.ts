@@ -1,0 +1,148 @@
+/** One self-contained HTML file. The rows stream into its head as data, and the body follows the summary. */
+import { readFileSync } from 'node:fs';
+import { FINDINGS } from '../../findings.js';
+import { LIMITS } from '../../limits.js';
+import {
+  type CaptureRecord,
+  type DiagnosticRecord,
+  DIRECTIONS,
+  type SummaryRecord,
+  type TransactionRecord,
+} from '../../records.js';
+import { formatDuration, plural } from '../../units.js';
+import { captureFacts } from '../banner.js';
+import { jsonInScript, markup, printable } from '../escape.js';
+import type { Formatter } from '../format.js';
+import { dataWords, notesOf } from '../notes.js';
+import { percent, summarySections, verdictLine } from '../summary-rows.js';
+import { spellTime } from '../text.js';
+import { Charts } from './charts.js';
+import type { Row } from './data.js';
+
+const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'";
+const COLUMNS = ['time', 'dir', 'kind', 'address', 'size', 'status', 'latency', 'data', 'notes'];
+/** Past the limit on rows, this many more are kept for transactions in trouble. */
+const TROUBLED_ROWS = 10_000;
+
+/** The build puts the page's script and style beside this module. */
+const asset = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8');
+const cells = (tag: string, texts: string[]): string =>
+  texts.map((text) => `<${tag}>${markup(text)}</${tag}>`).join('');
+
+class HtmlReport {
+  private readonly charts = new Charts();
+  private readonly findings: DiagnosticRecord[] = [];
+  private findingCount = 0;
+  private rows = 0;
+  private rowsLeftOut = 0;
+  private capture!: CaptureRecord;
+
+  constructor(private readonly title: string) {}
+
+  readonly format: Formatter = (record) => {
+    if (record.type === 'capture') return this.head(record);
+    if (record.type === 'summary') return this.body(record);
+    this.charts.take(record);
+    if (record.type === 'diagnostic' && this.findingCount++ < LIMITS.htmlFindings) this.findings.push(record);
+    return record.type === 'transaction' ? this.row(record) : '';
+  };
+
+  private head(capture: CaptureRecord): string {
+    this.capture = capture;
+    return `<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<title>${markup(this.title)} - VLYNQ report</title><style>${asset('page.css')}</style>
+<script type="application/json" id="rows">[`;
+  }
+
+  private row(record: TransactionRecord): string {
+    const { time, index, dir, kind, address, length, status, latency, data } = record;
+    if (this.rows >= LIMITS.htmlRows + (status === 'ok' ? 0 : TROUBLED_ROWS)) {
+      this.rowsLeftOut++;
+      return '';
+    }
+    const waited = latency == null ? '' : formatDuration(latency);
+    const row: Row = [
+      time ?? index,
+      spellTime(record),
+      dir,
+      kind,
+      address ?? '',
+      String(length ?? ''),
+      status,
+      waited,
+      dataWords(data),
+      printable(notesOf(record)),
+    ];
+    return `${this.rows++ > 0 ? ',' : ''}\n${jsonInScript(row)}`;
+  }
+
+  private body(summary: SummaryRecord): string {
+    const { errors, warnings } = summary;
+    const [level, verdict] =
+      errors > 0
+        ? ['error', 'The link has errors']
+        : warnings > 0
+          ? ['warning', 'No errors, but warnings']
+          : ['ok', 'No errors found'];
+    const notice = (count: number, text: string): string => (count > 0 ? `<p class="notice">${text}</p>` : '');
+    const { rowsLeftOut, charts } = this;
+    return `]</script>
+<script type="application/json" id="data">${jsonInScript(charts.data(summary))}</script></head><body>
+<header class="${level}"><h1 id="verdict">${verdict}</h1><p>${markup(this.title)}: ${verdictLine(summary)}</p></header>
+<main>${this.findingsSection()}
+<section><h2>Load</h2><p class="hint">Drag to zoom, double-click to zoom out, click to find the transaction.
+<span class="key error">errors</span> <span class="key stall">stopped by flow control</span></p>
+${notice(charts.unmarked, `${charts.unmarked} later errors and stalls are not marked.`)}<div id="timeline"></div></section>
+<div class="pair"><section><h2>Read latency</h2><div id="latency"></div></section>
+<section><h2>Efficiency against the Appendix B ceiling</h2>${efficiencyBars(summary)}</section></div>
+<section><h2>Transactions</h2>
+${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the first ${LIMITS.htmlRows}, only those in trouble are listed. Narrow the report with --from, --to or --kind.`)}
+<p class="controls"><input id="search" type="search" aria-label="Search" placeholder="Search: damaged, tx read, 0x0400…">
+<button id="previous">Previous</button><button id="next">Next</button><span id="count" role="status"></span></p>
+<div class="scroll"><table class="rows"><thead><tr>${cells('th', COLUMNS)}</tr></thead><tbody id="transactions"></tbody></table></div></section>
+<div class="pair"><section><h2>Statistics</h2>${statisticsTable(summary)}</section>
+<section><h2>Capture</h2><table>${captureFacts(this.capture)
+      .map(([heading, text]) => `<tr>${cells('th', [heading])}${cells('td', [text])}</tr>`)
+      .join('')}</table></section></div>
+</main><script>${asset('page.js')}</script></body></html>
+`;
+  }
+
+  private findingsSection(): string {
+    if (this.findingCount === 0) return '';
+    const rows = this.findings.map((finding) => {
+      const { time, index, dir, severity, code, message } = finding;
+      const when =
+        index === null ? '' : `<a href="#transactions" data-place="${time ?? index}">${spellTime(finding)}</a>`;
+      return `<tr><td>${when}</td><td>${dir ?? ''}</td><td class="${severity}">${code}</td>${cells('td', [message, FINDINGS[code].cause])}</tr>`;
+    });
+    const more = this.findingCount - rows.length;
+    return `<section><h2>Findings</h2>${more > 0 ? `<p class="notice">${plural(more, 'later finding')} left out; the statistics count them all.</p>` : ''}
+<div class="scroll short"><table id="findings"><thead><tr>${cells('th', ['time', 'dir', 'code', 'what', 'usual cause'])}</tr></thead><tbody>${rows.join('\n')}</tbody></table></div></section>`;
+  }
+}
+
+function efficiencyBars({ directions }: SummaryRecord): string {
+  const bars = DIRECTIONS.map((dir) => {
+    const { efficiency, ceilingEfficiency, burstBytes, utilisation } = directions[dir];
+    if (efficiency === null || ceilingEfficiency === null) return `<p><b>${dir}</b> carries no payload.</p>`;
+    return `<p><b>${dir}</b> ${percent(efficiency)} of packet symbols are payload; the ceiling for ${burstBytes}-byte bursts is ${percent(ceilingEfficiency)}.
+The line is ${percent(utilisation ?? 0)} used.</p>
+<div class="bar"><div class="${dir}" style="width:${percent(efficiency)}"></div><i style="left:${percent(ceilingEfficiency)}"></i></div>`;
+  });
+  return `${bars.join('\n')}<p class="hint">The ceiling counts all four address bytes, so address compression can beat it.</p>`;
+}
+
+function statisticsTable(summary: SummaryRecord): string {
+  const sections = summarySections(summary).map(
+    ({ title, rows }) =>
+      `<tr>${cells('th', [title, ...DIRECTIONS])}</tr>${rows.map((row) => `<tr>${cells('td', row)}</tr>`).join('')}`,
+  );
+  return `<table class="figures">${sections.join('\n')}</table>`;
+}
+
+export function htmlFormatter(title: string): Formatter {
+  return new HtmlReport(title).format;
+}

@@ -1,0 +1,54 @@
+/** The parts of a record that every human-readable format spells alike. */
+import { spell } from '../link/ordered-sets.js';
+import { VALUE_OF } from '../linecode/code-table.js';
+import type { PacketRecord, RegisterAccess, SymbolRecord, TransactionRecord } from '../records.js';
+import { plural } from '../units.js';
+
+const scratch = Buffer.alloc(1024);
+const BLANK = 32;
+
+/** Bytes in wire order as little-endian 32-bit words. */
+export function dataWords(data: string | null): string {
+  if (!data) return '';
+  let end = 0;
+  for (let word = 0; word < data.length; word += 8) {
+    for (let at = Math.min(word + 8, data.length) - 2; at >= word; at -= 2) {
+      scratch[end++] = data.charCodeAt(at);
+      scratch[end++] = data.charCodeAt(at + 1);
+    }
+    scratch[end++] = BLANK;
+  }
+  return scratch.toString('latin1', 0, end - 1);
+}
+
+/** Fields that are zero are left out, as is a lone field that the meaning or the data already gives. */
+function spellRegister({ register, fields = {}, meaning }: Partial<RegisterAccess>): string {
+  const entries = Object.entries(fields);
+  const shown =
+    entries.length === 1 && (meaning || entries[0][0] === register) ? [] : entries.filter(([, value]) => value !== 0);
+  const words = shown.map(([name, value]) => `${name}=${value > 9 ? `0x${value.toString(16)}` : value}`);
+  return [register, ...words, ...(meaning ? [`(${meaning})`] : [])].join(' ');
+}
+
+export function notesOf(record: TransactionRecord | PacketRecord): string {
+  let notes = '';
+  if (record.type === 'packet') {
+    if (record.command !== null) notes += `; command ${record.command}`;
+    if (record.pauses > 0) notes += `; ${plural(record.pauses, 'pause')}`;
+  } else {
+    if (record.register) notes += `; ${(record.registers ?? [record]).map(spellRegister).join('; ')}`;
+    if (record.vectors) notes += `; vectors ${record.vectors.join(',') || 'none'}`;
+    if (record.busAddress) notes += `; from ${record.busAddress}`;
+    if (record.target) notes += `; -> ${record.target}`;
+    if (record.label) notes += `; ${record.label}`;
+  }
+  if (record.addressUncertain) notes += '; address uncertain';
+  if (record.note) notes += `; ${record.note}`;
+  if (record.raw) notes += `; raw: ${record.raw}`;
+  return notes.slice(2);
+}
+
+/** `3f` or `/T/`. */
+export function symbolMeaning({ name, code }: SymbolRecord): string {
+  return name === null ? '' : spell(VALUE_OF[parseInt(code, 2)]);
+}

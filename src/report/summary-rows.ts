@@ -1,0 +1,80 @@
+/** The statistics as rows of a heading and a cell for each direction. */
+import type { FindingCode } from '../findings.js';
+import { type DirectionSummary, DIRECTIONS, type SummaryRecord, TRANSACTION_KINDS } from '../records.js';
+import { formatDuration, formatRate, plural } from '../units.js';
+
+export interface Section {
+  title: string;
+  rows: string[][];
+}
+
+type Cell = (direction: DirectionSummary) => string | number | null | undefined;
+
+const CLASS_NAMES: Record<string, string> = { peerError: 'peer error', disparityError: 'disparity error' };
+
+export const percent = (share: number): string => `${(share * 100).toFixed(2)}%`;
+const megabits = (rate: number): string => `${rate.toFixed(2)} Mbit/s`;
+const known = <T>(value: T | null | undefined, spell: (value: T) => string): string | undefined =>
+  value == null ? undefined : spell(value);
+
+export function verdictLine({ transactions, errors, warnings, incomplete }: SummaryRecord): string {
+  const counts = `${plural(transactions, 'transaction')}, ${plural(errors, 'error')}, ${plural(warnings, 'warning')}`;
+  return incomplete ? `${counts} (stopped before the end of the capture)` : counts;
+}
+
+/** A row that is empty for both directions is left out. */
+export function summarySections({ directions, findings }: SummaryRecord): Section[] {
+  const section = (title: string, cells: [string, Cell][]): Section => ({
+    title,
+    rows: cells.flatMap(([heading, cell]) => {
+      const values = DIRECTIONS.map((dir) => (directions[dir].symbols > 0 ? cell(directions[dir]) : undefined));
+      return values.some(Boolean) ? [[heading, ...values.map((value) => String(value ?? '-'))]] : [];
+    }),
+  });
+  const sections = [
+    section('Line', [
+      ['clock', (it) => known(it.clockHz, formatRate)],
+      ['pins', (it) => it.pins],
+      ['duration', (it) => known(it.duration, formatDuration)],
+      ['symbols', (it) => it.symbols],
+      ...Object.keys(directions.tx.symbolsByClass).map((name): [string, Cell] => [
+        `  ${CLASS_NAMES[name] ?? name}`,
+        (it) => it.symbolsByClass[name],
+      ]),
+    ]),
+    section(
+      'Transactions',
+      TRANSACTION_KINDS.map((kind) => [
+        kind,
+        (it) => known(it.transactions[kind], ({ count, bytes }) => `${count} (${bytes} B)`),
+      ]),
+    ),
+    section('Throughput', [
+      ['payload', (it) => `${it.payloadBytes} B`],
+      ['payload rate', (it) => known(it.payloadMbps, megabits)],
+      ['  ceiling', (it) => known(it.ceilingMbps, megabits)],
+      ['  line capacity', (it) => known(it.capacityMbps, megabits)],
+      ['utilisation', (it) => known(it.utilisation, percent)],
+      ['efficiency', (it) => known(it.efficiency, percent)],
+      ['  ceiling', (it) => known(it.ceilingEfficiency, percent)],
+      ['  at mean burst', (it) => known(it.burstBytes, (bytes) => `${bytes} B`)],
+      [
+        'stopped by flow control',
+        (it) => it.stalls && `${it.stalls} x${known(it.stalledTime, (time) => `, ${formatDuration(time)}`) ?? ''}`,
+      ],
+    ]),
+    section('Read latency', [
+      ...(['min', 'median', 'p99', 'max'] as const).map((name): [string, Cell] => [
+        name,
+        (it) => known(it.latency?.[name], formatDuration),
+      ]),
+      ['read rate ceiling', (it) => known(it.readCeilingMbps, megabits)],
+    ]),
+    section('Findings', [
+      ...(Object.keys(findings) as FindingCode[]).map((code): [string, Cell] => [code, (it) => it.findings[code] ?? 0]),
+      ['symbol error rate', (it) => it.symbolErrorRate && it.symbolErrorRate.toExponential(1)],
+      ['errors concentrate on', (it) => it.weakPin],
+    ]),
+  ];
+  return sections.filter(({ rows }) => rows.length > 0);
+}

@@ -1,0 +1,207 @@
+/** Both ends of a link, playing a script clock by clock. */
+import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, MASK, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
+import { InputError } from '../errors.js';
+import type { Conventions } from '../options.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
+import { WORD_BITS } from '../wire/wiring.js';
+import { Random } from './random.js';
+import type { Step, TransferStep } from './script.js';
+import { Sender } from './sender.js';
+import { Serialiser } from './serialiser.js';
+
+/** Idle symbols before the first step and after the last. */
+const MARGIN = 24;
+/** The version byte is unpublished, so this is a stand-in. */
+const VERSION_BYTE = 0x02;
+const MOST_OUTSTANDING = 4;
+const REGIONS = [0x0000_0000, 0x0400_0000, 0x8000_0000];
+/** Registers whose random contents leave the address map alone. */
+const HARMLESS_REGISTERS = [0x08, 0x10, 0x14];
+
+export interface ModelSettings extends Conventions {
+  pins: Record<Direction, number>;
+  /** Whole 10-bit words, one per step, in place of pins. */
+  symbols: boolean;
+  compression: boolean;
+  linkPulses: boolean;
+  seed: number;
+  /** Told of each transaction as its request ends, with the indexes of its first and last symbols. */
+  onSent?: (step: TransferStep, first: number, last: number) => void;
+}
+
+/** Yields whenever a clock must pass. */
+type Wait = Generator<void>;
+
+export class LinkModel {
+  readonly lines: Record<Direction, Serialiser>;
+  private readonly senders: Record<Direction, Sender>;
+  private readonly outstanding = { tx: 0, rx: 0 };
+  private readonly random: Random;
+  private readonly player: Wait;
+
+  constructor(
+    steps: Step[],
+    private readonly settings: ModelSettings,
+  ) {
+    const { pins, symbols, linkPulses } = settings;
+    const pulseEvery = (dir: Direction): number =>
+      linkPulses ? Math.floor((PULSE_CLOCKS * pins[dir]) / WORD_BITS) : Infinity;
+    this.senders = perDirection((dir) => new Sender({ ...settings, pulseEvery: pulseEvery(dir) }));
+    this.lines = perDirection(
+      (dir) => new Serialiser(symbols ? WORD_BITS : pins[dir], settings, () => this.senders[dir].next()),
+    );
+    this.random = new Random(settings.seed);
+    this.player = this.play(steps);
+  }
+
+  /** Moves the script on by one clock. False once it has ended. */
+  tick(): boolean {
+    return !this.player.next().done;
+  }
+
+  private *play(steps: Step[]): Wait {
+    yield* this.idle(MARGIN);
+    for (const step of steps) yield* this.perform(step);
+    yield* this.drain();
+    yield* this.idle(MARGIN);
+  }
+
+  private *perform(step: Step): Wait {
+    switch (step.do) {
+      case 'transfer':
+        return yield* this.transferAndWait(step);
+      case 'idle':
+        return yield* this.idle(step.count);
+      case 'random':
+        return yield* this.randomTraffic(step.count);
+      case 'gap':
+        for (const dir of DIRECTIONS) this.senders[dir].gap = step.count;
+        return;
+      case 'init':
+        for (const dir of DIRECTIONS) {
+          this.senders[dir].signal([...[INIT_0, INIT_0, INIT_1, INIT_1].flatMap((set) => [set, VERSION_BYTE]), PULSE]);
+          this.senders[dir].forgetAddress();
+        }
+        break;
+      case 'flow':
+        this.flow(step.dir, step.on, step.channel);
+        break;
+      case 'raw':
+        this.senders[step.dir].signal(step.values);
+        break;
+      case 'fault':
+        if (step.fault.kind !== 'flip' && this.settings.striping === 'symbol')
+          throw new InputError('drop and add need --striping bit');
+        this.lines[step.dir].faults.push({ ...step.fault, bit: this.lines[step.dir].bitsTaken + step.fault.bit });
+        return;
+      case 'noise':
+        if ((step.pin ?? 0) >= this.lines[step.dir].width)
+          throw new InputError(`${step.dir} has no pin ${step.pin}; raise --pins`);
+        this.lines[step.dir].noise = { ...step, random: new Random(this.random.below(2 ** 30)) };
+        return;
+    }
+    while (this.senders.tx.signalling || this.senders.rx.signalling) yield;
+  }
+
+  private *idle(symbols: number): Wait {
+    const { tx, rx } = this.senders;
+    for (const [txEnd, rxEnd] = [tx.index + symbols, rx.index + symbols]; tx.index < txEnd || rx.index < rxEnd;) yield;
+  }
+
+  private *drain(): Wait {
+    while (!this.senders.tx.done || !this.senders.rx.done) yield;
+  }
+
+  private flow(dir: Direction, on: boolean, channel: number): void {
+    this.senders[dir].signal([on ? FLOW_ON : FLOW_OFF, channel]);
+    this.senders[opposite(dir)].stopped[channel] = on;
+  }
+
+  private *transferAndWait(step: TransferStep): Wait {
+    const sender = this.senders[step.dir];
+    for (let time = 0; time < step.times; time++) {
+      this.transfer(
+        time === 0 || step.address === undefined
+          ? step
+          : { ...step, address: (step.address + time * step.data.length) >>> 0 },
+      );
+      if (step.blocking && step.kind.endsWith('read')) yield* this.drain();
+      // A repeat is queued while the one before it is being sent, so that no idle falls between them.
+      while (sender.commandsWaiting > Number(time + 1 < step.times) && !sender.stopped[0]) yield;
+    }
+  }
+
+  private transfer(step: TransferStep): void {
+    const { dir, kind, address, data, latency } = step;
+    const isRead = kind.endsWith('read');
+    const responder = this.senders[opposite(dir)];
+    if (isRead && step.answered) this.outstanding[dir]++;
+    const onSent = (first: number, last: number): void => {
+      this.settings.onSent?.(step, first, last);
+      if (!isRead || !step.answered) return;
+      // Each direction is serialised a little ahead of the wire, so the response is kept clear of its request.
+      const notBefore = responder.index + latency + this.settings.pins[opposite(dir)] + 1;
+      responder.send({
+        kind: 'read-response',
+        length: data.length,
+        data,
+        notBefore,
+        onSent: () => this.outstanding[dir]--,
+      });
+    };
+    this.senders[dir].send({ kind, address, length: data.length, data: isRead ? [] : data, onSent });
+  }
+
+  /** Requests from both ends at once, with pauses, masks, interleaving and flow control. */
+  private *randomTraffic(count: number): Wait {
+    const { random, senders } = this;
+    const addresses = { tx: 0, rx: 0 };
+    let stall: { dir: Direction; channel: number; until: number } | undefined;
+    for (const dir of DIRECTIONS) senders[dir].jitter = random;
+    for (let left = count; left > 0 || stall; yield) {
+      const dir = random.chance(0.6) ? 'tx' : 'rx';
+      if (
+        left > 0 &&
+        senders[dir].commandsWaiting === 0 &&
+        this.outstanding[dir] < MOST_OUTSTANDING &&
+        random.chance(0.04)
+      ) {
+        const near = random.chance(0.6);
+        addresses[dir] =
+          (near ? addresses[dir] + 4 * random.below(32) : REGIONS[random.below(3)] + 4 * random.below(1 << 18)) >>> 0;
+        this.transfer(randomTransfer(random, dir, addresses[dir]));
+        left--;
+      }
+      if (!stall && random.chance(0.0004)) {
+        stall = { dir, channel: random.below(2), until: senders[dir].index + 4 + random.below(12) };
+        this.flow(dir, true, stall.channel);
+      } else if (stall && senders[stall.dir].index >= stall.until) {
+        this.flow(stall.dir, false, stall.channel);
+        stall = undefined;
+      }
+    }
+    yield* this.drain();
+    for (const dir of DIRECTIONS) senders[dir].jitter = undefined;
+  }
+}
+
+function randomTransfer(random: Random, dir: Direction, memoryAddress: number): TransferStep {
+  const roll = random.below(20);
+  const kind =
+    roll < 10 ? 'write' : roll < 17 ? 'read' : roll < 18 ? 'interrupt' : roll < 19 ? 'config-write' : 'config-read';
+  const inMemory = kind === 'write' || kind === 'read';
+  let data = random.bytes(inMemory && random.chance(0.55) ? 4 * (2 + random.below(15)) : 4);
+  if (kind === 'write' && random.chance(0.1)) data = data.map((byte, at) => (at & 2 ? byte : MASK));
+  const address = inMemory ? memoryAddress : kind === 'interrupt' ? undefined : HARMLESS_REGISTERS[random.below(3)];
+  return {
+    do: 'transfer',
+    dir,
+    kind,
+    address,
+    data,
+    latency: 4 + random.below(40),
+    answered: true,
+    blocking: false,
+    times: 1,
+  };
+}

@@ -1,0 +1,160 @@
+/** The synth script: one step per line. docs/synth.md is its reference. */
+import { registerNamed } from '../bus/registers.js';
+import { InputError, quote } from '../errors.js';
+import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
+import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';
+import { MOST_DATA_BYTES } from '../link/packet-types.js';
+import type { Direction } from '../records.js';
+import { parseUnsigned } from '../units.js';
+import { type Fault, LITERAL } from './serialiser.js';
+
+const VERSION = 1;
+const USUAL_LATENCY = 16;
+const VERBS = 'write, read, config-write, config-read, interrupt, flow-on, flow-off, raw, flip, drop, add, noise';
+
+export interface TransferStep {
+  do: 'transfer';
+  dir: Direction;
+  kind: 'write' | 'read' | 'config-write' | 'config-read' | 'interrupt';
+  address: number | undefined;
+  /** What is written, or what the read returns. */
+  data: number[];
+  latency: number;
+  answered: boolean;
+  /** The next step waits for the response. */
+  blocking: boolean;
+  times: number;
+}
+
+export type Step =
+  | TransferStep
+  | { do: 'idle' | 'gap' | 'random'; count: number }
+  | { do: 'init' }
+  | { do: 'flow'; dir: Direction; on: boolean; channel: number }
+  | { do: 'raw'; dir: Direction; values: number[] }
+  | { do: 'fault'; dir: Direction; fault: Fault }
+  | { do: 'noise'; dir: Direction; pin: number | undefined; rate: number };
+
+export function parseScript(text: string): Step[] {
+  return text.split(/\r\n?|\n/).flatMap((line, at) => {
+    const words = line.replace(/#.*/, '').toLowerCase().split(/\s+/).filter(Boolean);
+    try {
+      return words.length > 0 ? (parseStep(words) ?? []) : [];
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(error.message, at + 1) : error;
+    }
+  });
+}
+
+function number(word: string | undefined, what: string, most = 2 ** 32 - 1): number {
+  const value = parseUnsigned(word ?? '');
+  if (value !== undefined && value <= most) return value;
+  throw new InputError(
+    `expected ${what}, found ${word ? quote(word) : 'nothing'}; write a number up to ${most}, as 16 or 0x10`,
+  );
+}
+
+function parseStep([first, ...rest]: string[]): Step | undefined {
+  if (first === 'tx' || first === 'rx') return parseDirected(first, rest);
+  if (rest.length > Number(first !== 'init') && /^(init|idle|gap|random|version)$/.test(first)) {
+    throw new InputError(`too many words after ${first}; put each step on its own line`);
+  }
+  if (first === 'init') return { do: first };
+  if (first === 'idle' || first === 'gap' || first === 'random')
+    return { do: first, count: number(rest[0], 'a count') };
+  if (first !== 'version')
+    throw new InputError(`unknown step ${quote(first)}; start with tx, rx, idle, gap, init or random`);
+  if (number(rest[0], 'a version') !== VERSION)
+    throw new InputError(`this release reads scripts of version ${VERSION}; upgrade vlynq-decode`);
+  return undefined;
+}
+
+function parseDirected(dir: Direction, [verb = '', ...words]: string[]): Step {
+  switch (verb) {
+    case 'write':
+    case 'read':
+    case 'config-write':
+    case 'config-read':
+    case 'interrupt':
+      return parseTransfer(dir, verb, words);
+    case 'flow-on':
+    case 'flow-off':
+      return { do: 'flow', dir, on: verb === 'flow-on', channel: number(words[0] ?? '0', 'a channel', 1) };
+    case 'raw':
+      return { do: 'raw', dir, values: words.map(parseSymbol) };
+    case 'flip':
+    case 'drop':
+    case 'add':
+      return { do: 'fault', dir, fault: { kind: verb, bit: number(words[0] ?? '0', 'a bit offset') } };
+    case 'noise': {
+      const rate = Number(words[0]);
+      if (!(rate >= 0 && rate <= 1))
+        throw new InputError('noise needs a rate of flips per bit from 0 to 1, as in "tx noise 0.001"');
+      return { do: 'noise', dir, rate, pin: words[1] ? number(words[1].replace(/^pin=/, ''), 'a pin', 7) : undefined };
+    }
+    default:
+      throw new InputError(`unknown step ${quote(verb)} after ${dir}; use one of: ${VERBS}`);
+  }
+}
+
+function parseTransfer(dir: Direction, kind: TransferStep['kind'], words: string[]): TransferStep {
+  const step: TransferStep = {
+    do: 'transfer',
+    dir,
+    kind,
+    address: undefined,
+    data: [],
+    latency: USUAL_LATENCY,
+    answered: true,
+    blocking: true,
+    times: 1,
+  };
+  let vectors = 0;
+  if (kind !== 'interrupt') {
+    const place = words.shift();
+    step.address =
+      (kind.startsWith('config') ? registerNamed(place ?? '')?.offset : undefined) ?? number(place, 'an address');
+  }
+  for (const word of words) {
+    const [key, value] = word.split('=');
+    if (key === 'unanswered') step.answered = false;
+    else if (key === 'nowait') step.blocking = false;
+    else if (key === 'latency' || key === 'times') step[key] = number(value, `a number after ${key}=`);
+    else if (key === 'length') step.data.push(...Array<number>(number(value, 'a length', MOST_DATA_BYTES)).fill(0));
+    else if (key === 'bytes') step.data.push(...parseBytes(value ?? ''));
+    else if (kind === 'interrupt') vectors |= 1 << number(word, 'a vector', 31);
+    else step.data.push(...parseBytes(word.replace(/^0x/, '').padStart(8, '0'), word).reverse());
+  }
+  if (kind === 'interrupt') step.data = [0, 8, 16, 24].map((shift) => (vectors >>> shift) & 255);
+  if (step.data.length === 0 || step.data.length > MOST_DATA_BYTES) {
+    throw new InputError(
+      `a ${kind} has 1 to ${MOST_DATA_BYTES} bytes, not ${step.data.length}; give words, bytes= or length=`,
+    );
+  }
+  if (kind.endsWith('read') && step.data.includes(MASK))
+    throw new InputError('only a write can mask bytes; replace the --');
+  return step;
+}
+
+function parseBytes(hex: string, word?: string): number[] {
+  if (!/^([\da-f]{2}|--)+$/.test(hex) || (word && hex.length > 8)) {
+    throw new InputError(
+      `cannot read ${quote(word ?? hex)}; write a 32-bit word as deadbeef, or bytes in wire order as bytes=--01ff`,
+    );
+  }
+  return hex.match(/../g)!.map((pair) => (pair === '--' ? MASK : parseInt(pair, 16)));
+}
+
+function parseSymbol(word: string): number {
+  const set = ORDERED_SETS.find(({ name }) => name.toLowerCase() === word);
+  const named = /^([dk])(\d+)\.([0-7])$/.exec(word);
+  let value = set?.value ?? NOT_A_CODE;
+  if (/^[\da-f]{2}$/.test(word)) value = parseInt(word, 16);
+  else if (/^[01]{10}$/.test(word)) return LITERAL | parseInt(word, 2);
+  else if (named && Number(named[2]) < 32)
+    value = controlValue(Number(named[2]), Number(named[3])) & (named[1] === 'k' ? 511 : CONTROL - 1);
+  if (value !== NOT_A_CODE && VALUE_OF.includes(value)) return value;
+  throw new InputError(
+    `${quote(word)} is no symbol; write a byte (3f), an ordered set (/T/), a name (K28.7) or ten bits`,
+  );
+}

@@ -1,0 +1,129 @@
+/** One direction's link layer, backwards: requests in, a symbol value at a time out. */
+import { END, IDLE, ORDERED_SET_OF, PULSE } from '../link/ordered-sets.js';
+import { COMMAND_CHANNEL, PACKET_TYPES, RETURN_CHANNEL, typeOnTop, WORD_BYTES } from '../link/packet-types.js';
+import type { Conventions } from '../options.js';
+import type { TransactionKind } from '../records.js';
+import type { Random } from './random.js';
+
+export interface SenderSettings extends Pick<Conventions, 'nibbleOrder' | 'countBias'> {
+  compression: boolean;
+  /** Symbols between link pulses. */
+  pulseEvery: number;
+}
+
+export interface Outgoing {
+  kind: TransactionKind;
+  address?: number;
+  length: number;
+  /** Bytes and MASK. Empty for a read. */
+  data: number[];
+  /** The symbol index before which it may not start. */
+  notBefore?: number;
+  /** Called with the indexes of its command and its /T/. */
+  onSent?: (first: number, last: number) => void;
+}
+
+interface Job extends Outgoing {
+  command: number;
+  body: number[];
+  sent: number;
+  first: number;
+}
+
+export class Sender {
+  /** Symbols sent. */
+  index = 0;
+  /** Idle symbols after each packet. */
+  gap = 2;
+  /** When set, packets pause and gaps vary. */
+  jitter: Random | undefined;
+  /** By channel. */
+  readonly stopped = [false, false];
+  private readonly channels: Job[][] = [[], []];
+  /** Symbols that go out ahead of any packet. */
+  private readonly urgent: number[] = [];
+  private active: Job | undefined;
+  private idles = 0;
+  private previous = IDLE;
+  private previousAddress: number | undefined;
+  private lastPulse = 0;
+
+  constructor(private readonly settings: SenderSettings) {}
+
+  get commandsWaiting(): number {
+    return this.channels[COMMAND_CHANNEL].length;
+  }
+
+  get signalling(): boolean {
+    return this.urgent.length > 0;
+  }
+
+  get done(): boolean {
+    return !this.signalling && this.channels.every((jobs, channel) => jobs.length === 0 || this.stopped[channel]);
+  }
+
+  signal(values: number[]): void {
+    this.urgent.push(...values);
+  }
+
+  forgetAddress(): void {
+    this.previousAddress = undefined;
+  }
+
+  send(packet: Outgoing): void {
+    const { nibbleOrder, countBias, compression } = this.settings;
+    const { kind, address, length, data } = packet;
+    const types = PACKET_TYPES.filter((type) => type.kind === kind);
+    const type = types.find(({ counted }) => counted === (length !== WORD_BYTES)) ?? types[0];
+    const body = type.counted ? [length - countBias] : [];
+    let mask = 0;
+    for (let n = 0; address !== undefined && n < 4; n++) {
+      const byte = (address >>> (8 * n)) & 255;
+      if (compression && this.previousAddress !== undefined && byte === ((this.previousAddress >>> (8 * n)) & 255))
+        continue;
+      mask |= 1 << n;
+      body.push(byte);
+    }
+    this.previousAddress = address ?? this.previousAddress;
+    const command = typeOnTop((type.code << 4) | mask, nibbleOrder);
+    const channel = type.role === 'response' ? RETURN_CHANNEL : COMMAND_CHANNEL;
+    this.channels[channel].push({ ...packet, command, body: [...body, ...data], sent: 0, first: -1 });
+  }
+
+  next(): number {
+    const pulseDue =
+      this.index - this.lastPulse >= this.settings.pulseEvery && !ORDERED_SET_OF.get(this.previous)?.takesByte;
+    const value = (this.previous = pulseDue ? PULSE : (this.urgent.shift() ?? this.nextOfPackets()));
+    if (value === PULSE) this.lastPulse = this.index;
+    this.index++;
+    return value;
+  }
+
+  private nextOfPackets(): number {
+    const { active, jitter, channels } = this;
+    if (!active) return this.idles-- > 0 ? IDLE : this.start();
+    const channel = channels[RETURN_CHANNEL][0] === active ? RETURN_CHANNEL : COMMAND_CHANNEL;
+    if (this.stopped[channel] || jitter?.chance(0.015)) {
+      this.active = undefined;
+      this.idles = jitter?.below(6) ?? 0;
+      return IDLE;
+    }
+    if (active.sent < active.body.length) return active.body[active.sent++];
+    channels[channel].shift();
+    this.active = undefined;
+    this.idles = jitter ? jitter.below(3) * jitter.below(2 * this.gap + 1) : this.gap;
+    active.onSent?.(active.first, this.index);
+    return END;
+  }
+
+  private start(): number {
+    const ready = (channel: number): Job | undefined => {
+      const job = this.channels[channel][0] as Job | undefined;
+      return this.stopped[channel] || (job?.notBefore ?? 0) > this.index ? undefined : job;
+    };
+    const [response, command] = [ready(RETURN_CHANNEL), ready(COMMAND_CHANNEL)];
+    const job = (this.active = response && command && this.jitter?.chance(0.5) ? command : (response ?? command));
+    if (job && job.first < 0) job.first = this.index;
+    return job?.command ?? IDLE;
+  }
+}

@@ -1,0 +1,60 @@
+/** Puts records in order of start, though they finish in any order. */
+import type { TraceRecord } from './records.js';
+
+/** A place in the output, taken when something starts. Everything after it waits until it is let go. */
+export class Slot {
+  records: TraceRecord[] = [];
+  holds = 1;
+  /** What it holds turned out to be no fault, and is not shown. */
+  withdrawn = false;
+
+  /** `giveUp` is called when too much waits behind the slot, and must let it go. */
+  constructor(public giveUp?: () => void) {}
+
+  close(record?: TraceRecord): void {
+    if (record) this.records.push(record);
+    this.holds--;
+  }
+}
+
+export class Timeline {
+  private slots: Slot[] = [];
+  private head = 0;
+
+  constructor(
+    private readonly limit: number,
+    private readonly emit: (record: TraceRecord) => void,
+  ) {}
+
+  reserve(giveUp?: () => void): Slot {
+    const slot = new Slot(giveUp);
+    this.slots.push(slot);
+    return slot;
+  }
+
+  add(record: TraceRecord): void {
+    this.reserve().close(record);
+  }
+
+  /** Emits all that is finished. */
+  release(): void {
+    const { slots } = this;
+    while (this.head < slots.length && slots[this.head].holds <= 0) {
+      const slot = slots[this.head++];
+      if (!slot.withdrawn) for (const record of slot.records) this.emit(record);
+    }
+    if (this.head > 64 && this.head * 2 > slots.length) {
+      this.slots = slots.slice(this.head);
+      this.head = 0;
+    }
+  }
+
+  /** Also keeps the wait within its limit. Called at fixed symbol counts, so the result does not depend on chunking. */
+  trim(): void {
+    for (this.release(); this.slots.length - this.head > this.limit; this.release()) {
+      const blocker = this.slots[this.head];
+      blocker.giveUp?.();
+      blocker.holds = 0;
+    }
+  }
+}

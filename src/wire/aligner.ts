@@ -1,0 +1,150 @@
+/**
+ * Samples in, 10-bit words out. While words are valid it just cuts the stream. After an invalid one it holds the bits
+ * back until the hunter says where the boundary is; what fits no boundary still goes out, cut at the old one.
+ */
+import { NOT_A_CODE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
+import { CODE_MASK, PIN_SHIFT, REALIGNED, type SymbolQueue, UNKNOWN_LEVEL } from '../linecode/symbols.js';
+import { Hunter, type StreamKind } from './hunter.js';
+import { UNKNOWN_SHIFT } from './packer.js';
+import { WORD_BITS } from './wiring.js';
+
+/** Bits that the hunt remembers: several of the longest packets. */
+const MEMORY = 4096;
+const RING = MEMORY - 1;
+const AS_SENT = Uint16Array.from({ length: 1024 }, (_, word) => word);
+
+export class Aligner {
+  locked = false;
+  private hunting = true;
+  private readonly hunter: Hunter;
+  private readonly order: Uint16Array;
+
+  /** The latest bits, and which of them are unknown. */
+  private bits = 0;
+  private unknown = 0;
+  /** While cutting: bits of the next word that have come, and the time and pin of the first. */
+  private held = 0;
+  private wordTime = 0;
+  private wordPin = 0;
+
+  /** While hunting, for each place: the time and pin of the bit, and then the word that starts there. */
+  private readonly words = new Int32Array(MEMORY);
+  private readonly times = new Float64Array(MEMORY);
+  private places = 0;
+  /** The next word to go out, at the old boundary. */
+  private flushed = 0;
+
+  constructor(
+    private readonly width: number,
+    lastBitFirst: boolean,
+    kind: StreamKind,
+    private readonly out: SymbolQueue,
+  ) {
+    this.order = lastBitFirst ? REVERSED : AS_SENT;
+    this.hunter = new Hunter(kind);
+    this.hunter.begin(false);
+  }
+
+  /** The time of the oldest bit that may still go out. */
+  get heldSince(): number {
+    if (this.hunting) return this.flushed < this.places ? this.times[this.flushed & RING] : Infinity;
+    return this.held > 0 ? this.wordTime : Infinity;
+  }
+
+  /** A sample holds `width` bits, first-sent on top, and 16 bits higher those of them that are unknown. */
+  push(samples: Int32Array, times: Float64Array, count: number): void {
+    for (let at = 0; at < count;) {
+      if (!this.hunting) at = this.cut(samples, times, at, count);
+      for (; at < count && this.hunting; at++) this.hunt(samples[at], times[at]);
+    }
+  }
+
+  finish(): void {
+    if (!this.hunting) return;
+    const first = this.hunter.lastResort();
+    if (first >= 0) this.lockAt(first);
+    else this.flushBefore(this.places);
+  }
+
+  private cut(samples: Int32Array, times: Float64Array, start: number, count: number): number {
+    const { width, order, out } = this;
+    out.reserve(count - start);
+    const { symbols, times: wordTimes } = out;
+    let { bits, unknown, held, wordTime, wordPin } = this;
+    let { end } = out;
+    let at = start;
+    while (at < count) {
+      if (held === 0) wordTime = times[at];
+      bits = (bits << width) | (samples[at] & CODE_MASK);
+      unknown = (unknown << width) | (samples[at++] >>> UNKNOWN_SHIFT);
+      if ((held += width) < WORD_BITS) continue;
+      held -= WORD_BITS;
+      const code = order[(bits >>> held) & CODE_MASK];
+      const flags = (unknown >>> held) & CODE_MASK ? UNKNOWN_LEVEL : 0;
+      symbols[end] = code | flags | (wordPin << PIN_SHIFT);
+      wordTimes[end++] = wordTime;
+      wordTime = times[at - 1];
+      wordPin = held === 0 ? 0 : (width - held) & 7;
+      if (flags === 0 && VALUE_OF[code] !== NOT_A_CODE) continue;
+      this.hunting = true;
+      break;
+    }
+    out.end = end;
+    Object.assign(this, { bits, unknown, held, wordTime, wordPin });
+    if (this.hunting) this.beginHunt();
+    return at;
+  }
+
+  private beginHunt(): void {
+    this.hunter.begin(true);
+    this.flushed = 0;
+    for (this.places = 0; this.places < this.held;) this.remember(this.wordTime, this.width - this.held + this.places);
+  }
+
+  private remember(time: number, pin: number): void {
+    this.times[this.places & RING] = time;
+    this.words[this.places++ & RING] = (pin & 7) << PIN_SHIFT;
+  }
+
+  private hunt(sample: number, time: number): void {
+    let first = -1;
+    for (let pin = 0; pin < this.width; pin++) {
+      const shift = this.width - 1 - pin;
+      this.bits = (this.bits << 1) | ((sample >> shift) & 1);
+      this.unknown = (this.unknown << 1) | ((sample >> (shift + UNKNOWN_SHIFT)) & 1);
+      this.remember(time, pin);
+      const place = this.places - WORD_BITS;
+      if (place < 0) continue;
+      const word = this.order[this.bits & CODE_MASK] | (this.unknown & CODE_MASK ? UNKNOWN_LEVEL : 0);
+      this.words[place & RING] |= word;
+      if (first < 0) first = this.hunter.take(word, place);
+    }
+    if (first >= 0) this.lockAt(first);
+    else if (this.places - this.flushed >= 2 * WORD_BITS) {
+      this.flushBefore(Math.max(this.hunter.oldestNeeded(), this.places - MEMORY + 4 * WORD_BITS));
+    }
+  }
+
+  /** Before the first lock there is no boundary, so the bits are dropped. */
+  private flushBefore(limit: number): void {
+    const end = Math.min(limit, this.places);
+    for (; this.flushed + WORD_BITS <= end; this.flushed += WORD_BITS) if (this.locked) this.emit(this.flushed, 0);
+  }
+
+  private lockAt(first: number): void {
+    let place = first;
+    while (place < this.flushed) place += WORD_BITS;
+    this.flushBefore(place);
+    let flags = this.locked && place !== this.flushed ? REALIGNED : 0;
+    for (; place + WORD_BITS <= this.places; place += WORD_BITS, flags = 0) this.emit(place, flags);
+    this.held = this.places - place;
+    this.wordTime = this.times[place & RING];
+    this.wordPin = this.held === 0 ? 0 : this.words[place & RING] >> PIN_SHIFT;
+    this.hunting = false;
+    this.locked = true;
+  }
+
+  private emit(place: number, flags: number): void {
+    this.out.add(this.words[place & RING] | flags, this.times[place & RING]);
+  }
+}

@@ -1,0 +1,110 @@
+/** Samples in, symbols out, for either way of dealing the stream out to the pins. */
+import { grown, range } from '../arrays.js';
+import { SymbolDecoder } from '../linecode/symbol-decoder.js';
+import { PIN_SHIFT, SymbolQueue } from '../linecode/symbols.js';
+import { Aligner } from './aligner.js';
+import type { StreamKind } from './hunter.js';
+import { UNKNOWN_SHIFT } from './packer.js';
+import { carriesWords, type Wiring } from './wiring.js';
+
+export interface Receiver {
+  readonly queue: SymbolQueue;
+  push(samples: Int32Array, times: Float64Array, count: number): void;
+  finish(): void;
+  /** No symbol that is not yet ready starts before this. */
+  horizon(): number;
+}
+
+class StreamReceiver implements Receiver {
+  readonly queue = new SymbolQueue();
+  private readonly decoder = new SymbolDecoder(this.queue);
+  private readonly aligner: Aligner;
+
+  constructor(width: number, bitOrder: Wiring['bitOrder'], kind: StreamKind) {
+    this.aligner = new Aligner(width, bitOrder === 'j-first', kind, this.queue);
+  }
+
+  push(samples: Int32Array, times: Float64Array, count: number): void {
+    this.decoder.compact();
+    this.aligner.push(samples, times, count);
+    this.decoder.run();
+  }
+
+  finish(): void {
+    this.aligner.finish();
+    this.decoder.finish();
+  }
+
+  horizon(): number {
+    const { ready, end, times } = this.queue;
+    return ready < end ? times[ready] : this.aligner.heldSince;
+  }
+}
+
+/** Each pin is a stream of its own, with its own disparity. Their symbols are merged by time, then by pin. */
+class DealtReceiver implements Receiver {
+  readonly queue = new SymbolQueue();
+  private readonly pins: StreamReceiver[];
+  private bits = new Int32Array(0);
+  /** Symbols count from the moment when every pin has locked. */
+  private whole = false;
+
+  constructor(width: number, bitOrder: Wiring['bitOrder']) {
+    this.pins = range(width).map(() => new StreamReceiver(1, bitOrder, 'dealt'));
+  }
+
+  push(samples: Int32Array, times: Float64Array, count: number): void {
+    const bits = (this.bits = grown(this.bits, count));
+    this.pins.forEach((pin, place) => {
+      const shift = this.pins.length - 1 - place;
+      for (let at = 0; at < count; at++) bits[at] = (samples[at] >> shift) & (1 | (1 << UNKNOWN_SHIFT));
+      pin.push(bits, times, count);
+    });
+    this.queue.compact();
+    this.merge(this.pinHorizon());
+  }
+
+  finish(): void {
+    for (const pin of this.pins) pin.finish();
+    this.merge(Infinity);
+  }
+
+  horizon(): number {
+    return this.pinHorizon();
+  }
+
+  private pinHorizon(): number {
+    return Math.min(...this.pins.map((pin) => pin.horizon()));
+  }
+
+  private merge(horizon: number): void {
+    const queues = this.pins.map((pin) => pin.queue);
+    if (!this.whole) {
+      const firstTimes = queues.map(({ start, ready, times }) => (start < ready ? times[start] : Infinity));
+      const latest = Math.max(...firstTimes);
+      this.whole = latest < horizon;
+      const from = Math.min(latest, horizon);
+      for (const queue of queues) while (queue.start < queue.ready && queue.times[queue.start] < from) queue.start++;
+    }
+    while (this.whole) {
+      let next = -1;
+      let earliest = horizon;
+      for (let pin = 0; pin < queues.length; pin++) {
+        const { start, ready, times } = queues[pin];
+        if (start === ready || times[start] >= earliest) continue;
+        earliest = times[start];
+        next = pin;
+      }
+      if (next < 0) break;
+      this.queue.add(queues[next].symbols[queues[next].start++] | (next << PIN_SHIFT), earliest);
+    }
+    this.queue.ready = this.queue.end;
+  }
+}
+
+export function createReceiver(wiring: Wiring): Receiver {
+  const width = wiring.lines.length;
+  if (carriesWords(wiring)) return new StreamReceiver(width, wiring.bitOrder, 'words');
+  if (wiring.striping === 'symbol' && width > 1) return new DealtReceiver(width, wiring.bitOrder);
+  return new StreamReceiver(width, wiring.bitOrder, 'serial');
+}
