@@ -2,8 +2,6 @@ const common = {
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   transform: { '\\.ts$': '<rootDir>/test/support/transform.cjs' },
-  // Looking these up through jest's sandbox makes the hot loops many times slower.
-  sandboxInjectedGlobals: ['Math', 'Number'],
 };
 
 export default {

@@ -54,8 +54,10 @@ export function closeAlone(packet: Packet, status: Status = 'ok'): void {
 
 export function closePair(request: Packet, response: Packet, pairing: Status): void {
   const record = transactionOf(request, worse(worse(request.status, response.status), pairing));
-  record.length ??= response.length;
-  record.data = response.data;
+  if (request.kind !== 'unknown') {
+    record.length ??= response.length;
+    record.data = response.data;
+  }
   record.endTime = response.endTime;
   record.latency =
     response.time === null || request.endTime === null ? null : round(response.time - request.endTime, 3);

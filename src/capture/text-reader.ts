@@ -15,7 +15,7 @@ const EXPORT = 'export the capture as VCD or CSV';
 const OTHER_FORMATS: [RegExp, string][] = [
   [/^<SALEAE>/, `this is a Saleae binary export; ${EXPORT}`],
   [/^BZh\d|^\xfd7zXZ|^\x28\xb5\x2f\xfd|^7z\xbc\xaf/, 'of compressed files only gzip is read; unpack it and pipe it in'],
-  [/^\xd0\xcf\x11\xe0/, 'this is an Excel workbook; save the sheet as CSV'],
+  [/^\xd0\xcf.\xe0/, 'this is an Excel workbook; save the sheet as CSV'],
   [/^\0{8}\x49/, 'this is an FST dump; convert it: fst2vcd FILE | vlynq-decode'],
   [/^\s*\{\s*"/, `this is JSON, not a capture; ${EXPORT}`],
   // eslint-disable-next-line no-control-regex -- control bytes are what marks a file as binary
@@ -37,23 +37,25 @@ export class TextReader implements Reader {
     return this.inner?.remarks ?? [];
   }
 
-  *push(bytes: Uint8Array): Generator<Changes> {
-    if (this.inner) return yield* this.inner.push(this.normaliser.convert(bytes));
-    this.head.append(bytes);
-    if (this.head.length >= SNIFF_BYTES) yield* this.start();
+  *push(bytes: Uint8Array): Generator<Changes, void> {
+    if (this.inner) yield* this.inner.push(this.normaliser.convert(bytes));
+    else {
+      this.head.append(bytes);
+      if (this.head.length >= SNIFF_BYTES) yield* this.start();
+    }
   }
 
-  *nudge(): Generator<Changes> {
+  *nudge(): Generator<Changes, void> {
     if (!this.inner && this.head.length >= SNIFF_BYTES / 8) yield* this.start();
     if (this.inner) yield* this.inner.nudge();
   }
 
-  *end(): Generator<Changes> {
+  *end(): Generator<Changes, void> {
     if (!this.inner) yield* this.start();
     if (this.inner) yield* this.inner.end();
   }
 
-  private *start(): Generator<Changes> {
+  private *start(): Generator<Changes, void> {
     const bytes = this.normaliser.convert(this.head.bytes.subarray(0, this.head.length));
     const text = Buffer.from(bytes.subarray(0, SNIFF_BYTES / 2)).toString('latin1');
     const refusal = OTHER_FORMATS.find(([signature]) => signature.test(text));

@@ -75,7 +75,7 @@ export class Acquisition {
     return this.window === undefined;
   }
 
-  *accept(changes: Changes): Generator<void> {
+  *accept(changes: Changes): Generator<void, void> {
     let from = 0;
     while (this.window && from < changes.steps) {
       from = this.window.fill(changes, from, this.checkpoint);
@@ -84,7 +84,7 @@ export class Acquisition {
     if (!this.window) this.consumer.run(changes, from, changes.steps);
   }
 
-  *review(occasion: Occasion): Generator<void> {
+  *review(occasion: Occasion): Generator<void, void> {
     const { window } = this;
     if (!window) return;
     if (this.sentinel) {
@@ -125,7 +125,12 @@ export class Acquisition {
     return plan.packets >= ENOUGH_PACKETS && lanesKnown && plan.conventions.countBias.source !== 'assumed';
   }
 
-  private *keepLooking(found: Plan | Failure, window: Window, occasion: Occasion, full: boolean): Generator<void> {
+  private *keepLooking(
+    found: Plan | Failure,
+    window: Window,
+    occasion: Occasion,
+    full: boolean,
+  ): Generator<void, void> {
     if (!('lanes' in found)) {
       this.failures++;
       if (found.insight > (this.failure?.insight ?? -1)) this.failure = found;
@@ -144,7 +149,7 @@ export class Acquisition {
     this.retire(window, window.stepsBeforeLast(LIMITS.windowWeight / 8));
   }
 
-  private *adopt(found: Plan, window: Window, occasion: Occasion): Generator<void> {
+  private *adopt(found: Plan, window: Window, occasion: Occasion): Generator<void, void> {
     if (this.plan) {
       const lanes = { ...this.plan.lanes };
       for (const dir of DIRECTIONS) if (!lanes[dir]?.settled && found.lanes[dir]) lanes[dir] = found.lanes[dir];
@@ -159,7 +164,7 @@ export class Acquisition {
     yield* this.watch(found, window);
   }
 
-  private *begin(plan: Plan, window: Window): Generator<void> {
+  private *begin(plan: Plan, window: Window): Generator<void, void> {
     this.plan = plan;
     this.revisions = 0;
     this.consumer.begin(plan, this.backlog.start ?? window.start);
@@ -168,7 +173,7 @@ export class Acquisition {
   }
 
   /** Posts a sentinel on whatever is unsettled, and stops reading the signals that no longer matter. */
-  private *watch(plan: Plan, window: Window): Generator<void> {
+  private *watch(plan: Plan, window: Window): Generator<void, void> {
     const lanes = this.revisions < LIMITS.revisions ? Object.values(plan.lanes) : [];
     const unsettled = lanes.filter(({ settled }) => !settled).map(({ wiring }) => wiring);
     const missing =
@@ -209,7 +214,7 @@ export class Acquisition {
   private readonly sleepers = new Set<number>();
 
   /** Passes on all that the window holds, and keeps only a run-up. */
-  private *moveOn(window: Window): Generator<void> {
+  private *moveOn(window: Window): Generator<void, void> {
     const { changes } = window;
     while (this.plan && this.delivered < changes.steps) {
       const from = this.delivered;

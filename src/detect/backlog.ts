@@ -14,7 +14,7 @@ interface Block {
 }
 
 /** Loaded on first use, which most runs never reach. */
-const zlib = (): typeof import('node:zlib') => createRequire(import.meta.url)('node:zlib');
+const zlib = () => createRequire(import.meta.url)('node:zlib') as typeof import('node:zlib');
 
 const arraysOf = ({ times, ends, signals, levels, unknowns }: Changes, steps: number, count: number): Uint8Array[] =>
   [
@@ -48,7 +48,7 @@ export class Backlog {
     Object.assign(scratch, { steps: 0, count: 0, marks: [] });
   }
 
-  *replay(): Generator<Changes> {
+  *replay(): Generator<Changes, void> {
     const { scratch, blocks } = this;
     this.blocks = [];
     for (const { steps, count, packed, marks } of blocks) {

@@ -32,15 +32,18 @@ export function assignDirections(
     const opposed = (choice: Choice): boolean => firstDir !== undefined && hintOf(choice) === opposite(firstDir);
     const eligible = choices.filter((choice) => {
       const { reading } = choice;
-      if (choice === first) return false;
+      // Whoever names one line of another protocol wants just that line.
+      if (
+        choice === first ||
+        (first.reading.provenance === 'given' && !first.reading.hasPackets && !first.reading.isIdle)
+      )
+        return false;
       // A simulator shows one stream at several places. Only a loopback gives the same packets under both names.
       if (isCopy(choice, first)) return opposed(choice) && sameScope(choice);
       if (reading.hasPackets) return true;
       if (firstDir !== undefined && hintOf(choice) === firstDir) return false;
       if (reading.isIdle) return true;
-      return first.reading.provenance !== 'given'
-        ? reading.provenance === 'group' || !first.reading.hasPackets
-        : first.reading.hasPackets && opposed(choice);
+      return reading.provenance === 'group' || !first.reading.hasPackets;
     });
     return best(
       eligible,

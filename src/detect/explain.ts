@@ -7,7 +7,7 @@ import { listSome, plural, round } from '../units.js';
 import { carriesWords, type Line, lineKey, type Wiring } from '../wire/wiring.js';
 import { type Assignment, isCopy } from './directions.js';
 import type { Given } from './given.js';
-import { describeSignals, lineName } from './names.js';
+import { describeSignals, isClockName, lineName } from './names.js';
 import type { Choice, Search } from './search.js';
 import { clockPeriod, isUndersampled, resolution } from './timing.js';
 
@@ -42,7 +42,10 @@ export function explainFailure(search: Search, given: Given): Failure {
   // Data can be as steady as a clock, but cannot change twice as often as all other data.
   const outruns = (clock: Line): boolean =>
     active.some((signal) => survey.changesOf(signal) * 1.6 < survey.changesOf(clock.signal));
-  const clocks = strobes.clocks.filter((clock) => clockPeriod(survey, clock) !== undefined && outruns(clock));
+  const clocks = strobes.clocks.filter(
+    (clock) =>
+      clockPeriod(survey, clock) !== undefined && (outruns(clock) || isClockName(capture.signals[clock.signal])),
+  );
   const idleLike = [...search.idleLike.values()].filter(
     (line) => clocks.length > 0 && clockPeriod(survey, line) === undefined,
   );
@@ -139,7 +142,8 @@ function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] |
 function samplesPerClock({ survey }: Search, { reading: { wiring, period } }: Choice): number {
   const { sampled, sampleTicks } = survey.capture;
   const samples = sampled && wiring.strobe.kind !== 'rows' && period ? period / (resolution(survey) ?? 0) : Infinity;
-  // A grid of exactly two points per clock, or one per bit, is that of a generated file and not of an analyzer.
+  // A grid of exactly two points per clock, or one per bit, is that of a generated file, and a coarser one
+  // that of rounded times.
   const ideal = wiring.strobe.kind === 'clock' ? 2 : 1;
-  return !sampleTicks && Math.abs(samples - ideal) < 0.01 ? Infinity : samples;
+  return !sampleTicks && samples < ideal + 0.01 ? Infinity : samples;
 }

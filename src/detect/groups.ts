@@ -13,8 +13,9 @@ export interface Group {
   ordered?: boolean;
 }
 
-/** Among other 10-bit buses, only this many of the most promising are decoded. */
+/** With more 10-bit buses than this, only those that look like code groups are decoded. */
 const MOST_WORD_BUSES = 12;
+const FEWEST_WORDS = 16;
 
 export function findGroups(survey: Survey): Group[] {
   const { capture, active } = survey;
@@ -55,5 +56,8 @@ function looksBalanced(survey: Survey, signal: number): boolean {
     .levelsOf(signal)
     .slice(-256)
     .filter((word) => word !== 0);
-  return words.filter((word) => Math.abs(ONES[word & 1023] - 5) <= 1).length >= 0.82 * words.length;
+  return (
+    words.length >= FEWEST_WORDS &&
+    words.filter((word) => Math.abs(ONES[word & 1023] - 5) <= 1).length >= 0.82 * words.length
+  );
 }

@@ -77,7 +77,10 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
       }
       budget.trials--;
       if (busiest.busy > PLAINLY_BUSY + 8 * quietest.busy || (busiest.busy === 0 && idleOrders >= 4)) return;
-      const places = busiest.busy > 0 ? busiest.probes : [pins[0].bits.length];
+      // Many a wrong order turns idle into other valid words, so idle counts only if it reads as idle.
+      const idles = busiest.idleWidths === 0 ? 0 : probe(pins, busiest.idleAt, 'idle');
+      if (idles === 0 && (scope.byIdlePattern || (busiest.busy === 0 && busiest.idleWidths !== 0))) return;
+      const places = busiest.busy > 0 ? busiest.probes : [busiest.idleAt];
       let passedAsA = 0;
       let passedAsJ = 0;
       for (let at = 0; at < places.length && at < (scope.probes ?? Infinity); at++, budget.trials--) {
@@ -89,7 +92,7 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
       if (busiest.busy === 0) idleOrders++;
       for (const [bitOrder, flag] of bitOrders) {
         const share = (flag === A_FIRST ? passedAsA : passedAsJ) / places.length;
-        const score = share * (busiest.busy > 0 ? 1.5 : 1) + width / 100;
+        const score = share * (busiest.busy > 0 ? 1.5 : 1) + (idles & flag ? 1 : 0) + width / 100;
         if (share > 0)
           proposals.push({ wiring: { lines: pins.map(({ line }) => line), strobe, bitOrder, striping: 'bit' }, score });
       }

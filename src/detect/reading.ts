@@ -93,7 +93,7 @@ export class Reading {
 
   /** The edges of the window alone could explain any difference between the two. */
   isAsGoodAs(other: Reading): boolean {
-    const slack = 4 + 2 * Math.max(this.wiring.lines.length, other.wiring.lines.length);
+    const slack = 4 + (other.wiring.striping === 'symbol' ? 2 * other.wiring.lines.length : 0);
     return (
       this.hasPackets === other.hasPackets &&
       this.bad <= other.bad &&

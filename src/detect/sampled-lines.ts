@@ -18,6 +18,8 @@ export interface SampledLine {
   bits: Uint8Array;
   /** Bit n is set if the line has a stretch that looks like one pin of an idle n-pin link. */
   idleWidths: number;
+  /** The middle of its longest such stretch. */
+  idleAt: number;
   /** Samples that break the idle rhythm. */
   busy: number;
   /** A few of those, spread over the window. */
@@ -27,8 +29,9 @@ export interface SampledLine {
 interface Tables {
   /** From 20 samples of a pin to the widths whose idle gives them. */
   idleWidths: Map<number, number>;
-  /** For each word, the bit orders in which it is a code group. */
-  orders: Uint8Array;
+  /** For each word, the bit orders in which it is any code group, and those in which it is /I/. */
+  code: Uint8Array;
+  idle: Uint8Array;
 }
 
 function buildTables(): Tables {
@@ -45,12 +48,15 @@ function buildTables(): Tables {
       }
     }
   }
-  const orders = new Uint8Array(1024);
-  for (let word = 0; word < 1024; word++) {
-    orders[word] =
-      (VALUE_OF[word] === NOT_A_CODE ? 0 : A_FIRST) | (VALUE_OF[REVERSED[word]] === NOT_A_CODE ? 0 : J_FIRST);
-  }
-  return { idleWidths, orders };
+  const ordersWhere = (test: (value: number) => boolean): Uint8Array =>
+    new Uint8Array(1024).map(
+      (_, word) => (test(VALUE_OF[word]) ? A_FIRST : 0) | (test(VALUE_OF[REVERSED[word]]) ? J_FIRST : 0),
+    );
+  return {
+    idleWidths,
+    code: ordersWhere((value) => value !== NOT_A_CODE),
+    idle: ordersWhere((value) => value === IDLE),
+  };
 }
 
 let tables: Tables | undefined;
@@ -78,21 +84,25 @@ export class SampledLines {
     if (sampled) return sampled;
     if (this.cache.size === CACHED_LINES) this.cache.clear();
     const bits = this.survey.sample(line, this.rows);
-    sampled = { line, bits, idleWidths: idleWidthsOf(bits), ...findTraffic(bits) };
+    sampled = { line, bits, ...findIdle(bits), ...findTraffic(bits) };
     this.cache.set(lineKey(line), sampled);
     return sampled;
   }
 }
 
-function idleWidthsOf(bits: Uint8Array): number {
+function findIdle(bits: Uint8Array): Pick<SampledLine, 'idleWidths' | 'idleAt'> {
   const { idleWidths } = (tables ??= buildTables());
   let widths = 0;
-  for (let at = 0, recent = 0, steady = 0; at < bits.length; at++) {
+  let idleAt = 0;
+  for (let at = 0, recent = 0, steady = 0, longest = 0, matches = 0; at < bits.length; at++) {
     recent = (recent << 1) | bits[at];
     steady = at >= IDLE_BITS && bits[at] === bits[at - IDLE_BITS] ? steady + 1 : 0;
-    if (steady === 4) widths |= idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
+    if (steady === 4) widths |= matches = idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
+    if (steady < 4 || steady <= longest || matches === 0) continue;
+    longest = steady;
+    idleAt = at - ((steady + IDLE_BITS) >> 1);
   }
-  return widths;
+  return { idleWidths: widths, idleAt };
 }
 
 function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
@@ -106,13 +116,13 @@ function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
   return { busy: count, probes: [...new Set(probes)] };
 }
 
-/** The bit orders in which these pins, read from about this sample on, give only code groups at some boundary. */
-export function probe(pins: SampledLine[], around: number): number {
-  const { orders } = (tables ??= buildTables());
+/** The bit orders in which these pins, read from about this sample on, give only such words at some boundary. */
+export function probe(pins: SampledLine[], around: number, words: 'code' | 'idle' = 'code'): number {
+  const orders = (tables ??= buildTables())[words];
   const width = pins.length;
   const samples = pins[0].bits.length;
-  const clocks = Math.min(samples, Math.ceil(PROBE_BITS / width));
-  if (clocks * width < FEWEST_PROBE_BITS) return A_FIRST | J_FIRST;
+  const clocks = Math.min(samples, Math.ceil((words === 'code' ? PROBE_BITS : FEWEST_PROBE_BITS) / width));
+  if (clocks * width < FEWEST_PROBE_BITS) return 0;
   const start = Math.max(0, Math.min(around - Math.ceil(WORD_BITS / width), samples - clocks));
   // Two bits for each of the ten boundaries.
   let alive = (1 << (2 * WORD_BITS)) - 1;

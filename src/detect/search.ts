@@ -15,6 +15,7 @@ import type { Survey } from './survey.js';
 
 const MOST_LINES = 32;
 const MOST_READINGS = 600;
+const FEW_GROUPS = 8;
 /** Changes per clock below which a line that nothing points to is passed over. */
 const SPARSEST = 1 / 64;
 const WIDTHS = range(MOST_PINS).map((pins) => MOST_PINS - pins);
@@ -72,20 +73,32 @@ export class Search {
   /** The lines are kept out of every other reading. */
   readGiven(group: Group): Choice | undefined {
     const first = this.readings.length;
-    this.readGroup(group, 'given');
+    this.readNamed(group);
     const live = group.lines.filter((line) => this.survey.toggles(line));
     // A bus may be wider than the link that uses it.
     const spare = !group.ordered && !carriesWords(group) && live.length > 0 && live.length < group.lines.length;
-    if (spare) this.readGroup({ ...group, lines: live }, 'given');
+    if (spare) this.readNamed({ ...group, lines: live });
     return this.choices(this.readings.splice(first))[0];
   }
 
   /** Stops as soon as `enough` is met. */
   explore(enough: () => boolean): void {
+    const many = (): boolean => this.groups.length > FEW_GROUPS;
     const stages = [
-      () => this.readGroups(this.groups.filter(({ hint }) => hint)),
-      () => this.readGroups(this.groups.filter(({ hint }) => !hint)),
+      () =>
+        this.readGroups(
+          this.groups.filter(({ hint }) => hint),
+          enough,
+          many(),
+        ),
+      () =>
+        this.readGroups(
+          this.groups.filter(({ hint }) => !hint),
+          enough,
+          many(),
+        ),
       () => this.searchLines(enough, true),
+      () => this.thorough && many() && this.readGroups(this.groups, enough, false),
       () => this.thorough && this.searchLines(enough, false),
       () => this.readUnclocked(),
     ];
@@ -95,36 +108,68 @@ export class Search {
     }
   }
 
-  private readGroups(groups: Group[]): void {
-    for (const group of groups) this.readGroup(group, 'group');
+  /** `byIdlePattern`: only pins that idle like a link's, which spares the work on thousands of other signals. */
+  private readGroups(groups: Group[], enough: () => boolean, byIdlePattern: boolean): void {
+    for (const group of groups.filter(carriesWords)) this.readWords(group, 'group');
+    let unsettled = groups.filter((group) => !carriesWords(group));
+    const few = this.groups.length <= FEW_GROUPS;
+    for (const strobe of unsettled.length > 0
+      ? this.strobesForPins().slice(0, byIdlePattern || few ? undefined : 2)
+      : []) {
+      if (enough()) return;
+      unsettled = unsettled.filter((group) => {
+        const pointedTo = few && group.hint !== undefined;
+        if (pointedTo && this.readAsListed(group, strobe, 'group')) return false;
+        const sampled = this.sampledBy(strobe);
+        if (!group.lines.every((line) => sampled.couldCarry(line, pointedTo ? 0 : SPARSEST))) return true;
+        return (
+          (byIdlePattern && sampled.get(group.lines[0]).idleWidths === 0) || !this.readPins(group, strobe, 'group')
+        );
+      });
+    }
   }
 
-  private readGroup(group: Group, provenance: Provenance): void {
-    const { lines, hint, ordered } = group;
-    const words = carriesWords(group);
-    const bitOrders = this.options.bitOrder ? [this.options.bitOrder] : CONVENTIONS.bitOrder.choices;
-    const plainly = (strobe: Strobe): Wiring[] =>
-      bitOrders.map((bitOrder) => ({
-        lines,
-        strobe,
-        bitOrder,
-        striping: words ? 'bit' : (this.options.striping ?? 'bit'),
-      }));
-    const pointedTo = provenance === 'given' || hint !== undefined;
-    for (const strobe of words ? this.strobes.forWords(lines, hint) : this.strobesForPins()) {
-      if (controlLines(strobe).some((control) => lines.some((line) => lineKey(line) === lineKey(control)))) continue;
-      // The listed order is usually right, and then nothing else need be sampled.
-      const likely = words || (pointedTo && strobe === this.pinStrobes![0]);
-      if (likely && this.settles(plainly(strobe).slice(0, words ? 2 : 1), provenance)) return;
-      if (words) continue;
-      const sampled = this.sampledBy(strobe);
-      if (!lines.every((line) => sampled.couldCarry(line, pointedTo ? 0 : SPARSEST))) continue;
-      const scope = { ...this.scopeOf(sampled, lines), widths: [lines.length], ordered };
-      const proposals = this.propose(scope);
-      if (this.settles(provenance === 'given' ? [...proposals, ...plainly(strobe)] : proposals, provenance)) return;
+  private readNamed(group: Group): void {
+    if (carriesWords(group)) return this.readWords(group, 'given');
+    const settled = this.strobesForPins().some(
+      (strobe) => this.readAsListed(group, strobe, 'given') || this.readPins(group, strobe, 'given'),
+    );
+    if (!settled && group.lines.length === 1) this.readByOwnTiming(group.lines[0], 'given');
+  }
+
+  private readWords({ lines, hint }: Group, provenance: Provenance): void {
+    for (const strobe of this.strobes.forWords(lines, hint)) {
+      if (samplesItself(lines, strobe) || (strobe.kind === 'recovered' && this.carriesPackets(lines[0]))) continue;
+      if (this.settles(this.inBothOrders(lines, strobe, 'bit'), provenance)) return;
     }
-    if (lines.length === 1 && provenance === 'given')
-      this.settles(this.strobes.recovered(lines).flatMap(plainly), provenance);
+  }
+
+  /** The listed order on the likeliest clock is usually right, and then nothing else need be tried. */
+  private readAsListed({ lines }: Group, strobe: Strobe, provenance: Provenance): boolean {
+    const [likeliest] = this.inBothOrders(lines, strobe, this.options.striping ?? 'bit');
+    return (
+      strobe === this.strobesForPins()[0] && !samplesItself(lines, strobe) && this.settles([likeliest], provenance)
+    );
+  }
+
+  private readPins({ lines, ordered }: Group, strobe: Strobe, provenance: Provenance): boolean {
+    if (samplesItself(lines, strobe)) return false;
+    const proposals = this.propose({ ...this.scopeOf(this.sampledBy(strobe), lines), widths: [lines.length], ordered });
+    if (provenance === 'given') proposals.push(...this.inBothOrders(lines, strobe, this.options.striping ?? 'bit'));
+    return this.settles(proposals, provenance);
+  }
+
+  private readByOwnTiming(line: Line, provenance: Provenance): void {
+    if (this.carriesPackets(line)) return;
+    this.settles(
+      this.strobes.recovered([line]).flatMap((strobe) => this.inBothOrders([line], strobe, 'bit')),
+      provenance,
+    );
+  }
+
+  private inBothOrders(lines: Line[], strobe: Strobe, striping: Wiring['striping']): Wiring[] {
+    const bitOrders = this.options.bitOrder ? [this.options.bitOrder] : CONVENTIONS.bitOrder.choices;
+    return bitOrders.map((bitOrder) => ({ lines, strobe, bitOrder, striping }));
   }
 
   /** Reads the wirings until one is beyond doubt, and then also on the other clock edge, to know if the edge matters. */
@@ -145,7 +190,7 @@ export class Search {
     const key = wiringKey(wiring);
     if (!this.tried.has(key) && this.tried.size < MOST_READINGS) {
       const { strobe } = wiring;
-      const preferred = strobe.kind !== 'clock' || this.strobes.isPreferredEdge(strobe);
+      const preferred = !strobe.valid && (strobe.kind !== 'clock' || this.strobes.isPreferredEdge(strobe));
       const rank =
         this.tried.size + (preferred ? 0 : MOST_READINGS) + (provenance === 'search' ? 2 * MOST_READINGS : 0);
       const reading = new Reading(
@@ -197,17 +242,8 @@ export class Search {
   }
 
   private readUnclocked(): void {
-    const bitOrders = this.options.bitOrder ? [this.options.bitOrder] : CONVENTIONS.bitOrder.choices;
     const lines = this.freeLines(undefined).slice(0, MOST_LINES);
-    for (const line of lines) {
-      const alone = this.groups.some((group) => group.lines.length === 1 && lineKey(group.lines[0]) === lineKey(line));
-      const wirings = this.strobes
-        .recovered([line])
-        .flatMap((strobe) =>
-          bitOrders.map((bitOrder): Wiring => ({ lines: [line], strobe, bitOrder, striping: 'bit' })),
-        );
-      this.settles(wirings, alone && lines.length <= 2 ? 'group' : 'search');
-    }
+    for (const line of lines) this.readByOwnTiming(line, lines.length === 1 ? 'group' : 'search');
   }
 
   /** Lines with no role yet. Those of an idle direction count as free until a reading of them is flawless. */
@@ -224,6 +260,12 @@ export class Search {
       (signal) => signals[signal].width <= widest && signals[signal].width !== 10 && !isClockName(signals[signal]),
     );
     return candidates.flatMap((signal) => survey.togglingLines(signal)).filter((line) => !excluded.has(lineKey(line)));
+  }
+
+  /** Such a line is never read by its own timing, which would hide the faults of its clock. */
+  private carriesPackets(line: Line): boolean {
+    const holds = ({ wiring }: Reading): boolean => wiring.lines.some((own) => lineKey(own) === lineKey(line));
+    return this.readings.some((reading) => reading.hasPackets && reading.believable && holds(reading));
   }
 
   private isWhole({ provenance, wiring }: Reading): boolean {
@@ -252,6 +294,10 @@ export class Search {
       budget: this.budget,
     };
   }
+}
+
+function samplesItself(lines: Line[], strobe: Strobe): boolean {
+  return controlLines(strobe).some((control) => lines.some((line) => lineKey(line) === lineKey(control)));
 }
 
 /** Equal for wirings that differ only in a measured period. */

@@ -60,6 +60,19 @@ export class PacketJudge {
     };
     if (whole) this.read(draft, packet);
     else this.readMalformed(draft, ending, packet);
+    if (draft.kindContested) {
+      // The likeliest reading still serves pairing and inheritance, but is too much of a guess to show.
+      const raw = spellRaw(draft, packet, ending);
+      Object.assign(packet, {
+        kind: 'unknown',
+        address: null,
+        addressUncertain: false,
+        length: null,
+        count: undefined,
+        data: null,
+        raw,
+      });
+    }
     if (draft.fault) {
       const { code, message, severity } = draft.fault;
       draft.slot.records.push({ ...finding(code, place, message, severity), raw: spellRaw(draft, packet, ending) });
@@ -105,15 +118,14 @@ export class PacketJudge {
   private read(draft: Draft, packet: Packet): void {
     const { frame } = draft;
     const type = frame.type!;
-    packet.kind = draft.kindContested ? 'unknown' : type.kind;
+    packet.kind = type.kind;
     packet.role = type.role;
     packet.optional = draft.roleContested || draft.adrift || frame.origin === 'damage';
     if (draft.adrift || frame.origin === 'damage') draft.addressDoubt |= frame.mask;
     if (type.addressed) {
       packet.address = this.addresses.take(draft);
-      packet.addressUncertain = this.addresses.uncertain;
+      packet.addressUncertain = this.addresses.uncertain || packet.optional;
     } else this.addresses.doubt(draft.addressDoubt);
-    if (draft.kindContested) packet.raw ??= spellRaw(draft, packet, 'terminated');
 
     const size = frame.size(this.grammar.bias);
     const countReadable = !type.counted || !(draft.invalid?.includes(0) || draft.disputed?.includes(0));

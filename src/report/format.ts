@@ -44,7 +44,7 @@ export interface FormatContext {
 }
 
 interface Format {
-  load(context: FormatContext): Promise<Formatter>;
+  load: (context: FormatContext) => Promise<Formatter>;
   /** It holds what was detected and the statistics, so standard error need not. */
   selfContained?: true;
   withPackets?: true;

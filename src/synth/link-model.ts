@@ -30,7 +30,7 @@ export interface ModelSettings extends Conventions {
 }
 
 /** Yields whenever a clock must pass. */
-type Wait = Generator<void>;
+type Wait = Generator<void, void>;
 
 export class LinkModel {
   readonly lines: Record<Direction, Serialiser>;

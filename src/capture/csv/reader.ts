@@ -35,7 +35,7 @@ export class CsvReader implements Reader {
     return this.parser?.layout.capture;
   }
 
-  *push(bytes: Uint8Array): Generator<Changes> {
+  *push(bytes: Uint8Array): Generator<Changes, void> {
     for (const slice of slices(bytes, SLICE_BYTES)) {
       this.pending.append(slice);
       const endsLine = slice.includes(LF) || slice.includes(CR);
@@ -49,11 +49,11 @@ export class CsvReader implements Reader {
     }
   }
 
-  *nudge(): Generator<Changes> {
+  *nudge(): Generator<Changes, void> {
     if (!this.parser && this.variedLines >= FEWEST_LIVE_LINES) yield* this.parseRows(this.begin());
   }
 
-  *end(): Generator<Changes> {
+  *end(): Generator<Changes, void> {
     const { pending, changes } = this;
     if (pending.bytes[pending.length - 1] === CR) pending.append(Uint8Array.of(LF));
     if (!this.parser && !this.readHead() && this.head.length < 3)
@@ -115,7 +115,7 @@ export class CsvReader implements Reader {
     return this.parser;
   }
 
-  private *parseRows(parser: RowParser): Generator<Changes> {
+  private *parseRows(parser: RowParser): Generator<Changes, void> {
     const { pending, changes } = this;
     const { bytes } = pending;
     const end = this.wholeLinesEnd();

@@ -39,7 +39,10 @@ export class RowParser {
     const { layout, changes } = this;
     const cells = splitCells(text, layout.delimiter);
     const expected = layout.signalOfCell.length;
-    if (cells.length > expected || splitCells(`${text}${layout.delimiter}.`, layout.delimiter).length <= expected) {
+    // Empty cells at the end count only if their delimiters are there.
+    const short =
+      cells.length < expected && splitCells(`${text}${layout.delimiter}.`, layout.delimiter).length <= expected;
+    if (short || cells.length > expected) {
       throw this.fault(`the row has ${cells.length} cells where the header has ${expected}; mend or remove it`);
     }
     const time = this.timeOf(cells);

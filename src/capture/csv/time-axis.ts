@@ -8,7 +8,7 @@ const TIME_HEADING =
   /^(?:sim_?|rel_?)?(?:time ?stamp|times?|t(?![a-z])|x-axis|zeit|temps)[\s_]*[[(]?([a-zµμ]*)[\])]?$/i;
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)[t ](\d\d:\d\d:\d\d)(?:[.,](\d{1,12}))?(z|[-+]\d\d:?\d\d)?$/i;
 const NUMBER = /^([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d+))?([a-zµμ]*)$/i;
-const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*/;
+const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:[.,]\d+)?$/;
 /** Ticks are picoseconds wherever the unit is known. */
 const TICK_EXPONENT = -3;
 
@@ -106,5 +106,9 @@ function findGrouping(cells: string[]): string | undefined {
   const separator = THOUSANDS.exec(cells[at])![1];
   const asDecimal = (cell = ''): number => parseFloat(cell.replace(',', '.'));
   const twoMarks = cells[at].replace(/[^.,']/g, '').length > 1;
-  return twoMarks || separator === "'" || asDecimal(cells[at]) < asDecimal(cells[at - 1]) / 2 ? separator : undefined;
+  return twoMarks ||
+    separator === "'" ||
+    (asDecimal(cells[at]) * 100 < asDecimal(cells[at - 1]) && !cells[at].startsWith('-'))
+    ? separator
+    : undefined;
 }

@@ -35,7 +35,7 @@ export class SigrokReader implements Reader {
     probes.forEach(({ bit }, signal) => (this.signalOfBit[bit] = signal));
   }
 
-  *push(bytes: Uint8Array): Generator<Changes> {
+  *push(bytes: Uint8Array): Generator<Changes, void> {
     const { pending, changes, metadata } = this;
     // One byte can hold eight changes, so slices are smaller than for text.
     for (const slice of slices(bytes, SLICE_BYTES / 4)) {
@@ -58,7 +58,7 @@ export class SigrokReader implements Reader {
     return [];
   }
 
-  *end(): Generator<Changes> {
+  *end(): Generator<Changes, void> {
     if (this.pending.length > 0) this.remarks.push({ code: 'file-truncated', message: 'the last sample is cut off' });
     this.changes.closeStep(this.samples);
     yield this.changes;

@@ -27,7 +27,7 @@ export class VcdReader implements Reader {
     this.header = new VcdHeader(options);
   }
 
-  *push(bytes: Uint8Array): Generator<Changes> {
+  *push(bytes: Uint8Array): Generator<Changes, void> {
     if (this.headerBytes === 0 && bytes.includes(CR) && !bytes.includes(LF)) this.lineEnd = CR;
     const { pending } = this;
     for (const slice of slices(bytes, SLICE_BYTES)) {
@@ -47,7 +47,7 @@ export class VcdReader implements Reader {
     return [];
   }
 
-  *end(): Generator<Changes> {
+  *end(): Generator<Changes, void> {
     let cut = false;
     const hadBody = this.body !== undefined;
     try {
@@ -68,7 +68,7 @@ export class VcdReader implements Reader {
     yield changes;
   }
 
-  private *parse(end: number): Generator<Changes> {
+  private *parse(end: number): Generator<Changes, void> {
     const { pending, changes } = this;
     let at = this.body ? 0 : this.parseHeader(end);
     try {

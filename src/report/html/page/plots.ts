@@ -19,9 +19,10 @@ export function drawTimeline({ timed, load, errors, stalls }: PageData, onPick: 
   const unit = timed ? NS_PER_US : 1;
   const places = load.tx.map((_, bin) => (load.start + bin * load.width) / unit);
   for (const dir of DIRECTIONS) {
-    const drawMarks = ({ ctx, bbox, valToPos }: uPlot): void => {
+    const drawMarks = (drawn: uPlot): void => {
+      const { ctx, bbox } = drawn;
       const band = (from: number, to: number, colour: string, height: number): void => {
-        const [left, right] = [from, to].map((place) => valToPos(place / unit, 'x', true));
+        const [left, right] = [from, to].map((place) => drawn.valToPos(place / unit, 'x', true));
         ctx.fillStyle = colour;
         ctx.fillRect(left - 1, bbox.top, right - left + 2, height);
       };

@@ -1,0 +1,105 @@
+// Makes captures, and decodes them in this process.
+import { decode } from '../../src/index.js';
+import { codeText, disparityAfter, encode } from '../../src/linecode/code-table.js';
+import { parseScript } from '../../src/synth/script.js';
+import { synthesize } from '../../src/synth/writers.js';
+
+export const DEFAULTS = {
+  format: 'vcd',
+  pins: { tx: 4, rx: 4 },
+  clockRate: 100e6,
+  symbols: false,
+  bus: false,
+  compression: true,
+  linkPulses: true,
+  seed: 1,
+  edge: 'rising',
+  bitOrder: 'a-first',
+  striping: 'bit',
+  nibbleOrder: 'type-high',
+  countBias: 0,
+};
+
+const hex = (byte) => (byte > 255 ? '--' : byte.toString(16).padStart(2, '0'));
+
+/** The capture's text, and what was sent in it: tx's transactions, then rx's. */
+export function synth(script, settings = {}) {
+  const sent = [];
+  const onSent = ({ dir, kind, address, data }, index) => {
+    const spelled = address === undefined ? null : `0x${address.toString(16).padStart(8, '0')}`;
+    sent.push({ kind, dir, index, address: spelled, length: data.length, data: data.map(hex).join('') });
+  };
+  const text = [...synthesize(parseScript(script), { ...DEFAULTS, ...settings, onSent })].join('');
+  return { text, sent: byDirection(sent) };
+}
+
+export const byDirection = (records) => ['tx', 'rx'].flatMap((dir) => records.filter((record) => record.dir === dir));
+export const content = ({ kind, dir, address, length, data }) => ({ kind, dir, address, length, data });
+
+export async function run(input, options) {
+  const records = [];
+  for await (const record of decode(typeof input === 'string' ? [Buffer.from(input)] : input, options))
+    records.push(record);
+  const ofType = (type) => records.filter((record) => record.type === type);
+  return {
+    records,
+    capture: records[0],
+    summary: records.at(-1),
+    transactions: ofType('transaction'),
+    packets: ofType('packet'),
+    symbols: ofType('symbol'),
+    events: ofType('event'),
+    diagnostics: ofType('diagnostic'),
+    codes: ofType('diagnostic').map(({ code }) => code),
+    contents: byDirection(ofType('transaction')).map(content),
+  };
+}
+
+const SETS = { I: 0x1bc, T: 0x1fd, M: 0x1f7, P: 0x11c, C: 0x15c, E: 0x13c, L: 0x1fe, Z0: 0x19c, Z1: 0x1dc, K27: 0x1fb };
+
+/** Code groups from the guide's notation: `I*24 3f 00 T`. Ten bits go out as they are; `!` picks the wrong column. */
+export function words(notation) {
+  let disparity = 0;
+  const tokens = notation
+    .trim()
+    .split(/\s+/)
+    .flatMap((token) => Array(Number(token.split('*')[1] ?? 1)).fill(token.split('*')[0]));
+  return tokens.map((token) => {
+    const name = token.replace('!', '');
+    const code =
+      token.length === 10
+        ? parseInt(token, 2)
+        : encode(SETS[name] ?? parseInt(name, 16), disparity ^ token.endsWith('!'));
+    disparity = disparityAfter(code, disparity);
+    return codeText(code);
+  });
+}
+
+/** A table of words, 100 ns each, with 24 idles before and at least 24 after. */
+export function table(tx, rx = 'I', tail = 24) {
+  const length = Math.max(words(tx).length, words(rx).length) + 24 + tail;
+  const [a, b] = [tx, rx].map((notation) => words(`I*24 ${notation} I*${length}`).slice(0, length));
+  return tableOf(a, b);
+}
+
+export function tableOf(tx, rx) {
+  return `time_ns,tx${rx ? ',rx' : ''}\n${tx.map((word, at) => `${at * 100},${word}${rx ? `,${rx[at]}` : ''}\n`).join('')}`;
+}
+
+export function* chunked(input, sizes) {
+  const bytes = Buffer.from(input);
+  for (let at = 0, turn = 0; at < bytes.length;) yield bytes.subarray(at, (at += sizes[turn++ % sizes.length]));
+}
+
+/** The levels of every pin at each rising edge, from synth's own CSV: `{ tx: [[pin 0, …], …], rx }`. */
+export function pinSamples(script, settings) {
+  const { text, sent } = synth(script, { ...settings, format: 'csv', edge: 'rising' });
+  const rows = text
+    .trim()
+    .split('\n')
+    .slice(1)
+    .map((row) => row.split(',').slice(1).map(Number))
+    .filter(([clock]) => clock === 0);
+  const split = 1 + (settings.pins ?? DEFAULTS.pins).tx;
+  return { tx: rows.map((row) => row.slice(1, split)), rx: rows.map((row) => row.slice(split)), sent };
+}

@@ -1,0 +1,35 @@
+// Runs the real binary.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const BIN = join(ROOT, 'bin/vlynq-decode.js');
+
+export function cli(args, options = {}) {
+  const settings = { cwd: ROOT, encoding: 'utf8', input: '', maxBuffer: 1 << 28, ...options };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [BIN, ...args], settings);
+  return { status, stdout, stderr };
+}
+
+export const jsonLines = (text) =>
+  text
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+
+/** Returns a function that gives a path in a folder which goes when the tests end, and writes the file if given content. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'vlynq-test-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  return (name, content) => {
+    if (content !== undefined) writeFileSync(join(folder, name), content);
+    return join(folder, name);
+  };
+}
+
+/** Other people's captures, which are not part of the project. */
+export const OUTSIDE = join(ROOT, '../shared/captures');
+export const describeOutside = existsSync(OUTSIDE) ? describe : describe.skip;

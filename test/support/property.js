@@ -1,0 +1,21 @@
+import fc from 'fast-check';
+
+/** Seeded, so that a run repeats. PROPERTY_SCALE and PROPERTY_SEED make a longer or a different search. */
+export function holds(runs, arbitraries, check) {
+  const numRuns = runs * Number(process.env.PROPERTY_SCALE ?? 1);
+  const seed = Number(process.env.PROPERTY_SEED ?? 2026);
+  return fc.assert(fc.asyncProperty(fc.record(arbitraries), check), {
+    seed,
+    numRuns,
+    endOnFailure: true,
+    unbiased: true,
+  });
+}
+
+export const seeds = fc.integer({ min: 1, max: 1e6 });
+export const widths = fc.integer({ min: 1, max: 8 });
+export const shares = fc.integer({ min: 0, max: 9999 }).map((value) => value / 1e4);
+export const chunkSizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 10, max: 9000 })), {
+  minLength: 1,
+  maxLength: 6,
+});
