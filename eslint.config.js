@@ -6,6 +6,7 @@ export default ts.config(
   { ignores: ['dist'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['bin/*.js'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/**'], languageOptions: { globals: { ...globals.jest, document: 'readonly', window: 'readonly' } } },
   {
     files: ['src/**/*.ts'],

@@ -23,7 +23,7 @@ export type {
  */
 export async function* decode(input: string | Chunks, options: DecodeOptions = {}): AsyncGenerator<DecodedRecord> {
   try {
-    const source = await openSource(input instanceof Uint8Array ? [input] : input);
+    const source = openSource(input instanceof Uint8Array ? [input] : input);
     for await (const records of decodeSource(source, options)) yield* records;
   } catch (error) {
     throw typeof input === 'string' ? inFile(input, error) : error;

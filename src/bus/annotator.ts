@@ -68,9 +68,12 @@ export class Annotator {
     });
     record.register = registerAt(low & REGISTER_SELECT).name;
     if (accesses.length === 0) return;
-    record.fields = Object.assign({}, ...accesses.map(({ fields }) => fields)) as RegisterAccess['fields'];
-    if (accesses.length > 1) record.registers = accesses;
-    else if (accesses[0].meaning) record.meaning = accesses[0].meaning;
+    const [{ fields, meaning }] = accesses;
+    record.fields = fields;
+    if (accesses.length > 1) {
+      record.fields = Object.fromEntries(accesses.flatMap((access) => Object.entries(access.fields)));
+      record.registers = accesses;
+    } else if (meaning) record.meaning = meaning;
   }
 
   private locate(record: TransactionRecord, spelled: string): DiagnosticRecord | undefined {
@@ -99,17 +102,16 @@ export class Annotator {
 
 function wordsOf(address: number, data: string): Word[] {
   const words: Word[] = [];
-  const aligned = data && '--'.repeat(address & 3) + data;
-  for (let at = 0; at < aligned.length; at += 8) {
-    const bytes = aligned
-      .slice(at, at + 8)
-      .padEnd(8, '-')
-      .match(/../g)!
-      .reverse();
-    const spelled = bytes.join('');
-    const value = parseInt(spelled.replace(/[-?]/g, '0'), 16);
-    const known = parseInt(spelled.replace(/\w/g, 'f').replace(/[-?]/g, '0'), 16) | 0;
-    words.push({ offset: (address + at / 2) & REGISTER_SELECT, spelled, value, known });
+  for (let first = -2 * (address & 3); first < data.length && data !== ''; first += 8) {
+    const word = { offset: ((address & ~3) + 4 * words.length) & REGISTER_SELECT, spelled: '', value: 0, known: 0 };
+    for (let at = first + 6; at >= first; at -= 2) {
+      const pair = at >= 0 && at < data.length ? data.slice(at, at + 2) : '--';
+      const byte = parseInt(pair, 16);
+      word.spelled += pair;
+      word.value = (word.value << 8) | byte;
+      word.known = (word.known << 8) | (byte >= 0 ? 255 : 0);
+    }
+    words.push(word);
   }
   return words;
 }
@@ -118,5 +120,7 @@ function describe({ offset, spelled, value, known }: Word): RegisterAccess {
   const register = registerAt(offset);
   const fields = fieldsOf(register, value, known);
   const meaning = known === -1 ? register.meaning?.(fields, value) : undefined;
-  return { register: register.name, value: `0x${spelled}`, fields, ...(meaning && { meaning }) };
+  const access: RegisterAccess = { register: register.name, value: `0x${spelled}`, fields };
+  if (meaning) access.meaning = meaning;
+  return access;
 }

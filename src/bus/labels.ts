@@ -1,4 +1,5 @@
 /** Names for addresses, from the user's own map. */
+import { firstWhere } from '../arrays.js';
 import type { AddressLabel } from '../options.js';
 
 export class Labels {
@@ -15,13 +16,8 @@ export class Labels {
   /** The innermost label, with the offset into it. */
   find(address: number): string | undefined {
     const { sorted, reach } = this;
-    let low = 0;
-    for (let high = sorted.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (sorted[middle].address <= address) low = middle + 1;
-      else high = middle;
-    }
-    for (let at = low - 1; at >= 0 && reach[at] > address; at--) {
+    const above = firstWhere(sorted.length, (at) => sorted[at].address > address);
+    for (let at = above - 1; at >= 0 && reach[at] > address; at--) {
       const offset = address - sorted[at].address;
       if (offset < sorted[at].size)
         return offset === 0 ? sorted[at].name : `${sorted[at].name}+0x${offset.toString(16)}`;

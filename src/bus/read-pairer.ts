@@ -56,6 +56,11 @@ export class ReadPairer {
     if (this.requester.index < 0) return closeAlone(response);
     this.noteActivity();
     const { guesses } = this;
+    const { queue } = guesses.all[0];
+    const routine = this.doubt === undefined && guesses.certain && !response.optional && queue.length > 0;
+    if (routine && this.fits(queue[0], response) && !this.isStale(queue))
+      return this.closeResponse(response, queue.shift()!, true);
+
     const next = guesses.all.flatMap((guess) => this.continuations(guess, response));
     if (response.optional) this.doubt = 'damage';
     if (next.length !== 1) this.doubt ??= 'fault';
@@ -79,7 +84,7 @@ export class ReadPairer {
   /** Called at fixed symbol counts. */
   tick(): void {
     const { requester, responder, guesses, oldest } = this;
-    if (oldest && responder.index - this.waiting.get(oldest)! > LIMITS.readWait) {
+    if (oldest && this.waitOf(oldest) > LIMITS.readWait) {
       this.giveUp(oldest, `${LIMITS.readWait} symbols`);
     }
     if (guesses.certain) return;
@@ -152,17 +157,25 @@ export class ReadPairer {
     return this.lengthOf(read) === response.length;
   }
 
+  /** A read that has waited far longer than the next may be one that is never answered. */
+  private isStale(queue: Match[]): boolean {
+    return (
+      queue.length > 1 &&
+      this.waitOf(queue[0]) > 4 * Math.max(this.waitOf(queue[1]), this.longestWait, SETTLING_IDLE / 4)
+    );
+  }
+
+  private waitOf(read: Match): number {
+    return this.responder.index - (this.waiting.get(read as Packet) ?? NaN);
+  }
+
   /** The ways in which a healthy responder could have sent this response. */
   private continuations(guess: Guess, response: Packet): Guess[] {
     const { queue } = guess;
     const ways: Guess[] = [];
     if (queue.length > 0 && this.fits(queue[0], response)) {
       ways.push(answer(guess, 0, 0));
-      // A read that has waited far longer than the next may be one that is never answered.
-      const waitOf = (read: Match): number => this.responder.index - (this.waiting.get(read as Packet) ?? NaN);
-      const stale =
-        queue.length > 1 && waitOf(queue[0]) > 4 * Math.max(waitOf(queue[1]), this.longestWait, SETTLING_IDLE / 4);
-      if (stale && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
+      if (this.isStale(queue) && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
     }
     if (response.optional)
       ways.push({ queue: queue.slice(), matches: [...guess.matches, UNSEEN], cost: guess.cost + 1 });

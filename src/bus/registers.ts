@@ -30,7 +30,9 @@ const CHIPS: Record<number, string> = {
 };
 
 export function vectorsOf(mask: number): number[] {
-  return range(32).filter((vector) => (mask >>> vector) & 1);
+  const vectors: number[] = [];
+  for (let rest = mask; rest !== 0; rest &= rest - 1) vectors.push(31 - Math.clz32(rest & -rest));
+  return vectors;
 }
 
 const listVectors = (_: Fields, value: number): string => `vectors ${vectorsOf(value).join(',') || 'none'}`;
@@ -76,9 +78,10 @@ const REGISTERS: Register[] = [
   { offset: 0x64, name: 'INTVEC1', fields: interruptInputs(4) },
 ];
 
+const BY_OFFSET = new Map(REGISTERS.map((register) => [register.offset, register]));
+
 export function registerAt(offset: number): Register {
-  const reserved = { offset, name: `RESERVED_${offset.toString(16).toUpperCase()}`, fields: [] };
-  return REGISTERS.find((register) => register.offset === offset) ?? reserved;
+  return BY_OFFSET.get(offset) ?? { offset, name: `RESERVED_${offset.toString(16).toUpperCase()}`, fields: [] };
 }
 
 /** The fields that lie wholly within the known bits. */

@@ -44,8 +44,9 @@ export function packetRecord(packet: Packet): PacketRecord {
 
 /** The transaction comes first in its slot, before the findings about it. */
 function close(packet: Packet, record: TransactionRecord): void {
-  packet.slot.records.unshift(record);
-  packet.slot.close();
+  const { slot } = packet;
+  slot.records = slot.records.length === 0 ? [record] : [record, ...slot.records];
+  slot.close();
 }
 
 export function closeAlone(packet: Packet, status: Status = 'ok'): void {

@@ -22,6 +22,9 @@ export class Changes {
   /** The bits that are X, Z or the like. */
   unknowns = new Int32Array(256);
 
+  /** While false, `unknowns` is all zero, and fast loops neither write nor read it. */
+  hasUnknown = false;
+
   marks: Mark[] = [];
 
   /** A measure of size and of work. */
@@ -46,6 +49,7 @@ export class Changes {
     this.signals[this.count] = signal;
     this.levels[this.count] = level;
     this.unknowns[this.count++] = unknown;
+    this.hasUnknown ||= unknown !== 0;
   }
 
   /** Ends a step, which takes every change added since the last one. */
@@ -63,7 +67,11 @@ export class Changes {
     for (let step = steps; step < this.steps; step++) this.ends[step - steps] = this.ends[step] - changes;
     this.steps -= steps;
     this.count -= changes;
-    this.marks = this.marks.filter((mark) => mark.step >= steps).map((mark) => ({ ...mark, step: mark.step - steps }));
+    if (this.hasUnknown) this.hasUnknown = this.unknowns.fill(0, this.count).subarray(0, this.count).some(Boolean);
+    if (this.marks.length > 0)
+      this.marks = this.marks
+        .filter((mark) => mark.step >= steps)
+        .map((mark) => ({ ...mark, step: mark.step - steps }));
   }
 }
 

@@ -45,7 +45,7 @@ export class TextNormaliser {
 /** The bytes not yet parsed: the unfinished end of one chunk, followed by the next. */
 export class Pending {
   /** Readers may look this far past the end without leaving the array. */
-  private static readonly SLACK = 16;
+  private static readonly SLACK = 32;
   bytes = Buffer.alloc(4096);
   length = 0;
 
@@ -68,4 +68,16 @@ export class Pending {
 
 export function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+}
+
+/** XOR with this turns four ASCII digits, read as one little-endian integer, into their values. */
+export const FOUR_ZEROS = 0x30303030;
+
+export function allDigits(four: number): boolean {
+  return ((four | (four + 0x06060606)) & (0xf0f0f0f0 | 0)) === 0;
+}
+
+export function fourDigits(four: number): number {
+  const pairs = (Math.imul(four, 10) + (four >> 8)) & 0x00ff00ff;
+  return (pairs & 255) * 100 + (pairs >> 16);
 }

@@ -2,18 +2,17 @@
 import { extname } from 'node:path';
 import { InputError } from '../errors.js';
 import type { Severity } from '../findings.js';
-import { decodeSource } from '../pipeline/decode.js';
-import type { PipelineOptions } from '../pipeline/pipeline.js';
-import type { DecodedRecord, SummaryRecord } from '../records.js';
-import { banner } from '../report/banner.js';
-import { printable } from '../report/escape.js';
-import { type Filters, passes } from '../report/filter.js';
+import type { ByteSource } from '../input/bytes.js';
+import type { SummaryRecord } from '../records.js';
+import type { Filters } from '../report/filter.js';
 import { type FormatName, FORMATS } from '../report/format.js';
-import { jsonLine } from '../report/jsonl.js';
-import { columnHeadings } from '../report/text.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from './inputs.js';
 import { INTERRUPTED, letSignalsIn, Pacer } from './pacer.js';
-import { openOutput, type Output, stderr } from './terminal.js';
+import type { Printer, PrintJob } from './printer.js';
+import { outputPath, stderr, stdout } from './terminal.js';
+
+/** Below this size, starting a thread costs more than it saves. */
+const THREAD_BYTES = 16 << 20;
 
 export interface DecodeFlags extends CaptureFlags, Filters {
   format?: FormatName;
@@ -22,100 +21,65 @@ export interface DecodeFlags extends CaptureFlags, Filters {
   failOn?: Severity;
 }
 
-/** What a command makes of the records. */
-interface View {
-  /** For the output. */
-  format(record: DecodedRecord): string;
-  /** For standard error, before the first record and after the last. */
-  opening?(record: DecodedRecord & { type: 'capture' }): string;
-  closing?(summary: SummaryRecord): Promise<string>;
-}
-
-async function statistics(summary: SummaryRecord, output: Output): Promise<string> {
-  const { statisticsTable } = await import('../report/tables.js');
-  return statisticsTable(summary, await output.palette());
-}
-
 function formatOf({ json, format, output = '' }: DecodeFlags): FormatName {
   if (json && format && format !== 'jsonl') throw new InputError(`--json and --format ${format} disagree; give one`);
   const extension = extname(output).slice(1).toLowerCase();
   return json ? 'jsonl' : (format ?? (Object.hasOwn(FORMATS, extension) ? (extension as FormatName) : 'text'));
 }
 
-export async function decodeCommand(file: string, flags: DecodeFlags): Promise<number> {
-  const name = formatOf(flags);
-  const { load, selfContained, withPackets } = FORMATS[name];
+export function decodeCommand(file: string, flags: DecodeFlags): Promise<number> {
+  const format = formatOf(flags);
   const { layer = 'transactions', from = -Infinity, to = Infinity } = flags;
   if (from > to) throw new InputError('--from is later than --to; swap them');
-  if (name === 'html' && layer !== 'transactions')
+  if (format === 'html' && layer !== 'transactions')
     throw new InputError('the HTML report shows transactions; leave out --layer');
-  if (layer === 'symbols' && (flags.kind || flags.address))
+  if (layer === 'symbols' && (flags.kind || flags.address)) {
     throw new InputError('symbols have no kind or address; leave out --layer, or filter with grep');
-  const output = openOutput(flags.output, [file, flags.map]);
-  const formatter = await load({ palette: await output.palette(), title: displayName(file) });
-  const palette = await stderr.palette();
-  const headings = name === 'text' && (await output.isTerminal()) ? `\n${palette.quiet(columnHeadings(layer))}\n` : '';
-  const view: View = { format: (record) => (passes(record, flags) ? formatter(record) : '') };
-  if (!selfContained) {
-    view.opening = (capture) => banner(capture, palette) + headings;
-    view.closing = (summary) => statistics(summary, stderr);
   }
-  return run(file, flags, { ...(await decodeOptions(flags)), withPackets }, output, view);
+  return run('decode', format, file, flags);
 }
 
-export async function statsCommand(file: string, flags: DecodeFlags): Promise<number> {
-  const output = openOutput(flags.output, [file]);
-  if (formatOf(flags) === 'jsonl')
-    return run(file, flags, flags, output, { format: (record) => (record.type === 'summary' ? jsonLine(record) : '') });
-  const { statisticsTable } = await import('../report/tables.js');
-  const [palette, asidePalette] = [await output.palette(), await stderr.palette()];
-  // A finding about the whole capture has no column in the table.
-  let remarks = '';
-  return run(file, flags, flags, output, {
-    opening: (capture) => banner(capture, asidePalette),
-    format(record) {
-      if (record.type === 'diagnostic' && record.dir === null)
-        remarks += `${record.severity} ${record.code}: ${printable(record.message)}\n`;
-      return record.type === 'summary' ? remarks + statisticsTable(record, palette) : '';
-    },
-  });
+export function statsCommand(file: string, flags: DecodeFlags): Promise<number> {
+  return run('stats', formatOf(flags) === 'jsonl' ? 'jsonl' : 'text', file, flags);
 }
 
-function run(
+async function run(
+  command: PrintJob['command'],
+  format: FormatName,
   file: string,
-  { failOn }: DecodeFlags,
-  options: PipelineOptions,
-  output: Output,
-  view: View,
+  flags: DecodeFlags,
 ): Promise<number> {
+  const path = outputPath(flags.output, [file, flags.map]);
+  const job: PrintJob = { command, format, title: displayName(file), path, options: await decodeOptions(flags) };
+  const onTerminal = path === undefined && (await stdout.isTerminal());
   return withInput(file, async (source) => {
+    const printer = await choosePrinter(job, source, onTerminal);
+    const { readSymbols } = await import('../pipeline/front.js');
     const pacer = new Pacer(source, await stderr.isTerminal());
     let summary: SummaryRecord | undefined;
     try {
-      for await (const records of decodeSource(source, options, pacer.signal)) {
-        let text = '';
-        for (const record of records) {
-          if (record.type === 'summary') summary = record;
-          else if (record.type === 'capture' && view.opening) {
-            pacer.clear();
-            stderr.write(view.opening(record));
-          }
-          text += view.format(record);
-        }
-        if (text !== '' && (await output.isTerminal())) pacer.clear();
-        if (text !== '') output.write(text);
+      for await (const messages of readSymbols(source, job.options, pacer.signal)) {
+        if (messages.some(({ type }) => onTerminal || type === 'begin')) pacer.clear();
+        await printer.take(messages);
         // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.
-        if (output.closed) await letSignalsIn();
+        if (printer.closed) await letSignalsIn();
         else if (pacer.due) await pacer.turn();
-        if (output.closed && !pacer.signal.aborted && !failOn) return 0;
+        if (printer.closed && !pacer.signal.aborted && !flags.failOn) return 0;
       }
     } finally {
       pacer.close();
-      output.close();
-      const wanted = pacer.signal.aborted || !output.closed;
-      if (summary && wanted && view.closing) stderr.write(await view.closing(summary));
+      summary = await printer.finish();
+      const aside = command === 'decode' && !FORMATS[format].selfContained && (pacer.signal.aborted || !printer.closed);
+      if (summary && aside)
+        stderr.write((await import('../report/tables.js')).statisticsTable(summary, await stderr.palette()));
     }
     if (pacer.signal.aborted) return INTERRUPTED;
-    return failOn && summary!.errors + (failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
+    return flags.failOn && summary!.errors + (flags.failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
   });
+}
+
+/** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
+async function choosePrinter(job: PrintJob, { file }: ByteSource, onTerminal: boolean): Promise<Printer> {
+  if (onTerminal || (file?.size ?? 0) < THREAD_BYTES) return (await import('./printer.js')).createPrinter(job);
+  return new (await import('./printer-thread.js')).ThreadedPrinter(job);
 }

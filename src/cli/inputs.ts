@@ -14,7 +14,7 @@ export const displayName = (file: string): string => (file === '-' ? 'standard i
 /** Runs `work` on the file's bytes, and puts the file's name on any fault. */
 export async function withInput<T>(file: string, work: (source: ByteSource) => Promise<T>): Promise<T> {
   try {
-    return await work(await openSource(file === '-' ? process.stdin : file));
+    return await work(openSource(file === '-' ? process.stdin : file));
   } catch (error) {
     throw inFile(displayName(file), error);
   }

@@ -11,12 +11,22 @@ function report(error: unknown): number {
   if (!expected && process.env.VLYNQ_DEBUG) throw error;
   const message = expected
     ? error.message
-    : `internal error (${String(error)}); please report it, run with VLYNQ_DEBUG=1`;
+    : `internal error (${String(error)}); VLYNQ_DEBUG=1 shows where, for a bug report`;
   stderr.write(`vlynq-decode: ${safeLines(message).join('\n')}\n`);
   return TROUBLE;
 }
 
-// All output is already written, and an open pipe on standard input must not keep the process alive.
-buildProgram((status) => process.exit(status))
-  .parseAsync()
-  .catch((error: unknown) => process.exit(report(error)));
+/** Runs a command line, and returns its exit status. */
+export async function main(args: string[]): Promise<number> {
+  let status = 0;
+  try {
+    await buildProgram((result) => (status = result)).parseAsync(args, { from: 'user' });
+    return status;
+  } catch (error) {
+    return report(error);
+  }
+}
+
+export async function servePrinter(): Promise<void> {
+  await (await import('./printer-thread.js')).serve();
+}

@@ -7,8 +7,10 @@ import { colours, type Palette, PLAIN } from '../report/format.js';
 const RETRY_MS = 2;
 
 export async function isTerminal(descriptor: number): Promise<boolean> {
-  // Loading node:tty takes milliseconds, which a pipe or a file need not pay.
-  return fstatSync(descriptor).isCharacterDevice() && (await import('node:tty')).isatty(descriptor);
+  // Loading node:tty takes milliseconds, which a pipe, a file or /dev/null need not pay.
+  const stats = fstatSync(descriptor);
+  if (!stats.isCharacterDevice() || stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev) return false;
+  return (await import('node:tty')).isatty(descriptor);
 }
 
 export class Output {
@@ -81,10 +83,15 @@ export function refuseToOverwrite(path: string, inputs: (string | undefined)[]):
   }
 }
 
-export function openOutput(path: string | undefined, inputs: (string | undefined)[]): Output {
-  if (path === undefined || path === '-') return stdout;
+/** Undefined for standard output. */
+export function outputPath(path: string | undefined, inputs: (string | undefined)[]): string | undefined {
+  if (path === undefined || path === '-') return undefined;
   refuseToOverwrite(path, inputs);
-  return new Output(path);
+  return path;
+}
+
+export function openOutput(path: string | undefined, inputs: (string | undefined)[] = []): Output {
+  return outputPath(path, inputs) === undefined ? stdout : new Output(path!);
 }
 
 /** Only our own line breaks survive, which are followed by an indent. */

@@ -24,7 +24,7 @@ import { Window } from './window.js';
 const STRIDE = 1 << 15;
 /** The weight kept from before new evidence, for a new reading to lock on. */
 const RUN_UP = STRIDE / 2;
-const DELIVERY_STEPS = 1 << 14;
+const DELIVERY_STEPS = 1 << 12;
 const ENOUGH_PACKETS = 4;
 /** Changes that wake a quiet signal. */
 const WAKING_CHANGES = 64;
@@ -48,7 +48,7 @@ export class Acquisition {
   private window: Window | undefined;
   private readonly given: Given;
   private readonly backlog = new Backlog();
-  private checkpoint = STRIDE;
+  private checkpoint = STRIDE / 4;
   private sentinel: Sentinel | undefined;
   /** Steps of the window that the sentinel has seen, and that the consumer has. */
   private watchedSteps = 0;

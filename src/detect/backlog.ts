@@ -59,7 +59,7 @@ export class Backlog {
         scratch.times[step] += scratch.times[step - 1];
         scratch.ends[step] += scratch.ends[step - 1];
       }
-      yield Object.assign(scratch, { steps, count, marks });
+      yield Object.assign(scratch, { steps, count, marks, hasUnknown: true });
     }
   }
 }

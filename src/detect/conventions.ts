@@ -40,9 +40,11 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
     const proves = ({ reading, ties }: Choice): boolean =>
       (!reading.isIdle || (idleProves && reading.provenance !== 'search')) &&
       ties.every(({ wiring }) => (read(wiring) ?? read(reading.wiring)) === read(reading.wiring));
+    // Only one direction is read on both edges, so a tie on the edge anywhere counts for both.
+    const tied = name === 'edge' && relevant.some((choice) => !choice.reading.isIdle && !proves(choice));
     const witness = best(relevant, (choice) => Number(proves(choice)) + Number(!choice.reading.isIdle)) as
       Choice | undefined;
-    return setting(name, witness && read(witness.reading.wiring), witness !== undefined && proves(witness));
+    return setting(name, witness && read(witness.reading.wiring), witness !== undefined && proves(witness) && !tied);
   };
 
   const [high, low] = [0, 1].map((order) => choices.map(({ reading }) => reading.tallies[order]));

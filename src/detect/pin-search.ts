@@ -1,5 +1,5 @@
 /** Proposes pin orders that are worth a full decode, by quick tests on the sampled lines. */
-import { best, range } from '../arrays.js';
+import { best, firstWhere, range } from '../arrays.js';
 import { CONTROL } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
 import { CONVENTIONS, type Conventions } from '../options.js';
@@ -138,8 +138,8 @@ export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
 }
 
 function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
-  const lane = new Lane(wiring, start);
-  lane.run(changes, 0, changes.steps);
+  const lane = Lane.of(wiring, start);
+  Lane.run([lane], changes, 0, changes.steps);
   lane.finish();
   const { queue } = lane;
   const [symbols, times] = [
@@ -158,13 +158,7 @@ function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
 }
 
 function firstFrom({ times }: Stream, time: number): number {
-  let low = 0;
-  for (let high = times.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (times[middle] < time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstWhere(times.length, (at) => times[at] >= time);
 }
 
 /** Whole packets before the first breach of the grammar, under the better nibble order. */

@@ -10,7 +10,7 @@ import type { Window } from './window.js';
 
 /** A nibble order this far behind the other is not worth following further. */
 const HOPELESS = 6;
-const SLICE_STEPS = 1 << 14;
+const SLICE_STEPS = 1 << 10;
 
 /** `given`: by a flag. `group`: a whole bus or family of names. `search`: picked from the lines at large. */
 export type Provenance = 'given' | 'group' | 'search';
@@ -34,14 +34,14 @@ export class Reading {
     readonly rank: number,
     { changes, start }: Window,
   ) {
-    const lane = new Lane(wiring, start);
+    const lane = Lane.of(wiring, start);
     for (let from = 0; from < changes.steps; from += SLICE_STEPS) {
-      lane.run(changes, from, Math.min(changes.steps, from + SLICE_STEPS));
+      Lane.run([lane], changes, from, Math.min(changes.steps, from + SLICE_STEPS));
       this.take(lane.queue);
     }
     lane.finish();
     this.take(lane.queue);
-    this.period = lane.meter.period;
+    this.period = lane.tap.period;
     this.packets = best(this.tallies, ({ balance }) => balance);
   }
 

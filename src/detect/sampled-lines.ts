@@ -62,28 +62,28 @@ function buildTables(): Tables {
 let tables: Tables | undefined;
 
 export class SampledLines {
-  private readonly rows: Int32Array;
+  private readonly places: Int32Array;
   private readonly cache = new Map<number, SampledLine>();
 
   constructor(
     private readonly survey: Survey,
     readonly strobe: Strobe,
   ) {
-    this.rows = survey.rowsAt(strobe);
+    this.places = survey.placesOf(strobe);
   }
 
   /** Data changes about every second clock, and never much more often than once a clock. */
   couldCarry({ signal }: Line, sparsest: number): boolean {
     const changes = this.survey.changesOf(signal);
     const isBus = this.survey.capture.signals[signal].width > 1;
-    return changes >= this.rows.length * sparsest && (isBus || changes <= 1.5 * this.rows.length + 8);
+    return changes >= this.places.length * sparsest && (isBus || changes <= 1.5 * this.places.length + 8);
   }
 
   get(line: Line): SampledLine {
     let sampled = this.cache.get(lineKey(line));
     if (sampled) return sampled;
     if (this.cache.size === CACHED_LINES) this.cache.clear();
-    const bits = this.survey.sample(line, this.rows);
+    const bits = this.survey.sample(line, this.places);
     sampled = { line, bits, ...findIdle(bits), ...findTraffic(bits) };
     this.cache.set(lineKey(line), sampled);
     return sampled;

@@ -2,7 +2,16 @@
 import { range } from '../arrays.js';
 import { LIMITS } from '../limits.js';
 import { CONVENTIONS, type DecodeOptions } from '../options.js';
-import { carriesWords, controlLines, type Line, lineKey, MOST_PINS, type Strobe, type Wiring } from '../wire/wiring.js';
+import {
+  carriesWords,
+  controlLines,
+  type Line,
+  lineKey,
+  MOST_PINS,
+  type Strobe,
+  type Wiring,
+  wiringKey,
+} from '../wire/wiring.js';
 import type { Given } from './given.js';
 import { findGroups, type Group } from './groups.js';
 import { isClockName } from './names.js';
@@ -34,6 +43,7 @@ export class Search {
   private readonly tried = new Map<string, Reading>();
   private readonly sampled = new Map<Strobe, SampledLines>();
   private readonly budget: { trials: number };
+  private edgesCompared = false;
   private pinStrobes: Strobe[] | undefined;
   private groupList: Group[] | undefined;
 
@@ -172,14 +182,17 @@ export class Search {
     return bitOrders.map((bitOrder) => ({ lines, strobe, bitOrder, striping }));
   }
 
-  /** Reads the wirings until one is beyond doubt, and then also on the other clock edge, to know if the edge matters. */
+  /** Reads the wirings until one is beyond doubt, and once also on the other clock edge, to know if the edge matters. */
   private settles(wirings: Wiring[], provenance: Provenance): boolean {
     for (const wiring of wirings) {
       const reading = this.read(wiring, provenance);
-      const idleGroup = provenance !== 'search' && reading?.flawless && reading.isIdle;
-      if (!reading?.convincing && !idleGroup) continue;
+      const vouchedFor = provenance !== 'search' && reading?.flawless && (reading.isIdle || wirings.length <= 2);
+      if (!reading?.convincing && !vouchedFor) continue;
       const { strobe } = wiring;
-      const edges = strobe.kind === 'clock' ? this.strobes.edgesOf(strobe.clock) : [];
+      const edges =
+        strobe.kind === 'clock' && !(this.edgesCompared && reading.flawless) ? this.strobes.edgesOf(strobe.clock) : [];
+      this.edgesCompared ||= !reading.isIdle;
+
       for (const edge of edges) this.read({ ...wiring, strobe: { ...edge, valid: strobe.valid } }, provenance);
       return true;
     }
@@ -298,9 +311,4 @@ export class Search {
 
 function samplesItself(lines: Line[], strobe: Strobe): boolean {
   return controlLines(strobe).some((control) => lines.some((line) => lineKey(line) === lineKey(control)));
-}
-
-/** Equal for wirings that differ only in a measured period. */
-export function wiringKey(wiring: Wiring): string {
-  return JSON.stringify(wiring, (key, value: unknown) => (key === 'period' ? undefined : value));
 }

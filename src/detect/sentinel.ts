@@ -17,7 +17,7 @@ export class Sentinel {
     private readonly patience: Float64Array | undefined,
     private readonly window: Window,
   ) {
-    this.lanes = wirings.map((wiring) => new Lane(wiring, window.start));
+    this.lanes = wirings.map((wiring) => Lane.of(wiring, window.start));
     this.lanesSpeak(0);
   }
 
@@ -36,7 +36,7 @@ export class Sentinel {
     const { changes } = this.window;
     let spoke = false;
     for (const lane of this.lanes) {
-      lane.run(changes, from, changes.steps);
+      Lane.run([lane], changes, from, changes.steps);
       for (const { queue } = lane; queue.start < queue.ready; queue.start++) {
         const symbol = queue.symbols[queue.start];
         if (symbol & S.ERROR || S.valueOf(symbol) < CONTROL) spoke = true;

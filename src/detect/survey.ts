@@ -1,5 +1,5 @@
 /** A window turned round, so that each signal's changes can be read on their own. */
-import { range } from '../arrays.js';
+import { firstWhere, range } from '../arrays.js';
 import type { Capture } from '../capture/capture.js';
 import { Packer } from '../wire/packer.js';
 import { createSampler } from '../wire/samplers.js';
@@ -14,9 +14,10 @@ export class Survey {
   readonly capture: Capture;
   /** Logic signals of at most 32 bits that change. */
   readonly active: number[];
-  /** The changes of signal n are at `offsets[n]` up to `offsets[n + 1]` in `steps` and `levels`. */
+  /** The changes of signal n are at `offsets[n]` up to `offsets[n + 1]` in `places` and `levels`. */
   private readonly offsets: Int32Array;
-  private readonly steps: Int32Array;
+  /** Where each stands among all the window's changes. */
+  private readonly places: Int32Array;
   private readonly levels: Int32Array;
   /** For each signal, the bits seen both high and low. */
   private readonly toggling: Int32Array;
@@ -30,16 +31,15 @@ export class Survey {
     for (let signal = 0; signal < signals.length; signal++) offsets[signal + 1] += offsets[signal];
     const next = offsets.slice();
     const previous = start.levels.slice();
-    const steps = (this.steps = new Int32Array(count));
+    const places = (this.places = new Int32Array(count));
     const levels = (this.levels = new Int32Array(count));
     const toggling = (this.toggling = new Int32Array(signals.length));
-    for (let at = 0, step = 0; at < count; at++) {
-      while (changes.ends[step] <= at) step++;
+    for (let at = 0; at < count; at++) {
       const signal = changes.signals[at];
       const level = changes.levels[at] & ~changes.unknowns[at];
       if (next[signal] > offsets[signal]) toggling[signal] |= level ^ previous[signal];
       previous[signal] = levels[next[signal]] = level;
-      steps[next[signal]++] = step;
+      places[next[signal]++] = at;
     }
     this.active = range(signals.length).filter(
       (signal) =>
@@ -70,30 +70,35 @@ export class Survey {
   changeTimes(signal: number, mask: number, limit: number): number[] {
     const times: number[] = [];
     for (let at = this.offsets[signal] + 1; at < this.offsets[signal + 1] && times.length < limit; at++) {
-      if ((this.levels[at] ^ this.levels[at - 1]) & mask) times.push(this.window.changes.times[this.steps[at]]);
+      if ((this.levels[at] ^ this.levels[at - 1]) & mask) times.push(this.timeOf(this.places[at]));
     }
     return times;
   }
 
-  /** The rows that a strobe takes, where row n is the state before step n. */
-  rowsAt(strobe: Strobe): Int32Array {
+  /** For each sample that a strobe takes, the number of changes before it. */
+  placesOf(strobe: Strobe): Int32Array {
     const { changes, start } = this.window;
     const packer = new Packer([], strobe, start);
     packer.run(changes, 0, changes.steps);
     const sampler = createSampler(strobe, false);
-    sampler.run(packer.rows, changes.times.subarray(0, changes.steps));
+    sampler.run(packer.states, changes, 0, changes.steps);
     return sampler.picked.slice(0, sampler.count);
   }
 
-  sample({ signal, bit }: Line, rows: Int32Array): Uint8Array {
-    const { steps, levels } = this;
-    const bits = new Uint8Array(rows.length);
+  sample({ signal, bit }: Line, samples: Int32Array): Uint8Array {
+    const { places, levels } = this;
+    const bits = new Uint8Array(samples.length);
     const end = this.offsets[signal + 1];
     let level = this.window.start.levels[signal];
-    for (let sample = 0, at = this.offsets[signal]; sample < rows.length; sample++) {
-      while (at < end && steps[at] < rows[sample]) level = levels[at++];
+    for (let sample = 0, at = this.offsets[signal]; sample < samples.length; sample++) {
+      while (at < end && places[at] < samples[sample]) level = levels[at++];
       bits[sample] = (level >> bit) & 1;
     }
     return bits;
+  }
+
+  private timeOf(place: number): number {
+    const { steps, ends, times } = this.window.changes;
+    return times[firstWhere(steps, (step) => ends[step] > place)];
   }
 }

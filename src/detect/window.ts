@@ -70,6 +70,7 @@ export function copySteps(
   }
   if (step === source.steps)
     for (const mark of marks) if (mark.step === step) target.marks.push({ ...mark, step: steps });
+  target.hasUnknown ||= source.hasUnknown;
   target.steps = steps;
   target.count = count;
   return step;

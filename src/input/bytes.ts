@@ -1,5 +1,5 @@
 /** Sources of bytes. A chunk is valid until the next one is asked for. */
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { errorCode, fromSystem, InputError } from '../errors.js';
 import { expandsTooFar, LIMITS } from '../limits.js';
 import type { Remark } from '../findings.js';
@@ -13,26 +13,29 @@ export interface ByteSource {
   bytesRead: number;
 }
 
-const CHUNK_BYTES = 1 << 17;
+const FIRST_CHUNK_BYTES = 1 << 12;
+const CHUNK_BYTES = 1 << 19;
 
-function* readChunks(descriptor: number): Generator<Uint8Array> {
+function* readChunks(path: string): Generator<Uint8Array> {
+  const descriptor = openSync(path, 'r');
   const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   try {
-    for (let count; (count = readSync(descriptor, buffer)) > 0;) yield buffer.subarray(0, count);
+    // Small at first, so that each hot loop has run to its end before V8 optimises it, and need not be compiled twice.
+    for (let size = FIRST_CHUNK_BYTES, count; (count = readSync(descriptor, buffer, 0, size, null)) > 0;) {
+      yield buffer.subarray(0, count);
+      size = Math.min(CHUNK_BYTES, 2 * size);
+    }
   } finally {
     closeSync(descriptor);
   }
 }
 
-export async function openSource(input: string | Chunks): Promise<ByteSource> {
+export function openSource(input: string | Chunks): ByteSource {
   if (typeof input !== 'string') return { chunks: input, bytesRead: 0 };
   try {
-    const descriptor = openSync(input, 'r');
-    const stats = fstatSync(descriptor);
-    if (stats.isFile())
-      return { chunks: readChunks(descriptor), file: { path: input, size: stats.size }, bytesRead: 0 };
-    const { createReadStream } = await import('node:fs');
-    return { chunks: createReadStream('', { fd: descriptor }), bytesRead: 0 };
+    const stats = statSync(input);
+    if (stats.isFile()) return { chunks: readChunks(input), file: { path: input, size: stats.size }, bytesRead: 0 };
+    return { chunks: createReadStream(input), bytesRead: 0 };
   } catch (error) {
     throw fromSystem(error);
   }

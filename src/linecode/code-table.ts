@@ -32,9 +32,14 @@ function afterBlock(block: number, half: number, disparity: number): number {
   return ONES[block] < half || block === lowHalf << half ? NEGATIVE : disparity;
 }
 
+const UNCHANGED = 2;
+const AFTER_SIX = new Uint8Array(64).map((_, block) => afterBlock(block, 3, UNCHANGED));
+const AFTER_FOUR = new Uint8Array(16).map((_, block) => afterBlock(block, 2, UNCHANGED));
+
 /** The running disparity after any word, valid or not. */
 export function disparityAfter(code: number, disparity: number): number {
-  return afterBlock(code & 15, 2, afterBlock(code >> 4, 3, disparity));
+  const after = AFTER_FOUR[code & 15] === UNCHANGED ? AFTER_SIX[code >> 4] : AFTER_FOUR[code & 15];
+  return after === UNCHANGED ? disparity : after;
 }
 
 function encodeData(byte: number, disparity: number): number {

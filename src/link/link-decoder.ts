@@ -10,7 +10,7 @@ import type { Step } from './framer.js';
 import type { Grammar } from './grammar.js';
 import { LineMonitor } from './line-monitor.js';
 import { LinkState } from './link-state.js';
-import { IDLE, spell } from './ordered-sets.js';
+import { END, IDLE, spell } from './ordered-sets.js';
 import { typeOnTop } from './packet-types.js';
 import type { PacketSink, Progress } from './packet.js';
 import { PinBlame } from './pin-blame.js';
@@ -220,8 +220,11 @@ export class LinkDecoder implements Progress, SignallingHost {
     const value = S.valueOf(symbol);
     const paused = value < CONTROL && assembler.calm && !(symbol & S.FLAGGED) ? framer.resumedBy(value) : undefined;
     if (!paused) return undefined;
-    const plain =
-      paused.command === typeOnTop(value, this.nibbleOrder) && paused.length !== paused.fullLength(grammar.bias);
+    const { symbols, start, ready } = ahead.queue;
+    const full = paused.length === paused.fullLength(grammar.bias);
+    if (full && start + 1 === ready) return ahead.final ? undefined : WAIT;
+    const overruns = full && S.valueOf(symbols[start + 1]) !== END && S.valueOf(symbols[start + 1]) !== IDLE;
+    const plain = paused.command === typeOnTop(value, this.nibbleOrder) && !overruns;
     return plain ? undefined : judgeResume(ahead, framer, grammar);
   }
 

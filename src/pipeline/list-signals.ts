@@ -6,7 +6,7 @@ import { rolesOf } from '../detect/describe.js';
 import { InputError } from '../errors.js';
 import type { Remark } from '../findings.js';
 import type { ByteSource } from '../input/bytes.js';
-import { CaptureStream } from '../input/open-capture.js';
+import { CaptureStream } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import type { SignalRecord } from '../records.js';
 
@@ -48,18 +48,18 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
   let acquisition: Acquisition | undefined;
   let fault: InputError | undefined;
   try {
-    for await (const batch of stream.batches()) {
-      if (typeof batch === 'string') continue;
-      const { capture } = stream;
-      // Detection gets its own list of watched signals, so that the reader goes on reading all of them.
-      acquisition ??= new Acquisition(
-        { ...capture, watched: watchAll(capture.signals) },
-        { ...options, layer: 'symbols' },
-        IGNORE,
-      );
-      (counter ??= new ChangeCounter(capture.signals.length)).take(batch);
-      Array.from(acquisition.accept(batch));
-    }
+    for await (const chunk of stream.chunks())
+      for (const batch of typeof chunk === 'string' ? [] : chunk) {
+        const { capture } = stream;
+        // Detection gets its own list of watched signals, so that the reader goes on reading all of them.
+        acquisition ??= new Acquisition(
+          { ...capture, watched: watchAll(capture.signals) },
+          { ...options, layer: 'symbols' },
+          IGNORE,
+        );
+        (counter ??= new ChangeCounter(capture.signals.length)).take(batch);
+        Array.from(acquisition.accept(batch));
+      }
   } catch (error) {
     if (!(error instanceof InputError) || !counter) throw error;
     fault = error;

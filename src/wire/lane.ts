@@ -1,64 +1,46 @@
-/** One direction from changes to symbols: packer, sampler and receiver in a row. */
+/** One direction from changes to symbols: a tap and a receiver. */
 import { grown } from '../arrays.js';
 import type { Changes, Snapshot } from '../capture/changes.js';
 import type { SymbolQueue } from '../linecode/symbols.js';
-import { DATA_AND_UNKNOWN, Packer } from './packer.js';
+import { DATA_BITS, UNKNOWN_SHIFT } from './packer.js';
 import { createReceiver, type Receiver } from './receiver.js';
-import { createSampler, type Sampler } from './samplers.js';
-import { carriesWords, type Wiring } from './wiring.js';
-
-/** An interval this many times the one before is a stopped clock, not a slow one. */
-const STOPPED = 3;
-
-/** The mean time between samples while the clock runs. */
-export class PeriodMeter {
-  private ticks = 0;
-  private periods = 0;
-  private previous = NaN;
-  private lastInterval = NaN;
-
-  get period(): number | undefined {
-    return this.ticks > 0 ? this.ticks / this.periods : undefined;
-  }
-
-  take(times: Float64Array, count: number): void {
-    let { ticks, periods, previous, lastInterval } = this;
-    for (let at = 0; at < count; at++) {
-      const interval = times[at] - previous;
-      if (interval < STOPPED * lastInterval || (lastInterval === 0 && interval >= 0)) {
-        ticks += interval;
-        periods++;
-      }
-      previous = times[at];
-      lastInterval = interval;
-    }
-    Object.assign(this, { ticks, periods, previous, lastInterval });
-  }
-}
+import { Tap } from './tap.js';
+import type { Wiring } from './wiring.js';
 
 export class Lane {
-  private readonly packer: Packer;
-  private sampler!: Sampler;
-  private receiver!: Receiver;
-  private samples = new Int32Array(0);
-  private lastRow = 0;
-  private now = -Infinity;
   finished = false;
+  private receiver: Receiver;
+  private samples = new Int32Array(0);
 
-  constructor(
+  /** `shift`: how many of the tap's lines come after this lane's. */
+  private constructor(
     readonly wiring: Wiring,
-    start: Snapshot,
-    readonly meter = new PeriodMeter(),
+    readonly tap: Tap,
+    private readonly shift: number,
   ) {
-    this.packer = new Packer(wiring.lines, wiring.strobe, start);
-    this.restart();
+    this.receiver = createReceiver(wiring);
   }
 
-  /** Forgets the word boundary and the timing, as after a gap. */
-  restart(): void {
-    this.sampler = createSampler(this.wiring.strobe, carriesWords(this.wiring));
-    this.receiver = createReceiver(this.wiring);
-    this.finished = false;
+  static of(wiring: Wiring, start: Snapshot): Lane {
+    return new Lane(wiring, new Tap(wiring.lines, wiring.strobe, start), 0);
+  }
+
+  /** Lanes that share a tap where they can, which halves the work. They must then always run together. */
+  static pair(first: Wiring, second: Wiring, start: Snapshot): [Lane, Lane] {
+    const lines = [...first.lines, ...second.lines];
+    const sameClock = first.strobe.kind === 'clock' && JSON.stringify(first.strobe) === JSON.stringify(second.strobe);
+    if (!sameClock || lines.length > DATA_BITS) return [Lane.of(first, start), Lane.of(second, start)];
+    const tap = new Tap(lines, first.strobe, start);
+    return [new Lane(first, tap, second.lines.length), new Lane(second, tap, 0)];
+  }
+
+  /** Takes the steps from `from` up to `to`. */
+  static run(lanes: Lane[], changes: Changes, from: number, to: number): void {
+    if (from === to) return;
+    for (let at = 0; at < lanes.length; at++) {
+      if (at === 0 || lanes[at].tap !== lanes[at - 1].tap) lanes[at].tap.run(changes, from, to);
+      lanes[at].receive();
+    }
   }
 
   get queue(): SymbolQueue {
@@ -67,32 +49,30 @@ export class Lane {
 
   /** No symbol that is not yet ready starts before this. */
   get horizon(): number {
-    return this.finished ? Infinity : Math.min(this.receiver.horizon(), this.sampler.horizon(this.now));
-  }
-
-  /** Takes the steps from `from` up to `to`. */
-  run(changes: Changes, from: number, to: number): void {
-    if (from === to) return;
-    this.packer.run(changes, from, to);
-    const { rows } = this.packer;
-    this.sampler.run(rows, changes.times.subarray(from, to));
-    this.receive(rows);
-    this.lastRow = rows[to - from];
-    this.now = changes.times[to - 1];
+    return this.finished ? Infinity : Math.min(this.receiver.horizon(), this.tap.horizon);
   }
 
   finish(): void {
-    this.sampler.finish(this.lastRow, this.now);
-    this.receive(Int32Array.of(this.lastRow));
+    this.tap.finish();
+    this.receive();
     this.receiver.finish();
     this.finished = true;
   }
 
-  private receive(rows: Int32Array): void {
-    const { picked, times, count } = this.sampler;
+  /** Forgets the word boundary and the timing, as after a gap. */
+  restart(): void {
+    this.tap.restart();
+    this.receiver = createReceiver(this.wiring);
+    this.finished = false;
+  }
+
+  private receive(): void {
+    const { states, sampler } = this.tap;
+    const { picked, times, count } = sampler;
+    const { shift } = this;
+    const mask = ((1 << this.wiring.lines.length) - 1) * (1 + (1 << UNKNOWN_SHIFT));
     const samples = (this.samples = grown(this.samples, count));
-    for (let at = 0; at < count; at++) samples[at] = rows[picked[at]] & DATA_AND_UNKNOWN;
-    this.meter.take(times, count);
+    for (let at = 0; at < count; at++) samples[at] = (states[picked[at]] >> shift) & mask;
     this.receiver.push(samples, times, count);
   }
 }

@@ -1,26 +1,30 @@
 /**
- * Changes in, one integer per step out, holding just the lines of one direction:
- * bits 0-9 the data, first-sent on top; then the clock, valid and absent; and 16 higher, which of these are unknown.
+ * Changes in, one integer per change out, holding just the lines in use:
+ * bits 0-12 the data, first-sent on top; then the clock, valid and absent; and 16 higher, which of these are unknown.
  */
 import { grown } from '../arrays.js';
 import { ABSENT, type Changes, type Snapshot } from '../capture/changes.js';
 import type { Line, Strobe } from './wiring.js';
 
-export const DATA = 1023;
-export const CLOCK = 1 << 10;
-export const VALID = 1 << 11;
-export const NO_SAMPLE = 1 << 12;
+export const DATA_BITS = 13;
+export const DATA = (1 << DATA_BITS) - 1;
+export const CLOCK = 1 << 13;
+export const VALID = 1 << 14;
+export const NO_SAMPLE = 1 << 15;
 export const UNKNOWN_SHIFT = 16;
 export const DATA_AND_UNKNOWN = DATA | (DATA << UNKNOWN_SHIFT);
+
+const KNOWN_LEVELS = NO_SAMPLE - 1;
 
 /** Buses up to this width are packed by table. */
 const TABLE_BITS = 10;
 
 export class Packer {
-  /** Row 0 is the state before the batch, and row n the state after its nth step. */
-  rows = new Int32Array(1);
-  private afterChange = new Int32Array(1);
-  private state = 0;
+  /** At n: the state before the batch's nth change. */
+  states = new Int32Array(1);
+  state = 0;
+  /** Some line is too high in its bus for the table. */
+  private wide = false;
   /** For each signal: the bits of the state that it leaves alone, and its part of `table`. */
   private readonly keep: Int32Array;
   private readonly offsets: Int32Array;
@@ -46,41 +50,58 @@ export class Packer {
       const owned = picks.reduce((bits, [, mask]) => bits | mask, 0);
       const bits = Math.max(...picks.map(([bit]) => bit)) + 1;
       this.keep[signal] = ~(owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0));
-      this.offsets[signal] = bits > TABLE_BITS ? -1 : table.length;
+      this.offsets[signal] = table.length;
+      this.wide ||= bits > TABLE_BITS;
       if (bits <= TABLE_BITS) {
         this.tableMasks[signal] = (1 << bits) - 1;
         for (let level = 0; level < 1 << bits; level++) table.push(gather(picks, level));
       }
-      this.state |= this.pack(signal, start.levels[signal], start.unknowns[signal]);
     }
     this.table = Int32Array.from(table);
+    for (const signal of this.picks.keys())
+      this.state |= this.pack(signal, start.levels[signal], start.unknowns[signal]);
   }
 
   /** Packs the steps from `from` up to `to`. */
   run(changes: Changes, from: number, to: number): void {
-    const { signals, levels, unknowns, ends } = changes;
-    const { keep, offsets, tableMasks, table } = this;
-    const first = changes.startOf(from);
-    const end = changes.startOf(to);
-    const afterChange = (this.afterChange = grown(this.afterChange, end - first + 1));
-    const rows = (this.rows = grown(this.rows, to - from + 1));
-    let state = (rows[0] = afterChange[0] = this.state);
-    // Two flat loops, since a loop over each step's changes would mispredict its exit at every clock.
-    for (let at = first; at < end; at++) {
-      const signal = signals[at];
-      const offset = offsets[signal];
-      const plain = unknowns[at] === 0 && offset >= 0;
-      state &= keep[signal];
-      state |= plain ? table[offset + (levels[at] & tableMasks[signal])] : this.pack(signal, levels[at], unknowns[at]);
-      afterChange[at - first + 1] = state;
+    const [first, end] = [changes.startOf(from), changes.startOf(to)];
+    this.states = grown(this.states, end + 1);
+    this.states[first] = this.state;
+    if (changes.hasUnknown || this.wide) this.packAny(changes, first, end);
+    else if (this.table.length === 1 + 2 * this.picks.size) this.packWires(changes, first, end);
+    else this.packByTable(changes, first, end);
+    this.state = this.states[end];
+  }
+
+  /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */
+  private packWires({ signals, levels }: Changes, first: number, end: number): void {
+    const { keep, states } = this;
+    for (let at = first, state = states[first]; at < end; at++) {
+      const kept = keep[signals[at]];
+      states[at + 1] = state = (state & kept) | (-(levels[at] & 1) & KNOWN_LEVELS & ~kept);
     }
-    for (let step = from; step < to; step++) rows[step - from + 1] = afterChange[ends[step] - first];
-    this.state = state;
+  }
+
+  private packByTable({ signals, levels }: Changes, first: number, end: number): void {
+    const { keep, offsets, tableMasks, table, states } = this;
+    for (let at = first, state = states[first]; at < end; at++) {
+      const signal = signals[at];
+      states[at + 1] = state = (state & keep[signal]) | table[offsets[signal] + (levels[at] & tableMasks[signal])];
+    }
+  }
+
+  private packAny({ signals, levels, unknowns }: Changes, first: number, end: number): void {
+    const { keep, states } = this;
+    for (let at = first, state = states[first]; at < end; at++) {
+      const signal = signals[at];
+      if (keep[signal] !== -1) state = (state & keep[signal]) | this.pack(signal, levels[at], unknowns[at]);
+      states[at + 1] = state;
+    }
   }
 
   private pack(signal: number, level: number, unknown: number): number {
-    const picks = this.picks.get(signal);
-    if (!picks) return 0;
+    if (unknown === 0 && !this.wide) return this.table[this.offsets[signal] + (level & this.tableMasks[signal])];
+    const picks = this.picks.get(signal)!;
     if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & ~this.keep[signal];
     return gather(picks, level & ~unknown) | (gather(picks, unknown) << UNKNOWN_SHIFT);
   }

@@ -1,5 +1,6 @@
-/** Packed rows in, samples out: which rows a strobe takes, and at what times. */
+/** Packed states in, samples out: which states a strobe takes, and at what times. */
 import { grown } from '../arrays.js';
+import type { Changes } from '../capture/changes.js';
 import { ONES } from '../linecode/code-table.js';
 import { CLOCK, DATA, DATA_AND_UNKNOWN, NO_SAMPLE, UNKNOWN_SHIFT, VALID } from './packer.js';
 import type { Strobe } from './wiring.js';
@@ -9,19 +10,19 @@ const LONGEST_REPEAT = 72;
 /** How fast the recovered period follows the line. */
 const TRACKING = 1 / 256;
 
-const isSample = (row: number): boolean => (row & (VALID | NO_SAMPLE)) === VALID;
+const isSample = (state: number): boolean => (state & (VALID | NO_SAMPLE)) === VALID;
 
 export abstract class Sampler {
   count = 0;
-  /** For each sample: its row, and its time in ticks. */
+  /** For each sample: its place among the states, and its time in ticks. */
   picked = new Int32Array(256);
   times = new Float64Array(256);
 
-  /** `rows[n]` is the state before the step at `times[n]`, and `rows[n + 1]` the state after it. */
-  abstract run(rows: Int32Array, times: Float64Array): void;
+  /** Takes the steps from `from` up to `to`, which the packer has turned into these states. */
+  abstract run(states: Int32Array, changes: Changes, from: number, to: number): void;
 
-  /** Takes what the end of the capture leaves over, as samples of row 0. */
-  finish(_lastRow: number, _now: number): void {
+  /** Takes what the end of the capture leaves over, as samples of place 0. */
+  finish(_lastState: number, _now: number): void {
     this.count = 0;
   }
 
@@ -35,9 +36,9 @@ export abstract class Sampler {
     this.times = grown(this.times, count);
   }
 
-  protected take(row: number, time: number): void {
+  protected take(place: number, time: number): void {
     if (this.count === this.picked.length) this.reserve(this.count + 1);
-    this.picked[this.count] = row;
+    this.picked[this.count] = place;
     this.times[this.count++] = time;
   }
 }
@@ -48,18 +49,17 @@ class EdgeSampler extends Sampler {
     super();
   }
 
-  run(rows: Int32Array, stepTimes: Float64Array): void {
-    this.reserve(stepTimes.length);
-    const { picked, times } = this;
+  run(states: Int32Array, changes: Changes, from: number, to: number): void {
+    this.reserve(to - from);
+    const { picked, times, levelBefore } = this;
+    const { ends, times: stepTimes } = changes;
     const clock = CLOCK | (CLOCK << UNKNOWN_SHIFT);
-    const before = this.levelBefore | VALID;
-    const after = this.levelBefore ^ CLOCK;
-    let count = 0;
-    for (let step = 0; step < stepTimes.length; step++) {
-      const mismatch = ((rows[step] & (clock | VALID | NO_SAMPLE)) ^ before) | ((rows[step + 1] & clock) ^ after);
-      picked[count] = step;
-      times[count] = stepTimes[step];
-      count += (mismatch - 1) >>> 31;
+    let count = (this.count = 0);
+    for (let step = from, start = changes.startOf(from); step < to; start = ends[step++]) {
+      if ((states[start] & (clock | VALID | NO_SAMPLE)) !== (levelBefore | VALID)) continue;
+      if ((states[ends[step]] & clock) !== (levelBefore ^ CLOCK)) continue;
+      picked[count] = start;
+      times[count++] = stepTimes[step];
     }
     this.count = count;
   }
@@ -72,15 +72,16 @@ class RowSampler extends Sampler {
     super();
   }
 
-  run(rows: Int32Array, times: Float64Array): void {
+  run(states: Int32Array, changes: Changes, from: number, to: number): void {
+    const { ends, times } = changes;
     this.count = 0;
-    for (let step = 0; step < times.length; step++) {
+    for (let step = from, start = changes.startOf(from); step < to; start = ends[step++]) {
       const periods = Math.round((times[step] - this.previous) / this.period);
       // Only a balanced word can legally repeat. After any other, a missing row is a stopped clock.
-      if (periods > 1 && periods <= LONGEST_REPEAT && isSample(rows[step]) && ONES[rows[step] & DATA] === 5) {
-        for (let repeat = 1; repeat < periods; repeat++) this.take(step, this.previous + repeat * this.period);
+      if (periods > 1 && periods <= LONGEST_REPEAT && isSample(states[start]) && ONES[states[start] & DATA] === 5) {
+        for (let repeat = 1; repeat < periods; repeat++) this.take(start, this.previous + repeat * this.period);
       }
-      if (isSample(rows[step + 1])) this.take(step + 1, times[step]);
+      if (isSample(states[ends[step]])) this.take(ends[step], times[step]);
       this.previous = times[step];
     }
   }
@@ -101,15 +102,16 @@ class RecoveringSampler extends Sampler {
     super();
   }
 
-  run(rows: Int32Array, times: Float64Array): void {
+  run(states: Int32Array, changes: Changes, from: number, to: number): void {
+    const { ends, times } = changes;
     this.count = 0;
-    for (let step = 0; step < times.length; step++) {
-      if (((rows[step] ^ rows[step + 1]) & (DATA_AND_UNKNOWN | VALID | NO_SAMPLE)) === 0) continue;
+    for (let step = from, start = changes.startOf(from); step < to; start = ends[step++]) {
+      if (((states[start] ^ states[ends[step]]) & (DATA_AND_UNKNOWN | VALID | NO_SAMPLE)) === 0) continue;
       const length = times[step] - this.since;
       const periods = Math.round(length / this.period);
       const repeats = periods <= LONGEST_REPEAT ? periods : this.words ? 1 : LONGEST_REPEAT;
-      if (isSample(rows[step])) {
-        for (let repeat = 0; repeat < repeats; repeat++) this.take(step, this.since + (repeat * length) / periods);
+      if (isSample(states[start])) {
+        for (let repeat = 0; repeat < repeats; repeat++) this.take(start, this.since + (repeat * length) / periods);
       }
       if (periods >= 1 && periods <= 5) this.period += (length / periods - this.period) * TRACKING;
       this.since = times[step];
@@ -117,11 +119,11 @@ class RecoveringSampler extends Sampler {
   }
 
   /** The value that the capture ends on has no closing change. */
-  override finish(row: number, now: number): void {
+  override finish(lastState: number, now: number): void {
     this.count = 0;
     const periods = Math.max(1, Math.round((now - this.since) / this.period));
     const repeats = periods <= (this.words ? LONGEST_REPEAT : 5) ? periods : 1;
-    if (isSample(row) && this.since <= now) {
+    if (isSample(lastState) && this.since <= now) {
       for (let repeat = 0; repeat < repeats; repeat++) this.take(0, this.since + repeat * this.period);
     }
   }

@@ -36,3 +36,8 @@ export function controlLines(strobe: Strobe): Line[] {
 export function signalsOf(wiring: Wiring): number[] {
   return [...wiring.lines, ...controlLines(wiring.strobe)].map(({ signal }) => signal);
 }
+
+/** Equal for wirings that differ only in a measured period. */
+export function wiringKey(wiring: Wiring): string {
+  return JSON.stringify(wiring, (key, value: unknown) => (key === 'period' ? undefined : value));
+}

@@ -1,5 +1,5 @@
 /**
- * The fast path for rows of plain numbers, some forty times the speed of a general CSV parser.
+ * The fast path for rows of plain numbers.
  * It stops at the first row that is unusual in any way, and leaves that one to RowParser.
  */
 import { CR, LF, SPACE } from '../text.js';
@@ -69,12 +69,6 @@ export class PlainRows {
       if (kinds[0] === SKIP && (byte ^ ZERO) > 9) break;
       for (let cell = 0; ; cell++) {
         const kind = kinds[cell];
-        // By far the commonest cell: one level, then the delimiter.
-        if (kind === NUMBER && (byte ^ ZERO) < 2 && bytes[at + 1] === delimiter && cell < last && !wary[cell]) {
-          row[cell] = byte & 1;
-          byte = bytes[(at += 2)];
-          continue;
-        }
         while (byte === SPACE) byte = bytes[++at];
         const quoted = byte === QUOTE;
         if (quoted) byte = bytes[++at];
@@ -145,7 +139,6 @@ export class PlainRows {
       const level = row[cell];
       changes.signals[count] = signal;
       changes.levels[count] = level;
-      changes.unknowns[count] = 0;
       // Without a branch, since whether a data pin changes is a coin toss.
       const difference = (level ^ levels[signal]) | unknowns[signal];
       count += (difference | -difference) >>> 31;

@@ -8,6 +8,7 @@ import { Changes } from '../changes.js';
 import { CR, decodeText, LF, Pending, slices } from '../text.js';
 import { pastLineEnd, recordEnd } from './cells.js';
 import { findLayout } from './layout.js';
+import { LevelRows } from './level-rows.js';
 import { PlainRows } from './plain-rows.js';
 import { RowParser } from './rows.js';
 
@@ -24,11 +25,12 @@ export class CsvReader implements Reader {
   private variedLines = 0;
   private lastValues = '';
   private parser: RowParser | undefined;
+  private levelRows: LevelRows | undefined;
   private plainRows: PlainRows | undefined;
 
   constructor(
     private readonly options: ReaderOptions,
-    private readonly useFastPath = true,
+    private readonly useFastPaths = true,
   ) {}
 
   get capture(): Capture | undefined {
@@ -111,7 +113,9 @@ export class CsvReader implements Reader {
     this.headStarts = [0];
     this.remarks.push(...layout.remarks);
     this.parser = new RowParser(layout, this.changes);
+    if (!this.useFastPaths) return this.parser;
     this.plainRows = new PlainRows(this.parser);
+    if (LevelRows.suits(this.parser)) this.levelRows = new LevelRows(this.parser);
     return this.parser;
   }
 
@@ -119,10 +123,11 @@ export class CsvReader implements Reader {
     const { pending, changes } = this;
     const { bytes } = pending;
     const end = this.wholeLinesEnd();
-    const plainRows = this.useFastPath && this.plainRows?.prepare() ? this.plainRows : undefined;
+    const plainRows = this.plainRows?.prepare() ? this.plainRows : undefined;
     let at = 0;
     try {
       while (at < end) {
+        at = this.levelRows?.scan(bytes, at, end) ?? at;
         at = plainRows?.scan(bytes, at, end) ?? at;
         const lineEnd = recordEnd(bytes, at, end);
         if (lineEnd < 0) break;

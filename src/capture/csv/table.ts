@@ -15,8 +15,8 @@ export interface Table {
 }
 
 const VALUE =
-  /^(?:=?["']|0[xb]|\d*'[hbd]|h|\$)?[\da-fxzu?_]+["h]?$|^[-+]?[.,]?\d[\d\s.,:+\-a-zµμ]*$|^(?:[hl]|true|false|high|low)$/i;
-const ANNOTATION = /^(?:radix\b.*|sequence|seconds?|\(?[mµμunp]?s\)?|\[[mµμunp]?s\])$/i;
+  /^(?:=?["']|0[xb]|\d*'[hbd]|h|\$)?[\da-fxzu?_]+["h]?$|^[-+]?[.,]?\d[\d\s.,:+\-a-z\u00b5\u03bc]*$|^(?:[hl]|true|false|high|low)$/i;
+const ANNOTATION = /^(?:radix\b.*|sequence|seconds?|\(?[m\u00b5\u03bcunp]?s\)?|\[[m\u00b5\u03bcunp]?s\])$/i;
 const PROBE_LINES = 24;
 
 function looksLikeSamples(cells: string[]): boolean {

@@ -5,9 +5,9 @@ import type { ColumnHint, TimeHint } from './dialects.js';
 import type { Table } from './table.js';
 
 const TIME_HEADING =
-  /^(?:sim_?|rel_?)?(?:time ?stamp|times?|t(?![a-z])|x-axis|zeit|temps)[\s_]*[[(]?([a-zµμ]*)[\])]?$/i;
+  /^(?:sim_?|rel_?)?(?:time ?stamp|times?|t(?![a-z])|x-axis|zeit|temps)[\s_]*[[(]?([a-z\u00b5\u03bc]*)[\])]?$/i;
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)[t ](\d\d:\d\d:\d\d)(?:[.,](\d{1,12}))?(z|[-+]\d\d:?\d\d)?$/i;
-const NUMBER = /^([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d+))?([a-zµμ]*)$/i;
+const NUMBER = /^([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d+))?([a-z\u00b5\u03bc]*)$/i;
 const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:[.,]\d+)?$/;
 /** Ticks are picoseconds wherever the unit is known. */
 const TICK_EXPONENT = -3;
@@ -48,7 +48,7 @@ export class TimeAxis {
 
   private settleUnit(table: Table, heading: string, usual: number | undefined, given: TimeUnit | undefined): void {
     const cells = table.rows.map((row) => row[this.column] ?? '');
-    const selfDescribing = ISO_DATE.test(cells[0]) || /\d ?[a-zµμ]?s$/i.test(cells[0]);
+    const selfDescribing = ISO_DATE.test(cells[0]) || /\d ?[a-z\u00b5\u03bc]?s$/i.test(cells[0]);
     const stated = TIME_HEADING.exec(heading)?.[1] || table.annotations[0]?.[this.column]?.replace(/[[\]()]/g, '');
     let exponent = timeExponent(given ?? stated ?? '') ?? (selfDescribing ? 9 : usual);
     this.grouping = findGrouping(cells);

@@ -11,9 +11,9 @@ export class SigrokReader implements Reader {
   private readonly changes = new Changes();
   private readonly pending = new Pending();
   private readonly signalOfBit: Int32Array;
-  /** For each byte of a sample: its last value, and its watched bits. */
-  private readonly previous: Uint8Array;
-  private readonly wanted: Uint8Array;
+  /** For each 32 bits of a sample: their last value, and which are watched. */
+  private readonly previous: Int32Array;
+  private readonly wanted: Int32Array;
   private samples = 0;
 
   constructor(private readonly metadata: SessionMetadata) {
@@ -29,8 +29,8 @@ export class SigrokReader implements Reader {
       sampleTicks: 1,
       watched: watchAll(signals),
     };
-    this.previous = new Uint8Array(unitSize);
-    this.wanted = new Uint8Array(unitSize);
+    this.previous = new Int32Array(Math.ceil(unitSize / 4));
+    this.wanted = this.previous.slice();
     this.signalOfBit = new Int32Array(unitSize * 8);
     probes.forEach(({ bit }, signal) => (this.signalOfBit[bit] = signal));
   }
@@ -42,12 +42,14 @@ export class SigrokReader implements Reader {
       pending.append(slice);
       const end = pending.length - (pending.length % metadata.unitSize);
       if (end === 0) continue;
-      if (this.samples === 0) this.previous.set(pending.bytes.subarray(0, metadata.unitSize).map((byte) => ~byte));
+      const view = new DataView(pending.bytes.buffer, pending.bytes.byteOffset);
+      if (this.samples === 0)
+        this.previous.forEach((_, part) => (this.previous[part] = ~view.getInt32(4 * part, true)));
       this.wanted.fill(0);
       metadata.probes.forEach(
-        ({ bit }, signal) => (this.wanted[bit >> 3] |= this.capture.watched[signal] << (bit & 7)),
+        ({ bit }, signal) => (this.wanted[bit >> 5] |= this.capture.watched[signal] << (bit & 31)),
       );
-      this.scan(pending.bytes, end);
+      this.scan(view, end);
       pending.consume(end);
       if (changes.steps > 0) yield changes;
       changes.drop();
@@ -64,23 +66,26 @@ export class SigrokReader implements Reader {
     yield this.changes;
   }
 
-  private scan(bytes: Uint8Array, end: number): void {
+  private scan(view: DataView, end: number): void {
     const { changes, previous, wanted, signalOfBit } = this;
     const { unitSize } = this.metadata;
     changes.reserve(end, end * 8);
     const { times, ends, signals, levels } = changes;
     let { steps, count } = changes;
     let sample = this.samples;
-    for (let at = 0; at < end; sample++) {
+    const narrow = previous.length === 1;
+    for (let at = 0; at < end; at += unitSize, sample++) {
+      // Most samples repeat the one before.
+      if (narrow && ((view.getInt32(at, true) ^ previous[0]) & wanted[0]) === 0) continue;
       const before = count;
-      for (let part = 0; part < unitSize; part++) {
-        const byte = bytes[at++];
-        for (let changed = (byte ^ previous[part]) & wanted[part]; changed !== 0; changed &= changed - 1) {
+      for (let part = 0; part < previous.length; part++) {
+        const word = view.getInt32(at + 4 * part, true);
+        for (let changed = (word ^ previous[part]) & wanted[part]; changed !== 0; changed &= (changed - 1) | 0) {
           const bit = 31 - Math.clz32(changed & -changed);
-          signals[count] = signalOfBit[part * 8 + bit];
-          levels[count++] = (byte >> bit) & 1;
+          signals[count] = signalOfBit[part * 32 + bit];
+          levels[count++] = (word >> bit) & 1;
         }
-        previous[part] = byte;
+        previous[part] = word;
       }
       if (count === before) continue;
       times[steps] = sample;

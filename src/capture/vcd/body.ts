@@ -1,4 +1,4 @@
-/** The value changes of a VCD. `scanPlain` takes the common tokens at speed; `takeToken` takes any token. */
+/** The value changes of a VCD. The plain scanner takes the common tokens at speed, and this takes any token. */
 import { InputError, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { fingerprint } from '../capture.js';
@@ -6,18 +6,15 @@ import type { Changes } from '../changes.js';
 import { SPACE } from '../text.js';
 import type { Declarations } from './header.js';
 import { IdTable, NO_SIGNAL } from './id-table.js';
+import { type Cursor, PlainScanner } from './plain-scanner.js';
 
-const HASH = 35;
-const ZERO = 48;
-const LOWER_B = 98;
 const LOW = '0lL';
 const HIGH = '1hH';
 const UNKNOWN = 'xXzZuUwW-?';
 const DUMP_KEYWORDS = new Set(['$dumpvars', '$dumpall', '$dumpon', '$dumpoff', '$end']);
 
-export class VcdBody {
+export class VcdBody implements Cursor {
   line = 1;
-  /** The time of the open step. */
   time = 0;
   /** A vector, real or string that waits for its id. */
   value: string | undefined;
@@ -25,7 +22,7 @@ export class VcdBody {
   private skipping = false;
   private dumpingOff = false;
   private readonly ids: IdTable;
-  private readonly masks: Int32Array;
+  private readonly plain: PlainScanner;
   private readonly watched: Uint8Array;
 
   constructor(
@@ -35,7 +32,7 @@ export class VcdBody {
   ) {
     const { ids, capture } = declarations;
     this.ids = new IdTable(ids);
-    this.masks = Int32Array.from(capture.signals, ({ width }) => (width >= 32 ? -1 : 2 ** width - 1));
+    this.plain = new PlainScanner(capture, this.ids, changes, lineEnd);
     this.watched = capture.watched;
   }
 
@@ -45,7 +42,7 @@ export class VcdBody {
     let at = start;
     while (at < end) {
       if (!stopAtTime && this.value === undefined && !this.skipping && !this.dumpingOff) {
-        at = this.scanPlain(bytes, at, end);
+        at = this.plain.scan(bytes, at, end, this);
       }
       for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
       if (at === end) break;
@@ -63,68 +60,6 @@ export class VcdBody {
   closeStep(): void {
     const { changes } = this;
     if (changes.count > changes.startOf(changes.steps)) changes.closeStep(this.time);
-  }
-
-  /** Whole-number times, 0 and 1, and vectors of them. Returns the place of the first token that is anything else. */
-  private scanPlain(bytes: Buffer, start: number, end: number): number {
-    const { changes, ids, watched, masks, lineEnd } = this;
-    const { times, ends, signals, levels, unknowns } = changes;
-    const shortIds = ids.short;
-    let { steps, count } = changes;
-    let { line, time } = this;
-    let stepStart = changes.startOf(steps);
-    let at = start;
-    while (at < end) {
-      const first = bytes[at];
-      let next = at + 1;
-      let byte = bytes[next];
-      let level = first ^ ZERO;
-      if (level > 1) {
-        if (first === HASH) {
-          let stamp = 0;
-          for (; (byte ^ ZERO) < 10; byte = bytes[++next]) stamp = stamp * 10 + (byte ^ ZERO);
-          if (byte > SPACE || next === at + 1 || stamp < time) break;
-          if (count > stepStart && stamp > time) {
-            times[steps] = time;
-            ends[steps++] = stepStart = count;
-          }
-          time = stamp;
-          line += Number(byte === lineEnd);
-          at = next + 1;
-          continue;
-        }
-        if (first <= SPACE) {
-          line += Number(first === lineEnd);
-          at++;
-          continue;
-        }
-        if (first !== LOWER_B) break;
-        for (level = 0; (byte ^ ZERO) < 2; byte = bytes[++next]) level = ((level << 1) | (level >>> 31)) ^ (byte & 1);
-        if (byte !== SPACE || next === at + 1 || next + 1 >= end) break;
-        byte = bytes[++next];
-      }
-      if (byte <= SPACE) break;
-      const idStart = next;
-      let after = bytes[++next];
-      let signal: number;
-      if (after <= SPACE) signal = shortIds[byte];
-      else {
-        while (after > SPACE) after = bytes[++next];
-        signal = ids.find(bytes, idStart, next);
-      }
-      if (signal === NO_SIGNAL) break;
-      signals[count] = signal;
-      levels[count] = level & masks[signal];
-      unknowns[count] = 0;
-      count += watched[signal];
-      line += Number(after === lineEnd);
-      at = next + 1;
-    }
-    changes.steps = steps;
-    changes.count = count;
-    this.line = line;
-    this.time = time;
-    return at;
   }
 
   private takeToken(bytes: Buffer, start: number, end: number): void {
@@ -187,7 +122,7 @@ export class VcdBody {
       level = ((level << 1) | (level >>> 31)) ^ Number(HIGH.includes(digit));
       unknown = (unknown << 1) | Number(UNKNOWN.includes(digit));
     }
-    this.changes.add(signal, level & this.masks[signal], unknown & this.masks[signal]);
+    this.changes.add(signal, level & this.plain.masks[signal], unknown & this.plain.masks[signal]);
   }
 
   private fault(cause: string): InputError {

@@ -1,14 +1,11 @@
-/** The layers joined up for one plan: changes in, records out. */
+/** The back half of the pipeline: symbols in, records out. */
 import { Annotator } from '../bus/annotator.js';
 import { Bus } from '../bus/bus.js';
 import { type LineFacts, Statistics } from '../bus/statistics.js';
 import type { Capture } from '../capture/capture.js';
-import type { Changes, Snapshot } from '../capture/changes.js';
 import { describePlan } from '../detect/describe.js';
 import { lineName } from '../detect/names.js';
-import type { LanePlan, Plan } from '../detect/plan.js';
-import { wiringKey } from '../detect/search.js';
-import type { Window } from '../detect/window.js';
+import type { Plan } from '../detect/plan.js';
 import { finding, type Remark } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { Grammar } from '../link/grammar.js';
@@ -24,8 +21,8 @@ import {
   type TraceRecord,
 } from '../records.js';
 import { Timeline } from '../timeline.js';
-import { Lane } from '../wire/lane.js';
-import { carriesWords, signalsOf, WORD_BITS } from '../wire/wiring.js';
+import { carriesWords, WORD_BITS } from '../wire/wiring.js';
+import type { ByDirection, Delivery, Message } from './messages.js';
 import { SymbolMerger } from './symbol-merger.js';
 import { TimeBase } from './time-base.js';
 
@@ -35,12 +32,30 @@ const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
   symbols: 'symbol',
 };
 
-export interface PipelineOptions extends DecodeOptions {
+export interface BackOptions extends DecodeOptions {
   /** Packet records too, beside those of the layer. */
   withPackets?: boolean;
 }
 
-export class Pipeline {
+export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => void): (message: Message) => void {
+  let link: Link;
+  return (message) => {
+    switch (message.type) {
+      case 'begin':
+        return void (link = new Link(message.capture, message.plan, options, emit));
+      case 'symbols':
+        return link.take(message.deliveries);
+      case 'gap':
+        return link.cut();
+      case 'revise':
+        return link.revise(message.plan, message.rewired);
+      case 'end':
+        return link.finish(message.periods, message.remarks, message.incomplete);
+    }
+  };
+}
+
+class Link {
   private readonly timeBase: TimeBase;
   private readonly timeline: Timeline;
   private readonly grammar: Grammar;
@@ -50,14 +65,12 @@ export class Pipeline {
   private readonly annotator: Annotator;
   private readonly statistics = new Statistics();
   private readonly shown: Set<TraceRecord['type']>;
-  private readonly remarked = new Set<string>();
   private announcedBias: number;
 
   constructor(
     private readonly capture: Capture,
     private plan: Plan,
-    start: Snapshot,
-    options: PipelineOptions,
+    options: BackOptions,
     private readonly emit: (record: DecodedRecord) => void,
   ) {
     const { layer = 'transactions' } = options;
@@ -80,62 +93,42 @@ export class Pipeline {
     this.merger = new SymbolMerger(this.links, () => this.tick(), layer === 'symbols' ? this.timeline : undefined);
     for (const dir of DIRECTIONS) {
       this.links[dir].peer = this.links[opposite(dir)];
-      if (plan.lanes[dir]) this.wire(dir, plan.lanes[dir], start);
+      if (plan.lanes[dir]) this.wire(dir);
     }
     emit(describePlan(capture, plan));
+    this.remark(plan.remarks);
   }
 
-  /** Throws, after decoding all before it, at an unreadable value of a signal in use. */
-  run(changes: Changes, from: number, to: number): void {
-    let next = from;
-    for (const mark of changes.marks) {
-      if (mark.step < from || mark.step > to || (mark.step === to && (!mark.gap || to < changes.steps))) continue;
-      if (!mark.gap && !this.lanes.some(({ wiring }) => signalsOf(wiring).includes(mark.signal))) continue;
-      this.runLanes(changes, next, (next = mark.step));
-      if (!mark.gap) throw mark.fault;
-      this.cut();
-      for (const lane of this.lanes) lane.restart();
-    }
-    this.runLanes(changes, next, to);
+  take(deliveries: ByDirection<Delivery>): void {
+    this.merger.take(deliveries);
+    this.timeline.release();
   }
 
-  revise(plan: Plan, window: Window, delivered: number): void {
-    const before = this.plan;
-    const { nibbleOrder } = plan.conventions;
-    const renumbered =
-      before.conventions.nibbleOrder.source === 'assumed' && nibbleOrder.value !== this.links.tx.nibbleOrder;
-    const rewired = DIRECTIONS.filter((dir) => {
-      const [was, is] = [before.lanes[dir], plan.lanes[dir]];
-      return is && (!was || wiringKey(was.wiring) !== wiringKey(is.wiring));
-    });
-    this.plan = {
-      ...plan,
-      conventions: before.conventions.nibbleOrder.source === 'assumed' ? plan.conventions : before.conventions,
-    };
-    for (const dir of rewired) {
-      const lane = this.wire(dir, plan.lanes[dir]!, window.start);
-      lane.run(window.changes, 0, delivered);
-      const { reporter } = this.links[dir];
-      const decodedUntil = reporter.index >= 0 ? reporter.ticks : this.links[opposite(dir)].reporter.ticks;
-      for (const { queue } = lane; queue.start < queue.ready && queue.times[queue.start] <= decodedUntil;)
-        queue.start++;
-    }
-    if (renumbered) for (const dir of DIRECTIONS) this.links[dir].assembler.framer.nibbleOrder = nibbleOrder.value;
+  revise(plan: Plan, rewired: Direction[]): void {
+    const { conventions } = this.plan;
+    const open = conventions.nibbleOrder.source === 'assumed';
+    const nibbleOrder = plan.conventions.nibbleOrder.value;
+    const renumbered = open && nibbleOrder !== conventions.nibbleOrder.value;
+    this.plan = { ...plan, conventions: open ? plan.conventions : conventions };
+    for (const dir of rewired) this.wire(dir);
+    if (renumbered) for (const dir of DIRECTIONS) this.links[dir].assembler.framer.nibbleOrder = nibbleOrder;
     if (rewired.length > 0 || renumbered)
       this.announce(rewired[0] ?? 'tx', describePlan(this.capture, this.plan).flags.join(' '));
+    if (rewired.length > 0) this.remark(plan.remarks.filter(({ code }) => code === 'ambiguous-reading'));
   }
 
-  /** Each is reported once. */
-  remark(remarks: Remark[]): void {
-    for (const { code, message } of remarks) {
-      if (!this.remarked.has(code + message)) this.timeline.add(finding(code, undefined, message));
-      this.remarked.add(code + message);
-    }
+  /** The capture ends, or has a gap. */
+  cut(): void {
+    this.announceBias();
+    const links = Object.values(this.links).sort((a, b) => a.reporter.ticks - b.reporter.ticks);
+    for (const link of links) link.endPackets();
+    this.bus.cut();
+    for (const link of links) link.unlock();
   }
 
-  finish(remarks: Remark[], incomplete: boolean): void {
+  finish(periods: ByDirection<number>, remarks: Remark[], incomplete: boolean): void {
     this.cut();
-    const facts = perDirection((dir) => this.factsOf(dir));
+    const facts = perDirection((dir) => this.factsOf(dir, periods[dir]));
     for (const dir of DIRECTIONS) {
       const verdict = this.links[dir].blame?.verdict();
       if (!verdict) continue;
@@ -148,19 +141,14 @@ export class Pipeline {
     this.emit({ ...this.statistics.summary(facts), ...(incomplete && { incomplete }) });
   }
 
-  private get lanes(): Lane[] {
-    return Object.values(this.merger.lanes);
+  private remark(remarks: Remark[]): void {
+    for (const { code, message } of remarks) this.timeline.add(finding(code, undefined, message));
   }
 
-  private wire(dir: Direction, plan: LanePlan, start: Snapshot): Lane {
-    this.links[dir].rewire(plan.wiring, this.timeBase.pinsOf(plan));
-    return (this.merger.lanes[dir] = new Lane(plan.wiring, start));
-  }
-
-  private runLanes(changes: Changes, from: number, to: number): void {
-    for (const lane of this.lanes) lane.run(changes, from, to);
-    this.merger.drain();
-    this.timeline.release();
+  private wire(dir: Direction): void {
+    const lane = this.plan.lanes[dir]!;
+    this.links[dir].rewire(lane.wiring, this.timeBase.pinsOf(lane));
+    this.merger.connect(dir, lane.wiring.striping === 'symbol');
   }
 
   private tick(): void {
@@ -181,17 +169,6 @@ export class Pipeline {
     this.timeline.add(event('settings-changed', place, `new evidence corrects what was assumed: ${flags}`));
   }
 
-  /** The capture ends, or has a gap. */
-  private cut(): void {
-    for (const lane of this.lanes) lane.finish();
-    this.merger.drain();
-    this.announceBias();
-    const links = Object.values(this.links).sort((a, b) => a.reporter.ticks - b.reporter.ticks);
-    for (const link of links) link.endPackets();
-    this.bus.cut();
-    for (const link of links) link.unlock();
-  }
-
   private release(record: TraceRecord): void {
     const warning = record.type === 'transaction' ? this.annotator.annotate(record) : undefined;
     if (record.type === 'diagnostic' && record.code === 'link-reinit') this.annotator.forget();
@@ -200,12 +177,12 @@ export class Pipeline {
     if (warning) this.release(warning);
   }
 
-  private factsOf(dir: Direction): LineFacts {
+  private factsOf(dir: Direction, period = NaN): LineFacts {
     const link = this.links[dir];
-    const [plan, lane] = [this.plan.lanes[dir], this.merger.lanes[dir]];
-    if (!plan || !lane) return { link, pins: undefined, symbolTime: undefined, symbolsAtOnce: 1, weakPin: undefined };
+    const plan = this.plan.lanes[dir];
+    if (!plan) return { link, pins: undefined, symbolTime: undefined, symbolsAtOnce: 1, weakPin: undefined };
     const width = plan.wiring.lines.length;
-    const sampleTime = (lane.meter.period ?? NaN) * (this.timeBase.nsPerTick ?? NaN);
+    const sampleTime = period * (this.timeBase.nsPerTick ?? NaN);
     const symbolsAtOnce = plan.wiring.striping === 'symbol' && !carriesWords(plan.wiring) ? width : 1;
     return {
       link,

@@ -34,7 +34,8 @@ export class CaptureStream {
     );
   }
 
-  async *batches(): AsyncGenerator<Changes | Lull> {
+  /** For each chunk of input, its batches, which are parsed as they are iterated. */
+  async *chunks(): AsyncGenerator<Iterable<Changes> | Lull> {
     const opened = await this.orStop(this.open());
     if (!opened) return;
     const [reader, chunks] = opened;
@@ -43,14 +44,14 @@ export class CaptureStream {
       for (;;) {
         const coming = chunks.next();
         const lull = this.source.file ? undefined : await this.lullBefore(coming);
-        if (lull) yield* reader.nudge();
+        if (lull) yield reader.nudge();
         if (lull && reader.capture) yield lull;
         const next = await this.orStop(coming);
         if (!next) return;
         if (next.done) break;
-        yield* reader.push(next.value);
+        yield reader.push(next.value);
       }
-      yield* reader.end();
+      yield reader.end();
     } finally {
       // Not awaited, since a read from a silent pipe may still be under way.
       chunks.return(undefined).catch(() => undefined);

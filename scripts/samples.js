@@ -1,0 +1,15 @@
+// Writes the captures in samples/ from their scripts, and their golden files.
+import { execFileSync } from 'node:child_process';
+
+const SAMPLES = {
+  'traffic.vcd': [],
+  'bring-up.csv': ['--pins', '1', '--clock-rate', '50MHz'],
+  'deadlock.csv': ['--symbols'],
+  'noisy-pin.vcd': ['--seed', '2'],
+};
+const run = (...args) => execFileSync(process.execPath, ['bin/vlynq-decode.js', ...args], { stdio: 'inherit' });
+
+for (const [name, flags] of Object.entries(SAMPLES)) {
+  run('synth', `samples/${name.replace(/\.\w+$/, '.vlynq')}`, '-o', `samples/${name}`, ...flags);
+  run('check', '--update', `samples/${name}`);
+}

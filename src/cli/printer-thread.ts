@@ -1,0 +1,96 @@
+/** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
+import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { fileURLToPath } from 'node:url';
+import { InputError } from '../errors.js';
+import type { Message } from '../pipeline/messages.js';
+import type { SummaryRecord } from '../records.js';
+import { letSignalsIn } from './pacer.js';
+import type { Printer, PrintJob } from './printer.js';
+import { OutputError } from './terminal.js';
+
+/** Batches that may wait for the printer. */
+const MOST_QUEUED = 48;
+const PATIENCE_MS = 20;
+/** Places in the shared state. */
+const [TAKEN, CLOSED] = [0, 1];
+
+interface Setup {
+  job: PrintJob;
+  state: Int32Array;
+}
+
+/** Errors do not survive the crossing, so their messages go instead. */
+interface Result {
+  summary?: SummaryRecord;
+  inputFault?: string;
+  outputFault?: string;
+}
+
+export class ThreadedPrinter implements Printer {
+  private readonly state = new Int32Array(new SharedArrayBuffer(8));
+  private readonly worker: Worker;
+  private readonly result: Promise<Result | Error>;
+  private ended = false;
+  private sent = 0;
+
+  constructor(job: PrintJob) {
+    const launcher = fileURLToPath(new URL('../bin/vlynq-decode.js', import.meta.url));
+    this.worker = new Worker(`require(${JSON.stringify(launcher)}).servePrinter()`, {
+      eval: true,
+      workerData: { job, state: this.state } satisfies Setup,
+      // Left unread, so that this thread need not set up its own standard streams.
+      stdout: true,
+      stderr: true,
+      resourceLimits: { maxYoungGenerationSizeMb: 12 },
+    });
+    this.result = new Promise<Result | Error>((resolve) => this.worker.once('message', resolve).once('error', resolve));
+    void this.result.then(() => (this.ended = true));
+  }
+
+  get closed(): boolean {
+    return Atomics.load(this.state, CLOSED) === 1;
+  }
+
+  async take(messages: Message[]): Promise<void> {
+    if (messages.length === 0) return;
+    // Copied, not transferred: once any buffer has been detached, V8 checks for that at every typed-array access.
+    this.worker.postMessage(messages);
+    this.sent++;
+    for (let taken; !this.ended && this.sent - (taken = Atomics.load(this.state, TAKEN)) > MOST_QUEUED;) {
+      if (Atomics.wait(this.state, TAKEN, taken, PATIENCE_MS) === 'timed-out') await letSignalsIn();
+    }
+    if (this.ended) await this.finish();
+  }
+
+  async finish(): Promise<SummaryRecord | undefined> {
+    this.worker.postMessage(null);
+    const result = await this.result;
+    if (result instanceof Error) throw result;
+    if (result.inputFault !== undefined) throw new InputError(result.inputFault);
+    if (result.outputFault !== undefined) throw new OutputError(result.outputFault);
+    return result.summary;
+  }
+}
+
+/** The second thread's main function. */
+export async function serve(): Promise<void> {
+  const { job, state } = workerData as Setup;
+  const port = parentPort!;
+  const printer = await (await import('./printer.js')).createPrinter(job);
+  const reply = (result: Result): void => {
+    port.removeAllListeners('message').postMessage(result);
+  };
+  port.on('message', (messages: Message[] | null) => {
+    try {
+      if (messages === null) return void printer.finish().then((summary) => reply({ summary }));
+      void printer.take(messages);
+    } catch (error) {
+      if (error instanceof InputError) reply({ inputFault: error.message });
+      else if (error instanceof OutputError) reply({ outputFault: error.message });
+      else throw error;
+    }
+    Atomics.store(state, CLOSED, Number(printer.closed));
+    Atomics.add(state, TAKEN, 1);
+    Atomics.notify(state, TAKEN);
+  });
+}

@@ -1,0 +1,81 @@
+/** The back half of the pipeline, joined to an output format and a place to write. */
+import { backHalf } from '../pipeline/back.js';
+import type { Message } from '../pipeline/messages.js';
+import type { DecodeOptions } from '../options.js';
+import type { DecodedRecord, SummaryRecord } from '../records.js';
+import { banner } from '../report/banner.js';
+import { printable } from '../report/escape.js';
+import { type Filters, passes } from '../report/filter.js';
+import { type FormatName, FORMATS, type Formatter } from '../report/format.js';
+import { jsonLine } from '../report/jsonl.js';
+import { columnHeadings } from '../report/text.js';
+import { openOutput, type Output, stderr } from './terminal.js';
+
+const WRITE_LENGTH = 1 << 14;
+
+/** Plain data, so that it can be handed to another thread. */
+export interface PrintJob {
+  command: 'decode' | 'stats';
+  format: FormatName;
+  title: string;
+  /** Standard output, if not given. */
+  path: string | undefined;
+  options: DecodeOptions & Filters;
+}
+
+export interface Printer {
+  /** The reader of the output has gone. */
+  readonly closed: boolean;
+  take(messages: Message[]): void | Promise<void>;
+  /** Always to be called. The summary is missing if the capture had no end. */
+  finish(): Promise<SummaryRecord | undefined>;
+}
+
+export async function createPrinter({ command, format, title, path, options }: PrintJob): Promise<Printer> {
+  const output = openOutput(path);
+  const { load, selfContained, withPackets } = FORMATS[format];
+  const formatter =
+    command === 'decode' ? await load({ palette: await output.palette(), title }) : await statistics(format, output);
+  const palette = await stderr.palette();
+  const headed = command === 'decode' && format === 'text' && (await output.isTerminal());
+  const headings = headed ? `\n${palette.quiet(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
+
+  let summary: SummaryRecord | undefined;
+  let text = '';
+  const flush = (): void => {
+    if (text !== '') output.write(text);
+    text = '';
+  };
+  const print = (record: DecodedRecord): void => {
+    if (record.type === 'summary') summary = record;
+    else if (record.type === 'capture' && !selfContained) stderr.write(banner(record, palette) + headings);
+    if (passes(record, options)) text += formatter(record);
+    if (text.length > WRITE_LENGTH) flush();
+  };
+  const take = backHalf({ ...options, withPackets }, print);
+  return {
+    get closed() {
+      return output.closed;
+    },
+    take(messages) {
+      messages.forEach(take);
+      flush();
+    },
+    finish() {
+      output.close();
+      return Promise.resolve(summary);
+    },
+  };
+}
+
+async function statistics(format: FormatName, output: Output): Promise<Formatter> {
+  if (format === 'jsonl') return (record) => (record.type === 'summary' ? jsonLine(record) : '');
+  const { statisticsTable } = await import('../report/tables.js');
+  const palette = await output.palette();
+  return (record) => {
+    if (record.type === 'summary') return statisticsTable(record, palette);
+    // A finding about the whole capture has no column in the table.
+    const general = record.type === 'diagnostic' && record.dir === null;
+    return general ? `${record.severity} ${record.code}: ${printable(record.message)}\n` : '';
+  };
+}

@@ -1,0 +1,24 @@
+/** What the front half of the pipeline tells the back half. It is plain data, so the halves can run on two threads. */
+import type { Capture } from '../capture/capture.js';
+import type { Plan } from '../detect/plan.js';
+import type { Remark } from '../findings.js';
+import type { Direction } from '../records.js';
+
+export type ByDirection<T> = Partial<Record<Direction, T>>;
+
+export interface Delivery {
+  symbols: Int32Array;
+  /** In ticks. */
+  times: Float64Array;
+  /** No later symbol starts before this. Infinity where none follows before a gap or the end. */
+  horizon: number;
+}
+
+export type Message =
+  | { type: 'begin'; capture: Capture; plan: Plan }
+  | { type: 'symbols'; deliveries: ByDirection<Delivery> }
+  | { type: 'gap' }
+  /** The next symbols of a rewired direction start some way back, over ground already decoded. */
+  | { type: 'revise'; plan: Plan; rewired: Direction[] }
+  /** `periods`: ticks between samples while the clock ran. */
+  | { type: 'end'; periods: ByDirection<number>; remarks: Remark[]; incomplete: boolean };
