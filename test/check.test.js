@@ -65,7 +65,7 @@ test('one transaction inserted among thousands is still one line', () => {
 test.each([
   [['--ignore-data', '0x200'], SCRIPT.replace('00000002', '00000009'), 0],
   [['--ignore-data', '0x100'], SCRIPT.replace('00000002', '00000009'), 1],
-  [['--ignore-address', '0x40..0x50'], `tx read 0x50 1 times=3\n${SCRIPT}`, 0],
+  [['--ignore-address', '0x40..0x50'], `tx read 0x48 1 times=3\n${SCRIPT}`, 0],
   [['--ignore-kind', 'interrupt'], SCRIPT.replace('rx interrupt 3', ''), 0],
   [['--max-latency', '1us', '--min-throughput', '20Mbps'], SCRIPT, 0],
   [['--max-latency', '100ns'], SCRIPT, 1],

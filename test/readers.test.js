@@ -45,6 +45,7 @@ describe('files as people save them', () => {
         .replaceAll('\n', ',\n')
         .replace(',\n', ',Notes\n')
         .replace(/(?<=000009000.*,)\n/, '"see, ""this""\nrow"\n'),
+    'a row of units': (text) => text.replace('\n', '\ns,level,level,level\n'),
     'scientific times': (text) => text.replace(/^-?0\.\d+/gm, (time) => Number(time).toExponential(5).toUpperCase()),
   };
   const cases = [
@@ -174,6 +175,7 @@ describe('refusals', () => {
       'time_ns,a,b\n0,0,0\n1,1,1\n2,0\n3,1,1\n4,0,0\n',
       /line 4: the row has 2 cells where the header has 3/,
     ],
+    ['a damaged first row', 'time_ns,a,b\nNaN,0,0\n1,1,1\n2,0,0\n3,1,1\n', /line 2: "NaN" is not a time/],
     ['an endless line', 'a'.repeat(2e6), /line 1: .*limit of 1 MiB/],
     ['an endless token', `${VARS}b${'0'.repeat(2e6)}`, /line 4: .*limit of 1 MiB/],
     ['endless scopes', '$scope module a $end\n'.repeat(300), /line 257: .*limit of 256/],

@@ -24,6 +24,8 @@ import { Window } from './window.js';
 const STRIDE = 1 << 15;
 /** The weight kept from before new evidence, for a new reading to lock on. */
 const RUN_UP = STRIDE / 2;
+/** What is not obvious is decided on no less than this. */
+const AMPLE_WEIGHT = 4 * STRIDE;
 const DELIVERY_STEPS = 1 << 12;
 const ENOUGH_PACKETS = 4;
 /** Changes that wake a quiet signal. */
@@ -119,8 +121,10 @@ export class Acquisition {
 
   private isDecisive(plan: Plan, occasion: Occasion): boolean {
     if (occasion === 'end' || this.plan) return occasion !== 'trickling';
+    if (occasion === 'stalled') return !plan.foreign || this.options.layer === 'symbols';
+    if (occasion === 'stride' && this.window!.changes.weight < AMPLE_WEIGHT && (!plan.obvious || plan.foreign))
+      return false;
     if (plan.foreign) return this.options.layer === 'symbols';
-    if (occasion === 'stalled') return true;
     const lanesKnown = Object.values(plan.lanes).every(({ settled, named }) => settled || named);
     return plan.packets >= ENOUGH_PACKETS && lanesKnown && plan.conventions.countBias.source !== 'assumed';
   }

@@ -43,7 +43,7 @@ export function assignDirections(
       if (reading.hasPackets) return true;
       if (firstDir !== undefined && hintOf(choice) === firstDir) return false;
       if (reading.isIdle) return true;
-      return reading.provenance === 'group' || !first.reading.hasPackets;
+      return reading.provenance === 'group' || !first.reading.hasPackets || reading.bad + reading.packets.misfits === 0;
     });
     return best(
       eligible,

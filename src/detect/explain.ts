@@ -128,7 +128,7 @@ export function remarkOn(search: Search, assignment: Assignment, open: Direction
 
 function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] | undefined {
   const { survey } = search;
-  const decoded = [...chosen, ...search.choices().filter(({ reading }) => !reading.foreign)];
+  const decoded = [...chosen, ...search.choices().filter(({ reading }) => reading.hasPackets || reading.isIdle)];
   const used = new Set(decoded.flatMap(({ reading }) => reading.wiring.lines.map(lineKey)));
   const pace = Math.max(LIVELY, survey.changesOf(chosen[0].reading.wiring.lines[0].signal) / 8);
   const unused = (line: Line): boolean => !used.has(lineKey(line)) && survey.changesOf(line.signal) >= pace;

@@ -64,7 +64,11 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
   }
   const planOf = (lane: Assigned): LanePlan => {
     const { wiring, period, provenance, isIdle } = lane.reading;
-    const proven = !isIdle && !rivalOf(lane);
+    const { hasPackets, convincing } = lane.reading;
+    const proven =
+      !isIdle &&
+      !rivalOf(lane) &&
+      (provenance === 'search' ? convincing || packets === 0 : hasPackets || packets === 0);
     const hinted = directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
     return {
       wiring,
@@ -76,7 +80,7 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
           : proven || (provenance === 'group' && hinted && !rivalOf(lane))
             ? 'detected'
             : 'assumed',
-      settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !lane.reading.hasPackets),
+      settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
       named: provenance === 'given' || (provenance === 'group' && hinted),
     };
   };
@@ -87,14 +91,18 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
   const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
   const idle = chosen.every(({ reading }) => reading.isIdle);
   const otherLines = [...search.idleLike.values(), ...givenLines(given)];
+  const relevant = new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]);
   return {
     lanes: Object.fromEntries(Object.entries(assignment).map(([dir, lane]) => [dir, planOf(lane)])),
     conventions,
     packets,
     idle,
     foreign: packets === 0 && !idle,
+    obvious:
+      chosen.every(({ reading }) => reading.provenance !== 'search') &&
+      (open.every((dir) => assignment[dir]) || search.survey.active.every((signal) => relevant.has(signal))),
     spares: wirings.slice(chosen.length, chosen.length + MOST_SPARES),
-    relevant: new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]),
+    relevant,
     remarks,
   };
 }

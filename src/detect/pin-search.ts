@@ -2,6 +2,7 @@
 import { best, firstWhere, range } from '../arrays.js';
 import { CONTROL } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
+import { IDLE } from '../link/ordered-sets.js';
 import { CONVENTIONS, type Conventions } from '../options.js';
 import { Lane } from '../wire/lane.js';
 import type { Line, Strobe, Wiring } from '../wire/wiring.js';
@@ -116,13 +117,10 @@ export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
   const { strobe, budget } = scope;
   const proposals: Proposal[] = [];
   for (const [bitOrder, flag] of bitOrdersOf(scope)) {
-    const valid = scope.lines.filter(
-      (pin) =>
-        [...pin.probes, pin.bits.length].filter((place) => probe([pin], place) & flag).length * 2 > pin.probes.length,
-    );
+    const valid = scope.lines.filter((pin) => [...pin.probes, pin.idleAt].some((place) => probe([pin], place) & flag));
     const wiring = (lines: Line[]): Wiring => ({ lines, strobe, bitOrder, striping: 'symbol' });
     if (valid.length < Math.max(2, Math.min(...scope.widths))) continue;
-    const streams = valid.map(({ line }) => decodeAlone(wiring([line]), window));
+    const streams = valid.map(({ line }) => decodeAlone(wiring([line]), window)).filter(isMostlyValid);
     for (const width of scope.widths.filter((pins) => pins > 1)) {
       // Idle says nothing of the order, so the listed one stands in for it.
       if (width === streams.length) proposals.push({ wiring: wiring(streams.map(({ line }) => line)), score: 0.01 });
@@ -130,7 +128,7 @@ export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
         const places = best(pins, ({ probes }) => probes.length).probes;
         budget.trials -= DEALT_PROBE_COST * places.length;
         const score = places.reduce((fits, time) => fits + packetsFrom(pins, time), 0);
-        if (score > 0) proposals.push({ wiring: wiring(pins.map(({ line }) => line)), score });
+        if (score > 0) proposals.push({ wiring: wiring(pins.map(({ line }) => line)), score: score + width / 100 });
       });
     }
   }
@@ -155,6 +153,12 @@ function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
     times,
     probes: [...new Set(places)].map((at) => times[Math.max(0, at - 2)]),
   };
+}
+
+/** A pin of a wider, bit-striped link is valid alone only while it idles. */
+function isMostlyValid({ symbols }: Stream): boolean {
+  const busy = symbols.filter((symbol) => S.valueOf(symbol) !== IDLE);
+  return symbols.length > 0 && busy.filter((symbol) => symbol & S.ERROR).length <= 1 + busy.length / 4;
 }
 
 function firstFrom({ times }: Stream, time: number): number {

@@ -222,7 +222,13 @@ export class Search {
     const { striping } = this.options;
     const bitWidths = scope.widths.filter((width) => striping !== 'symbol' || width === 1);
     const byBit = proposeBitStriped({ ...scope, widths: bitWidths });
-    return striping === 'bit' ? byBit : [...byBit, ...proposeSymbolStriped(scope, this.survey.window)];
+    const bySymbol = striping === 'bit' ? [] : proposeSymbolStriped(scope, this.survey.window);
+    // A lone pin comes last, since it may be one of several that carry a symbol each.
+    return [
+      ...byBit.filter(({ lines }) => lines.length > 1),
+      ...bySymbol,
+      ...byBit.filter(({ lines }) => lines.length === 1),
+    ];
   }
 
   /** `byIdlePattern`: only lines that idle like link pins, which rules out nearly every unrelated channel. */

@@ -49,8 +49,9 @@ function splitQuoted(line: string, delimiter: string): string[] | undefined {
   }
 }
 
+/** #REF! and #N/A are a spreadsheet's errors, not comments. */
 export function isComment(line: string): boolean {
-  return /^[\s"]*(#|;(?!\d)|\/\/)/.test(line);
+  return /^[\s"]*(#(?![a-z/\d]+[!?]|n\/a)|;(?!\d)|\/\/|```)/i.test(line);
 }
 
 export function isBlank(line: string): boolean {

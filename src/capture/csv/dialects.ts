@@ -41,14 +41,19 @@ function commentedRate({ preamble }: Table): number | undefined {
   return parseRate(/sample ?rate: *([\d.,]+(?:e[-+]?\d+)? *[kmg]?hz)/i.exec(preamble)?.[1].replace(',', '.') ?? '');
 }
 
+const has = ({ headings }: Table, name: RegExp): boolean => headings.some((heading) => name.test(heading));
+const IN_BUFFER = /^sample in buffer$/i;
+
 function markSampleCounters(hints: ColumnHint[]): void {
-  hints[0].role = 'skip';
-  if (/in window/i.test(hints[1]?.heading ?? '')) hints[1].role = 'window';
+  for (const hint of hints) {
+    if (IN_BUFFER.test(hint.heading)) hint.role = 'skip';
+    if (/^sample in window$/i.test(hint.heading)) hint.role = 'window';
+  }
 }
 
 const vivado: CsvDialect = {
   name: 'Vivado ILA',
-  matches: ({ headings }) => /^sample in buffer$/i.test(headings[0]) && /^trigger$/i.test(headings[2] ?? ''),
+  matches: (table) => has(table, IN_BUFFER) && has(table, /^trigger$/i),
   rows: 'samples',
   columns(hints, { annotations }) {
     markSampleCounters(hints);
@@ -58,7 +63,7 @@ const vivado: CsvDialect = {
 
 const chipScope: CsvDialect = {
   name: 'ChipScope',
-  matches: ({ headings }) => /^sample in buffer$/i.test(headings[0]),
+  matches: (table) => has(table, IN_BUFFER),
   rows: 'samples',
   columns: markSampleCounters,
 };
@@ -79,7 +84,7 @@ const signalTap: CsvDialect = {
 
 const liteScope: CsvDialect = {
   name: 'LiteScope',
-  matches: ({ headings }) => headings.some((heading) => /^scope_clk$/i.test(heading)),
+  matches: (table) => has(table, /^scope_clk$/i),
   rows: 'samples',
   extraHeaderRows: 1,
   columns: (hints, { rows }) =>

@@ -67,7 +67,7 @@ export class CsvReader implements Reader {
     if (/[\r\n]/.test(rest)) throw new InputError('a quote is never closed; mend or remove the row', parser.line);
     if (parser.isWhole(rest)) parser.take(rest);
     else this.remarks.push({ code: 'file-truncated', message: `the file is cut off in line ${parser.line}` });
-    this.remarks.push(...parser.remarks);
+    for (const [signal, remark] of parser.ruined) if (parser.layout.capture.watched[signal]) this.remarks.push(remark);
     if (parser.collisions > 1) {
       const message = `${plural(parser.collisions, 'row')} repeat the time before: their order is used, but times and rates are coarse`;
       this.remarks.push({ code: 'time-collision', message });

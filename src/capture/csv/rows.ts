@@ -21,9 +21,9 @@ export class RowParser {
   collisions = 0;
   readonly levels: Int32Array;
   readonly unknowns: Int32Array;
-  readonly remarks: Remark[] = [];
+  /** By signal. */
+  readonly ruined = new Map<number, Remark>();
   private readonly faulted = new Set<number>();
-  private readonly ruined = new Set<number>();
 
   constructor(
     readonly layout: Layout,
@@ -111,10 +111,9 @@ export class RowParser {
     const unpadded = cellLength === undefined || digits.length < 3;
     if (!unpadded || format?.prefix || this.ruined.has(signal)) return;
     if (!mayBeRuinedHex(digits) || !isCodeGroup(this.levels[signal])) return;
-    this.ruined.add(signal);
     const place = `line ${this.line}: ${quote(digits)} in column ${quote(heading)} is no code group`;
     const message = `${place}, and may be hex such as 1e2 or 0e5 that a spreadsheet turned into a number; use the original export`;
-    this.remarks.push({ code: 'spreadsheet-damage', message });
+    this.ruined.set(signal, { code: 'spreadsheet-damage', message });
   }
 
   private set(signal: number, { level, unknown }: CellValue): void {

@@ -1,5 +1,5 @@
 /** Finds the table in the first lines of a file: its delimiter, its header, and where its samples begin. */
-import { best, groupBy } from '../../arrays.js';
+import { best, groupBy, range } from '../../arrays.js';
 import { DELIMITERS, isBlank, isComment, splitCells } from './cells.js';
 
 export interface Table {
@@ -15,14 +15,26 @@ export interface Table {
 }
 
 const VALUE =
-  /^(?:=?["']|0[xb]|\d*'[hbd]|h|\$)?[\da-fxzu?_]+["h]?$|^[-+]?[.,]?\d[\d\s.,:+\-a-z\u00b5\u03bc]*$|^(?:[hl]|true|false|high|low)$/i;
+  /^(?:=?["']|0[xb]|\d*'[hbd]|h|\$)?[\da-fxzu?_]+["h]?$|^[-+\u2212]?[.,]?\d[\d\s.,:+\-a-z\u00b5\u03bc]*$|^(?:[hl]|true|false|high|low)$/i;
 const ANNOTATION = /^(?:radix\b.*|sequence|seconds?|\(?[m\u00b5\u03bcunp]?s\)?|\[[m\u00b5\u03bcunp]?s\])$/i;
 const PROBE_LINES = 24;
 
+const isValue = (cell: string): boolean => cell.length < 4096 && VALUE.test(cell);
+const isAnnotation = (row: string[]): boolean =>
+  row.some((cell) => ANNOTATION.test(cell)) && !row.some((cell) => /clk|clock|^[tr]x/i.test(cell));
+
 function looksLikeSamples(cells: string[]): boolean {
   const filled = cells.filter((cell) => cell !== '');
-  const values = filled.filter((cell) => cell.length < 4096 && VALUE.test(cell));
+  const values = filled.filter(isValue);
   return values.length > 0 && values[0] === filled[0] && values.length * 2 >= filled.length;
+}
+
+/** Of the rows above the samples, the last with the most names. Returns -1 if there is none. */
+function findHeader(rows: string[][], width: number): number {
+  const nameCount = (row: string[]): number => row.filter((cell) => cell !== '' && !isValue(cell)).length;
+  const score = (at: number): number =>
+    isAnnotation(rows[at]) && at > 0 ? -1 : nameCount(rows[at]) + (rows[at].length >= width ? 1e6 : 0);
+  return best(range(rows.length).reverse(), score) ?? -1;
 }
 
 function commonest(numbers: number[]): number {
@@ -67,10 +79,10 @@ export function findTable(lines: string[]): Table | undefined {
   if (first < 0) first = cells.findIndex(looksLikeSamples);
   if (first < 0) return undefined;
 
-  let header = first - 1;
-  while (header > 0 && ANNOTATION.test(cells[header][0])) header--;
-  // A damaged first row is no header, if the row above it could be one.
-  while (header > 0 && /^[-+]?\d/.test(cells[header][0]) && cells[header - 1].length >= width) first = header--;
+  let header = findHeader(cells.slice(0, first), width);
+  // A row of values below the header is a damaged sample, which must be reported and not passed over.
+  while (first - 1 > header && header >= 0 && !isAnnotation(cells[first - 1]) && cells[first - 1].some(isValue))
+    first--;
   let headings = cells[header];
   if (!headings || headings.length < width) {
     const comment = lines.slice(0, places[first]).findLast(isComment);
