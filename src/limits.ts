@@ -22,15 +22,15 @@ export const LIMITS = {
   expansionGraceBytes: 512 * MiB,
 
   /** Steps plus changes that detection looks at in one go. */
-  windowWeight: 1 << 20,
+  windowWeight: 1 << 19,
   backlogBytes: 16 * MiB,
-  pinOrderTrials: 4_000_000,
+  pinOrderTrials: 3_000_000,
   revisions: 64,
 
   /** Symbols that one direction may run ahead of the other. */
   symbolLead: 1 << 19,
   /** Records that may wait for an earlier one to finish. */
-  waitingRecords: 16_384,
+  waitingRecords: 8192,
   outstandingReads: 1024,
   /** Symbols after which a read is given up. */
   readWait: 1 << 20,

@@ -44,7 +44,7 @@ export class Guesses {
     const added = this.all.flatMap(({ queue, matches, cost }) =>
       alternatives(queue).map((other, rank) => ({ queue: other, matches: matches.slice(), cost: cost + 1 + rank })),
     );
-    this.replace([...this.all, ...added]);
+    if (added.length > 0) this.replace([...this.all, ...added]);
   }
 
   replace(guesses: Guess[]): void {

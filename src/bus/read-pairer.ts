@@ -13,6 +13,8 @@ import { closeAlone, closePair } from './transactions.js';
 const MOST_HELD = 32;
 const MOST_READS_BEFORE_CAPTURE = 8;
 const MOST_READS_IN_NOISE = 3;
+const MOST_BLACKOUTS = 3;
+const CONVINCING_STREAK = 8;
 /** A responder silent for this long is taken to owe nothing from before the capture. */
 const SILENCE_AFTER_START = 128;
 
@@ -29,6 +31,11 @@ export class ReadPairer {
   /** A pair or an initialisation has shown that no read is left from before the capture. */
   private inStep = false;
   private longestWait = 0;
+  /** Responses in a row that fitted their reads, counting only those whose length differs from the last. */
+  private streak = 0;
+  private lastLength: number | null = null;
+  /** Times that track was lost since the last read or response. */
+  private blackouts = 0;
   private lastActivity = { requester: 0, responder: 0 };
 
   constructor(
@@ -48,6 +55,7 @@ export class ReadPairer {
       this.giveUp(this.oldest!, `${LIMITS.outstandingReads} later reads`);
     this.waiting.set(read, this.responder.index);
     read.slot.giveUp = () => this.giveUp(read, `${LIMITS.waitingRecords} later records`);
+    this.blackouts = 0;
     for (const { queue } of this.guesses.all) queue.push(read);
     if (read.optional) this.branch('damage', (queue) => [queue.slice(0, -1)]);
   }
@@ -62,6 +70,7 @@ export class ReadPairer {
       return this.closeResponse(response, queue.shift()!, true);
 
     const next = guesses.all.flatMap((guess) => this.continuations(guess, response));
+    this.noteFit(next.length > 0, response);
     if (response.optional) this.doubt = 'damage';
     if (next.length !== 1) this.doubt ??= 'fault';
     guesses.contested[this.held.length] = guesses.incomplete;
@@ -72,6 +81,7 @@ export class ReadPairer {
   }
 
   mayHaveMissedRequests(any: boolean): void {
+    if (any && this.blackouts++ >= MOST_BLACKOUTS) return this.branch('damage', () => []);
     this.branch('damage', (queue) =>
       range(any ? MOST_READS_IN_NOISE : 1).map((extra) => [...queue, ...unseen(extra + 1)]),
     );
@@ -127,6 +137,14 @@ export class ReadPairer {
     return this.waiting.keys().next().value;
   }
 
+  /** A shifted queue would not go on fitting responses of changing length. */
+  private noteFit(fitted: boolean, { length }: Packet): void {
+    this.blackouts = 0;
+    this.streak = fitted ? this.streak + Number(length !== this.lastLength) : 0;
+    this.lastLength = length;
+    if (this.streak >= CONVINCING_STREAK) this.guesses.incomplete = false;
+  }
+
   private noteActivity(): void {
     const { requester, responder } = this;
     if (!this.started) {
@@ -144,7 +162,9 @@ export class ReadPairer {
   private branch(cause: 'capture-start' | 'damage', alternatives: (queue: Match[]) => Match[][]): void {
     if (this.requester.index < 0 || this.responder.index < 0) return;
     this.noteActivity();
-    this.guesses.branch(alternatives);
+    this.streak = 0;
+    // In lasting noise, more guesses would only cost time.
+    if (!this.guesses.incomplete) this.guesses.branch(alternatives);
     if (!this.guesses.certain && this.doubt !== 'damage') this.doubt = cause;
   }
 
@@ -225,10 +245,10 @@ export class ReadPairer {
     this.waiting.delete(match);
     const fits = this.fits(match, response);
     match.length = this.lengthOf(match);
-    if (!fits) {
+    if (!fits && this.doubt !== 'damage') {
       const message = `${response.length} bytes answer a read of ${match.length} at ${match.address}`;
       response.slot.records.push(finding('response-length', response, message));
-    } else if (sure) {
+    } else if (fits && sure) {
       this.inStep = true;
       this.longestWait = Math.max(this.longestWait, response.index - sent);
     }

@@ -4,11 +4,21 @@ import { stderr } from './terminal.js';
 
 const TURN_MS = 40;
 const PROGRESS_AFTER_MS = 700;
+const LONG_RUN_MS = 250;
 const CLEAR_LINE = '\r\x1b[K';
 export const INTERRUPTED = 130;
 
 /** Signals arrive only when the event loop turns, which reading a file never makes it do. */
 export const letSignalsIn = (): Promise<void> => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+
+let heapTuned: Promise<void> | undefined;
+
+/** Given a long run and a large machine, V8 lets garbage grow to several times what is in use. */
+async function keepHeapSmall(): Promise<void> {
+  const { setFlagsFromString } = await import('node:v8');
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=40');
+}
 
 export class Pacer {
   private readonly controller = new AbortController();
@@ -36,6 +46,7 @@ export class Pacer {
   async turn(): Promise<void> {
     await letSignalsIn();
     this.lastTurn = Date.now();
+    if (this.lastTurn - this.started > LONG_RUN_MS) await (heapTuned ??= keepHeapSmall());
     if (!this.showProgress || this.lastTurn - this.started < PROGRESS_AFTER_MS) return;
     const { bytesRead, file } = this.source;
     const share = file

@@ -31,7 +31,7 @@ const ENOUGH_PACKETS = 4;
 /** Changes that wake a quiet signal. */
 const WAKING_CHANGES = 64;
 /** Windows in which the slow search runs. A link that never idles shows in the first few. */
-const THOROUGH_ATTEMPTS = 4;
+const THOROUGH_ATTEMPTS = 3;
 
 /** Why the window is looked at. */
 export type Occasion = 'stride' | 'trickling' | 'stalled' | 'end';
@@ -141,6 +141,12 @@ export class Acquisition {
       this.firstFault ??= window.changes.marks.find((mark) => !mark.gap)?.fault;
     }
     if (occasion === 'stride' && !full) this.checkpoint = Math.min(LIMITS.windowWeight, 4 * this.checkpoint);
+    // Among few signals, a short stretch with no link says as much as a long one.
+    const barren = !('lanes' in found) && !this.idlePlan && this.capture.signals.length <= FEW_SIGNALS;
+    if (barren && occasion === 'stride' && window.changes.weight >= AMPLE_WEIGHT) {
+      this.checkpoint = AMPLE_WEIGHT;
+      return this.retire(window, window.stepsBeforeLast(RUN_UP));
+    }
     if (occasion !== 'end' && !full) return;
     // Lines that idled cleanly and then turned to noise are a link with errors, if names vouch for them.
     const { idlePlan } = this;

@@ -1,5 +1,5 @@
 /** Single lines as one strobe samples them, and the quick tests that rule out most guesses about them. */
-import { range } from '../arrays.js';
+import { grown, range } from '../arrays.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
 import { IDLE } from '../link/ordered-sets.js';
 import { type Line, lineKey, MOST_PINS, type Strobe, WORD_BITS } from '../wire/wiring.js';
@@ -18,8 +18,9 @@ export interface SampledLine {
   bits: Uint8Array;
   /** Bit n is set if the line has a stretch that looks like one pin of an idle n-pin link. */
   idleWidths: number;
-  /** The middle of its longest such stretch. */
+  /** The middle and the length of its longest such stretch. */
   idleAt: number;
+  idleLength: number;
   /** Samples that break the idle rhythm. */
   busy: number;
   /** A few of those, spread over the window. */
@@ -60,6 +61,7 @@ function buildTables(): Tables {
 }
 
 let tables: Tables | undefined;
+let scratch = new Int32Array(0);
 
 export class SampledLines {
   private readonly places: Int32Array;
@@ -90,11 +92,12 @@ export class SampledLines {
   }
 }
 
-function findIdle(bits: Uint8Array): Pick<SampledLine, 'idleWidths' | 'idleAt'> {
+function findIdle(bits: Uint8Array): Pick<SampledLine, 'idleWidths' | 'idleAt' | 'idleLength'> {
   const { idleWidths } = (tables ??= buildTables());
   let widths = 0;
   let idleAt = 0;
-  for (let at = 0, recent = 0, steady = 0, longest = 0, matches = 0; at < bits.length; at++) {
+  let longest = 0;
+  for (let at = 0, recent = 0, steady = 0, matches = 0; at < bits.length; at++) {
     recent = (recent << 1) | bits[at];
     steady = at >= IDLE_BITS && bits[at] === bits[at - IDLE_BITS] ? steady + 1 : 0;
     if (steady === 4) widths |= matches = idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
@@ -102,11 +105,11 @@ function findIdle(bits: Uint8Array): Pick<SampledLine, 'idleWidths' | 'idleAt'> 
     longest = steady;
     idleAt = at - ((steady + IDLE_BITS) >> 1);
   }
-  return { idleWidths: widths, idleAt };
+  return { idleWidths: widths, idleAt, idleLength: longest && longest + IDLE_BITS };
 }
 
 function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
-  const busy = new Int32Array(bits.length + 1);
+  const busy = (scratch = grown(scratch, bits.length + 1));
   let count = 0;
   for (let at = IDLE_BITS; at < bits.length - IDLE_BITS; at++) {
     busy[count] = at;

@@ -24,6 +24,8 @@ import type { Survey } from './survey.js';
 
 const MOST_LINES = 32;
 const MOST_READINGS = 600;
+/** Samples of idle pattern that noise does not give by chance. */
+const UNMISTAKABLE_IDLE = 40;
 const FEW_GROUPS = 8;
 /** Changes per clock below which a line that nothing points to is passed over. */
 const SPARSEST = 1 / 64;
@@ -243,7 +245,8 @@ export class Search {
           sampled,
           this.freeLines(strobe).filter((line) => sampled.couldCarry(line, SPARSEST)),
         );
-        for (const { line, idleWidths } of scope.lines) if (idleWidths) this.idleLike.set(lineKey(line), line);
+        for (const { line, idleLength } of scope.lines)
+          if (idleLength >= UNMISTAKABLE_IDLE) this.idleLike.set(lineKey(line), line);
         const lines = scope.lines
           .filter(({ idleWidths, busy }) => (byIdlePattern ? idleWidths : busy) > 0)
           .slice(0, MOST_LINES);

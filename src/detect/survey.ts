@@ -14,6 +14,8 @@ export class Survey {
   readonly capture: Capture;
   /** Logic signals of at most 32 bits that change. */
   readonly active: number[];
+  /** The shortest time between two of the first steps. */
+  readonly finestStep: number;
   /** The changes of signal n are at `offsets[n]` up to `offsets[n + 1]` in `places` and `levels`. */
   private readonly offsets: Int32Array;
   /** Where each stands among all the window's changes. */
@@ -25,6 +27,10 @@ export class Survey {
   constructor(readonly window: Window) {
     const { changes, capture, start } = window;
     const { signals } = (this.capture = capture);
+    const gaps = changes.times
+      .subarray(1, Math.min(changes.steps, 256))
+      .map((time, step) => time - changes.times[step] || Infinity);
+    this.finestStep = Math.min(...gaps);
     const count = changes.startOf(changes.steps);
     const offsets = (this.offsets = new Int32Array(signals.length + 1));
     for (let at = 0; at < count; at++) offsets[changes.signals[at] + 1]++;

@@ -28,7 +28,9 @@ export function clockPeriod(survey: Survey, { signal, bit }: Line): number | und
   const periods = intervals(survey.changeTimes(signal, 1 << bit, ENOUGH_TIMES / 2), 2);
   if (periods.length < FEWEST_CLOCK_EDGES) return undefined;
   const median = quantile(periods, 0.5);
-  const steady = periods.filter((period) => Math.abs(period - median) <= median / 2);
+  // An analyzer places each edge only to within one of its samples.
+  const slack = Math.min(median / 2, Math.max(median / 4, survey.finestStep * 1.01));
+  const steady = periods.filter((period) => Math.abs(period - median) <= slack);
   return median === 0 ? 0 : steady.length >= 0.85 * periods.length ? sum(steady) / steady.length : undefined;
 }
 
@@ -45,7 +47,9 @@ export function recoverPeriod(survey: Survey, lines: Line[]): number | undefined
     const runs = gaps.filter((gap) => gap > period / 2 && gap < period * (2.5 + 1.5 * pass));
     period = sum(runs) / sum(runs.map((gap) => Math.round(gap / period)));
   }
-  return period > 0 ? period : undefined;
+  // 8b/10b never holds a level for more than five bits; random bits do in one run out of thirty.
+  const plausible = lines.length > 1 || shareOf(gaps, (gap) => gap > 5.6 * period) < 0.02;
+  return period > 0 && plausible ? period : undefined;
 }
 
 function stepGaps({ window: { changes } }: Survey): number[] {

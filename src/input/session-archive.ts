@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
-import { createInflateRaw } from 'node:zlib';
+import { crc32, createInflateRaw } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile, type ZipFileOptions } from 'yauzl';
 import { sum } from '../arrays.js';
 import { parseMetadata, type SessionMetadata } from '../capture/sigrok/metadata.js';
@@ -132,11 +132,14 @@ async function* readEntry(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
   const inflate = deflated ? createInflateRaw({ chunkSize: 1 << 18 }) : undefined;
   if (inflate) stored.on('error', (error: Error) => inflate.destroy(error)).pipe(inflate);
   let size = 0;
+  let checksum = 0;
   for await (const chunk of (inflate ?? stored) as AsyncIterable<Buffer>) {
     if ((size += chunk.length) > entry.uncompressedSize)
       throw new Error(`${entry.fileName} is longer than it declares`);
+    checksum = crc32(chunk, checksum);
     yield chunk;
   }
+  if (checksum !== entry.crc32) throw new Error(`${entry.fileName} fails its checksum`);
 }
 
 async function* readSamples(zip: ZipFile, entries: Entry[], source: ByteSource): AsyncGenerator<Uint8Array> {

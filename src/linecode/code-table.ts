@@ -80,8 +80,10 @@ export function valueName(value: number): string {
   return `${value & CONTROL ? 'K' : 'D'}${value & 31}.${(value >> 5) & 7}`;
 }
 
+const codeTexts: string[] = [];
+
 export function codeText(code: number): string {
-  return code.toString(2).padStart(10, '0');
+  return (codeTexts[code] ??= code.toString(2).padStart(10, '0'));
 }
 
 export function controlValue(x: number, y: number): number {

@@ -90,6 +90,10 @@ export class LinkDecoder implements Progress, SignallingHost {
     return this.monitor.noisy || this.assembler.blind;
   }
 
+  get faulty(): boolean {
+    return this.noisy || this.reporter.index - (this.lastFault?.index ?? -Infinity) < SETTLING_IDLE;
+  }
+
   rewire(wiring: Wiring, pins: number | undefined): void {
     this.blame = new PinBlame(wiring);
     this.state.pins = this.linesOnly ? undefined : pins;

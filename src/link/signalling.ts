@@ -12,6 +12,8 @@ import type { Reporter } from './reporter.js';
 /** /E/ this soon after another is the same complaint. */
 const REPEATED_ERROR = 4;
 
+const NEXT_INIT_SET = 8;
+
 export interface Culprit {
   place: Place;
   description: string;
@@ -20,6 +22,8 @@ export interface Culprit {
 export interface SignallingHost {
   readonly nibbleOrder: Conventions['nibbleOrder'];
   readonly noisy: boolean;
+  /** There has been a bad symbol lately. */
+  readonly faulty: boolean;
   /** What the other direction has lately sent that an /E/ could be about. */
   culprit(): Culprit | undefined;
   /** Ends all that was under way before an initialisation. */
@@ -72,8 +76,8 @@ export class Signalling {
         this.reporter.confirm();
       }
     } else {
-      // Noise makes one such set by chance, but not two in a row.
-      if (!host.noisy || place.index - this.lastInitIndex <= 3) {
+      // A line with errors makes one such set by chance, but not two in a row.
+      if (!host.faulty || place.index - this.lastInitIndex <= NEXT_INIT_SET) {
         host.initialise();
         this.state.takeInit(value === INIT_1, byte, place, slot);
       }

@@ -88,7 +88,9 @@ function symbolRecord(symbol: number, { reporter }: LinkDecoder): SymbolRecord {
   const invalid = symbol & S.INVALID;
   return {
     type: 'symbol',
-    ...reporter.place,
+    dir: reporter.dir,
+    time: reporter.toNs(reporter.ticks),
+    index: reporter.index,
     code: symbol & S.UNKNOWN_LEVEL ? 'xxxxxxxxxx' : codeText(symbol & S.CODE_MASK),
     name: invalid ? null : valueName(S.valueOf(symbol)),
     error: invalid ? 'invalid-code' : symbol & S.WRONG_DISPARITY ? 'disparity-error' : null,

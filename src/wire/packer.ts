@@ -19,8 +19,11 @@ const KNOWN_LEVELS = NO_SAMPLE - 1;
 /** Buses up to this width are packed by table. */
 const TABLE_BITS = 10;
 
+/** Shared, since states are sampled as soon as they are made, and detection makes many packers. */
+let scratch = new Int32Array(1);
+
 export class Packer {
-  /** At n: the state before the batch's nth change. */
+  /** At n: the state before the batch's nth change. Valid until any packer runs again. */
   states = new Int32Array(1);
   state = 0;
   /** Some line is too high in its bus for the table. */
@@ -65,7 +68,7 @@ export class Packer {
   /** Packs the steps from `from` up to `to`. */
   run(changes: Changes, from: number, to: number): void {
     const [first, end] = [changes.startOf(from), changes.startOf(to)];
-    this.states = grown(this.states, end + 1);
+    this.states = scratch = grown(scratch, end + 1);
     this.states[first] = this.state;
     if (changes.hasUnknown || this.wide) this.packAny(changes, first, end);
     else if (this.table.length === 1 + 2 * this.picks.size) this.packWires(changes, first, end);

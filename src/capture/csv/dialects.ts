@@ -145,7 +145,7 @@ const rigol: CsvDialect = {
   columns(hints) {
     hints.length -= 2;
     hints[0].role = 'skip';
-    for (const hint of hints) hint.heading = hint.heading.replace(/^D(\d+)-D(\d+)$/i, 'D[$1:$2]');
+    for (const hint of hints) hint.heading = hint.heading.replace(/^D(\d+)-D(\d+)$/i, '$&[$1:$2]');
   },
   time({ annotations }) {
     const [start, step] = annotations[0].slice(-2).map((cell) => Number(cell.replace(',', '.')));

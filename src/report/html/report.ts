@@ -32,6 +32,7 @@ const cells = (tag: string, texts: string[]): string =>
 class HtmlReport {
   private readonly charts = new Charts();
   private readonly findings: DiagnosticRecord[] = [];
+  private readonly firstFindings = new Map<string, DiagnosticRecord>();
   private findingCount = 0;
   private rows = 0;
   private rowsLeftOut = 0;
@@ -44,6 +45,7 @@ class HtmlReport {
     if (record.type === 'summary') return this.body(record);
     this.charts.take(record);
     if (record.type === 'diagnostic' && this.findingCount++ < LIMITS.htmlFindings) this.findings.push(record);
+    if (record.type === 'diagnostic' && !this.firstFindings.has(record.code)) this.firstFindings.set(record.code, record);
     return record.type === 'transaction' ? this.row(record) : '';
   };
 
@@ -91,7 +93,7 @@ class HtmlReport {
     return `]</script>
 <script type="application/json" id="data">${jsonInScript(charts.data(summary))}</script></head><body>
 <header class="${level}"><h1 id="verdict">${verdict}</h1><p>${markup(this.title)}: ${verdictLine(summary)}</p></header>
-<main>${this.findingsSection()}
+<main>${this.findingsSection(summary)}
 <section><h2>Load</h2><p class="hint">Drag to zoom, double-click to zoom out, click to find the transaction.
 <span class="key error">errors</span> <span class="key stall">stopped by flow control</span></p>
 ${notice(charts.unmarked, `${charts.unmarked} later errors and stalls are not marked.`)}<div id="timeline"></div></section>
@@ -110,17 +112,19 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
 `;
   }
 
-  private findingsSection(): string {
+  private findingsSection({ findings: counts }: SummaryRecord): string {
     if (this.findingCount === 0) return '';
-    const rows = this.findings.map((finding) => {
+    const row = (finding: DiagnosticRecord, ...more: string[]): string => {
       const { time, index, dir, severity, code, message } = finding;
-      const when =
-        index === null ? '' : `<a href="#transactions" data-place="${time ?? index}">${spellTime(finding)}</a>`;
-      return `<tr><td>${when}</td><td>${dir ?? ''}</td><td class="${severity}">${code}</td>${cells('td', [message, FINDINGS[code].cause])}</tr>`;
-    });
-    const more = this.findingCount - rows.length;
-    return `<section><h2>Findings</h2>${more > 0 ? `<p class="notice">${plural(more, 'later finding')} left out; the statistics count them all.</p>` : ''}
-<div class="scroll short"><table id="findings"><thead><tr>${cells('th', ['time', 'dir', 'code', 'what', 'usual cause'])}</tr></thead><tbody>${rows.join('\n')}</tbody></table></div></section>`;
+      const when = index === null ? '' : `<a href="#transactions" data-place="${time ?? index}">${spellTime(finding)}</a>`;
+      return `<tr><td class="${severity}">${code}</td><td>${when}</td>${cells('td', [dir ?? '', message, ...more])}</tr>`;
+    };
+    const firsts = [...this.firstFindings.values()].map((first) => row(first, String(counts[first.code]), FINDINGS[first.code].cause));
+    const more = this.findingCount - this.findings.length;
+    return `<section><h2>Findings</h2>
+<table id="findings" class="findings"><tr>${cells('th', ['code', 'first at', 'dir', 'what', 'count', 'usual cause'])}</tr>${firsts.join('\n')}</table>
+<details><summary>Each finding${more > 0 ? ` (the first ${this.findings.length}; ${more} more are left out)` : ''}</summary>
+<div class="scroll"><table class="findings">${this.findings.map((finding) => row(finding)).join('\n')}</table></div></details></section>`;
   }
 }
 
