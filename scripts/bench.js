@@ -23,7 +23,10 @@ function run(command) {
   const start = performance.now();
   const { status, stderr } = spawnSync(program, args, { stdio: ['ignore', 'ignore', 'pipe'] });
   if (status !== 0) throw new Error(`${command.join(' ')} failed: ${stderr}`);
-  return { ms: performance.now() - start, megabytes: existsSync(GNU_TIME) ? readFileSync(path('peak'), 'utf8') / 1024 : NaN };
+  return {
+    ms: performance.now() - start,
+    megabytes: existsSync(GNU_TIME) ? readFileSync(path('peak'), 'utf8') / 1024 : NaN,
+  };
 }
 
 function synth(name, count) {
@@ -35,10 +38,16 @@ function synth(name, count) {
 function buryInSimulation(source, target) {
   const id = (signal) => String.fromCharCode(48 + (signal % 70), 48 + Math.floor(signal / 70));
   const width = (signal) => [1, 1, 1, 8, 1, 32, 1, 4][signal % 8];
-  const declarations = Array.from({ length: OTHER_SIGNALS }, (_, at) => `$var reg ${width(at)} ${id(at)} r${at}_q $end\n`);
+  const declarations = Array.from(
+    { length: OTHER_SIGNALS },
+    (_, at) => `$var reg ${width(at)} ${id(at)} r${at}_q $end\n`,
+  );
   const [header, body] = readFileSync(source, 'latin1').split('$enddefinitions $end\n');
   const file = openSync(target, 'w');
-  writeFileSync(file, `${header}$scope module core $end\n${declarations.join('')}$upscope $end\n$enddefinitions $end\n`);
+  writeFileSync(
+    file,
+    `${header}$scope module core $end\n${declarations.join('')}$upscope $end\n$enddefinitions $end\n`,
+  );
   let state = 1;
   const random = () => (state = (state * 48271) % 2147483647);
   for (const line of body.trimEnd().split('\n')) {
@@ -75,11 +84,16 @@ function makeCases() {
     { name: 'small sample', command: ours('samples/traffic.vcd'), repeats: 4 },
     { name: 'node -e 0', command: [process.execPath, '-e', '0'], repeats: 4 },
   ];
-  if (installed('vcd2fst')) cases.splice(1, 0, { name: 'vcd2fst', input: vcd, command: ['vcd2fst', vcd, path('out.fst')] });
+  if (installed('vcd2fst'))
+    cases.splice(1, 0, { name: 'vcd2fst', input: vcd, command: ['vcd2fst', vcd, path('out.fst')] });
   if (installed('sigrok-cli')) {
     const session = path('link.sr');
     run(['sigrok-cli', '-I', 'vcd:downsample=1000', '-i', synth('fewer.vcd', fewer), '-o', session]);
-    cases.push(decoding('session', session, fewer), { name: 'sigrok-cli -O null', input: session, command: ['sigrok-cli', '-i', session, '-O', 'null'] });
+    cases.push(decoding('session', session, fewer), {
+      name: 'sigrok-cli -O null',
+      input: session,
+      command: ['sigrok-cli', '-i', session, '-O', 'null'],
+    });
   }
   return cases.map((it) => ({ ...it, runs: [], bytes: it.input ? statSync(it.input).size : NaN }));
 }
@@ -89,8 +103,18 @@ function report(cases) {
   const named = (name) => cases.find((it) => it.name === name);
   const ms = (name) => median(named(name)?.runs.map((it) => it.ms) ?? [NaN]);
   const perByte = (name) => ms(name) / named(name).bytes;
-  const table = new Table({ head: ['', 'input MB', 'median ms', 'peak MB'], colAligns: ['left', 'right', 'right', 'right'], style: { head: [], border: [], compact: true } });
-  for (const { name, bytes, runs } of cases) table.push([name, figure(bytes / 1e6, 1), figure(ms(name), 0), figure(Math.max(...runs.map((it) => it.megabytes)), 0)]);
+  const table = new Table({
+    head: ['', 'input MB', 'median ms', 'peak MB'],
+    colAligns: ['left', 'right', 'right', 'right'],
+    style: { head: [], border: [], compact: true },
+  });
+  for (const { name, bytes, runs } of cases)
+    table.push([
+      name,
+      figure(bytes / 1e6, 1),
+      figure(ms(name), 0),
+      figure(Math.max(...runs.map((it) => it.megabytes)), 0),
+    ]);
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${ROUNDS} rounds\n${table}`);
   const ratios = {
     'VCD / vcd2fst': ms('VCD') / ms('vcd2fst'),

@@ -45,7 +45,8 @@ class HtmlReport {
     if (record.type === 'summary') return this.body(record);
     this.charts.take(record);
     if (record.type === 'diagnostic' && this.findingCount++ < LIMITS.htmlFindings) this.findings.push(record);
-    if (record.type === 'diagnostic' && !this.firstFindings.has(record.code)) this.firstFindings.set(record.code, record);
+    if (record.type === 'diagnostic' && !this.firstFindings.has(record.code))
+      this.firstFindings.set(record.code, record);
     return record.type === 'transaction' ? this.row(record) : '';
   };
 
@@ -116,10 +117,13 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
     if (this.findingCount === 0) return '';
     const row = (finding: DiagnosticRecord, ...more: string[]): string => {
       const { time, index, dir, severity, code, message } = finding;
-      const when = index === null ? '' : `<a href="#transactions" data-place="${time ?? index}">${spellTime(finding)}</a>`;
+      const when =
+        index === null ? '' : `<a href="#transactions" data-place="${time ?? index}">${spellTime(finding)}</a>`;
       return `<tr><td class="${severity}">${code}</td><td>${when}</td>${cells('td', [dir ?? '', message, ...more])}</tr>`;
     };
-    const firsts = [...this.firstFindings.values()].map((first) => row(first, String(counts[first.code]), FINDINGS[first.code].cause));
+    const firsts = [...this.firstFindings.values()].map((first) =>
+      row(first, String(counts[first.code]), FINDINGS[first.code].cause),
+    );
     const more = this.findingCount - this.findings.length;
     return `<section><h2>Findings</h2>
 <table id="findings" class="findings"><tr>${cells('th', ['code', 'first at', 'dir', 'what', 'count', 'usual cause'])}</tr>${firsts.join('\n')}</table>
