@@ -24,7 +24,8 @@ const plainStringWidth = {
       namespace === 'plain' ? undefined : { path, namespace: 'plain', pluginData: resolveDir },
     );
     bundler.onLoad({ filter: /./, namespace: 'plain' }, ({ pluginData }) => ({
-      contents: "module.exports = (text) => (/^[ -~]*$/.test(text) ? text.length : require('string-width')(text));",
+      contents:
+        "module.exports = (text) => (/^[ -~\\u2026\\u2500-\\u253c]*$/.test(text) ? text.length : require('string-width')(text));",
       resolveDir: pluginData,
     }));
   },
@@ -46,7 +47,7 @@ const node = { ...common, platform: 'node', target: 'node20' };
 const commonJs = {
   ...node,
   format: 'cjs',
-  minifyWhitespace: true,
+  minify: !process.env.VLYNQ_DEBUG,
   lineLimit: 4000,
   supported: { 'dynamic-import': false },
   define: { 'import.meta.url': 'bundleUrl' },

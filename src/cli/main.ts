@@ -9,9 +9,7 @@ function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : TROUBLE;
   const expected = error instanceof InputError || error instanceof OutputError;
   if (!expected && process.env.VLYNQ_DEBUG) throw error;
-  const message = expected
-    ? error.message
-    : `internal error (${String(error)}); VLYNQ_DEBUG=1 shows where, for a bug report`;
+  const message = expected ? error.message : `internal error (${String(error)}); please report it, with the capture`;
   stderr.write(`vlynq-decode: ${safeLines(message).join('\n')}\n`);
   return TROUBLE;
 }

@@ -50,7 +50,7 @@ export class Acquisition {
   private window: Window | undefined;
   private readonly given: Given;
   private readonly backlog = new Backlog();
-  private checkpoint = STRIDE / 4;
+  private checkpoint: number;
   private sentinel: Sentinel | undefined;
   /** Steps of the window that the sentinel has seen, and that the consumer has. */
   private watchedSteps = 0;
@@ -70,6 +70,8 @@ export class Acquisition {
   ) {
     this.given = resolveGiven(capture, options);
     this.window = new Window(capture);
+    // The more signals there are, the less of a window is the link.
+    this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(STRIDE / 4, 64 * capture.signals.length));
   }
 
   /** Nothing is left to decide. */

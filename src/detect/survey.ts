@@ -1,5 +1,5 @@
 /** A window turned round, so that each signal's changes can be read on their own. */
-import { firstWhere, range } from '../arrays.js';
+import { range } from '../arrays.js';
 import type { Capture } from '../capture/capture.js';
 import { Packer } from '../wire/packer.js';
 import { createSampler } from '../wire/samplers.js';
@@ -75,8 +75,12 @@ export class Survey {
   /** The first times at which any of these bits of the signal changes. */
   changeTimes(signal: number, mask: number, limit: number): number[] {
     const times: number[] = [];
-    for (let at = this.offsets[signal] + 1; at < this.offsets[signal + 1] && times.length < limit; at++) {
-      if ((this.levels[at] ^ this.levels[at - 1]) & mask) times.push(this.timeOf(this.places[at]));
+    const { levels, places, offsets } = this;
+    const { ends, times: stepTimes } = this.window.changes;
+    for (let at = offsets[signal] + 1, step = 0; at < offsets[signal + 1] && times.length < limit; at++) {
+      if (((levels[at] ^ levels[at - 1]) & mask) === 0) continue;
+      while (ends[step] <= places[at]) step++;
+      times.push(stepTimes[step]);
     }
     return times;
   }
@@ -101,10 +105,5 @@ export class Survey {
       bits[sample] = (level >> bit) & 1;
     }
     return bits;
-  }
-
-  private timeOf(place: number): number {
-    const { steps, ends, times } = this.window.changes;
-    return times[firstWhere(steps, (step) => ends[step] > place)];
   }
 }

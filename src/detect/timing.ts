@@ -25,7 +25,7 @@ const nearMultiple = (value: number, unit: number, slack: number): boolean =>
 
 /** The line's period in ticks, if it is steady enough to be a clock. Zero where times are too coarse to say. */
 export function clockPeriod(survey: Survey, { signal, bit }: Line): number | undefined {
-  const periods = intervals(survey.changeTimes(signal, 1 << bit, ENOUGH_TIMES / 2), 2);
+  const periods = intervals(survey.changeTimes(signal, 1 << bit, ENOUGH_TIMES / 8), 2);
   if (periods.length < FEWEST_CLOCK_EDGES) return undefined;
   const median = quantile(periods, 0.5);
   // An analyzer places each edge only to within one of its samples.

@@ -18,7 +18,7 @@ export class Frame {
   /** Where the data starts in `bytes`. */
   readonly headerLength: number;
   /** After the command: bytes, MASK or UNREADABLE. Only so many are kept; `length` counts them all. */
-  bytes: number[] = [];
+  readonly bytes: number[] = [];
   length = 0;
   pauses = 0;
 
@@ -82,7 +82,7 @@ export class Frame {
 
   copy(): Frame {
     const copy = new Frame(this.command, this.origin);
-    copy.bytes = this.bytes.slice();
+    copy.bytes.push(...this.bytes);
     copy.length = this.length;
     return copy;
   }

@@ -21,8 +21,8 @@ export type Step =
 
 export class Framer {
   /** By channel. */
-  open: (Frame | undefined)[] = [undefined, undefined];
-  origins: Origin[] = ['certain', 'certain'];
+  readonly open: (Frame | undefined)[] = [undefined, undefined];
+  readonly origins: Origin[] = ['certain', 'certain'];
   active: Frame | undefined;
   /** The frame that the last step closed. */
   closed: Frame | undefined;
@@ -88,8 +88,10 @@ export class Framer {
 
   copy(): Framer {
     const copy = new Framer(this.nibbleOrder);
-    copy.open = this.open.map((frame) => frame?.copy());
-    copy.origins = this.origins.slice();
+    for (let channel = 0; channel < 2; channel++) {
+      copy.open[channel] = this.open[channel]?.copy();
+      copy.origins[channel] = this.origins[channel];
+    }
     copy.active = this.active && copy.open[this.active.channel];
     copy.awaiting = this.awaiting;
     return copy;

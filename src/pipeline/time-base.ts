@@ -5,6 +5,9 @@ import { InputError } from '../errors.js';
 import type { DecodeOptions } from '../options.js';
 import { carriesWords, MOST_PINS, WORD_BITS } from '../wire/wiring.js';
 
+/** As a float, so that V8 never takes times for small integers, and compiles all that holds them again when they grow. */
+const PS_PER_NS = Float64Array.of(1e3);
+
 export class TimeBase {
   readonly nsPerTick: number | null;
 
@@ -25,7 +28,7 @@ export class TimeBase {
 
   /** To the picosecond. */
   readonly toNs = (ticks: number): number | null =>
-    this.nsPerTick === null ? null : Math.round(ticks * this.nsPerTick * 1e3) / 1e3 + 0;
+    this.nsPerTick === null ? null : Math.round(ticks * this.nsPerTick * PS_PER_NS[0]) / PS_PER_NS[0] + 0;
 
   pinsOf({ wiring, period }: LanePlan): number | undefined {
     if (!carriesWords(wiring)) return wiring.lines.length;

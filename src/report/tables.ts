@@ -7,11 +7,13 @@ import { summarySections, verdictLine } from './summary-rows.js';
 
 export function statisticsTable(summary: SummaryRecord, palette: Palette): string {
   // With any head or border style, cli-table3 writes colour even into a pipe.
-  const table = new Table({ style: { head: [], border: [] }, colAligns: ['left', 'right', 'right'] });
+  const table = new Table({ style: { head: [], border: [], compact: true }, colAligns: ['left', 'right', 'right'] });
   for (const { title, rows } of summarySections(summary)) {
-    const column = (heading: string, at: number): string =>
-      [palette.heading(heading), ...rows.map((row) => printable(row[at]))].join('\n');
-    table.push([title, 'tx', 'rx'].map(column));
+    if (table.length > 0) table.push(['', '', '']);
+    table.push(
+      [title, 'tx', 'rx'].map((heading) => palette.heading(heading)),
+      ...rows.map((row) => row.map(printable)),
+    );
   }
   const paint = summary.errors > 0 ? palette.error : summary.warnings > 0 ? palette.warning : palette.heading;
   return `${table.length > 0 ? `${table.toString()}\n` : ''}${paint(verdictLine(summary))}\n`;

@@ -57,7 +57,11 @@ export class Packer {
       this.wide ||= bits > TABLE_BITS;
       if (bits <= TABLE_BITS) {
         this.tableMasks[signal] = (1 << bits) - 1;
-        for (let level = 0; level < 1 << bits; level++) table.push(gather(picks, level));
+        const first = table.push(0) - 1;
+        for (let bit = 0; bit < bits; bit++) {
+          const added = gather(picks, 1 << bit);
+          for (let lower = 0; lower < 1 << bit; lower++) table.push(table[first + lower] | added);
+        }
       }
     }
     this.table = Int32Array.from(table);

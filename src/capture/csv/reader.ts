@@ -13,7 +13,7 @@ import { PlainRows } from './plain-rows.js';
 import { RowParser } from './rows.js';
 
 /** The layout is read from this many lines that differ from the one before, so a link held in reset does not count. */
-const HEAD_LINES = 400;
+const HEAD_LINES = 200;
 const FEWEST_LIVE_LINES = 24;
 
 export class CsvReader implements Reader {

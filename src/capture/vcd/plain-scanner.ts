@@ -7,6 +7,8 @@ import { type IdTable, NO_SIGNAL } from './id-table.js';
 const HASH = 35;
 const ZERO = 48;
 const LOWER_B = 98;
+/** Of four bytes: all that is fixed in a line of 0 or 1 and an id of two characters. */
+const LONGER_LINE_MASK = 0xff0000fe | 0;
 const LOW_DIGITS = 8;
 const LOW_SPAN = 1e8;
 /** Times of up to this many digits are taken by their low digits. */
@@ -31,7 +33,8 @@ export class PlainScanner {
    */
   private digits = LOW_DIGITS;
   private readonly high = Int32Array.of(0, -1, 0, 0);
-  private highValue = -0;
+  /** As a float from the start, or V8 compiles the loop again when time passes 2^31. So is the -0 below. */
+  private readonly highValue = new Float64Array(1);
 
   constructor(
     { signals, watched }: Capture,
@@ -50,6 +53,7 @@ export class PlainScanner {
     const { times, ends, signals, levels } = changes;
     const shortIds = ids.short;
     const scalarLine = ZERO | (lineEnd << 16);
+    const longerLine = ZERO | (lineEnd << 24);
     let { steps, count } = changes;
     let { line, time } = cursor;
     let stepStart = changes.startOf(steps);
@@ -76,11 +80,11 @@ export class PlainScanner {
         const lower = view.getInt32(next - 4, true) ^ FOUR_ZEROS;
         const sameHigh =
           ((head ^ high[0]) & high[1]) === 0 && ((view.getInt32(at + 4, true) ^ high[2]) & high[3]) === 0;
-        let stamp = this.highValue;
+        let stamp = this.highValue[0];
         if (sameHigh && next < end && bytes[next] <= SPACE && allDigits(upper) && allDigits(lower)) {
           stamp += (Math.imul(fourDigits(upper), 1e4) + fourDigits(lower)) | 0;
         } else {
-          stamp = 0;
+          stamp = -0;
           for (next = at + 1; (bytes[next] ^ ZERO) < 10; next++) stamp = stamp * 10 + (bytes[next] ^ ZERO);
           if (bytes[next] > SPACE || next === at + 1 || stamp === Infinity) break;
           if (next - at > LOW_DIGITS) this.keepHighDigits(at, next - at - 1, stamp);
@@ -92,7 +96,16 @@ export class PlainScanner {
         }
         time = stamp;
       } else if (first <= SPACE) next = at;
-      else {
+      else if (
+        (head & LONGER_LINE_MASK) === longerLine &&
+        at + 3 < end &&
+        shortIds[(head >> 8) & 0xffff] !== NO_SIGNAL
+      ) {
+        const signal = (signals[count] = shortIds[(head >> 8) & 0xffff]);
+        levels[count] = head & 1;
+        count = (count + watched[signal]) | 0;
+        next = (at + 3) | 0;
+      } else {
         let level = first ^ ZERO;
         if (level > 1) {
           if (first !== LOWER_B) break;
@@ -133,6 +146,6 @@ export class PlainScanner {
       this.high[2 * half + 1] = bytes >= 4 ? -1 : (1 << (8 * bytes)) - 1;
     }
     this.digits = digits;
-    this.highValue = time - (time % LOW_SPAN);
+    this.highValue[0] = time - (time % LOW_SPAN);
   }
 }
