@@ -103,6 +103,14 @@ describe('idle decides nothing', () => {
     expect(events.at(-1).message).toMatch('--count-bias 1');
   });
 
+  test.each([
+    ['1f 04 00 00 00 00 01 02 03 04 05 T', 'countBias', { value: 1, source: 'assumed' }],
+    ['1f 08 00 00 00 00 01 02 03 04 T', 'nibbleOrder', { value: 'type-high', source: 'assumed' }],
+  ])('the one packet %s may be faulty, and proves no convention', async (tx, name, setting) => {
+    const { capture, codes } = await run(table(tx));
+    expect([capture.conventions[name], codes[0]]).toEqual([setting, 'ambiguous-reading']);
+  });
+
   test('two readings that fit equally and differ are a warning', async () => {
     const { diagnostics, capture } = await run(tableOf(words('I*24 9f 08 00 10 00 00 T I*24')));
     expect(capture.conventions.countBias).toEqual({ value: 0, source: 'assumed' });

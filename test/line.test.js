@@ -28,6 +28,12 @@ describe('8b/10b', () => {
     ]);
   });
 
+  test('a bus that holds every word in turn keeps its boundary', async () => {
+    const all = Array.from({ length: 1024 }, (_, code) => codeText(code));
+    const { symbols } = await run(tableOf([...words('I*20'), ...all]), { layer: 'symbols' });
+    expect(symbols.slice(20).map(({ code }) => code)).toEqual(all);
+  });
+
   test('a balanced word from the other column is a disparity error', async () => {
     const { symbols } = await run(table('0110001011'), { layer: 'symbols' });
     expect(symbols.find(({ error }) => error)).toMatchObject({ name: 'D0.0', error: 'disparity-error' });

@@ -28,7 +28,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   const ambiguous = (name: ConventionName, used: unknown): void => {
     const { flag, choices: values } = CONVENTIONS[name];
     if (options[name] !== undefined) return;
-    const message = `--${flag} ${values.join(' and ')} fit equally and give different transactions; ${String(used)} is assumed`;
+    const message = `--${flag} ${values.join(' and ')} give different transactions, and the capture does not settle which is right; ${String(used)} is assumed`;
     remarks.push({ code: 'ambiguous-reading', message });
   };
   const ofWiring = <Name extends ConventionName>(
@@ -50,17 +50,20 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   const [high, low] = [0, 1].map((order) => choices.map(({ reading }) => reading.tallies[order]));
   const lead = sum(high.map(({ balance }) => balance)) - sum(low.map(({ balance }) => balance));
   const anyPackets = choices.some(({ reading }) => reading.hasPackets);
-  const nibbleOrder = setting(
-    'nibbleOrder',
-    lead < 0 && anyPackets ? 'type-low' : 'type-high',
-    lead !== 0 && anyPackets,
-  );
-  if (lead === 0 && high.some((tally, at) => !tally.agreesWith(low[at]))) ambiguous('nibbleOrder', nibbleOrder.value);
+  // With its nibbles swapped, a faulty write can pass for a response.
+  const swappedFits = sum(low.map(({ fits }) => fits));
+  const swapped = anyPackets && lead < 0 && (swappedFits > 1 || low.every(({ responses }) => responses === 0));
+  const nibbleOrder = setting('nibbleOrder', swapped ? 'type-low' : 'type-high', swapped || (anyPackets && lead > 0));
+  if (lead <= 0 && !swapped && high.some((tally, at) => !tally.agreesWith(low[at])))
+    ambiguous('nibbleOrder', nibbleOrder.value);
 
   const tallies = nibbleOrder.value === 'type-high' ? high : low;
   const [plain, biased] = [0, 1].map((bias) => sum(tallies.map(({ biasVotes }) => biasVotes[bias])));
-  const countBias = setting('countBias', biased > plain ? 1 : 0, plain !== biased);
-  if (plain === biased && tallies.some(({ countedReads }) => countedReads > 0)) ambiguous('countBias', countBias.value);
+  // One packet that is a byte longer than its count may just as well be faulty.
+  const lone = biased === plain + 1 && biased < 3;
+  const countBias = setting('countBias', biased > plain ? 1 : 0, plain !== biased && !lone);
+  if (lone || (plain === biased && tallies.some(({ countedReads }) => countedReads > 0)))
+    ambiguous('countBias', countBias.value);
 
   const conventions = {
     edge: ofWiring('edge', ({ strobe }) => (strobe.kind === 'clock' ? strobe.edge : undefined), false),

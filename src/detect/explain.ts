@@ -2,11 +2,11 @@
 import { best } from '../arrays.js';
 import type { Capture } from '../capture/capture.js';
 import type { Remark } from '../findings.js';
+import type { DecodeOptions } from '../options.js';
 import { type Direction, DIRECTIONS } from '../records.js';
 import { listSome, plural, round } from '../units.js';
 import { carriesWords, type Line, lineKey, type Wiring } from '../wire/wiring.js';
 import { type Assignment, isCopy } from './directions.js';
-import type { Given } from './given.js';
 import { describeSignals, isClockName, lineName } from './names.js';
 import type { Choice, Search } from './search.js';
 import { clockPeriod, isUndersampled, resolution } from './timing.js';
@@ -14,6 +14,8 @@ import { clockPeriod, isUndersampled, resolution } from './timing.js';
 const FEWEST_SAMPLES_PER_CLOCK = 4;
 /** Changes that make a silent direction worth a warning. */
 const LIVELY = 64;
+
+const WIRING_OPTIONS = ['tx', 'rx', 'clock', 'valid', 'edge', 'bitOrder', 'striping', 'radix'] as const;
 
 export interface Failure {
   /** Higher says more. */
@@ -28,7 +30,7 @@ export function dataNames(capture: Capture, { lines }: Pick<Wiring, 'lines'>): s
   return wholeWord ? [names[0].path] : lines.map((line) => lineName(capture, line));
 }
 
-export function explainFailure(search: Search, given: Given): Failure {
+export function explainFailure(search: Search, options: DecodeOptions): Failure {
   const { survey, strobes } = search;
   const { capture, active } = survey;
   const names = (lines: Line[]): string =>
@@ -69,7 +71,7 @@ export function explainFailure(search: Search, given: Given): Failure {
   } else if (clocks.length === 0 && !capture.stepsAreSamples) {
     [insight, cause] = [1, 'no clock, and no line is 8b/10b by itself; capture VLYNQ_CLK too, or name it with --clock'];
   }
-  if (fastest && (given.tx || given.rx || given.clock)) cause += ', or the flags name the wrong signals or order';
+  if (fastest && WIRING_OPTIONS.some((name) => options[name])) cause += '; or a flag is wrong, so try without them';
   const clocked =
     strobes.clocks.length > 0 ? `${names(strobes.clocks)} as the clock, on both edges` : 'each line by its own timing';
   const tried = `${plural(active.length, 'changing signal')} as 10-bit words and as 1 to 8 pins, in both bit orders, with ${clocked}`;

@@ -52,7 +52,7 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
   const chosen = Object.values(assignment);
   const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
   if (chosen.length === 0 || (namedButUnread.length > 0 && Object.keys(known).length === 0))
-    return explainFailure(search, given);
+    return explainFailure(search, options);
 
   const { conventions, remarks } = settleConventions(chosen, options);
   remarks.push(...remarkOn(search, assignment, open));

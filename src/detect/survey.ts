@@ -1,6 +1,7 @@
 /** A window turned round, so that each signal's changes can be read on their own. */
 import { range } from '../arrays.js';
 import type { Capture } from '../capture/capture.js';
+import { Changes } from '../capture/changes.js';
 import { Packer } from '../wire/packer.js';
 import { createSampler } from '../wire/samplers.js';
 import type { Line, Strobe } from '../wire/wiring.js';
@@ -23,6 +24,8 @@ export class Survey {
   private readonly levels: Int32Array;
   /** For each signal, the bits seen both high and low. */
   private readonly toggling: Int32Array;
+
+  private stepNumbers: Float64Array | undefined;
 
   constructor(readonly window: Window) {
     const { changes, capture, start } = window;
@@ -91,8 +94,15 @@ export class Survey {
     const packer = new Packer([], strobe, start);
     packer.run(changes, 0, changes.steps);
     const sampler = createSampler(strobe, false);
-    sampler.run(packer.states, changes, 0, changes.steps);
-    return sampler.picked.slice(0, sampler.count);
+    // The times of a window's steps may collide, so the sampler is given their numbers in place of them.
+    const numbered = Object.assign(new Changes(), changes, {
+      times: (this.stepNumbers ??= changes.times.subarray(0, changes.steps).map((_, step) => step)),
+    });
+    sampler.run(packer.states, numbered, 0, changes.steps);
+    const places = new Int32Array(sampler.count);
+    const lag = strobe.kind === 'clock' ? 0 : 1;
+    for (let at = 0; at < places.length; at++) places[at] = changes.startOf(sampler.times[at] + lag);
+    return places;
   }
 
   sample({ signal, bit }: Line, samples: Int32Array): Uint8Array {

@@ -17,6 +17,7 @@ export class Tally {
   data = 0;
   /** Packets whose length fits only a count bias of 0, or only one of 1. */
   readonly biasVotes = [0, 0];
+  responses = 0;
   /** Reads whose length depends on the count bias. */
   countedReads = 0;
   /** Of the first packets. */
@@ -54,6 +55,7 @@ export class Tally {
 
   private count(frame: Frame): void {
     this.fits++;
+    if (frame.type!.role === 'response') this.responses++;
     const [plain, biased] = [frame.isWellFormed(0), frame.isWellFormed(1)];
     if (plain !== biased) this.biasVotes[Number(biased)]++;
     else if (frame.type!.counted) this.countedReads++;

@@ -6,6 +6,7 @@ import { NOT_A_CODE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
 import { CODE_MASK, PIN_SHIFT, REALIGNED, type SymbolQueue, UNKNOWN_LEVEL } from '../linecode/symbols.js';
 import { Hunter, type StreamKind } from './hunter.js';
 import { UNKNOWN_SHIFT } from './packer.js';
+import type { Samples } from './samplers.js';
 import { WORD_BITS } from './wiring.js';
 
 /** Bits that the hunt remembers: several of the longest packets. */
@@ -51,11 +52,12 @@ export class Aligner {
     return this.held > 0 ? this.wordTime : Infinity;
   }
 
-  /** A sample holds `width` bits, first-sent on top, and 16 bits higher those of them that are unknown. */
-  push(samples: Int32Array, times: Float64Array, count: number): void {
+  /** Takes `width` bits of each sample, from bit `shift` up. */
+  push(batch: Samples, shift: number): void {
+    const { samples, times, count } = batch;
     for (let at = 0; at < count;) {
-      if (!this.hunting) at = this.cut(samples, times, at, count);
-      for (; at < count && this.hunting; at++) this.hunt(samples[at], times[at]);
+      if (!this.hunting) at = this.cut(batch, shift, at);
+      for (; at < count && this.hunting; at++) this.hunt(samples[at] >> shift, times[at]);
     }
   }
 
@@ -66,17 +68,19 @@ export class Aligner {
     else this.flushBefore(this.places);
   }
 
-  private cut(samples: Int32Array, times: Float64Array, start: number, count: number): number {
+  private cut({ samples, times, count }: Samples, shift: number, start: number): number {
     const { width, order, out } = this;
     out.reserve(count - start);
     const { symbols, times: wordTimes } = out;
     let { bits, unknown, held, wordTime, wordPin } = this;
+    const mask = (1 << width) - 1;
     let { end } = out;
     let at = start;
     while (at < count) {
       if (held === 0) wordTime = times[at];
-      bits = (bits << width) | (samples[at] & CODE_MASK);
-      unknown = (unknown << width) | (samples[at++] >>> UNKNOWN_SHIFT);
+      const sample = samples[at++] >> shift;
+      bits = (bits << width) | (sample & mask);
+      unknown = (unknown << width) | ((sample >> UNKNOWN_SHIFT) & mask);
       if ((held += width) < WORD_BITS) continue;
       held -= WORD_BITS;
       const code = order[(bits >>> held) & CODE_MASK];

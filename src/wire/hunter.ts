@@ -102,6 +102,8 @@ export class Hunter {
   }
 
   private convinces(run: Run, phase: number): boolean {
+    // A deserializer seldom slips, and garbage on its bus is seldom random.
+    if (this.locked && this.kind === 'words') return run.commas > 2;
     if (run.commas > 0) return run.commas > 1 || run.words >= AFTER_ONE_COMMA;
     if (this.isBus(phase)) return run.words >= ON_A_WORD_BUS;
     if (run.words < WITHOUT_COMMA || !(run.hasPacketEnd || this.kind === 'dealt')) return false;

@@ -1,8 +1,7 @@
 /** One direction from changes to symbols: a tap and a receiver. */
-import { grown } from '../arrays.js';
 import type { Changes, Snapshot } from '../capture/changes.js';
 import type { SymbolQueue } from '../linecode/symbols.js';
-import { DATA_BITS, UNKNOWN_SHIFT } from './packer.js';
+import { DATA_BITS } from './packer.js';
 import { createReceiver, type Receiver } from './receiver.js';
 import { Tap } from './tap.js';
 import type { Wiring } from './wiring.js';
@@ -10,7 +9,6 @@ import type { Wiring } from './wiring.js';
 export class Lane {
   finished = false;
   private receiver: Receiver;
-  private samples = new Int32Array(0);
 
   /** `shift`: how many of the tap's lines come after this lane's. */
   private constructor(
@@ -67,12 +65,6 @@ export class Lane {
   }
 
   private receive(): void {
-    const { states, sampler } = this.tap;
-    const { picked, times, count } = sampler;
-    const { shift } = this;
-    const mask = ((1 << this.wiring.lines.length) - 1) * (1 + (1 << UNKNOWN_SHIFT));
-    const samples = (this.samples = grown(this.samples, count));
-    for (let at = 0; at < count; at++) samples[at] = (states[picked[at]] >> shift) & mask;
-    this.receiver.push(samples, times, count);
+    this.receiver.push(this.tap.sampler, this.shift);
   }
 }

@@ -1,15 +1,16 @@
 /** Samples in, symbols out, for either way of dealing the stream out to the pins. */
-import { grown, range } from '../arrays.js';
+import { range } from '../arrays.js';
 import { SymbolDecoder } from '../linecode/symbol-decoder.js';
 import { PIN_SHIFT, SymbolQueue } from '../linecode/symbols.js';
 import { Aligner } from './aligner.js';
 import type { StreamKind } from './hunter.js';
-import { UNKNOWN_SHIFT } from './packer.js';
+import type { Samples } from './samplers.js';
 import { carriesWords, type Wiring } from './wiring.js';
 
 export interface Receiver {
   readonly queue: SymbolQueue;
-  push(samples: Int32Array, times: Float64Array, count: number): void;
+  /** Its lines are those from bit `shift` up. */
+  push(batch: Samples, shift: number): void;
   finish(): void;
   /** No symbol that is not yet ready starts before this. */
   horizon(): number;
@@ -24,9 +25,9 @@ class StreamReceiver implements Receiver {
     this.aligner = new Aligner(width, bitOrder === 'j-first', kind, this.queue);
   }
 
-  push(samples: Int32Array, times: Float64Array, count: number): void {
+  push(batch: Samples, shift: number): void {
     this.decoder.compact();
-    this.aligner.push(samples, times, count);
+    this.aligner.push(batch, shift);
     this.decoder.run();
   }
 
@@ -45,7 +46,6 @@ class StreamReceiver implements Receiver {
 class DealtReceiver implements Receiver {
   readonly queue = new SymbolQueue();
   private readonly pins: StreamReceiver[];
-  private bits = new Int32Array(0);
   /** Symbols count from the moment when every pin has locked. */
   private whole = false;
 
@@ -53,13 +53,8 @@ class DealtReceiver implements Receiver {
     this.pins = range(width).map(() => new StreamReceiver(1, bitOrder, 'dealt'));
   }
 
-  push(samples: Int32Array, times: Float64Array, count: number): void {
-    const bits = (this.bits = grown(this.bits, count));
-    this.pins.forEach((pin, place) => {
-      const shift = this.pins.length - 1 - place;
-      for (let at = 0; at < count; at++) bits[at] = (samples[at] >> shift) & (1 | (1 << UNKNOWN_SHIFT));
-      pin.push(bits, times, count);
-    });
+  push(batch: Samples, shift: number): void {
+    this.pins.forEach((pin, place) => pin.push(batch, shift + this.pins.length - 1 - place));
     this.queue.compact();
     this.merge(this.pinHorizon());
   }

@@ -12,16 +12,22 @@ const TRACKING = 1 / 256;
 
 const isSample = (state: number): boolean => (state & (VALID | NO_SAMPLE)) === VALID;
 
-export abstract class Sampler {
+export interface Samples {
+  readonly count: number;
+  /** Packed states, and their times in ticks. */
+  readonly samples: Int32Array;
+  readonly times: Float64Array;
+}
+
+export abstract class Sampler implements Samples {
   count = 0;
-  /** For each sample: its place among the states, and its time in ticks. */
-  picked = new Int32Array(256);
+  samples = new Int32Array(256);
   times = new Float64Array(256);
 
   /** Takes the steps from `from` up to `to`, which the packer has turned into these states. */
   abstract run(states: Int32Array, changes: Changes, from: number, to: number): void;
 
-  /** Takes what the end of the capture leaves over, as samples of place 0. */
+  /** Takes what the end of the capture leaves over. */
   finish(_lastState: number, _now: number): void {
     this.count = 0;
   }
@@ -32,13 +38,13 @@ export abstract class Sampler {
   }
 
   protected reserve(count: number): void {
-    this.picked = grown(this.picked, count);
+    this.samples = grown(this.samples, count);
     this.times = grown(this.times, count);
   }
 
-  protected take(place: number, time: number): void {
-    if (this.count === this.picked.length) this.reserve(this.count + 1);
-    this.picked[this.count] = place;
+  protected take(state: number, time: number): void {
+    if (this.count === this.samples.length) this.reserve(this.count + 1);
+    this.samples[this.count] = state;
     this.times[this.count++] = time;
   }
 }
@@ -51,14 +57,18 @@ class EdgeSampler extends Sampler {
 
   run(states: Int32Array, changes: Changes, from: number, to: number): void {
     this.reserve(to - from);
-    const { picked, times, levelBefore } = this;
+    const { samples, times, levelBefore } = this;
     const { ends, times: stepTimes } = changes;
     const clock = CLOCK | (CLOCK << UNKNOWN_SHIFT);
+    const beforeMask = clock | VALID | NO_SAMPLE;
+    const beforeEdge = levelBefore | VALID;
+    const afterEdge = levelBefore ^ CLOCK;
     let count = (this.count = 0);
-    for (let step = from, start = changes.startOf(from); step < to; start = ends[step++]) {
-      if ((states[start] & (clock | VALID | NO_SAMPLE)) !== (levelBefore | VALID)) continue;
-      if ((states[ends[step]] & clock) !== (levelBefore ^ CLOCK)) continue;
-      picked[count] = start;
+    for (let step = from, state = states[changes.startOf(from)]; step < to; step++) {
+      const before = state;
+      state = states[ends[step]];
+      if ((before & beforeMask) !== beforeEdge || (state & clock) !== afterEdge) continue;
+      samples[count] = before;
       times[count++] = stepTimes[step];
     }
     this.count = count;
@@ -79,9 +89,9 @@ class RowSampler extends Sampler {
       const periods = Math.round((times[step] - this.previous) / this.period);
       // Only a balanced word can legally repeat. After any other, a missing row is a stopped clock.
       if (periods > 1 && periods <= LONGEST_REPEAT && isSample(states[start]) && ONES[states[start] & DATA] === 5) {
-        for (let repeat = 1; repeat < periods; repeat++) this.take(start, this.previous + repeat * this.period);
+        for (let repeat = 1; repeat < periods; repeat++) this.take(states[start], this.previous + repeat * this.period);
       }
-      if (isSample(states[ends[step]])) this.take(ends[step], times[step]);
+      if (isSample(states[ends[step]])) this.take(states[ends[step]], times[step]);
       this.previous = times[step];
     }
   }
@@ -111,7 +121,8 @@ class RecoveringSampler extends Sampler {
       const periods = Math.round(length / this.period);
       const repeats = periods <= LONGEST_REPEAT ? periods : this.words ? 1 : LONGEST_REPEAT;
       if (isSample(states[start])) {
-        for (let repeat = 0; repeat < repeats; repeat++) this.take(start, this.since + (repeat * length) / periods);
+        for (let repeat = 0; repeat < repeats; repeat++)
+          this.take(states[start], this.since + (repeat * length) / periods);
       }
       if (periods >= 1 && periods <= 5) this.period += (length / periods - this.period) * TRACKING;
       this.since = times[step];
@@ -124,7 +135,7 @@ class RecoveringSampler extends Sampler {
     const periods = Math.max(1, Math.round((now - this.since) / this.period));
     const repeats = periods <= (this.words ? LONGEST_REPEAT : 5) ? periods : 1;
     if (isSample(lastState) && this.since <= now) {
-      for (let repeat = 0; repeat < repeats; repeat++) this.take(0, this.since + repeat * this.period);
+      for (let repeat = 0; repeat < repeats; repeat++) this.take(lastState, this.since + repeat * this.period);
     }
   }
 

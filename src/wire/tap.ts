@@ -9,8 +9,6 @@ const STOPPED = 3;
 
 export class Tap {
   sampler!: Sampler;
-  /** What the sampler's picks refer to. */
-  states: Int32Array = new Int32Array(1);
   private readonly packer: Packer;
   private now = -Infinity;
   /** Ticks and periods while the clock runs; the last sample's time and the interval before it. */
@@ -41,15 +39,13 @@ export class Tap {
 
   run(changes: Changes, from: number, to: number): void {
     this.packer.run(changes, from, to);
-    this.states = this.packer.states;
-    this.sampler.run(this.states, changes, from, to);
+    this.sampler.run(this.packer.states, changes, from, to);
     this.now = changes.times[to - 1];
     this.measure();
   }
 
   finish(): void {
     this.sampler.finish(this.packer.state, this.now);
-    this.states = Int32Array.of(this.packer.state);
     this.measure();
   }
 
