@@ -17,6 +17,7 @@ import { findLink, type Request } from './find-link.js';
 import { type Given, resolveGiven } from './given.js';
 import type { Plan } from './plan.js';
 import { Sentinel } from './sentinel.js';
+import { Sleepers } from './sleepers.js';
 import { FEW_SIGNALS } from './strobes.js';
 import { Window } from './window.js';
 
@@ -28,8 +29,6 @@ const RUN_UP = STRIDE / 2;
 const AMPLE_WEIGHT = 4 * STRIDE;
 const DELIVERY_STEPS = 1 << 12;
 const ENOUGH_PACKETS = 4;
-/** Changes that wake a quiet signal. */
-const WAKING_CHANGES = 64;
 /** Windows in which the slow search runs. A link that never idles shows in the first few. */
 const THOROUGH_ATTEMPTS = 3;
 
@@ -47,6 +46,7 @@ export interface Consumer {
 export class Acquisition {
   /** Set once decoding has begun. */
   plan: Plan | undefined;
+  /** Gone once nothing is left to decide. */
   private window: Window | undefined;
   private readonly given: Given;
   private readonly backlog = new Backlog();
@@ -61,7 +61,7 @@ export class Acquisition {
   private firstFault: InputError | undefined;
   private failures = 0;
   private revisions = 0;
-  private patience: Float64Array | undefined;
+  private sleepers: Sleepers | undefined;
 
   constructor(
     private readonly capture: Capture,
@@ -72,11 +72,6 @@ export class Acquisition {
     this.window = new Window(capture);
     // The more signals there are, the less of a window is the link.
     this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(STRIDE / 4, 64 * capture.signals.length));
-  }
-
-  /** Nothing is left to decide. */
-  get settled(): boolean {
-    return this.window === undefined;
   }
 
   *accept(changes: Changes): Generator<void, void> {
@@ -155,6 +150,7 @@ export class Acquisition {
     if (idlePlan && Object.values(idlePlan.lanes).every(({ named }) => named))
       return yield* this.begin(idlePlan, window);
     if (occasion === 'end') {
+      // With so few columns, the one that could not be read was surely needed.
       if (this.firstFault && this.capture.signals.length <= 4) throw this.firstFault;
       throw new InputError(this.failure!.message + (this.firstFault ? `\n  also: ${this.firstFault.message}` : ''));
     }
@@ -190,40 +186,23 @@ export class Acquisition {
     const unsettled = lanes.filter(({ settled }) => !settled).map(({ wiring }) => wiring);
     const missing =
       lanes.length === 1 && DIRECTIONS.some((dir) => !plan.lanes[dir] && this.given[dir]?.lines.length !== 0);
-    const patience = missing ? this.wakeCounts(window) : undefined;
-    const watching = unsettled.length > 0 || patience?.some((changes) => changes > 0);
+    const sleepers = missing ? (this.sleepers ??= new Sleepers(window)) : undefined;
+    const watching = unsettled.length > 0 || sleepers?.any;
 
     const used = new Set(Object.values(plan.lanes).flatMap(({ wiring }) => signalsOf(wiring)));
     const { signals, watched } = this.capture;
     for (const [signal, { bookkeeping }] of signals.entries()) {
       const mayMatter =
-        plan.relevant.has(signal) || patience?.[signal] || (!this.plan && signals.length <= FEW_SIGNALS);
+        plan.relevant.has(signal) || sleepers?.has(signal) || (!this.plan && signals.length <= FEW_SIGNALS);
       if (!used.has(signal) && !bookkeeping && !(watching && mayMatter)) watched[signal] = 0;
     }
     this.sentinel = watching
-      ? new Sentinel(unsettled.length > 0 ? [...unsettled, ...plan.spares] : [], patience, window)
+      ? new Sentinel(unsettled.length > 0 ? [...unsettled, ...plan.spares] : [], sleepers, window)
       : undefined;
     this.watchedSteps = window.changes.steps;
     yield* this.moveOn(window);
     if (!watching) this.window = undefined;
   }
-
-  /** A signal that has woken without becoming a direction must do more before it is looked at again. */
-  private wakeCounts({ changes }: Window): Float64Array {
-    const { signals, watched } = this.capture;
-    const counts = new Float64Array(signals.length);
-    for (let at = 0; at < changes.count; at++) counts[changes.signals[at]]++;
-    const before = this.patience;
-    const woken = WAKING_CHANGES * 4 ** this.revisions;
-    return (this.patience = counts.map((count, signal) => {
-      if (before) return watched[signal] && (before[signal] || (this.sleepers.has(signal) ? woken : 0));
-      if (count >= WAKING_CHANGES * 4 || !signals[signal].logic || signals[signal].width > 32) return 0;
-      this.sleepers.add(signal);
-      return WAKING_CHANGES;
-    }));
-  }
-
-  private readonly sleepers = new Set<number>();
 
   /** Passes on all that the window holds, and keeps only a run-up. */
   private *moveOn(window: Window): Generator<void, void> {

@@ -4,7 +4,7 @@ import type { Remark } from '../findings.js';
 import { type ConventionName, CONVENTIONS, type Conventions, type DecodeOptions } from '../options.js';
 import type { CaptureRecord, Setting } from '../records.js';
 import { carriesWords, type Wiring } from '../wire/wiring.js';
-import type { Choice } from './search.js';
+import type { Choice } from './pool.js';
 
 export interface Settlement {
   conventions: CaptureRecord['conventions'];

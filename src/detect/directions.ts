@@ -4,7 +4,7 @@ import type { Capture } from '../capture/capture.js';
 import { type Direction, DIRECTIONS, opposite, type Source } from '../records.js';
 import { lineKey } from '../wire/wiring.js';
 import { directionHint, scopeOf } from './names.js';
-import type { Choice } from './search.js';
+import type { Choice } from './pool.js';
 
 export interface Assigned extends Choice {
   label: Source;

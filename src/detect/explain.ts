@@ -8,7 +8,8 @@ import { listSome, plural, round } from '../units.js';
 import { carriesWords, type Line, lineKey, type Wiring } from '../wire/wiring.js';
 import { type Assignment, isCopy } from './directions.js';
 import { describeSignals, isClockName, lineName } from './names.js';
-import type { Choice, Search } from './search.js';
+import type { Choice } from './pool.js';
+import type { Search } from './search.js';
 import { clockPeriod, isUndersampled, resolution } from './timing.js';
 
 const FEWEST_SAMPLES_PER_CLOCK = 4;
@@ -38,7 +39,7 @@ export function explainFailure(search: Search, options: DecodeOptions): Failure 
       lines.map((line) => lineName(capture, line)),
       8,
     );
-  const foreign = search.readings.find((reading) => reading.foreign && reading.believable);
+  const foreign = search.pool.readings.find((reading) => reading.foreign && reading.believable);
   const wires = active.flatMap((signal) => survey.togglingLines(signal));
   const fastest = best(wires, ({ signal }) => survey.changesOf(signal)) as Line | undefined;
   // Data can be as steady as a clock, but cannot change twice as often as all other data.
@@ -97,7 +98,7 @@ export function remarkOn(search: Search, assignment: Assignment, open: Direction
     const flags = `--${dir} ${spell(rival)}${edge} --bit-order ${rival.bitOrder} --striping ${rival.striping}`;
     remarks.push({ code: 'ambiguous-reading', message: `${flags} fits equally and gives different transactions` });
   }
-  const others = search
+  const others = search.pool
     .choices()
     .filter(
       (other) => other.reading.hasPackets && !chosen.some((it) => it.reading === other.reading || isCopy(it, other)),
@@ -130,7 +131,7 @@ export function remarkOn(search: Search, assignment: Assignment, open: Direction
 
 function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] | undefined {
   const { survey } = search;
-  const decoded = [...chosen, ...search.choices().filter(({ reading }) => reading.hasPackets || reading.isIdle)];
+  const decoded = [...chosen, ...search.pool.choices().filter(({ reading }) => reading.hasPackets || reading.isIdle)];
   const used = new Set(decoded.flatMap(({ reading }) => reading.wiring.lines.map(lineKey)));
   const pace = Math.max(LIVELY, survey.changesOf(chosen[0].reading.wiring.lines[0].signal) / 8);
   const unused = (line: Line): boolean => !used.has(lineKey(line)) && survey.changesOf(line.signal) >= pace;

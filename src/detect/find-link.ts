@@ -7,10 +7,13 @@ import { settleConventions } from './conventions.js';
 import { type Assigned, assignDirections, type Assignment } from './directions.js';
 import { explainFailure, type Failure, remarkOn, rivalOf } from './explain.js';
 import { type Given, givenLines } from './given.js';
+import { hasManyGroups, readGiven, readGroups } from './group-search.js';
+import { readUnclocked, searchLines } from './line-search.js';
 import { directionHint } from './names.js';
 import type { LanePlan, Plan } from './plan.js';
+import type { Choice } from './pool.js';
 import { Reading } from './reading.js';
-import { type Choice, Search } from './search.js';
+import { Search } from './search.js';
 import { Survey } from './survey.js';
 import type { Window } from './window.js';
 
@@ -21,29 +24,44 @@ export interface Request {
   options: DecodeOptions;
   /** Directions that an earlier window has settled. */
   fixed: Partial<Record<Direction, Wiring>>;
+  /** Worth the slow search for a link that never idles. */
   thorough: boolean;
+}
+
+/** From the cheapest and likeliest readings to the dearest, until `enough` is met. */
+function explore(search: Search, thorough: boolean, enough: () => boolean): void {
+  const groups = (hinted: boolean) => search.groups.filter(({ hint }) => (hint !== undefined) === hinted);
+  const stages = [
+    () => readGroups(search, groups(true), enough, hasManyGroups(search)),
+    () => readGroups(search, groups(false), enough, hasManyGroups(search)),
+    () => searchLines(search, enough, true),
+    () => thorough && hasManyGroups(search) && readGroups(search, search.groups, enough, false),
+    () => thorough && searchLines(search, enough, false),
+    () => readUnclocked(search),
+  ];
+  for (const stage of stages) if (!enough()) stage();
 }
 
 export function findLink(window: Window, { given, options, fixed, thorough }: Request): Plan | Failure {
   const { capture } = window;
   const fixedLines = Object.values(fixed).flatMap(({ lines, strobe }) => [...lines, ...controlLines(strobe)]);
   const taken = new Set([...givenLines(given), ...fixedLines].map(lineKey));
-  const search = new Search(new Survey(window), given, options, taken, thorough);
+  const search = new Search(new Survey(window), given, options, taken);
 
   const known: Assignment = {};
   for (const dir of DIRECTIONS) {
     const [wiring, lines] = [fixed[dir], given[dir]];
     const choice = wiring
       ? { reading: new Reading(wiring, 'given', 0, window), ties: [] }
-      : lines?.lines.length && search.readGiven({ ...lines, hint: dir });
+      : lines?.lines.length && readGiven(search, { ...lines, hint: dir });
     if (choice) known[dir] = { ...choice, label: 'given' };
   }
   const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir]);
   const usable = ({ reading }: Choice): boolean => options.layer === 'symbols' || !reading.foreign;
-  const assign = (): Assignment => assignDirections(capture, search.choices().filter(usable), known, open);
+  const assign = (): Assignment => assignDirections(capture, search.pool.choices().filter(usable), known, open);
   const isSound = (lane: Assigned | undefined): boolean =>
     lane !== undefined && (lane.reading.convincing || (lane.reading.flawless && lane.reading.provenance === 'group'));
-  search.explore(() => {
+  explore(search, thorough, () => {
     const assignment = assign();
     return open.every((dir) => isSound(assignment[dir]));
   });
@@ -84,7 +102,7 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
       named: provenance === 'given' || (provenance === 'group' && hinted),
     };
   };
-  const spares = search
+  const spares = search.pool
     .choices()
     .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading === reading));
   const wirings = [...chosen, ...spares].map(({ reading }) => reading.wiring);

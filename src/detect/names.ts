@@ -29,7 +29,7 @@ export function directionHint(signal: Signal): Direction | undefined {
 }
 
 /** The number that the file gives to a bit, where bit 0 is the rightmost. */
-export function bitLabel({ names: [{ range: bounds }] }: Signal, bit: number): number {
+function bitLabel({ names: [{ range: bounds }] }: Signal, bit: number): number {
   return bounds ? bounds[1] + (bounds[0] >= bounds[1] ? bit : -bit) : bit;
 }
 

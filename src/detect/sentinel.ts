@@ -3,18 +3,16 @@ import { CONTROL } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
 import { Lane } from '../wire/lane.js';
 import type { Wiring } from '../wire/wiring.js';
+import type { Sleepers } from './sleepers.js';
 import type { Window } from './window.js';
 
 export class Sentinel {
   private readonly lanes: Lane[];
 
-  /**
-   * Starts at the end of the window. `patience` holds, for each quiet signal that might be a missing direction,
-   * the number of changes that it may still make unremarked; 0 for any other signal.
-   */
+  /** Starts at the end of the window. */
   constructor(
     wirings: Wiring[],
-    private readonly patience: Float64Array | undefined,
+    private readonly sleepers: Sleepers | undefined,
     private readonly window: Window,
   ) {
     this.lanes = wirings.map((wiring) => Lane.of(wiring, window.start));
@@ -23,12 +21,7 @@ export class Sentinel {
 
   /** Looks at the window from this step on. */
   notices(from: number): boolean {
-    const { patience } = this;
-    const { changes } = this.window;
-    let woken = false;
-    for (let at = changes.startOf(from); patience && at < changes.count; at++) {
-      if (patience[changes.signals[at]] > 0 && --patience[changes.signals[at]] === 0) woken = true;
-    }
+    const woken = this.sleepers?.wake(this.window.changes, from) ?? false;
     return this.lanesSpeak(from) || woken;
   }
 

@@ -16,7 +16,8 @@ const MOST_VALIDS = 12;
 type ClockStrobe = Extract<Strobe, { kind: 'clock' }>;
 
 export class Strobes {
-  private readonly wires: Line[];
+  /** Lines that change, and could be a clock, a strobe or a pin on their own. */
+  readonly wires: Line[];
   private clockLines: Line[] | undefined;
 
   constructor(
@@ -34,14 +35,13 @@ export class Strobes {
     return (this.clockLines ??= this.given.clock ? [this.given.clock] : this.findClocks());
   }
 
-  /** For pins. A line's own timing is tried apart from these, and last. */
   forPins(): Strobe[] {
     const plain = [...this.clocks.flatMap((clock) => this.edgesOf(clock)), ...this.rows(undefined)];
     const valids = this.namedValids(undefined).slice(0, 2);
     return this.given.valid ? this.gate(plain, [this.given.valid]) : [...plain, ...this.gate(plain, valids)];
   }
 
-  *forWords(lines: Line[], hint: Direction | undefined): Generator<Strobe> {
+  forWords(hint: Direction | undefined): Strobe[] {
     const { survey, given } = this;
     const wrongSide = (line: Line): number =>
       Number((directionHint(survey.capture.signals[line.signal]) ?? hint) !== hint);
@@ -50,17 +50,15 @@ export class Strobes {
       clocks.filter((clock) => this.isNamedClock(clock) === wanted).flatMap((clock) => this.edgesOf(clock)),
     );
     const plain = [...named, ...this.rows(rowPeriod(survey)), ...unnamed];
-    if (given.valid) return yield* this.gate([...plain, ...this.recovered(lines)], [given.valid]);
-    yield* this.gate(plain, this.namedValids(hint));
-    yield* plain;
-    if (survey.capture.signals.length <= FEW_SIGNALS)
-      yield* this.gate(plain.slice(0, 3), this.wires.slice(0, MOST_VALIDS));
-    yield* this.recovered(lines);
+    if (given.valid) return this.gate(plain, [given.valid]);
+    const anyWire = survey.capture.signals.length <= FEW_SIGNALS ? this.wires.slice(0, MOST_VALIDS) : [];
+    return [...this.gate(plain, this.namedValids(hint)), ...plain, ...this.gate(plain.slice(0, 3), anyWire)];
   }
 
   recovered(lines: Line[]): Strobe[] {
-    const period = this.given.clock ? undefined : recoverPeriod(this.survey, lines);
-    return period ? [{ kind: 'recovered', period }] : [];
+    const { clock, valid } = this.given;
+    const period = clock ? undefined : recoverPeriod(this.survey, lines);
+    return period ? [{ kind: 'recovered', period, valid }] : [];
   }
 
   edgesOf(clock: Line): ClockStrobe[] {

@@ -13,7 +13,7 @@ const LONGEST_HOLD = 1024;
 
 export const NEXT_SHIFT = 29;
 /** The word tells which disparity it was sent at, or is an error. */
-export const CHECKS = 1;
+const CHECKS = 1;
 const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
 
 /** At `disparity << 10 | code`: the symbol's value and flags, the next disparity, and CHECKS. */

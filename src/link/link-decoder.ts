@@ -3,9 +3,9 @@ import { CONTROL, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
 import type { Conventions } from '../options.js';
 import type { Place } from '../records.js';
-import { formatDuration } from '../units.js';
 import type { Wiring } from '../wire/wiring.js';
 import { Assembler } from './assembler.js';
+import { type Culprit, findCulprit } from './culprit.js';
 import type { Step } from './framer.js';
 import type { Grammar } from './grammar.js';
 import { LineMonitor } from './line-monitor.js';
@@ -16,15 +16,13 @@ import type { PacketSink, Progress } from './packet.js';
 import { PinBlame } from './pin-blame.js';
 import { diagnose, judgeResume, type Lookahead, WAIT } from './repair.js';
 import type { Reporter } from './reporter.js';
-import { type Culprit, Signalling, type SignallingHost } from './signalling.js';
+import { Signalling, type SignallingHost } from './signalling.js';
 
 /** Idle symbols after which all doubt ends. With the 64 between ticks, that is within 1,000. */
 export const SETTLING_IDLE = 896;
 /** A capture that opens with this many idles is taken to open between packets. */
 const QUIET_START = 16;
 const LONGEST_RIVALRY = 4096;
-/** How far back an /E/ may point. */
-const PEER_ERROR_REACH = 512;
 /** Places in `counts` for symbols that have no value, or the wrong disparity. */
 export const INVALID_COUNT = 512;
 export const DISPARITY_COUNT = 513;
@@ -146,25 +144,7 @@ export class LinkDecoder implements Progress, SignallingHost {
 
   culprit(): Culprit | undefined {
     const { peer } = this;
-    if (!peer?.locked) return undefined;
-    const { latest, latestBad, activePlace } = peer.assembler;
-    const recent = <T extends Place>(place?: T): T | undefined =>
-      place && peer.index - place.index <= PEER_ERROR_REACH ? place : undefined;
-    const name = (what: string, place: Place): Culprit => {
-      const when = place.time === null ? '' : `${formatDuration(place.time)}, `;
-      return { place, description: `${place.dir} ${what} (${when}symbol ${place.index})` };
-    };
-    const fault = recent(peer.lastFault);
-    if (fault && activePlace && activePlace.index <= fault.index)
-      return name('damaged packet in progress', activePlace);
-    const bad = recent(latestBad);
-    const packet = bad && (!fault || fault.index <= bad.index + bad.symbols + PEER_ERROR_REACH / 8) ? bad : undefined;
-    if (fault && !packet) return name('bad symbol', fault);
-    const suspect = packet ?? recent(latest);
-    if (!suspect) return activePlace && name('packet in progress', activePlace);
-    const described = `${suspect.kind}${suspect.address ? ` at ${suspect.address}` : ''}`;
-    const culprit = name(packet ? `damaged ${described}` : described, suspect);
-    return packet ? culprit : { ...culprit, description: `${culprit.description}, which looks whole here` };
+    return peer?.locked ? findCulprit(peer.assembler, peer.lastFault, peer.index) : undefined;
   }
 
   initialise(): void {

@@ -3,6 +3,7 @@ import { finding } from '../findings.js';
 import type { Conventions } from '../options.js';
 import type { Place } from '../records.js';
 import type { Slot } from '../timeline.js';
+import type { Culprit } from './culprit.js';
 import { FlowControl } from './flow-control.js';
 import type { Step } from './framer.js';
 import type { LinkState } from './link-state.js';
@@ -13,11 +14,6 @@ import type { Reporter } from './reporter.js';
 const REPEATED_ERROR = 4;
 
 const NEXT_INIT_SET = 8;
-
-export interface Culprit {
-  place: Place;
-  description: string;
-}
 
 export interface SignallingHost {
   readonly nibbleOrder: Conventions['nibbleOrder'];
@@ -94,7 +90,7 @@ export class Signalling {
     const culprit = this.host.culprit();
     const about = culprit ? `most likely the ${culprit.description}` : 'no likely cause is in the capture';
     const record = finding('peer-error', place, `/E/: the sender received something bad; ${about}`);
-    if (culprit) record.cause = { dir: culprit.place.dir, time: culprit.place.time, index: culprit.place.index };
+    if (culprit) record.cause = culprit.place;
     this.reporter.reserve().close(record);
   }
 }

@@ -1,10 +1,11 @@
 /** Both ends of a link, playing a script clock by clock. */
-import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, MASK, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
+import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
 import { InputError } from '../errors.js';
 import type { Conventions } from '../options.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Random } from './random.js';
+import { randomAddress, randomTransfer } from './random-transfers.js';
 import type { Step, TransferStep } from './script.js';
 import { Sender } from './sender.js';
 import { Serialiser } from './serialiser.js';
@@ -14,9 +15,6 @@ const MARGIN = 24;
 /** The version byte is unpublished, so this is a stand-in. */
 const VERSION_BYTE = 0x02;
 const MOST_OUTSTANDING = 4;
-const REGIONS = [0x0000_0000, 0x0400_0000, 0x8000_0000];
-/** Registers whose random contents leave the address map alone. */
-const HARMLESS_REGISTERS = [0x08, 0x10, 0x14];
 
 export interface ModelSettings extends Conventions {
   pins: Record<Direction, number>;
@@ -166,9 +164,7 @@ export class LinkModel {
         this.outstanding[dir] < MOST_OUTSTANDING &&
         random.chance(0.04)
       ) {
-        const near = random.chance(0.6);
-        addresses[dir] =
-          (near ? addresses[dir] + 4 * random.below(32) : REGIONS[random.below(3)] + 4 * random.below(1 << 18)) >>> 0;
+        addresses[dir] = randomAddress(random, addresses[dir]);
         this.transfer(randomTransfer(random, dir, addresses[dir]));
         left--;
       }
@@ -183,25 +179,4 @@ export class LinkModel {
     yield* this.drain();
     for (const dir of DIRECTIONS) senders[dir].jitter = undefined;
   }
-}
-
-function randomTransfer(random: Random, dir: Direction, memoryAddress: number): TransferStep {
-  const roll = random.below(20);
-  const kind =
-    roll < 10 ? 'write' : roll < 17 ? 'read' : roll < 18 ? 'interrupt' : roll < 19 ? 'config-write' : 'config-read';
-  const inMemory = kind === 'write' || kind === 'read';
-  let data = random.bytes(inMemory && random.chance(0.55) ? 4 * (2 + random.below(15)) : 4);
-  if (kind === 'write' && random.chance(0.1)) data = data.map((byte, at) => (at & 2 ? byte : MASK));
-  const address = inMemory ? memoryAddress : kind === 'interrupt' ? undefined : HARMLESS_REGISTERS[random.below(3)];
-  return {
-    do: 'transfer',
-    dir,
-    kind,
-    address,
-    data,
-    latency: 4 + random.below(40),
-    answered: true,
-    blocking: false,
-    times: 1,
-  };
 }

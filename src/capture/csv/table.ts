@@ -1,5 +1,5 @@
 /** Finds the table in the first lines of a file: its delimiter, its header, and where its samples begin. */
-import { best, groupBy, range } from '../../arrays.js';
+import { best, groupBy, range, sum } from '../../arrays.js';
 import { DELIMITERS, isBlank, isComment, splitCells } from './cells.js';
 
 export interface Table {
@@ -31,7 +31,9 @@ function looksLikeSamples(cells: string[]): boolean {
 
 /** Of the rows above the samples, the last with the most names. Returns -1 if there is none. */
 function findHeader(rows: string[][], width: number): number {
-  const nameCount = (row: string[]): number => row.filter((cell) => cell !== '' && !isValue(cell)).length;
+  // A heading such as D0 could also be hex, and counts half.
+  const nameCount = (row: string[]): number =>
+    sum(row.map((cell) => (cell !== '' && !isValue(cell) ? 1 : /^[a-f]/i.test(cell) ? 0.5 : 0)));
   const score = (at: number): number =>
     isAnnotation(rows[at]) && at > 0 ? -1 : nameCount(rows[at]) + (rows[at].length >= width ? 1e6 : 0);
   return best(range(rows.length).reverse(), score) ?? -1;

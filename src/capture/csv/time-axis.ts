@@ -12,7 +12,7 @@ const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:[.,]\d+)?$/;
 /** Ticks are picoseconds wherever the unit is known. */
 const TICK_EXPONENT = -3;
 
-export const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** The one place where a number becomes ticks, so that both row parsers agree to the last bit. */
 export function toTicks(mantissa: number, power: number, scale: number, start: number): number {

@@ -2,9 +2,9 @@
 
 export const NO_SIGNAL = -1;
 /** Ids of one or two bytes index the table directly. */
-export const SHORT_IDS = 1 << 16;
+const SHORT_IDS = 1 << 16;
 
-export function extendHash(hash: number, byte: number): number {
+function extendHash(hash: number, byte: number): number {
   return (Math.imul(hash, 257) + byte) | 0;
 }
 
