@@ -64,11 +64,16 @@ test('a dropped or added bit costs at most 3 writes', () =>
     expect(trusted.length).toBeGreaterThanOrEqual(17);
   }));
 
-test('a capture cut anywhere has no error and invents nothing', () =>
+test('a capture cut in its traffic has no error and invents nothing', () =>
   holds(80, { seed: seeds, start: shares, symbols: fc.boolean() }, async ({ seed, start, symbols }) => {
     const { text, sent } = synth('random 40', { seed, format: 'csv', symbols });
     const [header, ...rows] = text.trim().split('\n');
     const from = Math.floor((start * rows.length) / 2);
+    // What was outstanding before a quiet start cannot be known; see docs/damage.md.
+    const opening = await run(`${[header, ...rows.slice(from, from + (symbols ? 16 : 130))].join('\n')}\n`).catch(
+      () => undefined,
+    );
+    fc.pre(opening?.transactions.length !== 0);
     const { transactions, summary } = await run(
       `${[header, ...rows.slice(from, from + rows.length / 2)].join('\n')}\n`,
     );

@@ -1,4 +1,4 @@
-/** Keeps a long decode answerable: it lets Ctrl-C in, and shows progress on a terminal. */
+/** Keeps a long decode answerable: it lets Ctrl-C in, trims the heap, and shows progress on a terminal. */
 import type { ByteSource } from '../input/bytes.js';
 import { stderr } from './terminal.js';
 
@@ -10,15 +10,6 @@ export const INTERRUPTED = 130;
 
 /** Signals arrive only when the event loop turns, which reading a file never makes it do. */
 export const letSignalsIn = (): Promise<void> => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
-
-let heapTuned: Promise<void> | undefined;
-
-/** Given a long run and a large machine, V8 lets garbage grow to several times what is in use. */
-async function keepHeapSmall(): Promise<void> {
-  const { setFlagsFromString } = await import('node:v8');
-  setFlagsFromString('--semi-space-growth-factor=1');
-  setFlagsFromString('--heap-growing-percent=40');
-}
 
 export class Pacer {
   private readonly controller = new AbortController();
@@ -46,7 +37,7 @@ export class Pacer {
   async turn(): Promise<void> {
     await letSignalsIn();
     this.lastTurn = Date.now();
-    if (this.lastTurn - this.started > LONG_RUN_MS) await (heapTuned ??= keepHeapSmall());
+    if (this.lastTurn - this.started > LONG_RUN_MS) (await import('./heap.js')).trimHeap();
     if (!this.showProgress || this.lastTurn - this.started < PROGRESS_AFTER_MS) return;
     const { bytesRead, file } = this.source;
     const share = file

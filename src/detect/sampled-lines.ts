@@ -1,5 +1,5 @@
 /** Single lines as one strobe samples them, and the quick tests that rule out most guesses about them. */
-import { grown, range } from '../arrays.js';
+import { grown } from '../arrays.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
 import { IDLE } from '../link/ordered-sets.js';
 import { type Line, lineKey, MOST_PINS, type Strobe, WORD_BITS } from '../wire/wiring.js';
@@ -139,5 +139,7 @@ export function probe(pins: SampledLine[], around: number, words: 'code' | 'idle
     }
     if (alive === 0) return 0;
   }
-  return range(WORD_BITS).reduce((found, boundary) => found | ((alive >> (2 * boundary)) & 3), 0);
+  let found = 0;
+  for (; alive !== 0; alive >>= 2) found |= alive & 3;
+  return found;
 }

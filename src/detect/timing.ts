@@ -38,7 +38,7 @@ export function clockPeriod(survey: Survey, { signal, bit }: Line): number | und
 export function recoverPeriod(survey: Survey, lines: Line[]): number | undefined {
   const signals = new Set(lines.map(({ signal }) => signal));
   const mask = lines.reduce((bits, { bit }) => bits | (1 << bit), 0);
-  const times = new Set([...signals].flatMap((signal) => survey.changeTimes(signal, mask, 4 * ENOUGH_TIMES)));
+  const times = new Set([...signals].flatMap((signal) => survey.changeTimes(signal, mask, ENOUGH_TIMES)));
   const gaps = intervals(Float64Array.from(times).sort());
   const shortest = quantile(gaps, lines.length === 1 ? 0.08 : 0.5);
   const singles = gaps.filter((gap) => gap >= shortest * 0.7 && gap < shortest * 1.6);
