@@ -1,7 +1,7 @@
 /** Returns the array if it holds `length` items, else a larger copy. */
 export function grown<T extends Int32Array | Float64Array>(array: T, length: number): T {
   if (length <= array.length) return array;
-  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, Math.ceil(array.length * 1.5)));
+  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, array.length * 2));
   larger.set(array);
   return larger;
 }

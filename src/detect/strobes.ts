@@ -11,6 +11,7 @@ import { clockPeriod, recoverPeriod, rowPeriod } from './timing.js';
 export const FEW_SIGNALS = 64;
 const CLOCKS_AMONG_MANY = 8;
 const CLOCKS_FOR_WORDS = 6;
+const MOST_TIMED_WIRES = 256;
 const MOST_VALIDS = 12;
 
 type ClockStrobe = Extract<Strobe, { kind: 'clock' }>;
@@ -101,7 +102,10 @@ export class Strobes {
   private findClocks(): Line[] {
     const { survey } = this;
     const { signals } = survey.capture;
-    const steady = this.wires.flatMap((line) => {
+    // A clock changes more often than its data, so among many signals only the busiest need be timed.
+    const busiest = this.wires.toSorted((a, b) => survey.changesOf(b.signal) - survey.changesOf(a.signal));
+    const timed = busiest.filter((line, place) => place < MOST_TIMED_WIRES || this.isNamedClock(line));
+    const steady = timed.flatMap((line) => {
       const named = this.isNamedClock(line);
       const period = clockPeriod(survey, line) ?? (named ? Infinity : undefined);
       const rank = named ? (/vlynq/i.test(signals[line.signal].names[0].path) ? 0 : 1) : 2;
