@@ -1,5 +1,5 @@
 import { inFile } from './errors.js';
-import { type Chunks, openSource } from './input/bytes.js';
+import { openSource } from './input/bytes.js';
 import type { DecodeOptions } from './options.js';
 import { decodeSource } from './pipeline/decode.js';
 import type { DecodedRecord } from './records.js';
@@ -21,7 +21,10 @@ export type {
  * Decodes a capture, given as a path or as chunks of bytes, into the records that `--json` prints.
  * Throws InputError where the command would exit 2, after yielding all that came before the fault.
  */
-export async function* decode(input: string | Chunks, options: DecodeOptions = {}): AsyncGenerator<DecodedRecord> {
+export async function* decode(
+  input: string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  options: DecodeOptions = {},
+): AsyncGenerator<DecodedRecord> {
   try {
     const source = openSource(input instanceof Uint8Array ? [input] : input);
     for await (const records of decodeSource(source, options)) yield* records;

@@ -129,6 +129,10 @@ describe('gaps in the recording', () => {
       `${ILA}\n${[...first.entries(), ...second.entries()].map(([at, word], row) => `${row},${at},0,${word}\n`).join('')}`,
     ],
     [
+      'an ILA window in a VCD',
+      `$version Vivado v2020.2 $end $scope module dut $end $var reg 10 t tx $end $var reg 1 w _WINDOW $end $enddefinitions $end\n${[...first, ...second].map((word, at) => `#${at} b${word} t ${Number(at >= first.length)}w\n`).join('')}`,
+    ],
+    [
       '$dumpoff',
       `$timescale 1ns $end $var reg 1 ! clk $end $var reg 10 t tx $end $enddefinitions $end\n${clocked(first, 0)}#99 $dumpoff x! bx t $end #900 $dumpon $end\n${clocked(second, 900)}`,
     ],

@@ -7,8 +7,8 @@ import { WORD_BITS } from '../wire/wiring.js';
 import { LINK_TIMEOUT_CLOCKS, PULSE_CLOCKS } from './ordered-sets.js';
 import { event, type Reporter } from './reporter.js';
 
-/** Room for a pulse to wait behind a packet on one pin. */
-const LATE_CLOCKS = PULSE_CLOCKS + 768;
+/** An eighth over is late. A pulse may stand anywhere, so it need never wait for a packet. */
+const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
 
 export class LinkState {
   private state: 'unknown' | 'initialising' | 'up' = 'unknown';
