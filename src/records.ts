@@ -4,6 +4,7 @@ import type { ConventionName, Conventions } from './options.js';
 
 export const DIRECTIONS = ['tx', 'rx'] as const;
 export type Direction = (typeof DIRECTIONS)[number];
+export type ByDirection<T> = Partial<Record<Direction, T>>;
 
 export function opposite(dir: Direction): Direction {
   return dir === 'tx' ? 'rx' : 'tx';
@@ -68,7 +69,7 @@ export interface CaptureRecord {
   schema: 1;
   format: 'vcd' | 'csv' | 'sigrok';
   dialect: string;
-  signals: Partial<Record<Direction, DirectionSignals>>;
+  signals: ByDirection<DirectionSignals>;
   conventions: { [Name in ConventionName]: Setting<Conventions[Name]> };
   /** The flags that would pin every setting. */
   flags: string[];

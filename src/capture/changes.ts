@@ -99,3 +99,8 @@ export class Snapshot {
     return copy;
   }
 }
+
+/** The bits of a level that a signal of this width has; a level holds at most 32. */
+export function levelMask(width: number): number {
+  return width >= 32 ? -1 : 2 ** width - 1;
+}

@@ -1,7 +1,7 @@
 /** Picks the two directions out of all the lines that decode, and says which is tx. */
 import { best } from '../arrays.js';
 import type { Capture } from '../capture/capture.js';
-import { type Direction, DIRECTIONS, opposite, type Source } from '../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite, type Source } from '../records.js';
 import { lineKey } from '../wire/wiring.js';
 import { directionHint, scopeOf } from './names.js';
 import type { Choice } from './pool.js';
@@ -10,7 +10,7 @@ export interface Assigned extends Choice {
   label: Source;
 }
 
-export type Assignment = Partial<Record<Direction, Assigned>>;
+export type Assignment = ByDirection<Assigned>;
 
 /** `known`: directions that flags or earlier evidence have fixed. `open`: those still to be found. */
 export function assignDirections(

@@ -1,7 +1,7 @@
 /** Works out the link from one window of the capture. */
 import { sum } from '../arrays.js';
 import type { DecodeOptions } from '../options.js';
-import { type Direction, DIRECTIONS } from '../records.js';
+import { type ByDirection, DIRECTIONS } from '../records.js';
 import { controlLines, lineKey, signalsOf, type Wiring } from '../wire/wiring.js';
 import { settleConventions } from './conventions.js';
 import { type Assigned, assignDirections, type Assignment } from './directions.js';
@@ -23,7 +23,7 @@ export interface Request {
   given: Given;
   options: DecodeOptions;
   /** Directions that an earlier window has settled. */
-  fixed: Partial<Record<Direction, Wiring>>;
+  fixed: ByDirection<Wiring>;
   /** Worth the slow search for a link that never idles. */
   thorough: boolean;
 }
@@ -39,7 +39,10 @@ function explore(search: Search, thorough: boolean, enough: () => boolean): void
     () => thorough && searchLines(search, enough, false),
     () => readUnclocked(search),
   ];
-  for (const stage of stages) if (!enough()) stage();
+  for (const stage of stages) {
+    if (enough()) return;
+    stage();
+  }
 }
 
 export function findLink(window: Window, { given, options, fixed, thorough }: Request): Plan | Failure {
@@ -80,33 +83,25 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
       message: `the signals of --${dir} do not decode here; check their names and order`,
     });
   }
+  const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
   const planOf = (lane: Assigned): LanePlan => {
-    const { wiring, period, provenance, isIdle } = lane.reading;
-    const { hasPackets, convincing } = lane.reading;
-    const proven =
-      !isIdle &&
-      !rivalOf(lane) &&
-      (provenance === 'search' ? convincing || packets === 0 : hasPackets || packets === 0);
-    const hinted = directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
+    const { wiring, period, provenance, isIdle, hasPackets, convincing } = lane.reading;
+    const rivalled = Boolean(rivalOf(lane));
+    const proven = !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? convincing : hasPackets));
+    const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
     return {
       wiring,
       period,
       label: lane.label,
-      source:
-        provenance === 'given'
-          ? 'given'
-          : proven || (provenance === 'group' && hinted && !rivalOf(lane))
-            ? 'detected'
-            : 'assumed',
+      source: provenance === 'given' ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
       settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
-      named: provenance === 'given' || (provenance === 'group' && hinted),
+      named: provenance === 'given' || namedGroup,
     };
   };
   const spares = search.pool
     .choices()
     .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading === reading));
   const wirings = [...chosen, ...spares].map(({ reading }) => reading.wiring);
-  const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
   const idle = chosen.every(({ reading }) => reading.isIdle);
   const otherLines = [...search.idleLike.values(), ...givenLines(given)];
   const relevant = new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]);

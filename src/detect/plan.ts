@@ -1,5 +1,5 @@
 import type { Remark } from '../findings.js';
-import type { CaptureRecord, Direction, Source } from '../records.js';
+import type { ByDirection, CaptureRecord, Source } from '../records.js';
 import type { Wiring } from '../wire/wiring.js';
 
 export interface LanePlan {
@@ -16,7 +16,7 @@ export interface LanePlan {
 
 /** Detection's result. */
 export interface Plan {
-  lanes: Partial<Record<Direction, LanePlan>>;
+  lanes: ByDirection<LanePlan>;
   conventions: CaptureRecord['conventions'];
   /** Whole packets in the window. */
   packets: number;

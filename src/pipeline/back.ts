@@ -13,6 +13,7 @@ import { LinkDecoder } from '../link/link-decoder.js';
 import { event, Reporter } from '../link/reporter.js';
 import type { DecodeOptions, Layer } from '../options.js';
 import {
+  type ByDirection,
   type DecodedRecord,
   type Direction,
   DIRECTIONS,
@@ -22,7 +23,7 @@ import {
 } from '../records.js';
 import { Timeline } from '../timeline.js';
 import { carriesWords, WORD_BITS } from '../wire/wiring.js';
-import type { ByDirection, Delivery, Message } from './messages.js';
+import type { Delivery, Message } from './messages.js';
 import { SymbolMerger } from './symbol-merger.js';
 import { TimeBase } from './time-base.js';
 

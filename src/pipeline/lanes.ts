@@ -5,10 +5,10 @@ import type { Consumer } from '../detect/acquisition.js';
 import type { Plan } from '../detect/plan.js';
 import type { Window } from '../detect/window.js';
 import type { Remark } from '../findings.js';
-import { type Direction, DIRECTIONS } from '../records.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../records.js';
 import { Lane } from '../wire/lane.js';
 import { signalsOf, wiringKey } from '../wire/wiring.js';
-import type { ByDirection, Message } from './messages.js';
+import type { Message } from './messages.js';
 
 export class Lanes implements Consumer {
   private byDirection: ByDirection<Lane> = {};

@@ -2,9 +2,7 @@
 import type { Capture } from '../capture/capture.js';
 import type { Plan } from '../detect/plan.js';
 import type { Remark } from '../findings.js';
-import type { Direction } from '../records.js';
-
-export type ByDirection<T> = Partial<Record<Direction, T>>;
+import type { ByDirection, Direction } from '../records.js';
 
 export interface Delivery {
   symbols: Int32Array;

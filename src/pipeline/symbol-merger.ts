@@ -5,9 +5,9 @@ import { codeText, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
 import type { LinkDecoder } from '../link/link-decoder.js';
 import type { Lookahead } from '../link/repair.js';
-import { type Direction, DIRECTIONS, perDirection, type SymbolRecord } from '../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, perDirection, type SymbolRecord } from '../records.js';
 import type { Timeline } from '../timeline.js';
-import type { ByDirection, Delivery } from './messages.js';
+import type { Delivery } from './messages.js';
 
 /** Symbols between two checks of the timeouts. */
 const TICK = 64;

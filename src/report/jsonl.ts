@@ -14,7 +14,7 @@ function isPlain(record: TransactionRecord): boolean {
 export function jsonLine(record: DecodedRecord | SignalRecord): string {
   if (record.type === 'symbol') return `${JSON.stringify(record)}\n`;
   if (record.type !== 'transaction' || !isPlain(record)) return `${printable(JSON.stringify(record))}\n`;
-  // The same text as JSON.stringify gives, in a third of the time.
+  // The same text as JSON.stringify gives, without its walk over the object.
   const { kind, dir, time, index, address, length, data, endTime, latency } = record;
   const start = `{"type":"transaction","kind":"${kind}","dir":"${dir}","time":${time},"index":${index},"address":"${address}"`;
   const end = latency === undefined ? '}\n' : `,"latency":${latency}}\n`;

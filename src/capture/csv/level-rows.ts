@@ -3,6 +3,7 @@
  * Two cells are one 32-bit word, which is compared with the same word of the row before.
  */
 import { allDigits, CR, FOUR_ZEROS, fourDigits, LF, SPACE } from '../text.js';
+import { pastLineEnd } from './cells.js';
 import type { RowParser } from './rows.js';
 import { toTicks } from './time-axis.js';
 
@@ -106,7 +107,7 @@ export class LevelRows {
       if (time === previous) collisions++;
       previous = time;
       rows++;
-      rowStart = lineEnd + (bytes[lineEnd] === CR && bytes[lineEnd + 1] === LF ? 2 : 1);
+      rowStart = pastLineEnd(bytes, lineEnd);
     }
     changes.steps = steps;
     changes.count = count;

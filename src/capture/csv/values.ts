@@ -1,5 +1,6 @@
 /** The value of one cell of a logic column. */
 import { NOT_A_CODE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
+import { levelMask } from '../changes.js';
 
 export interface NumberFormat {
   base: number;
@@ -32,7 +33,7 @@ export function bareDigits(cell: string, prefix: string): string {
 /** Undefined where the cell is no value of this format. */
 export function readValue(cell: string, { base, prefix, width }: NumberFormat): CellValue | undefined {
   let digits = bareDigits(cell, prefix);
-  const mask = width >= 32 ? -1 : 2 ** width - 1;
+  const mask = levelMask(width);
   if (/^[xzu?]+$/.test(digits)) return { level: 0, unknown: mask };
   const expanded = base === 16 && width === 10 ? EXPANDED_HEX.exec(digits) : null;
   if (expanded) digits = `${expanded[1]}e${expanded[3] ?? expanded[2].length}`;

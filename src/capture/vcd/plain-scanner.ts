@@ -1,6 +1,6 @@
 /** The fast path through a VCD's body: whole-number times, 0 and 1, and vectors of them. */
 import type { Capture } from '../capture.js';
-import type { Changes } from '../changes.js';
+import { type Changes, levelMask } from '../changes.js';
 import { allDigits, FOUR_ZEROS, fourDigits, SPACE } from '../text.js';
 import { type IdTable, NO_SIGNAL } from './id-table.js';
 
@@ -42,7 +42,7 @@ export class PlainScanner {
     private readonly changes: Changes,
     private readonly lineEnd: number,
   ) {
-    this.masks = Int32Array.from(signals, ({ width }) => (width >= 32 ? -1 : 2 ** width - 1));
+    this.masks = Int32Array.from(signals, ({ width }) => levelMask(width));
     this.watched = watched;
   }
 

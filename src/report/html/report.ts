@@ -44,9 +44,10 @@ class HtmlReport {
     if (record.type === 'capture') return this.head(record);
     if (record.type === 'summary') return this.body(record);
     this.charts.take(record);
-    if (record.type === 'diagnostic' && this.findingCount++ < LIMITS.htmlFindings) this.findings.push(record);
-    if (record.type === 'diagnostic' && !this.firstFindings.has(record.code))
-      this.firstFindings.set(record.code, record);
+    if (record.type === 'diagnostic') {
+      if (this.findingCount++ < LIMITS.htmlFindings) this.findings.push(record);
+      if (!this.firstFindings.has(record.code)) this.firstFindings.set(record.code, record);
+    }
     return record.type === 'transaction' ? this.row(record) : '';
   };
 
