@@ -16,6 +16,17 @@ const lazyChildProcess = {
   },
 };
 
+/** node:module brings Node's whole ES module loader with it, and the bundle has a `require` already. */
+const ownRequire = {
+  name: 'own-require',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:module$/ }, ({ path }) => ({ path, namespace: 'own' }));
+    bundler.onLoad({ filter: /./, namespace: 'own' }, () => ({
+      contents: 'export const createRequire = () => require;',
+    }));
+  },
+};
+
 /** cli-table3 measures text with an emoji pattern that takes 30 ms to compile. Plain text needs none. */
 const plainStringWidth = {
   name: 'plain-string-width',
@@ -60,7 +71,7 @@ const results = await Promise.all([
     ...commonJs,
     entryPoints: ['src/cli/main.ts'],
     outfile: 'dist/cli.cjs',
-    plugins: [lazyChildProcess, plainStringWidth],
+    plugins: [lazyChildProcess, ownRequire, plainStringWidth],
     banner: { js: `(function (require, __filename) { 'use strict'; const module = {}; ${bundleUrl}` },
     footer: { js: 'return module.exports; })' },
   }),

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Snapshot } from '../src/capture/changes.js';
 import { TextReader } from '../src/capture/text-reader.js';
-import { TRANSITIONS } from '../src/linecode/symbol-decoder.js';
+import { transitionOf } from '../src/linecode/symbol-decoder.js';
 import { INVALID, valueOf, WRONG_DISPARITY } from '../src/linecode/symbols.js';
 import { run } from './support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from './support/cli.js';
@@ -72,7 +72,7 @@ describeOutside('outside captures', () => {
       codes.forEach((code, disparity) => columns[disparity].set(parseInt(code, 2), parseInt(value, 2)));
     }
     for (let entry = 0; entry < 2048; entry++) {
-      const [disparity, code, symbol] = [entry >> 10, entry & 1023, TRANSITIONS[entry]];
+      const [disparity, code, symbol] = [entry >> 10, entry & 1023, transitionOf(entry >> 10, entry & 1023)];
       const expected = columns[disparity].get(code) ?? (columns[1 - disparity].has(code) ? 'disparity' : 'invalid');
       expect(symbol & INVALID ? 'invalid' : symbol & WRONG_DISPARITY ? 'disparity' : valueOf(symbol)).toBe(expected);
     }

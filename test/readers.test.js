@@ -1,10 +1,7 @@
 import { gzipSync } from 'node:zlib';
-import fc from 'fast-check';
 import { strToU8, zipSync } from 'fflate';
-import { CsvReader } from '../src/capture/csv/reader.js';
 import { chunked, run, synth, table, words } from './support/captures.js';
 import { EXPECTED, FIXTURES, session } from './support/dialects.js';
-import { holds, shares } from './support/property.js';
 
 const bytes = (file) => [Buffer.from(file)];
 
@@ -206,43 +203,4 @@ describe('refusals', () => {
       'line 52: "oops" in column "tx" is not 10 bits of binary',
     );
   });
-});
-
-test('the fast path and csv-parse agree', () => {
-  const dump = (text, fast) => {
-    const reader = new CsvReader({}, fast);
-    const seen = [];
-    try {
-      for (const batches of [reader.push(Buffer.from(text)), reader.end()]) {
-        for (const { steps, times, ends, signals, levels, unknowns, marks } of batches) {
-          seen.push(
-            ...[times, ends].map((array) => array.slice(0, steps).join()),
-            marks.map(({ step, fault }) => [step, fault?.message]),
-          );
-          seen.push(...[signals, levels, unknowns].map((array) => array.slice(0, ends[steps - 1] ?? 0).join()));
-        }
-      }
-    } catch (error) {
-      seen.push(error.message);
-    }
-    return [seen, reader.remarks];
-  };
-  const texts = [
-    ...Object.values(FIXTURES).map(([, , file]) => file),
-    synth('random 2', { format: 'csv' }).text,
-  ].filter((file) => file.includes?.('$enddef') === false && typeof file === 'string');
-  const edits = fc.array(fc.tuple(shares, fc.constantFrom(...'01 9ex,;."\t\r\n-#', '0x', '""', 'e-3')), {
-    maxLength: 3,
-  });
-  return holds(
-    300,
-    { text: fc.constantFrom(...texts), edits, quoted: fc.boolean() },
-    async ({ text, edits, quoted }) => {
-      let edited = text.split('\n').slice(0, 60).join('\n');
-      if (quoted) edited = edited.replace(/(?<=^|,)[\w.-]+(?=,|$)/gm, '"$&"');
-      for (const [place, insert] of edits)
-        edited = edited.slice(0, place * edited.length) + insert + edited.slice(place * edited.length);
-      expect(dump(edited, true)).toEqual(dump(edited, false));
-    },
-  );
 });

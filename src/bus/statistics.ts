@@ -1,7 +1,6 @@
 /** Counts what goes by, and works out the summary, with the ceilings of Appendix B. */
-import { sum } from '../arrays.js';
 import { CONTROL } from '../linecode/code-table.js';
-import { DISPARITY_COUNT, INVALID_COUNT, type LinkDecoder } from '../link/link-decoder.js';
+import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT, type LinkDecoder } from '../link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
 import { WORD_BYTES } from '../link/packet-types.js';
 import {
@@ -122,7 +121,7 @@ function figure(value: number, decimals: number): number | null {
 }
 
 function classify(counts: Float64Array): Record<string, number> {
-  const classes: Record<string, number> = { data: sum(counts.subarray(0, CONTROL)) };
+  const classes: Record<string, number> = { data: counts[DATA_COUNT] };
   for (const { group } of ORDERED_SETS) classes[group] = 0;
   classes.unused = 0;
   for (let value = CONTROL; value < INVALID_COUNT; value++)

@@ -36,6 +36,11 @@ export interface Capture {
   watched: Uint8Array;
 }
 
+/** Enough of a capture to describe a link in it. `signals` may hold only the link's own. */
+export interface Excerpt extends Pick<Capture, 'format' | 'dialect' | 'nsPerTick'> {
+  signals: Record<number, Signal>;
+}
+
 export type ReaderOptions = Pick<DecodeOptions, 'radix' | 'timeUnit'>;
 
 /** Bytes are pushed in; each yielded batch is valid until the generator resumes. */

@@ -17,6 +17,13 @@ export function decodeText(bytes: Uint8Array, start = 0, end = bytes.length): st
   }
 }
 
+/** As `decodeText`, and quicker for a short word. */
+export function tokenText(bytes: Buffer, start: number, end: number): string {
+  let seen = 0;
+  for (let at = start; at < end; at++) seen |= bytes[at];
+  return seen < 128 ? bytes.toString('latin1', start, end) : decodeText(bytes, start, end);
+}
+
 function sniffUtf16(head: Uint8Array): string | undefined {
   const [a, b, c, d] = head;
   if ((a === 0xff && b === 0xfe && c === 0 && d === 0) || (a === 0 && b === 0 && c === 0xfe && d === 0xff)) {
@@ -68,16 +75,4 @@ export class Pending {
 
 export function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
-}
-
-/** XOR with this turns four ASCII digits, read as one little-endian integer, into their values. */
-export const FOUR_ZEROS = 0x30303030;
-
-export function allDigits(four: number): boolean {
-  return ((four | (four + 0x06060606)) & (0xf0f0f0f0 | 0)) === 0;
-}
-
-export function fourDigits(four: number): number {
-  const pairs = (Math.imul(four, 10) + (four >> 8)) & 0x00ff00ff;
-  return (pairs & 255) * 100 + (pairs >> 16);
 }

@@ -67,14 +67,14 @@ function decodeInto(file: string, flags: CheckFlags, take: (record: DecodedRecor
     const pacer = new Pacer(source, await stderr.isTerminal());
     let last: DecodedRecord | undefined;
     try {
-      for await (const records of decodeSource(source, flags, pacer.signal)) {
+      for await (const records of decodeSource(source, flags, pacer)) {
         for (last of records) take(last);
         if (pacer.due) await pacer.turn();
       }
     } finally {
       pacer.close();
     }
-    if (pacer.signal.aborted) throw new Interruption();
+    if (pacer.requested) throw new Interruption();
     return last as SummaryRecord;
   });
 }

@@ -58,22 +58,22 @@ async function run(
     const pacer = new Pacer(source, await stderr.isTerminal());
     let summary: SummaryRecord | undefined;
     try {
-      for await (const messages of readSymbols(source, job.options, pacer.signal)) {
+      for await (const messages of readSymbols(source, job.options, pacer)) {
         if (messages.some(({ type }) => onTerminal || type === 'begin')) pacer.clear();
         await printer.take(messages);
         // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.
         if (printer.closed) await letSignalsIn();
         else if (pacer.due) await pacer.turn();
-        if (printer.closed && !pacer.signal.aborted && !flags.failOn) return 0;
+        if (printer.closed && !pacer.requested && !flags.failOn) return 0;
       }
     } finally {
       pacer.close();
       summary = await printer.finish();
-      const aside = command === 'decode' && !FORMATS[format].selfContained && (pacer.signal.aborted || !printer.closed);
+      const aside = command === 'decode' && !FORMATS[format].selfContained && (pacer.requested || !printer.closed);
       if (summary && aside)
         stderr.write((await import('../report/tables.js')).statisticsTable(summary, await stderr.palette()));
     }
-    if (pacer.signal.aborted) return INTERRUPTED;
+    if (pacer.requested) return INTERRUPTED;
     return flags.failOn && summary!.errors + (flags.failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
   });
 }

@@ -1,5 +1,6 @@
 /** Keeps a long decode answerable: it lets Ctrl-C in, trims the heap, and shows progress on a terminal. */
 import type { ByteSource } from '../input/bytes.js';
+import type { Stop } from '../input/capture-stream.js';
 import { stderr } from './terminal.js';
 
 const TURN_MS = 40;
@@ -11,8 +12,10 @@ export const INTERRUPTED = 130;
 /** Signals arrive only when the event loop turns, which reading a file never makes it do. */
 export const letSignalsIn = (): Promise<void> => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 
-export class Pacer {
-  private readonly controller = new AbortController();
+export class Pacer implements Stop {
+  /** Ctrl-C has been pressed. */
+  requested = false;
+  wake: (() => void) | undefined;
   private readonly started = Date.now();
   private lastTurn = this.started;
   private showing = false;
@@ -24,11 +27,10 @@ export class Pacer {
     process.once('SIGINT', this.stop);
   }
 
-  get signal(): AbortSignal {
-    return this.controller.signal;
-  }
-
-  readonly stop = (): void => this.controller.abort();
+  private readonly stop = (): void => {
+    this.requested = true;
+    this.wake?.();
+  };
 
   get due(): boolean {
     return Date.now() - this.lastTurn >= TURN_MS;

@@ -1,15 +1,18 @@
 /** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { fileURLToPath } from 'node:url';
+import { range } from '../arrays.js';
 import { InputError } from '../errors.js';
-import type { Message } from '../pipeline/messages.js';
+import type { Delivery, Message } from '../pipeline/messages.js';
 import type { SummaryRecord } from '../records.js';
 import { letSignalsIn } from './pacer.js';
 import type { Printer, PrintJob } from './printer.js';
 import { OutputError } from './terminal.js';
 
 /** Batches that may wait for the printer. */
-const MOST_QUEUED = 48;
+const MOST_QUEUED = 16;
+/** Symbols of one batch that cross in shared memory. Any more are copied by the message, which is slower. */
+const SHARED_SYMBOLS = 1 << 15;
 const PATIENCE_MS = 20;
 /** Places in the shared state. */
 const [TAKEN, CLOSED] = [0, 1];
@@ -26,10 +29,35 @@ interface Result {
   outputFault?: string;
 }
 
+/** Shared, not transferred: once any buffer has been detached, V8 checks for that at every typed-array access. */
+class Tray {
+  private readonly symbols = new Int32Array(new SharedArrayBuffer(4 * SHARED_SYMBOLS));
+  private readonly times = new Float64Array(new SharedArrayBuffer(8 * SHARED_SYMBOLS));
+
+  carry(messages: Message[]): Message[] {
+    let end = 0;
+    const place = ({ symbols, times, horizon }: Delivery): Delivery => {
+      if (end + symbols.length > SHARED_SYMBOLS) return { symbols: symbols.slice(), times: times.slice(), horizon };
+      const start = end;
+      end += symbols.length;
+      this.symbols.set(symbols, start);
+      this.times.set(times, start);
+      return { symbols: this.symbols.subarray(start, end), times: this.times.subarray(start, end), horizon };
+    };
+    return messages.map((message) => {
+      if (message.type !== 'symbols') return message;
+      const { tx, rx } = message.deliveries;
+      return { type: 'symbols', deliveries: { tx: tx && place(tx), rx: rx && place(rx) } };
+    });
+  }
+}
+
 export class ThreadedPrinter implements Printer {
   private readonly state = new Int32Array(new SharedArrayBuffer(8));
   private readonly worker: Worker;
   private readonly result: Promise<Result | Error>;
+  /** One for each batch that may be under way. */
+  private readonly trays = range(MOST_QUEUED + 1).map(() => new Tray());
   private ended = false;
   private sent = 0;
 
@@ -53,8 +81,7 @@ export class ThreadedPrinter implements Printer {
 
   async take(messages: Message[]): Promise<void> {
     if (messages.length === 0) return;
-    // Copied, not transferred: once any buffer has been detached, V8 checks for that at every typed-array access.
-    this.worker.postMessage(messages);
+    this.worker.postMessage(this.trays[this.sent % this.trays.length].carry(messages));
     this.sent++;
     for (let taken; !this.ended && this.sent - (taken = Atomics.load(this.state, TAKEN)) > MOST_QUEUED;) {
       if (Atomics.wait(this.state, TAKEN, taken, PATIENCE_MS) === 'timed-out') await letSignalsIn();

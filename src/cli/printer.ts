@@ -6,12 +6,13 @@ import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { banner } from '../report/banner.js';
 import { printable } from '../report/escape.js';
 import { type Filters, passes } from '../report/filter.js';
-import { type FormatName, FORMATS, type Formatter } from '../report/format.js';
+import { type FormatName, FORMATS, fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/jsonl.js';
 import { columnHeadings } from '../report/text.js';
+import { TextBuffer } from '../report/text-buffer.js';
 import { openOutput, type Output, stderr } from './terminal.js';
 
-const WRITE_LENGTH = 1 << 14;
+const WRITE_LENGTH = 1 << 16;
 
 /** Plain data, so that it can be handed to another thread. */
 export interface PrintJob {
@@ -35,21 +36,22 @@ export async function createPrinter({ command, format, title, path, options }: P
   const output = openOutput(path);
   const { load, selfContained, withPackets } = FORMATS[format];
   const formatter =
-    command === 'decode' ? await load({ palette: await output.palette(), title }) : await statistics(format, output);
+    command === 'decode'
+      ? await load({ palette: await output.palette(), title })
+      : fromStrings(await statistics(format, output));
   const palette = await stderr.palette();
   const headed = command === 'decode' && format === 'text' && (await output.isTerminal());
   const headings = headed ? `\n${palette.quiet(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
 
   let summary: SummaryRecord | undefined;
-  let text = '';
+  const text = new TextBuffer();
   const flush = (): void => {
-    if (text !== '') output.write(text);
-    text = '';
+    if (text.length > 0) output.write(text.take());
   };
   const print = (record: DecodedRecord): void => {
     if (record.type === 'summary') summary = record;
     else if (record.type === 'capture' && !selfContained) stderr.write(banner(record, palette) + headings);
-    if (passes(record, options)) text += formatter(record);
+    if (passes(record, options)) formatter(record, text);
     if (text.length > WRITE_LENGTH) flush();
   };
   const take = backHalf({ ...options, withPackets }, print);
@@ -68,7 +70,7 @@ export async function createPrinter({ command, format, title, path, options }: P
   };
 }
 
-async function statistics(format: FormatName, output: Output): Promise<Formatter> {
+async function statistics(format: FormatName, output: Output): Promise<(record: DecodedRecord) => string> {
   if (format === 'jsonl') return (record) => (record.type === 'summary' ? jsonLine(record) : '');
   const { statisticsTable } = await import('../report/tables.js');
   const palette = await output.palette();

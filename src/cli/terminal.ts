@@ -3,6 +3,7 @@ import { closeSync, fstatSync, openSync, statSync, writeSync } from 'node:fs';
 import { errorCode, fromSystem, inFile, InputError } from '../errors.js';
 import { printable } from '../report/escape.js';
 import { colours, type Palette, PLAIN } from '../report/format.js';
+import { TextBuffer } from '../report/text-buffer.js';
 
 const RETRY_MS = 2;
 
@@ -18,7 +19,7 @@ export class Output {
   closed = false;
   private descriptor: number | undefined;
   private terminal: boolean | undefined;
-  private buffer = Buffer.allocUnsafeSlow(1 << 12);
+  private readonly encoded = new TextBuffer();
 
   /** A file is created at the first write, so a run that fails before it leaves the old one alone. */
   constructor(private readonly target: string | number) {
@@ -33,12 +34,11 @@ export class Output {
     return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && (await this.isTerminal()) ? colours() : PLAIN;
   }
 
-  write(text: string): void {
-    if (this.buffer.length < 3 * text.length) this.buffer = Buffer.allocUnsafeSlow(4 * text.length);
-    const length = this.buffer.write(text);
+  write(text: string | Uint8Array): void {
+    const bytes = typeof text === 'string' ? this.encoded.text(text).take() : text;
     try {
       this.descriptor ??= openSync(this.target as string, 'w');
-      for (let at = 0; at < length && !this.closed;) at += this.writeSome(this.descriptor, at, length);
+      for (let at = 0; at < bytes.length && !this.closed;) at += this.writeSome(this.descriptor, bytes, at);
     } catch (error) {
       throw new OutputError(
         `cannot write ${typeof this.target === 'string' ? this.target : 'the output'}: ${(fromSystem(error) as Error).message}`,
@@ -50,9 +50,9 @@ export class Output {
     if (typeof this.target === 'string' && this.descriptor !== undefined) closeSync(this.descriptor);
   }
 
-  private writeSome(descriptor: number, at: number, end: number): number {
+  private writeSome(descriptor: number, bytes: Uint8Array, at: number): number {
     try {
-      return writeSync(descriptor, this.buffer, at, end - at);
+      return writeSync(descriptor, bytes, at);
     } catch (error) {
       const code = errorCode(error);
       if (code === 'EAGAIN') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);

@@ -1,5 +1,5 @@
 /** A plan as users see it: the capture record, the flags that would pin it, and each signal's role. */
-import type { Capture } from '../capture/capture.js';
+import type { Excerpt } from '../capture/capture.js';
 import { CONVENTION_NAMES, CONVENTIONS } from '../options.js';
 import { type CaptureRecord, type DirectionSignals, DIRECTIONS, type SignalRecord } from '../records.js';
 import { carriesWords, type Wiring } from '../wire/wiring.js';
@@ -7,7 +7,7 @@ import { dataNames } from './explain.js';
 import { lineName } from './names.js';
 import type { LanePlan, Plan } from './plan.js';
 
-function describeLane(capture: Capture, { wiring, source, label }: LanePlan): DirectionSignals {
+function describeLane(capture: Excerpt, { wiring, source, label }: LanePlan): DirectionSignals {
   const { strobe } = wiring;
   return {
     data: dataNames(capture, wiring),
@@ -20,7 +20,7 @@ function describeLane(capture: Capture, { wiring, source, label }: LanePlan): Di
   };
 }
 
-export function describePlan(capture: Capture, plan: Plan): CaptureRecord {
+export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
   const present = DIRECTIONS.filter((dir) => plan.lanes[dir]);
   const lanes = present.map((dir) => describeLane(capture, plan.lanes[dir]!));
   const wirings = present.map((dir) => plan.lanes[dir]!.wiring);

@@ -1,6 +1,6 @@
 /** Words for what detection could not do, or is unsure of. */
 import { best } from '../arrays.js';
-import type { Capture } from '../capture/capture.js';
+import type { Excerpt } from '../capture/capture.js';
 import type { Remark } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import { type Direction, DIRECTIONS } from '../records.js';
@@ -24,7 +24,7 @@ export interface Failure {
   message: string;
 }
 
-export function dataNames(capture: Capture, { lines }: Pick<Wiring, 'lines'>): string[] {
+export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): string[] {
   const { names, width } = capture.signals[lines[0].signal];
   const wholeWord =
     carriesWords({ lines }) && width === lines.length && lines.every(({ bit }, at) => bit === width - 1 - at);

@@ -1,6 +1,6 @@
 /** What signal names hint at, and how lines are written and looked up by name. */
 import { groupBy, range } from '../arrays.js';
-import { type Capture, parseSignalName, type Signal } from '../capture/capture.js';
+import { type Capture, type Excerpt, parseSignalName, type Signal } from '../capture/capture.js';
 import { InputError, quote } from '../errors.js';
 import type { Direction } from '../records.js';
 import { listSome } from '../units.js';
@@ -33,13 +33,13 @@ function bitLabel({ names: [{ range: bounds }] }: Signal, bit: number): number {
   return bounds ? bounds[1] + (bounds[0] >= bounds[1] ? bit : -bit) : bit;
 }
 
-export function lineName({ signals }: Capture, { signal, bit }: Line): string {
+export function lineName({ signals }: Excerpt, { signal, bit }: Line): string {
   const path = pathOf(signals[signal]);
   return signals[signal].width > 1 ? `${path}[${bitLabel(signals[signal], bit)}]` : path;
 }
 
 /** The lines of a signal, by rising label. */
-export function linesOf({ signals }: Capture, signal: number): Line[] {
+export function linesOf({ signals }: Excerpt, signal: number): Line[] {
   const lines = range(Math.min(signals[signal].width, 32)).map((bit) => ({ signal, bit }));
   return bitLabel(signals[signal], 1) < bitLabel(signals[signal], 0) ? lines.reverse() : lines;
 }

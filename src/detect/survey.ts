@@ -45,7 +45,7 @@ export class Survey {
     const toggling = (this.toggling = new Int32Array(signals.length));
     for (let at = 0; at < count; at++) {
       const signal = changes.signals[at];
-      const level = changes.levels[at] & ~changes.unknowns[at];
+      const level = changes.hasUnknown ? changes.levels[at] & ~changes.unknowns[at] : changes.levels[at];
       if (next[signal] > offsets[signal]) toggling[signal] |= level ^ previous[signal];
       previous[signal] = levels[next[signal]] = level;
       places[next[signal]++] = at;

@@ -13,6 +13,8 @@ export class Window {
 
   /** Copies the watched signals from step `from` on, until the window has this weight. Returns the next step. */
   fill(source: Changes, from: number, weight: number): number {
+    // In one go, since growing by halves would copy all and touch twice the memory.
+    this.changes.reserve(weight - this.changes.steps, weight - this.changes.count + 2 * source.count);
     return copySteps(
       source,
       from,
@@ -52,6 +54,7 @@ export function copySteps(
   const { signals, levels, unknowns, times, ends } = target;
   const marks = source.marks.filter(({ step }) => step >= from);
   let { steps, count } = target;
+  const hasUnknown = (target.hasUnknown ||= source.hasUnknown);
   let step = from;
   for (let at = source.startOf(from), mark = 0; step < to && steps + count < weight; step++) {
     for (; mark < marks.length && marks[mark].step === step; mark++) target.marks.push({ ...marks[mark], step: steps });
@@ -61,7 +64,7 @@ export function copySteps(
     for (; at < end; at++) {
       signals[count] = source.signals[at];
       levels[count] = source.levels[at];
-      unknowns[count] = source.unknowns[at];
+      if (hasUnknown) unknowns[count] = source.unknowns[at];
       count += wanted[source.signals[at]];
     }
     if (count === before && !keepEmpty && !wasEmpty) continue;
@@ -70,7 +73,6 @@ export function copySteps(
   }
   if (step === source.steps)
     for (const mark of marks) if (mark.step === step) target.marks.push({ ...mark, step: steps });
-  target.hasUnknown ||= source.hasUnknown;
   target.steps = steps;
   target.count = count;
   return step;

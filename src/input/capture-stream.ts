@@ -11,6 +11,13 @@ const STALL_MS = 200;
 /** `stalled`: one wait was that long. `trickling`: many short ones have added up to it. */
 export type Lull = 'stalled' | 'trickling';
 
+/** A request to end the capture early. An AbortSignal would do, but takes milliseconds to load. */
+export interface Stop {
+  readonly requested: boolean;
+  /** Set by whoever waits for input, and called on the request. */
+  wake?: () => void;
+}
+
 export class CaptureStream {
   private readonly ownRemarks: Remark[] = [];
   private reader: Reader | undefined;
@@ -19,7 +26,7 @@ export class CaptureStream {
   constructor(
     private readonly source: ByteSource,
     private readonly options: ReaderOptions,
-    private readonly stop?: AbortSignal,
+    private readonly stop?: Stop,
   ) {}
 
   /** Known once there has been a batch. */
@@ -82,10 +89,9 @@ export class CaptureStream {
     const { stop } = this;
     if (!stop) return promise;
     return new Promise((resolve, reject) => {
-      const stopped = (): void => resolve(undefined);
-      if (stop.aborted) stopped();
-      stop.addEventListener('abort', stopped);
-      promise.then(resolve, reject).finally(() => stop.removeEventListener('abort', stopped));
+      stop.wake = () => resolve(undefined);
+      if (stop.requested) stop.wake();
+      promise.then(resolve, reject);
     });
   }
 }

@@ -16,18 +16,23 @@ export const NEXT_SHIFT = 29;
 const CHECKS = 1;
 const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
 
-/** At `disparity << 10 | code`: the symbol's value and flags, the next disparity, and CHECKS. */
-export const TRANSITIONS = new Int32Array(3072);
-for (let entry = 0; entry < 3072; entry++) {
-  const code = entry & S.CODE_MASK;
-  const disparity = entry >> 10;
+/** At `disparity << 10 | code`. Filled as words are met, since a short capture holds few of them. */
+const transitions = new Int32Array(3072);
+
+/** The symbol's value and flags, the next disparity, and CHECKS. */
+export function transitionOf(disparity: number, code: number): number {
+  return (transitions[(disparity << 10) | code] ||= workOutTransition(disparity, code));
+}
+
+function workOutTransition(disparity: number, code: number): number {
   const value = VALUE_OF[code];
   let flags = disparity === POSITIVE ? S.AFTER_POSITIVE : 0;
   if (value === NOT_A_CODE) flags |= S.INVALID;
-  else if (disparity !== UNKNOWN_DISPARITY && VALUE_IN_COLUMN[entry] === NOT_A_CODE) flags |= S.WRONG_DISPARITY;
+  else if (disparity !== UNKNOWN_DISPARITY && VALUE_IN_COLUMN[(disparity << 10) | code] === NOT_A_CODE)
+    flags |= S.WRONG_DISPARITY;
   if (value === NOT_A_CODE || VALUE_IN_COLUMN[code] !== VALUE_IN_COLUMN[1024 | code]) flags |= CHECKS;
   if (disparity === UNKNOWN_DISPARITY && VALUE_IN_COLUMN[code] !== value) flags |= S.AFTER_POSITIVE;
-  TRANSITIONS[entry] = (Math.max(value, 0) << S.VALUE_SHIFT) | flags | (disparityAfter(code, disparity) << NEXT_SHIFT);
+  return (Math.max(value, 0) << S.VALUE_SHIFT) | flags | (disparityAfter(code, disparity) << NEXT_SHIFT);
 }
 
 export class SymbolDecoder {
@@ -49,7 +54,7 @@ export class SymbolDecoder {
         lastCheck = at;
         continue;
       }
-      const transition = TRANSITIONS[(disparity << 10) | (word & S.CODE_MASK)];
+      const transition = transitionOf(disparity, word & S.CODE_MASK);
       symbols[at] = word | (transition & SYMBOL_BITS);
       disparity = transition >> NEXT_SHIFT;
       if (transition & S.WRONG_DISPARITY) this.blame(lastCheck, at);

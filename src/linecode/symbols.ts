@@ -50,6 +50,13 @@ export class SymbolQueue {
     this.times[this.end++] = time;
   }
 
+  append(symbols: Int32Array, times: Float64Array): void {
+    this.reserve(symbols.length);
+    this.symbols.set(symbols, this.end);
+    this.times.set(times, this.end);
+    this.end += symbols.length;
+  }
+
   /** Frees what was consumed, and returns how far the rest moved. */
   compact(): number {
     const shift = this.start;

@@ -77,10 +77,10 @@ export class Assembler {
   take(symbol: number, value: number): Step {
     const { framer } = this;
     const startsAdrift = this.adrift && !framer.active && value === MASK;
-    if (startsAdrift) this.open(framer.feed(UNREADABLE));
+    if (startsAdrift && framer.feed(UNREADABLE) === 'opened') this.open();
     const before = framer.active;
     const step = framer.feed(value);
-    this.open(step);
+    if (step === 'opened') this.open();
     if (!this.calm || symbol & S.ERROR) this.weigh(symbol, value, step);
 
     if (step === 'closed') this.finish(framer.closed!, 'terminated');
@@ -119,6 +119,8 @@ export class Assembler {
 
   /** With `doubt`, whatever they still disagree on is marked. */
   dropRivals(doubt: boolean): void {
+    this.patch = undefined;
+    if (this.rivals.length === 0) return;
     for (const { framer } of doubt ? this.rivals : []) {
       for (const [channel, draft] of this.drafts.entries()) {
         const rival = framer.open[channel];
@@ -130,7 +132,6 @@ export class Assembler {
       }
     }
     this.rivals = [];
-    this.patch = undefined;
   }
 
   /** The direction has been idle for so long that no packet can be under way unseen. */
@@ -171,8 +172,7 @@ export class Assembler {
     this.judge.addresses.forget();
   }
 
-  private open(step: Step): void {
-    if (step !== 'opened') return;
+  private open(): void {
     const frame = this.framer.active!;
     const slot = this.reporter.reserve(() => this.giveUp(frame));
     const draft = (this.drafts[frame.channel] = new Draft(frame, this.reporter.place, slot));

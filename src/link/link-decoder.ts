@@ -23,7 +23,8 @@ export const SETTLING_IDLE = 896;
 /** A capture that opens with this many idles is taken to open between packets. */
 const QUIET_START = 16;
 const LONGEST_RIVALRY = 4096;
-/** Places in `counts` for symbols that have no value, or the wrong disparity. */
+/** Places in `counts` for data, and for symbols that have no value or the wrong disparity. */
+export const DATA_COUNT = 0;
 export const INVALID_COUNT = 512;
 export const DISPARITY_COUNT = 513;
 
@@ -31,7 +32,7 @@ export class LinkDecoder implements Progress, SignallingHost {
   readonly assembler: Assembler;
   readonly signalling: Signalling;
   readonly state: LinkState;
-  /** Symbols by value. */
+  /** Control symbols by value, and the rest by class. */
   readonly counts = new Float64Array(514);
   /** Flow-control and initialisation bytes, which are data symbols but no part of a packet. */
   argumentBytes = 0;
@@ -41,7 +42,6 @@ export class LinkDecoder implements Progress, SignallingHost {
   firstTicks = NaN;
 
   private readonly monitor: LineMonitor;
-  private calm = false;
   private locked = false;
   private startIndex = 0;
   private lastBusyIndex = -1;
@@ -98,74 +98,45 @@ export class LinkDecoder implements Progress, SignallingHost {
     this.state.restartWatch();
   }
 
+  /**
+   * How many of the next symbols, up to `most`, are routine: more idle, or more bytes of the active packet, with nothing
+   * in doubt. They are most symbols, and cause nothing, so `takeRoutine` can take them in bulk.
+   */
+  countRoutine({ symbols, start }: S.SymbolQueue, most: number): number {
+    const { framer, calm } = this.assembler;
+    if (!calm || framer.awaiting !== 0 || this.monitor.watching || !this.locked || this.isStarting() || this.linesOnly)
+      return 0;
+    const mask = S.FLAGGED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
+    const wanted = framer.active ? 0 : IDLE << S.VALUE_SHIFT;
+    let count = 0;
+    while (count < most && (symbols[start + count] & mask) === wanted) count++;
+    return count;
+  }
+
+  takeRoutine(queue: S.SymbolQueue, count: number): void {
+    const { reporter } = this;
+    const { active } = this.assembler.framer;
+    const { symbols, start } = queue;
+    queue.start += count;
+    reporter.ticks = queue.times[queue.start - 1];
+    reporter.index += count;
+    this.counts[active ? DATA_COUNT : IDLE] += count;
+    if (!active) return;
+    for (let at = start; at < start + count; at++) active.append(S.valueOf(symbols[at]));
+    this.lastBusyIndex = reporter.index;
+  }
+
   /** Decodes the symbol at the front of the queue, unless that needs symbols which have not come. */
   step(ahead: Lookahead): boolean {
-    const { queue } = ahead;
-    const symbol = queue.symbols[queue.start];
-    const { reporter } = this;
-    const { framer } = this.assembler;
-    const value = S.valueOf(symbol);
-    const { active } = framer;
-    const routine = this.calm && !(symbol & S.FLAGGED) && (active ? value < CONTROL : value === IDLE);
-    if (!routine) return this.stepWithCare(ahead, symbol);
-    reporter.ticks = queue.times[queue.start++];
-    reporter.index++;
-    this.counts[value]++;
-    if (active) {
-      active.append(value);
-      this.lastBusyIndex = reporter.index;
-    }
-    return true;
-  }
-
-  /** Called at fixed symbol counts. */
-  tick(): void {
-    this.reporter.tick();
-    this.state.tick();
-    if (this.idleFor >= SETTLING_IDLE) this.assembler.settle();
-    else if (this.reporter.index - this.explainedIndex > LONGEST_RIVALRY) this.assembler.dropRivals(true);
-    this.calm &&= this.assembler.calm;
-  }
-
-  /** The capture ends, or has a gap. Both directions do this before either unlocks. */
-  endPackets(): void {
-    this.monitor.reset();
-    this.signalling.dropPending(false);
-    this.assembler.restart('cut', 'capture-start', this.peer?.stopping ? 0 : this.idleFor);
-  }
-
-  unlock(): void {
-    if (!this.locked) return;
-    this.signalling.flow.finish();
-    this.state.finish();
-    this.reporter.confirm();
-    this.locked = this.calm = false;
-  }
-
-  culprit(): Culprit | undefined {
-    const { peer } = this;
-    return peer?.locked ? findCulprit(peer.assembler, peer.lastFault, peer.index) : undefined;
-  }
-
-  initialise(): void {
-    this.monitor.reset();
-    this.assembler.restart('broken', 'certain');
-    if (this.state.initialising) return;
-    this.signalling.flow.finish();
-    this.sink.initialised(this.reporter.dir);
-  }
-
-  private stepWithCare(ahead: Lookahead, symbol: number): boolean {
     const { reporter, assembler, monitor } = this;
     const { queue } = ahead;
+    const symbol = queue.symbols[queue.start];
     const resume = this.linesOnly ? undefined : this.lookAhead(ahead, symbol);
     if (resume === WAIT) return false;
     reporter.ticks = queue.times[queue.start++];
     reporter.index++;
     if (!this.locked) this.lock();
-    this.counts[
-      symbol & S.INVALID ? INVALID_COUNT : symbol & S.WRONG_DISPARITY ? DISPARITY_COUNT : S.valueOf(symbol)
-    ]++;
+    this.counts[classOf(symbol)]++;
     if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol);
     if (S.isFault(symbol)) this.noteFault(symbol);
     if (this.linesOnly) return true;
@@ -180,8 +151,43 @@ export class LinkDecoder implements Progress, SignallingHost {
     const step = assembler.take(symbol, value);
     if (monitor.noisy && !(symbol & S.REALIGNED)) assembler.markNoise();
     this.route(step, value, !(symbol & (S.ERROR | S.SUSPECT)));
-    this.calm = assembler.calm && !monitor.watching && assembler.framer.awaiting === 0 && !this.isStarting();
     return true;
+  }
+
+  /** Called at fixed symbol counts. */
+  tick(): void {
+    this.reporter.tick();
+    this.state.tick();
+    if (this.idleFor >= SETTLING_IDLE) this.assembler.settle();
+    else if (this.reporter.index - this.explainedIndex > LONGEST_RIVALRY) this.assembler.dropRivals(true);
+  }
+
+  /** The capture ends, or has a gap. Both directions do this before either unlocks. */
+  endPackets(): void {
+    this.monitor.reset();
+    this.signalling.dropPending(false);
+    this.assembler.restart('cut', 'capture-start', this.peer?.stopping ? 0 : this.idleFor);
+  }
+
+  unlock(): void {
+    if (!this.locked) return;
+    this.signalling.flow.finish();
+    this.state.finish();
+    this.reporter.confirm();
+    this.locked = false;
+  }
+
+  culprit(): Culprit | undefined {
+    const { peer } = this;
+    return peer?.locked ? findCulprit(peer.assembler, peer.lastFault, peer.index) : undefined;
+  }
+
+  initialise(): void {
+    this.monitor.reset();
+    this.assembler.restart('broken', 'certain');
+    if (this.state.initialising) return;
+    this.signalling.flow.finish();
+    this.sink.initialised(this.reporter.dir);
   }
 
   /** Settles how to read this symbol, where that depends on those after it. */
@@ -252,4 +258,9 @@ export class LinkDecoder implements Progress, SignallingHost {
     this.signalling.flow.doubt();
     this.blame?.take(symbol, this.assembler.framer.active === undefined);
   }
+}
+
+function classOf(symbol: number): number {
+  if (symbol & S.ERROR) return symbol & S.INVALID ? INVALID_COUNT : DISPARITY_COUNT;
+  return S.valueOf(symbol) < CONTROL ? DATA_COUNT : S.valueOf(symbol);
 }

@@ -2,7 +2,7 @@
 import { Annotator } from '../bus/annotator.js';
 import { Bus } from '../bus/bus.js';
 import { type LineFacts, Statistics } from '../bus/statistics.js';
-import type { Capture } from '../capture/capture.js';
+import type { Excerpt } from '../capture/capture.js';
 import { describePlan } from '../detect/describe.js';
 import { lineName } from '../detect/names.js';
 import type { Plan } from '../detect/plan.js';
@@ -49,7 +49,7 @@ export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => 
       case 'gap':
         return link.cut();
       case 'revise':
-        return link.revise(message.plan, message.rewired);
+        return link.revise(message.capture, message.plan, message.rewired);
       case 'end':
         return link.finish(message.periods, message.remarks, message.incomplete);
     }
@@ -69,7 +69,7 @@ class Link {
   private announcedBias: number;
 
   constructor(
-    private readonly capture: Capture,
+    private capture: Excerpt,
     private plan: Plan,
     options: BackOptions,
     private readonly emit: (record: DecodedRecord) => void,
@@ -105,7 +105,8 @@ class Link {
     this.timeline.release();
   }
 
-  revise(plan: Plan, rewired: Direction[]): void {
+  revise(capture: Excerpt, plan: Plan, rewired: Direction[]): void {
+    this.capture = capture;
     const { conventions } = this.plan;
     const open = conventions.nibbleOrder.source === 'assumed';
     const nibbleOrder = plan.conventions.nibbleOrder.value;

@@ -1,4 +1,5 @@
 import type { ByteSource } from '../input/bytes.js';
+import type { Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import type { DecodedRecord } from '../records.js';
 import { backHalf } from './back.js';
@@ -8,7 +9,7 @@ import { readSymbols } from './front.js';
 export async function* decodeSource(
   source: ByteSource,
   options: DecodeOptions,
-  stop?: AbortSignal,
+  stop?: Stop,
 ): AsyncGenerator<DecodedRecord[]> {
   const records: DecodedRecord[] = [];
   const take = backHalf(options, (record) => records.push(record));

@@ -2,7 +2,7 @@
 import { Acquisition } from '../detect/acquisition.js';
 import { InputError } from '../errors.js';
 import type { ByteSource } from '../input/bytes.js';
-import { CaptureStream } from '../input/capture-stream.js';
+import { CaptureStream, type Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import { Lanes } from './lanes.js';
 import type { Message } from './messages.js';
@@ -12,15 +12,11 @@ const FILE_BATCH = 1 << 12;
 
 /**
  * On a fault in the input, the capture ends there as usual, and then the fault is thrown.
- * Aborting `stop` ends the capture where it is. A yield may be empty, so that the consumer gets a turn during idle.
+ * `stop` ends the capture where it is. A yield is valid until the next, and may be empty, so that the
+ * consumer gets a turn during idle.
  */
-export async function* readSymbols(
-  source: ByteSource,
-  options: DecodeOptions,
-  stop?: AbortSignal,
-): AsyncGenerator<Message[]> {
+export async function* readSymbols(source: ByteSource, options: DecodeOptions, stop?: Stop): AsyncGenerator<Message[]> {
   const stream = new CaptureStream(source, options, stop);
-  const messages: Message[] = [];
   let lanes: Lanes | undefined;
   let acquisition: Acquisition | undefined;
   let fault: InputError | undefined;
@@ -29,11 +25,12 @@ export async function* readSymbols(
     for await (const chunk of stream.chunks()) {
       for (const batch of typeof chunk === 'string' ? [chunk] : chunk) {
         inReader = false;
-        lanes ??= new Lanes(stream.capture, source.file ? FILE_BATCH : 0, (message) => messages.push(message));
+        lanes ??= new Lanes(stream.capture, source.file ? FILE_BATCH : 0);
         acquisition ??= new Acquisition(stream.capture, options, lanes);
         const work = typeof batch === 'string' ? acquisition.review(batch) : acquisition.accept(batch);
-        while (!work.next().done) yield messages.splice(0);
-        if (messages.length > 0) yield messages.splice(0);
+        while (!work.next().done) yield lanes.collect();
+        const messages = lanes.collect();
+        if (messages.length > 0) yield messages;
         inReader = true;
       }
       yield [];
@@ -44,13 +41,13 @@ export async function* readSymbols(
   }
   try {
     if (acquisition && inReader)
-      for (const work = acquisition.review('end'); !work.next().done;) yield messages.splice(0);
+      for (const work = acquisition.review('end'); !work.next().done;) yield lanes!.collect();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     // A fault that the lanes have reached lies earlier in the file than one that the reader has.
     fault = lanes?.begun ? error : (fault ?? error);
   }
-  if (lanes?.begun) lanes.end(stream.remarks, fault !== undefined || stop?.aborted === true);
-  yield messages;
+  if (lanes?.begun) lanes.end(stream.remarks, fault !== undefined || stop?.requested === true);
+  yield lanes?.collect() ?? [];
   if (fault) throw fault;
 }

@@ -1,28 +1,41 @@
 /** Runs the lanes that detection has planned, and posts their symbols. */
-import type { Capture } from '../capture/capture.js';
+import type { Capture, Excerpt } from '../capture/capture.js';
 import type { Changes, Snapshot } from '../capture/changes.js';
 import type { Consumer } from '../detect/acquisition.js';
 import type { Plan } from '../detect/plan.js';
 import type { Window } from '../detect/window.js';
 import type { Remark } from '../findings.js';
+import { SymbolQueue } from '../linecode/symbols.js';
 import { type ByDirection, type Direction, DIRECTIONS } from '../records.js';
 import { Lane } from '../wire/lane.js';
 import { signalsOf, wiringKey } from '../wire/wiring.js';
 import type { Message } from './messages.js';
 
+/** In steps. A shorter capture is over before a kernel has paid for its start. */
+const WORTH_A_KERNEL = 1 << 13;
+
 export class Lanes implements Consumer {
   private byDirection: ByDirection<Lane> = {};
   private all: Lane[] = [];
+  private steps = 0;
+  private readonly messages: Message[] = [];
+  /** Holds the symbols of those messages, and is used again for the next. */
+  private readonly outgoing = new SymbolQueue();
 
   /** Symbols are posted once there are `batch` of them. */
   constructor(
     private readonly capture: Capture,
     private readonly batch: number,
-    private readonly post: (message: Message) => void,
   ) {}
 
   get begun(): boolean {
     return this.all.length > 0;
+  }
+
+  /** The messages since the last call. Their symbols are valid until the lanes run again. */
+  collect(): Message[] {
+    this.outgoing.end = 0;
+    return this.messages.splice(0);
   }
 
   begin(plan: Plan, start: Snapshot): void {
@@ -31,12 +44,13 @@ export class Lanes implements Consumer {
     for (const [at, dir] of DIRECTIONS.entries()) {
       if (plan.lanes[dir]) this.install(dir, pair[at] ?? Lane.of(plan.lanes[dir].wiring, start));
     }
-    this.post({ type: 'begin', capture: this.capture, plan });
+    this.messages.push({ type: 'begin', capture: this.excerpt(plan), plan });
   }
 
   /** Throws, after taking all before it, at an unreadable value of a signal in use. */
   run(changes: Changes, from: number, to: number): void {
     const { all } = this;
+    if ((this.steps += to - from) > WORTH_A_KERNEL) for (const { tap } of all) tap.speedUp();
     let next = from;
     for (const mark of changes.marks) {
       if (mark.step < from || mark.step > to || (mark.step === to && (!mark.gap || to < changes.steps))) continue;
@@ -44,7 +58,7 @@ export class Lanes implements Consumer {
       Lane.run(all, changes, next, (next = mark.step));
       if (!mark.gap) throw mark.fault;
       this.finishLanes();
-      this.post({ type: 'gap' });
+      this.messages.push({ type: 'gap' });
       for (const lane of all) lane.restart();
     }
     Lane.run(all, changes, next, to);
@@ -62,13 +76,20 @@ export class Lanes implements Consumer {
       Lane.run([lane], window.changes, 0, delivered);
       this.install(dir, lane);
     }
-    this.post({ type: 'revise', plan, rewired });
+    this.messages.push({ type: 'revise', capture: this.excerpt(plan), plan, rewired });
     this.deliver();
   }
 
   end(remarks: Remark[], incomplete: boolean): void {
     this.finishLanes();
-    this.post({ type: 'end', periods: this.map(({ tap }) => tap.period), remarks, incomplete });
+    this.messages.push({ type: 'end', periods: this.map(({ tap }) => tap.period), remarks, incomplete });
+  }
+
+  /** A dump may declare a hundred thousand signals, which another thread should not have to copy. */
+  private excerpt({ lanes }: Plan): Excerpt {
+    const { format, dialect, nsPerTick, signals } = this.capture;
+    const used = Object.values(lanes).flatMap(({ wiring }) => signalsOf(wiring));
+    return { format, dialect, nsPerTick, signals: Object.fromEntries(used.map((signal) => [signal, signals[signal]])) };
   }
 
   private install(dir: Direction, lane: Lane): void {
@@ -82,12 +103,19 @@ export class Lanes implements Consumer {
   }
 
   private deliver(): void {
+    const { outgoing } = this;
     const deliveries = this.map(({ queue, horizon }) => {
       const { start, ready } = queue;
       queue.start = ready;
-      return { symbols: queue.symbols.slice(start, ready), times: queue.times.slice(start, ready), horizon };
+      const first = outgoing.end;
+      outgoing.append(queue.symbols.subarray(start, ready), queue.times.subarray(start, ready));
+      return {
+        symbols: outgoing.symbols.subarray(first, outgoing.end),
+        times: outgoing.times.subarray(first, outgoing.end),
+        horizon,
+      };
     });
-    this.post({ type: 'symbols', deliveries });
+    this.messages.push({ type: 'symbols', deliveries });
   }
 
   private map<T>(read: (lane: Lane) => T | undefined): ByDirection<T> {

@@ -1,5 +1,5 @@
 /** What the front half of the pipeline tells the back half. It is plain data, so the halves can run on two threads. */
-import type { Capture } from '../capture/capture.js';
+import type { Excerpt } from '../capture/capture.js';
 import type { Plan } from '../detect/plan.js';
 import type { Remark } from '../findings.js';
 import type { ByDirection, Direction } from '../records.js';
@@ -13,10 +13,10 @@ export interface Delivery {
 }
 
 export type Message =
-  | { type: 'begin'; capture: Capture; plan: Plan }
+  | { type: 'begin'; capture: Excerpt; plan: Plan }
   | { type: 'symbols'; deliveries: ByDirection<Delivery> }
   | { type: 'gap' }
   /** The next symbols of a rewired direction start some way back, over ground already decoded. */
-  | { type: 'revise'; plan: Plan; rewired: Direction[] }
+  | { type: 'revise'; capture: Excerpt; plan: Plan; rewired: Direction[] }
   /** `periods`: ticks between samples while the clock ran. */
   | { type: 'end'; periods: ByDirection<number>; remarks: Remark[]; incomplete: boolean };

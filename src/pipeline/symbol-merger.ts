@@ -19,29 +19,46 @@ class Feed implements Lookahead {
   horizon = Infinity;
   /** Symbols up to this time have been decoded already, under another wiring. */
   decodedUntil = -Infinity;
+  /** The place in the queue of the next symbol that is not routine. */
+  routineEnd = 0;
+
+  constructor(readonly link: LinkDecoder) {}
+
+  timeAt(place: number): number {
+    return place < this.queue.ready ? this.queue.times[place] : this.horizon;
+  }
+
+  takeRoutineBefore(other: Feed, winsTies: boolean): void {
+    const { queue, routineEnd } = this;
+    const { times, start } = queue;
+    const time = other.timeAt(other.routineEnd);
+    let end = start;
+    while (end < routineEnd && (times[end] < time || (winsTies && times[end] === time))) end++;
+    if (end > start) this.link.takeRoutine(queue, end - start);
+  }
 
   append({ symbols, times, horizon }: Delivery): void {
     const { queue } = this;
     const first = firstWhere(times.length, (at) => times[at] > this.decodedUntil);
     queue.compact();
-    queue.reserve(symbols.length);
-    queue.symbols.set(symbols.subarray(first), queue.end);
-    queue.times.set(times.subarray(first), queue.end);
-    queue.ready = queue.end += symbols.length - first;
+    queue.append(symbols.subarray(first), times.subarray(first));
+    queue.ready = queue.end;
     this.horizon = horizon;
     this.final = horizon === Infinity;
   }
 }
 
 export class SymbolMerger {
-  private readonly feeds = perDirection(() => new Feed());
+  private readonly feeds: Record<Direction, Feed>;
 
   /** With `symbolsTo`, each symbol also becomes a record. */
   constructor(
     private readonly links: Record<Direction, LinkDecoder>,
     private readonly onTick: () => void,
     private readonly symbolsTo: Timeline | undefined,
-  ) {}
+  ) {
+    this.feeds = perDirection((dir) => new Feed(links[dir]));
+  }
 
   connect(dir: Direction, dealt: boolean): void {
     const feed = this.feeds[dir];
@@ -63,24 +80,31 @@ export class SymbolMerger {
 
   /** Decodes symbols before which no other can still come. Returns true if it stopped for a tick. */
   private drain(tx: Feed, rx: Feed): boolean {
-    const { links, symbolsTo } = this;
-    const { queue: txQueue, horizon: txHorizon } = tx;
-    const { queue: rxQueue, horizon: rxHorizon } = rx;
+    this.measureRun(tx);
+    this.measureRun(rx);
     for (;;) {
-      const txReady = txQueue.start < txQueue.ready;
-      const rxReady = rxQueue.start < rxQueue.ready;
-      const txTime = txReady ? txQueue.times[txQueue.start] : txHorizon;
-      const rxTime = rxReady ? rxQueue.times[rxQueue.start] : rxHorizon;
-      const txFirst = txTime <= rxTime;
-      if (!(txFirst ? txReady : rxReady)) return false;
-      const link = txFirst ? links.tx : links.rx;
-      const ahead = txFirst ? tx : rx;
-      if (!link.step(ahead)) return false;
-      symbolsTo?.add(symbolRecord(ahead.queue.symbols[ahead.queue.start - 1], link));
-      if ((link.reporter.index & (TICK - 1)) !== 0) continue;
-      link.tick();
-      return true;
+      const txFirst = tx.timeAt(tx.routineEnd) <= rx.timeAt(rx.routineEnd);
+      const first = txFirst ? tx : rx;
+      const { link, queue } = first;
+      // The other direction catches up, since this symbol's meaning may depend on how far that has come.
+      (txFirst ? rx : tx).takeRoutineBefore(first, !txFirst);
+      if (queue.start < first.routineEnd) link.takeRoutine(queue, first.routineEnd - queue.start);
+      if (queue.start === queue.ready || !link.step(first)) return false;
+      this.symbolsTo?.add(symbolRecord(queue.symbols[queue.start - 1], link));
+      if ((link.reporter.index & (TICK - 1)) === 0) {
+        link.tick();
+        return true;
+      }
+      this.measureRun(first);
     }
+  }
+
+  /** A run of routine symbols ends before the next tick. */
+  private measureRun(feed: Feed): void {
+    const { link, queue } = feed;
+    const beforeTick = TICK - 1 - (link.reporter.index & (TICK - 1));
+    const most = this.symbolsTo ? 0 : Math.min(queue.ready - queue.start, beforeTick);
+    feed.routineEnd = queue.start + link.countRoutine(queue, most);
   }
 }
 

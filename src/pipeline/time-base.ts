@@ -1,5 +1,5 @@
 /** Nanoseconds and link width, from the capture and from what the flags add to it. */
-import type { Capture } from '../capture/capture.js';
+import type { Excerpt } from '../capture/capture.js';
 import type { LanePlan } from '../detect/plan.js';
 import { InputError } from '../errors.js';
 import type { DecodeOptions } from '../options.js';
@@ -12,7 +12,7 @@ export class TimeBase {
   readonly nsPerTick: number | null;
 
   constructor(
-    capture: Capture,
+    capture: Excerpt,
     lane: LanePlan,
     private readonly options: DecodeOptions,
   ) {

@@ -1,7 +1,12 @@
 import type { DecodedRecord } from '../records.js';
+import type { TextBuffer } from './text-buffer.js';
 
 /** Turns records into the text of one output format. The summary is the last record, and ends the output. */
-export type Formatter = (record: DecodedRecord) => string;
+export type Formatter = (record: DecodedRecord, out: TextBuffer) => void;
+
+export function fromStrings(spell: (record: DecodedRecord) => string): Formatter {
+  return (record, out) => out.text(spell(record));
+}
 
 export type Paint = (text: string) => string;
 
@@ -52,8 +57,8 @@ interface Format {
 
 export const FORMATS = {
   text: { load: async ({ palette }) => (await import('./text.js')).textFormatter(palette) },
-  jsonl: { load: async () => (await import('./jsonl.js')).jsonLine, selfContained: true },
-  csv: { load: async () => (await import('./csv.js')).csvRow },
+  jsonl: { load: async () => (await import('./jsonl.js')).jsonFormatter, selfContained: true },
+  csv: { load: async () => fromStrings((await import('./csv.js')).csvRow) },
   vcd: { load: async () => (await import('./vcd.js')).vcdFormatter(), withPackets: true },
   html: { load: async ({ title }) => (await import('./html/report.js')).htmlFormatter(title), withPackets: true },
 } satisfies Record<string, Format> as Record<'text' | 'jsonl' | 'csv' | 'vcd' | 'html', Format>;

@@ -3,22 +3,22 @@ import { spell } from '../link/ordered-sets.js';
 import { VALUE_OF } from '../linecode/code-table.js';
 import type { PacketRecord, RegisterAccess, SymbolRecord, TransactionRecord } from '../records.js';
 import { plural } from '../units.js';
+import { spelled, type TextBuffer } from './text-buffer.js';
 
-const scratch = Buffer.alloc(1024);
 const BLANK = 32;
 
 /** Bytes in wire order as little-endian 32-bit words. */
-export function dataWords(data: string | null): string {
-  if (!data) return '';
-  let end = 0;
+export function writeWords(out: TextBuffer, data: string): void {
   for (let word = 0; word < data.length; word += 8) {
+    if (word > 0) out.byte(BLANK);
     for (let at = Math.min(word + 8, data.length) - 2; at >= word; at -= 2) {
-      scratch[end++] = data.charCodeAt(at);
-      scratch[end++] = data.charCodeAt(at + 1);
+      out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
     }
-    scratch[end++] = BLANK;
   }
-  return scratch.toString('latin1', 0, end - 1);
+}
+
+export function dataWords(data: string | null): string {
+  return spelled((out) => writeWords(out, data ?? ''));
 }
 
 /** Fields that are zero are left out, as is a lone field that the meaning or the data already gives. */

@@ -1,9 +1,18 @@
 /** One aligned, self-contained line per record. */
 import type { Layer } from '../options.js';
-import type { DiagnosticRecord, PacketRecord, Status, TransactionKind, TransactionRecord } from '../records.js';
+import type {
+  DiagnosticRecord,
+  EventRecord,
+  PacketRecord,
+  Status,
+  SymbolRecord,
+  TransactionKind,
+  TransactionRecord,
+} from '../records.js';
 import { printable } from './escape.js';
 import type { Formatter, Palette } from './format.js';
-import { dataWords, notesOf, symbolMeaning } from './notes.js';
+import { notesOf, symbolMeaning, writeWords } from './notes.js';
+import { Phrase, spelled, type TextBuffer } from './text-buffer.js';
 
 const TIME = 14;
 const KIND = 13;
@@ -11,6 +20,7 @@ const ADDRESS = 10;
 const SIZE = 4;
 const STATUS = 10;
 const LATENCY = 11;
+const WORD = 8;
 
 const KIND_COLOURS: Record<TransactionKind, keyof Palette> = {
   write: 'write',
@@ -29,15 +39,25 @@ const STATUS_COLOURS: Record<Status, keyof Palette> = {
   unanswered: 'error',
 };
 
-function microseconds(ns: number): string {
-  const whole = Math.round(Math.abs(ns));
-  const fraction = whole % 1000;
-  return `${ns <= -0.5 ? '-' : ''}${(whole - fraction) / 1000}.${fraction < 10 ? '00' : fraction < 100 ? '0' : ''}${fraction} us`;
+const GAP = new Phrase('  ');
+const MICROSECONDS = new Phrase(' us');
+const NO_LATENCY = new Phrase('-'.padStart(LATENCY));
+
+type Timed = Pick<DiagnosticRecord, 'time' | 'index'>;
+
+function writeMicroseconds(out: TextBuffer, ns: number, width: number): void {
+  if (ns > -0.5) out.thousandths(Math.round(Math.abs(ns)), width - '.000 us'.length).phrase(MICROSECONDS);
+  else out.text(`-${(Math.round(-ns) / 1000).toFixed(3)} us`.padStart(width));
 }
 
 /** With no time base, the symbol's index stands in. */
-export function spellTime({ time, index }: Pick<DiagnosticRecord, 'time' | 'index'>): string {
-  return time === null ? (index === null ? '-' : `#${index}`) : microseconds(time);
+function writeTime(out: TextBuffer, { time, index }: Timed, width: number): void {
+  if (time !== null) writeMicroseconds(out, time, width);
+  else out.text((index === null ? '-' : `#${index}`).padStart(width));
+}
+
+export function spellTime(record: Timed): string {
+  return spelled((out) => writeTime(out, record, 0));
 }
 
 export function columnHeadings(layer: Layer): string {
@@ -54,40 +74,56 @@ export function columnHeadings(layer: Layer): string {
 }
 
 export function textFormatter(palette: Palette): Formatter {
-  const painted = <Key extends string>(colours: Record<Key, keyof Palette>, width: number): Record<string, string> =>
+  const painted = <Key extends string>(colours: Record<Key, keyof Palette>, width: number): Record<string, Phrase> =>
     Object.fromEntries(
-      Object.entries<keyof Palette>(colours).map(([key, colour]) => [key, palette[colour](key.padEnd(width))]),
+      Object.entries<keyof Palette>(colours).map(([key, colour]) => [
+        key,
+        new Phrase(`  ${palette[colour](key.padEnd(width))}  `),
+      ]),
     );
   const kinds = painted(KIND_COLOURS, KIND);
   const statuses = painted(STATUS_COLOURS, STATUS);
 
-  function transfer(record: TransactionRecord | PacketRecord): string {
-    const latency = record.type === 'transaction' && record.latency != null ? microseconds(record.latency) : '-';
+  function writeTransfer(record: TransactionRecord | PacketRecord, out: TextBuffer): void {
+    const { kind, address, length, status, data } = record;
+    out
+      .phrase(kinds[kind])
+      .text(address ?? '-'.padEnd(ADDRESS))
+      .phrase(GAP);
+    if (length === null) out.text('-'.padStart(SIZE));
+    else out.digits(length, SIZE);
+    out.phrase(statuses[status]);
+    if (record.type === 'transaction' && record.latency != null) writeMicroseconds(out, record.latency, LATENCY);
+    else out.phrase(NO_LATENCY);
+    out.phrase(GAP);
+    if (data) writeWords(out, data);
+    else out.text('-');
     const notes = notesOf(record);
-    const data = dataWords(record.data) || '-';
-    const rest = notes ? `${data.padEnd(8)}  ${printable(notes)}` : data;
-    const size = String(record.length ?? '-').padStart(SIZE);
-    return `${kinds[record.kind]}  ${record.address ?? '-'.padEnd(ADDRESS)}  ${size}  ${statuses[record.status]}  ${latency.padStart(LATENCY)}  ${rest}`;
+    if (notes) out.text(`${''.padEnd(WORD - (data?.length || 1))}  ${printable(notes)}`);
   }
 
-  return (record) => {
-    if (record.type === 'capture' || record.type === 'summary') return '';
-    const start = `${spellTime(record).padStart(TIME)}  ${record.dir ?? '- '}  `;
+  function describe(record: EventRecord | DiagnosticRecord | SymbolRecord): string {
     switch (record.type) {
-      case 'transaction':
-      case 'packet':
-        return `${start}${transfer(record)}\n`;
       case 'event':
-        return `${start}${palette.quiet(`${record.kind.padEnd(KIND)}  ${printable(record.message)}`)}\n`;
+        return palette.quiet(`${record.kind.padEnd(KIND)}  ${printable(record.message)}`);
       case 'diagnostic': {
         const raw = record.raw ? `; raw: ${record.raw}` : '';
-        return `${start}${palette[record.severity](`${record.severity.padEnd(KIND)}  ${record.code}:`)} ${printable(record.message)}${raw}\n`;
+        return `${palette[record.severity](`${record.severity.padEnd(KIND)}  ${record.code}:`)} ${printable(record.message)}${raw}`;
       }
       case 'symbol': {
         const columns = `${String(record.index).padStart(9)}  ${record.code}  ${(record.name ?? '-').padEnd(5)}`;
         const meaning = symbolMeaning(record) || '-';
-        return `${start}${columns}  ${record.error ? `${meaning.padEnd(5)}  ${palette.error(record.error)}` : meaning}\n`;
+        return `${columns}  ${record.error ? `${meaning.padEnd(5)}  ${palette.error(record.error)}` : meaning}`;
       }
     }
+  }
+
+  return (record, out) => {
+    if (record.type === 'capture' || record.type === 'summary') return;
+    writeTime(out, record, TIME);
+    out.phrase(GAP).text(record.dir ?? '- ');
+    if (record.type === 'transaction' || record.type === 'packet') writeTransfer(record, out);
+    else out.phrase(GAP).text(describe(record));
+    out.text('\n');
   };
 }

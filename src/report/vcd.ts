@@ -8,7 +8,7 @@ import {
   type TransactionRecord,
 } from '../records.js';
 import { vcdString } from './escape.js';
-import type { Formatter } from './format.js';
+import { type Formatter, fromStrings } from './format.js';
 import { dataWords, notesOf } from './notes.js';
 
 /** Each direction's signals, with their declarations and their values at rest. */
@@ -154,6 +154,7 @@ function addressBits(address: string | null): string {
 
 export function vcdFormatter(): Formatter {
   const writer = new VcdWriter();
-  return (record) =>
-    record.type === 'capture' ? '' : record.type === 'summary' ? writer.finish() : writer.take(record);
+  return fromStrings((record) =>
+    record.type === 'capture' ? '' : record.type === 'summary' ? writer.finish() : writer.take(record),
+  );
 }

@@ -1,6 +1,6 @@
 /** Looks for the word boundary, by following all ten possible phases of a bit stream at once. */
 import { CONTROL, controlValue } from '../linecode/code-table.js';
-import { NEXT_SHIFT, TRANSITIONS, UNKNOWN_DISPARITY } from '../linecode/symbol-decoder.js';
+import { NEXT_SHIFT, transitionOf, UNKNOWN_DISPARITY } from '../linecode/symbol-decoder.js';
 import * as S from '../linecode/symbols.js';
 import { WORD_BITS } from './wiring.js';
 
@@ -70,7 +70,7 @@ export class Hunter {
     const run = this.runs[phase];
     this.phase = phase === WORD_BITS - 1 ? 0 : phase + 1;
     const inUse = this.locked && phase === 0;
-    const transition = word & S.UNKNOWN_LEVEL ? S.INVALID : TRANSITIONS[(run.disparity << 10) | (word & S.CODE_MASK)];
+    const transition = word & S.UNKNOWN_LEVEL ? S.INVALID : transitionOf(run.disparity, word & S.CODE_MASK);
     if (transition & S.INVALID) {
       run.restart(place + WORD_BITS);
       return -1;

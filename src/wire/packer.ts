@@ -4,6 +4,7 @@
  */
 import { grown } from '../arrays.js';
 import { ABSENT, type Changes, type Snapshot } from '../capture/changes.js';
+import { OFFSET, OWNED, ROW, TABLE_MASK } from '../kernel/layout.js';
 import type { Line, Strobe } from './wiring.js';
 
 export const DATA_BITS = 13;
@@ -13,8 +14,6 @@ export const VALID = 1 << 14;
 export const NO_SAMPLE = 1 << 15;
 export const UNKNOWN_SHIFT = 16;
 export const DATA_AND_UNKNOWN = DATA | (DATA << UNKNOWN_SHIFT);
-
-const KNOWN_LEVELS = NO_SAMPLE - 1;
 
 /** Buses up to this width are packed by table. */
 const TABLE_BITS = 10;
@@ -27,12 +26,10 @@ export class Packer {
   states = new Int32Array(1);
   state = 0;
   /** Some line is too high in its bus for the table. */
-  private wide = false;
-  /** For each signal: the bits of the state that it leaves alone, and its part of `table`. */
-  private readonly keep: Int32Array;
-  private readonly offsets: Int32Array;
-  private readonly tableMasks: Int32Array;
-  private readonly table: Int32Array;
+  readonly wide: boolean = false;
+  /** For each signal, at `signal * ROW`: the bits of the state that it sets, and its part of `table`. */
+  readonly rows: Int32Array;
+  readonly table: Int32Array;
   /** For each signal in use: pairs of a bit of it and a mask in the state. */
   private readonly picks = new Map<number, [number, number][]>();
 
@@ -44,19 +41,16 @@ export class Packer {
     if (strobe.valid) pick(strobe.valid, VALID);
     else this.state = VALID;
 
-    const count = start.levels.length;
-    this.keep = new Int32Array(count).fill(-1);
-    this.offsets = new Int32Array(count);
-    this.tableMasks = new Int32Array(count);
+    const rows = (this.rows = new Int32Array(ROW * start.levels.length));
     const table = [0];
     for (const [signal, picks] of this.picks) {
       const owned = picks.reduce((bits, [, mask]) => bits | mask, 0);
       const bits = Math.max(...picks.map(([bit]) => bit)) + 1;
-      this.keep[signal] = ~(owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0));
-      this.offsets[signal] = table.length;
+      rows[ROW * signal + OWNED] = owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0);
+      rows[ROW * signal + OFFSET] = table.length;
       this.wide ||= bits > TABLE_BITS;
       if (bits <= TABLE_BITS) {
-        this.tableMasks[signal] = (1 << bits) - 1;
+        rows[ROW * signal + TABLE_MASK] = (1 << bits) - 1;
         const first = table.push(0) - 1;
         for (let bit = 0; bit < bits; bit++) {
           const added = gather(picks, 1 << bit);
@@ -75,41 +69,36 @@ export class Packer {
     this.states = scratch = grown(scratch, end + 1);
     this.states[first] = this.state;
     if (changes.hasUnknown || this.wide) this.packAny(changes, first, end);
-    else if (this.table.length === 1 + 2 * this.picks.size) this.packWires(changes, first, end);
     else this.packByTable(changes, first, end);
     this.state = this.states[end];
   }
 
   /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */
-  private packWires({ signals, levels }: Changes, first: number, end: number): void {
-    const { keep, states } = this;
-    for (let at = first, state = states[first]; at < end; at++) {
-      const kept = keep[signals[at]];
-      states[at + 1] = state = (state & kept) | (-(levels[at] & 1) & KNOWN_LEVELS & ~kept);
-    }
-  }
-
   private packByTable({ signals, levels }: Changes, first: number, end: number): void {
-    const { keep, offsets, tableMasks, table, states } = this;
+    const { rows, table, states } = this;
     for (let at = first, state = states[first]; at < end; at++) {
-      const signal = signals[at];
-      states[at + 1] = state = (state & keep[signal]) | table[offsets[signal] + (levels[at] & tableMasks[signal])];
+      const row = ROW * signals[at];
+      states[at + 1] = state =
+        (state & ~rows[row + OWNED]) | table[rows[row + OFFSET] + (levels[at] & rows[row + TABLE_MASK])];
     }
   }
 
   private packAny({ signals, levels, unknowns }: Changes, first: number, end: number): void {
-    const { keep, states } = this;
+    const { rows, states } = this;
     for (let at = first, state = states[first]; at < end; at++) {
       const signal = signals[at];
-      if (keep[signal] !== -1) state = (state & keep[signal]) | this.pack(signal, levels[at], unknowns[at]);
+      const owned = rows[ROW * signal + OWNED];
+      if (owned !== 0) state = (state & ~owned) | this.pack(signal, levels[at], unknowns[at]);
       states[at + 1] = state;
     }
   }
 
   private pack(signal: number, level: number, unknown: number): number {
-    if (unknown === 0 && !this.wide) return this.table[this.offsets[signal] + (level & this.tableMasks[signal])];
+    const { rows } = this;
+    const row = ROW * signal;
+    if (unknown === 0 && !this.wide) return this.table[rows[row + OFFSET] + (level & rows[row + TABLE_MASK])];
     const picks = this.picks.get(signal)!;
-    if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & ~this.keep[signal];
+    if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & rows[row + OWNED];
     return gather(picks, level & ~unknown) | (gather(picks, unknown) << UNKNOWN_SHIFT);
   }
 }

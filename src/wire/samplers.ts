@@ -49,25 +49,36 @@ export abstract class Sampler implements Samples {
   }
 }
 
+/** What the states on both sides of an edge must be. */
+export type EdgePattern = [beforeMask: number, beforeEdge: number, afterMask: number, afterEdge: number];
+
 /** Takes the level from just before the edge, as a flip-flop does. */
-class EdgeSampler extends Sampler {
-  constructor(private readonly levelBefore: number) {
+export class EdgeSampler extends Sampler {
+  readonly pattern: EdgePattern;
+
+  constructor(levelBefore: number) {
     super();
+    const clock = CLOCK | (CLOCK << UNKNOWN_SHIFT);
+    this.pattern = [clock | VALID | NO_SAMPLE, levelBefore | VALID, clock, levelBefore ^ CLOCK];
+  }
+
+  /** Takes samples that were made elsewhere. */
+  adopt(samples: Int32Array<ArrayBuffer>, times: Float64Array<ArrayBuffer>): void {
+    this.samples = samples;
+    this.times = times;
+    this.count = samples.length;
   }
 
   run(states: Int32Array, changes: Changes, from: number, to: number): void {
     this.reserve(to - from);
-    const { samples, times, levelBefore } = this;
+    const { samples, times } = this;
     const { ends, times: stepTimes } = changes;
-    const clock = CLOCK | (CLOCK << UNKNOWN_SHIFT);
-    const beforeMask = clock | VALID | NO_SAMPLE;
-    const beforeEdge = levelBefore | VALID;
-    const afterEdge = levelBefore ^ CLOCK;
+    const [beforeMask, beforeEdge, afterMask, afterEdge] = this.pattern;
     let count = (this.count = 0);
     for (let step = from, state = states[changes.startOf(from)]; step < to; step++) {
       const before = state;
       state = states[ends[step]];
-      if ((before & beforeMask) !== beforeEdge || (state & clock) !== afterEdge) continue;
+      if ((before & beforeMask) !== beforeEdge || (state & afterMask) !== afterEdge) continue;
       samples[count] = before;
       times[count++] = stepTimes[step];
     }

@@ -115,7 +115,7 @@ export class CsvReader implements Reader {
     this.parser = new RowParser(layout, this.changes);
     if (!this.useFastPaths) return this.parser;
     this.plainRows = new PlainRows(this.parser);
-    if (LevelRows.suits(this.parser)) this.levelRows = new LevelRows(this.parser);
+    this.levelRows = LevelRows.create(this.parser);
     return this.parser;
   }
 
@@ -124,10 +124,11 @@ export class CsvReader implements Reader {
     const { bytes } = pending;
     const end = this.wholeLinesEnd();
     const plainRows = this.plainRows?.prepare() ? this.plainRows : undefined;
+    const levelRows = this.levelRows?.load(bytes, end) ? this.levelRows : undefined;
     let at = 0;
     try {
       while (at < end) {
-        at = this.levelRows?.scan(bytes, at, end) ?? at;
+        at = levelRows?.scan(at, end) ?? at;
         at = plainRows?.scan(bytes, at, end) ?? at;
         const lineEnd = recordEnd(bytes, at, end);
         if (lineEnd < 0) break;

@@ -1,5 +1,7 @@
 /** The raw samples of a sigrok session in, changes out. A tick is a sample. */
 import type { Remark } from '../../findings.js';
+import { Kernel } from '../../kernel/kernel.js';
+import * as at from '../../kernel/layout.js';
 import { type Capture, type Reader, SLICE_BYTES, watchAll } from '../capture.js';
 import { Changes } from '../changes.js';
 import { Pending, slices } from '../text.js';
@@ -10,13 +12,16 @@ export class SigrokReader implements Reader {
   readonly remarks: Remark[] = [];
   private readonly changes = new Changes();
   private readonly pending = new Pending();
+  private readonly kernel: Kernel | undefined;
+  /** For the general path: the last sample, and the signal at each of its bits, or -1. */
+  private readonly previous: Uint8Array;
   private readonly signalOfBit: Int32Array;
-  /** For each 32 bits of a sample: their last value, and which are watched. */
-  private readonly previous: Int32Array;
-  private readonly wanted: Int32Array;
   private samples = 0;
 
-  constructor(private readonly metadata: SessionMetadata) {
+  constructor(
+    private readonly metadata: SessionMetadata,
+    useFastPaths = true,
+  ) {
     const { probes, unitSize, sampleRate } = metadata;
     const signals = probes.map(({ name }) => ({ names: [{ path: name }], width: 1, logic: true }));
     this.capture = {
@@ -29,30 +34,28 @@ export class SigrokReader implements Reader {
       sampleTicks: 1,
       watched: watchAll(signals),
     };
-    this.previous = new Int32Array(Math.ceil(unitSize / 4));
-    this.wanted = this.previous.slice();
-    this.signalOfBit = new Int32Array(unitSize * 8);
+    this.kernel = useFastPaths && 8 * unitSize <= at.MOST_WIRES ? Kernel.create() : undefined;
+    this.previous = new Uint8Array(unitSize);
+    this.signalOfBit = new Int32Array(8 * unitSize).fill(-1);
     probes.forEach(({ bit }, signal) => (this.signalOfBit[bit] = signal));
   }
 
   *push(bytes: Uint8Array): Generator<Changes, void> {
-    const { pending, changes, metadata } = this;
-    // One byte can hold eight changes, so slices are smaller than for text.
-    for (const slice of slices(bytes, SLICE_BYTES / 4)) {
+    const { pending, changes, kernel } = this;
+    const { unitSize } = this.metadata;
+    for (const slice of slices(bytes, SLICE_BYTES)) {
       pending.append(slice);
-      const end = pending.length - (pending.length % metadata.unitSize);
-      if (end === 0) continue;
-      const view = new DataView(pending.bytes.buffer, pending.bytes.byteOffset);
-      if (this.samples === 0)
-        this.previous.forEach((_, part) => (this.previous[part] = ~view.getInt32(4 * part, true)));
-      this.wanted.fill(0);
-      metadata.probes.forEach(
-        ({ bit }, signal) => (this.wanted[bit >> 5] |= this.capture.watched[signal] << (bit & 31)),
-      );
-      this.scan(view, end);
+      const end = pending.length - (pending.length % unitSize);
+      if (this.samples === 0 && end > 0) this.begin();
+      kernel?.load(pending.bytes, end);
+      for (let start = 0; start < end;) {
+        const stop = kernel ? this.scanFast(kernel, start, end) : this.scan(start, end);
+        this.samples += (stop - start) / unitSize;
+        start = stop;
+        if (changes.steps > 0) yield changes;
+        changes.drop();
+      }
       pending.consume(end);
-      if (changes.steps > 0) yield changes;
-      changes.drop();
     }
   }
 
@@ -66,33 +69,38 @@ export class SigrokReader implements Reader {
     yield this.changes;
   }
 
-  private scan(view: DataView, end: number): void {
-    const { changes, previous, wanted, signalOfBit } = this;
-    const { unitSize } = this.metadata;
-    changes.reserve(end, end * 8);
-    const { times, ends, signals, levels } = changes;
-    let { steps, count } = changes;
-    let sample = this.samples;
-    const narrow = previous.length === 1;
-    for (let at = 0; at < end; at += unitSize, sample++) {
-      // Most samples repeat the one before.
-      if (narrow && ((view.getInt32(at, true) ^ previous[0]) & wanted[0]) === 0) continue;
-      const before = count;
-      for (let part = 0; part < previous.length; part++) {
-        const word = view.getInt32(at + 4 * part, true);
-        for (let changed = (word ^ previous[part]) & wanted[part]; changed !== 0; changed &= (changed - 1) | 0) {
+  /** Every wire changes at the first sample. */
+  private begin(): void {
+    this.previous.set(this.previous.map((_, byte) => ~this.pending.bytes[byte]));
+    this.kernel?.bytes.set(this.previous, at.WIRE_LEVELS);
+  }
+
+  /** Both scans stop once they have a batch of changes, and return where. */
+  private scanFast(kernel: Kernel, start: number, end: number): number {
+    const { probes, unitSize } = this.metadata;
+    probes.forEach(({ bit }, signal) => kernel.setWire(bit, signal, this.capture.watched[signal]));
+    kernel.set(at.TIME, this.samples);
+    const stop = kernel.run.scanSamples(at.INPUT + start, at.INPUT + end, unitSize);
+    kernel.collect(this.changes);
+    return stop - at.INPUT;
+  }
+
+  private scan(start: number, end: number): number {
+    const { changes, previous, signalOfBit } = this;
+    const { bytes } = this.pending;
+    const { watched } = this.capture;
+    let place = start;
+    for (let sample = this.samples; place < end && changes.count < at.SAMPLE_BATCH; sample++) {
+      const before = changes.count;
+      for (let byte = 0; byte < previous.length; previous[byte++] = bytes[place++]) {
+        for (let changed = bytes[place] ^ previous[byte]; changed !== 0; changed &= changed - 1) {
           const bit = 31 - Math.clz32(changed & -changed);
-          signals[count] = signalOfBit[part * 32 + bit];
-          levels[count++] = (word >> bit) & 1;
+          const signal = signalOfBit[8 * byte + bit];
+          if (signal >= 0 && watched[signal]) changes.add(signal, (bytes[place] >> bit) & 1, 0);
         }
-        previous[part] = word;
       }
-      if (count === before) continue;
-      times[steps] = sample;
-      ends[steps++] = count;
+      if (changes.count > before) changes.closeStep(sample);
     }
-    changes.steps = steps;
-    changes.count = count;
-    this.samples = sample;
+    return place;
   }
 }

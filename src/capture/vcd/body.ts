@@ -2,10 +2,9 @@
 import { InputError, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { fingerprint } from '../capture.js';
-import type { Changes } from '../changes.js';
-import { SPACE } from '../text.js';
+import { type Changes, levelMask } from '../changes.js';
+import { SPACE, tokenText } from '../text.js';
 import type { Declarations } from './header.js';
-import { IdTable, NO_SIGNAL } from './id-table.js';
 import { type Cursor, PlainScanner } from './plain-scanner.js';
 
 const LOW = '0lL';
@@ -21,28 +20,26 @@ export class VcdBody implements Cursor {
   /** Inside $comment or the like. */
   private skipping = false;
   private dumpingOff = false;
-  private readonly ids: IdTable;
-  private readonly plain: PlainScanner;
+  private readonly plain: PlainScanner | undefined;
   private readonly watched: Uint8Array;
 
   constructor(
     private readonly declarations: Declarations,
     private readonly changes: Changes,
     private readonly lineEnd: number,
+    useFastPaths: boolean,
   ) {
-    const { ids, capture } = declarations;
-    this.ids = new IdTable(ids);
-    this.plain = new PlainScanner(capture, this.ids, changes, lineEnd);
-    this.watched = capture.watched;
+    this.plain = useFastPaths ? PlainScanner.create(declarations, lineEnd) : undefined;
+    this.watched = declarations.capture.watched;
   }
 
   /** Takes tokens up to `end`, which follows white space. Stops early, and returns where, after a timestamp if asked. */
   scan(bytes: Buffer, start: number, end: number, stopAtTime = false): number {
-    this.changes.reserve((end - start) >> 1, (end - start) >> 1);
+    const plain = !stopAtTime && this.plain?.load(bytes, end) ? this.plain : undefined;
     let at = start;
     while (at < end) {
-      if (!stopAtTime && this.value === undefined && !this.skipping && !this.dumpingOff) {
-        at = this.plain.scan(bytes, at, end, this);
+      if (plain && this.value === undefined && !this.skipping && !this.dumpingOff) {
+        at = plain.scan(at, end, this, this.changes);
       }
       for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
       if (at === end) break;
@@ -102,15 +99,16 @@ export class VcdBody implements Cursor {
   }
 
   private signalAt(bytes: Buffer, start: number, end: number): number {
-    const signal = this.ids.find(bytes, start, end);
-    if (signal === NO_SIGNAL)
+    const signal = this.declarations.ids.get(tokenText(bytes, start, end));
+    if (signal === undefined)
       throw this.fault(`no $var declares the id ${quote(bytes.toString('latin1', start, end))}`);
     return signal;
   }
 
   private change(value: string, signal: number): void {
     if (!this.watched[signal]) return;
-    if (!/^b/i.test(value) || !this.declarations.capture.signals[signal].logic) {
+    const { logic, width } = this.declarations.capture.signals[signal];
+    if (!/^b/i.test(value) || !logic) {
       return this.changes.add(signal, fingerprint(value), -1);
     }
     const digits = value.replace(/^b(0b)?/i, '');
@@ -122,7 +120,7 @@ export class VcdBody implements Cursor {
       level = ((level << 1) | (level >>> 31)) ^ Number(HIGH.includes(digit));
       unknown = (unknown << 1) | Number(UNKNOWN.includes(digit));
     }
-    this.changes.add(signal, level & this.plain.masks[signal], unknown & this.plain.masks[signal]);
+    this.changes.add(signal, level & levelMask(width), unknown & levelMask(width));
   }
 
   private fault(cause: string): InputError {

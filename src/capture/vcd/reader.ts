@@ -4,7 +4,7 @@ import type { Remark } from '../../findings.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { type Capture, type Reader, type ReaderOptions, SLICE_BYTES } from '../capture.js';
 import { Changes } from '../changes.js';
-import { CR, decodeText, LF, Pending, slices, SPACE } from '../text.js';
+import { CR, LF, Pending, slices, SPACE, tokenText } from '../text.js';
 import { VcdBody } from './body.js';
 import { type Declarations, VcdHeader } from './header.js';
 
@@ -23,7 +23,10 @@ export class VcdReader implements Reader {
   private windowSignal = -1;
   private windowLevel: number | undefined;
 
-  constructor(options: ReaderOptions) {
+  constructor(
+    options: ReaderOptions,
+    private readonly useFastPaths = true,
+  ) {
     this.header = new VcdHeader(options);
   }
 
@@ -119,10 +122,8 @@ export class VcdReader implements Reader {
       for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
       if (at === end) break;
       const start = at;
-      let seen = 0;
-      while (bytes[at] > SPACE) seen |= bytes[at++];
-      const token = seen < 128 ? bytes.toString('latin1', start, at) : decodeText(bytes, start, at);
-      const declarations = this.header.take(token, this.line);
+      while (bytes[at] > SPACE) at++;
+      const declarations = this.header.take(tokenText(bytes, start, at), this.line);
       if (declarations) this.begin(declarations);
     }
     this.headerBytes += at;
@@ -137,7 +138,7 @@ export class VcdReader implements Reader {
     const { capture, dialect, remarks } = declarations;
     this.capture = capture;
     this.remarks.push(...remarks);
-    this.body = new VcdBody(declarations, this.changes, this.lineEnd);
+    this.body = new VcdBody(declarations, this.changes, this.lineEnd, this.useFastPaths);
     this.body.line = this.line;
     const suffix = `.${dialect.windowSignal}`;
     this.windowSignal = capture.signals.findIndex(({ names }) => names[0].path.endsWith(suffix));

@@ -4,6 +4,7 @@ import { FINDINGS } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import {
   type CaptureRecord,
+  type DecodedRecord,
   type DiagnosticRecord,
   DIRECTIONS,
   type SummaryRecord,
@@ -12,7 +13,7 @@ import {
 import { formatDuration, plural } from '../../units.js';
 import { captureFacts } from '../banner.js';
 import { jsonInScript, markup, printable } from '../escape.js';
-import type { Formatter } from '../format.js';
+import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, notesOf } from '../notes.js';
 import { percent, summarySections, verdictLine } from '../summary-rows.js';
 import { spellTime } from '../text.js';
@@ -40,7 +41,7 @@ class HtmlReport {
 
   constructor(private readonly title: string) {}
 
-  readonly format: Formatter = (record) => {
+  readonly format = (record: DecodedRecord): string => {
     if (record.type === 'capture') return this.head(record);
     if (record.type === 'summary') return this.body(record);
     this.charts.take(record);
@@ -153,5 +154,5 @@ function statisticsTable(summary: SummaryRecord): string {
 }
 
 export function htmlFormatter(title: string): Formatter {
-  return new HtmlReport(title).format;
+  return fromStrings(new HtmlReport(title).format);
 }

@@ -1,0 +1,52 @@
+// Packs changes into states and samples them on a clock's edge, as src/wire/packer.ts and samplers.ts do in general.
+import {
+  ENDS,
+  LEVELS,
+  OFFSET,
+  OWNED,
+  PACKING,
+  ROW,
+  SAMPLE_TIMES,
+  SAMPLES,
+  SIGNALS,
+  STATES,
+  TABLE_MASK,
+  TIMES,
+} from '../src/kernel/layout';
+
+/** Fills STATES from the first state, and returns the last. */
+export function packChanges(count: usize, state: i32, table: usize): i32 {
+  store<i32>(STATES, state);
+  for (let at: usize = 0; at < count << 2; at += 4) {
+    const row = load<usize>(at, SIGNALS) * usize(4 * ROW);
+    const entry =
+      load<usize>(row, PACKING + 4 * OFFSET) + (load<usize>(at, LEVELS) & load<usize>(row, PACKING + 4 * TABLE_MASK));
+    state = (state & ~load<i32>(row, PACKING + 4 * OWNED)) | load<i32>(table + (entry << 2));
+    store<i32>(at, state, STATES + 4);
+  }
+  return state;
+}
+
+/**
+ * Samples the state before each step that takes it from `beforeEdge` to `afterEdge`, under their masks.
+ * The steps' ends count from `firstChange`. Returns the number of samples.
+ */
+export function sampleEdges(
+  steps: usize,
+  firstChange: usize,
+  beforeMask: i32,
+  beforeEdge: i32,
+  afterMask: i32,
+  afterEdge: i32,
+): usize {
+  let count: usize = 0;
+  let state = load<i32>(STATES);
+  for (let step: usize = 0; step < steps; step++) {
+    const before = state;
+    state = load<i32>((load<usize>(step << 2, ENDS) - firstChange) << 2, STATES);
+    if (((before & beforeMask) ^ beforeEdge) | ((state & afterMask) ^ afterEdge)) continue;
+    store<i32>(count << 2, before, SAMPLES);
+    store<f64>(count++ << 3, load<f64>(step << 3, TIMES), SAMPLE_TIMES);
+  }
+  return count;
+}

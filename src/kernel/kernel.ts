@@ -1,0 +1,117 @@
+/**
+ * Runs the inner loops of `kernels/`, which are WebAssembly. Each is only a fast path beside a general one, so where
+ * WebAssembly is not to be had, as under `ulimit -v` or `--jitless`, the result is the same and only comes later.
+ */
+import { readFileSync } from 'node:fs';
+import type { Changes } from '../capture/changes.js';
+import type { EdgePattern } from '../wire/samplers.js';
+import * as at from './layout.js';
+
+const PAGE_BYTES = 1 << 16;
+
+/** Places are addresses in the kernel's memory. The functions are described where they are written. */
+interface Functions {
+  sizeIdTable(hashBits: number): void;
+  declareId(length: number, signal: number, levelMask: number): void;
+  scanVcd(start: number, end: number, earlier: number, openChanges: number, lineEnd: number): number;
+  scanLevelRows(
+    start: number,
+    end: number,
+    earlier: number,
+    cells: number,
+    delimiter: number,
+    everyRow: boolean,
+    timed: boolean,
+    power: number,
+    scale: number,
+    origin: number,
+  ): number;
+  scanSamples(start: number, end: number, unitSize: number): number;
+  packChanges(count: number, state: number, table: number): number;
+  sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
+}
+
+let compiled: WebAssembly.Module | undefined;
+
+export class Kernel {
+  readonly bytes: Buffer;
+  private readonly integers: Int32Array<ArrayBuffer>;
+  private readonly floats: Float64Array<ArrayBuffer>;
+
+  private constructor(
+    readonly run: Functions,
+    memory: ArrayBuffer,
+  ) {
+    this.bytes = Buffer.from(memory);
+    this.integers = new Int32Array(memory);
+    this.floats = new Float64Array(memory);
+  }
+
+  /** The memory never grows: once any buffer has been detached, V8 checks for that at every typed-array access. */
+  static create(memoryBytes = at.WATCHED): Kernel | undefined {
+    try {
+      compiled ??= new WebAssembly.Module(readFileSync(new URL('kernels.wasm', import.meta.url)));
+      const pages = Math.ceil(memoryBytes / PAGE_BYTES);
+      const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+      const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
+      return new Kernel(exports as unknown as Functions, memory.buffer);
+    } catch {
+      return undefined;
+    }
+  }
+
+  get(address: number): number {
+    return this.floats[address >> 3];
+  }
+
+  set(address: number, value: number): void {
+    this.floats[address >> 3] = value;
+  }
+
+  integersAt(address: number, count: number): Int32Array<ArrayBuffer> {
+    return this.integers.subarray(address >> 2, (address >> 2) + count);
+  }
+
+  floatsAt(address: number, count: number): Float64Array<ArrayBuffer> {
+    return this.floats.subarray(address >> 3, (address >> 3) + count);
+  }
+
+  put(address: number, values: Int32Array | Float64Array): void {
+    if (values instanceof Int32Array) this.integers.set(values, address >> 2);
+    else this.floats.set(values, address >> 3);
+  }
+
+  /** Makes the first bytes the input, if they fit. */
+  load(bytes: Uint8Array, end: number): boolean {
+    if (end <= at.INPUT_BYTES) this.bytes.set(bytes.subarray(0, end), at.INPUT);
+    return end <= at.INPUT_BYTES;
+  }
+
+  /** Says which signal a bit of a sample is, and whether it is watched. */
+  setWire(bit: number, signal: number, watched: number): void {
+    this.integers[(at.WIRE_SIGNALS >> 2) + bit] = signal;
+    this.setBit(at.WIRES_WATCHED, bit, watched);
+  }
+
+  getBit(address: number, bit: number): number {
+    return (this.bytes[address + (bit >> 3)] >> (bit & 7)) & 1;
+  }
+
+  setBit(address: number, bit: number, value: number): void {
+    this.bytes[address + (bit >> 3)] ^= (this.getBit(address, bit) ^ value) << (bit & 7);
+  }
+
+  /** Appends the output of the last run. */
+  collect(changes: Changes): void {
+    const steps = this.get(at.STEPS) | 0;
+    const count = this.get(at.COUNT) | 0;
+    if (steps + count === 0) return;
+    changes.reserve(steps, count);
+    changes.times.set(this.floatsAt(at.TIMES, steps), changes.steps);
+    changes.ends.set(this.integersAt(at.ENDS, steps), changes.steps);
+    changes.signals.set(this.integersAt(at.SIGNALS, count), changes.count);
+    changes.levels.set(this.integersAt(at.LEVELS, count), changes.count);
+    changes.steps += steps;
+    changes.count += count;
+  }
+}

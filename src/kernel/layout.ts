@@ -1,0 +1,51 @@
+/** Where things lie in a kernel's memory, in bytes. Both the kernels and their hosts compile this file. */
+
+export const INPUT_BYTES = 1 << 18;
+/** No text gives more than one change, or one step, for two bytes. */
+export const MOST_CHANGES = INPUT_BYTES >> 1;
+/** A wide load may reach this far outside the input. */
+const MARGIN = 128;
+
+/** Numbers that go both ways, as 64-bit floats. The kernels' own constants lie below. */
+export const STEPS = 3072;
+export const COUNT = STEPS + 8;
+export const TIME = COUNT + 8;
+export const LINES = TIME + 8;
+export const COLLISIONS = LINES + 8;
+
+/** For samples of up to 64 wires: their last levels and which are watched, a bit each; and each bit's signal. */
+export const MOST_WIRES = 64;
+/** A scan of samples stops after about this many changes, since one byte can hold eight. */
+export const SAMPLE_BATCH = 1 << 14;
+export const WIRE_LEVELS = COLLISIONS + 8;
+export const WIRES_WATCHED = WIRE_LEVELS + 8;
+export const WIRE_SIGNALS = WIRES_WATCHED + 8;
+
+export const INPUT = 4096;
+
+/** The output, as in `Changes`. */
+export const TIMES = INPUT + INPUT_BYTES + MARGIN;
+export const ENDS = TIMES + 8 * MOST_CHANGES + MARGIN;
+export const SIGNALS = ENDS + 4 * MOST_CHANGES + MARGIN;
+export const LEVELS = SIGNALS + 4 * MOST_CHANGES + MARGIN;
+
+/** For a VCD: a byte for each signal that says whether it is watched, a cache of unwatched ids, and the table of all ids. */
+export const WATCHED = LEVELS + 4 * MOST_CHANGES + MARGIN;
+export const UNWATCHED_IDS = WATCHED + (1 << 17);
+export const UNWATCHED_SLOT_BITS = 18;
+export const ID_SLOTS = UNWATCHED_IDS + (8 << UNWATCHED_SLOT_BITS);
+export const ID_SLOT_BYTES = 16;
+/** The ids of one byte have the first slots, and the rest are hashed. */
+export const DIRECT_SLOTS = 256;
+export const LONGEST_ID = 8;
+
+/** For sampling, which takes changes as its input: the state before each, the samples, and the packer's tables. */
+export const STATES = WATCHED;
+export const SAMPLES = STATES + 4 * MOST_CHANGES + MARGIN;
+export const SAMPLE_TIMES = SAMPLES + 4 * MOST_CHANGES + MARGIN;
+export const PACKING = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
+/** A packer's row for one signal, and the places in it, in integers. */
+export const ROW = 4;
+export const OWNED = 0;
+export const OFFSET = 1;
+export const TABLE_MASK = 2;

@@ -1,0 +1,108 @@
+/** Output as UTF-8 bytes. Writing the parts of a line straight here is several times quicker than joining strings. */
+
+const [BLANK, DOT, ZERO] = Buffer.from(' .0');
+/** A longer string is quicker to hand to Node than to copy here. */
+const SHORT = 64;
+/** Below this, a float keeps every decimal digit. */
+const EXACT = 1e15;
+
+/** Text that many lines share, encoded once so that it is copied four bytes at a time. */
+export class Phrase {
+  readonly length: number;
+  readonly words: Int32Array;
+
+  constructor(text: string) {
+    const bytes = Buffer.from(`${text}\0\0\0`);
+    this.length = bytes.length - 3;
+    this.words = new Int32Array(bytes.length >> 2).map((_, word) => bytes.readInt32LE(4 * word));
+  }
+}
+
+export class TextBuffer {
+  /** In bytes. */
+  length = 0;
+  private bytes = Buffer.allocUnsafeSlow(1 << 12);
+  private view = new DataView(this.bytes.buffer);
+
+  /** Empties the buffer. The bytes are valid until more is added. */
+  take(): Buffer {
+    const bytes = this.bytes.subarray(0, this.length);
+    this.length = 0;
+    return bytes;
+  }
+
+  text(text: string): this {
+    this.reserve(3 * text.length);
+    const { bytes, length } = this;
+    let seen = text.length > SHORT ? 128 : 0;
+    for (let at = 0; at < text.length && seen < 128; at++) seen |= bytes[length + at] = text.charCodeAt(at);
+    this.length += seen < 128 ? text.length : bytes.write(text, length);
+    return this;
+  }
+
+  phrase({ words, length }: Phrase): this {
+    this.reserve(length + 3);
+    const { view, length: start } = this;
+    for (let word = 0; word < words.length; word++) view.setInt32(start + 4 * word, words[word], true);
+    this.length += length;
+    return this;
+  }
+
+  byte(byte: number): this {
+    this.reserve(1);
+    this.bytes[this.length++] = byte;
+    return this;
+  }
+
+  /** As `String` spells it. */
+  number(value: number | null): this {
+    const thousandths = Math.round((value ?? -1) * 1000);
+    if (thousandths < 0 || thousandths >= EXACT || thousandths / 1000 !== value) return this.text(String(value));
+    if (Number.isInteger(value)) return this.digits(value, 1);
+    this.thousandths(thousandths, 1);
+    while (this.bytes[this.length - 1] === ZERO) this.length--;
+    return this;
+  }
+
+  /** With three decimals, and with the whole part filled to this width. */
+  thousandths(count: number, width: number): this {
+    const whole = Math.floor(count / 1000);
+    return this.digits(whole, width)
+      .byte(DOT)
+      .digits(count - 1000 * whole, 3, ZERO);
+  }
+
+  /** A whole number that is not negative, filled on the left to this width. */
+  digits(value: number, width: number, fill = BLANK): this {
+    let count = 1;
+    for (let bound = 10; bound <= value; bound *= 10) count++;
+    const end = this.length + Math.max(width, count);
+    this.reserve(end - this.length);
+    const { bytes } = this;
+    let at = end;
+    let rest = value;
+    for (; rest > 0x7fffffff; rest = Math.floor(rest / 10)) bytes[--at] = ZERO + (rest % 10);
+    for (let small = rest | 0; at > end - count; small = (small / 10) | 0) bytes[--at] = ZERO + (small % 10);
+    while (at > this.length) bytes[--at] = fill;
+    this.length = end;
+    return this;
+  }
+
+  private reserve(count: number): void {
+    if (this.length + count > this.bytes.length) this.grow(count);
+  }
+
+  private grow(count: number): void {
+    const larger = Buffer.allocUnsafeSlow(2 * (this.length + count));
+    this.bytes.copy(larger, 0, 0, this.length);
+    this.bytes = larger;
+    this.view = new DataView(larger.buffer);
+  }
+}
+
+let scratch: TextBuffer | undefined;
+
+export function spelled(write: (out: TextBuffer) => void): string {
+  write((scratch ??= new TextBuffer()));
+  return scratch.take().toString();
+}
