@@ -4,24 +4,25 @@ import {
   LEVELS,
   OFFSET,
   OWNED,
-  PACKING,
-  ROW,
+  ROW_OF,
+  ROWS,
   SAMPLE_TIMES,
   SAMPLES,
   SIGNALS,
   STATES,
+  TABLE,
   TABLE_MASK,
   TIMES,
 } from '../src/kernel/layout';
 
 /** Fills STATES from the first state, and returns the last. */
-export function packChanges(count: usize, state: i32, table: usize): i32 {
+export function packChanges(count: usize, state: i32): i32 {
   store<i32>(STATES, state);
   for (let at: usize = 0; at < count << 2; at += 4) {
-    const row = load<usize>(at, SIGNALS) * usize(4 * ROW);
+    const row = usize(load<u8>(load<usize>(at, SIGNALS), ROW_OF)) << 2;
     const entry =
-      load<usize>(row, PACKING + 4 * OFFSET) + (load<usize>(at, LEVELS) & load<usize>(row, PACKING + 4 * TABLE_MASK));
-    state = (state & ~load<i32>(row, PACKING + 4 * OWNED)) | load<i32>(table + (entry << 2));
+      load<usize>(row, ROWS + 4 * OFFSET) + (load<usize>(at, LEVELS) & load<usize>(row, ROWS + 4 * TABLE_MASK));
+    state = (state & ~load<i32>(row, ROWS + 4 * OWNED)) | load<i32>(entry << 2, TABLE);
     store<i32>(at, state, STATES + 4);
   }
   return state;

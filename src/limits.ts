@@ -23,6 +23,8 @@ export const LIMITS = {
 
   /** Steps plus changes that detection looks at in one go. */
   windowWeight: 1 << 19,
+  /** The busiest signals that detection tries. This many include all that change over 64 times in a window. */
+  candidateSignals: 8192,
   backlogBytes: 16 * MiB,
   pinOrderTrials: 3_000_000,
   revisions: 64,

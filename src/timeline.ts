@@ -41,7 +41,7 @@ export class Timeline {
     const { slots } = this;
     while (this.head < slots.length && slots[this.head].holds <= 0) {
       const slot = slots[this.head++];
-      if (!slot.withdrawn) for (const record of slot.records) this.emit(record);
+      for (let at = 0; at < slot.records.length && !slot.withdrawn; at++) this.emit(slot.records[at]);
     }
     if (this.head > 64 && this.head * 2 > slots.length) {
       this.slots = slots.slice(this.head);

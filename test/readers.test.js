@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { strToU8, zipSync } from 'fflate';
-import { chunked, run, synth, table, words } from './support/captures.js';
+import { chunked, run, table, words } from './support/captures.js';
 import { EXPECTED, FIXTURES, session } from './support/dialects.js';
 
 const bytes = (file) => [Buffer.from(file)];

@@ -39,7 +39,7 @@ export class Annotator {
   annotate(record: TransactionRecord): DiagnosticRecord | undefined {
     const { kind, address, data } = record;
     if (kind === 'interrupt' && data?.length === 8) {
-      const [{ value, known }] = wordsOf(0, data);
+      const { value, known } = wordsOf(0, data)[0];
       if (known === -1) record.vectors = vectorsOf(value);
     } else if (address === null) return undefined;
     else if (kind === 'config-write' || kind === 'config-read') this.configure(record, address);
@@ -68,7 +68,7 @@ export class Annotator {
     });
     record.register = registerAt(low & REGISTER_SELECT).name;
     if (accesses.length === 0) return;
-    const [{ fields, meaning }] = accesses;
+    const { fields, meaning } = accesses[0];
     record.fields = fields;
     if (accesses.length > 1) {
       record.fields = Object.fromEntries(accesses.flatMap((access) => Object.entries(access.fields)));

@@ -55,7 +55,7 @@ export interface Reader {
 }
 
 /** Readers take at most this many bytes between batches, which bounds a batch and keeps it in cache. */
-export const SLICE_BYTES = 1 << 17;
+export const SLICE_BYTES = 1 << 18;
 
 export function watchAll(signals: Signal[]): Uint8Array {
   return new Uint8Array(signals.length).fill(1);

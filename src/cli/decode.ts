@@ -2,17 +2,14 @@
 import { extname } from 'node:path';
 import { InputError } from '../errors.js';
 import type { Severity } from '../findings.js';
-import type { ByteSource } from '../input/bytes.js';
 import type { SummaryRecord } from '../records.js';
 import type { Filters } from '../report/filter.js';
 import { type FormatName, FORMATS } from '../report/format.js';
+import { choosePrinter } from './choose-printer.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from './inputs.js';
 import { INTERRUPTED, letSignalsIn, Pacer } from './pacer.js';
-import type { Printer, PrintJob } from './printer.js';
+import type { PrintJob } from './printer.js';
 import { outputPath, stderr, stdout } from './terminal.js';
-
-/** Below this size, starting a thread costs more than it saves. */
-const THREAD_BYTES = 16 << 20;
 
 export interface DecodeFlags extends CaptureFlags, Filters {
   format?: FormatName;
@@ -53,7 +50,7 @@ async function run(
   const job: PrintJob = { command, format, title: displayName(file), path, options: await decodeOptions(flags) };
   const onTerminal = path === undefined && (await stdout.isTerminal());
   return withInput(file, async (source) => {
-    const printer = await choosePrinter(job, source, onTerminal);
+    const printer = choosePrinter(job, source, onTerminal);
     const { readSymbols } = await import('../pipeline/front.js');
     const pacer = new Pacer(source, await stderr.isTerminal());
     let summary: SummaryRecord | undefined;
@@ -76,10 +73,4 @@ async function run(
     if (pacer.requested) return INTERRUPTED;
     return flags.failOn && summary!.errors + (flags.failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
   });
-}
-
-/** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
-async function choosePrinter(job: PrintJob, { file }: ByteSource, onTerminal: boolean): Promise<Printer> {
-  if (onTerminal || (file?.size ?? 0) < THREAD_BYTES) return (await import('./printer.js')).createPrinter(job);
-  return new (await import('./printer-thread.js')).ThreadedPrinter(job);
 }

@@ -3,9 +3,10 @@ import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
 import { stderr } from './terminal.js';
 
-const TURN_MS = 40;
+const TURN_MS = 5;
+const PROGRESS_MS = 100;
 const PROGRESS_AFTER_MS = 700;
-const LONG_RUN_MS = 250;
+const LONG_RUN_MS = 150;
 const CLEAR_LINE = '\r\x1b[K';
 export const INTERRUPTED = 130;
 
@@ -18,6 +19,7 @@ export class Pacer implements Stop {
   wake: (() => void) | undefined;
   private readonly started = Date.now();
   private lastTurn = this.started;
+  private nextProgress = this.started + PROGRESS_AFTER_MS;
   private showing = false;
 
   constructor(
@@ -40,7 +42,8 @@ export class Pacer implements Stop {
     await letSignalsIn();
     this.lastTurn = Date.now();
     if (this.lastTurn - this.started > LONG_RUN_MS) (await import('./heap.js')).trimHeap();
-    if (!this.showProgress || this.lastTurn - this.started < PROGRESS_AFTER_MS) return;
+    if (!this.showProgress || this.lastTurn < this.nextProgress) return;
+    this.nextProgress = this.lastTurn + PROGRESS_MS;
     const { bytesRead, file } = this.source;
     const share = file
       ? ` of ${Math.round(file.size / 1e6)} MB (${Math.floor((100 * bytesRead) / file.size)}%)`

@@ -10,9 +10,9 @@ import type { Printer, PrintJob } from './printer.js';
 import { OutputError } from './terminal.js';
 
 /** Batches that may wait for the printer. */
-const MOST_QUEUED = 16;
+const MOST_QUEUED = 8;
 /** Symbols of one batch that cross in shared memory. Any more are copied by the message, which is slower. */
-const SHARED_SYMBOLS = 1 << 15;
+const SHARED_SYMBOLS = 1 << 16;
 const PATIENCE_MS = 20;
 /** Places in the shared state. */
 const [TAKEN, CLOSED] = [0, 1];
@@ -69,7 +69,7 @@ export class ThreadedPrinter implements Printer {
       // Left unread, so that this thread need not set up its own standard streams.
       stdout: true,
       stderr: true,
-      resourceLimits: { maxYoungGenerationSizeMb: 12 },
+      resourceLimits: { maxYoungGenerationSizeMb: 6 },
     });
     this.result = new Promise<Result | Error>((resolve) => this.worker.once('message', resolve).once('error', resolve));
     void this.result.then(() => (this.ended = true));

@@ -21,16 +21,19 @@ export function findGroups(survey: Survey): Group[] {
   const { capture, active } = survey;
   const { signals } = capture;
   const sets: Line[][] = [];
-  const busNames = new Set<string>();
   for (const signal of active) {
     if (signals[signal].width === 1) continue;
-    busNames.add(`${signals[signal].names[0].path}[#]`);
+    // Most of a large dump's buses are too wide, and a list of the lines of each would fill memory.
+    const count = signals[signal].width === WORD_BITS ? WORD_BITS : survey.togglingCount(signal);
+    if (count > MOST_PINS && count !== WORD_BITS && count !== 2 * WORD_BITS) continue;
     const lines = signals[signal].width === WORD_BITS ? linesOf(capture, signal) : survey.togglingLines(signal);
     if (lines.length === 2 * WORD_BITS) sets.push(lines.slice(0, WORD_BITS), lines.slice(WORD_BITS));
     else sets.push(lines);
   }
   const wires = active.filter((signal) => signals[signal].width === 1 && !isClockName(signals[signal]));
-  for (const [stem, lines] of families(capture, wires)) if (!busNames.has(stem)) sets.push(lines);
+  const byStem = families(capture, wires);
+  for (const signal of active) if (signals[signal].width > 1) byStem.delete(`${signals[signal].names[0].path}[#]`);
+  for (const lines of byStem.values()) sets.push(lines);
 
   const words = sets.filter((lines) => lines.length === WORD_BITS);
   const promising =

@@ -1,11 +1,12 @@
 /** A window turned round, so that each signal's changes can be read on their own. */
 import { range } from '../arrays.js';
-import type { Capture } from '../capture/capture.js';
+import type { Capture, Signal } from '../capture/capture.js';
 import { Changes } from '../capture/changes.js';
+import { LIMITS } from '../limits.js';
 import { Packer } from '../wire/packer.js';
 import { createSampler } from '../wire/samplers.js';
 import type { Line, Strobe } from '../wire/wiring.js';
-import { linesOf } from './names.js';
+import { directionHint, isClockName, linesOf } from './names.js';
 import type { Window } from './window.js';
 
 /** Fewer changes than this carry no symbol worth the name. */
@@ -13,7 +14,7 @@ const FEWEST_CHANGES = 4;
 
 export class Survey {
   readonly capture: Capture;
-  /** Logic signals of at most 32 bits that change. */
+  /** Logic signals of at most 32 bits that change; of very many, the busiest and those named like the link's. */
   readonly active: number[];
   /** The shortest time between two of the first steps. */
   readonly finestStep: number;
@@ -50,13 +51,23 @@ export class Survey {
       previous[signal] = levels[next[signal]] = level;
       places[next[signal]++] = at;
     }
-    this.active = range(signals.length).filter(
+    this.active = this.findActive();
+  }
+
+  private findActive(): number[] {
+    const { signals } = this.capture;
+    const changing = range(signals.length).filter(
       (signal) =>
         signals[signal].logic &&
         signals[signal].width <= 32 &&
-        toggling[signal] !== 0 &&
+        this.toggling[signal] !== 0 &&
         this.changesOf(signal) >= FEWEST_CHANGES,
     );
+    if (changing.length <= LIMITS.candidateSignals) return changing;
+    const counts = Int32Array.from(changing, (signal) => this.changesOf(signal)).sort();
+    const tooFew = counts.at(-LIMITS.candidateSignals - 1)!;
+    const isNamed = (signal: Signal): boolean => directionHint(signal) !== undefined || isClockName(signal);
+    return changing.filter((signal) => this.changesOf(signal) > tooFew || isNamed(signals[signal]));
   }
 
   changesOf(signal: number): number {
@@ -69,6 +80,12 @@ export class Survey {
 
   toggles({ signal, bit }: Line): boolean {
     return ((this.toggling[signal] >> bit) & 1) === 1;
+  }
+
+  togglingCount(signal: number): number {
+    let count = 0;
+    for (let bits = this.toggling[signal]; bits !== 0; bits &= bits - 1) count++;
+    return count;
   }
 
   togglingLines(signal: number): Line[] {

@@ -27,7 +27,7 @@ interface Functions {
     origin: number,
   ): number;
   scanSamples(start: number, end: number, unitSize: number): number;
-  packChanges(count: number, state: number, table: number): number;
+  packChanges(count: number, state: number): number;
   sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
 }
 

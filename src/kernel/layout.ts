@@ -1,8 +1,10 @@
 /** Where things lie in a kernel's memory, in bytes. Both the kernels and their hosts compile this file. */
 
-export const INPUT_BYTES = 1 << 18;
+export const INPUT_BYTES = 1 << 19;
 /** No text gives more than one change, or one step, for two bytes. */
 export const MOST_CHANGES = INPUT_BYTES >> 1;
+/** No fewer than `LIMITS.signals`. */
+const MOST_SIGNALS = 1 << 17;
 /** A wide load may reach this far outside the input. */
 const MARGIN = 128;
 
@@ -31,7 +33,7 @@ export const LEVELS = SIGNALS + 4 * MOST_CHANGES + MARGIN;
 
 /** For a VCD: a byte for each signal that says whether it is watched, a cache of unwatched ids, and the table of all ids. */
 export const WATCHED = LEVELS + 4 * MOST_CHANGES + MARGIN;
-export const UNWATCHED_IDS = WATCHED + (1 << 17);
+export const UNWATCHED_IDS = WATCHED + MOST_SIGNALS;
 export const UNWATCHED_SLOT_BITS = 18;
 export const ID_SLOTS = UNWATCHED_IDS + (8 << UNWATCHED_SLOT_BITS);
 export const ID_SLOT_BYTES = 16;
@@ -43,9 +45,11 @@ export const LONGEST_ID = 8;
 export const STATES = WATCHED;
 export const SAMPLES = STATES + 4 * MOST_CHANGES + MARGIN;
 export const SAMPLE_TIMES = SAMPLES + 4 * MOST_CHANGES + MARGIN;
-export const PACKING = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
+export const ROW_OF = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
+export const ROWS = ROW_OF + MOST_SIGNALS;
+export const TABLE = ROWS + 1024;
 /** A packer's row for one signal, and the places in it, in integers. */
-export const ROW = 4;
+export const ROW = 3;
 export const OWNED = 0;
 export const OFFSET = 1;
 export const TABLE_MASK = 2;

@@ -21,6 +21,8 @@ export class Frame {
   readonly bytes: number[] = [];
   length = 0;
   pauses = 0;
+  /** How many of `bytes` are MASK. */
+  masks = 0;
 
   /** `command` has PKTTYPE on top. */
   constructor(
@@ -38,7 +40,9 @@ export class Frame {
   }
 
   append(value: number): void {
-    if (this.length++ < LIMITS.rawPacketBytes) this.bytes.push(value);
+    if (this.length++ >= LIMITS.rawPacketBytes) return;
+    this.bytes.push(value);
+    if (value === MASK) this.masks++;
   }
 
   /** The bytes that it writes, returns or asks for; NaN while that is not known. */
@@ -56,8 +60,7 @@ export class Frame {
 
   /** /M/ belongs only in the data of a write. */
   hasStrayMask(): boolean {
-    const first = this.bytes.indexOf(MASK);
-    return first >= 0 && (first < this.headerLength || !this.type?.kind.endsWith('write'));
+    return this.masks > 0 && (this.bytes.indexOf(MASK) < this.headerLength || !this.type?.kind.endsWith('write'));
   }
 
   isWellFormed(bias: number): boolean {
@@ -84,6 +87,7 @@ export class Frame {
     const copy = new Frame(this.command, this.origin);
     copy.bytes.push(...this.bytes);
     copy.length = this.length;
+    copy.masks = this.masks;
     return copy;
   }
 }

@@ -138,8 +138,7 @@ export class PacketJudge {
     packet.length = packet.status === 'truncated' ? (Number.isNaN(size) ? null : size) : arrived;
     packet.data = spellData(draft);
     if (!type.payload) return;
-    let masked = 0;
-    if (type.role === 'none') for (const byte of frame.bytes) masked += Number(byte === MASK);
+    const masked = type.role === 'none' ? frame.masks : 0;
     this.payloadBytes += Math.max(0, arrived - masked);
     this.maskedBytes += masked;
     this.payloadPackets++;

@@ -42,6 +42,8 @@ export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => 
   let link: Link;
   return (message) => {
     switch (message.type) {
+      case 'open':
+        return;
       case 'begin':
         return void (link = new Link(message.capture, message.plan, options, emit));
       case 'symbols':

@@ -8,7 +8,7 @@ import { Lanes } from './lanes.js';
 import type { Message } from './messages.js';
 
 /** Symbols per message from a file. From a pipe they go on at once. */
-const FILE_BATCH = 1 << 12;
+const FILE_BATCH = 1 << 13;
 
 /**
  * On a fault in the input, the capture ends there as usual, and then the fault is thrown.
@@ -25,6 +25,7 @@ export async function* readSymbols(source: ByteSource, options: DecodeOptions, s
     for await (const chunk of stream.chunks()) {
       for (const batch of typeof chunk === 'string' ? [chunk] : chunk) {
         inReader = false;
+        if (!lanes) yield [{ type: 'open', signals: stream.capture.signals.length }];
         lanes ??= new Lanes(stream.capture, source.file ? FILE_BATCH : 0);
         acquisition ??= new Acquisition(stream.capture, options, lanes);
         const work = typeof batch === 'string' ? acquisition.review(batch) : acquisition.accept(batch);

@@ -89,7 +89,12 @@ export class Lanes implements Consumer {
   private excerpt({ lanes }: Plan): Excerpt {
     const { format, dialect, nsPerTick, signals } = this.capture;
     const used = Object.values(lanes).flatMap(({ wiring }) => signalsOf(wiring));
-    return { format, dialect, nsPerTick, signals: Object.fromEntries(used.map((signal) => [signal, signals[signal]])) };
+    return {
+      format,
+      dialect,
+      nsPerTick,
+      signals: Object.fromEntries(used.map((signal) => [signal, { ...signals[signal], names: signals[signal].names }])),
+    };
   }
 
   private install(dir: Direction, lane: Lane): void {

@@ -13,6 +13,8 @@ export interface Delivery {
 }
 
 export type Message =
+  /** The header has been read. This comes alone, before the link is looked for. */
+  | { type: 'open'; signals: number }
   | { type: 'begin'; capture: Excerpt; plan: Plan }
   | { type: 'symbols'; deliveries: ByDirection<Delivery> }
   | { type: 'gap' }

@@ -25,7 +25,8 @@ class Feed implements Lookahead {
   constructor(readonly link: LinkDecoder) {}
 
   timeAt(place: number): number {
-    return place < this.queue.ready ? this.queue.times[place] : this.horizon;
+    const { queue, horizon } = this;
+    return place < queue.ready ? queue.times[place] : horizon;
   }
 
   takeRoutineBefore(other: Feed, winsTies: boolean): void {

@@ -27,7 +27,9 @@ export class Packer {
   state = 0;
   /** Some line is too high in its bus for the table. */
   readonly wide: boolean = false;
-  /** For each signal, at `signal * ROW`: the bits of the state that it sets, and its part of `table`. */
+  /** For each signal, where its row starts. All that are not in use share the first. */
+  readonly rowOf: Uint8Array;
+  /** A row has the bits of the state that its signal sets, and that signal's part of `table`. */
   readonly rows: Int32Array;
   readonly table: Int32Array;
   /** For each signal in use: pairs of a bit of it and a mask in the state. */
@@ -41,16 +43,19 @@ export class Packer {
     if (strobe.valid) pick(strobe.valid, VALID);
     else this.state = VALID;
 
-    const rows = (this.rows = new Int32Array(ROW * start.levels.length));
+    this.rowOf = new Uint8Array(start.levels.length);
+    const rows = (this.rows = new Int32Array(ROW * (1 + this.picks.size)));
+    let row = 0;
     const table = [0];
     for (const [signal, picks] of this.picks) {
+      this.rowOf[signal] = row += ROW;
       const owned = picks.reduce((bits, [, mask]) => bits | mask, 0);
       const bits = Math.max(...picks.map(([bit]) => bit)) + 1;
-      rows[ROW * signal + OWNED] = owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0);
-      rows[ROW * signal + OFFSET] = table.length;
+      rows[row + OWNED] = owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0);
+      rows[row + OFFSET] = table.length;
       this.wide ||= bits > TABLE_BITS;
       if (bits <= TABLE_BITS) {
-        rows[ROW * signal + TABLE_MASK] = (1 << bits) - 1;
+        rows[row + TABLE_MASK] = (1 << bits) - 1;
         const first = table.push(0) - 1;
         for (let bit = 0; bit < bits; bit++) {
           const added = gather(picks, 1 << bit);
@@ -75,19 +80,19 @@ export class Packer {
 
   /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */
   private packByTable({ signals, levels }: Changes, first: number, end: number): void {
-    const { rows, table, states } = this;
+    const { rowOf, rows, table, states } = this;
     for (let at = first, state = states[first]; at < end; at++) {
-      const row = ROW * signals[at];
+      const row = rowOf[signals[at]];
       states[at + 1] = state =
         (state & ~rows[row + OWNED]) | table[rows[row + OFFSET] + (levels[at] & rows[row + TABLE_MASK])];
     }
   }
 
   private packAny({ signals, levels, unknowns }: Changes, first: number, end: number): void {
-    const { rows, states } = this;
+    const { rowOf, rows, states } = this;
     for (let at = first, state = states[first]; at < end; at++) {
       const signal = signals[at];
-      const owned = rows[ROW * signal + OWNED];
+      const owned = rows[rowOf[signal] + OWNED];
       if (owned !== 0) state = (state & ~owned) | this.pack(signal, levels[at], unknowns[at]);
       states[at + 1] = state;
     }
@@ -95,7 +100,7 @@ export class Packer {
 
   private pack(signal: number, level: number, unknown: number): number {
     const { rows } = this;
-    const row = ROW * signal;
+    const row = this.rowOf[signal];
     if (unknown === 0 && !this.wide) return this.table[rows[row + OFFSET] + (level & rows[row + TABLE_MASK])];
     const picks = this.picks.get(signal)!;
     if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & rows[row + OWNED];

@@ -1,8 +1,10 @@
 /** VCD writers whose files mean something other than the standard says. The first match wins. */
+import type { DeclaredSignal } from './declared-signal.js';
+
 export interface VcdDialect {
   name: string;
   /** `banner` is the text of $version and $comment. */
-  matches(banner: string, paths: string[]): boolean;
+  matches(banner: string, signals: DeclaredSignal[]): boolean;
   /** Times count samples, and a sample with no change is left out. */
   timesAreSamples?: true;
   /** The timescale is a placeholder. */
@@ -15,7 +17,7 @@ export interface VcdDialect {
 export const VCD_DIALECTS: VcdDialect[] = [
   {
     name: 'Vivado ILA',
-    matches: (banner, paths) => /^\s*Vivado v/m.test(banner) || paths.some((path) => path.endsWith('._TRIGGER')),
+    matches: (banner, signals) => /^\s*Vivado v/m.test(banner) || signals.some((signal) => signal.isNamed('_TRIGGER')),
     timesAreSamples: true,
     noTimeBase: true,
     windowSignal: '_WINDOW',

@@ -3,12 +3,14 @@ import { InputError, quote } from '../../errors.js';
 import type { Remark } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { parseRate, parseTime } from '../../units.js';
-import { type Capture, parseSignalName, type ReaderOptions, type Signal, watchAll } from '../capture.js';
+import { type Capture, parseSignalName, type ReaderOptions, type SignalName, watchAll } from '../capture.js';
+import { DeclaredSignal } from './declared-signal.js';
 import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
 
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const STRUCTURAL = new Set(['$var', '$scope', '$upscope', '$unscope', '$timescale', '$enddefinitions']);
 const BANNER_WORDS = 512;
+const SHARED_LEAVES = 4096;
 
 export interface Declarations {
   capture: Capture;
@@ -18,10 +20,11 @@ export interface Declarations {
 }
 
 export class VcdHeader {
-  private readonly signals: Signal[] = [];
+  private readonly signals: DeclaredSignal[] = [];
   private readonly ids = new Map<string, number>();
   /** The path of each open scope, ready to prefix a name. */
   private readonly scopes: string[] = [''];
+  private readonly leaves = new Map<string, SignalName>();
   private names = 0;
   private banner = '';
   private nsPerTick: number | undefined;
@@ -91,25 +94,32 @@ export class VcdHeader {
     if (++this.names > LIMITS.signals) {
       throw new InputError(`more signals than the limit of ${LIMITS.signals}; dump only the link's scope`, line);
     }
-    const name = parseSignalName(unescape(reference.join(' ').replaceAll(' [', '[')));
-    name.path = this.scopes.at(-1) + name.path;
     const width = Number(size);
-    // ModelSim and others write one bit of a bus as a range of one.
-    if (width === 1 && name.range && name.range[0] !== 0) name.path += `[${name.range[0]}]`;
+    const [scope, leaf] = [this.scopes.at(-1)!, this.leafOf(reference.join(' '), width)];
     const known = this.ids.get(id);
-    if (known !== undefined) {
-      this.signals[known].names.push(name);
-      return;
-    }
+    if (known !== undefined) return this.signals[known].addAlias(scope, leaf);
     this.ids.set(id, this.signals.length);
-    this.signals.push({ names: [name], width, logic: width > 0 && !NOT_LOGIC.has(type) });
+    this.signals.push(new DeclaredSignal(scope, leaf, width, width > 0 && !NOT_LOGIC.has(type)));
+  }
+
+  /** The instances of a module repeat its names, so each is parsed and kept once. */
+  private leafOf(reference: string, width: number): SignalName {
+    let leaf = this.leaves.get(reference);
+    if (!leaf) {
+      leaf = parseSignalName(unescape(reference.replaceAll(' [', '[')));
+      if (this.leaves.size === SHARED_LEAVES) this.leaves.clear();
+      this.leaves.set(reference, leaf);
+    }
+    // ModelSim and others write one bit of a bus as a range of one.
+    return width === 1 && leaf.range && leaf.range[0] !== 0
+      ? { ...leaf, path: `${leaf.path}[${leaf.range[0]}]` }
+      : leaf;
   }
 
   private finish(line: number): Declarations {
     const { signals, banner, ids } = this;
     if (signals.length === 0) throw new InputError('the header declares no signals; dump the link pins', line);
-    const paths = signals.map((signal) => signal.names[0].path);
-    const dialect = VCD_DIALECTS.find((candidate) => candidate.matches(banner, paths))!;
+    const dialect = VCD_DIALECTS.find((candidate) => candidate.matches(banner, signals))!;
     const { timeUnit } = this.options;
     const declared = dialect.noTimeBase ? undefined : this.nsPerTick;
     const nsPerTick = declared ?? (timeUnit && parseTime(`1${timeUnit}`)) ?? null;

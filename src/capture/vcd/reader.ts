@@ -140,8 +140,8 @@ export class VcdReader implements Reader {
     this.remarks.push(...remarks);
     this.body = new VcdBody(declarations, this.changes, this.lineEnd, this.useFastPaths);
     this.body.line = this.line;
-    const suffix = `.${dialect.windowSignal}`;
-    this.windowSignal = capture.signals.findIndex(({ names }) => names[0].path.endsWith(suffix));
+    if (dialect.windowSignal === undefined) return;
+    this.windowSignal = capture.signals.findIndex(({ names }) => names[0].path.endsWith(`.${dialect.windowSignal}`));
     if (this.windowSignal >= 0) capture.signals[this.windowSignal].bookkeeping = true;
   }
 }
