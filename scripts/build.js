@@ -27,21 +27,6 @@ const ownRequire = {
   },
 };
 
-/** cli-table3 measures text with an emoji pattern that takes 30 ms to compile. Plain text needs none. */
-const plainStringWidth = {
-  name: 'plain-string-width',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^string-width$/ }, ({ path, namespace, resolveDir }) =>
-      namespace === 'plain' ? undefined : { path, namespace: 'plain', pluginData: resolveDir },
-    );
-    bundler.onLoad({ filter: /./, namespace: 'plain' }, ({ pluginData }) => ({
-      contents:
-        "module.exports = (text) => (/^[ -~\\u2026\\u2500-\\u253c]*$/.test(text) ? text.length : require('string-width')(text));",
-      resolveDir: pluginData,
-    }));
-  },
-};
-
 /** The licences of the bundled packages, which ask to travel with their code. */
 function notices(results) {
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
@@ -71,7 +56,7 @@ const results = await Promise.all([
     ...commonJs,
     entryPoints: ['src/cli/main.ts'],
     outfile: 'dist/cli.cjs',
-    plugins: [lazyChildProcess, ownRequire, plainStringWidth],
+    plugins: [lazyChildProcess, ownRequire],
     banner: { js: `(function (require, __filename) { 'use strict'; const module = {}; ${bundleUrl}` },
     footer: { js: 'return module.exports; })' },
   }),

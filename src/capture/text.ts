@@ -5,13 +5,13 @@ export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;
 
-const strictUtf8 = new TextDecoder('utf-8', { fatal: true });
+let strictUtf8: TextDecoder | undefined;
 
 /** UTF-8 where it is valid, else the Western code page. Only names and comments can be affected. */
 export function decodeText(bytes: Uint8Array, start = 0, end = bytes.length): string {
   const view = bytes.subarray(start, end);
   try {
-    return strictUtf8.decode(view);
+    return (strictUtf8 ??= new TextDecoder('utf-8', { fatal: true })).decode(view);
   } catch {
     return new TextDecoder('windows-1252').decode(view);
   }

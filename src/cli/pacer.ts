@@ -6,6 +6,7 @@ import { stderr } from './terminal.js';
 const TURN_MS = 5;
 const PROGRESS_MS = 100;
 const PROGRESS_AFTER_MS = 700;
+/** A shorter run needs none of this. */
 const LONG_RUN_MS = 150;
 const CLEAR_LINE = '\r\x1b[K';
 export const INTERRUPTED = 130;
@@ -17,9 +18,8 @@ export class Pacer implements Stop {
   /** Ctrl-C has been pressed. */
   requested = false;
   wake: (() => void) | undefined;
-  private readonly started = Date.now();
-  private lastTurn = this.started;
-  private nextProgress = this.started + PROGRESS_AFTER_MS;
+  private nextTurn = Date.now() + LONG_RUN_MS;
+  private nextProgress = Date.now() + PROGRESS_AFTER_MS;
   private showing = false;
 
   constructor(
@@ -35,15 +35,16 @@ export class Pacer implements Stop {
   };
 
   get due(): boolean {
-    return Date.now() - this.lastTurn >= TURN_MS;
+    return Date.now() >= this.nextTurn;
   }
 
   async turn(): Promise<void> {
     await letSignalsIn();
-    this.lastTurn = Date.now();
-    if (this.lastTurn - this.started > LONG_RUN_MS) (await import('./heap.js')).trimHeap();
-    if (!this.showProgress || this.lastTurn < this.nextProgress) return;
-    this.nextProgress = this.lastTurn + PROGRESS_MS;
+    (await import('./heap.js')).trimHeap();
+    const now = Date.now();
+    this.nextTurn = now + TURN_MS;
+    if (!this.showProgress || now < this.nextProgress) return;
+    this.nextProgress = now + PROGRESS_MS;
     const { bytesRead, file } = this.source;
     const share = file
       ? ` of ${Math.round(file.size / 1e6)} MB (${Math.floor((100 * bytesRead) / file.size)}%)`

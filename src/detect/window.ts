@@ -1,4 +1,5 @@
 /** The stretch of the capture that detection looks at. */
+import { firstWhere } from '../arrays.js';
 import type { Capture } from '../capture/capture.js';
 import { Changes, Snapshot } from '../capture/changes.js';
 
@@ -29,9 +30,7 @@ export class Window {
   /** The number of first steps without which at most this weight is left. */
   stepsBeforeLast(weight: number): number {
     const { changes } = this;
-    let steps = changes.steps;
-    while (steps > 0 && changes.weight - (steps - 1 + changes.startOf(steps - 1)) <= weight) steps--;
-    return steps;
+    return firstWhere(changes.steps, (steps) => changes.weight - steps - changes.startOf(steps) <= weight);
   }
 
   drop(steps: number): void {
