@@ -8,11 +8,14 @@ const LAST_DIGITS = memory.data<u8>([
   0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
   15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15,
 ]);
-// Loaded, since V8 would build a literal vector anew at each use.
+
+// These are loaded, since V8 would build a literal vector anew at each use.
+/** Adding it makes the digits the ten lowest signed bytes. */
 const DIGITS_TO_BOTTOM = memory.data<u8>([80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80]);
 const PAST_NINE = memory.data<i8>([
   -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118,
 ]);
+/** 10 << 8 | 1: the product's top byte is ten times one digit, plus the next. */
 const TENS = memory.data<i16>([2561, 2561, 2561, 2561, 2561, 2561, 2561, 2561]);
 const HUNDREDS = memory.data<i16>([100, 1, 100, 1, 100, 1, 100, 1]);
 const TEN_THOUSANDS = memory.data<i16>([10000, 1, 10000, 1, 10000, 1, 10000, 1]);

@@ -1,6 +1,6 @@
-// The inner loops of the readers, in AssemblyScript for its SIMD. src/kernel.ts loads them.
-export { declareId, sizeIdTable } from './vcd-ids';
-export { scanVcd } from './vcd';
+// The inner loops of the readers and the sampler, in AssemblyScript for its SIMD. src/kernel/kernel.ts loads them.
+export { declareId } from './vcd-ids';
+export { clearIds, scanVcd } from './vcd';
 export { scanLevelRows } from './level-rows';
 export { scanSamples } from './samples';
 export { packChanges, sampleEdges } from './edges';

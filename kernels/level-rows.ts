@@ -21,8 +21,10 @@ function round(value: f64): f64 {
   return above - 0.5 > value ? above - 1 : above;
 }
 
-/** The levels of a row's cells, a bit each. Sets `stray` if a cell or a delimiter is anything else. */
+/** A cell or a delimiter was not as expected. */
 let stray = false;
+
+/** The levels of a row's cells, a bit each. May set `stray`. */
 function readLevels(at: usize, cells: usize, delimiter: u8): u64 {
   const zeros = i16x8.splat(i16((u32(delimiter) << 8) | ZERO));
   let levels: u64 = 0;

@@ -1,8 +1,8 @@
 // Passes over lines that change unwatched signals, which are most of a simulator's dump.
 // Their kinds and lengths are as good as random, so no branch here depends on either.
-import { LONGEST_ID, UNWATCHED_IDS, UNWATCHED_SLOT_BITS } from '../src/kernel/layout';
+import { UNWATCHED_IDS, UNWATCHED_SLOT_BITS } from '../src/kernel/layout';
 import { BLOCK, CR, LF, placesOf, spacesIn } from './text';
-import { hashOf, hashShift, idOf } from './vcd-ids';
+import { hashOf, hashShift, SHORT_ID, shortKey } from './vcd-ids';
 
 /** What the first byte of a token makes it. */
 export const SCALAR: u8 = 1;
@@ -16,9 +16,13 @@ function slotShift(): u64 {
   return max(hashShift - 2, 64 - UNWATCHED_SLOT_BITS);
 }
 
+export function clearUnwatched(): void {
+  memory.fill(UNWATCHED_IDS, 0, usize(u64(8) << (64 - slotShift())));
+}
+
 /** No signal is ever watched again, so this stays true. An id that loses its slot only takes the slower path. */
-export function noteUnwatched(id: u64): void {
-  store<u64>(hashOf(id, slotShift()) << 3, id, UNWATCHED_IDS);
+export function noteUnwatched(key: u64): void {
+  store<u64>(hashOf(key, slotShift()) << 3, key, UNWATCHED_IDS);
 }
 
 /** Returns the start of the first line that is anything else, or is near `end`. */
@@ -36,9 +40,9 @@ export function skipUnwatched(start: usize, end: usize): usize {
       const idStart = line + 1 + (usize(ctz(spaces >> u64(line - block))) & -usize(kind >> 1));
       const idLength = lineEnd - idStart - usize(load<u8>(lineEnd - 1) == CR);
       if (kind == 0) return line;
-      if (idLength - 1 >= usize(LONGEST_ID)) return line;
-      const id = inline.always(idOf(idStart, idLength));
-      if (load<u64>(inline.always(hashOf(id, shift)) << 3, UNWATCHED_IDS) != id) return line;
+      if (idLength - 1 >= SHORT_ID) return line;
+      const key = inline.always(shortKey(idStart, idLength));
+      if (load<u64>(inline.always(hashOf(key, shift)) << 3, UNWATCHED_IDS) != key) return line;
       line = lineEnd + 1;
     } while ((lineEnds &= lineEnds - 1));
   }

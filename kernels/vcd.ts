@@ -1,10 +1,10 @@
 // The plain tokens of a VCD's body: whole-number times, 0 and 1, vectors of them, and any value of an unwatched signal.
-import { LINES, LONGEST_ID, TIME, WATCHED } from '../src/kernel/layout';
+import { LINES, TIME, WATCHED } from '../src/kernel/layout';
 import { countDigits, valueOfDigits } from './digits';
 import { finish, putChange, putStep } from './output';
 import { countOf, SPACE, tokenLength, ZERO } from './text';
-import { idOf, SLOT_ID, SLOT_MASK, SLOT_SIGNAL, slotOf } from './vcd-ids';
-import { KINDS, noteUnwatched, skipUnwatched, VECTOR } from './vcd-skip';
+import { clearSlots, keyOf, SLOT_KEY, SLOT_MASK, SLOT_SIGNAL, slotOf } from './vcd-ids';
+import { clearUnwatched, KINDS, noteUnwatched, skipUnwatched, VECTOR } from './vcd-skip';
 
 const HASH: u8 = 35;
 const LOWER_B: u8 = 98;
@@ -14,6 +14,12 @@ let count: usize = 0;
 /** Where the open step's changes start. Negative if the host has the first of them. */
 let stepStart: isize = 0;
 let lastDigits: usize = 1;
+
+/** Makes room for a capture's ids, in 2 to the `hashBits` slots. */
+export function clearIds(hashBits: u32): void {
+  clearSlots(hashBits);
+  clearUnwatched();
+}
 
 /** Binary digits of any length, folded into 32 bits. Negative if one is neither 0 nor 1. */
 function valueOfBits(at: usize, end: usize): i64 {
@@ -72,14 +78,14 @@ function takeChange(at: usize, end: usize): usize {
   const idStart = kind == VECTOR ? valueEnd + 1 : valueEnd;
   if (kind == 0 || idStart >= end) return at;
   const idLength = inline.always(tokenLength(idStart));
-  if (idLength - 1 >= usize(LONGEST_ID)) return at;
-  const id = inline.always(idOf(idStart, idLength));
-  const slot = inline.always(slotOf(id));
-  if (load<u64>(slot, SLOT_ID) == 0) return at;
+  if (idLength == 0) return at;
+  const key = inline.always(keyOf(idStart, idLength));
+  const slot = inline.always(slotOf(key));
+  if (load<u64>(slot, SLOT_KEY) == 0) return at;
   const signal = load<u32>(slot, SLOT_SIGNAL);
   const next = idStart + idLength + 1;
   if (!load<u8>(signal, WATCHED)) {
-    noteUnwatched(id);
+    noteUnwatched(key);
     return skipUnwatched(next + usize(load<u8>(next) <= SPACE && next < end), end);
   }
   const level = valueOfBits(first == LOWER_B && valueEnd > at + 1 ? at + 1 : at, valueEnd);

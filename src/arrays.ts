@@ -1,8 +1,8 @@
-/** Returns the array if it holds `length` items, else a larger copy. */
-export function grown<T extends Int32Array | Float64Array>(array: T, length: number): T {
+/** Returns the array if it holds `length` items, else a larger one that starts with its first `used`. */
+export function grown<T extends Int32Array | Float64Array>(array: T, length: number, used = array.length): T {
   if (length <= array.length) return array;
   const larger = new (array.constructor as new (length: number) => T)(Math.max(length, array.length * 2));
-  larger.set(array);
+  larger.set(array.subarray(0, used));
   return larger;
 }
 

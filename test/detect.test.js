@@ -144,6 +144,20 @@ describe('simulator dumps', () => {
     expect([contents, diagnostics]).toEqual([expected(sent), []]);
   });
 
+  test('an unnamed link is found among more changing signals than detection tries', async () => {
+    const { text, sent } = synth('random 20', { bus: true });
+    const ids = Array.from({ length: 12_000 }, (_, at) => `o${at}`);
+    let turn = 0;
+    const noise = () =>
+      Array.from({ length: 200 }, () => `${Math.floor(turn / ids.length) & 1}${ids[turn++ % ids.length]}\n`);
+    const dump = text
+      .replace(/vlynq_(txd|rxd|clk)/g, (_, name) => ({ txd: 'out', rxd: 'in', clk: 'ck' })[name])
+      .replace('$upscope', `${ids.map((id) => `$var reg 1 ${id} ${id}_q $end\n`).join('')}$upscope`)
+      .replace(/^1!\n/gm, () => `1!\n${noise().join('')}`);
+    const { contents, diagnostics } = await run(dump);
+    expect([contents, diagnostics]).toEqual([expected(sent), []]);
+  });
+
   test.each(['tx_valid', 'probe7'])('words with a valid strobe named %s', async (name) => {
     const rows = words('I*24 1f 02 00 10 00 00 b5 b5 T I*24').flatMap((word, at) => [
       `${word},1`,

@@ -6,11 +6,12 @@ import { SigrokReader } from '../src/capture/sigrok/reader.js';
 import { VcdReader } from '../src/capture/vcd/reader.js';
 import { Kernel } from '../src/kernel/kernel.js';
 import { spelled } from '../src/report/text-buffer.js';
+import { Random } from '../src/synth/random.js';
 import { Tap } from '../src/wire/tap.js';
-import { chunked, synth } from './support/captures.js';
+import { chunked, run, synth } from './support/captures.js';
 import { cli, scratch } from './support/cli.js';
 import { FIXTURES } from './support/dialects.js';
-import { chunkSizes, holds, shares } from './support/property.js';
+import { chunkSizes, holds, seeds, shares } from './support/property.js';
 
 const file = scratch();
 
@@ -47,7 +48,7 @@ const edited = (text, edits) =>
 const unwatched = fc.array(shares, { maxLength: 24 });
 
 test('the kernels load', () => {
-  expect(Kernel.create()).toBeInstanceOf(Kernel);
+  expect(Kernel.shared).toBeInstanceOf(Kernel);
 });
 
 test("the fast paths and csv-parse agree on exporters' files", () => {
@@ -142,38 +143,52 @@ test("a session's samples read alike at any size", () => {
   });
 });
 
-test('a tap takes the same samples with its kernel as without', () => {
+test('a tap takes the same samples from long runs of steps, in its kernel, as from short ones', () => {
   const line = fc.record({ signal: fc.integer({ min: 2, max: 5 }), bit: fc.nat(10) });
-  const change = fc.tuple(fc.constantFrom(0, 0, 0, 1, 2, 3, 4, 5, 6), fc.nat(2047), fc.nat(300));
   const inputs = {
     lines: fc.array(line, { minLength: 1, maxLength: 13 }),
     edge: fc.constantFrom('rising', 'falling'),
     valid: fc.constantFrom(undefined, { signal: 1, bit: 0 }),
-    batches: fc.array(fc.array(fc.array(change, { maxLength: 4 }), { minLength: 40, maxLength: 60 }), { minLength: 3 }),
+    seed: seeds,
   };
-  return holds(100, inputs, ({ lines, edge, valid, batches }) => {
-    const sample = (fast) => {
+  return holds(30, inputs, ({ lines, edge, valid, seed }) => {
+    const random = new Random(seed);
+    const batches = [0, 1, 0].map((unknown) => {
+      const changes = new Changes();
+      for (let step = 0; step < 9000; step++) {
+        for (let count = random.below(4); count > 0; count--)
+          changes.add(random.below(7), random.below(2048), step > 8990 ? unknown : 0);
+        changes.closeStep(step);
+      }
+      return changes;
+    });
+    const sample = (stride) => {
       const tap = new Tap(lines, { kind: 'clock', clock: { signal: 0, bit: 0 }, edge, valid }, new Snapshot(7));
-      if (fast) tap.speedUp();
-      let time = 0;
-      return batches.flatMap((steps) => {
-        const changes = new Changes();
-        for (const step of steps) {
-          for (const [signal, level, luck] of step) changes.add(signal, level, luck === 0 ? 1 : 0);
-          changes.closeStep(time++);
-        }
-        return [
-          [0, 9],
-          [9, changes.steps],
-        ].map(([from, to]) => {
-          tap.run(changes, from, to);
+      const seen = [];
+      for (const changes of batches) {
+        for (let from = 0; from < changes.steps; from += stride) {
+          tap.run(changes, from, from + stride);
           const { samples, times, count } = tap.sampler;
-          return `${samples.subarray(0, count)} at ${times.subarray(0, count)}`;
-        });
-      });
+          for (let at = 0; at < count; at++) seen.push(`${samples[at]} at ${times[at]}`);
+        }
+      }
+      return seen.join();
     };
-    expect(sample(true)).toEqual(sample(false));
+    expect(sample(4500)).toBe(sample(100));
   });
+});
+
+test('captures that are decoded in turns do not disturb each other', async () => {
+  const files = [
+    synth('random 300').text,
+    synth('random 200', { bus: true, seed: 2 }).text,
+    synth('random 200', { format: 'csv', seed: 3 }).text,
+    FIXTURES['session, version 1'][2],
+  ];
+  const decodeOne = async (text) => (await run(chunked(text, [70_000]))).records;
+  const alone = [];
+  for (const text of files) alone.push(await decodeOne(text));
+  expect(await Promise.all(files.map(decodeOne))).toEqual(alone);
 });
 
 test('numbers and text are written as String writes them', () => {

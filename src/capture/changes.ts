@@ -37,11 +37,11 @@ export class Changes {
   }
 
   reserve(steps: number, changes: number): void {
-    this.times = grown(this.times, this.steps + steps);
-    this.ends = grown(this.ends, this.steps + steps);
-    this.signals = grown(this.signals, this.count + changes);
-    this.levels = grown(this.levels, this.count + changes);
-    this.unknowns = grown(this.unknowns, this.count + changes);
+    this.times = grown(this.times, this.steps + steps, this.steps);
+    this.ends = grown(this.ends, this.steps + steps, this.steps);
+    this.signals = grown(this.signals, this.count + changes, this.count);
+    this.levels = grown(this.levels, this.count + changes, this.count);
+    this.unknowns = grown(this.unknowns, this.count + changes, this.hasUnknown ? this.count : 0);
   }
 
   add(signal: number, level: number, unknown: number): void {

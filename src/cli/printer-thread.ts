@@ -3,16 +3,15 @@ import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { fileURLToPath } from 'node:url';
 import { range } from '../arrays.js';
 import { InputError } from '../errors.js';
-import type { Delivery, Message } from '../pipeline/messages.js';
+import type { Message } from '../pipeline/messages.js';
 import type { SummaryRecord } from '../records.js';
 import { letSignalsIn } from './pacer.js';
 import type { Printer, PrintJob } from './printer.js';
 import { OutputError } from './terminal.js';
+import { Tray } from './tray.js';
 
 /** Batches that may wait for the printer. */
 const MOST_QUEUED = 8;
-/** Symbols of one batch that cross in shared memory. Any more are copied by the message, which is slower. */
-const SHARED_SYMBOLS = 1 << 16;
 const PATIENCE_MS = 20;
 /** Places in the shared state. */
 const [TAKEN, CLOSED] = [0, 1];
@@ -27,29 +26,6 @@ interface Result {
   summary?: SummaryRecord;
   inputFault?: string;
   outputFault?: string;
-}
-
-/** Shared, not transferred: once any buffer has been detached, V8 checks for that at every typed-array access. */
-class Tray {
-  private readonly symbols = new Int32Array(new SharedArrayBuffer(4 * SHARED_SYMBOLS));
-  private readonly times = new Float64Array(new SharedArrayBuffer(8 * SHARED_SYMBOLS));
-
-  carry(messages: Message[]): Message[] {
-    let end = 0;
-    const place = ({ symbols, times, horizon }: Delivery): Delivery => {
-      if (end + symbols.length > SHARED_SYMBOLS) return { symbols: symbols.slice(), times: times.slice(), horizon };
-      const start = end;
-      end += symbols.length;
-      this.symbols.set(symbols, start);
-      this.times.set(times, start);
-      return { symbols: this.symbols.subarray(start, end), times: this.times.subarray(start, end), horizon };
-    };
-    return messages.map((message) => {
-      if (message.type !== 'symbols') return message;
-      const { tx, rx } = message.deliveries;
-      return { type: 'symbols', deliveries: { tx: tx && place(tx), rx: rx && place(rx) } };
-    });
-  }
 }
 
 export class ThreadedPrinter implements Printer {

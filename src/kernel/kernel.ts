@@ -11,8 +11,8 @@ const PAGE_BYTES = 1 << 16;
 
 /** Places are addresses in the kernel's memory. The functions are described where they are written. */
 interface Functions {
-  sizeIdTable(hashBits: number): void;
-  declareId(length: number, signal: number, levelMask: number): void;
+  clearIds(hashBits: number): void;
+  declareId(length: number, signal: number, levelMask: number): 0 | 1;
   scanVcd(start: number, end: number, earlier: number, openChanges: number, lineEnd: number): number;
   scanLevelRows(
     start: number,
@@ -31,7 +31,8 @@ interface Functions {
   sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
 }
 
-let compiled: WebAssembly.Module | undefined;
+let shared: Kernel | undefined;
+let tried = false;
 
 export class Kernel {
   readonly bytes: Buffer;
@@ -47,13 +48,20 @@ export class Kernel {
     this.floats = new Float64Array(memory);
   }
 
+  /** All captures share it, so only the VCD's table of ids, which names its owner, outlasts a pause. */
+  static get shared(): Kernel | undefined {
+    if (!tried) shared = Kernel.start();
+    tried = true;
+    return shared;
+  }
+
   /** The memory never grows: once any buffer has been detached, V8 checks for that at every typed-array access. */
-  static create(memoryBytes = at.WATCHED): Kernel | undefined {
+  private static start(): Kernel | undefined {
     try {
-      compiled ??= new WebAssembly.Module(readFileSync(new URL('kernels.wasm', import.meta.url)));
-      const pages = Math.ceil(memoryBytes / PAGE_BYTES);
+      const module = new WebAssembly.Module(readFileSync(new URL('kernels.wasm', import.meta.url)));
+      const pages = Math.ceil(at.MEMORY_BYTES / PAGE_BYTES);
       const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-      const { exports } = new WebAssembly.Instance(compiled, { env: { memory } });
+      const { exports } = new WebAssembly.Instance(module, { env: { memory } });
       return new Kernel(exports as unknown as Functions, memory.buffer);
     } catch {
       return undefined;
@@ -87,10 +95,13 @@ export class Kernel {
     return end <= at.INPUT_BYTES;
   }
 
-  /** Says which signal a bit of a sample is, and whether it is watched. */
-  setWire(bit: number, signal: number, watched: number): void {
-    this.integers[(at.WIRE_SIGNALS >> 2) + bit] = signal;
-    this.setBit(at.WIRES_WATCHED, bit, watched);
+  /** Says which bit of a sample each signal is, and which are watched. */
+  setWires(watched: Uint8Array, bitOf: (signal: number) => number): void {
+    this.set(at.WIRES_WATCHED, 0);
+    watched.forEach((isWatched, signal) => {
+      this.integers[(at.WIRE_SIGNALS >> 2) + bitOf(signal)] = signal;
+      this.setBit(at.WIRES_WATCHED, bitOf(signal), isWatched);
+    });
   }
 
   getBit(address: number, bit: number): number {

@@ -31,7 +31,7 @@ export const ENDS = TIMES + 8 * MOST_CHANGES + MARGIN;
 export const SIGNALS = ENDS + 4 * MOST_CHANGES + MARGIN;
 export const LEVELS = SIGNALS + 4 * MOST_CHANGES + MARGIN;
 
-/** For a VCD: a byte for each signal that says whether it is watched, a cache of unwatched ids, and the table of all ids. */
+/** For a VCD: which signals are watched, a byte each; a cache of unwatched ids; and the table of all ids. */
 export const WATCHED = LEVELS + 4 * MOST_CHANGES + MARGIN;
 export const UNWATCHED_IDS = WATCHED + MOST_SIGNALS;
 export const UNWATCHED_SLOT_BITS = 18;
@@ -39,10 +39,9 @@ export const ID_SLOTS = UNWATCHED_IDS + (8 << UNWATCHED_SLOT_BITS);
 export const ID_SLOT_BYTES = 16;
 /** The ids of one byte have the first slots, and the rest are hashed. */
 export const DIRECT_SLOTS = 256;
-export const LONGEST_ID = 8;
 
 /** For sampling, which takes changes as its input: the state before each, the samples, and the packer's tables. */
-export const STATES = WATCHED;
+export const STATES = ID_SLOTS + (DIRECT_SLOTS + 2 * MOST_SIGNALS) * ID_SLOT_BYTES;
 export const SAMPLES = STATES + 4 * MOST_CHANGES + MARGIN;
 export const SAMPLE_TIMES = SAMPLES + 4 * MOST_CHANGES + MARGIN;
 export const ROW_OF = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
@@ -53,3 +52,6 @@ export const ROW = 3;
 export const OWNED = 0;
 export const OFFSET = 1;
 export const TABLE_MASK = 2;
+
+/** Pages that are never touched take no memory. */
+export const MEMORY_BYTES = TABLE + (1 << 17);

@@ -11,13 +11,9 @@ import { Lane } from '../wire/lane.js';
 import { signalsOf, wiringKey } from '../wire/wiring.js';
 import type { Message } from './messages.js';
 
-/** In steps. A shorter capture is over before a kernel has paid for its start. */
-const WORTH_A_KERNEL = 1 << 13;
-
 export class Lanes implements Consumer {
   private byDirection: ByDirection<Lane> = {};
   private all: Lane[] = [];
-  private steps = 0;
   private readonly messages: Message[] = [];
   /** Holds the symbols of those messages, and is used again for the next. */
   private readonly outgoing = new SymbolQueue();
@@ -50,7 +46,6 @@ export class Lanes implements Consumer {
   /** Throws, after taking all before it, at an unreadable value of a signal in use. */
   run(changes: Changes, from: number, to: number): void {
     const { all } = this;
-    if ((this.steps += to - from) > WORTH_A_KERNEL) for (const { tap } of all) tap.speedUp();
     let next = from;
     for (const mark of changes.marks) {
       if (mark.step < from || mark.step > to || (mark.step === to && (!mark.gap || to < changes.steps))) continue;

@@ -5,35 +5,26 @@ import * as at from '../kernel/layout.js';
 import type { Packer } from './packer.js';
 import { EdgeSampler, type Sampler } from './samplers.js';
 
-export class EdgeKernel {
-  private constructor(
-    private readonly kernel: Kernel,
-    private readonly packer: Packer,
-  ) {}
+/** Fewer changes are not worth the copying. */
+const FEWEST_CHANGES = 1 << 12;
 
-  static create(packer: Packer): EdgeKernel | undefined {
-    const { rowOf, rows, table, wide } = packer;
-    const kernel = wide ? undefined : Kernel.create(at.TABLE + table.byteLength);
-    kernel?.bytes.set(rowOf, at.ROW_OF);
-    kernel?.put(at.ROWS, rows);
-    kernel?.put(at.TABLE, table);
-    return kernel && new EdgeKernel(kernel, packer);
-  }
-
-  /** Does what the packer and then the sampler would, or else returns false. */
-  run(sampler: Sampler, changes: Changes, from: number, to: number): boolean {
-    const { kernel, packer } = this;
-    const first = changes.startOf(from);
-    const end = changes.startOf(to);
-    if (!(sampler instanceof EdgeSampler) || changes.hasUnknown || Math.max(end - first, to - from) > at.MOST_CHANGES)
-      return false;
-    kernel.put(at.SIGNALS, changes.signals.subarray(first, end));
-    kernel.put(at.LEVELS, changes.levels.subarray(first, end));
-    kernel.put(at.ENDS, changes.ends.subarray(from, to));
-    kernel.put(at.TIMES, changes.times.subarray(from, to));
-    packer.state = kernel.run.packChanges(end - first, packer.state);
-    const count = kernel.run.sampleEdges(to - from, first, ...sampler.pattern);
-    sampler.adopt(kernel.integersAt(at.SAMPLES, count), kernel.floatsAt(at.SAMPLE_TIMES, count));
-    return true;
-  }
+/** Does what the packer and then the sampler would, or else returns false. The samples last until a kernel runs again. */
+export function sampleInKernel(packer: Packer, sampler: Sampler, changes: Changes, from: number, to: number): boolean {
+  const first = changes.startOf(from);
+  const end = changes.startOf(to);
+  const size = Math.max(end - first, to - from);
+  const suits = size >= FEWEST_CHANGES && size <= at.MOST_CHANGES && !changes.hasUnknown && !packer.wide;
+  const kernel = suits ? Kernel.shared : undefined;
+  if (!kernel || !(sampler instanceof EdgeSampler)) return false;
+  kernel.bytes.set(packer.rowOf, at.ROW_OF);
+  kernel.put(at.ROWS, packer.rows);
+  kernel.put(at.TABLE, packer.table);
+  kernel.put(at.SIGNALS, changes.signals.subarray(first, end));
+  kernel.put(at.LEVELS, changes.levels.subarray(first, end));
+  kernel.put(at.ENDS, changes.ends.subarray(from, to));
+  kernel.put(at.TIMES, changes.times.subarray(from, to));
+  packer.state = kernel.run.packChanges(end - first, packer.state);
+  const count = kernel.run.sampleEdges(to - from, first, ...sampler.pattern);
+  sampler.adopt(kernel.integersAt(at.SAMPLES, count), kernel.floatsAt(at.SAMPLE_TIMES, count));
+  return true;
 }

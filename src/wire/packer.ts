@@ -71,7 +71,7 @@ export class Packer {
   /** Packs the steps from `from` up to `to`. */
   run(changes: Changes, from: number, to: number): void {
     const [first, end] = [changes.startOf(from), changes.startOf(to)];
-    this.states = scratch = grown(scratch, end + 1);
+    this.states = scratch = grown(scratch, end + 1, 0);
     this.states[first] = this.state;
     if (changes.hasUnknown || this.wide) this.packAny(changes, first, end);
     else this.packByTable(changes, first, end);

@@ -1,6 +1,6 @@
 /** Lines sampled by one strobe: a packer and a sampler. Two narrow directions on one clock share a tap. */
 import type { Changes, Snapshot } from '../capture/changes.js';
-import { EdgeKernel } from './edge-kernel.js';
+import { sampleInKernel } from './edge-kernel.js';
 import { Packer } from './packer.js';
 import { createSampler, type Sampler } from './samplers.js';
 import { carriesWords, type Line, type Strobe } from './wiring.js';
@@ -11,8 +11,6 @@ const STOPPED = 3;
 export class Tap {
   sampler!: Sampler;
   private readonly packer: Packer;
-  /** Null where there can be none. */
-  private kernel: EdgeKernel | null | undefined;
   private now = -Infinity;
   /** Ticks and periods while the clock runs; the last sample's time and the interval before it. */
   private readonly meter = Float64Array.of(0, 0, NaN, NaN);
@@ -36,18 +34,12 @@ export class Tap {
     return this.sampler.horizon(this.now);
   }
 
-  /** Only for a tap that will see the whole capture: detection makes too many to give each a kernel. */
-  speedUp(): void {
-    if (this.kernel === undefined)
-      this.kernel = (this.strobe.kind === 'clock' && EdgeKernel.create(this.packer)) || null;
-  }
-
   restart(): void {
     this.sampler = createSampler(this.strobe, carriesWords(this));
   }
 
   run(changes: Changes, from: number, to: number): void {
-    if (!this.kernel?.run(this.sampler, changes, from, to)) {
+    if (!sampleInKernel(this.packer, this.sampler, changes, from, to)) {
       this.packer.run(changes, from, to);
       this.sampler.run(this.packer.states, changes, from, to);
     }

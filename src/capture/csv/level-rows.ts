@@ -20,14 +20,13 @@ export class LevelRows {
       signalOfCell.length === columns.length + Number(timed) &&
       signalOfCell.at(-1)! >= 0 &&
       delimiter.charCodeAt(0) !== SPACE;
-    const kernel = suits ? Kernel.create() : undefined;
+    const kernel = suits ? Kernel.shared : undefined;
     return kernel && new LevelRows(kernel, parser);
   }
 
   /** Returns whether these bytes can be scanned. */
   load(bytes: Uint8Array, end: number): boolean {
-    const { watched } = this.parser.layout.capture;
-    for (let signal = 0; signal < watched.length; signal++) this.kernel.setWire(signal, signal, watched[signal]);
+    this.kernel.setWires(this.parser.layout.capture.watched, (signal) => signal);
     return this.kernel.load(bytes, end);
   }
 

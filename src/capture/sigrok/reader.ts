@@ -13,7 +13,7 @@ export class SigrokReader implements Reader {
   private readonly changes = new Changes();
   private readonly pending = new Pending();
   private readonly kernel: Kernel | undefined;
-  /** For the general path: the last sample, and the signal at each of its bits, or -1. */
+  /** The last sample, and the signal at each of its bits, or -1. */
   private readonly previous: Uint8Array;
   private readonly signalOfBit: Int32Array;
   private samples = 0;
@@ -34,7 +34,7 @@ export class SigrokReader implements Reader {
       sampleTicks: 1,
       watched: watchAll(signals),
     };
-    this.kernel = useFastPaths && 8 * unitSize <= at.MOST_WIRES ? Kernel.create() : undefined;
+    this.kernel = useFastPaths && 8 * unitSize <= at.MOST_WIRES ? Kernel.shared : undefined;
     this.previous = new Uint8Array(unitSize);
     this.signalOfBit = new Int32Array(8 * unitSize).fill(-1);
     probes.forEach(({ bit }, signal) => (this.signalOfBit[bit] = signal));
@@ -47,7 +47,6 @@ export class SigrokReader implements Reader {
       pending.append(slice);
       const end = pending.length - (pending.length % unitSize);
       if (this.samples === 0 && end > 0) this.begin();
-      kernel?.load(pending.bytes, end);
       for (let start = 0; start < end;) {
         const stop = kernel ? this.scanFast(kernel, start, end) : this.scan(start, end);
         this.samples += (stop - start) / unitSize;
@@ -72,17 +71,20 @@ export class SigrokReader implements Reader {
   /** Every wire changes at the first sample. */
   private begin(): void {
     this.previous.set(this.previous.map((_, byte) => ~this.pending.bytes[byte]));
-    this.kernel?.bytes.set(this.previous, at.WIRE_LEVELS);
   }
 
   /** Both scans stop once they have a batch of changes, and return where. */
   private scanFast(kernel: Kernel, start: number, end: number): number {
     const { probes, unitSize } = this.metadata;
-    probes.forEach(({ bit }, signal) => kernel.setWire(bit, signal, this.capture.watched[signal]));
+    const { bytes } = this.pending;
+    kernel.load(bytes.subarray(start), end - start);
+    kernel.setWires(this.capture.watched, (signal) => probes[signal].bit);
+    kernel.bytes.set(this.previous, at.WIRE_LEVELS);
     kernel.set(at.TIME, this.samples);
-    const stop = kernel.run.scanSamples(at.INPUT + start, at.INPUT + end, unitSize);
+    const stop = start + kernel.run.scanSamples(at.INPUT, at.INPUT + end - start, unitSize) - at.INPUT;
     kernel.collect(this.changes);
-    return stop - at.INPUT;
+    this.previous.set(bytes.subarray(stop - unitSize, stop));
+    return stop;
   }
 
   private scan(start: number, end: number): number {

@@ -1,5 +1,6 @@
 /** The value changes of a VCD. The plain scanner takes the common tokens at speed, and this takes any token. */
 import { InputError, quote } from '../../errors.js';
+import { Kernel } from '../../kernel/kernel.js';
 import { LIMITS } from '../../limits.js';
 import { fingerprint } from '../capture.js';
 import { type Changes, levelMask } from '../changes.js';
@@ -29,7 +30,8 @@ export class VcdBody implements Cursor {
     private readonly lineEnd: number,
     useFastPaths: boolean,
   ) {
-    this.plain = useFastPaths ? PlainScanner.create(declarations, lineEnd) : undefined;
+    const kernel = useFastPaths ? Kernel.shared : undefined;
+    this.plain = kernel && new PlainScanner(kernel, declarations, lineEnd);
     this.watched = declarations.capture.watched;
   }
 

@@ -1,5 +1,5 @@
 /** The fast path through a VCD's body, which `kernels/vcd.ts` does the work of. */
-import { Kernel } from '../../kernel/kernel.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import * as at from '../../kernel/layout.js';
 import { type Changes, levelMask } from '../changes.js';
 import type { Declarations } from './header.js';
@@ -11,31 +11,24 @@ export interface Cursor {
   time: number;
 }
 
+/** Whose ids the kernel holds. */
+let owner: symbol | undefined;
+
 export class PlainScanner {
-  private constructor(
+  private readonly token = Symbol();
+  private idsClash = false;
+
+  constructor(
     private readonly kernel: Kernel,
-    private readonly watched: Uint8Array,
+    private readonly declarations: Declarations,
     private readonly lineEnd: number,
   ) {}
 
-  static create({ ids, capture }: Declarations, lineEnd: number): PlainScanner | undefined {
-    // Between a quarter and a half full.
-    const hashBits = 33 - Math.clz32(ids.size);
-    const kernel = Kernel.create(at.ID_SLOTS + (at.DIRECT_SLOTS + 2 ** hashBits) * at.ID_SLOT_BYTES);
-    if (!kernel) return undefined;
-    kernel.run.sizeIdTable(hashBits);
-    ids.forEach((signal, id) => {
-      const length = kernel.bytes.write(id, at.INPUT, 2 * at.LONGEST_ID);
-      const { logic, width } = capture.signals[signal];
-      if (length <= at.LONGEST_ID) kernel.run.declareId(length, signal, logic ? levelMask(width) : 0);
-    });
-    return new PlainScanner(kernel, capture.watched, lineEnd);
-  }
-
   /** Returns whether these bytes can be scanned. */
   load(bytes: Uint8Array, end: number): boolean {
-    this.kernel.bytes.set(this.watched, at.WATCHED);
-    return this.kernel.load(bytes, end);
+    if (owner !== this.token) this.declareIds();
+    this.kernel.bytes.set(this.declarations.capture.watched, at.WATCHED);
+    return !this.idsClash && this.kernel.load(bytes, end);
   }
 
   /** Takes tokens up to `end`, which follows white space. Returns the place of the first that is not plain. */
@@ -48,5 +41,18 @@ export class PlainScanner {
     cursor.time = kernel.get(at.TIME);
     cursor.line += kernel.get(at.LINES);
     return stop - at.INPUT;
+  }
+
+  private declareIds(): void {
+    const { kernel } = this;
+    const { ids, capture } = this.declarations;
+    owner = this.token;
+    // Between a quarter and a half full.
+    kernel.run.clearIds(33 - Math.clz32(ids.size));
+    for (const [id, signal] of ids) {
+      const { logic, width } = capture.signals[signal];
+      const length = kernel.bytes.write(id, at.INPUT, at.INPUT_BYTES);
+      this.idsClash ||= !kernel.run.declareId(length, signal, logic ? levelMask(width) : 0);
+    }
   }
 }
