@@ -1,7 +1,7 @@
 // Passes over lines that change unwatched signals, which are most of a simulator's dump.
 // Their kinds and lengths are as good as random, so no branch here depends on either.
 import { UNWATCHED_IDS, UNWATCHED_SLOT_BITS } from '../src/kernel/layout';
-import { BLOCK, CR, LF, placesOf, spacesIn } from './text';
+import { BLOCK, bytesBetween, CR, LF, SPACE } from './text';
 import { hashOf, hashShift, SHORT_ID, shortKey } from './vcd-ids';
 
 /** What the first byte of a token makes it. */
@@ -31,8 +31,8 @@ export function skipUnwatched(start: usize, end: usize): usize {
   let line = start;
   while (line + BLOCK <= end) {
     const block = line;
-    const spaces = inline.always(spacesIn(block));
-    let lineEnds = inline.always(placesOf(LF, block));
+    const spaces = inline.always(bytesBetween(0, SPACE, block));
+    let lineEnds = inline.always(bytesBetween(LF, LF, block));
     if (!lineEnds) break;
     do {
       const lineEnd = block + usize(ctz(lineEnds));

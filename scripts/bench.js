@@ -89,11 +89,18 @@ function makeCases() {
   if (installed('sigrok-cli')) {
     const session = path('link.sr');
     run(['sigrok-cli', '-I', 'vcd:downsample=1000', '-i', synth('fewer.vcd', fewer), '-o', session]);
-    cases.push(decoding('session', session, fewer), {
-      name: 'sigrok-cli -O null',
-      input: session,
-      command: ['sigrok-cli', '-i', session, '-O', 'null'],
-    });
+    const sigrok = (name, ...args) => ({ name, input: session, command: ['sigrok-cli', '-i', session, ...args] });
+    cases.push(
+      decoding('session', session, fewer),
+      sigrok('sigrok-cli -O null', '-O', 'null'),
+      sigrok(
+        'sigrok-cli, SPI',
+        '-P',
+        'spi:clk=vlynq_clk:mosi=vlynq_txd0:miso=vlynq_rxd0:wordsize=10',
+        '-A',
+        'spi=mosi-data',
+      ),
+    );
   }
   return cases.map((it) => ({ ...it, runs: [], bytes: it.input ? statSync(it.input).size : NaN }));
 }
@@ -122,7 +129,8 @@ function report(cases) {
     'CSV / VCD, per byte': perByte('CSV') / perByte('VCD'),
     'simulator dump / VCD, per byte': perByte('simulator dump') / perByte('VCD'),
     'VCD / a tenth of it': ms('VCD') / ms('VCD, a tenth'),
-    'session / sigrok-cli': ms('session') / ms('sigrok-cli -O null'),
+    'session / sigrok-cli -O null': ms('session') / ms('sigrok-cli -O null'),
+    'session / sigrok-cli, SPI': ms('session') / ms('sigrok-cli, SPI'),
     'small sample - node, ms': ms('small sample') - ms('node -e 0'),
   };
   for (const [name, ratio] of Object.entries(ratios)) console.log(`${name.padEnd(32)}${figure(ratio, 2)}`);

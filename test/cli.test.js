@@ -1,6 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { synth } from './support/captures.js';
@@ -36,6 +37,9 @@ describe('output', () => {
     expect(input.length).toBeGreaterThan(16 << 20);
     const threaded = cli([file('large.vcd', `${input}oops\n`), '--json']);
     expect(threaded.stdout).toBe(cli(['--json'], { input: `${input}oops\n` }).stdout);
+    const packed = gzipSync(`${input}oops\n`, { level: 1 });
+    expect(packed.length).toBeGreaterThan(2 << 20);
+    expect(cli([file('large.vcd.gz', packed), '--json']).stdout).toBe(threaded.stdout);
     expect([threaded.status, threaded.stderr]).toEqual([2, expect.stringContaining('"oops" is no time')]);
     expect(cli([file('large.vcd'), '-o', file('absent/out')])).toMatchObject({
       status: 2,
