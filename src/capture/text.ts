@@ -19,6 +19,7 @@ export function decodeText(bytes: Uint8Array, start = 0, end = bytes.length): st
 
 /** As `decodeText`, and quicker for a short word. */
 export function tokenText(bytes: Buffer, start: number, end: number): string {
+  if (end - start === 1 && bytes[start] < 128) return String.fromCharCode(bytes[start]);
   let seen = 0;
   for (let at = start; at < end; at++) seen |= bytes[at];
   return seen < 128 ? bytes.toString('latin1', start, end) : decodeText(bytes, start, end);

@@ -8,6 +8,7 @@ import { SPACE, tokenText } from '../text.js';
 import type { Declarations } from './header.js';
 import { type Cursor, PlainScanner } from './plain-scanner.js';
 
+const [HASH, ZERO] = Buffer.from('#0');
 const LOW = '0lL';
 const HIGH = '1hH';
 const UNKNOWN = 'xXzZuUwW-?';
@@ -67,6 +68,7 @@ export class VcdBody implements Cursor {
       this.value = undefined;
       return this.change(value, this.signalAt(bytes, start, end));
     }
+    if (!this.skipping && this.takeSimple(bytes, start, end)) return;
     const token = bytes.toString('latin1', start, end);
     const first = token[0];
     if (this.skipping) this.skipping = token !== '$end';
@@ -77,6 +79,24 @@ export class VcdBody implements Cursor {
       if (token.length === 1) this.value = `b${first}`;
       else this.change(`b${first}`, this.signalAt(bytes, start + 1, end));
     } else throw this.fault(`${quote(token)} is no time, value or keyword`);
+  }
+
+  /** A whole-number time or a wire's level, with no string made. This matters where the plain scanner cannot run. */
+  private takeSimple(bytes: Buffer, start: number, end: number): boolean {
+    const level = bytes[start] - ZERO;
+    if (end - start < 2) return false;
+    if (level === 0 || level === 1) {
+      const signal = this.signalAt(bytes, start + 1, end);
+      if (!this.declarations.capture.signals[signal].logic) return false;
+      if (this.watched[signal]) this.changes.add(signal, level, 0);
+      return true;
+    }
+    let time = 0;
+    let at = start + 1;
+    for (; (bytes[at] ^ ZERO) < 10; at++) time = 10 * time + (bytes[at] ^ ZERO);
+    if (bytes[start] !== HASH || at < end || time < this.time || !Number.isSafeInteger(time)) return false;
+    this.moveTo(time);
+    return true;
   }
 
   private takeKeyword(keyword: string): void {
@@ -96,6 +116,10 @@ export class VcdBody implements Cursor {
     if (time < this.time && !(this.time === 0 && time < 0)) {
       throw this.fault(`time goes back from #${this.time} to ${quote(token)}`);
     }
+    this.moveTo(time);
+  }
+
+  private moveTo(time: number): void {
     if (time > this.time) this.closeStep();
     this.time = time;
   }
