@@ -1,6 +1,8 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { synth } from './support/captures.js';
-import { cli, scratch } from './support/cli.js';
+import { BIN, cli, ROOT, scratch } from './support/cli.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x200 00000001 00000002\nrx interrupt 3\ntx write 0x300 cafef00d';
@@ -104,4 +106,13 @@ test('many files run in one call, into one JUnit report', () => {
     /tests="3" failures="1" errors="1"[^]*&lt;1&amp;&gt;.vcd[^]*<failure [^]*extra/,
   );
   expect(existsSync(file('<2&>.vcd.golden.jsonl'))).toBe(false);
+});
+
+test('Ctrl-C stops a check of many small captures', async () => {
+  const captures = Array(5000).fill('samples/traffic.vcd');
+  const child = spawn(process.execPath, [BIN, 'check', ...captures], { cwd: ROOT });
+  let out = '';
+  child.stdout.on('data', (text) => (out += text)).once('data', () => child.kill('SIGINT'));
+  expect(await once(child, 'close')).toEqual([130, null]);
+  expect(out.match(/^PASS/gm).length).toBeLessThan(captures.length);
 });

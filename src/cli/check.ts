@@ -23,6 +23,15 @@ type Result = Pick<Outcome, 'verdict' | 'lines'>;
 class Interruption extends Error {}
 
 export async function checkCommand(files: string[], flags: CheckFlags): Promise<number> {
+  const pacer = new Pacer(await stderr.isTerminal());
+  try {
+    return await checkAll(files, flags, pacer);
+  } finally {
+    pacer.close();
+  }
+}
+
+async function checkAll(files: string[], flags: CheckFlags, pacer: Pacer): Promise<number> {
   if (flags.update && flags.golden && files.length > 1)
     throw new InputError('--update with --golden takes one capture; name just one');
   if (files.includes('-') && !flags.golden)
@@ -36,7 +45,7 @@ export async function checkCommand(files: string[], flags: CheckFlags): Promise<
     const started = performance.now();
     let result: Result;
     try {
-      result = await (flags.update ? update(file, goldenOf(file), flags) : compare(file, goldenOf(file), flags));
+      result = await (flags.update ? update : compare)(file, goldenOf(file), flags, pacer);
     } catch (error) {
       if (error instanceof Interruption) return INTERRUPTED;
       if (!(error instanceof InputError)) throw error;
@@ -62,9 +71,14 @@ export async function checkCommand(files: string[], flags: CheckFlags): Promise<
   return any('error') ? 2 : Number(any('fail'));
 }
 
-function decodeInto(file: string, flags: CheckFlags, take: (record: DecodedRecord) => void): Promise<SummaryRecord> {
+function decodeInto(
+  file: string,
+  flags: CheckFlags,
+  pacer: Pacer,
+  take: (record: DecodedRecord) => void,
+): Promise<SummaryRecord> {
   return withInput(file, async (source) => {
-    const pacer = new Pacer(source, await stderr.isTerminal());
+    pacer.follow(source);
     let last: DecodedRecord | undefined;
     try {
       for await (const records of decodeSource(source, flags, pacer)) {
@@ -72,20 +86,20 @@ function decodeInto(file: string, flags: CheckFlags, take: (record: DecodedRecor
         if (pacer.due) await pacer.turn();
       }
     } finally {
-      pacer.close();
+      pacer.clear();
     }
     if (pacer.requested) throw new Interruption();
     return last as SummaryRecord;
   });
 }
 
-async function compare(file: string, golden: string, flags: CheckFlags): Promise<Result> {
+async function compare(file: string, golden: string, flags: CheckFlags, pacer: Pacer): Promise<Result> {
   if (!existsSync(golden) && (file === '-' || existsSync(file))) {
     throw new InputError(`${golden}: there is no such golden file; write it from a good capture with --update`);
   }
   const comparison = existsSync(golden) ? new Comparison(golden, flags) : undefined;
   try {
-    const summary = await decodeInto(file, flags, (record) => comparison?.take(record));
+    const summary = await decodeInto(file, flags, pacer, (record) => comparison?.take(record));
     const lines = comparison!.finish(summary);
     return lines.length > 0 ? { verdict: 'fail', lines } : { verdict: 'pass', lines: [verdictLine(summary)] };
   } finally {
@@ -93,12 +107,12 @@ async function compare(file: string, golden: string, flags: CheckFlags): Promise
   }
 }
 
-async function update(file: string, golden: string, flags: CheckFlags): Promise<Result> {
+async function update(file: string, golden: string, flags: CheckFlags, pacer: Pacer): Promise<Result> {
   refuseToOverwrite(golden, [file]);
   const errors = new ErrorCounts();
   let writer: GoldenWriter | undefined;
   try {
-    const summary = await decodeInto(file, flags, (record) => {
+    const summary = await decodeInto(file, flags, pacer, (record) => {
       errors.take(record);
       writer ??= new GoldenWriter(golden);
       if (record.type === 'transaction') writer.add(record);

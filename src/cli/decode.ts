@@ -52,7 +52,8 @@ async function run(
   return withInput(file, async (source) => {
     const printer = choosePrinter(job, source, onTerminal);
     const { readSymbols } = await import('../pipeline/front.js');
-    const pacer = new Pacer(source, await stderr.isTerminal());
+    const pacer = new Pacer(await stderr.isTerminal());
+    pacer.follow(source);
     let summary: SummaryRecord | undefined;
     try {
       for await (const messages of readSymbols(source, job.options, pacer)) {

@@ -1,4 +1,7 @@
-/** Keeps a long decode answerable: it lets Ctrl-C in, trims the heap, and shows progress on a terminal. */
+/**
+ * Keeps a long command answerable: it lets Ctrl-C in, trims the heap, and shows progress on a terminal.
+ * One serves all of a command's files, since a signal that is still pending when it closes is lost.
+ */
 import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
 import { stderr } from './terminal.js';
@@ -19,13 +22,11 @@ export class Pacer implements Stop {
   requested = false;
   wake: (() => void) | undefined;
   private nextTurn = Date.now() + LONG_RUN_MS;
-  private nextProgress = Date.now() + PROGRESS_AFTER_MS;
+  private source: ByteSource | undefined;
+  private nextProgress = Infinity;
   private showing = false;
 
-  constructor(
-    private readonly source: ByteSource,
-    private readonly showProgress: boolean,
-  ) {
+  constructor(private readonly showProgress: boolean) {
     process.once('SIGINT', this.stop);
   }
 
@@ -33,6 +34,12 @@ export class Pacer implements Stop {
     this.requested = true;
     this.wake?.();
   };
+
+  /** From now on, the progress is that of this input. */
+  follow(source: ByteSource): void {
+    this.source = source;
+    this.nextProgress = Date.now() + PROGRESS_AFTER_MS;
+  }
 
   get due(): boolean {
     return Date.now() >= this.nextTurn;
@@ -43,7 +50,7 @@ export class Pacer implements Stop {
     (await import('./heap.js')).trimHeap();
     const now = Date.now();
     this.nextTurn = now + TURN_MS;
-    if (!this.showProgress || now < this.nextProgress) return;
+    if (!this.showProgress || !this.source || now < this.nextProgress) return;
     this.nextProgress = now + PROGRESS_MS;
     const { bytesRead, file } = this.source;
     const share = file
