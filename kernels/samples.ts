@@ -43,6 +43,5 @@ export function scanSamples(start: usize, end: usize, unitSize: usize): usize {
     }
   }
   finish(steps, count, 0);
-  store<u64>(WIRE_LEVELS, levels);
   return min(block, end);
 }

@@ -24,9 +24,10 @@ export function findGroups(survey: Survey): Group[] {
   for (const signal of active) {
     if (signals[signal].width === 1) continue;
     // Most of a large dump's buses are too wide, and a list of the lines of each would fill memory.
-    const count = signals[signal].width === WORD_BITS ? WORD_BITS : survey.togglingCount(signal);
+    const isWord = signals[signal].width === WORD_BITS;
+    const count = isWord ? WORD_BITS : survey.togglingCount(signal);
     if (count > MOST_PINS && count !== WORD_BITS && count !== 2 * WORD_BITS) continue;
-    const lines = signals[signal].width === WORD_BITS ? linesOf(capture, signal) : survey.togglingLines(signal);
+    const lines = isWord ? linesOf(capture, signal) : survey.togglingLines(signal);
     if (lines.length === 2 * WORD_BITS) sets.push(lines.slice(0, WORD_BITS), lines.slice(WORD_BITS));
     else sets.push(lines);
   }
