@@ -1,31 +1,7 @@
 // Bundles the command, the library and the HTML report's page into dist/.
-import { spawnSync } from 'node:child_process';
+
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-
-/** commander loads child_process for a feature that we do not use, and that alone takes several milliseconds. */
-const lazyChildProcess = {
-  name: 'lazy-child-process',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path, namespace }) =>
-      namespace === 'lazy' ? { path, external: true } : { path, namespace: 'lazy' },
-    );
-    bundler.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
-      contents: `module.exports = new Proxy({}, { get: (_, key) => require('${path}')[key] });`,
-    }));
-  },
-};
-
-/** node:module brings Node's whole ES module loader with it, and the bundle has a `require` already. */
-const ownRequire = {
-  name: 'own-require',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^node:module$/ }, ({ path }) => ({ path, namespace: 'own' }));
-    bundler.onLoad({ filter: /./, namespace: 'own' }, () => ({
-      contents: 'export const createRequire = () => require;',
-    }));
-  },
-};
 
 /** The licences of the bundled packages, which ask to travel with their code. */
 function notices(results) {
@@ -40,25 +16,23 @@ function notices(results) {
 
 const common = { bundle: true, metafile: true, logLevel: 'warning' };
 const node = { ...common, platform: 'node', target: 'node20' };
-const commonJs = {
-  ...node,
-  format: 'cjs',
-  minify: !process.env.VLYNQ_DEBUG,
-  lineLimit: 4000,
-  supported: { 'dynamic-import': false },
-  define: { 'import.meta.url': 'bundleUrl' },
-};
-const bundleUrl = "const bundleUrl = require('node:url').pathToFileURL(__filename).href;";
 
-rmSync('dist/cli.cjs.cache', { force: true });
+// npm packs whatever is here, so nothing of an older build may stay.
+for (const name of readdirSync('dist')) {
+  if (name !== 'types' && name !== 'kernels.wasm') rmSync(`dist/${name}`, { recursive: true });
+}
 const results = await Promise.all([
   build({
-    ...commonJs,
-    entryPoints: ['src/cli/main.ts'],
-    outfile: 'dist/cli.cjs',
-    plugins: [lazyChildProcess, ownRequire],
-    banner: { js: `(function (require, __filename) { 'use strict'; const module = {}; ${bundleUrl}` },
-    footer: { js: 'return module.exports; })' },
+    ...node,
+    entryPoints: { cli: 'src/cli/main.ts', 'printer-thread': 'src/cli/printer-thread-main.ts' },
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
+    format: 'cjs',
+    minify: !process.env.VLYNQ_DEBUG,
+    lineLimit: 4000,
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: { js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
   }),
   build({
     ...node,
@@ -78,6 +52,3 @@ const results = await Promise.all([
   }),
 ]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices(results));
-
-const { status, stderr } = spawnSync(process.execPath, ['scripts/code-cache.js'], { encoding: 'utf8' });
-if (status !== 0) throw new Error(`the built command does not run:\n${stderr}`);

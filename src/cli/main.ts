@@ -15,7 +15,7 @@ function report(error: unknown): number {
 }
 
 /** Runs a command line, and returns its exit status. */
-export async function main(args: string[]): Promise<number> {
+async function main(args: string[]): Promise<number> {
   let status = 0;
   try {
     await buildProgram((result) => (status = result)).parseAsync(args, { from: 'user' });
@@ -25,6 +25,5 @@ export async function main(args: string[]): Promise<number> {
   }
 }
 
-export async function servePrinter(): Promise<void> {
-  await (await import('./printer-thread.js')).serve();
-}
+// All output is written by then, and an open pipe on standard input must not keep the process alive.
+void main(process.argv.slice(2)).then((status) => process.exit(status));

@@ -1,6 +1,5 @@
 /** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
-import { parentPort, Worker, workerData } from 'node:worker_threads';
-import { fileURLToPath } from 'node:url';
+import { Worker } from 'node:worker_threads';
 import { range } from '../arrays.js';
 import { InputError } from '../errors.js';
 import type { Message } from '../pipeline/messages.js';
@@ -14,15 +13,15 @@ import { Tray } from './tray.js';
 const MOST_QUEUED = 8;
 const PATIENCE_MS = 20;
 /** Places in the shared state. */
-const [TAKEN, CLOSED] = [0, 1];
+export const [TAKEN, CLOSED] = [0, 1];
 
-interface Setup {
+export interface Setup {
   job: PrintJob;
   state: Int32Array;
 }
 
 /** Errors do not survive the crossing, so their messages go instead. */
-interface Result {
+export interface Result {
   summary?: SummaryRecord;
   inputFault?: string;
   outputFault?: string;
@@ -38,9 +37,7 @@ export class ThreadedPrinter implements Printer {
   private sent = 0;
 
   constructor(job: PrintJob) {
-    const launcher = fileURLToPath(new URL('../bin/vlynq-decode.js', import.meta.url));
-    this.worker = new Worker(`require(${JSON.stringify(launcher)}).servePrinter()`, {
-      eval: true,
+    this.worker = new Worker(new URL('printer-thread.cjs', import.meta.url), {
       workerData: { job, state: this.state } satisfies Setup,
       // Left unread, so that this thread need not set up its own standard streams.
       stdout: true,
@@ -73,27 +70,4 @@ export class ThreadedPrinter implements Printer {
     if (result.outputFault !== undefined) throw new OutputError(result.outputFault);
     return result.summary;
   }
-}
-
-/** The second thread's main function. */
-export async function serve(): Promise<void> {
-  const { job, state } = workerData as Setup;
-  const port = parentPort!;
-  const printer = await (await import('./printer.js')).createPrinter(job);
-  const reply = (result: Result): void => {
-    port.removeAllListeners('message').postMessage(result);
-  };
-  port.on('message', (messages: Message[] | null) => {
-    try {
-      if (messages === null) return void printer.finish().then((summary) => reply({ summary }));
-      void printer.take(messages);
-    } catch (error) {
-      if (error instanceof InputError) reply({ inputFault: error.message });
-      else if (error instanceof OutputError) reply({ outputFault: error.message });
-      else throw error;
-    }
-    Atomics.store(state, CLOSED, Number(printer.closed));
-    Atomics.add(state, TAKEN, 1);
-    Atomics.notify(state, TAKEN);
-  });
 }

@@ -1,29 +1,31 @@
 /** The statistics and the signal list, as terminal tables. */
+import Table from 'cli-table3';
 import type { SignalRecord, SummaryRecord } from '../records.js';
 import { printable } from './escape.js';
 import type { Palette } from './format.js';
 import { summarySections, verdictLine } from './summary-rows.js';
 
-/** Drawn here, since a table library takes a fifth of the time of a small decode to lay these cells out. */
+/** A box with a heading row above each section. The first column is on the left, and figures are on the right. */
+export function boxTable(sections: string[][][], palette: Palette): string {
+  if (sections.length === 0) return '';
+  const colAligns = sections[0][0].map((_, column) => (column === 0 ? 'left' : 'right'));
+  // With any style set, cli-table3 writes colour into pipes.
+  const table = new Table({ colAligns, style: { head: [], border: [], compact: true } });
+  sections.forEach(([heading, ...rows], at) => {
+    if (at > 0) table.push(heading.map(() => ''));
+    table.push(
+      heading.map((text) => palette.heading(printable(text))),
+      ...rows.map((row) => row.map(printable)),
+    );
+  });
+  return `${table.toString()}\n`;
+}
+
 export function statisticsTable(summary: SummaryRecord, palette: Palette): string {
-  const sections = summarySections(summary).map(({ title, rows }) => [
-    [title, 'tx', 'rx'],
-    ...rows.map((row) => row.map(printable)),
-  ]);
-  const widths = [0, 1, 2].map((column) => Math.max(0, ...sections.flat().map((row) => row[column].length)));
-  const rule = (left: string, middle: string, right: string): string =>
-    `${left}${widths.map((width) => '─'.repeat(width + 2)).join(middle)}${right}\n`;
-  const line = (row: string[], paint = (text: string) => text): string => {
-    const cells = row.map((text, column) => {
-      const fill = ' '.repeat(widths[column] - text.length);
-      return column === 0 ? paint(text) + fill : fill + paint(text);
-    });
-    return `│ ${cells.join(' │ ')} │\n`;
-  };
-  const blocks = sections.map(
-    ([heading, ...rows]) => line(heading, palette.heading) + rows.map((row) => line(row)).join(''),
+  const table = boxTable(
+    summarySections(summary).map(({ title, rows }) => [[title, 'tx', 'rx'], ...rows]),
+    palette,
   );
-  const table = blocks.length > 0 ? rule('┌', '┬', '┐') + blocks.join(line(['', '', ''])) + rule('└', '┴', '┘') : '';
   const paint = summary.errors > 0 ? palette.error : summary.warnings > 0 ? palette.warning : palette.heading;
   return `${table}${paint(verdictLine(summary))}\n`;
 }
