@@ -15,11 +15,8 @@ export const LIMITS = {
 
   archiveEntries: 50_000,
   archiveMetadataBytes: 1 * MiB,
-  /** A zip is indexed at its end, so one that comes through a pipe is first copied to a temporary file. */
-  pipedArchiveBytes: 4096 * MiB,
-  /** Deflate tops out at 1032:1, which only a constant reaches. */
-  expansionRatio: 1000,
-  expansionGraceBytes: 512 * MiB,
+  /** A zip or a golden file that comes through a pipe is first copied to a temporary file. */
+  spooledBytes: 4096 * MiB,
 
   /** Steps plus changes that detection looks at in one go. */
   windowWeight: 1 << 19,
@@ -45,10 +42,6 @@ export const LIMITS = {
   htmlMarks: 20_000,
   diffWindow: 2048,
 } as const;
-
-export function expandsTooFar(packedBytes: number, expandedBytes: number): boolean {
-  return expandedBytes > LIMITS.expansionGraceBytes && expandedBytes > packedBytes * LIMITS.expansionRatio;
-}
 
 export function formatBytes(bytes: number): string {
   return bytes >= 1024 * MiB ? `${Math.round(bytes / MiB / 102.4) / 10} GiB` : `${Math.round(bytes / MiB)} MiB`;

@@ -1,10 +1,12 @@
 /** From a source of bytes to batches of changes, whatever the format and the wrapping. */
+import { closeSync, openSync } from 'node:fs';
 import type { Capture, Reader, ReaderOptions } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
-import { SigrokReader } from '../capture/sigrok/reader.js';
 import { TextReader } from '../capture/text-reader.js';
+import { InputError } from '../errors.js';
 import type { Remark } from '../findings.js';
-import { type ByteSource, counted, gunzipped, peek } from './bytes.js';
+import { ByteReader } from './byte-reader.js';
+import { type ByteSource, type Chunks, counted } from './bytes.js';
 
 /** A pipe that keeps us waiting this long is live, and its reader should see what has been sent so far. */
 const STALL_MS = 200;
@@ -22,6 +24,8 @@ export class CaptureStream {
   private readonly ownRemarks: Remark[] = [];
   private reader: Reader | undefined;
   private waited = 0;
+  /** For all that has been opened, in that order. */
+  private readonly closers: (() => unknown)[] = [];
 
   constructor(
     private readonly source: ByteSource,
@@ -43,36 +47,60 @@ export class CaptureStream {
 
   /** For each chunk of input, its batches, which are parsed as they are iterated. */
   async *chunks(): AsyncGenerator<Iterable<Changes> | Lull> {
-    const opened = await this.orStop(this.open());
-    if (!opened) return;
-    const [reader, chunks] = opened;
-    this.reader = reader;
+    let waiting = true;
     try {
+      const opened = await this.orStop(this.open());
+      if (!opened) return;
+      const [reader, chunks] = opened;
+      this.reader = reader;
+      this.closers.push(() => chunks.return(undefined));
       for (;;) {
-        const coming = chunks.next();
+        const coming = chunks.next().catch((fault: Error) => ({ fault }));
+        waiting = true;
         const lull = this.source.file ? undefined : await this.lullBefore(coming);
         if (lull) yield reader.nudge();
         if (lull && reader.capture) yield lull;
         const next = await this.orStop(coming);
         if (!next) return;
+        waiting = false;
+        if ('fault' in next) {
+          yield salvage(reader);
+          throw next.fault;
+        }
         if (next.done) break;
         yield reader.push(next.value);
       }
       yield reader.end();
     } finally {
-      // Not awaited, since a read from a silent pipe may still be under way.
-      chunks.return(undefined).catch(() => undefined);
+      const closed = this.close();
+      // A read from a silent pipe may still be under way, and closing waits for it.
+      if (!waiting || this.source.file) await closed;
     }
   }
 
+  private async close(): Promise<void> {
+    for (const close of this.closers.splice(0).reverse())
+      await Promise.resolve()
+        .then(close)
+        .catch(() => undefined);
+  }
+
+  private readerOf(chunks: Chunks): ByteReader {
+    const input = new ByteReader(chunks);
+    this.closers.push(() => input.close());
+    return input;
+  }
+
   private async open(): Promise<[Reader, AsyncGenerator<Uint8Array>]> {
-    let [head, chunks] = await peek(counted(this.source), 4);
-    const packed = head[0] === 0x1f && head[1] === 0x8b;
-    if (packed) [head, chunks] = await peek(gunzipped(chunks, this.ownRemarks), 4);
-    if (head.toString('latin1', 0, 4) !== 'PK\x03\x04') return [new TextReader(this.options), chunks];
-    const { openSession } = await import('./session-archive.js');
-    const { metadata, samples } = await openSession(this.source, chunks, packed);
-    return [new SigrokReader(metadata), samples];
+    let input = this.readerOf(counted(this.source));
+    const packed = (await input.peek(2)).toString('latin1') === '\x1f\x8b';
+    if (packed) input = this.readerOf((await import('./inflate.js')).gunzipped(input, this.ownRemarks));
+    if ((await input.peek(4)).toString('latin1') !== 'PK\x03\x04') return [new TextReader(this.options), input.rest()];
+    const path = packed ? undefined : this.source.file?.path;
+    const descriptor = path ? openSync(path, 'r') : await (await import('./scratch-file.js')).spool(input.rest());
+    this.closers.push(() => closeSync(descriptor));
+    const archive = await (await import('./archive.js')).Archive.open(descriptor, this.source);
+    return (await import('./session-archive.js')).openSession(archive);
   }
 
   private async lullBefore(chunk: Promise<unknown>): Promise<Lull | undefined> {
@@ -105,4 +133,13 @@ function stalls(promise: Promise<unknown>): Promise<boolean> {
     };
     promise.then(settle, settle);
   });
+}
+
+/** What the reader still holds from before a fault in its input. That fault is the one to report. */
+function* salvage(reader: Reader): Generator<Changes, void> {
+  try {
+    yield* reader.end();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
 }

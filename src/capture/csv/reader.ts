@@ -39,15 +39,17 @@ export class CsvReader implements Reader {
 
   *push(bytes: Uint8Array): Generator<Changes, void> {
     for (const slice of slices(bytes, SLICE_BYTES)) {
-      this.pending.append(slice);
-      const endsLine = slice.includes(LF) || slice.includes(CR);
-      if (endsLine && !this.parser && this.readHead()) this.begin();
-      if (endsLine && this.parser) yield* this.parseRows(this.parser);
-      if (this.pending.length - (this.parser ? 0 : this.headStarts.at(-1)!) > LIMITS.lineBytes) {
+      // Only a line that began in an earlier slice can be this long.
+      const lineEnd = slice.findIndex((byte) => byte === LF || byte === CR);
+      const begun = this.pending.length - (this.parser ? 0 : this.headStarts.at(-1)!);
+      if (begun + (lineEnd < 0 ? slice.length : lineEnd) > LIMITS.lineBytes) {
         const cause = `the line is longer than the limit of ${formatBytes(LIMITS.lineBytes)}`;
         const line = this.parser?.line ?? this.head.length + 1;
         throw new InputError(`${cause}; check that this is a capture, and that no quote is left open`, line);
       }
+      this.pending.append(slice);
+      if (lineEnd >= 0 && !this.parser && this.readHead()) this.begin();
+      if (lineEnd >= 0 && this.parser) yield* this.parseRows(this.parser);
     }
   }
 

@@ -37,12 +37,14 @@ export class VcdReader implements Reader {
       let whole = slice.length;
       while (whole > 0 && slice[whole - 1] > SPACE) whole--;
       const end = whole && pending.length + whole;
-      pending.append(slice);
-      if (end > 0) yield* this.parse(end);
-      if (pending.length > LIMITS.tokenBytes) {
+      // Only a token that began in an earlier slice can be this long.
+      const firstSpace = slice.findIndex((byte) => byte <= SPACE);
+      if (pending.length + (firstSpace < 0 ? slice.length : firstSpace) > LIMITS.tokenBytes) {
         const cause = `a token is longer than the limit of ${formatBytes(LIMITS.tokenBytes)}`;
         throw new InputError(`${cause}; leave memories out of the dump`, this.body?.line ?? this.line);
       }
+      pending.append(slice);
+      if (end > 0) yield* this.parse(end);
     }
   }
 

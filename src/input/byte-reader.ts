@@ -1,0 +1,64 @@
+import type { Chunks } from './bytes.js';
+
+const NOTHING = Buffer.alloc(0);
+
+/** Chunks, from which a parser takes as many bytes as it needs. What it gets is valid until it asks again. */
+export class ByteReader {
+  private readonly iterator: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
+  private held: Buffer = NOTHING;
+
+  constructor(chunks: Chunks) {
+    this.iterator = Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
+  }
+
+  /** Whatever is at hand, up to `most` bytes. Empty only at the end. */
+  async some(most = Infinity): Promise<Buffer> {
+    if (this.held.length === 0) this.held = await this.pull();
+    return this.advance(most);
+  }
+
+  /** The next `count` bytes, or as many as are left, which stay to be read. */
+  async peek(count: number): Promise<Buffer> {
+    while (this.held.length < count) {
+      // Copied, since the source may use its buffer again.
+      const before = Buffer.from(this.held);
+      const more = await this.pull();
+      this.held = before.length === 0 ? more : Buffer.concat([before, more]);
+      if (more.length === 0) break;
+    }
+    return this.held.subarray(0, count);
+  }
+
+  async take(count: number): Promise<Buffer> {
+    await this.peek(count);
+    return this.advance(count);
+  }
+
+  /** Gives back the end of what `some()` has just returned. */
+  unread(rest: Buffer): void {
+    this.held = rest;
+  }
+
+  async *rest(): AsyncGenerator<Uint8Array> {
+    for (let chunk; (chunk = await this.some()).length > 0;) yield chunk;
+  }
+
+  async close(): Promise<void> {
+    await this.iterator.return?.();
+  }
+
+  private advance(count: number): Buffer {
+    const bytes = this.held.subarray(0, count);
+    this.held = this.held.subarray(bytes.length);
+    return bytes;
+  }
+
+  private async pull(): Promise<Buffer> {
+    for (;;) {
+      const next = await this.iterator.next();
+      if (next.done) return NOTHING;
+      const { buffer, byteOffset, length } = next.value;
+      if (length > 0) return Buffer.from(buffer, byteOffset, length);
+    }
+  }
+}
