@@ -40,6 +40,8 @@ export class Output {
       this.descriptor ??= openSync(this.target as string, 'w');
       for (let at = 0; at < bytes.length && !this.closed;) at += this.writeSome(this.descriptor, bytes, at);
     } catch (error) {
+      // With standard error full or closed there is nowhere to say so, and the results are still whole.
+      if (this.target === 2) return void (this.closed = true);
       throw new OutputError(
         `cannot write ${typeof this.target === 'string' ? this.target : 'the output'}: ${(fromSystem(error) as Error).message}`,
       );

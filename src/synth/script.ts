@@ -121,7 +121,7 @@ function parseTransfer(dir: Direction, kind: TransferStep['kind'], words: string
     else if (key === 'nowait') step.blocking = false;
     else if (key === 'latency' || key === 'times') step[key] = number(value, `a number after ${key}=`);
     else if (key === 'length') step.data.push(...Array<number>(number(value, 'a length', MOST_DATA_BYTES)).fill(0));
-    else if (key === 'bytes') step.data.push(...parseBytes(value ?? ''));
+    else if (key === 'bytes') step.data = step.data.concat(parseBytes(value ?? ''));
     else if (kind === 'interrupt') vectors |= 1 << number(word, 'a vector', 31);
     else step.data.push(...parseBytes(word.replace(/^0x/, '').padStart(8, '0'), word).reverse());
   }
@@ -137,7 +137,7 @@ function parseTransfer(dir: Direction, kind: TransferStep['kind'], words: string
 }
 
 function parseBytes(hex: string, word?: string): number[] {
-  if (!/^([\da-f]{2}|--)+$/.test(hex) || (word && hex.length > 8)) {
+  if (hex === '' || hex.replace(/[\da-f]{2}|--/gy, '') !== '' || (word && hex.length > 8)) {
     throw new InputError(
       `cannot read ${quote(word ?? hex)}; write a 32-bit word as deadbeef, or bytes in wire order as bytes=--01ff`,
     );

@@ -40,8 +40,8 @@ export class Sender {
   /** By channel. */
   readonly stopped = [false, false];
   private readonly channels: Job[][] = [[], []];
-  /** Symbols that go out ahead of any packet. */
-  private readonly urgent: number[] = [];
+  /** Symbols that go out ahead of any packet, the next one last. */
+  private urgent: number[] = [];
   private active: Job | undefined;
   private idles = 0;
   private previous = IDLE;
@@ -63,7 +63,7 @@ export class Sender {
   }
 
   signal(values: number[]): void {
-    this.urgent.push(...values);
+    this.urgent = values.toReversed().concat(this.urgent);
   }
 
   forgetAddress(): void {
@@ -93,7 +93,7 @@ export class Sender {
   next(): number {
     const pulseDue =
       this.index - this.lastPulse >= this.settings.pulseEvery && !ORDERED_SET_OF.get(this.previous)?.takesByte;
-    const value = (this.previous = pulseDue ? PULSE : (this.urgent.shift() ?? this.nextOfPackets()));
+    const value = (this.previous = pulseDue ? PULSE : (this.urgent.pop() ?? this.nextOfPackets()));
     if (value === PULSE) this.lastPulse = this.index;
     this.index++;
     return value;
