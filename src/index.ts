@@ -1,5 +1,6 @@
-import { inFile } from './errors.js';
+import { inFile, InputError } from './errors.js';
 import { openSource } from './input/bytes.js';
+import { checkedOptions } from './option-table.js';
 import type { DecodeOptions } from './options.js';
 import { decodeSource } from './pipeline/decode.js';
 import type { DecodedRecord } from './records.js';
@@ -25,9 +26,12 @@ export async function* decode(
   input: string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   options: DecodeOptions = {},
 ): AsyncGenerator<DecodedRecord> {
+  const checked = checkedOptions(options);
+  if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input) || Symbol.iterator in Object(input)))
+    throw new InputError('decode takes a path, bytes, or chunks of bytes such as a stream');
   try {
     const source = openSource(input instanceof Uint8Array ? [input] : input);
-    for await (const records of decodeSource(source, options)) yield* records;
+    for await (const records of decodeSource(source, checked)) yield* records;
   } catch (error) {
     throw typeof input === 'string' ? inFile(input, error) : error;
   }

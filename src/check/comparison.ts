@@ -8,12 +8,13 @@ import {
   type SummaryRecord,
   type TransactionRecord,
 } from '../records.js';
-import { type AddressRange, inRanges } from '../report/filter.js';
+import { inRanges } from '../report/filter.js';
 import { dataWords } from '../report/notes.js';
 import { spellTime } from '../report/text.js';
 import { formatDuration, plural } from '../units.js';
-import { type Difference, MOST_DIFFERENCES, TraceAligner } from './trace-aligner.js';
+import type { AddressRange } from '../values.js';
 import { type GoldenErrors, type GoldenTransaction, meaningOf, readGolden } from './golden.js';
+import { type Difference, MOST_DIFFERENCES, TraceAligner } from './trace-aligner.js';
 
 const SHOWN_DIFFERENCES = 10;
 const SHOWN_BYTES = 8;

@@ -1,15 +1,14 @@
 /** The commands and their flags. Each command's code is loaded only when it runs. */
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { CONVENTION_NAMES, CONVENTIONS, LAYERS, RADIXES } from '../options.js';
+import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format.js';
-import { TIME_UNITS } from '../units.js';
+import * as value from '../values.js';
 import type { CheckFlags } from './check.js';
 import type { DecodeFlags } from './decode.js';
 import type { SynthFlags } from './synth.js';
 import { isTerminal, safeLines, stderr, stdout } from './terminal.js';
-import * as value from './values.js';
 
 const EXAMPLES = {
   decode: [
@@ -32,42 +31,36 @@ function examples(rows: string[][]): string {
   return `Examples:\n${rows.map(([command, purpose]) => `  vlynq-decode ${command.padEnd(35)} ${purpose}\n`).join('')}`;
 }
 
+function parser(kind: value.ValueKind): (text: string, before: unknown) => unknown {
+  return (text, before) => {
+    const parsed = kind.read(text, before);
+    if (!kind.accepts(parsed)) throw new InvalidArgumentError(`${kind.advice}.`);
+    return parsed;
+  };
+}
+
 function choice(flags: string, help: string, choices: readonly (string | number)[]): Option {
-  return new Option(flags, `${help}: ${choices.join(', ')}`).argParser(value.oneOf(choices));
+  return new Option(flags, `${help}: ${choices.join(', ')}`).argParser(parser(value.oneOf(choices)));
 }
 
-function withConventions(command: Command): Command {
-  command.optionsGroup('Conventions:');
-  for (const name of CONVENTION_NAMES) {
-    const { flag, help, choices } = CONVENTIONS[name];
-    command.addOption(choice(`--${flag} <value>`, help, choices));
+const HEADINGS = {
+  output: 'Output:',
+  signals: 'Signals (each is found from the capture unless given):',
+  conventions: 'Conventions:',
+  addresses: 'Addresses:',
+};
+
+/** Adds the flags of these groups of the option table. */
+function withOptions(command: Command, ...groups: (keyof typeof HEADINGS)[]): Command {
+  for (const [name, { group, argument, help, kind }] of Object.entries(OPTIONS)) {
+    if (group && groups.includes(group))
+      command.optionsGroup(HEADINGS[group]).option(`${flagOf(name)} <${argument}>`, help, parser(kind));
   }
   return command;
 }
 
-function withSignals(command: Command): Command {
-  command
-    .optionsGroup('Signals (each is found from the capture unless given):')
-    .option('--clock <name>', 'the clock')
-    .option('--tx <names>', 'pins by comma, first-sent first; or one bus; or none', value.signalNames)
-    .option('--rx <names>', 'likewise', value.signalNames)
-    .option('--valid <name>', 'a strobe that is high for each sample')
-    .option('--clock-rate <rate>', 'the link clock, for a capture with no times: 99MHz', value.clockRate)
-    .option('--pins <count>', "the link's width, for a capture of whole symbols", value.pinCount)
-    .addOption(choice('--radix <radix>', "of a CSV's bus columns", Object.keys(RADIXES)))
-    .addOption(choice('--time-unit <unit>', 'where the file gives none', TIME_UNITS));
-  return withConventions(command);
-}
-
-function withAddressMaps(command: Command): Command {
-  command.optionsGroup('Addresses:');
-  for (const dir of DIRECTIONS) {
-    command
-      .option(`--${dir}-xam <address>`, `XAM of the module that sends ${dir}`, value.address)
-      .option(`--${dir}-regions <list>`, `regions of the module that receives ${dir}: SIZE@OFFSET,...`, value.regions);
-  }
-  return command;
-}
+const withSignals = (command: Command): Command => withOptions(command, 'signals', 'conventions');
+const withAddressMaps = (command: Command): Command => withOptions(command, 'addresses');
 
 function withOutput(command: Command, formats: string[]): Command {
   return command
@@ -122,19 +115,22 @@ export function buildProgram(finish: (status: number) => void): Command {
     command('decode', 'print the transactions (the default)'),
     async () => (await import('./decode.js')).decodeCommand,
   );
-  withOutput(decode, Object.keys(FORMATS))
-    .addOption(choice('--layer <layer>', 'what to list', LAYERS))
+  withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
     .addOption(failOn())
     .optionsGroup('Filters:')
     .option(
       '--kind <kinds>',
       `by comma: ${TRANSACTION_KINDS.join(', ')}, or an event's kind`,
-      value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS])),
+      parser(value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS]))),
     )
     .addOption(choice('--dir <dir>', 'one direction', DIRECTIONS))
-    .option('--address <lo..hi>', 'wire or target address, both ends included', value.listOf(value.addressRange))
-    .option('--from <time>', 'starting no earlier than this: 12.5us', value.time)
-    .option('--to <time>', 'starting no later than this', value.time)
+    .option(
+      '--address <lo..hi>',
+      'wire or target address, both ends included',
+      parser(value.listOf(value.addressRange)),
+    )
+    .option('--from <time>', 'starting no earlier than this: 12.5us', parser(value.time))
+    .option('--to <time>', 'starting no later than this', parser(value.time))
     .option('--errors', 'only findings, and transactions in trouble');
   withAddressMaps(withSignals(decode)).option('--map <file>', 'names for addresses: lines of name, address, size');
 
@@ -155,22 +151,22 @@ export function buildProgram(finish: (status: number) => void): Command {
     .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
     .option('--update', 'write the golden file instead of comparing')
     .option('--junit <file>', 'also write a JUnit report')
-    .option('--ignore-kind <kinds>', 'leave these kinds out', value.listOf(value.oneOf(TRANSACTION_KINDS)))
+    .option('--ignore-kind <kinds>', 'leave these kinds out', parser(value.listOf(value.oneOf(TRANSACTION_KINDS))))
     .option(
       '--ignore-address <lo..hi>',
       'leave transactions at these wire addresses out',
-      value.listOf(value.addressRange),
+      parser(value.listOf(value.addressRange)),
     )
     .option(
       '--ignore-data <lo..hi>',
       'compare all but the data at these wire addresses, or at "all"',
-      value.listOf(value.addressRange),
+      parser(value.listOf(value.addressRange)),
     )
-    .option('--max-latency <time>', 'fail if any read takes longer: 2us', value.time)
+    .option('--max-latency <time>', 'fail if any read takes longer: 2us', parser(value.time))
     .option(
       '--min-throughput <rate>',
       'fail if the payload rate is lower: 40Mbps, or tx=40Mbps',
-      value.listOf(value.throughput),
+      parser(value.listOf(value.throughput)),
     )
     .action(async (files: string[], flags: CheckFlags) =>
       finish(await (await import('./check.js')).checkCommand(files, flags)),
@@ -179,12 +175,12 @@ export function buildProgram(finish: (status: number) => void): Command {
 
   const synth = command('synth', 'turn a list of transactions into a capture')
     .argument('[script]', 'a script; - for standard input')
-    .option('--random <count>', 'add this many random transactions', value.whole(0, 2 ** 32))
-    .option('--seed <number>', 'for random traffic and noise', value.whole(0, 2 ** 31), 1)
+    .option('--random <count>', 'add this many random transactions', parser(value.whole(0, 2 ** 32)))
+    .option('--seed <number>', 'for random traffic and noise', parser(value.whole(0, 2 ** 31)), 1)
     .addOption(choice('--format <format>', 'capture format', ['vcd', 'csv']))
     .option('-o, --output <file>', 'write to a file')
-    .option('--pins <count>', 'the width, or two as TX,RX (default: 4)', value.listOf(value.pinCount))
-    .option('--clock-rate <rate>', 'the link clock (default: 100MHz)', value.clockRate)
+    .option('--pins <count>', 'the width, or two as TX,RX (default: 4)', parser(value.listOf(OPTIONS.pins.kind)))
+    .option('--clock-rate <rate>', 'the link clock (default: 100MHz)', parser(value.rate))
     .option('--symbols', 'write 10-bit words, not pins')
     .option('--bus', "in a VCD, write each direction's pins as one vector")
     .option('--no-compression', 'always send all four address bytes')
@@ -192,6 +188,6 @@ export function buildProgram(finish: (status: number) => void): Command {
     .action(async (script: string | undefined, flags: SynthFlags) =>
       finish(await (await import('./synth.js')).synthCommand(script, flags)),
     );
-  withConventions(synth);
+  withOptions(synth, 'conventions');
   return program;
 }

@@ -1,11 +1,6 @@
 import { InputError } from '../errors.js';
 import type { DecodedRecord, Direction, TraceRecord } from '../records.js';
-
-/** Both ends are included. */
-export interface AddressRange {
-  low: number;
-  high: number;
-}
+import type { AddressRange } from '../values.js';
 
 export interface Filters {
   kind?: string[];

@@ -1,0 +1,79 @@
+/** Every option that affects decoding. The flags, their help and the library's checks all derive from this table. */
+import { InputError, quote } from './errors.js';
+import { CONVENTION_NAMES, type ConventionName, CONVENTIONS, type DecodeOptions, LAYERS, RADIXES } from './options.js';
+import { TIME_UNITS } from './units.js';
+import * as value from './values.js';
+import { MOST_PINS } from './wire/wiring.js';
+
+export interface OptionRow {
+  /** Its heading in the help. A row without one has no flag of its own. */
+  group?: 'output' | 'signals' | 'conventions' | 'addresses';
+  /** What the help calls its value. */
+  argument: string;
+  help: string;
+  kind: value.ValueKind;
+}
+
+const row = (group: OptionRow['group'], argument: string, help: string, kind: value.ValueKind): OptionRow => ({
+  group,
+  argument,
+  help,
+  kind,
+});
+
+const choice = (
+  group: OptionRow['group'],
+  argument: string,
+  help: string,
+  choices: readonly (string | number)[],
+): OptionRow => row(group, argument, `${help}: ${choices.join(', ')}`, value.oneOf(choices));
+
+const conventions = Object.fromEntries(
+  CONVENTION_NAMES.map((name) => [
+    name,
+    choice('conventions', 'value', CONVENTIONS[name].help, CONVENTIONS[name].choices),
+  ]),
+) as Record<ConventionName, OptionRow>;
+
+export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
+  layer: choice('output', 'layer', 'what to list', LAYERS),
+  clock: row('signals', 'name', 'the clock', value.signalName),
+  tx: row('signals', 'names', 'pins by comma, first-sent first; or one bus; or none', value.signalNames),
+  rx: row('signals', 'names', 'likewise', value.signalNames),
+  valid: row('signals', 'name', 'a strobe that is high for each sample', value.signalName),
+  clockRate: row('signals', 'rate', 'the link clock, for a capture with no times: 99MHz', value.rate),
+  pins: row('signals', 'count', "the link's width, for a capture of whole symbols", value.whole(1, MOST_PINS)),
+  radix: choice('signals', 'radix', "of a CSV's bus columns", Object.keys(RADIXES)),
+  timeUnit: choice('signals', 'unit', 'where the file gives none', TIME_UNITS),
+  ...conventions,
+  txXam: row('addresses', 'address', 'XAM of the module that sends tx', value.address),
+  txRegions: row('addresses', 'list', 'regions of the module that receives tx: SIZE@OFFSET,...', value.regions),
+  rxXam: row('addresses', 'address', 'XAM of the module that sends rx', value.address),
+  rxRegions: row('addresses', 'list', 'regions of the module that receives rx: SIZE@OFFSET,...', value.regions),
+  labels: row(undefined, 'file', 'names for addresses', value.labels),
+};
+
+export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** The library's options, checked. Other keys have always been passed over, unless they misspell an option. */
+export function checkedOptions(options: unknown): DecodeOptions {
+  if (typeof options !== 'object' || Array.isArray(options)) throw new InputError('the options must be an object');
+  const names = Object.keys(OPTIONS) as (keyof DecodeOptions)[];
+  const plain = (name: string): string => name.toLowerCase().replace(/[-_]/g, '');
+  const checked: Record<string, unknown> = {};
+  for (const [key, given] of Object.entries(options ?? {}) as [string, unknown][]) {
+    const name = key === 'map' ? 'labels' : names.find((it) => plain(it) === plain(key));
+    if (name === undefined || given == null) continue;
+    if (name !== key) throw new InputError(`there is no option ${quote(key)}; use ${name}`);
+    const { kind } = OPTIONS[name];
+    const found =
+      typeof given === 'string'
+        ? `the text ${quote(given)}`
+        : typeof given === 'number'
+          ? given
+          : `this ${typeof given}`;
+    if (!kind.accepts(given)) throw new InputError(`the option ${name} takes ${kind.shape}, not ${found}`);
+    checked[name] = given;
+  }
+  return checked;
+}

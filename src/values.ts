@@ -1,0 +1,132 @@
+/** The kinds of value that flags and library options take. Each refusal shows what would do. */
+import { parseRate, parseTime, parseUnsigned, TIME_UNITS } from './units.js';
+
+export interface ValueKind<T = unknown> {
+  advice: string;
+  /** From a flag's text, before it is tested. `before` is the value of an earlier use of the flag. */
+  read(text: string, before?: T): unknown;
+  accepts(value: unknown): boolean;
+  /** What the library takes, where the advice for the flag would mislead. */
+  shape?: string;
+}
+
+/** Both ends are included. */
+export interface AddressRange {
+  low: number;
+  high: number;
+}
+
+const LAST_ADDRESS = 2 ** 32 - 1;
+const MOST_REGIONS = 4;
+
+const items = (text: string): string[] => text.split(',').map((item) => item.trim());
+const within = (value: unknown, least: number, most: number): boolean =>
+  typeof value === 'number' && value >= least && value <= most;
+const isName = (value: unknown): boolean => typeof value === 'string' && value !== '';
+const isSize = (value: unknown): boolean => Number.isInteger(value) && within(value, 0, 2 ** 32);
+const fields = (value: unknown): Record<string, unknown> => Object(value) as Record<string, unknown>;
+const isListOf = (value: unknown, test: (item: unknown) => boolean): value is unknown[] =>
+  Array.isArray(value) && value.every(test);
+
+export function oneOf(choices: readonly (string | number)[]): ValueKind {
+  return {
+    advice: `Choose from: ${choices.join(', ')}`,
+    shape: `one of ${choices.map((choice) => JSON.stringify(choice)).join(', ')}`,
+    read: (text) => choices.find((choice) => String(choice) === text.toLowerCase()),
+    accepts: (value) => choices.includes(value as string),
+  };
+}
+
+/** A list by comma, to which a repeated flag adds. */
+export function listOf(kind: ValueKind): ValueKind<unknown[]> {
+  return {
+    advice: kind.advice,
+    read: (text, before = []) => [...before, ...items(text).map((item) => kind.read(item))],
+    accepts: (value) => isListOf(value, (item) => kind.accepts(item)),
+  };
+}
+
+export function whole(least: number, most: number): ValueKind {
+  return {
+    advice: `Give a whole number from ${least} to ${most}`,
+    shape: `a whole number from ${least} to ${most}`,
+    read: parseUnsigned,
+    accepts: (value) => Number.isInteger(value) && within(value, least, most),
+  };
+}
+
+export const signalName: ValueKind = {
+  advice: "Give a signal's name",
+  shape: "a signal's name",
+  read: String,
+  accepts: isName,
+};
+
+export const signalNames: ValueKind = {
+  advice: 'Name the pins with commas between them, as in D3,D5,D0',
+  shape: 'an array of signal names',
+  read: (text) => (text === 'none' ? [] : items(text)),
+  accepts: (value) => isListOf(value, isName),
+};
+
+export const time: ValueKind = {
+  advice: `Give a number and a unit (${TIME_UNITS.join(', ')}), as in 12.5us`,
+  read: (text) => (text === '0' ? 0 : parseTime(text)),
+  accepts: Number.isFinite,
+};
+
+export const rate: ValueKind = {
+  advice: 'Give a rate with its unit (Hz, kHz, MHz, GHz), as in 99MHz',
+  shape: 'a number of hertz, from 1e3 to 1e11',
+  read: parseRate,
+  accepts: (value) => within(value, 1000, 1e11),
+};
+
+export const address: ValueKind = { ...whole(0, LAST_ADDRESS), advice: 'Give a 32-bit address, as in 0x04000000' };
+
+export const addressRange: ValueKind = {
+  advice: 'Give LO..HI with LO no higher than HI, as in 0x1000..0x1fff, or one address',
+  read(text) {
+    const ends = (text === 'all' ? '..' : text).split('..');
+    const [low, high] = [ends[0], ends.at(-1)!].map((end, at) =>
+      end === '' && ends.length === 2 ? at * LAST_ADDRESS : parseUnsigned(end),
+    );
+    return ends.length <= 2 ? { low, high } : undefined;
+  },
+  accepts: (value) => isSize(fields(value).high) && within(fields(value).low, 0, fields(value).high as number),
+};
+
+export const regions: ValueKind = {
+  advice: `Give up to ${MOST_REGIONS} regions in order, each as SIZE@OFFSET, as in 0x100@0x80000000,0x100@0x82000000`,
+  shape: `an array of up to ${MOST_REGIONS} { size, offset }, as numbers`,
+  read: (text) =>
+    items(text).map((item) => {
+      const [size, offset, ...extra] = item.split('@').map(parseUnsigned);
+      return extra.length === 0 && { size, offset };
+    }),
+  accepts: (value) =>
+    isListOf(value, (item) => isSize(fields(item).size) && isSize(fields(item).offset)) && value.length <= MOST_REGIONS,
+};
+
+export const labels: ValueKind = {
+  advice: 'Give a map file',
+  shape: 'an array of { name, address, size }, with numbers for the last two',
+  read: String,
+  accepts: (value) =>
+    isListOf(value, (item) => isName(fields(item).name) && isSize(fields(item).address) && isSize(fields(item).size)),
+};
+
+/** In Mbit/s. A capital B is a byte, so `MBPS` could be either. */
+export const throughput: ValueKind = {
+  advice: 'Give Mbit/s, as in 40 or 40Mbps, or bytes as in 5MB/s; tx=40Mbps is for one direction',
+  read(text) {
+    const [, dir, amount, prefix = 'm', unit = ''] =
+      /^(?:(tx|rx)[=:])?(\d+\.?\d*) *(?:([kmg])(bit\/s|bps|b\/s))?$/i.exec(text) ?? [];
+    const bits = unit === 'BPS' ? NaN : /^B[p/]/.test(unit) ? 8 : 1;
+    return {
+      dir: dir?.toLowerCase(),
+      rate: (Number(amount) * bits * 1000 ** 'kmg'.indexOf(prefix.toLowerCase())) / 1000,
+    };
+  },
+  accepts: (value) => Number.isFinite(fields(value).rate),
+};
