@@ -49,6 +49,9 @@ export const FINDINGS = {
 export type FindingCode = keyof typeof FINDINGS;
 export type Severity = 'error' | 'warning';
 
+/** The findings which say that a part of the capture was not decoded. */
+export const UNDECODED: FindingCode[] = ['file-truncated', 'direction-unreadable'];
+
 /** A finding about the capture as a whole, with no place on the link. */
 export interface Remark {
   code: FindingCode;

@@ -98,6 +98,8 @@ interface Transfer extends Place {
 export interface TransactionRecord extends Transfer {
   type: 'transaction';
   latency?: number | null;
+  /** For a read with no response: how long it was seen to wait. */
+  waited?: number;
   register?: string;
   fields?: Record<string, number>;
   /** Every register of a burst that spans several. */

@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from './support/captures.js';
 import { BIN, cli, ROOT, scratch } from './support/cli.js';
 
@@ -65,7 +65,15 @@ test('one transaction inserted among thousands is still one line', () => {
 });
 
 test.each([
-  [['--ignore-data', '0x200'], SCRIPT.replace('00000002', '00000009'), 0],
+  [['--ignore-data', '0x200'], SCRIPT.replace('00000002', '00000009'), 1],
+  [['--ignore-data', '0x200'], SCRIPT.replace('00000001', '09090909'), 0],
+  [['--ignore-data', '0x206'], SCRIPT.replace('00000002', '09000009'), 0],
+  [['--ignore-data', '0x204..'], SCRIPT.replace('00000001', '00000009'), 1],
+  [['--ignore-data', 'all'], SCRIPT.replace('interrupt 3', 'interrupt 30'), 0],
+  [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\ntx read 0x40 1 unanswered\nidle 60`, 1],
+  [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\ntx read 0x40 1 unanswered`, 0],
+  [['--min-throughput', '20MBps'], SCRIPT, 1],
+  [['--min-throughput', '2MB/s'], SCRIPT, 0],
   [['--ignore-data', '0x100'], SCRIPT.replace('00000002', '00000009'), 1],
   [['--ignore-address', '0x40..0x50'], `tx read 0x48 1 times=3\n${SCRIPT}`, 0],
   [['--ignore-kind', 'interrupt'], SCRIPT.replace('rx interrupt 3', ''), 0],
@@ -83,12 +91,12 @@ test.each([
 );
 
 test.each([['oops\n'], ['#1']])('--update leaves the golden file alone when the capture ends in %j', (ending) => {
-  file('broken.vcd.golden.jsonl', 'kept');
+  file('broken.vcd.golden.jsonl', GOLDEN);
   expect(cli(['check', '--update', file('broken.vcd', synth(SCRIPT).text + ending)]).status).toBe(2);
   expect([
     readFileSync(file('broken.vcd.golden.jsonl'), 'utf8'),
     readdirSync(file('.')).filter((name) => name.endsWith('.tmp')),
-  ]).toEqual(['kept', []]);
+  ]).toEqual([GOLDEN, []]);
 });
 
 test('many files run in one call, into one JUnit report', () => {
@@ -115,4 +123,46 @@ test('Ctrl-C stops a check of many small captures', async () => {
   child.stdout.on('data', (text) => (out += text)).once('data', () => child.kill('SIGINT'));
   expect(await once(child, 'close')).toEqual([130, null]);
   expect(out.match(/^PASS/gm).length).toBeLessThan(captures.length);
+});
+
+test('a capture that is cut off is no PASS, and the XML alone says why', () => {
+  const input = `${synth(SCRIPT).text}#1`;
+  const { status, stdout, stderr } = cli(['check', '-', '--golden', file('golden', GOLDEN), '--junit', '-'], { input });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^FAIL[^]*file-truncated/)]);
+  expect(stdout).toMatch(/^<\?xml[^]*<failure message="[^"]*cut off[^]*<\/testsuites>\n$/);
+});
+
+test('a golden file from a pipe serves every capture', () => {
+  const command = '"$0" "$1" check "$2" "$2" --golden <(cat "$3")';
+  const args = [process.execPath, BIN, file('piped.vcd', synth(SCRIPT).text), file('golden', GOLDEN)];
+  expect(spawnSync('bash', ['-c', command, ...args], { encoding: 'utf8' }).stdout).toMatch(/^PASS.*\nPASS/);
+});
+
+describe('nothing is lost', () => {
+  const { text } = synth(SCRIPT);
+
+  test.each([[['--junit']], [['--update', '--golden']]])('%j replaces only an empty file or its own kind', (flags) => {
+    const run = (target) => cli(['check', file('a.vcd', text), ...flags, target]).status;
+    file('a.vcd.golden.jsonl', GOLDEN);
+    expect([run(file('b.vcd', text)), readFileSync(file('b.vcd'), 'utf8')]).toEqual([2, text]);
+    expect([run(file('own', '')), run(file('own'))]).toEqual([0, 0]);
+  });
+
+  test('--update writes through a symbolic link', () => {
+    symlinkSync('linked.jsonl', file('link.jsonl'));
+    cli(['check', file('a.vcd', text), '--update', '--golden', file('link.jsonl')]);
+    expect([lstatSync(file('link.jsonl')).isSymbolicLink(), readFileSync(file('linked.jsonl'), 'utf8')]).toEqual([
+      true,
+      GOLDEN,
+    ]);
+  });
+
+  test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s leaves no temporary file', async (signal) => {
+    mkdirSync(file(signal));
+    const options = { cwd: file(signal), env: { ...process.env, TMPDIR: file(signal) } };
+    const child = spawn(process.execPath, [BIN, 'check', '-', '--update', '--golden', 'new.jsonl'], options);
+    child.stdin.write(synth('random 1500').text, () => child.kill(signal));
+    await once(child, 'close');
+    expect(readdirSync(file(signal))).toEqual([]);
+  });
 });

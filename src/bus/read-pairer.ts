@@ -7,7 +7,7 @@ import { SETTLING_IDLE } from '../link/link-decoder.js';
 import type { Packet, Progress } from '../link/packet.js';
 import { opposite } from '../records.js';
 import { type Guess, Guesses, type Match, NONE, UNSEEN } from './pairing-guesses.js';
-import { closeAlone, closePair } from './transactions.js';
+import { closeAlone, closePair, closeWaiting } from './transactions.js';
 
 /** Responses that may wait for evidence on their pairing. */
 const MOST_HELD = 32;
@@ -126,7 +126,12 @@ export class ReadPairer {
         ? 'before the link initialised again'
         : `in the ${waited} symbols until the capture ends`;
       if (severity) this.closeUnanswered(read, `no response ${until}`, afterDamage ? 'warning' : severity);
-      else closeAlone(Object.assign(read, { note: 'the capture ends before the response' }), 'truncated');
+      else
+        closeWaiting(
+          Object.assign(read, { note: 'the capture ends before the response' }),
+          'truncated',
+          this.responder.time,
+        );
     }
     this.waiting.clear();
     this.guesses = new Guesses();
@@ -270,7 +275,7 @@ export class ReadPairer {
     if (read.status !== 'ok') return closeAlone(read);
     read.length = this.lengthOf(read);
     read.slot.records.push(finding('read-unanswered', read, `${read.kind} at ${read.address}: ${message}`, severity));
-    closeAlone(read, 'unanswered');
+    closeWaiting(read, 'unanswered', this.responder.time);
   }
 }
 

@@ -53,6 +53,13 @@ export function closeAlone(packet: Packet, status: Status = 'ok'): void {
   close(packet, transactionOf(packet, worse(packet.status, status)));
 }
 
+/** A read that has no response by `now`. */
+export function closeWaiting(read: Packet, status: Status, now: number | null): void {
+  const record = transactionOf(read, worse(read.status, status));
+  if (now !== null && read.endTime !== null) record.waited = Math.max(0, round(now - read.endTime, 3));
+  close(read, record);
+}
+
 export function closePair(request: Packet, response: Packet, pairing: Status): void {
   const record = transactionOf(request, worse(worse(request.status, response.status), pairing));
   if (request.kind !== 'unknown') {

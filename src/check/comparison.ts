@@ -1,5 +1,6 @@
 /** Compares one capture's records with a golden file, and words the differences. */
-import { range, sum } from '../arrays.js';
+import { range } from '../arrays.js';
+import { UNDECODED } from '../findings.js';
 import {
   type DecodedRecord,
   type Direction,
@@ -8,25 +9,45 @@ import {
   type SummaryRecord,
   type TransactionRecord,
 } from '../records.js';
-import { inRanges } from '../report/filter.js';
+import { addressBounds, inRanges } from '../report/filter.js';
 import { dataWords } from '../report/notes.js';
 import { spellTime } from '../report/text.js';
-import { formatDuration, plural } from '../units.js';
+import { plural } from '../units.js';
 import type { AddressRange } from '../values.js';
-import { type GoldenErrors, type GoldenTransaction, meaningOf, readGolden } from './golden.js';
+import { type BudgetLimits, Budgets } from './budgets.js';
+import { type GoldenErrors, type GoldenSource, type GoldenTransaction, meaningOf, readGolden } from './golden.js';
 import { type Difference, MOST_DIFFERENCES, TraceAligner } from './trace-aligner.js';
 
 const SHOWN_DIFFERENCES = 10;
 const SHOWN_BYTES = 8;
 
-export interface Tolerances {
+/** In place of a byte that is not compared. */
+const HIDDEN = '..';
+
+export interface Tolerances extends BudgetLimits {
   ignoreKind?: string[];
   ignoreAddress?: AddressRange[];
   ignoreData?: AddressRange[];
-  /** Nanoseconds. */
-  maxLatency?: number;
-  /** Mbit/s of payload, in one direction or in both together. */
-  minThroughput?: { dir: Direction | undefined; rate: number }[];
+}
+
+/** Why this record leaves a part of the capture unverified, if it does. */
+export function gapInDecode(record: DecodedRecord): string | undefined {
+  return record.type === 'diagnostic' && UNDECODED.includes(record.code)
+    ? `${record.code}: ${record.message}`
+    : undefined;
+}
+
+/** Hides each 32-bit word that a range touches. With address bytes unknown, only those that it touches whatever they are. */
+function withoutData<T extends GoldenTransaction>(record: T, ranges: AddressRange[]): T {
+  const [lowest, highest] = addressBounds(record.address ?? '0x????????');
+  const hides = (at: number): boolean =>
+    ranges.some(
+      ({ low, high }) => lowest + at >= low - (low % 4) && Math.min(highest + at, 2 ** 32 - 1) <= high - (high % 4) + 3,
+    );
+  return {
+    ...record,
+    data: record.data?.replace(/../g, (byte, place: number) => (hides(place / 2) ? HIDDEN : byte)) ?? null,
+  };
 }
 
 export class ErrorCounts {
@@ -60,27 +81,33 @@ export class Comparison {
   private readonly aligners: Record<Direction, TraceAligner>;
   private readonly expectedErrors = new ErrorCounts();
   private readonly errors = new ErrorCounts();
-  private slowest: TransactionRecord | undefined;
-  private untimedReads = false;
+  private readonly budgets: Budgets;
+  /** The first reason why not all of the capture was compared. */
+  unverified: string | undefined;
 
   /** Reads the whole golden file once first, so that a fault in it shows before any decoding. */
   constructor(
-    path: string,
+    golden: GoldenSource,
     private readonly tolerances: Tolerances,
   ) {
-    for (const record of readGolden(path)) if (record.type === 'errors') this.expectedErrors.add(record);
+    this.budgets = new Budgets(tolerances);
+    for (const record of readGolden(golden)) if (record.type === 'errors') this.expectedErrors.add(record);
+    const { ignoreData } = tolerances;
     this.readers = perDirection(function* (dir): Generator<GoldenTransaction> {
-      for (const record of readGolden(path)) if (record.type === 'transaction' && record.dir === dir) yield record;
+      for (const record of readGolden(golden))
+        if (record.type === 'transaction' && record.dir === dir)
+          yield ignoreData ? withoutData(record, ignoreData) : record;
     });
     this.aligners = perDirection((dir) => new TraceAligner(this.readers[dir], (record) => this.keyOf(record)));
   }
 
   take(record: DecodedRecord): void {
     this.errors.take(record);
+    this.unverified ??= gapInDecode(record);
     if (record.type !== 'transaction') return;
-    this.aligners[record.dir].add(record);
-    this.untimedReads ||= record.latency === null;
-    if ((record.latency ?? -Infinity) > (this.slowest?.latency ?? -Infinity)) this.slowest = record;
+    const { ignoreData } = this.tolerances;
+    this.aligners[record.dir].add(ignoreData ? withoutData(record, ignoreData) : record);
+    this.budgets.take(record);
   }
 
   /** One line for each way in which the capture fails. */
@@ -96,7 +123,8 @@ export class Comparison {
       const [expected, found] = [this.expectedErrors.countOf(key), this.errors.countOf(key)];
       if (expected !== found) lines.push(`! ${key}: ${plural(found, 'error')}, expected ${expected}`);
     }
-    return [...lines, ...this.overBudget(summary)];
+    const partial = this.unverified ? [`! not all of the capture was decoded: ${this.unverified}`] : [];
+    return [...partial, ...lines, ...this.budgets.breaches(summary)];
   }
 
   close(): void {
@@ -104,36 +132,10 @@ export class Comparison {
   }
 
   private keyOf(record: GoldenTransaction): string | undefined {
-    const { ignoreKind, ignoreAddress, ignoreData } = this.tolerances;
+    const { ignoreKind, ignoreAddress } = this.tolerances;
     if (ignoreKind?.includes(record.kind) || (ignoreAddress && inRanges(record.address, ignoreAddress)))
       return undefined;
-    const dataIgnored = ignoreData && inRanges(record.address ?? '0x????????', ignoreData);
-    return JSON.stringify(meaningOf(dataIgnored ? { ...record, data: null } : record));
-  }
-
-  private overBudget({ directions }: SummaryRecord): string[] {
-    const { maxLatency, minThroughput = [] } = this.tolerances;
-    const { slowest } = this;
-    const untimed = 'cannot be checked, since the capture has no times; give --clock-rate';
-    const lines: string[] = [];
-    if (maxLatency !== undefined && this.untimedReads) lines.push(`! latency ${untimed}`);
-    if (maxLatency !== undefined && slowest && slowest.latency! > maxLatency) {
-      const read = `${slowest.dir} ${slowest.kind} of ${slowest.address} at ${spellTime(slowest)}`;
-      lines.push(
-        `! latency ${formatDuration(slowest.latency!)} is over the budget of ${formatDuration(maxLatency)}: ${read}`,
-      );
-    }
-    for (const { dir, rate } of minThroughput) {
-      const measured = sum(
-        (dir ? [dir] : DIRECTIONS).map((it) => (directions[it].symbols > 0 ? (directions[it].payloadMbps ?? NaN) : 0)),
-      );
-      if (Number.isNaN(measured)) lines.push(`! throughput ${untimed}`);
-      else if (measured < rate)
-        lines.push(
-          `! ${dir ?? 'total'} throughput ${measured.toFixed(2)} Mbit/s is under the budget of ${rate} Mbit/s`,
-        );
-    }
-    return lines;
+    return JSON.stringify(meaningOf(record));
   }
 }
 

@@ -1,46 +1,37 @@
-/** Writes a golden file beside its place, and moves it there only when it is whole. */
-import { closeSync, fsyncSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { perDirection, type TransactionRecord } from '../records.js';
+/** Gathers a golden file's lines in files with no name, so that the old one stays whole until the new one is. */
+import { closeSync, writeFileSync } from 'node:fs';
+import { readRange } from '../input/bytes.js';
+import { openScratchFile } from '../input/scratch-file.js';
+import { DIRECTIONS, perDirection, type TransactionRecord } from '../records.js';
 import { GOLDEN_HEADER, type GoldenErrors, meaningOf } from './golden.js';
+
+const HELD_LENGTH = 1 << 16;
 
 const line = (record: object): string => `${JSON.stringify(record)}\n`;
 
 export class GoldenWriter {
-  /** tx goes straight into the new file; rx waits in a second one. */
-  private readonly parts;
-
-  constructor(private readonly path: string) {
-    this.parts = perDirection((dir) => {
-      const name = `${path}.${process.pid}.${dir}.tmp`;
-      return { name, descriptor: openSync(name, 'wx+'), text: dir === 'tx' ? line(GOLDEN_HEADER) : '' };
-    });
-  }
+  private readonly parts = perDirection((): { descriptor?: number; text: string } => ({ text: '' }));
 
   add(record: TransactionRecord): void {
     const part = this.parts[record.dir];
     part.text += line(meaningOf(record));
-    if (part.text.length < 1 << 16) return;
-    writeFileSync(part.descriptor, part.text);
+    if (part.text.length < HELD_LENGTH) return;
+    writeFileSync((part.descriptor ??= openScratchFile()), part.text);
     part.text = '';
   }
 
-  commit(errors: GoldenErrors[]): void {
-    const { tx, rx } = this.parts;
-    writeFileSync(tx.descriptor, tx.text);
-    const buffer = Buffer.alloc(1 << 16);
-    for (let at = 0, count; (count = readSync(rx.descriptor, buffer, 0, buffer.length, at)) > 0; at += count) {
-      writeFileSync(tx.descriptor, buffer.subarray(0, count));
+  *content(errors: GoldenErrors[]): Generator<string | Uint8Array> {
+    yield line(GOLDEN_HEADER);
+    for (const dir of DIRECTIONS) {
+      const { descriptor, text } = this.parts[dir];
+      if (descriptor !== undefined) yield* readRange(descriptor);
+      yield text;
     }
-    writeFileSync(tx.descriptor, rx.text + errors.map(line).join(''));
-    fsyncSync(tx.descriptor);
-    renameSync(tx.name, this.path);
+    yield errors.map(line).join('');
   }
 
   /** Always to be called. */
-  discard(): void {
-    for (const { name, descriptor } of Object.values(this.parts)) {
-      closeSync(descriptor);
-      rmSync(name, { force: true });
-    }
+  close(): void {
+    for (const { descriptor } of Object.values(this.parts)) if (descriptor !== undefined) closeSync(descriptor);
   }
 }

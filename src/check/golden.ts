@@ -2,7 +2,6 @@
  * The golden file, version 1: a header line, tx's transactions, rx's transactions, then the errors by code.
  * It holds no times, and keeps the directions apart, so that only a change of meaning changes it.
  */
-import { closeSync, openSync, readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import { fromSystem, InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
@@ -10,6 +9,7 @@ import { type Direction, DIRECTIONS, type TransactionRecord } from '../records.j
 
 const VERSION = 1;
 export const GOLDEN_HEADER = { type: 'golden', version: VERSION };
+export const GOLDEN_KIND = { name: 'golden file', opening: /^(<{7}.*\s+)?\{[^\n]*"type": ?"golden"/ };
 const REMAKE = 'restore it, or write it again with --update';
 
 export type GoldenTransaction = Pick<
@@ -39,30 +39,30 @@ export function meaningOf({
   return { type, dir, kind, address, length, data, status, ...(addressUncertain && { addressUncertain }) };
 }
 
-function* linesOf(path: string): Generator<string> {
-  const descriptor = openSync(path, 'r');
-  const buffer = Buffer.alloc(1 << 16);
-  let decoder: StringDecoder | undefined;
-  let rest = '';
-  try {
-    for (let count; (count = readSync(descriptor, buffer)) > 0;) {
-      decoder ??= new StringDecoder(buffer[0] === 0xff && buffer[1] === 0xfe ? 'utf16le' : 'utf8');
-      const lines = (rest + decoder.write(buffer.subarray(0, count))).split('\n');
-      rest = lines.pop()!;
-      yield* lines;
-      if (rest.length > LIMITS.lineBytes) break;
-    }
-    yield rest;
-  } finally {
-    closeSync(descriptor);
-  }
+/** A golden file that can be read more than once. */
+export interface GoldenSource {
+  name: string;
+  read(): Iterable<Uint8Array>;
 }
 
-export function* readGolden(path: string): Generator<GoldenRecord> {
+function* linesOf(source: GoldenSource): Generator<string> {
+  let decoder: StringDecoder | undefined;
+  let rest = '';
+  for (const chunk of source.read()) {
+    decoder ??= new StringDecoder(chunk[0] === 0xff && chunk[1] === 0xfe ? 'utf16le' : 'utf8');
+    const lines = (rest + decoder.write(chunk)).split('\n');
+    rest = lines.pop()!;
+    yield* lines;
+    if (rest.length > LIMITS.lineBytes) break;
+  }
+  yield rest;
+}
+
+export function* readGolden(source: GoldenSource): Generator<GoldenRecord> {
   let number = 0;
   let headed = false;
   try {
-    for (const line of linesOf(path)) {
+    for (const line of linesOf(source)) {
       number++;
       if (line.trim() === '') continue;
       const record = parseLine(line.trim());
@@ -74,7 +74,7 @@ export function* readGolden(path: string): Generator<GoldenRecord> {
     if (!headed) throw new InputError(`the golden file is empty; ${REMAKE}`);
   } catch (error) {
     const fault = fromSystem(error);
-    throw fault instanceof InputError ? new InputError(`${path}: ${fault.message}`) : fault;
+    throw fault instanceof InputError ? new InputError(`${source.name}: ${fault.message}`) : fault;
   }
 }
 

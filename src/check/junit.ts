@@ -5,17 +5,21 @@ export interface Outcome {
   /** `error`: the capture or its golden file could not be read. */
   verdict: 'pass' | 'updated' | 'fail' | 'error';
   lines: string[];
+  /** Why it did not pass, in one line. */
+  cause?: string;
   seconds: number;
 }
+
+export const JUNIT_KIND = { name: 'JUnit report', opening: /^(<\?xml[^>]*>\s*)?(<!--[^]*?-->\s*)?<testsuites?[\s>/]/ };
 
 export function junitReport(outcomes: Outcome[]): string {
   const count = (verdict: Outcome['verdict']): number =>
     outcomes.filter((outcome) => outcome.verdict === verdict).length;
-  const cases = outcomes.map(({ file, verdict, lines, seconds }) => {
+  const cases = outcomes.map(({ file, verdict, lines, cause, seconds }) => {
     const start = `    <testcase classname="vlynq-decode.check" name="${markup(file)}" time="${seconds.toFixed(3)}"`;
     if (verdict === 'pass' || verdict === 'updated') return `${start}/>\n`;
     const tag = verdict === 'fail' ? 'failure' : 'error';
-    const message = verdict === 'fail' ? 'differs from its golden file' : lines[0];
+    const message = cause ?? lines[0];
     return `${start}>\n      <${tag} message="${markup(message)}">${lines.map(markup).join('\n')}</${tag}>\n    </testcase>\n`;
   });
   const totals = `tests="${outcomes.length}" failures="${count('fail')}" errors="${count('error')}"`;

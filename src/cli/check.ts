@@ -1,15 +1,20 @@
 /** The `check` command. */
-import { existsSync } from 'node:fs';
-import { Comparison, ErrorCounts, type Tolerances } from '../check/comparison.js';
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { Comparison, ErrorCounts, gapInDecode, type Tolerances } from '../check/comparison.js';
 import { GoldenWriter } from '../check/golden-writer.js';
-import { junitReport, type Outcome } from '../check/junit.js';
+import { GOLDEN_KIND, type GoldenErrors, type GoldenSource } from '../check/golden.js';
+import { JUNIT_KIND, junitReport, type Outcome } from '../check/junit.js';
 import { fromSystem, inFile, InputError } from '../errors.js';
+import { counted, readFile, readRange } from '../input/bytes.js';
+import { spool } from '../input/scratch-file.js';
 import { decodeSource } from '../pipeline/decode.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { printable } from '../report/escape.js';
 import { verdictLine } from '../report/summary-rows.js';
 import { type CaptureFlags, displayName, withInput } from './inputs.js';
 import { INTERRUPTED, Pacer } from './pacer.js';
+import { destinationOf, refuseOtherKinds, replaceFile } from './replace-file.js';
 import { openOutput, refuseToOverwrite, safeLines, stderr, stdout } from './terminal.js';
 
 export interface CheckFlags extends CaptureFlags, Tolerances {
@@ -18,7 +23,7 @@ export interface CheckFlags extends CaptureFlags, Tolerances {
   junit?: string;
 }
 
-type Result = Pick<Outcome, 'verdict' | 'lines'>;
+type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause'>;
 
 class Interruption extends Error {}
 
@@ -37,15 +42,19 @@ async function checkAll(files: string[], flags: CheckFlags, pacer: Pacer): Promi
   if (files.includes('-') && !flags.golden)
     throw new InputError('standard input has no name to find a golden file by; give --golden');
   const goldenOf = (file: string): string => flags.golden ?? `${file}.golden.jsonl`;
-  const junit = flags.junit && openOutput(flags.junit, [...files, ...files.map(goldenOf)]);
-  const palette = await stdout.palette();
+  const junit = flags.junit === undefined ? undefined : junitWriter(flags.junit, files, files.map(goldenOf));
+  // Standard output may be taken by the XML.
+  const output = flags.junit === '-' || flags.junit === '/dev/stdout' ? stderr : stdout;
+  const piped = flags.golden !== undefined && !flags.update ? await pipedGolden(flags.golden, files) : undefined;
+  const palette = await output.palette();
   const paints = { pass: palette.write, updated: palette.write, fail: palette.error, error: palette.error };
   const outcomes: Outcome[] = [];
   for (const file of files) {
     const started = performance.now();
     let result: Result;
     try {
-      result = await (flags.update ? update : compare)(file, goldenOf(file), flags, pacer);
+      if (flags.update) result = await update(file, goldenOf(file), flags, pacer);
+      else result = await compare(file, piped ?? storedGolden(goldenOf(file), file), flags, pacer);
     } catch (error) {
       if (error instanceof Interruption) return INTERRUPTED;
       if (!(error instanceof InputError)) throw error;
@@ -61,14 +70,40 @@ async function checkAll(files: string[], flags: CheckFlags, pacer: Pacer): Promi
         : verdict === 'error'
           ? ''
           : `: ${printable(lines[0])}`;
-    stdout.write(`${heading}${detail}\n`);
+    output.write(`${heading}${detail}\n`);
   }
-  if (junit) {
-    junit.write(junitReport(outcomes));
-    junit.close();
-  }
+  await junit?.(junitReport(outcomes));
   const any = (verdict: Outcome['verdict']): boolean => outcomes.some((outcome) => outcome.verdict === verdict);
   return any('error') ? 2 : Number(any('fail'));
+}
+
+/** Refuses now, before any work, a place where the report would cost a file. */
+function junitWriter(path: string, captures: string[], goldens: string[]): (xml: string) => void | Promise<void> {
+  if (path === '-' || path === '/dev/stdout') return (xml) => stdout.write(xml);
+  refuseToOverwrite(path, [...captures, ...goldens]);
+  if (existsSync(path) && !statSync(path).isFile() && !statSync(path).isDirectory())
+    return (xml) => openOutput(path).write(xml);
+  refuseOtherKinds(path, JUNIT_KIND);
+  const destination = destinationOf(path);
+  if (goldens.some((golden) => resolve(golden) === resolve(path) || resolve(golden) === destination))
+    throw new InputError(`${path}: this is the golden file's name; choose another for --junit`);
+  return (xml) => replaceFile(path, [xml]);
+}
+
+/** A pipe can be read only once, so it is copied. */
+async function pipedGolden(path: string, captures: string[]): Promise<GoldenSource | undefined> {
+  if (path === '-' && captures.includes('-'))
+    throw new InputError('standard input can be the capture or the golden file, not both');
+  if (path !== '-' && (!existsSync(path) || statSync(path).isFile())) return undefined;
+  const descriptor = await withInput(path, (source) => spool(counted(source)));
+  return { name: displayName(path), read: () => readRange(descriptor) };
+}
+
+function storedGolden(path: string, capture: string): GoldenSource {
+  if (existsSync(path)) return { name: path, read: () => readFile(path) };
+  if (capture !== '-' && !existsSync(capture))
+    throw new InputError(`${capture}: no such file or folder; check the path`);
+  throw new InputError(`${path}: there is no such golden file; write it from a good capture with --update`);
 }
 
 function decodeInto(
@@ -93,41 +128,51 @@ function decodeInto(
   });
 }
 
-async function compare(file: string, golden: string, flags: CheckFlags, pacer: Pacer): Promise<Result> {
-  if (!existsSync(golden) && (file === '-' || existsSync(file))) {
-    throw new InputError(`${golden}: there is no such golden file; write it from a good capture with --update`);
-  }
-  const comparison = existsSync(golden) ? new Comparison(golden, flags) : undefined;
+async function compare(file: string, golden: GoldenSource, flags: CheckFlags, pacer: Pacer): Promise<Result> {
+  const comparison = new Comparison(golden, flags);
   try {
-    const summary = await decodeInto(file, flags, pacer, (record) => comparison?.take(record));
-    const lines = comparison!.finish(summary);
-    return lines.length > 0 ? { verdict: 'fail', lines } : { verdict: 'pass', lines: [verdictLine(summary)] };
+    const summary = await decodeInto(file, flags, pacer, (record) => comparison.take(record));
+    const lines = comparison.finish(summary);
+    if (lines.length === 0) return { verdict: 'pass', lines: [verdictLine(summary)] };
+    return {
+      verdict: 'fail',
+      lines,
+      cause: lines[0].startsWith('! ') ? lines[0].slice(2) : 'differs from its golden file',
+    };
   } finally {
-    comparison?.close();
+    comparison.close();
   }
 }
 
-async function update(file: string, golden: string, flags: CheckFlags, pacer: Pacer): Promise<Result> {
-  refuseToOverwrite(golden, [file]);
+/** Decodes a capture that is to be the standard for others, and so must have been read whole. */
+async function goldenFrom(
+  file: string,
+  flags: CheckFlags,
+  pacer: Pacer,
+  writer: GoldenWriter,
+): Promise<[SummaryRecord, GoldenErrors[]]> {
   const errors = new ErrorCounts();
-  let writer: GoldenWriter | undefined;
+  const summary = await decodeInto(file, flags, pacer, (record) => {
+    errors.take(record);
+    if (record.type === 'transaction') writer.add(record);
+    const gap = gapInDecode(record);
+    if (gap) throw new InputError(`${gap}; a capture that was read only in part cannot be the standard for others`);
+  });
+  return [summary, errors.records];
+}
+
+async function update(file: string, golden: string, flags: CheckFlags, pacer: Pacer): Promise<Result> {
+  if (golden === '-') throw new InputError('--update writes a file; name one with --golden');
+  refuseToOverwrite(golden, [file]);
+  refuseOtherKinds(golden, GOLDEN_KIND);
+  const writer = new GoldenWriter();
   try {
-    const summary = await decodeInto(file, flags, pacer, (record) => {
-      errors.take(record);
-      writer ??= new GoldenWriter(golden);
-      if (record.type === 'transaction') writer.add(record);
-      if (
-        record.type === 'diagnostic' &&
-        (record.code === 'file-truncated' || record.code === 'direction-unreadable')
-      ) {
-        throw new InputError(`${record.message}; no golden file is written from a capture that was read only in part`);
-      }
-    });
-    writer!.commit(errors.records);
+    const [summary, errors] = await goldenFrom(file, flags, pacer, writer);
+    await replaceFile(golden, writer.content(errors));
     return { verdict: 'updated', lines: [`${verdictLine(summary)}, written to ${golden}`] };
   } catch (error) {
     throw error instanceof InputError ? error : inFile(golden, fromSystem(error));
   } finally {
-    writer?.discard();
+    writer.close();
   }
 }

@@ -68,6 +68,10 @@ export class LinkDecoder implements Progress, SignallingHost {
     return this.locked ? this.reporter.index : -1;
   }
 
+  get time(): number | null {
+    return this.reporter.toNs(this.reporter.ticks);
+  }
+
   get idleFor(): number {
     return this.reporter.index - this.lastBusyIndex;
   }

@@ -41,6 +41,8 @@ export interface Progress {
   /** -1 before the first symbol. */
   readonly index: number;
   readonly idleFor: number;
+  /** Of its latest symbol. */
+  readonly time: number | null;
   /** It had traffic right at the start of the capture, so there was probably more before. */
   readonly beganBusy: boolean;
   readonly responding: boolean;

@@ -11,10 +11,15 @@ export interface Filters {
   errors?: boolean;
 }
 
+/** The least and the most that an address with unknown bytes can be. */
+export function addressBounds(address: string): number[] {
+  return ['0', 'f'].map((digit) => Number(address.replaceAll('?', digit)));
+}
+
 /** An address with unknown bytes is in a range only if it is there whatever they are. */
 export function inRanges(address: string | null | undefined, ranges: AddressRange[]): boolean {
   if (!address) return false;
-  const [lowest, highest] = ['0', 'f'].map((digit) => Number(address.replaceAll('?', digit)));
+  const [lowest, highest] = addressBounds(address);
   return ranges.some(({ low, high }) => lowest >= low && highest <= high);
 }
 
