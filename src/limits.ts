@@ -17,6 +17,8 @@ export const LIMITS = {
   archiveMetadataBytes: 1 * MiB,
   /** A zip or a golden file that comes through a pipe is first copied to a temporary file. */
   spooledBytes: 4096 * MiB,
+  /** The most that deflate can reach, which a long, quiet capture nearly does. */
+  expansionRatio: 1032,
 
   /** Steps plus changes that detection looks at in one go. */
   windowWeight: 1 << 19,

@@ -193,7 +193,7 @@ describe('refusals', () => {
   test('an archive that declares a huge expansion', async () => {
     const zip = Buffer.from(session((samples) => ({ 'logic-1': samples })));
     zip.writeUInt32LE(3e9, zip.indexOf('PK\x01\x02', 0, 'latin1') + 24);
-    await expect(run([zip])).rejects.toThrow('limit of 1000:1');
+    await expect(run([zip])).rejects.toThrow('limit of 1032:1');
   });
 
   test('a bad cell stops the decode only in a column that the link uses', async () => {

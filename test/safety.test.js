@@ -9,6 +9,7 @@ import { BIN, cli, scratch } from './support/cli.js';
 import { session } from './support/dialects.js';
 
 const file = scratch();
+const SESSION = session((bytes) => ({ 'logic-1-1': bytes }));
 const { text, sent } = synth('random 40');
 const testOnLinux = existsSync('/proc/self/fd') ? test : test.skip;
 
@@ -26,13 +27,13 @@ test.each([
 
 testOnLinux('the library closes what it opens, however the reading ends', async () => {
   const paths = [
-    file('a.sr', session()),
-    file('cut.sr', session().subarray(0, 99)),
+    file('a.sr', SESSION),
+    file('cut.sr', SESSION.subarray(0, 99)),
     file('a.gz', gzipSync(text)),
     file('a.txt', 'oops'),
   ];
   const readAll = async () => {
-    for (const input of [...paths, [session()]]) {
+    for (const input of [...paths, [SESSION]]) {
       for (const most of [1, Infinity]) {
         try {
           let count = 0;

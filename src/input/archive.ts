@@ -47,6 +47,8 @@ function listMembers(zip: ZipFile): Promise<Map<string, Member>> {
         return reject(
           new InputError('the archive is encrypted, or packed by another method than deflate; save it again'),
         );
+      if (uncompressedSize > LIMITS.expansionRatio * (compressedSize + 1))
+        return reject(new Error(`${fileName} declares a size past deflate's limit of ${LIMITS.expansionRatio}:1`));
       members.set(fileName.replace(/^\.\//, ''), {
         compressionMethod,
         compressedSize,
@@ -74,7 +76,7 @@ export class Archive {
       const members = await listMembers(
         await promisify<number, yauzl.Options, ZipFile>(yauzl.fromFd)(descriptor, options),
       );
-      // Deflate tops out at 1032:1, so only members that share their bytes can expand without bound.
+      // Members that shared their bytes could expand without bound.
       if (sum([...members.values()].map(({ compressedSize }) => compressedSize)) > fstatSync(descriptor).size)
         throw new Error('its members overlap');
       progress.bytesRead = 0;

@@ -8,6 +8,7 @@ import { jsonLines, OUTSIDE, ROOT, scratch } from '../support/cli.js';
 import { EXPECTED, session } from '../support/dialects.js';
 
 const file = scratch();
+const SESSION = session((bytes) => ({ 'logic-1-1': bytes }));
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', maxBuffer: 1 << 28 });
 const INSTALL_MS = 600_000;
@@ -34,13 +35,13 @@ describe.each(['20.15.0', '22.2.0', '22', '24'])('the tarball on Node %s', (vers
 
   test('decodes a session, and a file large enough for two threads', () => {
     expect(run(ROOT, node, '--version')).toMatch(`v${version}`);
-    expect([okCount(file('a.sr', session())), okCount(file('large.vcd'))]).toEqual([EXPECTED.length, 6500]);
+    expect([okCount(file('a.sr', SESSION)), okCount(file('large.vcd'))]).toEqual([EXPECTED.length, 6500]);
   });
 
   test('has a library, with types', () => {
     const program = `import { decode } from 'vlynq-decode';
       for await (const record of decode(process.argv[1])) if (record.type === 'summary') console.log(record.transactions);`;
-    expect(run(modules, node, '--input-type=module', '-e', program, file('a.sr', session()))).toBe(
+    expect(run(modules, node, '--input-type=module', '-e', program, file('a.sr', SESSION))).toBe(
       `${EXPECTED.length}\n`,
     );
     expect(existsSync(join(modules, 'vlynq-decode/dist/types/index.d.ts'))).toBe(true);
