@@ -1,7 +1,7 @@
 /** Packets of both directions in, in order of time; transactions out, onto the timeline. */
-import type { Grammar } from '../link/grammar.js';
-import type { Role } from '../link/packet-types.js';
-import type { Packet, PacketSink, Progress } from '../link/packet.js';
+import type { Grammar } from '../link/packets/grammar.js';
+import type { Role } from '../link/packets/packet-types.js';
+import type { Packet, PacketSink, Progress } from '../link/packets/packet.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
 import { ReadPairer } from './read-pairer.js';
 import { closeAlone, packetRecord } from './transactions.js';

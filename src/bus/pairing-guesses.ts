@@ -3,7 +3,7 @@
  * of outstanding reads could stand, and drops those that a later response contradicts.
  */
 import { best } from '../arrays.js';
-import type { Packet } from '../link/packet.js';
+import type { Packet } from '../link/packets/packet.js';
 
 /** A read that damage hid, or that came before the capture. */
 export const UNSEEN = 'unseen';

@@ -2,9 +2,9 @@
 import { range } from '../arrays.js';
 import { finding, type Severity, severityOfWait } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import type { Grammar } from '../link/grammar.js';
 import { SETTLING_IDLE } from '../link/link-decoder.js';
-import type { Packet, Progress } from '../link/packet.js';
+import type { Grammar } from '../link/packets/grammar.js';
+import type { Packet, Progress } from '../link/packets/packet.js';
 import { opposite } from '../records.js';
 import { type Guess, Guesses, type Match, NONE, UNSEEN } from './pairing-guesses.js';
 import { closeAlone, closePair, closeWaiting } from './transactions.js';

@@ -2,7 +2,7 @@
 import { CONTROL } from '../linecode/code-table.js';
 import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT, type LinkDecoder } from '../link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
-import { WORD_BYTES } from '../link/packet-types.js';
+import { WORD_BYTES } from '../link/packets/packet-types.js';
 import {
   type Direction,
   type DirectionSummary,

@@ -1,5 +1,5 @@
 /** Turns packets into the records that users see, and lets their slots go. */
-import type { Packet } from '../link/packet.js';
+import type { Packet } from '../link/packets/packet.js';
 import type { PacketRecord, Status, TransactionRecord } from '../records.js';
 import { HEX_BYTES, round } from '../units.js';
 

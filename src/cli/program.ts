@@ -5,9 +5,9 @@ import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format.js';
 import * as value from '../values.js';
-import type { CheckFlags } from './check.js';
-import type { DecodeFlags } from './decode.js';
-import type { SynthFlags } from './synth.js';
+import type { CheckFlags } from './commands/check.js';
+import type { DecodeFlags } from './commands/decode.js';
+import type { SynthFlags } from './commands/synth.js';
 import { isTerminal, safeLines, stderr, stdout } from './terminal.js';
 
 const EXAMPLES = {
@@ -113,7 +113,7 @@ export function buildProgram(finish: (status: number) => void): Command {
 
   const decode: Command = readsCapture(
     command('decode', 'print the transactions (the default)'),
-    async () => (await import('./decode.js')).decodeCommand,
+    async () => (await import('./commands/decode.js')).decodeCommand,
   );
   withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
     .addOption(failOn())
@@ -136,13 +136,13 @@ export function buildProgram(finish: (status: number) => void): Command {
 
   const stats = readsCapture(
     command('stats', 'print only the statistics'),
-    async () => (await import('./decode.js')).statsCommand,
+    async () => (await import('./commands/decode.js')).statsCommand,
   );
   withAddressMaps(withSignals(withOutput(stats, ['text', 'jsonl']).addOption(failOn())));
 
   const signals = readsCapture(
     command('signals', "list the capture's signals and their roles"),
-    async () => (await import('./signals.js')).signalsCommand,
+    async () => (await import('./commands/signals.js')).signalsCommand,
   );
   withSignals(withOutput(signals, ['text', 'jsonl']));
 
@@ -169,7 +169,7 @@ export function buildProgram(finish: (status: number) => void): Command {
       parser(value.listOf(value.throughput)),
     )
     .action(async (files: string[], flags: CheckFlags) =>
-      finish(await (await import('./check.js')).checkCommand(files, flags)),
+      finish(await (await import('./commands/check.js')).checkCommand(files, flags)),
     );
   withSignals(check);
 
@@ -186,7 +186,7 @@ export function buildProgram(finish: (status: number) => void): Command {
     .option('--no-compression', 'always send all four address bytes')
     .option('--no-link-pulses', 'never send /L/')
     .action(async (script: string | undefined, flags: SynthFlags) =>
-      finish(await (await import('./synth.js')).synthCommand(script, flags)),
+      finish(await (await import('./commands/synth.js')).synthCommand(script, flags)),
     );
   withOptions(synth, 'conventions');
   return program;

@@ -16,7 +16,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { decodeText, TextNormaliser } from '../capture/text.js';
 import { fromSystem, inFile, InputError } from '../errors.js';
 import { readFile } from '../input/bytes.js';
-import { letSignalsIn } from './pacer.js';
+import { letSignalsIn } from './long-run.js';
 
 const MOST_LINKS = 40;
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

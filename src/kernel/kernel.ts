@@ -1,5 +1,5 @@
 /**
- * Runs the inner loops of `kernels/`, which are WebAssembly. Each is only a fast path beside a general one, so where
+ * Runs the inner loops of `kernel/assembly/`, which are WebAssembly. Each is only a fast path beside a general one, so where
  * WebAssembly is not to be had, as under `ulimit -v` or `--jitless`, the result is the same and only comes later.
  */
 import { readFileSync } from 'node:fs';

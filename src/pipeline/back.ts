@@ -3,13 +3,13 @@ import { Annotator } from '../bus/annotator.js';
 import { Bus } from '../bus/bus.js';
 import { type LineFacts, Statistics } from '../bus/statistics.js';
 import type { Excerpt } from '../capture/capture.js';
-import { describePlan } from '../detect/describe.js';
-import { lineName } from '../detect/names.js';
-import type { Plan } from '../detect/plan.js';
+import { describePlan } from '../detect/decide/describe.js';
+import type { Plan } from '../detect/decide/plan.js';
+import { lineName } from '../detect/evidence/names.js';
 import { finding, type Remark } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { Grammar } from '../link/grammar.js';
 import { LinkDecoder } from '../link/link-decoder.js';
+import { Grammar } from '../link/packets/grammar.js';
 import { event, Reporter } from '../link/reporter.js';
 import type { DecodeOptions, Layer } from '../options.js';
 import {

@@ -1,5 +1,5 @@
 /** The front half of the pipeline: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
-import { Acquisition } from '../detect/acquisition.js';
+import { Acquisition } from '../detect/follow/link-follower.js';
 import { InputError } from '../errors.js';
 import type { ByteSource } from '../input/bytes.js';
 import { CaptureStream, type Stop } from '../input/capture-stream.js';

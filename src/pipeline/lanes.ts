@@ -1,9 +1,9 @@
 /** Runs the lanes that detection has planned, and posts their symbols. */
 import type { Capture, Excerpt } from '../capture/capture.js';
 import type { Changes, Snapshot } from '../capture/changes.js';
-import type { Consumer } from '../detect/acquisition.js';
-import type { Plan } from '../detect/plan.js';
-import type { Window } from '../detect/window.js';
+import type { Plan } from '../detect/decide/plan.js';
+import type { Window } from '../detect/evidence/window.js';
+import type { Consumer } from '../detect/follow/link-follower.js';
 import type { Remark } from '../findings.js';
 import { SymbolQueue } from '../linecode/symbols.js';
 import { type ByDirection, type Direction, DIRECTIONS } from '../records.js';

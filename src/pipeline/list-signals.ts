@@ -1,8 +1,8 @@
 /** Every signal of a capture, with its changes counted and its role found. The capture need not be VLYNQ. */
 import { watchAll } from '../capture/capture.js';
 import { type Changes, Snapshot } from '../capture/changes.js';
-import { Acquisition, type Consumer } from '../detect/acquisition.js';
-import { rolesOf } from '../detect/describe.js';
+import { rolesOf } from '../detect/decide/describe.js';
+import { Acquisition, type Consumer } from '../detect/follow/link-follower.js';
 import { InputError } from '../errors.js';
 import type { Remark } from '../findings.js';
 import type { ByteSource } from '../input/bytes.js';

@@ -1,6 +1,6 @@
 /** What the front half of the pipeline tells the back half. It is plain data, so the halves can run on two threads. */
 import type { Excerpt } from '../capture/capture.js';
-import type { Plan } from '../detect/plan.js';
+import type { Plan } from '../detect/decide/plan.js';
 import type { Remark } from '../findings.js';
 import type { ByDirection, Direction } from '../records.js';
 

@@ -1,6 +1,6 @@
 /** Nanoseconds and link width, from the capture and from what the flags add to it. */
 import type { Excerpt } from '../capture/capture.js';
-import type { LanePlan } from '../detect/plan.js';
+import type { LanePlan } from '../detect/decide/plan.js';
 import { InputError } from '../errors.js';
 import type { DecodeOptions } from '../options.js';
 import { carriesWords, MOST_PINS, WORD_BITS } from '../wire/wiring.js';

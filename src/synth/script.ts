@@ -3,7 +3,7 @@ import { registerNamed } from '../bus/registers.js';
 import { InputError, quote } from '../errors.js';
 import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
 import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';
-import { MOST_DATA_BYTES } from '../link/packet-types.js';
+import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import type { Direction } from '../records.js';
 import { parseUnsigned } from '../units.js';
 import { type Fault, LITERAL } from './serialiser.js';

@@ -1,6 +1,6 @@
 /** One direction's link layer, backwards: requests in, a symbol value at a time out. */
 import { END, IDLE, ORDERED_SET_OF, PULSE } from '../link/ordered-sets.js';
-import { COMMAND_CHANNEL, PACKET_TYPES, RETURN_CHANNEL, typeOnTop, WORD_BYTES } from '../link/packet-types.js';
+import { COMMAND_CHANNEL, PACKET_TYPES, RETURN_CHANNEL, typeOnTop, WORD_BYTES } from '../link/packets/packet-types.js';
 import type { Conventions } from '../options.js';
 import type { TransactionKind } from '../records.js';
 import type { Random } from './random.js';

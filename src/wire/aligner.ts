@@ -1,10 +1,10 @@
 /**
  * Samples in, 10-bit words out. While words are valid it just cuts the stream. After an invalid one it holds the bits
- * back until the hunter says where the boundary is; what fits no boundary still goes out, cut at the old one.
+ * back until the search says where the boundary is; what fits no boundary still goes out, cut at the old one.
  */
 import { NOT_A_CODE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
 import { CODE_MASK, PIN_SHIFT, REALIGNED, type SymbolQueue, UNKNOWN_LEVEL } from '../linecode/symbols.js';
-import { Hunter, type StreamKind } from './hunter.js';
+import { BoundarySearch, type StreamKind } from './boundary-search.js';
 import { UNKNOWN_SHIFT } from './packer.js';
 import type { Samples } from './samplers.js';
 import { WORD_BITS } from './wiring.js';
@@ -17,7 +17,7 @@ const AS_SENT = Uint16Array.from({ length: 1024 }, (_, word) => word);
 export class Aligner {
   locked = false;
   private hunting = true;
-  private readonly hunter: Hunter;
+  private readonly search: BoundarySearch;
   private readonly order: Uint16Array;
 
   /** The latest bits, and which of them are unknown. */
@@ -42,8 +42,8 @@ export class Aligner {
     private readonly out: SymbolQueue,
   ) {
     this.order = lastBitFirst ? REVERSED : AS_SENT;
-    this.hunter = new Hunter(kind);
-    this.hunter.begin(false);
+    this.search = new BoundarySearch(kind);
+    this.search.begin(false);
   }
 
   /** The time of the oldest bit that may still go out. */
@@ -63,7 +63,7 @@ export class Aligner {
 
   finish(): void {
     if (!this.hunting) return;
-    const first = this.hunter.lastResort();
+    const first = this.search.lastResort();
     if (first >= 0) this.lockAt(first);
     else this.flushBefore(this.places);
   }
@@ -100,7 +100,7 @@ export class Aligner {
   }
 
   private beginHunt(): void {
-    this.hunter.begin(true);
+    this.search.begin(true);
     this.flushed = 0;
     for (this.places = 0; this.places < this.held;) this.remember(this.wordTime, this.width - this.held + this.places);
   }
@@ -121,11 +121,11 @@ export class Aligner {
       if (place < 0) continue;
       const word = this.order[this.bits & CODE_MASK] | (this.unknown & CODE_MASK ? UNKNOWN_LEVEL : 0);
       this.words[place & RING] |= word;
-      if (first < 0) first = this.hunter.take(word, place);
+      if (first < 0) first = this.search.take(word, place);
     }
     if (first >= 0) this.lockAt(first);
     else if (this.places - this.flushed >= 2 * WORD_BITS) {
-      this.flushBefore(Math.max(this.hunter.oldestNeeded(), this.places - MEMORY + 4 * WORD_BITS));
+      this.flushBefore(Math.max(this.search.oldestNeeded(), this.places - MEMORY + 4 * WORD_BITS));
     }
   }
 

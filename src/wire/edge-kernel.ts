@@ -1,4 +1,4 @@
-/** The fast path from changes to samples, for a clocked link with no unknown level. `kernels/edges.ts` does the work. */
+/** The fast path from changes to samples, for a clocked link with no unknown level. `kernel/assembly/edges.ts` does the work. */
 import type { Changes } from '../capture/changes.js';
 import { Kernel } from '../kernel/kernel.js';
 import * as at from '../kernel/layout.js';

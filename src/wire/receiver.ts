@@ -3,7 +3,7 @@ import { range } from '../arrays.js';
 import { SymbolDecoder } from '../linecode/symbol-decoder.js';
 import { PIN_SHIFT, SymbolQueue } from '../linecode/symbols.js';
 import { Aligner } from './aligner.js';
-import type { StreamKind } from './hunter.js';
+import type { StreamKind } from './boundary-search.js';
 import type { Samples } from './samplers.js';
 import { carriesWords, type Wiring } from './wiring.js';
 

@@ -1,4 +1,4 @@
-/** The fastest path, for rows of 0s and 1s, which `kernels/level-rows.ts` does the work of. */
+/** The fastest path, for rows of 0s and 1s, which `kernel/assembly/level-rows.ts` does the work of. */
 import { Kernel } from '../../kernel/kernel.js';
 import * as at from '../../kernel/layout.js';
 import { SPACE } from '../text.js';

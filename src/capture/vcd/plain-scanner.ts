@@ -1,4 +1,4 @@
-/** The fast path through a VCD's body, which `kernels/vcd.ts` does the work of. */
+/** The fast path through a VCD's body, which `kernel/assembly/vcd.ts` does the work of. */
 import type { Kernel } from '../../kernel/kernel.js';
 import * as at from '../../kernel/layout.js';
 import { type Changes, levelMask } from '../changes.js';

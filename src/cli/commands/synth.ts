@@ -1,0 +1,53 @@
+/** The `synth` command. */
+import { InputError } from '../../errors.js';
+import { CONVENTION_NAMES, CONVENTIONS, type Conventions } from '../../options.js';
+import { parseScript, type Step } from '../../synth/script.js';
+import { synthesize, type SynthSettings } from '../../synth/writers.js';
+import { parseTextFile } from '../inputs.js';
+import { openOutput } from '../terminal.js';
+
+export interface SynthFlags extends Partial<Conventions>, Pick<SynthSettings, 'compression' | 'linkPulses' | 'seed'> {
+  format?: SynthSettings['format'];
+  output?: string;
+  pins?: number[];
+  clockRate?: number;
+  symbols?: boolean;
+  bus?: boolean;
+  random?: number;
+}
+
+const USUAL_PINS = 4;
+const USUAL_CLOCK = 100e6;
+
+export async function synthCommand(script: string | undefined, flags: SynthFlags): Promise<number> {
+  const { pins: [tx, rx = tx, extra] = [USUAL_PINS], clockRate = USUAL_CLOCK, symbols = false, bus = false } = flags;
+  if (script === undefined && flags.random === undefined)
+    throw new InputError('synth needs a SCRIPT, or --random COUNT');
+  if (extra !== undefined) throw new InputError('--pins takes one width, or two as TX,RX');
+  if (symbols && tx !== rx)
+    throw new InputError('--symbols writes a word of each direction per clock, so give one width with --pins');
+  const steps: Step[] = script === undefined ? [] : await parseTextFile(script, parseScript);
+  if (flags.random !== undefined) steps.push({ do: 'random', count: flags.random });
+  if (steps.length === 0)
+    throw new InputError(`${script}: the script has no steps; write one per line, as in "tx write 0x1000 deadbeef"`);
+
+  const conventions = Object.fromEntries(
+    CONVENTION_NAMES.map((name) => [name, flags[name] ?? CONVENTIONS[name].choices[0]]),
+  ) as Conventions;
+  const format = flags.format ?? (/\.csv$/i.test(flags.output ?? '') ? 'csv' : 'vcd');
+  const output = openOutput(flags.output, [script]);
+  for (const piece of synthesize(steps, {
+    ...flags,
+    ...conventions,
+    format,
+    pins: { tx, rx },
+    clockRate,
+    symbols,
+    bus,
+  })) {
+    output.write(piece);
+    if (output.closed) break;
+  }
+  output.close();
+  return 0;
+}

@@ -1,0 +1,72 @@
+/**
+ * Keeps a long command answerable: it lets Ctrl-C in, trims the heap, and shows progress on a terminal.
+ * One serves all of a command's files, since a signal that is still pending when it closes is lost.
+ */
+import type { ByteSource } from '../input/bytes.js';
+import type { Stop } from '../input/capture-stream.js';
+import { stderr } from './terminal.js';
+
+const TURN_MS = 5;
+const PROGRESS_MS = 100;
+const PROGRESS_AFTER_MS = 700;
+/** A shorter run needs none of this. */
+const LONG_RUN_MS = 150;
+const CLEAR_LINE = '\r\x1b[K';
+export const INTERRUPTED = 130;
+
+/** Signals arrive only when the event loop turns, which reading a file never makes it do. */
+export const letSignalsIn = (): Promise<void> => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+
+export class LongRun implements Stop {
+  /** Ctrl-C has been pressed. */
+  requested = false;
+  wake: (() => void) | undefined;
+  private nextTurn = Date.now() + LONG_RUN_MS;
+  private source: ByteSource | undefined;
+  private nextProgress = Infinity;
+  private showing = false;
+
+  constructor(private readonly showProgress: boolean) {
+    process.once('SIGINT', this.stop);
+  }
+
+  private readonly stop = (): void => {
+    this.requested = true;
+    this.wake?.();
+  };
+
+  /** From now on, the progress is that of this input. */
+  follow(source: ByteSource): void {
+    this.source = source;
+    this.nextProgress = Date.now() + PROGRESS_AFTER_MS;
+  }
+
+  get due(): boolean {
+    return Date.now() >= this.nextTurn;
+  }
+
+  async turn(): Promise<void> {
+    await letSignalsIn();
+    (await import('./heap.js')).trimHeap();
+    const now = Date.now();
+    this.nextTurn = now + TURN_MS;
+    if (!this.showProgress || !this.source || now < this.nextProgress) return;
+    this.nextProgress = now + PROGRESS_MS;
+    const { bytesRead, file } = this.source;
+    const share = file
+      ? ` of ${Math.round(file.size / 1e6)} MB (${Math.floor((100 * bytesRead) / file.size)}%)`
+      : ' MB';
+    stderr.write(`${CLEAR_LINE}read ${Math.round(bytesRead / 1e6)}${share}`);
+    this.showing = true;
+  }
+
+  clear(): void {
+    if (this.showing) stderr.write(CLEAR_LINE);
+    this.showing = false;
+  }
+
+  close(): void {
+    this.clear();
+    process.off('SIGINT', this.stop);
+  }
+}

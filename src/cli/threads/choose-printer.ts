@@ -1,0 +1,52 @@
+/** Decides whether the printing gets a thread of its own, as soon as the capture's header has been read. */
+import { readFileSync } from 'node:fs';
+import type { ByteSource } from '../../input/bytes.js';
+import type { Printer, PrintJob } from '../printer.js';
+
+/** Below this size, starting a thread costs more than it saves. */
+const THREAD_BYTES = 16 << 20;
+/** A session or a gzip file holds at least about this many times the traffic of plain text of its size. */
+const PACKING = 8;
+/** Among more signals than this the link is a small part of the work, and the memory is needed for their names. */
+const MOST_SIGNALS = 10_000;
+
+/** A thread reserves address space, and where `ulimit -v` refuses that, V8 ends the process with no error to catch. */
+function addressSpaceIsLimited(): boolean {
+  try {
+    return /^Max address space +\d/m.test(readFileSync('/proc/self/limits', 'latin1'));
+  } catch {
+    return false;
+  }
+}
+
+async function startThread(job: PrintJob): Promise<Printer | undefined> {
+  const { ThreadedPrinter } = await import('./printer-thread.js');
+  try {
+    return new ThreadedPrinter(job);
+  } catch {
+    // The system has no thread to spare, and one gives the same result.
+    return undefined;
+  }
+}
+
+async function deservesThread({ file }: ByteSource, signals: number): Promise<boolean> {
+  if (!file || signals > MOST_SIGNALS) return false;
+  const large = file.size * (/\.(sr|gz)$/i.test(file.path) ? PACKING : 1) >= THREAD_BYTES;
+  return large && !addressSpaceIsLimited() && (await import('node:os')).availableParallelism() > 1;
+}
+
+/** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
+export function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Printer {
+  let printer: Printer | undefined;
+  const start = async (signals: number): Promise<void> => {
+    if (!onTerminal && (await deservesThread(source, signals))) printer = await startThread(job);
+    printer ??= await (await import('../printer.js')).createPrinter(job);
+  };
+  return {
+    get closed() {
+      return printer?.closed ?? false;
+    },
+    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0].signals) : printer?.take(messages)),
+    finish: async () => printer?.finish(),
+  };
+}

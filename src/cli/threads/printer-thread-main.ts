@@ -1,0 +1,31 @@
+/** The second thread's entry point. */
+import { parentPort, workerData } from 'node:worker_threads';
+import { InputError } from '../../errors.js';
+import type { Message } from '../../pipeline/messages.js';
+import { createPrinter } from '../printer.js';
+import { OutputError } from '../terminal.js';
+import { CLOSED, type Result, type Setup, TAKEN } from './printer-thread.js';
+
+async function serve(): Promise<void> {
+  const { job, state } = workerData as Setup;
+  const port = parentPort!;
+  const printer = await createPrinter(job);
+  const reply = (result: Result): void => {
+    port.removeAllListeners('message').postMessage(result);
+  };
+  port.on('message', (messages: Message[] | null) => {
+    try {
+      if (messages === null) return void printer.finish().then((summary) => reply({ summary }));
+      void printer.take(messages);
+    } catch (error) {
+      if (error instanceof InputError) reply({ inputFault: error.message });
+      else if (error instanceof OutputError) reply({ outputFault: error.message });
+      else throw error;
+    }
+    Atomics.store(state, CLOSED, Number(printer.closed));
+    Atomics.add(state, TAKEN, 1);
+    Atomics.notify(state, TAKEN);
+  });
+}
+
+void serve();

@@ -1,0 +1,73 @@
+/** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
+import { Worker } from 'node:worker_threads';
+import { range } from '../../arrays.js';
+import { InputError } from '../../errors.js';
+import type { Message } from '../../pipeline/messages.js';
+import type { SummaryRecord } from '../../records.js';
+import { letSignalsIn } from '../long-run.js';
+import type { Printer, PrintJob } from '../printer.js';
+import { OutputError } from '../terminal.js';
+import { SharedSymbols } from './shared-symbols.js';
+
+/** Batches that may wait for the printer. */
+const MOST_QUEUED = 8;
+const PATIENCE_MS = 20;
+/** Places in the shared state. */
+export const [TAKEN, CLOSED] = [0, 1];
+
+export interface Setup {
+  job: PrintJob;
+  state: Int32Array;
+}
+
+/** Errors do not survive the crossing, so their messages go instead. */
+export interface Result {
+  summary?: SummaryRecord;
+  inputFault?: string;
+  outputFault?: string;
+}
+
+export class ThreadedPrinter implements Printer {
+  private readonly state = new Int32Array(new SharedArrayBuffer(8));
+  private readonly worker: Worker;
+  private readonly result: Promise<Result | Error>;
+  /** One for each batch that may be under way. */
+  private readonly buffers = range(MOST_QUEUED + 1).map(() => new SharedSymbols());
+  private ended = false;
+  private sent = 0;
+
+  constructor(job: PrintJob) {
+    this.worker = new Worker(new URL('printer-thread.cjs', import.meta.url), {
+      workerData: { job, state: this.state } satisfies Setup,
+      // Left unread, so that this thread need not set up its own standard streams.
+      stdout: true,
+      stderr: true,
+      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+    });
+    this.result = new Promise<Result | Error>((resolve) => this.worker.once('message', resolve).once('error', resolve));
+    void this.result.then(() => (this.ended = true));
+  }
+
+  get closed(): boolean {
+    return Atomics.load(this.state, CLOSED) === 1;
+  }
+
+  async take(messages: Message[]): Promise<void> {
+    if (messages.length === 0) return;
+    this.worker.postMessage(this.buffers[this.sent % this.buffers.length].carry(messages));
+    this.sent++;
+    for (let taken; !this.ended && this.sent - (taken = Atomics.load(this.state, TAKEN)) > MOST_QUEUED;) {
+      if (Atomics.wait(this.state, TAKEN, taken, PATIENCE_MS) === 'timed-out') await letSignalsIn();
+    }
+    if (this.ended) await this.finish();
+  }
+
+  async finish(): Promise<SummaryRecord | undefined> {
+    this.worker.postMessage(null);
+    const result = await this.result;
+    if (result instanceof Error) throw result;
+    if (result.inputFault !== undefined) throw new InputError(result.inputFault);
+    if (result.outputFault !== undefined) throw new OutputError(result.outputFault);
+    return result.summary;
+  }
+}

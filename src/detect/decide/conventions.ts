@@ -1,0 +1,80 @@
+/** Settles each open convention from the chosen readings, and says how sure that is. */
+import { best, sum } from '../../arrays.js';
+import type { Remark } from '../../findings.js';
+import { type ConventionName, CONVENTIONS, type Conventions, type DecodeOptions } from '../../options.js';
+import type { CaptureRecord, Setting } from '../../records.js';
+import { carriesWords, type Wiring } from '../../wire/wiring.js';
+import type { Choice } from '../search/readings.js';
+
+export interface Settlement {
+  conventions: CaptureRecord['conventions'];
+  remarks: Remark[];
+}
+
+export function settleConventions(choices: Choice[], options: DecodeOptions): Settlement {
+  const remarks: Remark[] = [];
+  const setting = <Name extends ConventionName>(
+    name: Name,
+    found: Conventions[Name] | undefined,
+    proven: boolean,
+  ): Setting<Conventions[Name]> => {
+    const given = options[name] as Conventions[Name] | undefined;
+    if (given !== undefined) return { value: given, source: 'given' };
+    return {
+      value: found ?? (CONVENTIONS[name].choices[0] as Conventions[Name]),
+      source: proven ? 'detected' : 'assumed',
+    };
+  };
+  const ambiguous = (name: ConventionName, used: unknown): void => {
+    const { flag, choices: values } = CONVENTIONS[name];
+    if (options[name] !== undefined) return;
+    const message = `--${flag} ${values.join(' and ')} give different transactions, and the capture does not settle which is right; ${String(used)} is assumed`;
+    remarks.push({ code: 'ambiguous-reading', message });
+  };
+  const ofWiring = <Name extends ConventionName>(
+    name: Name,
+    read: (wiring: Wiring) => Conventions[Name] | undefined,
+    idleProves: boolean,
+  ) => {
+    const relevant = choices.filter(({ reading }) => read(reading.wiring) !== undefined);
+    const proves = ({ reading, ties }: Choice): boolean =>
+      (!reading.isIdle || (idleProves && reading.provenance !== 'search')) &&
+      ties.every(({ wiring }) => (read(wiring) ?? read(reading.wiring)) === read(reading.wiring));
+    // Only one direction is read on both edges, so a tie on the edge anywhere counts for both.
+    const tied = name === 'edge' && relevant.some((choice) => !choice.reading.isIdle && !proves(choice));
+    const witness = best(relevant, (choice) => Number(proves(choice)) + Number(!choice.reading.isIdle)) as
+      Choice | undefined;
+    return setting(name, witness && read(witness.reading.wiring), witness !== undefined && proves(witness) && !tied);
+  };
+
+  const [high, low] = [0, 1].map((order) => choices.map(({ reading }) => reading.tallies[order]));
+  const lead = sum(high.map(({ balance }) => balance)) - sum(low.map(({ balance }) => balance));
+  const anyPackets = choices.some(({ reading }) => reading.hasPackets);
+  // With its nibbles swapped, a faulty write can pass for a response.
+  const swappedFits = sum(low.map(({ fits }) => fits));
+  const swapped = anyPackets && lead < 0 && (swappedFits > 1 || low.every(({ responses }) => responses === 0));
+  const nibbleOrder = setting('nibbleOrder', swapped ? 'type-low' : 'type-high', swapped || (anyPackets && lead > 0));
+  if (lead <= 0 && !swapped && high.some((tally, at) => !tally.agreesWith(low[at])))
+    ambiguous('nibbleOrder', nibbleOrder.value);
+
+  const tallies = nibbleOrder.value === 'type-high' ? high : low;
+  const [plain, biased] = [0, 1].map((bias) => sum(tallies.map(({ biasVotes }) => biasVotes[bias])));
+  // One packet that is a byte longer than its count may just as well be faulty.
+  const lone = biased === plain + 1 && biased < 3;
+  const countBias = setting('countBias', biased > plain ? 1 : 0, plain !== biased && !lone);
+  if (lone || (plain === biased && tallies.some(({ countedReads }) => countedReads > 0)))
+    ambiguous('countBias', countBias.value);
+
+  const conventions = {
+    edge: ofWiring('edge', ({ strobe }) => (strobe.kind === 'clock' ? strobe.edge : undefined), false),
+    bitOrder: ofWiring('bitOrder', ({ bitOrder }) => bitOrder, true),
+    striping: ofWiring(
+      'striping',
+      (wiring) => (wiring.lines.length > 1 && !carriesWords(wiring) ? wiring.striping : undefined),
+      false,
+    ),
+    nibbleOrder,
+    countBias,
+  };
+  return { conventions, remarks };
+}

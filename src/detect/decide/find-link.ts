@@ -1,0 +1,121 @@
+/** Works out the link from one window of the capture. */
+import { sum } from '../../arrays.js';
+import type { DecodeOptions } from '../../options.js';
+import { type ByDirection, DIRECTIONS } from '../../records.js';
+import { controlLines, lineKey, signalsOf, type Wiring } from '../../wire/wiring.js';
+import { directionHint } from '../evidence/names.js';
+import { Reading } from '../evidence/reading.js';
+import { Survey } from '../evidence/survey.js';
+import type { Window } from '../evidence/window.js';
+import { type Given, givenLines } from '../search/given.js';
+import { hasManyGroups, readGiven, readGroups } from '../search/group-search.js';
+import { readUnclocked, searchLines } from '../search/line-search.js';
+import type { Choice } from '../search/readings.js';
+import { Search } from '../search/search.js';
+import { settleConventions } from './conventions.js';
+import { assignDirections, type Assigned, type Assignment } from './directions.js';
+import { explainFailure, type Failure, remarkOn, rivalOf } from './explain.js';
+import type { LanePlan, Plan } from './plan.js';
+
+const MOST_SPARES = 6;
+
+export interface Request {
+  given: Given;
+  options: DecodeOptions;
+  /** Directions that an earlier window has settled. */
+  fixed: ByDirection<Wiring>;
+  /** Worth the slow search for a link that never idles. */
+  thorough: boolean;
+}
+
+/** From the cheapest and likeliest readings to the dearest, until `enough` is met. */
+function explore(search: Search, thorough: boolean, enough: () => boolean): void {
+  const groups = (hinted: boolean) => search.groups.filter(({ hint }) => (hint !== undefined) === hinted);
+  const stages = [
+    () => readGroups(search, groups(true), enough, hasManyGroups(search)),
+    () => readGroups(search, groups(false), enough, hasManyGroups(search)),
+    () => searchLines(search, enough, true),
+    () => thorough && hasManyGroups(search) && readGroups(search, search.groups, enough, false),
+    () => thorough && searchLines(search, enough, false),
+    () => readUnclocked(search),
+  ];
+  for (const stage of stages) {
+    if (enough()) return;
+    stage();
+  }
+}
+
+export function findLink(window: Window, { given, options, fixed, thorough }: Request): Plan | Failure {
+  const { capture } = window;
+  const fixedLines = Object.values(fixed).flatMap(({ lines, strobe }) => [...lines, ...controlLines(strobe)]);
+  const taken = new Set([...givenLines(given), ...fixedLines].map(lineKey));
+  const search = new Search(new Survey(window), given, options, taken);
+
+  const known: Assignment = {};
+  for (const dir of DIRECTIONS) {
+    const [wiring, lines] = [fixed[dir], given[dir]];
+    const choice = wiring
+      ? { reading: new Reading(wiring, 'given', 0, window), ties: [] }
+      : lines?.lines.length && readGiven(search, { ...lines, hint: dir });
+    if (choice) known[dir] = { ...choice, label: 'given' };
+  }
+  const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir]);
+  const usable = ({ reading }: Choice): boolean => options.layer === 'symbols' || !reading.foreign;
+  const assign = (): Assignment => assignDirections(capture, search.readings.choices().filter(usable), known, open);
+  const isSound = (lane: Assigned | undefined): boolean =>
+    lane !== undefined && (lane.reading.convincing || (lane.reading.flawless && lane.reading.provenance === 'group'));
+  explore(search, thorough, () => {
+    const assignment = assign();
+    return open.every((dir) => isSound(assignment[dir]));
+  });
+
+  const assignment = assign();
+  const chosen = Object.values(assignment);
+  const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
+  if (chosen.length === 0 || (namedButUnread.length > 0 && Object.keys(known).length === 0))
+    return explainFailure(search, options);
+
+  const { conventions, remarks } = settleConventions(chosen, options);
+  remarks.push(...remarkOn(search, assignment, open));
+  for (const dir of namedButUnread) {
+    remarks.push({
+      code: 'direction-unreadable',
+      message: `the signals of --${dir} do not decode here; check their names and order`,
+    });
+  }
+  const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
+  const planOf = (lane: Assigned): LanePlan => {
+    const { wiring, period, provenance, isIdle, hasPackets, convincing } = lane.reading;
+    const rivalled = Boolean(rivalOf(lane));
+    const proven = !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? convincing : hasPackets));
+    const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
+    return {
+      wiring,
+      period,
+      label: lane.label,
+      source: provenance === 'given' ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
+      settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
+      named: provenance === 'given' || namedGroup,
+    };
+  };
+  const spares = search.readings
+    .choices()
+    .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading === reading));
+  const wirings = [...chosen, ...spares].map(({ reading }) => reading.wiring);
+  const idle = chosen.every(({ reading }) => reading.isIdle);
+  const otherLines = [...search.idleLike.values(), ...givenLines(given)];
+  const relevant = new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]);
+  return {
+    lanes: Object.fromEntries(Object.entries(assignment).map(([dir, lane]) => [dir, planOf(lane)])),
+    conventions,
+    packets,
+    idle,
+    foreign: packets === 0 && !idle,
+    obvious:
+      chosen.every(({ reading }) => reading.provenance !== 'search') &&
+      (open.every((dir) => assignment[dir]) || search.survey.active.every((signal) => relevant.has(signal))),
+    spares: wirings.slice(chosen.length, chosen.length + MOST_SPARES),
+    relevant,
+    remarks,
+  };
+}

@@ -1,0 +1,34 @@
+import type { Remark } from '../../findings.js';
+import type { ByDirection, CaptureRecord, Source } from '../../records.js';
+import type { Wiring } from '../../wire/wiring.js';
+
+export interface LanePlan {
+  wiring: Wiring;
+  source: Source;
+  label: Source;
+  /** Ticks between samples. */
+  period: number | undefined;
+  /** No later traffic could change this reading. */
+  settled: boolean;
+  /** Flags or names put these lines together. */
+  named: boolean;
+}
+
+/** Detection's result. */
+export interface Plan {
+  lanes: ByDirection<LanePlan>;
+  conventions: CaptureRecord['conventions'];
+  /** Whole packets in the window. */
+  packets: number;
+  /** Nothing but idle has been seen. */
+  idle: boolean;
+  /** The line is 8b/10b, but shows no VLYNQ packets. */
+  foreign: boolean;
+  /** It takes both directions from names, or there are no other signals. */
+  obvious: boolean;
+  /** Other lines that idle like a link, and may yet turn out to be one. */
+  spares: Wiring[];
+  /** Signals that could still be part of the link. */
+  relevant: Set<number>;
+  remarks: Remark[];
+}

@@ -1,0 +1,123 @@
+/** What signal names hint at, and how lines are written and looked up by name. */
+import { groupBy, range } from '../../arrays.js';
+import { type Capture, type Excerpt, parseSignalName, type Signal } from '../../capture/capture.js';
+import { InputError, quote } from '../../errors.js';
+import type { Direction } from '../../records.js';
+import { listSome } from '../../units.js';
+import type { Line } from '../../wire/wiring.js';
+
+const SEPARATOR = /[./|]/;
+const CLOCK_NAME = /clk|clock|sck/i;
+const VALID_NAME = /valid|vld|strobe|stb|(?:^|[^a-z])(?:en|ce|dv|enable)(?![a-z])/i;
+
+const pathOf = (signal: Signal): string => signal.names[0].path;
+const leafOf = (path: string): string => path.slice(Math.max(...[...'./|'].map((mark) => path.lastIndexOf(mark))) + 1);
+
+export const scopeOf = (signal: Signal): string => pathOf(signal).slice(0, -leafOf(pathOf(signal)).length);
+export const depthOf = (signal: Signal): number => pathOf(signal).split(SEPARATOR).length;
+export const isClockName = (signal: Signal): boolean => signal.names.some(({ path }) => CLOCK_NAME.test(leafOf(path)));
+export const isValidName = (signal: Signal): boolean => signal.names.some(({ path }) => VALID_NAME.test(leafOf(path)));
+
+/** The last `tx` or `rx` in the first name that has one. */
+export function directionHint(signal: Signal): Direction | undefined {
+  for (const { path } of signal.names) {
+    const lower = path.toLowerCase();
+    const [tx, rx] = [lower.lastIndexOf('tx'), lower.lastIndexOf('rx')];
+    if (tx !== rx) return tx > rx ? 'tx' : 'rx';
+  }
+  return undefined;
+}
+
+/** The number that the file gives to a bit, where bit 0 is the rightmost. */
+function bitLabel({ names: [{ range: bounds }] }: Signal, bit: number): number {
+  return bounds ? bounds[1] + (bounds[0] >= bounds[1] ? bit : -bit) : bit;
+}
+
+export function lineName({ signals }: Excerpt, { signal, bit }: Line): string {
+  const path = pathOf(signals[signal]);
+  return signals[signal].width > 1 ? `${path}[${bitLabel(signals[signal], bit)}]` : path;
+}
+
+/** The lines of a signal, by rising label. */
+export function linesOf({ signals }: Excerpt, signal: number): Line[] {
+  const lines = range(Math.min(signals[signal].width, 32)).map((bit) => ({ signal, bit }));
+  return bitLabel(signals[signal], 1) < bitLabel(signals[signal], 0) ? lines.reverse() : lines;
+}
+
+/** Wires whose names differ only in their last number, by stem and in the order of that number. */
+export function families({ signals }: Capture, wires: number[]): Map<string, Line[]> {
+  const parts = wires.map((signal) => {
+    const path = pathOf(signals[signal]);
+    const match = /(?<!\d)(\d+)([^\d./|]*)$/.exec(path.slice(-80));
+    const stem = match ? `${path.slice(0, -match[0].length)}#${match[2]}` : path;
+    return { signal, stem, number: Number(match?.[1] ?? 0) };
+  });
+  const entries = [...groupBy(parts, ({ stem }) => stem)].map(([stem, members]): [string, Line[]] => [
+    stem,
+    members.sort((a, b) => a.number - b.number).map(({ signal }) => ({ signal, bit: 0 })),
+  ]);
+  return new Map(entries);
+}
+
+export function describeSignals({ signals }: Capture): string {
+  return listSome(signals.map(pathOf), 24);
+}
+
+/** Candidates whose name is the one wanted: in full, else without scopes; in the same case, else in any. */
+function matching<T>(candidates: T[], namesOf: (candidate: T) => string[], wanted: string): T[] {
+  const endsIn = (path: string, tail: string): boolean =>
+    path.endsWith(tail) && SEPARATOR.test(path.at(-tail.length - 1) ?? '');
+  const lower = wanted.toLowerCase();
+  const tests = [
+    (path: string) => path === wanted,
+    (path: string) => endsIn(path, wanted),
+    (path: string) => path.toLowerCase() === lower || endsIn(path.toLowerCase(), lower),
+  ];
+  for (const test of tests) {
+    const found = candidates.filter((candidate) => namesOf(candidate).some(test));
+    if (found.length > 0) return found;
+  }
+  return [];
+}
+
+/** A wire, a bus, a bit or a slice of one, or the stem of numbered wires. Lines come by rising label. */
+export function findLines(capture: Capture, wanted: string, flag: string): Line[] {
+  const { signals } = capture;
+  const all = range(signals.length);
+  const one = (name: string): number | undefined => {
+    const found = matching(all, (signal) => signals[signal].names.map(({ path }) => path), name);
+    if (found.length > 1) {
+      const choices = listSome(found.map((signal) => pathOf(signals[signal])));
+      throw new InputError(`${flag} ${quote(wanted)} fits several signals; name one in full: ${choices}`);
+    }
+    if (found.length === 1 && !signals[found[0]].logic) {
+      throw new InputError(
+        `${flag} ${quote(wanted)} holds volts, text or rounded numbers, not logic levels; name another`,
+      );
+    }
+    return found[0];
+  };
+
+  const name = wanted.trim().replace(/^\\/, '').replaceAll(' [', '[');
+  const whole = one(name);
+  if (whole !== undefined) return linesOf(capture, whole);
+  const { path, range: bounds } = parseSignalName(name.replace(/\[(-?\d+)\]$/, '[$1:$1]'));
+  const bus = bounds && one(path);
+  if (bounds && bus !== undefined) {
+    const within = (label: number): boolean => label >= Math.min(...bounds) && label <= Math.max(...bounds);
+    const lines = linesOf(capture, bus).filter(({ bit }) => within(bitLabel(signals[bus], bit)));
+    if (lines.length === Math.abs(bounds[0] - bounds[1]) + 1 && signals[bus].width <= 32) return lines;
+    throw new InputError(
+      `${flag} ${quote(wanted)}: pick bits that the bus has (${signals[bus].width}), from a bus of at most 32`,
+    );
+  }
+  const stems = [
+    ...families(
+      capture,
+      all.filter((signal) => signals[signal].logic && signals[signal].width === 1),
+    ),
+  ];
+  const [family, another] = matching(stems, ([stem]) => [stem.replace(/[_ []?#\]?/, '')], path);
+  if (family && !another) return family[1];
+  throw new InputError(`${flag}: no signal is named ${quote(wanted)}; the capture has: ${describeSignals(capture)}`);
+}

@@ -1,0 +1,72 @@
+/** How well a stream of symbols parses as packets, under one nibble order. */
+import * as S from '../../linecode/symbols.js';
+import { END, IDLE } from '../../link/ordered-sets.js';
+import type { Frame } from '../../link/packets/frame.js';
+import { Framer } from '../../link/packets/framer.js';
+import { Grammar } from '../../link/packets/grammar.js';
+import type { Conventions } from '../../options.js';
+
+const KEPT_FINGERPRINTS = 64;
+const EITHER_BIAS = new Grammar(0, false);
+
+export class Tally {
+  /** Well-formed packets, and breaches of the grammar. */
+  fits = 0;
+  misfits = 0;
+  /** Symbols inside packets. */
+  data = 0;
+  /** Packets whose length fits only a count bias of 0, or only one of 1. */
+  readonly biasVotes = [0, 0];
+  responses = 0;
+  /** Reads whose length depends on the count bias. */
+  countedReads = 0;
+  /** Of the first packets. */
+  readonly fingerprints: number[] = [];
+  private framer: Framer | undefined;
+  private broken: Frame | undefined;
+
+  constructor(readonly nibbleOrder: Conventions['nibbleOrder']) {}
+
+  get balance(): number {
+    return this.fits - this.misfits;
+  }
+
+  take(symbol: number): void {
+    const value = S.valueOf(symbol);
+    if (symbol & (S.ERROR | S.SUSPECT)) this.framer = undefined;
+    else if (this.framer) this.feed(this.framer, value);
+    else if (value === IDLE || value === END) {
+      this.framer = new Framer(this.nibbleOrder);
+      this.framer.origins.fill('capture-start');
+    }
+  }
+
+  private feed(framer: Framer, value: number): void {
+    const step = framer.feed(value);
+    if (step === 'idle') return;
+    const frame = framer.closed ?? framer.active;
+    if (frame && step !== 'signal' && step !== 'argument') this.data++;
+    if (step === 'closed' && frame!.type && EITHER_BIAS.accepts(frame!)) this.count(frame!);
+    else if ((!frame || frame !== this.broken) && !frame?.extended && EITHER_BIAS.isBrokenBy(framer, step)) {
+      this.misfits++;
+      this.broken = frame;
+    }
+  }
+
+  private count(frame: Frame): void {
+    this.fits++;
+    if (frame.type!.role === 'response') this.responses++;
+    const [plain, biased] = [frame.isWellFormed(0), frame.isWellFormed(1)];
+    if (plain !== biased) this.biasVotes[Number(biased)]++;
+    else if (frame.type!.counted) this.countedReads++;
+    if (this.fingerprints.length === KEPT_FINGERPRINTS) return;
+    this.fingerprints.push(frame.bytes.reduce((hash, byte) => (Math.imul(hash, 263) + byte) | 0, frame.command));
+  }
+
+  /** Whether both read the same packets, apart from those that an edge of the window cuts. */
+  agreesWith(other: Tally): boolean {
+    const [few, many] = [this.fingerprints, other.fingerprints].sort((a, b) => a.length - b.length);
+    const missing = few.filter((fingerprint) => !many.includes(fingerprint)).length;
+    return missing <= (few.length >= 8 ? 2 : 0) && (few.length > 0 || many.length === 0);
+  }
+}

@@ -1,0 +1,145 @@
+/** Single lines as one strobe samples them, and the quick tests that rule out most guesses about them. */
+import { grown } from '../../arrays.js';
+import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
+import { IDLE } from '../../link/ordered-sets.js';
+import { type Line, lineKey, MOST_PINS, type Strobe, WORD_BITS } from '../../wire/wiring.js';
+import type { Survey } from './survey.js';
+
+/** Idle is two words, so every pin of an idle link repeats after this many clocks. */
+const IDLE_BITS = 20;
+const PROBE_BITS = 160;
+const FEWEST_PROBE_BITS = 40;
+const CACHED_LINES = 256;
+export const A_FIRST = 1;
+export const J_FIRST = 2;
+
+export interface SampledLine {
+  line: Line;
+  bits: Uint8Array;
+  /** Bit n is set if the line has a stretch that looks like one pin of an idle n-pin link. */
+  idleWidths: number;
+  /** The middle and the length of its longest such stretch. */
+  idleAt: number;
+  idleLength: number;
+  /** Samples that break the idle rhythm. */
+  busy: number;
+  /** A few of those, spread over the window. */
+  probes: number[];
+}
+
+interface Tables {
+  /** From 20 samples of a pin to the widths whose idle gives them. */
+  idleWidths: Map<number, number>;
+  /** For each word, the bit orders in which it is any code group, and those in which it is /I/. */
+  code: Uint8Array;
+  idle: Uint8Array;
+}
+
+function buildTables(): Tables {
+  const idleWidths = new Map<number, number>();
+  const [first, second] = [encode(IDLE, NEGATIVE), encode(IDLE, POSITIVE)];
+  for (const idle of [(first << WORD_BITS) | second, (REVERSED[first] << WORD_BITS) | REVERSED[second]]) {
+    for (let width = 1; width <= MOST_PINS; width++) {
+      for (let phase = 0; phase < IDLE_BITS; phase++) {
+        let pattern = 0;
+        for (let clock = 0; clock < IDLE_BITS; clock++) {
+          pattern = (pattern << 1) | ((idle >> (IDLE_BITS - 1 - ((phase + clock * width) % IDLE_BITS))) & 1);
+        }
+        idleWidths.set(pattern, (idleWidths.get(pattern) ?? 0) | (1 << width));
+      }
+    }
+  }
+  const ordersWhere = (test: (value: number) => boolean): Uint8Array =>
+    new Uint8Array(1024).map(
+      (_, word) => (test(VALUE_OF[word]) ? A_FIRST : 0) | (test(VALUE_OF[REVERSED[word]]) ? J_FIRST : 0),
+    );
+  return {
+    idleWidths,
+    code: ordersWhere((value) => value !== NOT_A_CODE),
+    idle: ordersWhere((value) => value === IDLE),
+  };
+}
+
+let tables: Tables | undefined;
+let scratch = new Int32Array(0);
+
+export class SampledLines {
+  private readonly places: Int32Array;
+  private readonly cache = new Map<number, SampledLine>();
+
+  constructor(
+    private readonly survey: Survey,
+    readonly strobe: Strobe,
+  ) {
+    this.places = survey.placesOf(strobe);
+  }
+
+  /** Data changes about every second clock, and never much more often than once a clock. */
+  couldCarry({ signal }: Line, sparsest: number): boolean {
+    const changes = this.survey.changesOf(signal);
+    const isBus = this.survey.capture.signals[signal].width > 1;
+    return changes >= this.places.length * sparsest && (isBus || changes <= 1.5 * this.places.length + 8);
+  }
+
+  get(line: Line): SampledLine {
+    let sampled = this.cache.get(lineKey(line));
+    if (sampled) return sampled;
+    if (this.cache.size === CACHED_LINES) this.cache.clear();
+    const bits = this.survey.sample(line, this.places);
+    sampled = { line, bits, ...findIdle(bits), ...findTraffic(bits) };
+    this.cache.set(lineKey(line), sampled);
+    return sampled;
+  }
+}
+
+function findIdle(bits: Uint8Array): Pick<SampledLine, 'idleWidths' | 'idleAt' | 'idleLength'> {
+  const { idleWidths } = (tables ??= buildTables());
+  let widths = 0;
+  let idleAt = 0;
+  let longest = 0;
+  for (let at = 0, recent = 0, steady = 0, matches = 0; at < bits.length; at++) {
+    recent = (recent << 1) | bits[at];
+    steady = at >= IDLE_BITS && bits[at] === bits[at - IDLE_BITS] ? steady + 1 : 0;
+    if (steady === 4) widths |= matches = idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
+    if (steady < 4 || steady <= longest || matches === 0) continue;
+    longest = steady;
+    idleAt = at - ((steady + IDLE_BITS) >> 1);
+  }
+  return { idleWidths: widths, idleAt, idleLength: longest && longest + IDLE_BITS };
+}
+
+function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
+  const busy = (scratch = grown(scratch, bits.length + 1));
+  let count = 0;
+  for (let at = IDLE_BITS; at < bits.length - IDLE_BITS; at++) {
+    busy[count] = at;
+    count += (bits[at] ^ bits[at - IDLE_BITS]) & (bits[at] ^ bits[at + IDLE_BITS]);
+  }
+  const probes = count === 0 ? [] : [0.5, 0.99, 0.75, 0.25, 0.9, 0].map((share) => busy[Math.floor(count * share)]);
+  return { busy: count, probes: [...new Set(probes)] };
+}
+
+/** The bit orders in which these pins, read from about this sample on, give only such words at some boundary. */
+export function probe(pins: SampledLine[], around: number, words: 'code' | 'idle' = 'code'): number {
+  const orders = (tables ??= buildTables())[words];
+  const width = pins.length;
+  const samples = pins[0].bits.length;
+  const clocks = Math.min(samples, Math.ceil((words === 'code' ? PROBE_BITS : FEWEST_PROBE_BITS) / width));
+  if (clocks * width < FEWEST_PROBE_BITS) return 0;
+  const start = Math.max(0, Math.min(around - Math.ceil(WORD_BITS / width), samples - clocks));
+  // Two bits for each of the ten boundaries.
+  let alive = (1 << (2 * WORD_BITS)) - 1;
+  let word = 0;
+  let shift = -2 * (WORD_BITS - 1);
+  for (let at = start; at < start + clocks; at++) {
+    for (let pin = 0; pin < width; pin++) {
+      word = ((word << 1) | pins[pin].bits[at]) & 1023;
+      if (shift >= 0) alive &= ~((orders[word] ^ 3) << shift);
+      shift = shift === 2 * (WORD_BITS - 1) ? 0 : shift + 2;
+    }
+    if (alive === 0) return 0;
+  }
+  let found = 0;
+  for (; alive !== 0; alive >>= 2) found |= alive & 3;
+  return found;
+}

@@ -1,0 +1,136 @@
+/** A window turned round, so that each signal's changes can be read on their own. */
+import { range } from '../../arrays.js';
+import type { Capture, Signal } from '../../capture/capture.js';
+import { Changes } from '../../capture/changes.js';
+import { LIMITS } from '../../limits.js';
+import { Packer } from '../../wire/packer.js';
+import { createSampler } from '../../wire/samplers.js';
+import type { Line, Strobe } from '../../wire/wiring.js';
+import { directionHint, isClockName, linesOf } from './names.js';
+import type { Window } from './window.js';
+
+/** Fewer changes than this carry no symbol worth the name. */
+const FEWEST_CHANGES = 4;
+
+export class Survey {
+  readonly capture: Capture;
+  /** Logic signals of at most 32 bits that change; of very many, the busiest and those named like the link's. */
+  readonly active: number[];
+  /** The shortest time between two of the first steps. */
+  readonly finestStep: number;
+  /** The changes of signal n are at `offsets[n]` up to `offsets[n + 1]` in `places` and `levels`. */
+  private readonly offsets: Int32Array;
+  /** Where each stands among all the window's changes. */
+  private readonly places: Int32Array;
+  private readonly levels: Int32Array;
+  /** For each signal, the bits seen both high and low. */
+  private readonly toggling: Int32Array;
+
+  private stepNumbers: Float64Array | undefined;
+
+  constructor(readonly window: Window) {
+    const { changes, capture, start } = window;
+    const { signals } = (this.capture = capture);
+    const gaps = changes.times
+      .subarray(1, Math.min(changes.steps, 256))
+      .map((time, step) => time - changes.times[step] || Infinity);
+    this.finestStep = Math.min(...gaps);
+    const count = changes.startOf(changes.steps);
+    const offsets = (this.offsets = new Int32Array(signals.length + 1));
+    for (let at = 0; at < count; at++) offsets[changes.signals[at] + 1]++;
+    for (let signal = 0; signal < signals.length; signal++) offsets[signal + 1] += offsets[signal];
+    const next = offsets.slice();
+    const previous = start.levels.slice();
+    const places = (this.places = new Int32Array(count));
+    const levels = (this.levels = new Int32Array(count));
+    const toggling = (this.toggling = new Int32Array(signals.length));
+    for (let at = 0; at < count; at++) {
+      const signal = changes.signals[at];
+      const level = changes.hasUnknown ? changes.levels[at] & ~changes.unknowns[at] : changes.levels[at];
+      if (next[signal] > offsets[signal]) toggling[signal] |= level ^ previous[signal];
+      previous[signal] = levels[next[signal]] = level;
+      places[next[signal]++] = at;
+    }
+    this.active = this.findActive();
+  }
+
+  private findActive(): number[] {
+    const { signals } = this.capture;
+    const changing = range(signals.length).filter(
+      (signal) =>
+        signals[signal].logic &&
+        signals[signal].width <= 32 &&
+        this.toggling[signal] !== 0 &&
+        this.changesOf(signal) >= FEWEST_CHANGES,
+    );
+    if (changing.length <= LIMITS.candidateSignals) return changing;
+    const counts = Int32Array.from(changing, (signal) => this.changesOf(signal)).sort();
+    const tooFew = counts.at(-LIMITS.candidateSignals - 1)!;
+    const isNamed = (signal: Signal): boolean => directionHint(signal) !== undefined || isClockName(signal);
+    return changing.filter((signal) => this.changesOf(signal) > tooFew || isNamed(signals[signal]));
+  }
+
+  changesOf(signal: number): number {
+    return this.offsets[signal + 1] - this.offsets[signal];
+  }
+
+  levelsOf(signal: number): Int32Array {
+    return this.levels.subarray(this.offsets[signal], this.offsets[signal + 1]);
+  }
+
+  toggles({ signal, bit }: Line): boolean {
+    return ((this.toggling[signal] >> bit) & 1) === 1;
+  }
+
+  togglingCount(signal: number): number {
+    let count = 0;
+    for (let bits = this.toggling[signal]; bits !== 0; bits &= bits - 1) count++;
+    return count;
+  }
+
+  togglingLines(signal: number): Line[] {
+    return linesOf(this.capture, signal).filter((line) => this.toggles(line));
+  }
+
+  /** The first times at which any of these bits of the signal changes. */
+  changeTimes(signal: number, mask: number, limit: number): number[] {
+    const times: number[] = [];
+    const { levels, places, offsets } = this;
+    const { ends, times: stepTimes } = this.window.changes;
+    for (let at = offsets[signal] + 1, step = 0; at < offsets[signal + 1] && times.length < limit; at++) {
+      if (((levels[at] ^ levels[at - 1]) & mask) === 0) continue;
+      while (ends[step] <= places[at]) step++;
+      times.push(stepTimes[step]);
+    }
+    return times;
+  }
+
+  /** For each sample that a strobe takes, the number of changes before it. */
+  placesOf(strobe: Strobe): Int32Array {
+    const { changes, start } = this.window;
+    const packer = new Packer([], strobe, start);
+    packer.run(changes, 0, changes.steps);
+    const sampler = createSampler(strobe, false);
+    // The times of a window's steps may collide, so the sampler is given their numbers in place of them.
+    const numbered = Object.assign(new Changes(), changes, {
+      times: (this.stepNumbers ??= changes.times.subarray(0, changes.steps).map((_, step) => step)),
+    });
+    sampler.run(packer.states, numbered, 0, changes.steps);
+    const places = new Int32Array(sampler.count);
+    const lag = strobe.kind === 'clock' ? 0 : 1;
+    for (let at = 0; at < places.length; at++) places[at] = changes.startOf(sampler.times[at] + lag);
+    return places;
+  }
+
+  sample({ signal, bit }: Line, samples: Int32Array): Uint8Array {
+    const { places, levels } = this;
+    const bits = new Uint8Array(samples.length);
+    const end = this.offsets[signal + 1];
+    let level = this.window.start.levels[signal];
+    for (let sample = 0, at = this.offsets[signal]; sample < samples.length; sample++) {
+      while (at < end && places[at] < samples[sample]) level = levels[at++];
+      bits[sample] = (level >> bit) & 1;
+    }
+    return bits;
+  }
+}

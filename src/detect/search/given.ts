@@ -1,0 +1,50 @@
+/** The signals that flags name. */
+import type { Capture } from '../../capture/capture.js';
+import { InputError } from '../../errors.js';
+import type { DecodeOptions } from '../../options.js';
+import { type Direction, perDirection } from '../../records.js';
+import { type Line, lineKey, MOST_PINS, WORD_BITS } from '../../wire/wiring.js';
+import { findLines } from '../evidence/names.js';
+
+export interface GivenLines {
+  /** Empty where the direction is to be left out. */
+  lines: Line[];
+  /** Listed one by one. The order of a bus is still for the evidence to say. */
+  ordered: boolean;
+}
+
+export interface Given extends Record<Direction, GivenLines | undefined> {
+  clock: Line | undefined;
+  valid: Line | undefined;
+}
+
+export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
+  const wire = (flag: 'clock' | 'valid'): Line | undefined => {
+    const name = options[flag];
+    const lines = name === undefined ? undefined : findLines(capture, name, `--${flag}`);
+    if (lines && lines.length !== 1)
+      throw new InputError(`--${flag} needs one wire, not ${lines.length}; pick a bit, as in ${name}[0]`);
+    return lines?.[0];
+  };
+  const data = perDirection((dir): GivenLines | undefined => {
+    const names = options[dir];
+    if (!names) return undefined;
+    const lines = names.flatMap((name) => findLines(capture, name, `--${dir}`));
+    if (lines.length > MOST_PINS && lines.length !== WORD_BITS) {
+      throw new InputError(
+        `--${dir} names ${lines.length} bits; give 1 to ${MOST_PINS} pins or a 10-bit word, as in data[9:0]`,
+      );
+    }
+    const ordered = names.length > 1;
+    return { lines: lines.length === WORD_BITS && !ordered ? lines.reverse() : lines, ordered };
+  });
+  const given = { ...data, clock: wire('clock'), valid: wire('valid') };
+  const keys = givenLines(given).map(lineKey);
+  if (new Set(keys).size < keys.length)
+    throw new InputError('one signal is named twice in --clock, --valid, --tx and --rx');
+  return given;
+}
+
+export function givenLines({ tx, rx, clock, valid }: Given): Line[] {
+  return [...(tx?.lines ?? []), ...(rx?.lines ?? []), ...[clock, valid].filter((line) => line !== undefined)];
+}

@@ -1,0 +1,184 @@
+/** Proposes pin orders that are worth a full decode, by quick tests on the sampled lines. */
+import { best, firstWhere, range } from '../../arrays.js';
+import { CONTROL } from '../../linecode/code-table.js';
+import * as S from '../../linecode/symbols.js';
+import { IDLE } from '../../link/ordered-sets.js';
+import { CONVENTIONS, type Conventions } from '../../options.js';
+import { Lane } from '../../wire/lane.js';
+import type { Line, Strobe, Wiring } from '../../wire/wiring.js';
+import { Tally } from '../evidence/packet-tally.js';
+import { A_FIRST, J_FIRST, probe, type SampledLine } from '../evidence/sampled-lines.js';
+import type { Window } from '../evidence/window.js';
+import { forEachOrder } from './pin-orders.js';
+
+const MOST_PROPOSALS = 24;
+const DEALT_PROBE_SYMBOLS = 200;
+/** In probes of bit striping. */
+const DEALT_PROBE_COST = 8;
+/** A pin with this much traffic cannot share a direction with one that has none. */
+const PLAINLY_BUSY = 24;
+
+export interface Budget {
+  trials: number;
+}
+
+export interface Scope {
+  strobe: Strobe;
+  lines: SampledLine[];
+  widths: number[];
+  /** Only the listed order. */
+  ordered?: boolean;
+  /** Only lines whose idle pattern suits the width. */
+  byIdlePattern?: boolean;
+  probes?: number;
+  bitOrder: Conventions['bitOrder'] | undefined;
+  budget: Budget;
+}
+
+interface Proposal {
+  wiring: Wiring;
+  score: number;
+}
+
+function bitOrdersOf({ bitOrder }: Scope): [Conventions['bitOrder'], number][] {
+  const all = CONVENTIONS.bitOrder.choices.map((order): [Conventions['bitOrder'], number] => [
+    order,
+    order === 'a-first' ? A_FIRST : J_FIRST,
+  ]);
+  return all.filter(([order]) => (bitOrder ?? order) === order);
+}
+
+function visitOrders<T>(scope: Scope, items: T[], width: number, visit: (order: T[]) => void): void {
+  if (scope.ordered) return items.length === width ? visit(items) : undefined;
+  forEachOrder(items, width, (order) => {
+    visit(order);
+    return scope.budget.trials <= 0;
+  });
+}
+
+function shortlist(proposals: Proposal[]): Wiring[] {
+  const top = proposals.sort((a, b) => b.score - a.score).slice(0, MOST_PROPOSALS);
+  return top.filter(({ score }) => score * 2 >= top[0].score).map(({ wiring }) => wiring);
+}
+
+/** Bit by bit: a right order gives code groups wherever there is traffic. */
+export function proposeBitStriped(scope: Scope): Wiring[] {
+  const { strobe, budget } = scope;
+  const bitOrders = bitOrdersOf(scope);
+  const proposals: Proposal[] = [];
+  for (const width of scope.widths) {
+    const lines = scope.lines.filter(({ idleWidths }) => !scope.byIdlePattern || (idleWidths >> width) & 1);
+    let idleOrders = 0;
+    visitOrders(scope, lines, width, (pins) => {
+      let busiest = pins[0];
+      let quietest = pins[0];
+      for (const pin of pins) {
+        if (pin.busy > busiest.busy) busiest = pin;
+        if (pin.busy < quietest.busy) quietest = pin;
+      }
+      budget.trials--;
+      if (busiest.busy > PLAINLY_BUSY + 8 * quietest.busy || (busiest.busy === 0 && idleOrders >= 4)) return;
+      // Many a wrong order turns idle into other valid words, so idle counts only if it reads as idle.
+      const idles = busiest.idleWidths === 0 ? 0 : probe(pins, busiest.idleAt, 'idle');
+      if (idles === 0 && (scope.byIdlePattern || (busiest.busy === 0 && busiest.idleWidths !== 0))) return;
+      const places = busiest.busy > 0 ? busiest.probes : [busiest.idleAt];
+      let passedAsA = 0;
+      let passedAsJ = 0;
+      for (let at = 0; at < places.length && at < (scope.probes ?? Infinity); at++, budget.trials--) {
+        const orders = probe(pins, places[at]);
+        passedAsA += orders & A_FIRST;
+        passedAsJ += (orders & J_FIRST) >> 1;
+      }
+      if (passedAsA + passedAsJ === 0) return;
+      if (busiest.busy === 0) idleOrders++;
+      for (const [bitOrder, flag] of bitOrders) {
+        const share = (flag === A_FIRST ? passedAsA : passedAsJ) / places.length;
+        const score = share * (busiest.busy > 0 ? 1.5 : 1) + (idles & flag ? 1 : 0) + width / 100;
+        if (share > 0)
+          proposals.push({ wiring: { lines: pins.map(({ line }) => line), strobe, bitOrder, striping: 'bit' }, score });
+      }
+      if (proposals.length > 4096) proposals.sort((a, b) => b.score - a.score).length = MOST_PROPOSALS;
+    });
+  }
+  return shortlist(proposals);
+}
+
+/** One pin read as a stream of its own. */
+interface Stream {
+  line: Line;
+  symbols: Int32Array;
+  times: Float64Array;
+  /** Times shortly before some of its data. */
+  probes: number[];
+}
+
+/** A symbol per pin: every pin is valid alone, so only the packets can tell their order. */
+export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
+  const { strobe, budget } = scope;
+  const proposals: Proposal[] = [];
+  for (const [bitOrder, flag] of bitOrdersOf(scope)) {
+    const valid = scope.lines.filter((pin) => [...pin.probes, pin.idleAt].some((place) => probe([pin], place) & flag));
+    const wiring = (lines: Line[]): Wiring => ({ lines, strobe, bitOrder, striping: 'symbol' });
+    if (valid.length < Math.max(2, Math.min(...scope.widths))) continue;
+    const streams = valid.map(({ line }) => decodeAlone(wiring([line]), window)).filter(isMostlyValid);
+    for (const width of scope.widths.filter((pins) => pins > 1)) {
+      // Idle says nothing of the order, so the listed one stands in for it.
+      if (width === streams.length) proposals.push({ wiring: wiring(streams.map(({ line }) => line)), score: 0.01 });
+      visitOrders(scope, streams, width, (pins) => {
+        const places = best(pins, ({ probes }) => probes.length).probes;
+        budget.trials -= DEALT_PROBE_COST * places.length;
+        const score = places.reduce((fits, time) => fits + packetsFrom(pins, time), 0);
+        if (score > 0) proposals.push({ wiring: wiring(pins.map(({ line }) => line)), score: score + width / 100 });
+      });
+    }
+  }
+  return shortlist(proposals);
+}
+
+function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
+  const lane = Lane.of(wiring, start);
+  Lane.run([lane], changes, 0, changes.steps);
+  lane.finish();
+  const { queue } = lane;
+  const [symbols, times] = [
+    queue.symbols.subarray(queue.start, queue.ready),
+    queue.times.subarray(queue.start, queue.ready),
+  ];
+  const isData = (at: number): boolean => at >= 0 && !(symbols[at] & S.ERROR) && S.valueOf(symbols[at]) < CONTROL;
+  const starts = range(symbols.length).filter((at) => isData(at) && !isData(at - 1));
+  const places = starts.length > 0 ? [0, 0.4, 0.8].map((share) => starts[Math.floor(starts.length * share)]) : [];
+  return {
+    line: wiring.lines[0],
+    symbols,
+    times,
+    probes: [...new Set(places)].map((at) => times[Math.max(0, at - 2)]),
+  };
+}
+
+/** A pin of a wider, bit-striped link is valid alone only while it idles. */
+function isMostlyValid({ symbols }: Stream): boolean {
+  const busy = symbols.filter((symbol) => S.valueOf(symbol) !== IDLE);
+  return symbols.length > 0 && busy.filter((symbol) => symbol & S.ERROR).length <= 1 + busy.length / 4;
+}
+
+function firstFrom({ times }: Stream, time: number): number {
+  return firstWhere(times.length, (at) => times[at] >= time);
+}
+
+/** Whole packets before the first breach of the grammar, under the better nibble order. */
+function packetsFrom(pins: Stream[], time: number): number {
+  const rowTime = pins[0].times[firstFrom(pins[0], time)];
+  const rows = pins.map((pin) => firstFrom(pin, rowTime));
+  let most = 0;
+  for (const order of CONVENTIONS.nibbleOrder.choices) {
+    const tally = new Tally(order);
+    for (let count = 0; count < DEALT_PROBE_SYMBOLS && tally.misfits === 0; count++) {
+      const pin = count % pins.length;
+      const at = rows[pin] + (count - pin) / pins.length;
+      if (at >= pins[pin].symbols.length) break;
+      tally.take(pins[pin].symbols[at]);
+    }
+    most = Math.max(most, tally.fits - tally.misfits / 2);
+  }
+  return most;
+}

@@ -1,0 +1,137 @@
+/** Turns bad symbols into findings: one each where they are few, one with a count where they crowd. */
+import { finding } from '../../findings.js';
+import { codeText, valueName } from '../../linecode/code-table.js';
+import * as S from '../../linecode/symbols.js';
+import type { DiagnosticRecord, Place } from '../../records.js';
+import type { Slot } from '../../timeline.js';
+import { plural } from '../../units.js';
+import { event, type Reporter } from '../reporter.js';
+
+/** Good symbols that end a run. Noise gives so many in a row less than once in a billion. */
+const QUIET = 16;
+/** Faults in one run that mean the lock is lost. */
+const CROWD = 4;
+/** A run that ends on a new boundary is a slip, if it is no longer than the wait for the next commas explains. */
+const LONGEST_SLIP = 80;
+
+interface Run {
+  place: Place;
+  slots: Slot[];
+  last: DiagnosticRecord;
+  faults: number;
+  badSymbols: number;
+  lastIndex: number;
+  /** The flags that every bad symbol has. */
+  common: number;
+}
+
+export class LineMonitor {
+  private run: Run | undefined;
+  private lockLost = false;
+
+  constructor(private readonly reporter: Reporter) {}
+
+  /** While true, every symbol must be passed to `take`. */
+  get watching(): boolean {
+    return this.run !== undefined || this.lockLost;
+  }
+
+  get noisy(): boolean {
+    return this.lockLost;
+  }
+
+  take(symbol: number): void {
+    const { run, reporter } = this;
+    if (symbol & S.REALIGNED) {
+      if (run) this.loseLock(run);
+      this.endRun(true);
+      this.regainLock('locked again, on a new word boundary');
+    } else if (symbol & S.ERROR) this.takeError(symbol);
+    else if (!run || reporter.index - run.lastIndex >= QUIET) {
+      this.endRun();
+      if (this.lockLost) this.regainLock(`${QUIET} valid symbols in a row`);
+    }
+  }
+
+  endRun(realigned = false): void {
+    const { run } = this;
+    if (!run) return;
+    this.run = undefined;
+    if (this.lockLost) {
+      for (const slot of run.slots) slot.records = slot.records.filter(({ type }) => type === 'event');
+      run.slots[0].records.unshift({ ...summarise(run, realigned), count: run.badSymbols });
+    }
+    for (const slot of run.slots) slot.close();
+  }
+
+  /** A new start, with no event for it. */
+  reset(): void {
+    this.endRun();
+    this.lockLost = false;
+  }
+
+  private takeError(symbol: number): void {
+    const { reporter } = this;
+    let { run } = this;
+    if (!this.lockLost && !(run && symbol & S.ECHO)) {
+      const record = { ...describe(symbol, reporter.place), count: 0 };
+      run = this.run ??= this.startRun(record);
+      run.last = record;
+      this.addSlot(run).records.push(record);
+    } else if (!run) {
+      run = this.run = this.startRun(describe(symbol, reporter.place));
+      this.addSlot(run);
+    }
+    run.last.count = (run.last.count ?? 0) + 1;
+    run.badSymbols++;
+    run.lastIndex = reporter.index;
+    run.common &= symbol;
+    if (S.isFault(symbol) && ++run.faults >= CROWD) this.loseLock(run);
+  }
+
+  private startRun(last: DiagnosticRecord): Run {
+    return { place: this.reporter.place, slots: [], last, faults: 0, badSymbols: 0, lastIndex: 0, common: -1 };
+  }
+
+  private addSlot(run: Run): Slot {
+    const slot = this.reporter.reserve(() => this.endRun());
+    run.slots.push(slot);
+    return slot;
+  }
+
+  private loseLock(run: Run): void {
+    if (this.lockLost) return;
+    this.lockLost = true;
+    this.reporter.doubtLink(run.slots[0]);
+    run.slots[0].records.push(event('lock-lost', run.place, 'the words no longer fit the code'));
+  }
+
+  private regainLock(message: string): void {
+    this.lockLost = false;
+    this.reporter.reserve().close(event('lock-gained', this.reporter.place, message));
+  }
+}
+
+function describe(symbol: number, place: Place): DiagnosticRecord {
+  const code = codeText(symbol & S.CODE_MASK);
+  if (symbol & S.UNKNOWN_LEVEL) return finding('unknown-level', place, 'a bit of this symbol is neither 0 nor 1');
+  if (symbol & S.INVALID) return finding('invalid-code', place, `${code} is no 8b/10b code group`);
+  const message = `${code} is ${valueName(S.valueOf(symbol))} at the wrong disparity; the flipped bit may be earlier`;
+  return finding('disparity-error', place, message);
+}
+
+function summarise({ place, badSymbols, lastIndex, common }: Run, realigned: boolean): DiagnosticRecord {
+  const span = lastIndex - place.index + 1;
+  if (common & S.UNKNOWN_LEVEL) {
+    return finding('unknown-level', place, `${plural(badSymbols, 'symbol')} with bits that are neither 0 nor 1`);
+  }
+  if (realigned && span <= LONGEST_SLIP) {
+    return finding(
+      'bit-slip',
+      place,
+      `bits were lost or added: the word boundary moved after ${plural(span, 'symbol')}`,
+    );
+  }
+  const kind = common & S.WRONG_DISPARITY ? ', all valid but for their disparity' : '';
+  return finding('corrupt-run', place, `${badSymbols} bad symbols in a run of ${span}${kind}`);
+}

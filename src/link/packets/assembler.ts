@@ -1,0 +1,257 @@
+/** Builds packets from the likeliest reading of the symbols, while the rival readings run beside it and cast doubt. */
+import { severityOfWait } from '../../findings.js';
+import { CONTROL } from '../../linecode/code-table.js';
+import * as S from '../../linecode/symbols.js';
+import type { Conventions } from '../../options.js';
+import type { Place } from '../../records.js';
+import type { Patch } from '../damage/repair.js';
+import { END, IDLE, MASK, spell } from '../ordered-sets.js';
+import type { Reporter } from '../reporter.js';
+import { ALL_ADDRESS_BYTES, Draft } from './draft.js';
+import { type Frame, type Origin, UNREADABLE } from './frame.js';
+import { Framer, type Step } from './framer.js';
+import type { Grammar } from './grammar.js';
+import { type Ending, PacketJudge } from './packet-judge.js';
+import { RETURN_CHANNEL } from './packet-types.js';
+import type { Packet, PacketSink } from './packet.js';
+
+/** A patch whose offset has been turned into a symbol index. */
+interface Reading extends Patch {
+  framer: Framer;
+}
+
+export class Assembler {
+  readonly framer: Framer;
+  readonly judge: PacketJudge;
+  /** The latest packet, and the latest that was not whole: what an /E/ from the other side may be about. */
+  latest: Packet | undefined;
+  latestBad: Packet | undefined;
+  private readonly drafts: (Draft | undefined)[] = [undefined, undefined];
+  private patch: Patch | undefined;
+  private rivals: Reading[] = [];
+  /** No /I/ or /T/ has been seen since the start or since damage, so a data byte may not be a command. */
+  private adrift = true;
+
+  constructor(
+    nibbleOrder: Conventions['nibbleOrder'],
+    private readonly grammar: Grammar,
+    private readonly reporter: Reporter,
+    private readonly sink: PacketSink,
+    private readonly onWholePacket: () => void,
+  ) {
+    this.framer = new Framer(nibbleOrder);
+    this.judge = new PacketJudge(grammar, sink);
+    this.framer.origins.fill('capture-start');
+  }
+
+  /** No reading is in question, so plain symbols may go straight to the framer. */
+  get calm(): boolean {
+    return !this.adrift && !this.patch && this.rivals.length === 0;
+  }
+
+  get blind(): boolean {
+    return this.adrift && this.framer.origins[0] === 'damage';
+  }
+
+  get responding(): boolean {
+    return this.drafts[RETURN_CHANNEL] !== undefined;
+  }
+
+  get activePlace(): Place | undefined {
+    return this.framer.active && this.drafts[this.framer.active.channel]?.place;
+  }
+
+  /** The value that the likeliest reading gives this symbol. */
+  valueOf(symbol: number): number {
+    if (this.patch?.offset === this.reporter.index) return this.patch.value;
+    if (this.blind && symbol & (S.ERROR | S.SUSPECT)) return UNREADABLE;
+    return received(symbol);
+  }
+
+  /** Offsets count from the symbol at `index`. */
+  follow([likeliest, ...rivals]: Patch[], index: number): void {
+    this.patch = { offset: index + likeliest.offset, value: likeliest.value };
+    this.rivals = rivals.map(({ offset, value }) => ({ offset: index + offset, value, framer: this.framer.copy() }));
+  }
+
+  take(symbol: number, value: number): Step {
+    const { framer } = this;
+    const startsAdrift = this.adrift && !framer.active && value === MASK;
+    if (startsAdrift && framer.feed(UNREADABLE) === 'opened') this.open();
+    const before = framer.active;
+    const step = framer.feed(value);
+    if (step === 'opened') this.open();
+    if (!this.calm || symbol & S.ERROR) this.weigh(symbol, value, step);
+
+    if (step === 'closed') this.finish(framer.closed!, 'terminated');
+    else if (step === 'idle' && before && this.adrift) this.finish(before, 'broken');
+    else if (step === 'unused-code' && before) this.drafts[before.channel]!.damaged = true;
+    if (this.adrift && (value === IDLE || value === END)) {
+      // A packet may have been cut on either channel, whichever this /T/ seemed to close.
+      if (this.blind || before?.origin === 'damage') this.doubtAll();
+      else if (before) framer.origins.fill('capture-start');
+      this.adrift = false;
+      return step === 'stray-terminator' ? 'idle' : step;
+    }
+    return step;
+  }
+
+  /** Nothing simple explains the damage: all that is open is spoiled, and anything may have been missed. */
+  goBlind(): void {
+    this.dropRivals(true);
+    const { framer } = this;
+    if (this.blind) return;
+    for (const draft of this.drafts) {
+      if (!draft) continue;
+      draft.damaged = true;
+      if (draft.frame !== framer.active) this.finish(draft.frame, 'broken');
+    }
+    framer.awaiting = 0;
+    this.adrift = true;
+    this.doubtAll();
+  }
+
+  /** The packet in progress is drowned in noise. */
+  markNoise(): void {
+    const draft = this.framer.active && this.drafts[this.framer.active.channel];
+    if (draft?.frame.origin === 'damage') draft.noise = true;
+  }
+
+  /** With `doubt`, whatever they still disagree on is marked. */
+  dropRivals(doubt: boolean): void {
+    this.patch = undefined;
+    if (this.rivals.length === 0) return;
+    for (const { framer } of doubt ? this.rivals : []) {
+      for (const [channel, draft] of this.drafts.entries()) {
+        const rival = framer.open[channel];
+        const sameShape = rival?.command === draft?.frame.command && rival?.length === draft?.frame.length;
+        this.contrast(draft, rival);
+        if (sameShape) continue;
+        this.framer.origins[channel] = 'damage';
+        if (draft) draft.addressDoubt = ALL_ADDRESS_BYTES;
+      }
+    }
+    this.rivals = [];
+  }
+
+  /** The direction has been idle for so long that no packet can be under way unseen. */
+  settle(): void {
+    if (this.adrift) return;
+    this.dropRivals(false);
+    for (const draft of this.drafts)
+      if (draft?.damaged || draft?.frame.origin === 'damage') this.finish(draft.frame, 'broken');
+    this.framer.origins.fill('certain');
+  }
+
+  /** A command came that does not resume this packet. */
+  abandon(frame: Frame, command: number): void {
+    const message = `no /T/ before the next packet (command ${spell(command)}) at symbol ${this.reporter.index}`;
+    this.blame(frame, { code: 'missing-terminator', message });
+    this.finish(frame, 'broken');
+  }
+
+  blame(frame: Frame, fault: Draft['fault']): void {
+    const draft = this.drafts[frame.channel]!;
+    if (!draft.damaged && !draft.contested && frame.origin !== 'damage') draft.fault ??= fault;
+  }
+
+  /** Ends all that is open. `stalledFor`: symbols that the packets have waited with no flow control to excuse it. */
+  restart(ending: Ending, next: Origin, stalledFor = 0): void {
+    this.dropRivals(true);
+    const severity = ending === 'broken' ? 'error' : severityOfWait(stalledFor);
+    const cause =
+      ending === 'broken' ? 'before the link initialised again' : `in the ${stalledFor} idle symbols after it`;
+    for (const draft of this.drafts) {
+      if (!draft) continue;
+      if (severity) this.blame(draft.frame, { code: 'missing-terminator', message: `no /T/ ${cause}`, severity });
+      this.finish(draft.frame, ending);
+    }
+    this.framer.awaiting = 0;
+    this.framer.origins.fill(next);
+    this.adrift = next !== 'certain';
+    this.judge.addresses.forget();
+  }
+
+  private open(): void {
+    const frame = this.framer.active!;
+    const slot = this.reporter.reserve(() => this.giveUp(frame));
+    const draft = (this.drafts[frame.channel] = new Draft(frame, this.reporter.place, slot));
+    draft.adrift = this.adrift;
+  }
+
+  private giveUp(frame: Frame): void {
+    if (this.drafts[frame.channel]?.frame !== frame) return;
+    const message = `no /T/ in the ${this.reporter.index - this.drafts[frame.channel]!.place.index} symbols after it began`;
+    this.blame(frame, { code: 'missing-terminator', message });
+    this.adrift ||= this.framer.active === frame;
+    this.finish(frame, 'broken');
+    this.framer.origins.fill('damage');
+  }
+
+  /** Marks what a flagged symbol touches, and moves the rival readings on by one symbol. */
+  private weigh(symbol: number, value: number, step: Step): void {
+    const { framer, grammar } = this;
+    const { index } = this.reporter;
+    const frame = framer.closed ?? framer.active;
+    const draft = frame && this.drafts[frame.channel];
+    const partOfPacket = step === 'appended' || step === 'opened' || step === 'resumed' || step === 'closed';
+    if (draft && partOfPacket) {
+      draft.damaged ||=
+        (symbol & S.ERROR) !== 0 || value !== received(symbol) || (step !== 'closed' && (symbol & S.SUSPECT) !== 0);
+      if (step === 'appended' && symbol & S.INVALID && frame.length === frame.bytes.length)
+        (draft.invalid ??= []).push(frame.length - 1);
+    }
+    if (this.patch && this.patch.offset <= index) this.patch = undefined;
+    if (this.rivals.length === 0) return;
+
+    const mistaken = grammar.isBrokenBy(framer, step);
+    this.rivals = this.rivals.filter((rival) => {
+      const rivalStep = rival.framer.feed(rival.offset === index ? rival.value : received(symbol));
+      if (grammar.isBrokenBy(rival.framer, rivalStep)) return false;
+      if (framer.closed || rival.framer.closed) this.contrast(framer.closed && draft, rival.framer.closed);
+      return rival.offset > index || this.patch !== undefined || value < CONTROL || !rival.framer.equals(framer);
+    });
+    // The lookahead was too short to show that the likeliest reading was wrong.
+    if (mistaken && this.rivals.length > 0) {
+      if (draft) draft.contested = true;
+      this.doubtAll();
+    }
+  }
+
+  private contrast(draft: Draft | undefined, rival: Frame | undefined): void {
+    draft?.contrast(rival);
+    if (!rival) return;
+    if (!draft) this.judge.addresses.doubt(rival.mask);
+    if (rival.type && rival.type.role !== draft?.frame.type?.role)
+      this.sink.mayHaveMissed(this.reporter.dir, rival.type.role);
+  }
+
+  private doubtAll(): void {
+    this.framer.origins.fill('damage');
+    this.judge.addresses.doubt();
+    this.sink.lostTrack(this.reporter.dir);
+  }
+
+  private finish(frame: Frame, ending: Ending): void {
+    const { framer, reporter } = this;
+    const draft = this.drafts[frame.channel]!;
+    this.drafts[frame.channel] = undefined;
+    framer.remove(frame);
+    if (this.adrift && ending === 'terminated') framer.origins[frame.channel] = framer.origins[1 - frame.channel];
+    if (
+      draft.noise ||
+      (draft.adrift && frame.origin === 'damage' && frame.bytes.every((byte) => byte === UNREADABLE))
+    ) {
+      return draft.slot.close();
+    }
+    const packet = this.judge.judge(draft, ending, reporter.toNs(reporter.ticks), framer.nibbleOrder);
+    this.latest = packet;
+    if (packet.status === 'damaged') this.latestBad = packet;
+    if (packet.status === 'ok') this.onWholePacket();
+    this.sink.packet(packet);
+  }
+}
+
+function received(symbol: number): number {
+  return symbol & S.INVALID ? UNREADABLE : S.valueOf(symbol);
+}

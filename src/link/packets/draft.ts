@@ -1,0 +1,44 @@
+/** A packet that is still arriving, with all the doubt that has gathered around it. */
+import type { FindingCode, Severity } from '../../findings.js';
+import type { Place } from '../../records.js';
+import type { Slot } from '../../timeline.js';
+import type { Frame } from './frame.js';
+
+export const ALL_ADDRESS_BYTES = 0b1111;
+
+export class Draft {
+  /** A bad or suspect symbol is part of it. */
+  damaged = false;
+  /** Some other reading of nearby damage gives another packet, or none. */
+  contested = false;
+  kindContested = false;
+  roleContested = false;
+  /** Its first symbol was not seen to follow /I/ or /T/, so it may be no command. It ends at the next of those. */
+  adrift = false;
+  /** It is probably noise, and is shown only if it ends like a packet. */
+  noise = false;
+  /** One bit for each address byte that may be wrong. */
+  addressDoubt = 0;
+  /** Places in `frame.bytes` that held no code group, and places on which the readings differ. */
+  invalid: number[] | undefined;
+  disputed: number[] | undefined;
+  fault: { code: FindingCode; message: string; severity?: Severity } | undefined;
+
+  constructor(
+    readonly frame: Frame,
+    readonly place: Place,
+    readonly slot: Slot,
+  ) {}
+
+  /** Takes account of what another reading has in this packet's place. */
+  contrast(rival: Frame | undefined): void {
+    const { frame } = this;
+    if (frame.equals(rival)) return;
+    this.contested = true;
+    this.kindContested ||= rival !== undefined && rival.type?.kind !== frame.type?.kind;
+    this.roleContested ||= rival?.type?.role !== frame.type?.role;
+    for (let n = 0; n < 4; n++) if (frame.addressByte(n) !== rival?.addressByte(n)) this.addressDoubt |= 1 << n;
+    if (rival?.headerLength !== frame.headerLength || rival.length !== frame.length) return;
+    frame.bytes.forEach((byte, at) => byte !== rival.bytes[at] && (this.disputed ??= []).push(at));
+  }
+}

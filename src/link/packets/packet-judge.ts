@@ -1,0 +1,200 @@
+/** Decides what a finished draft is, how far it can be trusted, and what is wrong with it. */
+import { finding, type FindingCode } from '../../findings.js';
+import type { Conventions } from '../../options.js';
+import { plural } from '../../units.js';
+import { MASK, spell } from '../ordered-sets.js';
+import { AddressMemory } from './address-memory.js';
+import { ALL_ADDRESS_BYTES, type Draft } from './draft.js';
+import { type Frame, UNREADABLE } from './frame.js';
+import type { Grammar } from './grammar.js';
+import { MOST_DATA_BYTES, overheadOf, typeOnTop, WORD_BYTES } from './packet-types.js';
+import type { Packet, PacketSink } from './packet.js';
+
+/** By its /T/, by the end of the capture, or by anything else. */
+export type Ending = 'terminated' | 'cut' | 'broken';
+
+const HEX_DIGITS = Buffer.from('0123456789abcdef');
+const [DASH, QUESTION_MARK] = Buffer.from('-?');
+const scratch = Buffer.alloc(512);
+
+export class PacketJudge {
+  readonly addresses = new AddressMemory();
+  payloadBytes = 0;
+  payloadPackets = 0;
+  /** What Appendix B would charge for those packets, beyond their data. */
+  overheadSymbols = 0;
+  maskedBytes = 0;
+
+  constructor(
+    private readonly grammar: Grammar,
+    private readonly sink: PacketSink,
+  ) {}
+
+  judge(draft: Draft, ending: Ending, endTime: number | null, order: Conventions['nibbleOrder']): Packet {
+    const { frame, place } = draft;
+    const { grammar } = this;
+    const trusted = ending === 'terminated' && !draft.damaged && !draft.contested && !draft.adrift;
+    if (trusted && frame.origin !== 'damage') grammar.learnFrom(frame);
+    const whole = ending === 'terminated' && frame.isWellFormed(grammar.bias);
+    const packet: Packet = {
+      dir: place.dir,
+      time: place.time,
+      index: place.index,
+      slot: draft.slot,
+      endTime,
+      kind: 'unknown',
+      role: 'none',
+      optional: false,
+      status: draft.damaged ? 'damaged' : !trusted || frame.origin === 'damage' ? 'uncertain' : 'ok',
+      address: null,
+      addressUncertain: false,
+      length: null,
+      count: undefined,
+      data: null,
+      raw: undefined,
+      note: undefined,
+      command: frame.command === UNREADABLE ? null : typeOnTop(frame.command, order),
+      channel: frame.command === UNREADABLE ? null : frame.channel,
+      symbols: frame.length + (ending === 'terminated' ? 2 : 1),
+      pauses: frame.pauses,
+    };
+    if (whole) this.read(draft, packet);
+    else this.readMalformed(draft, ending, packet);
+    if (draft.kindContested) {
+      // The likeliest reading still serves pairing and inheritance, but is too much of a guess to show.
+      const raw = spellRaw(draft, packet, ending);
+      Object.assign(packet, {
+        kind: 'unknown',
+        address: null,
+        addressUncertain: false,
+        length: null,
+        count: undefined,
+        data: null,
+        raw,
+      });
+    }
+    if (draft.fault) {
+      const { code, message, severity } = draft.fault;
+      draft.slot.records.push({ ...finding(code, place, message, severity), raw: spellRaw(draft, packet, ending) });
+      packet.status = 'damaged';
+    }
+    return packet;
+  }
+
+  private readMalformed(draft: Draft, ending: Ending, packet: Packet): void {
+    const { frame } = draft;
+    const { bias } = this.grammar;
+    packet.raw = spellRaw(draft, packet, ending);
+    const overlong = frame.length > frame.fullLength(bias);
+    const mayBeRest =
+      frame.origin === 'capture-start' && (draft.adrift || (ending === 'terminated' && couldBeRest(frame)));
+    if (mayBeRest) {
+      if (!draft.damaged) packet.status = 'truncated';
+      packet.note = 'began before the capture';
+      if (frame.type && !draft.adrift) packet.kind = frame.type.kind;
+      return;
+    }
+    if (ending === 'cut' && frame.type && !overlong && !draft.fault) {
+      if (!draft.damaged) packet.status = 'truncated';
+      packet.note = 'cut off by the end of the capture';
+      return frame.origin === 'damage' ? undefined : this.read(draft, packet);
+    }
+
+    if (frame.extended) packet.note = 'extended command, layout unpublished';
+    else packet.status = 'damaged';
+    const explained = draft.damaged || draft.contested || frame.origin === 'damage';
+    if (!explained && !frame.extended) draft.fault ??= describeFault(frame, bias);
+    if (frame.type && frame.origin !== 'damage') {
+      // With a symbol lost or added, any of its bytes may be out of place.
+      draft.addressDoubt |= frame.mask;
+      draft.roleContested ||= explained;
+      this.read(draft, packet);
+    }
+    // It may hide another packet, or be one whose layout is unknown.
+    if (!frame.type || overlong || explained) this.addresses.doubt(ALL_ADDRESS_BYTES);
+    if (explained || (overlong && frame.length > frame.fullLength(bias) + 1)) this.sink.lostTrack(packet.dir);
+  }
+
+  private read(draft: Draft, packet: Packet): void {
+    const { frame } = draft;
+    const type = frame.type!;
+    packet.kind = type.kind;
+    packet.role = type.role;
+    packet.optional = draft.roleContested || draft.adrift || frame.origin === 'damage';
+    if (draft.adrift || frame.origin === 'damage') draft.addressDoubt |= frame.mask;
+    if (type.addressed) {
+      packet.address = this.addresses.take(draft);
+      packet.addressUncertain = this.addresses.uncertain || packet.optional;
+    } else this.addresses.doubt(draft.addressDoubt);
+
+    const size = frame.size(this.grammar.bias);
+    const countReadable = !type.counted || !(draft.invalid?.includes(0) || draft.disputed?.includes(0));
+    if (type.role === 'request') {
+      if (countReadable && !Number.isNaN(size)) packet.length = size;
+      if (packet.length !== null && type.counted) packet.count = frame.bytes[0];
+      return;
+    }
+    const arrived = Math.max(0, frame.length - frame.headerLength);
+    packet.length = packet.status === 'truncated' ? (Number.isNaN(size) ? null : size) : arrived;
+    packet.data = spellData(draft);
+    if (!type.payload) return;
+    const masked = type.role === 'none' ? frame.masks : 0;
+    this.payloadBytes += Math.max(0, arrived - masked);
+    this.maskedBytes += masked;
+    this.payloadPackets++;
+    this.overheadSymbols += overheadOf(type);
+  }
+}
+
+/** Whether these could be the last symbols of a packet that was paused when the capture began. */
+function couldBeRest({ type, length, headerLength }: Frame): boolean {
+  if (!type) return false;
+  return length <= headerLength + (type.role === 'request' ? 0 : type.counted ? MOST_DATA_BYTES : WORD_BYTES);
+}
+
+function describeFault(frame: Frame, bias: number): { code: FindingCode; message: string } {
+  const { type, length, headerLength } = frame;
+  if (!type) {
+    return {
+      code: 'reserved-type',
+      message: `packet type ${(frame.command >> 4).toString(2).padStart(4, '0')} is reserved`,
+    };
+  }
+  if (frame.hasStrayMask())
+    return { code: 'stray-mask', message: `/M/ outside the data of a write, in a ${type.kind}` };
+  const size = frame.size(bias);
+  const arrived = length - headerLength;
+  if (arrived > MOST_DATA_BYTES || (size > MOST_DATA_BYTES && length === frame.fullLength(bias))) {
+    const bytes = type.role === 'request' ? size : arrived;
+    return { code: 'oversize-packet', message: `${type.kind} of ${bytes} bytes; the limit is ${MOST_DATA_BYTES}` };
+  }
+  let message = `${type.kind} has ${plural(arrived, 'data byte')} where ${type.counted ? 'its count' : 'its type'} says ${size}`;
+  if (arrived < 0) message = `${type.kind} ends inside its header, ${plural(-arrived, 'byte')} short`;
+  else if (size === 0) message = `${type.kind} has a count of zero`;
+  else if (type.role === 'request') message = `${type.kind} request has ${plural(arrived, 'byte')} too many`;
+  return { code: 'length-mismatch', message };
+}
+
+function spellData({ frame, invalid, disputed }: Draft): string {
+  const { bytes } = frame;
+  let end = 0;
+  for (let at = frame.headerLength; at < bytes.length; at++, end += 2) {
+    const byte = bytes[at];
+    if (byte === UNREADABLE || invalid?.includes(at) || disputed?.includes(at))
+      scratch[end] = scratch[end + 1] = QUESTION_MARK;
+    else if (byte === MASK) scratch[end] = scratch[end + 1] = DASH;
+    else {
+      scratch[end] = HEX_DIGITS[byte >> 4];
+      scratch[end + 1] = HEX_DIGITS[byte & 15];
+    }
+  }
+  return scratch.toString('latin1', 0, end);
+}
+
+function spellRaw({ frame, invalid, kindContested }: Draft, { command }: Packet, ending: Ending): string {
+  const symbols = frame.bytes.map((byte, at) => (byte === UNREADABLE || invalid?.includes(at) ? '??' : spell(byte)));
+  symbols.unshift(command === null || kindContested ? '??' : spell(command));
+  if (frame.length > frame.bytes.length) symbols.push(`(${frame.length - frame.bytes.length} more)`);
+  if (ending === 'terminated') symbols.push('/T/');
+  return symbols.join(' ');
+}

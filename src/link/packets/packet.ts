@@ -1,0 +1,51 @@
+/** The link layer's output, and whoever takes it. */
+import type { Direction, Place, Status, TransactionKind } from '../../records.js';
+import type { Slot } from '../../timeline.js';
+import type { Role } from './packet-types.js';
+
+export interface Packet extends Place {
+  /** Still open: the taker closes it. */
+  slot: Slot;
+  endTime: number | null;
+  kind: TransactionKind;
+  role: Role;
+  /** Under some reading of nearby damage it has no such role. */
+  optional: boolean;
+  status: Exclude<Status, 'unanswered'>;
+  address: string | null;
+  addressUncertain: boolean;
+  /** For a request, the bytes asked for. */
+  length: number | null;
+  /** For a counted request: BYTECNT, whose meaning may be settled only by the response. */
+  count: number | undefined;
+  data: string | null;
+  raw: string | undefined;
+  note: string | undefined;
+  command: number | null;
+  channel: number | null;
+  symbols: number;
+  pauses: number;
+}
+
+export interface PacketSink {
+  packet(packet: Packet): void;
+  /** Damage may have hidden one packet with this role. */
+  mayHaveMissed(dir: Direction, role: Role): void;
+  /** Damage may have hidden any number of packets. */
+  lostTrack(dir: Direction): void;
+  initialised(dir: Direction): void;
+}
+
+/** How far one direction has got, in its own symbols. */
+export interface Progress {
+  /** -1 before the first symbol. */
+  readonly index: number;
+  readonly idleFor: number;
+  /** Of its latest symbol. */
+  readonly time: number | null;
+  /** It had traffic right at the start of the capture, so there was probably more before. */
+  readonly beganBusy: boolean;
+  readonly responding: boolean;
+  /** It has told the other direction to stop. */
+  readonly stopping: boolean;
+}

@@ -1,0 +1,66 @@
+/** The /P/ and /C/ that one direction sends, which stop and release the other. */
+import { severityOfWait } from '../../findings.js';
+import type { Conventions } from '../../options.js';
+import { type EventRecord, opposite, type Place } from '../../records.js';
+import { formatDuration, HEX_BYTES, round } from '../../units.js';
+import { RESPONSE, typeOnTop } from '../packets/packet-types.js';
+import { event, type Reporter } from '../reporter.js';
+
+type Channel = 'command' | 'return';
+
+export class FlowControl {
+  stalls = 0;
+  /** Nanoseconds with either channel stopped. */
+  stalledTime = 0;
+  private readonly stops = new Map<Channel, Place>();
+  private stalledSince: number | null = null;
+  /** Damage since the last /P/ may have hidden its /C/. */
+  private unsure = false;
+
+  constructor(private readonly reporter: Reporter) {}
+
+  get stopping(): boolean {
+    return this.stops.size > 0;
+  }
+
+  take(on: boolean, byte: number, order: Conventions['nibbleOrder'], place: Place): EventRecord {
+    const channel: Channel = byte === 1 || typeOnTop(byte, order) >> 4 === RESPONSE ? 'return' : 'command';
+    const subject = `${opposite(place.dir)} ${channel} channel (byte ${HEX_BYTES[byte]})`;
+    const stop = this.stops.get(channel);
+    if (on) {
+      if (!this.stopping) this.stalledSince = place.time;
+      if (!stop) this.stalls++;
+      this.stops.set(channel, stop ?? place);
+      this.unsure = false;
+      return Object.assign(event('flow-on', place, `stops the ${subject}`), { byte, channel });
+    }
+    if (this.stops.delete(channel) && !this.stopping) this.endStall(place.time);
+    const duration = stop?.time == null || place.time === null ? null : round(place.time - stop.time, 3);
+    const wait = duration === null ? stop && `${place.index - stop.index} symbols` : formatDuration(duration);
+    const message = `releases the ${subject}${wait ? ` after ${wait}` : ''}`;
+    return Object.assign(event('flow-off', place, message), { byte, channel, duration });
+  }
+
+  doubt(): void {
+    this.unsure = true;
+  }
+
+  /** The capture ends or the link starts again, with whatever is still stopped. */
+  finish(): void {
+    const { reporter } = this;
+    for (const [channel, stop] of this.stops) {
+      const waited = reporter.index - stop.index;
+      const severity = severityOfWait(waited);
+      if (!severity) continue;
+      const since = `/P/ at symbol ${stop.index} stopped the ${opposite(stop.dir)} ${channel} channel`;
+      const outcome = `no /C/ was read in the ${waited} symbols after it${this.unsure ? ', though damage may hide one' : ''}`;
+      reporter.report('flow-stuck', `${since}; ${outcome}`, this.unsure ? 'warning' : severity);
+    }
+    if (this.stopping) this.endStall(reporter.place.time);
+    this.stops.clear();
+  }
+
+  private endStall(time: number | null): void {
+    if (time !== null && this.stalledSince !== null) this.stalledTime += time - this.stalledSince;
+  }
+}

@@ -1,0 +1,102 @@
+/** Initialisation, link-up and the link pulse, as one direction shows them. */
+import { finding, severityOfWait } from '../../findings.js';
+import type { Place } from '../../records.js';
+import type { Slot } from '../../timeline.js';
+import { HEX_BYTES, plural } from '../../units.js';
+import { WORD_BITS } from '../../wire/wiring.js';
+import { LINK_TIMEOUT_CLOCKS, PULSE_CLOCKS } from '../ordered-sets.js';
+import { event, type Reporter } from '../reporter.js';
+
+/** An eighth over is late. A pulse may stand anywhere, so it need never wait for a packet. */
+const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
+
+export class LinkState {
+  private state: 'unknown' | 'initialising' | 'up' = 'unknown';
+  private sawSecondStage = false;
+  private initIndex = 0;
+  /** The symbol since which a pulse would have been seen. */
+  private watchedSince = 0;
+  private sawPulse = false;
+  private overdue = false;
+
+  /** Without the width, clocks cannot be counted, and the pulse is not checked. */
+  constructor(
+    private readonly reporter: Reporter,
+    public pins: number | undefined,
+  ) {}
+
+  get initialising(): boolean {
+    return this.state === 'initialising';
+  }
+
+  /** `slot` was reserved for the ordered set itself; the caller has ended all that came before. */
+  takeInit(secondStage: boolean, byte: number, place: Place, slot: Slot): void {
+    const withdrawn = this.reporter.withdraw();
+    slot.withdrawn = false;
+    if (!this.initialising) {
+      const noise = withdrawn > 0 ? `, after negotiation noise (${plural(withdrawn, 'finding')} withdrawn)` : '';
+      slot.records.push({ ...event('link-init', place, `version byte ${HEX_BYTES[byte]}${noise}`), byte });
+      if (this.state === 'up')
+        slot.records.push(finding('link-reinit', place, 'the link was up, and initialises again'));
+      this.initIndex = place.index;
+      this.sawSecondStage = false;
+    }
+    this.state = 'initialising';
+    this.sawSecondStage ||= secondStage;
+    this.reporter.doubtLink();
+  }
+
+  takePulse(): void {
+    if (this.initialising && this.sawSecondStage) {
+      this.reporter.withdraw();
+      this.comeUp('link pulse after initialisation');
+    } else if (!this.initialising && !this.overdue && this.clocksWatched() > LATE_CLOCKS) {
+      this.reporter.report(
+        'link-pulse-late',
+        `${this.clocksWatched()} clocks without /L/; one is due every ${PULSE_CLOCKS}`,
+      );
+    }
+    if (this.state === 'unknown') this.state = 'up';
+    this.sawPulse = true;
+    this.overdue = false;
+    this.restartWatch();
+  }
+
+  /** A whole packet shows that the link is up. */
+  takePacket(): void {
+    this.reporter.confirm();
+    if (this.initialising) this.comeUp('first packet after initialisation');
+    this.state = 'up';
+  }
+
+  /** Damage or a gap may have hidden a pulse. */
+  restartWatch(): void {
+    this.watchedSince = this.reporter.index;
+  }
+
+  tick(): void {
+    if (this.overdue || this.initialising || !(this.clocksWatched() > LINK_TIMEOUT_CLOCKS)) return;
+    this.overdue = true;
+    const message = `no /L/ for over ${LINK_TIMEOUT_CLOCKS} clocks, after which a receiver drops the link`;
+    // A model that never sends the pulse is incomplete, but has not stopped working.
+    if (this.sawPulse) this.reporter.report('link-pulse-missing', message);
+    else this.reporter.report('link-pulse-missing', `${message}; none has been seen so far`, 'warning');
+  }
+
+  finish(): void {
+    const waited = this.reporter.index - this.initIndex;
+    if (this.initialising && severityOfWait(waited) === 'error') {
+      this.reporter.report('link-not-up', `initialisation began ${waited} symbols ago, and has not finished`);
+    }
+  }
+
+  private comeUp(message: string): void {
+    this.state = 'up';
+    this.restartWatch();
+    this.reporter.announce('link-up', message);
+  }
+
+  private clocksWatched(): number {
+    return Math.round(((this.reporter.index - this.watchedSince) * WORD_BITS) / (this.pins ?? NaN));
+  }
+}
