@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import oneWay from './scripts/lint-imports.js';
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -8,6 +9,12 @@ export default ts.config(
   { languageOptions: { globals: globals.node } },
   { files: ['bin/*.js'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/**'], languageOptions: { globals: { ...globals.jest, document: 'readonly', window: 'readonly' } } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [ts.configs.recommended],
+    plugins: { imports: { rules: { 'one-way': oneWay } } },
+    rules: { 'imports/one-way': 'error' },
+  },
   {
     files: ['src/**/*.ts'],
     ignores: ['src/kernel/assembly/**'],

@@ -1,5 +1,3 @@
-import type { DiagnosticRecord, Place } from './records.js';
-
 /** Every diagnostic, with its usual severity and cause. docs/findings.md has a row for each. */
 export const FINDINGS = {
   'invalid-code': {
@@ -56,16 +54,6 @@ export const UNDECODED: FindingCode[] = ['file-truncated', 'direction-unreadable
 export interface Remark {
   code: FindingCode;
   message: string;
-}
-
-export function finding(
-  code: FindingCode,
-  place: Place | undefined,
-  message: string,
-  severity: Severity = FINDINGS[code].severity,
-): DiagnosticRecord {
-  const { dir = null, time = null, index = null } = place ?? {};
-  return { type: 'diagnostic', code, severity, dir, time, index, message };
 }
 
 /** A wait that the capture ends on is shown from this many symbols, and is an error from LONG_WAIT. */

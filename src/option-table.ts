@@ -1,9 +1,16 @@
 /** Every option that affects decoding. The flags, their help and the library's checks all derive from this table. */
 import { InputError, quote } from './errors.js';
-import { CONVENTION_NAMES, type ConventionName, CONVENTIONS, type DecodeOptions, LAYERS, RADIXES } from './options.js';
+import {
+  CONVENTION_NAMES,
+  type ConventionName,
+  CONVENTIONS,
+  type DecodeOptions,
+  LAYERS,
+  MOST_PINS,
+  RADIXES,
+} from './options.js';
 import { TIME_UNITS } from './units.js';
 import * as value from './values.js';
-import { MOST_PINS } from './wire/wiring.js';
 
 export interface OptionRow {
   /** Its heading in the help. A row without one has no flag of its own. */

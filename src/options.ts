@@ -13,6 +13,8 @@ export type ConventionName = keyof typeof CONVENTIONS;
 export type Conventions = { [Name in ConventionName]: (typeof CONVENTIONS)[Name]['choices'][number] };
 export const CONVENTION_NAMES = Object.keys(CONVENTIONS) as ConventionName[];
 
+export const MOST_PINS = 8;
+
 export const LAYERS = ['transactions', 'packets', 'symbols'] as const;
 export type Layer = (typeof LAYERS)[number];
 

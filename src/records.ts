@@ -1,5 +1,5 @@
 /** The records that leave the decoder. docs/output.md describes each field. */
-import type { FindingCode, Severity } from './findings.js';
+import { type FindingCode, FINDINGS, type Severity } from './findings.js';
 import type { ConventionName, Conventions } from './options.js';
 
 export const DIRECTIONS = ['tx', 'rx'] as const;
@@ -150,6 +150,16 @@ export interface DiagnosticRecord {
   raw?: string;
   /** The packet that most likely caused an /E/. */
   cause?: Place;
+}
+
+export function finding(
+  code: FindingCode,
+  place: Place | undefined,
+  message: string,
+  severity: Severity = FINDINGS[code].severity,
+): DiagnosticRecord {
+  const { dir = null, time = null, index = null } = place ?? {};
+  return { type: 'diagnostic', code, severity, dir, time, index, message };
 }
 
 export interface SignalRecord {

@@ -1,9 +1,10 @@
 /** Adds meaning to transactions, in order of start: registers, vectors, translated addresses and labels. */
-import { finding } from '../findings.js';
+import {} from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import {
   type DiagnosticRecord,
   type Direction,
+  finding,
   opposite,
   type RegisterAccess,
   type TransactionRecord,

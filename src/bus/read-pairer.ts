@@ -1,11 +1,11 @@
 /** Pairs the reads of one direction with the responses of the other. */
 import { range } from '../arrays.js';
-import { finding, type Severity, severityOfWait } from '../findings.js';
+import { type Severity, severityOfWait } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { SETTLING_IDLE } from '../link/link-decoder.js';
 import type { Grammar } from '../link/packets/grammar.js';
 import type { Packet, Progress } from '../link/packets/packet.js';
-import { opposite } from '../records.js';
+import { finding, opposite } from '../records.js';
 import { type Guess, Guesses, type Match, NONE, UNSEEN } from './pairing-guesses.js';
 import { closeAlone, closePair, closeWaiting } from './transactions.js';
 

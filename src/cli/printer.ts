@@ -1,15 +1,16 @@
 /** The back half of the pipeline, joined to an output format and a place to write. */
+import type { DecodeOptions } from '../options.js';
 import { backHalf } from '../pipeline/back.js';
 import type { Message } from '../pipeline/messages.js';
-import type { DecodeOptions } from '../options.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { banner } from '../report/banner.js';
 import { printable } from '../report/escape.js';
 import { type Filters, passes } from '../report/filter.js';
-import { type FormatName, FORMATS, fromStrings } from '../report/format.js';
+import { type FormatName, FORMATS } from '../report/format-table.js';
+import { fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/jsonl.js';
-import { columnHeadings } from '../report/text.js';
 import { TextBuffer } from '../report/text-buffer.js';
+import { columnHeadings } from '../report/text.js';
 import { openOutput, type Output, stderr } from './terminal.js';
 
 const WRITE_LENGTH = 1 << 16;

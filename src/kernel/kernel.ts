@@ -3,11 +3,24 @@
  * WebAssembly is not to be had, as under `ulimit -v` or `--jitless`, the result is the same and only comes later.
  */
 import { readFileSync } from 'node:fs';
-import type { Changes } from '../capture/changes.js';
-import type { EdgePattern } from '../wire/samplers.js';
+
 import * as at from './layout.js';
 
 const PAGE_BYTES = 1 << 16;
+
+/** What the states on both sides of an edge must be. */
+export type EdgePattern = [beforeMask: number, beforeEdge: number, afterMask: number, afterEdge: number];
+
+/** Where a scan's steps and changes go. */
+interface Output {
+  steps: number;
+  count: number;
+  times: Float64Array;
+  ends: Int32Array;
+  signals: Int32Array;
+  levels: Int32Array;
+  reserve(steps: number, changes: number): void;
+}
 
 /** Places are addresses in the kernel's memory. The functions are described where they are written. */
 interface Functions {
@@ -113,7 +126,7 @@ export class Kernel {
   }
 
   /** Appends the output of the last run. */
-  collect(changes: Changes): void {
+  collect(changes: Output): void {
     const steps = this.get(at.STEPS) | 0;
     const count = this.get(at.COUNT) | 0;
     if (steps + count === 0) return;

@@ -2,8 +2,8 @@
  * One direction's pen on the timeline. Noise before link initialisation is no fault, but that is known only when the
  * initialisation comes. So while the link is unproven, what is reported is held, to be confirmed or withdrawn.
  */
-import { finding, type FindingCode, type Severity } from '../findings.js';
-import type { Direction, EventKind, EventRecord, Place } from '../records.js';
+import { type FindingCode, type Severity } from '../findings.js';
+import { type Direction, type EventKind, type EventRecord, finding, type Place } from '../records.js';
 import type { Slot, Timeline } from '../timeline.js';
 
 /** Width negotiation takes about 2000 clocks, which is at most 1600 symbols. */

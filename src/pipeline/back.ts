@@ -6,7 +6,7 @@ import type { Excerpt } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
-import { finding, type Remark } from '../findings.js';
+import { type Remark } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { LinkDecoder } from '../link/link-decoder.js';
 import { Grammar } from '../link/packets/grammar.js';
@@ -17,6 +17,7 @@ import {
   type DecodedRecord,
   type Direction,
   DIRECTIONS,
+  finding,
   opposite,
   perDirection,
   type TraceRecord,

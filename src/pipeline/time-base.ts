@@ -2,8 +2,8 @@
 import type { Excerpt } from '../capture/capture.js';
 import type { LanePlan } from '../detect/decide/plan.js';
 import { InputError } from '../errors.js';
-import type { DecodeOptions } from '../options.js';
-import { carriesWords, MOST_PINS, WORD_BITS } from '../wire/wiring.js';
+import { type DecodeOptions, MOST_PINS } from '../options.js';
+import { carriesWords, WORD_BITS } from '../wire/wiring.js';
 
 /** As a float, so that V8 never takes times for small integers, and compiles all that holds them again when they grow. */
 const PS_PER_NS = Float64Array.of(1e3);

@@ -1,6 +1,7 @@
 /** Packed states in, samples out: which states a strobe takes, and at what times. */
 import { grown } from '../arrays.js';
 import type { Changes } from '../capture/changes.js';
+import type { EdgePattern } from '../kernel/kernel.js';
 import { ONES } from '../linecode/code-table.js';
 import { CLOCK, DATA, DATA_AND_UNKNOWN, NO_SAMPLE, UNKNOWN_SHIFT, VALID } from './packer.js';
 import type { Strobe } from './wiring.js';
@@ -48,9 +49,6 @@ export abstract class Sampler implements Samples {
     this.times[this.count++] = time;
   }
 }
-
-/** What the states on both sides of an edge must be. */
-export type EdgePattern = [beforeMask: number, beforeEdge: number, afterMask: number, afterEdge: number];
 
 /** Takes the level from just before the edge, as a flip-flop does. */
 export class EdgeSampler extends Sampler {

@@ -15,7 +15,6 @@ export type Strobe =
   | { kind: 'recovered'; period: number; valid?: Line };
 
 export const WORD_BITS = 10;
-export const MOST_PINS = 8;
 
 /** How one direction gets from signals to words. */
 export interface Wiring {

@@ -2,7 +2,8 @@
 import { grown } from '../../arrays.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
 import { IDLE } from '../../link/ordered-sets.js';
-import { type Line, lineKey, MOST_PINS, type Strobe, WORD_BITS } from '../../wire/wiring.js';
+import { MOST_PINS } from '../../options.js';
+import { type Line, lineKey, type Strobe, WORD_BITS } from '../../wire/wiring.js';
 import type { Survey } from './survey.js';
 
 /** Idle is two words, so every pin of an idle link repeats after this many clocks. */

@@ -1,9 +1,9 @@
 /** The signals that flags name. */
 import type { Capture } from '../../capture/capture.js';
 import { InputError } from '../../errors.js';
-import type { DecodeOptions } from '../../options.js';
+import { type DecodeOptions, MOST_PINS } from '../../options.js';
 import { type Direction, perDirection } from '../../records.js';
-import { type Line, lineKey, MOST_PINS, WORD_BITS } from '../../wire/wiring.js';
+import { type Line, lineKey, WORD_BITS } from '../../wire/wiring.js';
 import { findLines } from '../evidence/names.js';
 
 export interface GivenLines {

@@ -1,6 +1,7 @@
 /** Looks for a direction among lines that nothing puts together. */
 import { range } from '../../arrays.js';
-import { controlLines, type Line, lineKey, MOST_PINS, type Strobe } from '../../wire/wiring.js';
+import { MOST_PINS } from '../../options.js';
+import { controlLines, type Line, lineKey, type Strobe } from '../../wire/wiring.js';
 import { isClockName } from '../evidence/names.js';
 import type { Reading } from '../evidence/reading.js';
 import { MOST_SHUFFLED_PINS } from './pin-orders.js';

@@ -8,6 +8,7 @@ export const SLOT_MASK = ID_SLOTS + 12;
 
 export let hashShift: u64 = 0;
 
+// eslint-disable-next-line no-loss-of-precision -- a u64 holds it exactly
 const MIXER: u64 = 0x9e3779b97f4a7c15;
 
 /** An id of up to this many bytes is its own key. */

@@ -1,8 +1,8 @@
 /** Turns bad symbols into findings: one each where they are few, one with a count where they crowd. */
-import { finding } from '../../findings.js';
+import {} from '../../findings.js';
 import { codeText, valueName } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import type { DiagnosticRecord, Place } from '../../records.js';
+import { type DiagnosticRecord, finding, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { plural } from '../../units.js';
 import { event, type Reporter } from '../reporter.js';

@@ -1,6 +1,7 @@
 /** Decides what a finished draft is, how far it can be trusted, and what is wrong with it. */
-import { finding, type FindingCode } from '../../findings.js';
+import { type FindingCode } from '../../findings.js';
 import type { Conventions } from '../../options.js';
+import { finding } from '../../records.js';
 import { plural } from '../../units.js';
 import { MASK, spell } from '../ordered-sets.js';
 import { AddressMemory } from './address-memory.js';

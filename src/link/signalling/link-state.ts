@@ -1,6 +1,6 @@
 /** Initialisation, link-up and the link pulse, as one direction shows them. */
-import { finding, severityOfWait } from '../../findings.js';
-import type { Place } from '../../records.js';
+import { severityOfWait } from '../../findings.js';
+import { finding, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { HEX_BYTES, plural } from '../../units.js';
 import { WORD_BITS } from '../../wire/wiring.js';

@@ -1,7 +1,7 @@
 /** The ordered sets that stand outside packets: flow control, initialisation, /L/ and /E/. */
-import { finding } from '../../findings.js';
+import {} from '../../findings.js';
 import type { Conventions } from '../../options.js';
-import type { Place } from '../../records.js';
+import { finding, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { FLOW_OFF, FLOW_ON, INIT_1, PEER_ERROR, PULSE, spell } from '../ordered-sets.js';
 import type { Step } from '../packets/framer.js';
