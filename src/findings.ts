@@ -11,6 +11,8 @@ export const FINDINGS = {
   'bit-slip': { severity: 'error', cause: 'A clock edge was added or lost: ringing on the clock, or slow sampling.' },
   'weak-pin': { severity: 'warning', cause: "That pin's trace, joint, termination or probe." },
 
+  'pin-stuck': { severity: 'error', cause: 'An open joint, a short to a rail, or a probe that has come off.' },
+  'pins-shorted': { severity: 'error', cause: 'A solder bridge, or two probes on one pin.' },
   'reserved-type': { severity: 'error', cause: 'A sender bug, or a wrong --nibble-order.' },
   'length-mismatch': { severity: 'error', cause: 'A symbol was lost or added, or --count-bias is wrong.' },
   'oversize-packet': { severity: 'error', cause: 'The sender does not split bursts at 64 bytes.' },
@@ -37,6 +39,10 @@ export const FINDINGS = {
 
   'ambiguous-reading': { severity: 'warning', cause: 'Too little traffic to tell two readings apart.' },
   'direction-unreadable': { severity: 'warning', cause: 'A pin of that direction is missing, stuck or noisy.' },
+  'undecoded-span': {
+    severity: 'warning',
+    cause: 'Lasting noise, a faulty pin or clock, or a setting that a flag has fixed.',
+  },
   'low-sample-rate': { severity: 'warning', cause: 'The analyzer takes fewer than 4 samples per clock.' },
   'time-unit-unknown': { severity: 'warning', cause: 'The file gives times but no unit.' },
   'time-collision': { severity: 'warning', cause: 'The times were rounded, often by a spreadsheet.' },
@@ -48,12 +54,21 @@ export type FindingCode = keyof typeof FINDINGS;
 export type Severity = 'error' | 'warning';
 
 /** The findings which say that a part of the capture was not decoded. */
-export const UNDECODED: FindingCode[] = ['file-truncated', 'direction-unreadable'];
+export const UNDECODED: FindingCode[] = [
+  'file-truncated',
+  'direction-unreadable',
+  'undecoded-span',
+  'pin-stuck',
+  'pins-shorted',
+];
 
 /** A finding about the capture as a whole, with no place on the link. */
 export interface Remark {
   code: FindingCode;
   message: string;
+  dir?: 'tx' | 'rx';
+  signals?: string[];
+  count?: number;
 }
 
 /** A wait that the capture ends on is shown from this many symbols, and is an error from LONG_WAIT. */

@@ -27,6 +27,8 @@ export const LIMITS = {
   backlogBytes: 16 * MiB,
   pinOrderTrials: 3_000_000,
   revisions: 64,
+  /** Widths and clock rates that the statistics keep apart, per direction. */
+  stretches: 256,
 
   /** Symbols that one direction may run ahead of the other. */
   symbolLead: 1 << 19,

@@ -148,6 +148,10 @@ export interface DiagnosticRecord {
   /** Bad symbols that this finding covers. */
   count?: number;
   raw?: string;
+  /** The signals that it is about. */
+  signals?: string[];
+  /** Where a span ends. */
+  endTime?: number | null;
   /** The packet that most likely caused an /E/. */
   cause?: Place;
 }
@@ -181,6 +185,14 @@ export interface LatencySummary {
   approximate?: true;
 }
 
+/** A part of the capture with one width and one clock rate. */
+export interface StretchSummary {
+  time: number | null;
+  endTime: number | null;
+  pins: number | null;
+  clockHz: number | null;
+}
+
 export interface DirectionSummary {
   symbols: number;
   payloadBytes: number;
@@ -203,6 +215,8 @@ export interface DirectionSummary {
   latency: LatencySummary | null;
   stalls: number;
   stalledTime: number | null;
+  /** Where the width or the clock rate changes. */
+  stretches?: StretchSummary[];
 }
 
 export interface SummaryRecord {

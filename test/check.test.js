@@ -71,7 +71,7 @@ test.each([
   [['--ignore-data', '0x204..'], SCRIPT.replace('00000001', '00000009'), 1],
   [['--ignore-data', 'all'], SCRIPT.replace('interrupt 3', 'interrupt 30'), 0],
   [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\ntx read 0x40 1 unanswered\nidle 60`, 1],
-  [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\ntx read 0x40 1 unanswered`, 0],
+  [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\nidle 200\ntx read 0x40 1 unanswered`, 0],
   [['--min-throughput', '20MBps'], SCRIPT, 1],
   [['--min-throughput', '2MB/s'], SCRIPT, 0],
   [['--ignore-data', '0x100'], SCRIPT.replace('00000002', '00000009'), 1],

@@ -237,7 +237,7 @@ describe('with no link, the likely cause is named', () => {
     ['holds no VLYNQ packets', tableOf(words(Array(400).fill('I 50').join(' ')))],
     ['no signal changes', 'Time [s],a,b\n0,0,0\n1,0,0\n'],
   ])('%s', (cause, input) =>
-    expect(run(input)).rejects.toThrow(new RegExp(`likely cause: .*${cause}.*\\n  tried: .*\\n  signals: `)),
+    expect(run(input)).rejects.toThrow(new RegExp(`(likely cause|seen): .*${cause}.*\\n  tried: .*\\n  signals: `)),
   );
 
   test('a direction with a pin missing is a warning', async () => {

@@ -42,6 +42,10 @@ export class Bus implements PacketSink {
     this.pairers.rx.tick();
   }
 
+  pause(): void {
+    for (const dir of DIRECTIONS) this.pairers[dir].pause();
+  }
+
   /** The capture ends, or has a gap. */
   cut(): void {
     for (const dir of DIRECTIONS) this.pairers[dir].restart(false);

@@ -20,12 +20,14 @@ export interface Guess {
   matches: Match[];
   /** How unlikely this guess is. */
   cost: number;
+  /** It holds that no read is left from before the capture: with no fault, or by blaming the link for one. */
+  opening?: 'whole' | 'faulty';
 }
 
 const same = (a: Match, b: Match): boolean => a === b || (typeof a === 'string' && typeof b === 'string');
 
 export class Guesses {
-  all: Guess[] = [{ queue: [], matches: [], cost: 0 }];
+  all: Guess[] = [{ queue: [], matches: [], cost: 0, opening: 'whole' }];
   /** For each unsettled response: a guess that paired it otherwise was dropped without being disproved. */
   contested: boolean[] = [];
   /** The true queue may not be among the guesses. */
@@ -60,7 +62,8 @@ export class Guesses {
       );
       const room = this.all.length === 0 || (this.all.length < MOST_GUESSES && queue.length <= LONGEST_GUESSED_QUEUE);
       if (!twin && room) this.all.push(guess);
-      else this.contest(twin ?? this.all[0], guess);
+      // Where a read from before the capture explains the same queue, that is believed before a fault.
+      else if (!twin || guess.opening !== 'faulty' || twin.opening) this.contest(twin ?? this.all[0], guess);
       this.incomplete ||= !twin && !room;
     }
   }

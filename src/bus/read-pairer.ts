@@ -2,7 +2,7 @@
 import { range } from '../arrays.js';
 import { type Severity, severityOfWait } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { SETTLING_IDLE } from '../link/link-decoder.js';
+import { QUIET_EDGE, SETTLING_IDLE } from '../link/link-decoder.js';
 import type { Grammar } from '../link/packets/grammar.js';
 import type { Packet, Progress } from '../link/packets/packet.js';
 import { finding, opposite } from '../records.js';
@@ -11,12 +11,15 @@ import { closeAlone, closePair, closeWaiting } from './transactions.js';
 
 /** Responses that may wait for evidence on their pairing. */
 const MOST_HELD = 32;
+/** More may wait at the opening, since a whole capture shows that it is one only at its end. */
+const MOST_HELD_AT_OPENING = 1000;
 const MOST_READS_BEFORE_CAPTURE = 8;
 const MOST_READS_IN_NOISE = 3;
 const MOST_BLACKOUTS = 3;
 const CONVINCING_STREAK = 8;
 /** A responder silent for this long is taken to owe nothing from before the capture. */
-const SILENCE_AFTER_START = 128;
+const DRAINING_SILENCE = 96;
+const BLAMING_COST = 16;
 
 const unseen = (count: number): Match[] => Array<Match>(count).fill(UNSEEN);
 
@@ -36,7 +39,9 @@ export class ReadPairer {
   private lastLength: number | null = null;
   /** Times that track was lost since the last read or response. */
   private blackouts = 0;
-  private lastActivity = { requester: 0, responder: 0 };
+  private lastActivity = { requester: 0, responder: 0, idles: 0 };
+  /** The longest that the responder has been silent before a response, while the opening is in doubt. */
+  private longestSilence = 0;
 
   constructor(
     private readonly requester: Progress,
@@ -50,18 +55,26 @@ export class ReadPairer {
       read.note = `${opposite(read.dir)} is not in the capture here`;
       return closeAlone(read, 'truncated');
     }
+    this.weighOpening();
     this.noteActivity();
-    if (this.waiting.size === LIMITS.outstandingReads)
+    if (this.waiting.size - this.held.length >= LIMITS.outstandingReads)
       this.giveUp(this.oldest!, `${LIMITS.outstandingReads} later reads`);
     this.waiting.set(read, this.responder.index);
     read.slot.giveUp = () => this.giveUp(read, `${LIMITS.waitingRecords} later records`);
     this.blackouts = 0;
     for (const { queue } of this.guesses.all) queue.push(read);
     if (read.optional) this.branch('damage', (queue) => [queue.slice(0, -1)]);
+    if (this.responder.noisy) this.mayHaveMissedResponses(false);
   }
 
   response(response: Packet): void {
-    if (this.requester.index < 0) return closeAlone(response);
+    if (this.requester.index < 0) return closeAlone(response, response.mayBeTail ? 'uncertain' : 'ok');
+    if (this.requester.noisy) {
+      this.mayHaveMissedRequests(true);
+      this.doubt = 'damage';
+    }
+    if (this.doubt === 'capture-start')
+      this.longestSilence = Math.max(this.longestSilence, response.index - this.lastActivity.responder);
     this.noteActivity();
     const { guesses } = this;
     const { queue } = guesses.all[0];
@@ -75,9 +88,16 @@ export class ReadPairer {
     if (next.length !== 1) this.doubt ??= 'fault';
     guesses.contested[this.held.length] = guesses.incomplete;
     this.held.push(response);
-    response.slot.giveUp = () => this.settle(0);
+    response.slot.giveUp = () => this.stopWaiting();
     guesses.replace(next.length > 0 ? next : guesses.all.flatMap((guess) => this.excuses(guess, response)));
-    this.settle(MOST_HELD);
+    if (this.doubt !== 'capture-start') this.settle(MOST_HELD);
+    else if (this.held.length > MOST_HELD_AT_OPENING) this.stopWaiting();
+    else this.settle(Infinity);
+  }
+
+  /** A live input has stalled, so this may be all that there is. */
+  pause(): void {
+    if (this.doubt === 'capture-start' && this.looksWhole()) this.trustOpening();
   }
 
   mayHaveMissedRequests(any: boolean): void {
@@ -98,16 +118,11 @@ export class ReadPairer {
       this.giveUp(oldest, `${LIMITS.readWait} symbols`);
     }
     if (guesses.certain) return;
-    const silence = Math.min(
-      requester.index - this.lastActivity.requester,
-      responder.index - this.lastActivity.responder,
-    );
+    this.weighOpening();
     const linkIdle = Math.min(requester.idleFor, responder.idleFor) >= SETTLING_IDLE;
-    const atStart = this.doubt === 'capture-start';
-    const enough = Math.max(atStart ? SILENCE_AFTER_START : SETTLING_IDLE, 4 * this.longestWait);
-    const drained = guesses.all.some(({ queue }) => queue.length === 0);
-    if (linkIdle || (silence >= enough && drained && !responder.responding && !requester.stopping)) {
-      guesses.collapse(atStart);
+    if (linkIdle && this.doubt === 'capture-start') this.trustOpening();
+    else if (linkIdle || this.hasDrained(Math.max(SETTLING_IDLE, 4 * this.longestWait))) {
+      guesses.collapse(false);
       guesses.incomplete = false;
       this.settle(0);
     }
@@ -116,7 +131,10 @@ export class ReadPairer {
   /** The capture ends or has a gap, or the link initialises. */
   restart(initialised: boolean): void {
     const { guesses } = this;
-    guesses.collapse(this.doubt === 'capture-start' && guesses.likeliest.queue.length === 0);
+    this.weighOpening();
+    if (this.doubt === 'capture-start' && this.looksWhole(initialised)) this.trustOpening();
+    this.acquit();
+    guesses.collapse(false);
     const afterDamage = this.doubt === 'damage';
     this.settle(0);
     for (const [read, sent] of this.waiting) {
@@ -136,6 +154,66 @@ export class ReadPairer {
     this.waiting.clear();
     this.guesses = new Guesses();
     this.started = this.inStep = initialised;
+    this.longestSilence = 0;
+  }
+
+  /** Symbols since the last read or response. */
+  private get silence(): number {
+    const { requester, responder, lastActivity } = this;
+    return Math.min(requester.index - lastActivity.requester, responder.index - lastActivity.responder);
+  }
+
+  /** By some guess no read is waiting, and the responder has long been free to answer any that is. */
+  private hasDrained(enough: number): boolean {
+    const { requester, responder } = this;
+    if (this.silence < enough || responder.responding || requester.stopping) return false;
+    return (
+      responder.idles - this.lastActivity.idles >= enough / 2 &&
+      this.guesses.all.some(({ queue }) => queue.length === 0)
+    );
+  }
+
+  private weighOpening(): void {
+    if (this.doubt === 'capture-start' && this.hasDrained(Math.max(DRAINING_SILENCE, 2 * this.longestSilence)))
+      this.trustOpening();
+  }
+
+  private get openedAtRest(): boolean {
+    return this.requester.beganAtRest && this.responder.beganAtRest;
+  }
+
+  /** The guesses that there was no read before the capture, if it opens with idle. */
+  private get quietOpenings(): Guess[] {
+    return this.requester.beganBusy || this.responder.beganBusy
+      ? []
+      : this.guesses.all.filter(({ opening }) => opening);
+  }
+
+  /** Idle before and after, and no read left over but one that has hung. */
+  private looksWhole(initialised = false): boolean {
+    const quiet = initialised || Math.min(this.requester.idleFor, this.responder.idleFor) >= QUIET_EDGE;
+    const hung = this.silence > 2 * this.longestSilence && severityOfWait(this.silence) !== undefined;
+    return this.quietOpenings.some(({ queue }) => hung || (quiet && queue.length === 0));
+  }
+
+  private trustOpening(): void {
+    this.guesses.collapse(true);
+    this.guesses.incomplete = false;
+    this.settle(0);
+  }
+
+  /** While the start of the capture may explain it all, the link is not blamed. */
+  private acquit(): void {
+    const innocent = this.guesses.all.filter(({ opening }) => opening !== 'faulty');
+    if (innocent.length > 0) this.guesses.all = innocent;
+  }
+
+  /** Too much is held. A capture that opens with idle, and has fitted for this long, is taken to be in step. */
+  private stopWaiting(): void {
+    if (this.doubt === 'capture-start' && this.quietOpenings.some(({ opening }) => opening === 'whole'))
+      return this.trustOpening();
+    this.acquit();
+    this.settle(0);
   }
 
   private get oldest(): Packet | undefined {
@@ -154,14 +232,12 @@ export class ReadPairer {
     const { requester, responder } = this;
     if (!this.started) {
       this.started = true;
-      const mayOwe =
-        (requester.beganBusy || responder.beganBusy) &&
-        responder.index - this.lastActivity.responder < 4 * SILENCE_AFTER_START;
-      if (mayOwe)
+      if (responder.sinceOpening < SETTLING_IDLE / 2)
         this.branch('capture-start', () => range(MOST_READS_BEFORE_CAPTURE).map((extra) => unseen(extra + 1)));
     }
     this.lastActivity.requester = requester.index;
     this.lastActivity.responder = responder.index;
+    this.lastActivity.idles = responder.idles;
   }
 
   private branch(cause: 'capture-start' | 'damage', alternatives: (queue: Match[]) => Match[][]): void {
@@ -199,8 +275,17 @@ export class ReadPairer {
     const { queue } = guess;
     const ways: Guess[] = [];
     if (queue.length > 0 && this.fits(queue[0], response)) {
-      ways.push(answer(guess, 0, 0));
-      if (this.isStale(queue) && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
+      const forks = response.optional || this.isStale(queue);
+      ways.push(forks ? answer(guess, 0, 0) : answerInPlace(guess));
+      if (forks && this.isStale(queue) && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
+    } else if (
+      this.doubt === 'capture-start' &&
+      this.openedAtRest &&
+      (guess.opening === 'faulty' || (guess.opening && queue.length > 0))
+    ) {
+      for (const excuse of this.excuses(guess, response))
+        if (queue.length === 0 || excuse.matches.at(-1) !== NONE)
+          ways.push({ ...excuse, cost: excuse.cost + BLAMING_COST, opening: 'faulty' });
     }
     if (response.optional)
       ways.push({ queue: queue.slice(), matches: [...guess.matches, UNSEEN], cost: guess.cost + 1 });
@@ -225,7 +310,8 @@ export class ReadPairer {
     const { guesses, held } = this;
     while (held.length > 0 && (held.length > keep || guesses.agreeOnNext))
       this.closeResponse(held.shift()!, ...guesses.shift());
-    if (this.doubt === undefined) return;
+    // At the opening, very many reads may be held, and none is given up until that is decided.
+    if (this.doubt === undefined || (this.doubt === 'capture-start' && held.length > 0)) return;
     for (const read of this.waiting.keys()) {
       if (guesses.mentions(read)) continue;
       this.waiting.delete(read);
@@ -239,13 +325,14 @@ export class ReadPairer {
   private closeResponse(response: Packet, match: Match, sure: boolean): void {
     const sent = typeof match === 'string' ? undefined : this.waiting.get(match);
     if (typeof match === 'string' || sent === undefined) {
-      if (match === NONE && this.doubt !== 'damage' && response.status === 'ok') {
+      const unasked = match === NONE || (this.doubt === 'capture-start' && sure && this.openedAtRest);
+      if (unasked && this.doubt !== 'damage' && response.status === 'ok') {
         const message = `a response with no read outstanding${this.inStep ? '' : '; its request may predate the capture'}`;
         response.slot.records.push(
           finding('response-unrequested', response, message, this.inStep ? 'error' : 'warning'),
         );
       }
-      return closeAlone(response, sure && this.doubt !== 'damage' ? undefined : 'uncertain');
+      return closeAlone(response, sure && this.doubt !== 'damage' && !response.mayBeTail ? undefined : 'uncertain');
     }
     this.waiting.delete(match);
     const fits = this.fits(match, response);
@@ -261,7 +348,7 @@ export class ReadPairer {
   }
 
   private giveUp(read: Packet, limit: string): void {
-    this.settle(0);
+    this.stopWaiting();
     if (!this.waiting.delete(read)) return;
     this.guesses.collapse(false);
     const { queue } = this.guesses.all[0];
@@ -279,6 +366,11 @@ export class ReadPairer {
   }
 }
 
-function answer({ queue, matches, cost }: Guess, position: number, penalty: number): Guess {
-  return { queue: queue.slice(position + 1), matches: [...matches, queue[position]], cost: cost + penalty };
+function answer({ queue, matches, cost, opening }: Guess, position: number, penalty: number): Guess {
+  return { queue: queue.slice(position + 1), matches: [...matches, queue[position]], cost: cost + penalty, opening };
+}
+
+function answerInPlace(guess: Guess): Guess {
+  guess.matches.push(guess.queue.shift()!);
+  return guess;
 }

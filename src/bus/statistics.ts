@@ -1,4 +1,5 @@
 /** Counts what goes by, and works out the summary, with the ceilings of Appendix B. */
+import { sum } from '../arrays.js';
 import { CONTROL } from '../linecode/code-table.js';
 import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT, type LinkDecoder } from '../link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
@@ -8,23 +9,32 @@ import {
   type DirectionSummary,
   opposite,
   perDirection,
+  type StretchSummary,
   type SummaryRecord,
   type TraceRecord,
 } from '../records.js';
 import { round } from '../units.js';
+import { sameRate } from '../wire/rate-meter.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Latencies } from './latencies.js';
 
 const BITS_PER_BYTE = 8;
 const RESPONSE_OVERHEAD = 3;
+const SHORTEST_STRETCH = 52;
 const LINE_FAULTS = new Set(['invalid-code', 'disparity-error', 'unknown-level', 'corrupt-run', 'bit-slip']);
+
+/** A time with one width and one clock rate. */
+export interface MeasuredStretch extends Pick<StretchSummary, 'time' | 'endTime'> {
+  pins: number | undefined;
+  symbols: number;
+  /** Nanoseconds for which the clock ran. */
+  runningTime: number;
+}
 
 /** What the wire layer has measured of one direction. */
 export interface LineFacts {
   link: LinkDecoder;
-  pins: number | undefined;
-  /** Nanoseconds per symbol while the clock runs. */
-  symbolTime: number | undefined;
+  stretches: MeasuredStretch[];
   /** Symbols that start at the same instant. */
   symbolsAtOnce: number;
   weakPin: string | undefined;
@@ -72,8 +82,10 @@ export class Statistics {
   }
 
   private summarise(dir: Direction, facts: Record<Direction, LineFacts>): DirectionSummary {
-    const { link, pins, symbolTime = NaN, symbolsAtOnce, weakPin } = facts[dir];
-    const { link: peer, symbolTime: peerSymbolTime = NaN } = facts[opposite(dir)];
+    const { link, symbolsAtOnce, weakPin } = facts[dir];
+    const stretches = merged(facts[dir].stretches);
+    const { link: peer, stretches: peerStretches } = facts[opposite(dir)];
+    const [symbolTime, peerSymbolTime] = [stretches, peerStretches].map(meanSymbolTime);
     const { transactions, findings, latencies, badSymbols, readBytes, readOverhead } = this.counts[dir];
     const { payloadBytes, payloadPackets, overheadSymbols, maskedBytes } = link.assembler.judge;
     const { reporter } = link;
@@ -82,7 +94,9 @@ export class Statistics {
     const { data, end, mask, invalid, disparityError } = symbolsByClass;
     const inPackets = data - link.argumentBytes + end + mask + invalid + disparityError;
     const duration =
-      (reporter.toNs(reporter.ticks) ?? NaN) - (reporter.toNs(link.firstTicks) ?? NaN) + symbolTime * symbolsAtOnce;
+      (reporter.toNs(reporter.ticks) ?? NaN) -
+      (reporter.toNs(link.firstTicks) ?? NaN) +
+      meanSymbolTime(stretches.slice(-1)) * symbolsAtOnce;
     const capacity = (BITS_PER_BYTE * 1e3) / symbolTime;
     const ceiling = (payloadBytes + maskedBytes) / (payloadBytes + maskedBytes + overheadSymbols);
     const latency = latencies.summary();
@@ -93,8 +107,8 @@ export class Statistics {
       symbols,
       payloadBytes,
       payloadMbps: figure((payloadBytes * BITS_PER_BYTE * 1e3) / duration, 3),
-      clockHz: figure(Number(((WORD_BITS * 1e9) / (symbolTime * (pins ?? NaN))).toPrecision(7)), 0),
-      pins: pins ?? null,
+      clockHz: clockRateOf(stretches),
+      pins: stretches.every(({ pins }) => pins === stretches[0].pins) ? (stretches[0]?.pins ?? null) : null,
       duration: figure(duration, 3),
       symbolsByClass,
       transactions,
@@ -112,8 +126,45 @@ export class Statistics {
       latency,
       stalls,
       stalledTime: reporter.toNs(0) === null ? null : round(stalledTime, 3),
+      ...(stretches.length > 1 && {
+        stretches: stretches.map((it) => ({
+          time: it.time,
+          endTime: it.endTime,
+          pins: it.pins ?? null,
+          clockHz: clockRateOf([it]),
+        })),
+      }),
     };
   }
+}
+
+/** Nanoseconds per symbol while the clock runs. */
+function meanSymbolTime(stretches: MeasuredStretch[]): number {
+  return sum(stretches.map(({ runningTime }) => runningTime)) / sum(stretches.map(({ symbols }) => symbols)) || NaN;
+}
+
+function clockRateOf(stretches: MeasuredStretch[]): number | null {
+  const clocks = sum(stretches.map(({ symbols, pins = NaN }) => (symbols * WORD_BITS) / pins));
+  return figure(Number(((clocks * 1e9) / sum(stretches.map(({ runningTime }) => runningTime))).toPrecision(7)), 0);
+}
+
+/** Joins neighbours that differ only in how they were read. */
+function merged(stretches: MeasuredStretch[]): MeasuredStretch[] {
+  const kept: MeasuredStretch[] = [];
+  for (const stretch of stretches) {
+    // The meter cannot place a change of rate more finely than this.
+    if (stretches.length > 1 && stretch.symbols < SHORTEST_STRETCH && stretch !== stretches.at(-1)) continue;
+    const last = kept.at(-1);
+    const [before, now] = [last ?? stretch, stretch].map((it) => meanSymbolTime([it]));
+    if (!last || last.pins !== stretch.pins || !(Number.isNaN(now) || sameRate(before, now))) kept.push({ ...stretch });
+    else
+      Object.assign(last, {
+        endTime: stretch.endTime,
+        symbols: last.symbols + stretch.symbols,
+        runningTime: last.runningTime + stretch.runningTime,
+      });
+  }
+  return kept;
 }
 
 function figure(value: number, decimals: number): number | null {

@@ -1,5 +1,5 @@
 /** The capture layer's output: steps in time, each with the signals that changed at it, in reused typed arrays. */
-import { grown } from '../arrays.js';
+import { grown, sum } from '../arrays.js';
 import type { InputError } from '../errors.js';
 
 /** A gap in the recording before a step, or a value at it that could not be read. */
@@ -59,12 +59,30 @@ export class Changes {
     this.ends[this.steps++] = this.count;
   }
 
+  /** Copies whole steps, without their marks. No step may be open. */
+  append(source: Changes, from: number, to: number): void {
+    const [first, end] = [source.startOf(from), source.startOf(to)];
+    this.reserve(to - from, end - first);
+    const { ends, steps, count } = this;
+    this.times.set(source.times.subarray(from, to), steps);
+    for (let step = from; step < to; step++) ends[steps + step - from] = source.ends[step] + count - first;
+    this.signals.set(source.signals.subarray(first, end), count);
+    this.levels.set(source.levels.subarray(first, end), count);
+    if (source.hasUnknown) this.unknowns.set(source.unknowns.subarray(first, end), count);
+    this.hasUnknown ||= source.hasUnknown;
+    this.steps += to - from;
+    this.count += end - first;
+  }
+
   /** Removes the first steps. Later steps, and the changes of one still open, move to the front. */
   drop(steps = this.steps): void {
     const changes = this.startOf(steps);
-    for (const array of [this.signals, this.levels, this.unknowns]) array.copyWithin(0, changes, this.count);
+    this.signals.copyWithin(0, changes, this.count);
+    this.levels.copyWithin(0, changes, this.count);
+    if (this.hasUnknown) this.unknowns.copyWithin(0, changes, this.count);
     this.times.copyWithin(0, steps, this.steps);
-    for (let step = steps; step < this.steps; step++) this.ends[step - steps] = this.ends[step] - changes;
+    const { ends } = this;
+    for (let step = steps, last = this.steps; step < last; step++) ends[step - steps] = ends[step] - changes;
     this.steps -= steps;
     this.count -= changes;
     if (this.hasUnknown) this.hasUnknown = this.unknowns.fill(0, this.count).subarray(0, this.count).some(Boolean);
@@ -85,10 +103,18 @@ export class Snapshot {
     this.unknowns = new Int32Array(signals).fill(-1);
   }
 
-  advance(changes: Changes, steps: number): void {
-    for (let at = 0, end = changes.startOf(steps); at < end; at++) {
-      this.levels[changes.signals[at]] = changes.levels[at];
-      this.unknowns[changes.signals[at]] = changes.unknowns[at];
+  /** Moves on by the first steps. It reads them backwards, and so can stop once it has met all the wanted signals. */
+  advance(changes: Changes, steps: number, wanted?: Uint8Array): void {
+    const unmet = wanted?.slice() ?? new Uint8Array(this.levels.length).fill(1);
+    let left = sum(unmet);
+    const { signals } = changes;
+    for (let at = changes.startOf(steps) - 1; at >= 0 && left > 0; at--) {
+      const signal = signals[at];
+      if (unmet[signal] === 0) continue;
+      unmet[signal] = 0;
+      left--;
+      this.levels[signal] = changes.levels[at];
+      this.unknowns[signal] = changes.unknowns[at];
     }
   }
 

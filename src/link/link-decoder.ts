@@ -3,11 +3,12 @@ import { CONTROL, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
 import type { Conventions } from '../options.js';
 import type { Place } from '../records.js';
+import { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
-import { LineMonitor } from './damage/line-monitor.js';
+import { LineMonitor, type MonitorHost } from './damage/line-monitor.js';
 import { PinBlame } from './damage/pin-blame.js';
 import { diagnose, judgeResume, type Lookahead, WAIT } from './damage/repair.js';
-import { END, IDLE, spell } from './ordered-sets.js';
+import { END, IDLE, MASK, spell } from './ordered-sets.js';
 import { Assembler } from './packets/assembler.js';
 import type { Step } from './packets/framer.js';
 import type { Grammar } from './packets/grammar.js';
@@ -20,15 +21,19 @@ import { Signalling, type SignallingHost } from './signalling/signalling.js';
 
 /** Idle symbols after which all doubt ends. With the 64 between ticks, that is within 1,000. */
 export const SETTLING_IDLE = 896;
-/** A capture that opens with this many idles is taken to open between packets. */
-const QUIET_START = 16;
+/** A capture that opens and ends with this many idles is taken to hold its traffic whole. */
+export const QUIET_EDGE = 16;
+/** On a link that pauses its packets, it takes this many idles to show that none is paused. */
+const LONGEST_USUAL_PAUSE = 64;
+/** Noise seldom opens with more valid symbols than this. */
+const LUCKY_SYMBOLS = 6;
 const LONGEST_RIVALRY = 4096;
 /** Places in `counts` for data, and for symbols that have no value or the wrong disparity. */
 export const DATA_COUNT = 0;
 export const INVALID_COUNT = 512;
 export const DISPARITY_COUNT = 513;
 
-export class LinkDecoder implements Progress, SignallingHost {
+export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   readonly assembler: Assembler;
   readonly signalling: Signalling;
   readonly state: LinkState;
@@ -38,8 +43,10 @@ export class LinkDecoder implements Progress, SignallingHost {
   argumentBytes = 0;
   blame: PinBlame | undefined;
   peer: LinkDecoder | undefined;
-  beganBusy = false;
+  beganAtRest = false;
   firstTicks = NaN;
+  /** Idle symbols in a row after which no packet is taken to be left from before the capture. */
+  private restingIdle = QUIET_EDGE;
 
   private readonly monitor: LineMonitor;
   private locked = false;
@@ -57,7 +64,7 @@ export class LinkDecoder implements Progress, SignallingHost {
     private readonly sink: PacketSink,
     private readonly linesOnly: boolean,
   ) {
-    this.monitor = new LineMonitor(reporter);
+    this.monitor = new LineMonitor(reporter, this);
     this.state = new LinkState(reporter, undefined);
     this.signalling = new Signalling(reporter, this.state, this);
     this.assembler = new Assembler(nibbleOrder, grammar, reporter, sink, () => this.state.takePacket());
@@ -74,6 +81,18 @@ export class LinkDecoder implements Progress, SignallingHost {
 
   get idleFor(): number {
     return this.reporter.index - this.lastBusyIndex;
+  }
+
+  get idles(): number {
+    return this.counts[IDLE];
+  }
+
+  get sinceOpening(): number {
+    return this.reporter.index - this.startIndex;
+  }
+
+  get beganBusy(): boolean {
+    return this.assembler.beganBusy;
   }
 
   get responding(): boolean {
@@ -96,10 +115,36 @@ export class LinkDecoder implements Progress, SignallingHost {
     return this.noisy || this.reporter.index - (this.lastFault?.index ?? -Infinity) < SETTLING_IDLE;
   }
 
+  get youngPacket(): Slot | undefined {
+    const draft = this.assembler.activeDraft;
+    return draft && this.reporter.index - draft.place.index <= LUCKY_SYMBOLS ? draft.slot : undefined;
+  }
+
+  runEnded(isolated: boolean): void {
+    this.blame?.settle(isolated);
+  }
+
+  /** The longest pause within a packet that detection has seen, in symbols. */
+  expectPauses(longest: number): void {
+    this.restingIdle = longest === 0 ? QUIET_EDGE : Math.max(LONGEST_USUAL_PAUSE, 2 * longest);
+  }
+
+  releasesEarlierStop(channel: number): void {
+    this.peer?.assembler.doubtOpening(channel);
+  }
+
   rewire(wiring: Wiring, pins: number | undefined): void {
-    this.blame = new PinBlame(wiring);
+    if (!this.blame?.isOf(wiring)) this.blame = new PinBlame(wiring);
     this.state.pins = this.linesOnly ? undefined : pins;
     this.state.restartWatch();
+  }
+
+  /** The symbols that follow do not join those before. */
+  breakOff(): void {
+    if (!this.locked) return;
+    this.monitor.breakOff();
+    this.signalling.dropPending(false);
+    if (!this.linesOnly) this.assembler.goBlind();
   }
 
   /**
@@ -108,9 +153,16 @@ export class LinkDecoder implements Progress, SignallingHost {
    */
   countRoutine({ symbols, start }: S.SymbolQueue, most: number): number {
     const { framer, calm } = this.assembler;
-    if (!calm || framer.awaiting !== 0 || this.monitor.watching || !this.locked || this.isStarting() || this.linesOnly)
+    if (
+      !calm ||
+      framer.awaiting !== 0 ||
+      this.monitor.watching ||
+      !this.locked ||
+      this.sinceOpening < this.restingIdle ||
+      this.linesOnly
+    )
       return 0;
-    const mask = S.FLAGGED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
+    const mask = S.FLAGGED | S.NOTED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
     const wanted = framer.active ? 0 : IDLE << S.VALUE_SHIFT;
     let count = 0;
     while (count < most && (symbols[start + count] & mask) === wanted) count++;
@@ -142,7 +194,7 @@ export class LinkDecoder implements Progress, SignallingHost {
     if (!this.locked) this.lock();
     this.counts[classOf(symbol)]++;
     if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol);
-    if (S.isFault(symbol)) this.noteFault(symbol);
+    if (S.isFault(symbol)) this.noteFault();
     if (this.linesOnly) return true;
 
     const value = assembler.valueOf(symbol);
@@ -152,6 +204,7 @@ export class LinkDecoder implements Progress, SignallingHost {
       const message = `command ${spell(value)} at symbol ${reporter.index} neither resumes this packet nor starts a whole one`;
       assembler.blame(paused, { code: 'bad-resume', message });
     }
+    assembler.beganBusy ||= this.sinceOpening < QUIET_EDGE && isOfPacket(value) && assembler.framer.awaiting === 0;
     const step = assembler.take(symbol, value);
     if (monitor.noisy && !(symbol & S.REALIGNED)) assembler.markNoise();
     this.route(step, value, !(symbol & (S.ERROR | S.SUSPECT)));
@@ -160,8 +213,10 @@ export class LinkDecoder implements Progress, SignallingHost {
 
   /** Called at fixed symbol counts. */
   tick(): void {
-    this.reporter.tick();
+    // A reset can hold the lines still for any time, and is no fault however long it lasts.
+    this.reporter.tick(this.monitor.still);
     this.state.tick();
+    if (this.idleFor >= this.restingIdle && this.sinceOpening > 4 * this.restingIdle) this.assembler.trustOpening();
     if (this.idleFor >= SETTLING_IDLE) this.assembler.settle();
     else if (this.reporter.index - this.explainedIndex > LONGEST_RIVALRY) this.assembler.dropRivals(true);
   }
@@ -203,6 +258,7 @@ export class LinkDecoder implements Progress, SignallingHost {
       const diagnosis = this.noisy ? { fault: 0, patches: [] } : diagnose(ahead, framer, grammar);
       if (diagnosis === WAIT) return WAIT;
       this.explainedIndex = index + diagnosis.fault;
+      this.blame?.take(ahead.queue, diagnosis.patches);
       assembler.dropRivals(true);
       if (diagnosis.patches.length > 0) assembler.follow(diagnosis.patches, index);
       else {
@@ -228,10 +284,12 @@ export class LinkDecoder implements Progress, SignallingHost {
     if (step === 'argument') this.argumentBytes++;
     if (step === 'signal' || step === 'argument') return signalling.take(step, value, sure);
     if (step === 'idle') {
-      if (reporter.index - this.startIndex === QUIET_START - 1 && !this.beganBusy) assembler.settle();
+      if (this.sinceOpening === this.restingIdle - 1 && this.idleFor === this.restingIdle) {
+        this.beganAtRest = true;
+        assembler.settle();
+      }
       return;
     }
-    this.beganBusy ||= this.isStarting();
     this.lastBusyIndex = reporter.index;
     if (!sure || this.noisy || assembler.framer.origins.includes('damage')) return;
     if (step === 'stray-terminator') reporter.report(step, '/T/ with no packet in progress');
@@ -239,14 +297,10 @@ export class LinkDecoder implements Progress, SignallingHost {
     else if (step === 'unused-code') reporter.report(step, `${valueName(value)} is not used by VLYNQ`);
   }
 
-  private isStarting(): boolean {
-    return this.reporter.index - this.startIndex < QUIET_START;
-  }
-
   private lock(): void {
     const { reporter } = this;
     this.locked = true;
-    this.beganBusy = false;
+    this.assembler.beganBusy = this.beganAtRest = false;
     this.startIndex = reporter.index;
     this.lastBusyIndex = reporter.index - 1;
     this.state.restartWatch();
@@ -255,14 +309,15 @@ export class LinkDecoder implements Progress, SignallingHost {
     else reporter.announce('capture-gap', 'the recording resumes here; what came between is unknown');
   }
 
-  private noteFault(symbol: number): void {
+  private noteFault(): void {
     this.state.restartWatch();
     if (this.monitor.noisy) return;
     this.lastFault = this.reporter.place;
     this.signalling.flow.doubt();
-    this.blame?.take(symbol, this.assembler.framer.active === undefined);
   }
 }
+
+const isOfPacket = (value: number): boolean => value < CONTROL || value === END || value === MASK;
 
 function classOf(symbol: number): number {
   if (symbol & S.ERROR) return symbol & S.INVALID ? INVALID_COUNT : DISPARITY_COUNT;

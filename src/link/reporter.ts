@@ -3,7 +3,14 @@
  * initialisation comes. So while the link is unproven, what is reported is held, to be confirmed or withdrawn.
  */
 import { type FindingCode, type Severity } from '../findings.js';
-import { type Direction, type EventKind, type EventRecord, finding, type Place } from '../records.js';
+import {
+  type DiagnosticRecord,
+  type Direction,
+  type EventKind,
+  type EventRecord,
+  finding,
+  type Place,
+} from '../records.js';
 import type { Slot, Timeline } from '../timeline.js';
 
 /** Width negotiation takes about 2000 clocks, which is at most 1600 symbols. */
@@ -18,6 +25,9 @@ export class Reporter {
   private unproven = true;
   private held: Slot[] = [];
   private heldSince = 0;
+  /** What has begun since errors did, and so may be the first of a negotiation's noise. The first of them is held. */
+  private suspects: Slot[] | undefined;
+  private lastTick = 0;
 
   constructor(
     readonly dir: Direction,
@@ -32,6 +42,7 @@ export class Reporter {
   reserve(giveUp?: () => void): Slot {
     const slot = this.timeline.reserve(giveUp);
     if (this.unproven) this.hold(slot);
+    else this.suspects?.push(slot);
     return slot;
   }
 
@@ -39,14 +50,33 @@ export class Reporter {
     this.reserve().close(finding(code, this.place, message, severity));
   }
 
+  /** A finding that an initialisation would explain, if one comes next. */
+  excuse(record: DiagnosticRecord): void {
+    this.doubtLink();
+    this.reserve().close(record);
+  }
+
   /** An event that stands whatever becomes of the link. */
   announce(kind: EventKind, message: string): void {
     this.timeline.add(event(kind, this.place, message));
   }
 
-  /** The link may be down. The slot, if any, is the first that a coming initialisation would explain. */
-  doubtLink(slot?: Slot): void {
-    if (!this.unproven && slot) this.hold(slot);
+  /** Errors begin with this slot. */
+  suspectFrom(slot: Slot): void {
+    if (this.unproven) return;
+    this.suspects = [slot];
+    slot.holds++;
+  }
+
+  clearSuspects(): void {
+    if (this.suspects) this.suspects[0].holds--;
+    this.suspects = undefined;
+  }
+
+  /** The link may be down. A coming initialisation would explain the suspects, and all that follows. */
+  doubtLink(): void {
+    for (const slot of this.suspects ?? []) this.hold(slot);
+    this.clearSuspects();
     this.unproven = true;
   }
 
@@ -62,13 +92,18 @@ export class Reporter {
     let findings = 0;
     for (const slot of this.held) {
       slot.withdrawn = true;
-      findings += slot.records.filter(({ type }) => type === 'diagnostic').length;
+      findings += slot.records.filter(
+        (record) => record.type === 'diagnostic' && record.code !== 'undecoded-span',
+      ).length;
     }
     this.confirm();
     return findings;
   }
 
-  tick(): void {
+  /** `excused`: the symbols since the last tick do not count toward the probation. */
+  tick(excused: boolean): void {
+    if (excused) this.heldSince += this.index - this.lastTick;
+    this.lastTick = this.index;
     if (this.held.length > 0 && this.index - this.heldSince > LONGEST_PROBATION) this.confirm();
   }
 

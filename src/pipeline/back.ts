@@ -6,8 +6,10 @@ import type { Excerpt } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
+import type { Delivery, Message, Note, Stretch } from '../detect/follow/messages.js';
 import { type Remark } from '../findings.js';
 import { LIMITS } from '../limits.js';
+import { undecodedSpan } from '../link/damage/line-monitor.js';
 import { LinkDecoder } from '../link/link-decoder.js';
 import { Grammar } from '../link/packets/grammar.js';
 import { event, Reporter } from '../link/reporter.js';
@@ -15,6 +17,7 @@ import type { DecodeOptions, Layer } from '../options.js';
 import {
   type ByDirection,
   type DecodedRecord,
+  type DiagnosticRecord,
   type Direction,
   DIRECTIONS,
   finding,
@@ -24,7 +27,6 @@ import {
 } from '../records.js';
 import { Timeline } from '../timeline.js';
 import { carriesWords, WORD_BITS } from '../wire/wiring.js';
-import type { Delivery, Message } from './messages.js';
 import { SymbolMerger } from './symbol-merger.js';
 import { TimeBase } from './time-base.js';
 
@@ -50,11 +52,13 @@ export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => 
       case 'symbols':
         return link.take(message.deliveries);
       case 'gap':
-        return link.cut();
+        return link.cut(message.notes);
+      case 'stall':
+        return link.pause();
       case 'revise':
-        return link.revise(message.capture, message.plan, message.rewired);
+        return link.revise(message.conventions, message.remarks);
       case 'end':
-        return link.finish(message.periods, message.remarks, message.incomplete);
+        return link.finish(message.stretches, message.remarks, message.incomplete);
     }
   };
 }
@@ -70,6 +74,8 @@ class Link {
   private readonly statistics = new Statistics();
   private readonly shown: Set<TraceRecord['type']>;
   private announcedBias: number;
+  /** The weak pins of each direction's earlier wirings. */
+  private readonly weakPins: DiagnosticRecord[] = [];
 
   constructor(
     private capture: Excerpt,
@@ -94,9 +100,15 @@ class Link {
       return new LinkDecoder(reporter, nibbleOrder.value, this.grammar, this.bus, linesOnly);
     });
     this.bus.connect(this.links, this.grammar);
-    this.merger = new SymbolMerger(this.links, () => this.tick(), layer === 'symbols' ? this.timeline : undefined);
+    this.merger = new SymbolMerger(
+      this.links,
+      () => this.tick(),
+      (dir, note, ticks) => this.takeNote(dir, note, ticks),
+      layer === 'symbols' ? this.timeline : undefined,
+    );
     for (const dir of DIRECTIONS) {
       this.links[dir].peer = this.links[opposite(dir)];
+      this.links[dir].expectPauses(plan.longestPause);
       if (plan.lanes[dir]) this.wire(dir);
     }
     emit(describePlan(capture, plan));
@@ -108,46 +120,76 @@ class Link {
     this.timeline.release();
   }
 
-  revise(capture: Excerpt, plan: Plan, rewired: Direction[]): void {
-    this.capture = capture;
+  revise(found: Plan['conventions'], remarks: Remark[]): void {
     const { conventions } = this.plan;
-    const open = conventions.nibbleOrder.source === 'assumed';
-    const nibbleOrder = plan.conventions.nibbleOrder.value;
-    const renumbered = open && nibbleOrder !== conventions.nibbleOrder.value;
-    this.plan = { ...plan, conventions: open ? plan.conventions : conventions };
-    for (const dir of rewired) this.wire(dir);
-    if (renumbered) for (const dir of DIRECTIONS) this.links[dir].assembler.framer.nibbleOrder = nibbleOrder;
-    if (rewired.length > 0 || renumbered)
-      this.announce(rewired[0] ?? 'tx', describePlan(this.capture, this.plan).flags.join(' '));
-    if (rewired.length > 0) this.remark(plan.remarks.filter(({ code }) => code === 'ambiguous-reading'));
+    const { nibbleOrder } = found;
+    if (conventions.nibbleOrder.source === 'assumed') this.plan = { ...this.plan, conventions: found };
+    if (this.plan.conventions.nibbleOrder.value !== conventions.nibbleOrder.value) {
+      for (const dir of DIRECTIONS) this.links[dir].assembler.framer.nibbleOrder = nibbleOrder.value;
+      this.announce('tx', `--nibble-order ${nibbleOrder.value}`);
+    }
+    this.remark(remarks);
+  }
+
+  pause(): void {
+    this.bus.pause();
+    this.timeline.release();
   }
 
   /** The capture ends, or has a gap. */
-  cut(): void {
+  cut(notes: ByDirection<Note[]>): void {
     this.announceBias();
     const links = Object.values(this.links).sort((a, b) => a.reporter.ticks - b.reporter.ticks);
+    for (const dir of DIRECTIONS)
+      for (const note of notes[dir] ?? []) this.takeNote(dir, note, this.links[dir].reporter.ticks);
     for (const link of links) link.endPackets();
     this.bus.cut();
     for (const link of links) link.unlock();
   }
 
-  finish(periods: ByDirection<number>, remarks: Remark[], incomplete: boolean): void {
-    this.cut();
-    const facts = perDirection((dir) => this.factsOf(dir, periods[dir]));
-    for (const dir of DIRECTIONS) {
-      const verdict = this.links[dir].blame?.verdict();
-      if (!verdict) continue;
-      const name = (facts[dir].weakPin = lineName(this.capture, this.plan.lanes[dir]!.wiring.lines[verdict.pin]));
-      const message = `errors concentrate on ${name}: a flip there explains ${verdict.explained} of ${verdict.errors}`;
-      this.timeline.add({ ...finding('weak-pin', undefined, message), dir });
-    }
+  finish(stretches: ByDirection<Stretch[]>, remarks: Remark[], incomplete: boolean): void {
+    for (const dir of DIRECTIONS) this.judgePins(dir);
+    for (const record of this.weakPins) this.timeline.add(record);
     this.remark(remarks);
     this.timeline.release();
+    const facts = perDirection((dir) => this.factsOf(dir, stretches[dir] ?? []));
     this.emit({ ...this.statistics.summary(facts), ...(incomplete && { incomplete }) });
   }
 
+  private takeNote(dir: Direction, note: Note, ticks: number): void {
+    const link = this.links[dir];
+    const { toNs } = this.timeBase;
+    const place = { dir, time: toNs(ticks), index: link.reporter.index + 1 };
+    if (note.type === 'fault') this.timeline.add({ ...recordOf(note.remark), ...place });
+    else if (note.type === 'unread') {
+      const record = undecodedSpan({ ...place, time: toNs(note.from) }, toNs(note.to));
+      if (note.excusable) link.reporter.excuse(record);
+      else this.timeline.add(record);
+    } else {
+      const before = this.plan.lanes[dir];
+      if (!link.blame?.isOf(note.lane.wiring)) this.judgePins(dir);
+      this.capture = { ...note.capture, signals: { ...this.capture.signals, ...note.capture.signals } };
+      this.plan = { ...this.plan, lanes: { ...this.plan.lanes, [dir]: note.lane } };
+      if (!note.seamless) link.breakOff();
+      this.wire(dir);
+      const cause = before && !note.seamless ? `${dir} is found again` : `new evidence corrects how ${dir} is read`;
+      const flags = describePlan(this.capture, { ...this.plan, lanes: { [dir]: note.lane } }).flags.join(' ');
+      this.timeline.add(event('settings-changed', place, `${cause}: ${flags}`));
+    }
+  }
+
+  private judgePins(dir: Direction): void {
+    const { blame } = this.links[dir];
+    const verdict = blame?.verdict();
+    if (!blame || !verdict) return;
+    const name = lineName(this.capture, blame.wiring.lines[verdict.pin]);
+    const message = `errors concentrate on ${name}: a flip there explains ${verdict.explained} of ${verdict.errors}`;
+    const isNew = !this.weakPins.some(({ signals }) => signals![0] === name);
+    if (isNew) this.weakPins.push(recordOf({ code: 'weak-pin', message, dir, signals: [name] }));
+  }
+
   private remark(remarks: Remark[]): void {
-    for (const { code, message } of remarks) this.timeline.add(finding(code, undefined, message));
+    for (const remark of remarks) this.timeline.add(recordOf(remark));
   }
 
   private wire(dir: Direction): void {
@@ -182,19 +224,25 @@ class Link {
     if (warning) this.release(warning);
   }
 
-  private factsOf(dir: Direction, period = NaN): LineFacts {
-    const link = this.links[dir];
-    const plan = this.plan.lanes[dir];
-    if (!plan) return { link, pins: undefined, symbolTime: undefined, symbolsAtOnce: 1, weakPin: undefined };
-    const width = plan.wiring.lines.length;
-    const sampleTime = period * (this.timeBase.nsPerTick ?? NaN);
-    const symbolsAtOnce = plan.wiring.striping === 'symbol' && !carriesWords(plan.wiring) ? width : 1;
+  private factsOf(dir: Direction, stretches: Stretch[]): LineFacts {
+    const { nsPerTick, toNs } = this.timeBase;
+    const wiring = this.plan.lanes[dir]?.wiring;
     return {
-      link,
-      pins: this.timeBase.pinsOf(plan),
-      symbolTime: (sampleTime * WORD_BITS) / width,
-      symbolsAtOnce,
-      weakPin: undefined,
+      link: this.links[dir],
+      stretches: stretches.map(({ from, to, ticks, periods, lane }) => ({
+        time: toNs(from),
+        endTime: toNs(to),
+        pins: this.timeBase.pinsOf(lane),
+        symbols: (periods * lane.wiring.lines.length) / WORD_BITS,
+        runningTime: ticks * (nsPerTick ?? NaN),
+      })),
+      symbolsAtOnce: wiring?.striping === 'symbol' && !carriesWords(wiring) ? wiring.lines.length : 1,
+      weakPin: this.weakPins.find((record) => record.dir === dir)?.signals![0],
     };
   }
+}
+
+function recordOf({ code, message, ...rest }: Remark): DiagnosticRecord {
+  // This one has always been about the capture as a whole.
+  return { ...finding(code, undefined, message), ...rest, ...(code === 'direction-unreadable' && { dir: null }) };
 }

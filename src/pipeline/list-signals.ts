@@ -2,15 +2,13 @@
 import { watchAll } from '../capture/capture.js';
 import { type Changes, Snapshot } from '../capture/changes.js';
 import { rolesOf } from '../detect/decide/describe.js';
-import { Acquisition, type Consumer } from '../detect/follow/link-follower.js';
+import { LinkFollower } from '../detect/follow/link-follower.js';
 import { InputError } from '../errors.js';
 import type { Remark } from '../findings.js';
 import type { ByteSource } from '../input/bytes.js';
 import { CaptureStream } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import type { SignalRecord } from '../records.js';
-
-const IGNORE: Consumer = { begin() {}, run() {}, revise() {} };
 
 export interface SignalList {
   signals: SignalRecord[];
@@ -45,32 +43,39 @@ class ChangeCounter {
 export async function listSignals(source: ByteSource, options: DecodeOptions): Promise<SignalList> {
   const stream = new CaptureStream(source, options);
   let counter: ChangeCounter | undefined;
-  let acquisition: Acquisition | undefined;
+  let follower: LinkFollower | undefined;
+  const follow = (work: Iterator<void>): void => {
+    while (!work.next().done) follower!.lanes.collect();
+  };
   let fault: InputError | undefined;
   try {
     for await (const chunk of stream.chunks())
       for (const batch of typeof chunk === 'string' ? [] : chunk) {
         const { capture } = stream;
         // Detection gets its own list of watched signals, so that the reader goes on reading all of them.
-        acquisition ??= new Acquisition(
+        follower ??= new LinkFollower(
           { ...capture, watched: watchAll(capture.signals) },
           { ...options, layer: 'symbols' },
-          IGNORE,
+          false,
         );
         (counter ??= new ChangeCounter(capture.signals.length)).take(batch);
-        Array.from(acquisition.accept(batch));
+        follow(follower.accept(batch));
       }
   } catch (error) {
     if (!(error instanceof InputError) || !counter) throw error;
     fault = error;
   }
   try {
-    Array.from(acquisition!.review('end'));
+    follow(follower!.review('end'));
   } catch (error) {
     // No link means no roles.
     if (!(error instanceof InputError)) throw error;
   }
-  const roles = rolesOf(acquisition!.plan);
+  const roles = rolesOf(
+    follower!.lanes.entries.flatMap(([dir, track]) =>
+      [...track.stretches.map(({ lane }) => lane), track.plan].map(({ wiring }) => ({ dir, wiring })),
+    ),
+  );
   const signals = stream.capture.signals.flatMap(({ names, width }, signal) => {
     const changes = Math.max(0, counter!.counts[signal]);
     return names.map(({ path }): SignalRecord => ({

@@ -1,5 +1,5 @@
 /** Feeds both directions' symbols to their link decoders in order of time, tx first on a tie. */
-import { firstWhere } from '../arrays.js';
+import type { Delivery, Note } from '../detect/follow/messages.js';
 import { LIMITS } from '../limits.js';
 import { codeText, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
@@ -7,7 +7,6 @@ import type { Lookahead } from '../link/damage/repair.js';
 import type { LinkDecoder } from '../link/link-decoder.js';
 import { type ByDirection, type Direction, DIRECTIONS, perDirection, type SymbolRecord } from '../records.js';
 import type { Timeline } from '../timeline.js';
-import type { Delivery } from './messages.js';
 
 /** Symbols between two checks of the timeouts. */
 const TICK = 64;
@@ -17,8 +16,7 @@ class Feed implements Lookahead {
   final = true;
   dealt = false;
   horizon = Infinity;
-  /** Symbols up to this time have been decoded already, under another wiring. */
-  decodedUntil = -Infinity;
+  readonly notes: Note[][] = [];
   /** The place in the queue of the next symbol that is not routine. */
   routineEnd = 0;
 
@@ -38,11 +36,11 @@ class Feed implements Lookahead {
     if (end > start) this.link.takeRoutine(queue, end - start);
   }
 
-  append({ symbols, times, horizon }: Delivery): void {
+  append({ symbols, times, horizon, notes }: Delivery): void {
     const { queue } = this;
-    const first = firstWhere(times.length, (at) => times[at] > this.decodedUntil);
     queue.compact();
-    queue.append(symbols.subarray(first), times.subarray(first));
+    queue.append(symbols, times);
+    for (const note of notes) this.notes.push(note);
     queue.ready = queue.end;
     this.horizon = horizon;
     this.final = horizon === Infinity;
@@ -56,17 +54,14 @@ export class SymbolMerger {
   constructor(
     private readonly links: Record<Direction, LinkDecoder>,
     private readonly onTick: () => void,
+    private readonly onNote: (dir: Direction, note: Note, ticks: number) => void,
     private readonly symbolsTo: Timeline | undefined,
   ) {
     this.feeds = perDirection((dir) => new Feed(links[dir]));
   }
 
   connect(dir: Direction, dealt: boolean): void {
-    const feed = this.feeds[dir];
-    const started = [this.links[dir], ...Object.values(this.links)].find(({ reporter }) => reporter.index >= 0);
-    feed.queue.start = feed.queue.ready;
-    feed.dealt = dealt;
-    feed.decodedUntil = started?.reporter.ticks ?? -Infinity;
+    this.feeds[dir].dealt = dealt;
   }
 
   take(deliveries: ByDirection<Delivery>): void {
@@ -90,7 +85,12 @@ export class SymbolMerger {
       // The other direction catches up, since this symbol's meaning may depend on how far that has come.
       (txFirst ? rx : tx).takeRoutineBefore(first, !txFirst);
       if (queue.start < first.routineEnd) link.takeRoutine(queue, first.routineEnd - queue.start);
-      if (queue.start === queue.ready || !link.step(first)) return false;
+      if (queue.start === queue.ready) return false;
+      if (queue.symbols[queue.start] & S.NOTED) {
+        queue.symbols[queue.start] &= ~S.NOTED;
+        for (const note of first.notes.shift()!) this.onNote(link.reporter.dir, note, queue.times[queue.start]);
+      }
+      if (!link.step(first)) return false;
       this.symbolsTo?.add(symbolRecord(queue.symbols[queue.start - 1], link));
       if ((link.reporter.index & (TICK - 1)) === 0) {
         link.tick();

@@ -25,7 +25,8 @@ export function inRanges(address: string | null | undefined, ranges: AddressRang
 
 function isTrouble(record: TraceRecord): boolean {
   if (record.type === 'symbol') return record.error !== null;
-  return 'status' in record ? record.status !== 'ok' && record.status !== 'truncated' : record.type === 'diagnostic';
+  if (!('status' in record)) return record.type === 'diagnostic';
+  return record.addressUncertain ?? (record.status !== 'ok' && record.status !== 'truncated');
 }
 
 /** The capture record and the summary always pass, and the summary is of the whole capture. */

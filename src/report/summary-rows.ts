@@ -1,6 +1,6 @@
 /** The statistics as rows of a heading and a cell for each direction. */
 import type { FindingCode } from '../findings.js';
-import { type DirectionSummary, DIRECTIONS, type SummaryRecord, TRANSACTION_KINDS } from '../records.js';
+import { DIRECTIONS, type DirectionSummary, type SummaryRecord, TRANSACTION_KINDS } from '../records.js';
 import { formatDuration, formatRate, plural } from '../units.js';
 
 export interface Section {
@@ -16,6 +16,19 @@ export const percent = (share: number): string => `${(share * 100).toFixed(2)}%`
 const megabits = (rate: number): string => `${rate.toFixed(2)} Mbit/s`;
 const known = <T>(value: T | null | undefined, spell: (value: T) => string): string | undefined =>
   value == null ? undefined : spell(value);
+
+/** A figure that may differ from stretch to stretch. */
+function inTurn(
+  direction: DirectionSummary,
+  spell: (it: Pick<DirectionSummary, 'pins' | 'clockHz'>) => string | undefined,
+): string | undefined {
+  const values = (direction.stretches ?? [direction]).map(spell);
+  // Two measurements of one rate differ in their last digits.
+  const rough = (text = ''): string => text.replace(/[\d.]+/, (number) => Number(number).toPrecision(2));
+  const changes = values.filter((value, at) => at === 0 || rough(value) !== rough(values[at - 1]));
+  if (changes.length === 1) return spell(direction);
+  return changes.length > 3 ? `${changes[0]}, ..., ${changes.at(-1)}` : changes.join(', then ');
+}
 
 export function verdictLine({ transactions, errors, warnings, incomplete }: SummaryRecord): string {
   const counts = `${plural(transactions, 'transaction')}, ${plural(errors, 'error')}, ${plural(warnings, 'warning')}`;
@@ -33,8 +46,8 @@ export function summarySections({ directions, findings }: SummaryRecord): Sectio
   });
   const sections = [
     section('Line', [
-      ['clock', (it) => known(it.clockHz, formatRate)],
-      ['pins', (it) => it.pins],
+      ['clock', (it) => inTurn(it, ({ clockHz }) => known(clockHz, formatRate))],
+      ['pins', (it) => inTurn(it, ({ pins }) => known(pins, String))],
       ['duration', (it) => known(it.duration, formatDuration)],
       ['symbols', (it) => it.symbols],
       ...Object.keys(directions.tx.symbolsByClass).map((name): [string, Cell] => [

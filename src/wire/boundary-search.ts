@@ -8,6 +8,7 @@ export const COMMA = controlValue(28, 5);
 const OTHER_COMMA = controlValue(28, 1);
 const TERMINATOR = controlValue(29, 7);
 const START_OF_FRAME = controlValue(27, 7);
+const INITIALISATION = [controlValue(28, 4), controlValue(28, 6)];
 const LONGEST_PACKET = 72;
 
 /** Valid words that confirm a boundary. Each is set so that noise passes less than once in a million bits. */
@@ -28,10 +29,13 @@ class Run {
   hasPacketEnd = false;
   foreign = false;
   dataInARow = 0;
+  /** Initialisation sets before any comma, and the place of the first. */
+  initSets = 0;
+  firstInitSet = 0;
 
   restart(start: number): void {
     this.start = start;
-    this.words = this.commas = this.dataInARow = 0;
+    this.words = this.initSets = this.commas = this.dataInARow = 0;
     this.disparity = UNKNOWN_DISPARITY;
     this.hasPacketEnd = this.foreign = false;
   }
@@ -40,6 +44,7 @@ class Run {
     this.words++;
     this.dataInARow = value & CONTROL ? 0 : this.dataInARow + 1;
     if (this.commas === 0) {
+      if (INITIALISATION.includes(value) && this.initSets++ === 0) this.firstInitSet = place;
       this.foreign ||= this.dataInARow > LONGEST_PACKET || value === START_OF_FRAME;
       this.hasPacketEnd = !this.foreign && (this.hasPacketEnd || value === TERMINATOR);
     }
@@ -113,6 +118,7 @@ export class BoundarySearch {
   /** Words before the first comma count only where they are more than luck. */
   private firstWordOf(run: Run): number {
     const fromTheStart = !this.locked && run.start < WORD_BITS && this.kind !== 'serial';
+    if (run.initSets > 1 && !fromTheStart && !run.hasPacketEnd) return run.firstInitSet;
     return run.commas === 0 || run.hasPacketEnd || fromTheStart ? run.start : run.firstComma;
   }
 }

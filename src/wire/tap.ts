@@ -2,18 +2,15 @@
 import type { Changes, Snapshot } from '../capture/changes.js';
 import { sampleInKernel } from './edge-kernel.js';
 import { Packer } from './packer.js';
+import { RateMeter } from './rate-meter.js';
 import { createSampler, type Sampler } from './samplers.js';
 import { carriesWords, type Line, type Strobe } from './wiring.js';
-
-/** An interval this many times the one before is a stopped clock, not a slow one. */
-const STOPPED = 3;
 
 export class Tap {
   sampler!: Sampler;
   private readonly packer: Packer;
   private now = -Infinity;
-  /** Ticks and periods while the clock runs; the last sample's time and the interval before it. */
-  private readonly meter = Float64Array.of(0, 0, NaN, NaN);
+  readonly meter = new RateMeter();
 
   constructor(
     readonly lines: Line[],
@@ -22,12 +19,6 @@ export class Tap {
   ) {
     this.packer = new Packer(lines, strobe, start);
     this.restart();
-  }
-
-  /** The mean ticks between samples while the clock runs. */
-  get period(): number | undefined {
-    const [ticks, periods] = this.meter;
-    return ticks > 0 ? ticks / periods : undefined;
   }
 
   get horizon(): number {
@@ -44,33 +35,11 @@ export class Tap {
       this.sampler.run(this.packer.states, changes, from, to);
     }
     this.now = changes.times[to - 1];
-    this.measure();
+    this.meter.take(this.sampler);
   }
 
   finish(): void {
     this.sampler.finish(this.packer.state, this.now);
-    this.measure();
-  }
-
-  private measure(): void {
-    const { meter } = this;
-    const { times, count } = this.sampler;
-    let ticks = meter[0];
-    let periods = meter[1];
-    let previous = meter[2];
-    let lastInterval = meter[3];
-    for (let at = 0; at < count; at++) {
-      const interval = times[at] - previous;
-      if (interval < STOPPED * lastInterval || (lastInterval === 0 && interval >= 0)) {
-        ticks += interval;
-        periods++;
-      }
-      previous = times[at];
-      lastInterval = interval;
-    }
-    meter[0] = ticks;
-    meter[1] = periods;
-    meter[2] = previous;
-    meter[3] = lastInterval;
+    this.meter.take(this.sampler);
   }
 }

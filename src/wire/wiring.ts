@@ -28,6 +28,10 @@ export interface Wiring {
 export const carriesWords = (wiring: Pick<Wiring, 'lines'>): boolean => wiring.lines.length === WORD_BITS;
 export const lineKey = ({ signal, bit }: Line): number => signal * 32 + bit;
 
+export function sharesLines(a: Pick<Wiring, 'lines'>, b: Pick<Wiring, 'lines'>): boolean {
+  return a.lines.some((line) => b.lines.some((theirs) => lineKey(line) === lineKey(theirs)));
+}
+
 export function controlLines(strobe: Strobe): Line[] {
   return [...(strobe.kind === 'clock' ? [strobe.clock] : []), ...(strobe.valid ? [strobe.valid] : [])];
 }

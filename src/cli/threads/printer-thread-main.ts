@@ -1,7 +1,7 @@
 /** The second thread's entry point. */
 import { parentPort, workerData } from 'node:worker_threads';
+import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
-import type { Message } from '../../pipeline/messages.js';
 import { createPrinter } from '../printer.js';
 import { OutputError } from '../terminal.js';
 import { CLOSED, type Result, type Setup, TAKEN } from './printer-thread.js';

@@ -1,8 +1,8 @@
 /** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
 import { Worker } from 'node:worker_threads';
 import { range } from '../../arrays.js';
+import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
-import type { Message } from '../../pipeline/messages.js';
 import type { SummaryRecord } from '../../records.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Printer, PrintJob } from '../printer.js';

@@ -1,5 +1,5 @@
 /** Carries symbols to another thread in shared memory, since a fresh buffer for each batch costs page faults. */
-import type { Delivery, Message } from '../../pipeline/messages.js';
+import type { Delivery, Message } from '../../detect/follow/messages.js';
 
 /** Symbols of one batch that cross in shared memory. Any more are copied by the message, which is slower. */
 const SHARED_SYMBOLS = 1 << 16;
@@ -12,13 +12,13 @@ export class SharedSymbols {
   /** The same messages, with their symbols in this buffer until its next use. */
   carry(messages: Message[]): Message[] {
     let end = 0;
-    const place = ({ symbols, times, horizon }: Delivery): Delivery => {
-      if (end + symbols.length > SHARED_SYMBOLS) return { symbols: symbols.slice(), times: times.slice(), horizon };
+    const place = ({ symbols, times, ...rest }: Delivery): Delivery => {
+      if (end + symbols.length > SHARED_SYMBOLS) return { symbols: symbols.slice(), times: times.slice(), ...rest };
       const start = end;
       end += symbols.length;
       this.symbols.set(symbols, start);
       this.times.set(times, start);
-      return { symbols: this.symbols.subarray(start, end), times: this.times.subarray(start, end), horizon };
+      return { symbols: this.symbols.subarray(start, end), times: this.times.subarray(start, end), ...rest };
     };
     return messages.map((message) => {
       if (message.type !== 'symbols') return message;

@@ -1,7 +1,13 @@
 /** A plan as users see it: the capture record, the flags that would pin it, and each signal's role. */
 import type { Excerpt } from '../../capture/capture.js';
 import { CONVENTION_NAMES, CONVENTIONS } from '../../options.js';
-import { DIRECTIONS, type CaptureRecord, type DirectionSignals, type SignalRecord } from '../../records.js';
+import {
+  type CaptureRecord,
+  type Direction,
+  DIRECTIONS,
+  type DirectionSignals,
+  type SignalRecord,
+} from '../../records.js';
 import { carriesWords, type Wiring } from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
 import { dataNames } from './explain.js';
@@ -46,11 +52,11 @@ export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
   };
 }
 
-export function rolesOf(plan: Plan | undefined): Map<number, Pick<SignalRecord, 'role' | 'pin'>> {
+export function rolesOf(
+  wirings: { dir: Direction; wiring: Wiring }[],
+): Map<number, Pick<SignalRecord, 'role' | 'pin'>> {
   const roles = new Map<number, Pick<SignalRecord, 'role' | 'pin'>>();
-  for (const dir of DIRECTIONS) {
-    const wiring: Wiring | undefined = plan?.lanes[dir]?.wiring;
-    if (!wiring) continue;
+  for (const { dir, wiring } of wirings) {
     const { lines, strobe } = wiring;
     if (strobe.kind === 'clock') roles.set(strobe.clock.signal, { role: 'clock' });
     if (strobe.valid) roles.set(strobe.valid.signal, { role: 'valid' });

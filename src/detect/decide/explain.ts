@@ -3,14 +3,17 @@ import { best } from '../../arrays.js';
 import type { Excerpt } from '../../capture/capture.js';
 import type { Remark } from '../../findings.js';
 import type { DecodeOptions } from '../../options.js';
-import { type Direction, DIRECTIONS } from '../../records.js';
+import { type Direction, DIRECTIONS, opposite } from '../../records.js';
 import { listSome, plural, round } from '../../units.js';
-import { carriesWords, type Line, lineKey, type Wiring } from '../../wire/wiring.js';
-import { describeSignals, isClockName, lineName } from '../evidence/names.js';
+import { carriesWords, controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { describeSignals, directionHint, isClockName, lineName, namedAlike } from '../evidence/names.js';
 import { clockPeriod, isUndersampled, resolution } from '../evidence/periods.js';
+import { isBusy } from '../evidence/pin-faults.js';
+import type { Given } from '../search/given.js';
 import type { Choice } from '../search/readings.js';
 import type { Search } from '../search/search.js';
 import { type Assignment, isCopy } from './directions.js';
+import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
 
 const FEWEST_SAMPLES_PER_CLOCK = 4;
 /** Changes that make a silent direction worth a warning. */
@@ -22,6 +25,8 @@ export interface Failure {
   /** Higher says more. */
   insight: number;
   message: string;
+  /** Signals that idle like the pins of a link. */
+  idling: number[];
 }
 
 export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): string[] {
@@ -31,7 +36,7 @@ export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): s
   return wholeWord ? [names[0].path] : lines.map((line) => lineName(capture, line));
 }
 
-export function explainFailure(search: Search, options: DecodeOptions): Failure {
+export function explainFailure(search: Search, options: DecodeOptions, given: Given): Failure {
   const { survey, strobes } = search;
   const { capture, active } = survey;
   const names = (lines: Line[]): string =>
@@ -53,32 +58,45 @@ export function explainFailure(search: Search, options: DecodeOptions): Failure 
     (line) => clocks.length > 0 && clockPeriod(survey, line) === undefined,
   );
 
-  let [insight, cause] = [2, 'the data is not 8b/10b, or a pin is missing, or the capture is too short'];
-  if (!fastest) [insight, cause] = [0, 'no signal changes more than a few times; check the probes and the trigger'];
-  else if (foreign) {
-    const lines = dataNames(capture, foreign.wiring).join(',');
-    [insight, cause] = [
-      5,
-      `${lines} is valid 8b/10b but holds no VLYNQ packets (another protocol, or a pin missing); --layer symbols shows it`,
-    ];
-  } else if (idleLike.length > 0 && !isUndersampled(survey, fastest)) {
-    [insight, cause] = [
-      4,
-      `a pin is missing: ${names(idleLike)} idle like link pins, but no order of them decodes the traffic`,
-    ];
-  } else if (isUndersampled(survey, fastest)) {
-    const fix = `take ${FEWEST_SAMPLES_PER_CLOCK} samples per clock or more, or slow the link with CLKDIV`;
-    [insight, cause] = [3, `${clocks.length > 0 ? '' : 'no clock, or '}sampled too slowly for the clock; ${fix}`];
-  } else if (clocks.length === 0 && !capture.stepsAreSamples) {
-    [insight, cause] = [1, 'no clock, and no line is 8b/10b by itself; capture VLYNQ_CLK too, or name it with --clock'];
-  }
-  if (fastest && WIRING_OPTIONS.some((name) => options[name])) cause += '; or a flag is wrong, so try without them';
+  const fault = clocks
+    .slice(0, 2)
+    .flatMap((clock) =>
+      DIRECTIONS.flatMap((dir) => diagnose(search, strobes.edgesOf(clock)[0], dir, given, []) ?? []),
+    )[0] as Remark | undefined;
+  // A cause is named only with evidence for it. The first that has some is the one that says most.
+  const looksLikeClock = (line: Line): boolean =>
+    isClockName(capture.signals[line.signal]) || clocks.some(({ signal }) => signal === line.signal);
+  const slowly = `take ${FEWEST_SAMPLES_PER_CLOCK} samples per clock or more, or slow the link with CLKDIV`;
+  const explanations = [
+    fault && `likely cause: ${fault.code === 'direction-unreadable' ? '' : `${fault.code}: `}${fault.message}`,
+    foreign &&
+      `likely cause: ${dataNames(capture, foreign.wiring).join(',')} is valid 8b/10b but holds no VLYNQ packets; --layer symbols shows it`,
+
+    fastest &&
+      isUndersampled(survey, fastest) &&
+      [fastest, ...strobes.clocks].some(looksLikeClock) &&
+      `likely cause: sampled too slowly for the clock; ${slowly}`,
+    idleLike.length > 0 &&
+      `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them decodes`,
+    fastest &&
+      clocks.length > 0 &&
+      `seen: ${names(clocks)} is steady like a clock, but the other signals are not 8b/10b in any reading tried`,
+    fastest &&
+      !capture.stepsAreSamples &&
+      'seen: no clock, and the changing signals are not 8b/10b by their own timing',
+    fastest && 'seen: the changing signals are not 8b/10b in any reading tried',
+    'likely cause: no signal changes more than a few times; check the probes and the trigger',
+  ];
+  const rank = explanations.findIndex(Boolean);
+  const flagged = fastest && WIRING_OPTIONS.some((name) => options[name]);
+  const cause = `${explanations[rank] as string}${flagged ? '; a flag may be wrong, so try without them' : ''}`;
   const clocked =
     strobes.clocks.length > 0 ? `${names(strobes.clocks)} as the clock, on both edges` : 'each line by its own timing';
   const tried = `${plural(active.length, 'changing signal')} as 10-bit words and as 1 to 8 pins, in both bit orders, with ${clocked}`;
   return {
-    insight,
-    message: `no VLYNQ link found\n  likely cause: ${cause}\n  tried: ${tried}\n  signals: ${describeSignals(capture)}`,
+    insight: explanations.length - rank,
+    idling: [...search.idling],
+    message: `no VLYNQ link found\n  ${cause}\n  tried: ${tried}\n  signals: ${describeSignals(capture)}`,
   };
 }
 
@@ -86,7 +104,7 @@ export function rivalOf({ reading, ties }: Choice): Wiring | undefined {
   return ties.find((tie) => tie.hasPackets && !tie.packets.agreesWith(reading.packets))?.wiring;
 }
 
-export function remarkOn(search: Search, assignment: Assignment, open: Direction[]): Remark[] {
+export function remarkOn(search: Search, assignment: Assignment, open: Direction[], given: Given): Remark[] {
   const { capture } = search.survey;
   const chosen = Object.values(assignment);
   const spell = (wiring: Pick<Wiring, 'lines'>): string => dataNames(capture, wiring).join(',');
@@ -113,11 +131,26 @@ export function remarkOn(search: Search, assignment: Assignment, open: Direction
       message: `other VLYNQ traffic is on ${lines}; choose with --tx and --rx`,
     });
   }
-  const missing = open.find((dir) => !assignment[dir]);
-  const unread = missing && unreadLines(search, missing, chosen);
-  if (unread) {
-    const message = `${spell({ lines: unread })} looks like ${missing}, but does not decode; is a pin missing? Only the other direction is shown`;
-    remarks.push({ code: 'direction-unreadable', message });
+  for (const dir of DIRECTIONS) {
+    const lane = assignment[dir];
+    if (given[dir]?.lines.length === 0 || lane?.reading.hasPackets || lane?.reading.foreign) continue;
+    // What passes for idle may be one pin of a wider link that has a fault.
+    const others = chosen.filter((choice) => choice !== lane);
+    const { strobe } = (others[0] ?? lane).reading.wiring;
+    const suspect = !lane?.reading.flawless || lane.reading.provenance === 'search';
+    const fault = suspect ? diagnose(search, strobe, dir, given, chosen) : undefined;
+    if (fault && fault.code !== 'direction-unreadable') remarks.push({ ...fault, dir });
+    const unread = lane ? undefined : (given[dir]?.lines ?? unreadLines(search, dir, chosen));
+    if (!unread && !(fault && !lane)) continue;
+    const signals =
+      fault?.code === 'direction-unreadable'
+        ? fault.signals!
+        : (unread?.map((line) => lineName(capture, line)) ?? fault!.signals!);
+    const cause = given[dir]
+      ? `the signals of --${dir} do not decode here; check their names and order`
+      : `${signals.join(',')} looks like ${dir}, but does not decode`;
+    const message = `${fault?.code === 'direction-unreadable' ? fault.message : cause}; only the other direction is shown`;
+    remarks.push({ code: 'direction-unreadable', message, signals, dir });
   }
   const margin = chosen
     .map((choice) => samplesPerClock(search, choice))
@@ -129,20 +162,49 @@ export function remarkOn(search: Search, assignment: Assignment, open: Direction
   return remarks;
 }
 
-function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] | undefined {
-  const { survey } = search;
+function usedLines(search: Search, chosen: Choice[]): Set<number> {
   const decoded = [
     ...chosen,
     ...search.readings.choices().filter(({ reading }) => reading.hasPackets || reading.isIdle),
   ];
-  const used = new Set(decoded.flatMap(({ reading }) => reading.wiring.lines.map(lineKey)));
-  const pace = Math.max(LIVELY, survey.changesOf(chosen[0].reading.wiring.lines[0].signal) / 8);
-  const unused = (line: Line): boolean => !used.has(lineKey(line)) && survey.changesOf(line.signal) >= pace;
-  const named = search.groups.find(({ hint, lines }) => hint === dir && lines.every(unused));
-  const idleLike = [...search.idleLike.values()].filter(
-    (line) => unused(line) && clockPeriod(survey, line) === undefined,
+  return new Set(
+    decoded.flatMap(({ reading: { wiring } }) => [...wiring.lines, ...controlLines(wiring.strobe)].map(lineKey)),
   );
-  return named?.lines ?? (idleLike.length > 0 ? idleLike : undefined);
+}
+
+function idlingLines(search: Search, used: Set<number>): Line[] {
+  const lines = [...search.idleLike.values()].filter(
+    (line) => !used.has(lineKey(line)) && clockPeriod(search.survey, line) === undefined,
+  );
+  return lines.sort((a, b) => lineKey(a) - lineKey(b));
+}
+
+function diagnose(search: Search, strobe: Strobe, dir: Direction, given: Given, chosen: Choice[]): Remark | undefined {
+  if (strobe.kind === 'recovered' && chosen.length === 0) return undefined;
+  const named = faultInNamed(search, strobe, dir, given[dir]?.lines, chosen.length === 0);
+  if (named || given[dir]) return named;
+  const used = usedLines(search, chosen);
+  for (const line of controlLines(strobe)) used.add(lineKey(line));
+  const { signals } = search.survey.capture;
+  const sampled = search.sampledBy(strobe);
+  const mayBePin = (line: Line): boolean =>
+    directionHint(signals[line.signal]) !== opposite(dir) && !used.has(lineKey(line)) && isBusy(sampled.get(line).bits);
+  const idling = [...search.idleLike.values()].filter(mayBePin).sort((a, b) => lineKey(a) - lineKey(b));
+  return faultInUnnamed(search, strobe, idling, used);
+}
+
+function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] | undefined {
+  const { survey } = search;
+  const used = usedLines(search, chosen);
+  const { lines } = chosen[0].reading.wiring;
+  const pace = Math.max(LIVELY, survey.changesOf(lines[0].signal) / 8);
+  const unused = (line: Line): boolean => !used.has(lineKey(line)) && survey.changesOf(line.signal) >= pace;
+  const named = search.groups.find((group) => group.hint === dir && group.lines.every(unused));
+  const idling = idlingLines(search, used).filter(unused);
+  if (named || idling.length > 0) return named?.lines ?? idling;
+  // Pins that are named just as the other direction's are, and never move.
+  const twins = chosen[0].reading.hasPackets ? namedAlike(survey.capture, lines) : [];
+  return twins.length > 0 && twins.every((line) => !survey.toggles(line)) ? twins : undefined;
 }
 
 function samplesPerClock({ survey }: Search, { reading: { wiring, period } }: Choice): number {

@@ -1,8 +1,8 @@
 /** Works out the link from one window of the capture. */
 import { sum } from '../../arrays.js';
 import type { DecodeOptions } from '../../options.js';
-import { type ByDirection, DIRECTIONS } from '../../records.js';
-import { controlLines, lineKey, signalsOf, type Wiring } from '../../wire/wiring.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../../records.js';
+import { controlLines, type Line, lineKey, sharesLines, signalsOf, type Wiring } from '../../wire/wiring.js';
 import { directionHint } from '../evidence/names.js';
 import { Reading } from '../evidence/reading.js';
 import { Survey } from '../evidence/survey.js';
@@ -18,20 +18,28 @@ import { explainFailure, type Failure, remarkOn, rivalOf } from './explain.js';
 import type { LanePlan, Plan } from './plan.js';
 
 const MOST_SPARES = 6;
+/** Stretches that are told apart within one window, and the steps that one must have. */
+const MOST_STRETCHES = 6;
+const SHORTEST_STRETCH = 128;
 
 export interface Request {
   given: Given;
   options: DecodeOptions;
   /** Directions that an earlier window has settled. */
   fixed: ByDirection<Wiring>;
+  /** Wirings that the link has had, which are tried first. */
+  known?: Wiring[];
+  /** Only this direction is wanted, on lines that include some of these. */
+  only?: { dir: Direction; lines: Line[] };
   /** Worth the slow search for a link that never idles. */
   thorough: boolean;
 }
 
 /** From the cheapest and likeliest readings to the dearest, until `enough` is met. */
-function explore(search: Search, thorough: boolean, enough: () => boolean): void {
+function explore(search: Search, { thorough, known = [] }: Request, enough: () => boolean): void {
   const groups = (hinted: boolean) => search.groups.filter(({ hint }) => (hint !== undefined) === hinted);
   const stages = [
+    () => known.some((wiring) => search.readings.settles([wiring], 'group')),
     () => readGroups(search, groups(true), enough, hasManyGroups(search)),
     () => readGroups(search, groups(false), enough, hasManyGroups(search)),
     () => searchLines(search, enough, true),
@@ -45,26 +53,29 @@ function explore(search: Search, thorough: boolean, enough: () => boolean): void
   }
 }
 
-export function findLink(window: Window, { given, options, fixed, thorough }: Request): Plan | Failure {
+export function findLink(window: Window, request: Request): Plan | Failure {
+  const { given, options, fixed, only } = request;
   const { capture } = window;
   const fixedLines = Object.values(fixed).flatMap(({ lines, strobe }) => [...lines, ...controlLines(strobe)]);
   const taken = new Set([...givenLines(given), ...fixedLines].map(lineKey));
   const search = new Search(new Survey(window), given, options, taken);
 
   const known: Assignment = {};
-  for (const dir of DIRECTIONS) {
+  for (const dir of only ? [only.dir] : DIRECTIONS) {
     const [wiring, lines] = [fixed[dir], given[dir]];
     const choice = wiring
       ? { reading: new Reading(wiring, 'given', 0, window), ties: [] }
       : lines?.lines.length && readGiven(search, { ...lines, hint: dir });
     if (choice) known[dir] = { ...choice, label: 'given' };
   }
-  const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir]);
-  const usable = ({ reading }: Choice): boolean => options.layer === 'symbols' || !reading.foreign;
+  const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir] && (only?.dir ?? dir) === dir);
+  const usable = ({ reading }: Choice): boolean =>
+    (options.layer === 'symbols' || (reading.showsLink && !reading.foreign)) &&
+    (!only || sharesLines(only, reading.wiring));
   const assign = (): Assignment => assignDirections(capture, search.readings.choices().filter(usable), known, open);
   const isSound = (lane: Assigned | undefined): boolean =>
     lane !== undefined && (lane.reading.convincing || (lane.reading.flawless && lane.reading.provenance === 'group'));
-  explore(search, thorough, () => {
+  explore(search, request, () => {
     const assignment = assign();
     return open.every((dir) => isSound(assignment[dir]));
   });
@@ -73,25 +84,22 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
   const chosen = Object.values(assignment);
   const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
   if (chosen.length === 0 || (namedButUnread.length > 0 && Object.keys(known).length === 0))
-    return explainFailure(search, options);
+    return explainFailure(search, options, given);
 
   const { conventions, remarks } = settleConventions(chosen, options);
-  remarks.push(...remarkOn(search, assignment, open));
-  for (const dir of namedButUnread) {
-    remarks.push({
-      code: 'direction-unreadable',
-      message: `the signals of --${dir} do not decode here; check their names and order`,
-    });
-  }
+  if (!only) remarks.push(...remarkOn(search, assignment, open, given));
   const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
   const planOf = (lane: Assigned): LanePlan => {
-    const { wiring, period, provenance, isIdle, hasPackets, convincing } = lane.reading;
+    const { wiring, period, provenance, isIdle, hasPackets, convincing, since, lockedAt } = lane.reading;
     const rivalled = Boolean(rivalOf(lane));
     const proven = !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? convincing : hasPackets));
     const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
     return {
       wiring,
       period,
+      since,
+      lockedAt,
+      hasPackets,
       label: lane.label,
       source: provenance === 'given' ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
       settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
@@ -109,6 +117,7 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
     lanes: Object.fromEntries(Object.entries(assignment).map(([dir, lane]) => [dir, planOf(lane)])),
     conventions,
     packets,
+    longestPause: Math.max(...chosen.map(({ reading }) => reading.packets.longestPause)),
     idle,
     foreign: packets === 0 && !idle,
     obvious:
@@ -118,4 +127,36 @@ export function findLink(window: Window, { given, options, fixed, thorough }: Re
     relevant,
     remarks,
   };
+}
+
+/** A window may hold several stretches, and the best reading may be of a later one. This gives the first. */
+export function findFirstLink(
+  window: Window,
+  request: Request,
+): { found: Plan | Failure; before?: Failure; superseded: boolean } {
+  let found = findLink(window, request);
+  for (let earlier = 0; 'lanes' in found; earlier++) {
+    const lanes = DIRECTIONS.flatMap((dir) => (request.fixed[dir] ? [] : ((found as Plan).lanes[dir] ?? [])));
+    const starts = lanes
+      .filter(({ hasPackets }) => hasPackets || lanes.every((it) => !it.hasPackets))
+      .map(({ since }) => since ?? -Infinity);
+    const start = Math.max(...starts);
+    const result = { found, superseded: earlier > 0 };
+    if (earlier === MOST_STRETCHES || lanes.length === 0 || window.stepAt(start) < SHORTEST_STRETCH) return result;
+    const before = findLink(window.between(-Infinity, start), { ...request, thorough: false });
+    if (!('lanes' in before)) return { ...result, before };
+    const isOther = ({ wiring, since, hasPackets }: LanePlan): boolean => {
+      const later = lanes.find((lane) => sharesLines(lane.wiring, wiring));
+      if (!later || since === undefined || isSameLink(later.wiring, wiring)) return false;
+      return hasPackets || later.lockedAt > since;
+    };
+    if (!Object.values(before.lanes).some(isOther)) return result;
+    found = before;
+  }
+  return { found, superseded: false };
+}
+
+function isSameLink(a: Wiring, b: Wiring): boolean {
+  const keys = ({ lines }: Wiring): string => lines.map(lineKey).sort().join();
+  return keys(a) === keys(b) && a.strobe.kind === b.strobe.kind;
 }

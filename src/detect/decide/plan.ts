@@ -8,6 +8,10 @@ export interface LanePlan {
   label: Source;
   /** Ticks between samples. */
   period: number | undefined;
+  /** When the reading begins to hold, if it ever does for long; and when it gives its first symbol. */
+  since: number | undefined;
+  lockedAt: number;
+  hasPackets: boolean;
   /** No later traffic could change this reading. */
   settled: boolean;
   /** Flags or names put these lines together. */
@@ -20,6 +24,8 @@ export interface Plan {
   conventions: CaptureRecord['conventions'];
   /** Whole packets in the window. */
   packets: number;
+  /** The most idle symbols within one of them. */
+  longestPause: number;
   /** Nothing but idle has been seen. */
   idle: boolean;
   /** The line is 8b/10b, but shows no VLYNQ packets. */

@@ -59,6 +59,26 @@ export function families({ signals }: Capture, wires: number[]): Map<string, Lin
   return new Map(entries);
 }
 
+/** The lines whose names are these with `tx` and `rx` swapped. */
+export function namedAlike({ signals }: Capture, lines: Line[]): Line[] {
+  const swapped = (signal: number): string =>
+    pathOf(signals[signal])
+      .toLowerCase()
+      .replace(/[tr](?=x(?!.*[tr]x))/, (letter) => (letter === 't' ? 'r' : 't'));
+  return lines.flatMap((line) => {
+    const name = swapped(line.signal);
+    const signal = signals.findIndex((it, at) => at !== line.signal && it.logic && pathOf(it).toLowerCase() === name);
+    return signal < 0 ? [] : { signal, bit: Math.min(line.bit, signals[signal].width - 1) };
+  });
+}
+
+/** The signals whose names differ from these only in their numbers: the other pins that the link may come to use. */
+export function kinOf({ signals }: Capture, own: number[]): number[] {
+  const stemOf = (signal: number): string => pathOf(signals[signal]).replace(/\d+/g, '#');
+  const stems = new Set(own.map(stemOf));
+  return range(signals.length).filter((signal) => signals[signal].width === 1 && stems.has(stemOf(signal)));
+}
+
 export function describeSignals({ signals }: Capture): string {
   return listSome(signals.map(pathOf), 24);
 }

@@ -18,6 +18,15 @@ export class Tally {
   /** Packets whose length fits only a count bias of 0, or only one of 1. */
   readonly biasVotes = [0, 0];
   responses = 0;
+  /** Packets of a defined type that end in /T/, whatever their length. */
+  framed = 0;
+  /** The most idle symbols within a well-formed packet. */
+  longestPause = 0;
+  /** Symbols of well-formed packets that differ from the one before, which a line that merely repeats cannot give. */
+  variedSymbols = 0;
+  private lastFingerprint = 0;
+  /** By channel, for its open packet. */
+  private readonly paused = [0, 0];
   /** Reads whose length depends on the count bias. */
   countedReads = 0;
   /** Of the first packets. */
@@ -43,8 +52,14 @@ export class Tally {
 
   private feed(framer: Framer, value: number): void {
     const step = framer.feed(value);
-    if (step === 'idle') return;
+    if (step === 'idle') {
+      this.paused[0]++;
+      this.paused[1]++;
+      return;
+    }
     const frame = framer.closed ?? framer.active;
+    if (step === 'opened') this.paused[frame!.channel] = 0;
+    if (step === 'closed' && frame!.type && frame!.length > 0) this.framed++;
     if (frame && step !== 'signal' && step !== 'argument') this.data++;
     if (step === 'closed' && frame!.type && EITHER_BIAS.accepts(frame!)) this.count(frame!);
     else if ((!frame || frame !== this.broken) && !frame?.extended && EITHER_BIAS.isBrokenBy(framer, step)) {
@@ -59,8 +74,11 @@ export class Tally {
     const [plain, biased] = [frame.isWellFormed(0), frame.isWellFormed(1)];
     if (plain !== biased) this.biasVotes[Number(biased)]++;
     else if (frame.type!.counted) this.countedReads++;
-    if (this.fingerprints.length === KEPT_FINGERPRINTS) return;
-    this.fingerprints.push(frame.bytes.reduce((hash, byte) => (Math.imul(hash, 263) + byte) | 0, frame.command));
+    this.longestPause = Math.max(this.longestPause, this.paused[frame.channel]);
+    const fingerprint = frame.bytes.reduce((hash, byte) => (Math.imul(hash, 263) + byte) | 0, frame.command);
+    if (fingerprint !== this.lastFingerprint) this.variedSymbols += frame.length + 2;
+    this.lastFingerprint = fingerprint;
+    if (this.fingerprints.length < KEPT_FINGERPRINTS) this.fingerprints.push(fingerprint);
   }
 
   /** Whether both read the same packets, apart from those that an edge of the window cuts. */

@@ -7,9 +7,10 @@ import { type Line, lineKey, type Strobe, WORD_BITS } from '../../wire/wiring.js
 import type { Survey } from './survey.js';
 
 /** Idle is two words, so every pin of an idle link repeats after this many clocks. */
-const IDLE_BITS = 20;
+export const IDLE_BITS = 20;
 const PROBE_BITS = 160;
 const FEWEST_PROBE_BITS = 40;
+const STUCK_BITS = 400;
 const CACHED_LINES = 256;
 export const A_FIRST = 1;
 export const J_FIRST = 2;
@@ -22,9 +23,13 @@ export interface SampledLine {
   /** The middle and the length of its longest such stretch. */
   idleAt: number;
   idleLength: number;
+  /** The middle of the first and of the last such stretch. */
+  otherIdles: number[];
+  /** It ends on one level for longer than any data does. */
+  sticks: boolean;
   /** Samples that break the idle rhythm. */
   busy: number;
-  /** A few of those, spread over the window. */
+  /** A few of those, spread over the window; and a few that follow idle, since the rest may all be noise. */
   probes: number[];
 }
 
@@ -36,16 +41,26 @@ interface Tables {
   idle: Uint8Array;
 }
 
+/** The two words of idle as they are sent, in each bit order. */
+export function idleStreams(): number[] {
+  const [first, second] = [encode(IDLE, NEGATIVE), encode(IDLE, POSITIVE)];
+  return [(first << WORD_BITS) | second, (REVERSED[first] << WORD_BITS) | REVERSED[second]];
+}
+
+/** Twenty samples of the pin that starts at this bit of idle, the first on top. */
+export function idlePattern(stream: number, width: number, phase: number): number {
+  let pattern = 0;
+  for (let clock = 0; clock < IDLE_BITS; clock++)
+    pattern = (pattern << 1) | ((stream >> (IDLE_BITS - 1 - ((phase + clock * width) % IDLE_BITS))) & 1);
+  return pattern;
+}
+
 function buildTables(): Tables {
   const idleWidths = new Map<number, number>();
-  const [first, second] = [encode(IDLE, NEGATIVE), encode(IDLE, POSITIVE)];
-  for (const idle of [(first << WORD_BITS) | second, (REVERSED[first] << WORD_BITS) | REVERSED[second]]) {
+  for (const stream of idleStreams()) {
     for (let width = 1; width <= MOST_PINS; width++) {
       for (let phase = 0; phase < IDLE_BITS; phase++) {
-        let pattern = 0;
-        for (let clock = 0; clock < IDLE_BITS; clock++) {
-          pattern = (pattern << 1) | ((idle >> (IDLE_BITS - 1 - ((phase + clock * width) % IDLE_BITS))) & 1);
-        }
+        const pattern = idlePattern(stream, width, phase);
         idleWidths.set(pattern, (idleWidths.get(pattern) ?? 0) | (1 << width));
       }
     }
@@ -87,26 +102,40 @@ export class SampledLines {
     if (sampled) return sampled;
     if (this.cache.size === CACHED_LINES) this.cache.clear();
     const bits = this.survey.sample(line, this.places);
-    sampled = { line, bits, ...findIdle(bits), ...findTraffic(bits) };
+    const { ends, ...idle } = findIdle(bits);
+    const { busy, probes } = findTraffic(bits);
+    const sticks = bits.length > STUCK_BITS && !bits.includes(1 - bits.at(-1)!, -STUCK_BITS);
+    const afterIdle =
+      busy === 0 || ends.length === 0 ? [] : [0, 0.3, 0.7].map((share) => ends[Math.floor(ends.length * share)]);
+    sampled = { line, bits, sticks, ...idle, busy, probes: [...new Set([...probes, ...afterIdle])] };
     this.cache.set(lineKey(line), sampled);
     return sampled;
   }
 }
 
-function findIdle(bits: Uint8Array): Pick<SampledLine, 'idleWidths' | 'idleAt' | 'idleLength'> {
+function findIdle(
+  bits: Uint8Array,
+): Pick<SampledLine, 'idleWidths' | 'idleAt' | 'idleLength' | 'otherIdles'> & { ends: number[] } {
+  const ends: number[] = [];
+  const otherIdles: number[] = [];
   const { idleWidths } = (tables ??= buildTables());
   let widths = 0;
   let idleAt = 0;
   let longest = 0;
   for (let at = 0, recent = 0, steady = 0, matches = 0; at < bits.length; at++) {
     recent = (recent << 1) | bits[at];
-    steady = at >= IDLE_BITS && bits[at] === bits[at - IDLE_BITS] ? steady + 1 : 0;
+    const repeats = at >= IDLE_BITS && bits[at] === bits[at - IDLE_BITS];
+    if (!repeats && steady >= 4 && matches !== 0) {
+      ends.push(at);
+      otherIdles[Math.min(1, otherIdles.length)] = at - ((steady + IDLE_BITS) >> 1);
+    }
+    steady = repeats ? steady + 1 : 0;
     if (steady === 4) widths |= matches = idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
     if (steady < 4 || steady <= longest || matches === 0) continue;
     longest = steady;
     idleAt = at - ((steady + IDLE_BITS) >> 1);
   }
-  return { idleWidths: widths, idleAt, idleLength: longest && longest + IDLE_BITS };
+  return { idleWidths: widths, idleAt, idleLength: longest && longest + IDLE_BITS, otherIdles, ends };
 }
 
 function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {

@@ -4,7 +4,7 @@ import type { Capture } from '../../capture/capture.js';
 import { Changes, Snapshot } from '../../capture/changes.js';
 
 export class Window {
-  readonly changes = new Changes();
+  changes = new Changes();
   /** The signals just before the first step. */
   readonly start: Snapshot;
 
@@ -13,18 +13,40 @@ export class Window {
   }
 
   /** Copies the watched signals from step `from` on, until the window has this weight. Returns the next step. */
-  fill(source: Changes, from: number, weight: number): number {
+  fill(source: Changes, from: number, to: number, weight: number): number {
     // In one go, since growing by halves would copy all and touch twice the memory.
-    this.changes.reserve(weight - this.changes.steps, weight - this.changes.count + 2 * source.count);
-    return copySteps(
-      source,
-      from,
-      source.steps,
-      this.changes,
-      this.capture.watched,
-      this.capture.stepsAreSamples,
-      weight,
+    this.changes.reserve(weight - this.changes.steps, weight - this.changes.count + 1);
+    return copySteps(source, from, to, this.changes, this.capture.watched, this.capture.stepsAreSamples, weight);
+  }
+
+  /** As `fill`, in one copy, for a source that holds only watched signals. It stops at `to`, before any mark. */
+  fillWhole(source: Changes, from: number, to: number, weight: number): number {
+    const { changes } = this;
+    const first = source.startOf(from);
+    const end =
+      from + firstWhere(to - from, (steps) => changes.weight + steps + source.startOf(from + steps) - first >= weight);
+    changes.append(source, from, end);
+    return end;
+  }
+
+  /** The first step at or after this time. */
+  stepAt(time: number): number {
+    const { changes } = this;
+    return firstWhere(changes.steps, (step) => changes.times[step] >= time);
+  }
+
+  /** A copy of the part between two times. */
+  between(from: number, to = Infinity): Window {
+    const part = new Window(this.capture);
+    const [first, end] = [this.stepAt(from), this.stepAt(to)];
+    part.start.levels.set(this.start.levels);
+    part.start.unknowns.set(this.start.unknowns);
+    part.start.advance(this.changes, first);
+    part.changes.append(this.changes, first, Math.max(first, end));
+    part.changes.marks = this.changes.marks.flatMap((mark) =>
+      mark.step > first && mark.step < end ? { ...mark, step: mark.step - first } : [],
     );
+    return part;
   }
 
   /** The number of first steps without which at most this weight is left. */
@@ -33,8 +55,17 @@ export class Window {
     return firstWhere(changes.steps, (steps) => changes.weight - steps - changes.startOf(steps) <= weight);
   }
 
+  /** Empties the window, perhaps back to an earlier start, and returns what it held. */
+  restart(start = this.start): Changes {
+    const { changes } = this;
+    this.changes = new Changes();
+    this.start.levels.set(start.levels);
+    this.start.unknowns.set(start.unknowns);
+    return changes;
+  }
+
   drop(steps: number): void {
-    this.start.advance(this.changes, steps);
+    this.start.advance(this.changes, steps, this.capture.watched);
     this.changes.drop(steps);
   }
 }

@@ -36,8 +36,10 @@ export class Backlog {
   private marks: Mark[] = [];
 
   /** Keeps the wanted signals of the window's first steps. */
-  store(window: Window, stepCount: number, wanted: Uint8Array): void {
+  store(window: Window, stepCount: number, signals: Set<number>): void {
     const { scratch } = this;
+    const wanted = new Uint8Array(window.capture.signals.length);
+    for (const signal of signals) wanted[signal] = 1;
     if (!this.start) [this.start, this.order] = [window.start.copy(), new Uint16Array(BLOCK_STEPS)];
     copySteps(window.changes, 0, stepCount, scratch, wanted, window.capture.stepsAreSamples);
     for (let step = 0, mark = 0; step < scratch.steps; step++) {

@@ -1,230 +1,270 @@
 /**
- * Decides when to decide. Changes gather in a window until detection is sure, and are then all passed on.
- * A long idle start waits in the backlog. A direction that stays idle or dead while the other talks gets a provisional
- * reading, which is revised just before its first traffic is decoded.
- * Every decision falls at a fixed weight of input, so the result does not depend on chunking.
+ * Follows the link through a capture, which is a run of stretches, each with its own settings or with no link.
+ * Changes gather in a window, which is looked at whenever it reaches a checkpoint. Checkpoints fall at fixed weights of
+ * input, so the result does not depend on chunking. docs/detection.md draws the states.
  */
 import type { Capture } from '../../capture/capture.js';
-import type { Changes, Snapshot } from '../../capture/changes.js';
-import { InputError } from '../../errors.js';
+import type { Changes } from '../../capture/changes.js';
+import type { Remark } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import type { DecodeOptions } from '../../options.js';
 import { DIRECTIONS } from '../../records.js';
 import { signalsOf } from '../../wire/wiring.js';
-import type { Failure } from '../decide/explain.js';
-import { findLink, type Request } from '../decide/find-link.js';
 import type { Plan } from '../decide/plan.js';
 import { Window } from '../evidence/window.js';
 import { type Given, resolveGiven } from '../search/given.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
+import { AMPLE_WEIGHT, FirstSearch, type Occasion } from './first-search.js';
 import { Backlog } from './idle-backlog.js';
-import { Sleepers } from './quiet-signals.js';
-import { Sentinel } from './unsettled-lanes.js';
+import { IdleWatch } from './idle-watch.js';
+import { Recovery } from './recovery.js';
+import { RunningLanes } from './running-lanes.js';
+import { SpareSignals } from './spare-signals.js';
 
 /** The weight between two looks at the window. */
-const STRIDE = 1 << 15;
+const STRIDE = 1 << 17;
 /** The weight kept from before new evidence, for a new reading to lock on. */
-const RUN_UP = STRIDE / 2;
-/** What is not obvious is decided on no less than this. */
-const AMPLE_WEIGHT = 4 * STRIDE;
-const DELIVERY_STEPS = 1 << 12;
-const ENOUGH_PACKETS = 4;
-/** Windows in which the slow search runs. A link that never idles shows in the first few. */
-const THOROUGH_ATTEMPTS = 3;
+const RUN_UP = 1 << 14;
+/** Symbols that wait for the next look: a slip can give a few valid words, and a loss takes longer to show that it lasts. */
+const [HELD_SYMBOLS, HELD_IN_TROUBLE] = [16, 176];
 
-/** Why the window is looked at. */
-export type Occasion = 'stride' | 'trickling' | 'stalled' | 'end';
+type State =
+  /** No link is known. `idle`: what idle alone suggested, before something spoke. */
+  | { name: 'searching'; idle?: Plan }
+  /** The lines idle, which settles nothing. The idle waits in the backlog. */
+  | { name: 'idle'; plan: Plan; watch: IdleWatch }
+  /** Symbols go out. */
+  | ({ name: 'locked' } & Decoding)
+  /** Symbols wait until there is enough for a new search. `spoken`: a direction that was idle or missing is why. */
+  | ({ name: 'lost'; spoken: boolean } & Decoding);
 
-export interface Consumer {
-  begin(plan: Plan, start: Snapshot): void;
-  run(changes: Changes, from: number, to: number): void;
-  /** The window's first `delivered` steps have been run already. */
-  revise(plan: Plan, window: Window, delivered: number): void;
+interface Decoding {
+  /** On the directions that have only idled. */
+  watch: IdleWatch | undefined;
+  /** The input is what the first search has seen already. */
+  replaying: boolean;
 }
 
 /** Each generator pauses wherever output may have piled up. */
-export class Acquisition {
-  /** Set once decoding has begun. */
+export class LinkFollower {
+  readonly lanes: RunningLanes;
+  /** The latest plan, once decoding has begun. */
   plan: Plan | undefined;
-  /** Gone once nothing is left to decide. */
-  private window: Window | undefined;
+  private state: State = { name: 'searching' };
+  private readonly window: Window;
   private readonly given: Given;
+  private readonly search: FirstSearch;
+  private readonly recovery: Recovery;
+  private readonly spares: SpareSignals;
   private readonly backlog = new Backlog();
   private checkpoint: number;
-  private sentinel: Sentinel | undefined;
-  /** Steps of the window that the sentinel has seen, and that the consumer has. */
-  private watchedSteps = 0;
-  private delivered = 0;
-  /** What idle alone suggested, before decoding began. */
-  private idlePlan: Plan | undefined;
-  private failure: Failure | undefined;
-  private firstFault: InputError | undefined;
-  private failures = 0;
+  /** Steps of the window that have been looked at. */
+  private seen = 0;
+  /** New looks at lines that were idle. */
   private revisions = 0;
-  private sleepers: Sleepers | undefined;
+  /** Batches that may still hold signals which are no longer read. */
+  private unfiltered = 0;
+  /** Directions that did not decode. One may yet, so this is said at the end. */
+  private unreadable: Remark[] = [];
 
+  /** `filters`: the reader leaves out the signals that are not watched. */
   constructor(
     private readonly capture: Capture,
-    private readonly options: DecodeOptions,
-    private readonly consumer: Consumer,
+    options: DecodeOptions,
+    filters = true,
   ) {
-    this.given = resolveGiven(capture, options);
-    this.window = new Window(capture);
+    const settings = { given: (this.given = resolveGiven(capture, options)), options };
+    const window = (this.window = new Window(capture));
+    this.lanes = new RunningLanes(window);
+    this.search = new FirstSearch(window, settings);
+    this.recovery = new Recovery(window, this.lanes, settings);
+    this.spares = new SpareSignals(capture, () => (this.unfiltered = filters ? 2 : Infinity));
     // The more signals there are, the less of a window is the link.
-    this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(STRIDE / 4, 64 * capture.signals.length));
+    this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(RUN_UP / 2, 64 * capture.signals.length));
   }
 
+  /** Throws, after taking all before it, at an unreadable value of a signal in use. */
   *accept(changes: Changes): Generator<void, void> {
-    let from = 0;
-    while (this.window && from < changes.steps) {
-      from = this.window.fill(changes, from, this.checkpoint);
-      if (this.window.changes.weight >= this.checkpoint) yield* this.review('stride');
-    }
-    if (!this.window) this.consumer.run(changes, from, changes.steps);
+    yield* this.take(changes, false);
+    this.unfiltered = Math.max(0, this.unfiltered - 1);
   }
 
   *review(occasion: Occasion): Generator<void, void> {
+    const { state } = this;
+    if (state.name === 'searching') yield* this.lookForLink(state.idle, occasion);
+    else if (state.name === 'idle') yield* this.awaitTraffic(state.plan, state.watch, occasion);
+    else yield this.follow(state, occasion);
+    if (occasion === 'stalled' && this.plan) this.lanes.post({ type: 'stall' });
+  }
+
+  /** After the last review. */
+  end(remarks: Remark[], incomplete: boolean): void {
+    const unread = this.unreadable.filter(({ dir }) => !this.lanes.tracks[dir!]);
+    this.lanes.cut();
+    this.lanes.end([...unread, ...remarks], incomplete);
+  }
+
+  private *take(changes: Changes, replayed: boolean): Generator<void, void> {
     const { window } = this;
-    if (!window) return;
-    if (this.sentinel) {
-      const noticed = this.sentinel.notices(this.watchedSteps);
-      this.watchedSteps = window.changes.steps;
-      const mustBegin = !this.plan && (occasion === 'end' || this.backlog.bytes > LIMITS.backlogBytes);
-      if (!noticed) return yield* mustBegin ? this.begin(this.idlePlan!, window) : this.moveOn(window);
-      this.sentinel = undefined;
-      this.revisions++;
-      this.checkpoint = window.changes.weight + STRIDE;
-      if (occasion === 'stride') return;
+    let from = 0;
+    while (!this.plan && from < changes.steps) {
+      from = window.fill(changes, from, changes.steps, this.checkpoint);
+      if (window.changes.weight >= this.checkpoint) yield* this.review('stride');
     }
-
-    const full = window.changes.weight >= LIMITS.windowWeight;
-    const found = findLink(window, this.request());
-    if ('lanes' in found && (found.idle || this.isDecisive(found, full ? 'end' : occasion)))
-      yield* this.adopt(found, window, occasion);
-    else if ('lanes' in found || !this.plan) yield* this.keepLooking(found, window, occasion, full);
-    else yield* this.watch(this.plan, window);
-  }
-
-  private request(): Request {
-    const lanes = Object.entries(this.plan?.lanes ?? {}).filter(([, lane]) => lane.settled);
-    const fixed = Object.fromEntries(lanes.map(([dir, lane]) => [dir, lane.wiring]));
-    return {
-      given: this.given,
-      options: this.options,
-      fixed,
-      thorough: !this.plan && this.failures < THOROUGH_ATTEMPTS,
-    };
-  }
-
-  private isDecisive(plan: Plan, occasion: Occasion): boolean {
-    if (occasion === 'end' || this.plan) return occasion !== 'trickling';
-    if (occasion === 'stalled') return !plan.foreign || this.options.layer === 'symbols';
-    if (occasion === 'stride' && this.window!.changes.weight < AMPLE_WEIGHT && (!plan.obvious || plan.foreign))
-      return false;
-    if (plan.foreign) return this.options.layer === 'symbols';
-    const lanesKnown = Object.values(plan.lanes).every(({ settled, named }) => settled || named);
-    return plan.packets >= ENOUGH_PACKETS && lanesKnown && plan.conventions.countBias.source !== 'assumed';
-  }
-
-  private *keepLooking(
-    found: Plan | Failure,
-    window: Window,
-    occasion: Occasion,
-    full: boolean,
-  ): Generator<void, void> {
-    if (!('lanes' in found)) {
-      this.failures++;
-      if (found.insight > (this.failure?.insight ?? -1)) this.failure = found;
-      this.firstFault ??= window.changes.marks.find((mark) => !mark.gap)?.fault;
+    if (!this.plan) return;
+    for (const mark of [...changes.marks, undefined]) {
+      if (mark && (mark.step < from || !(mark.gap || this.lanes.uses(mark.signal)))) continue;
+      for (const to = mark?.step ?? changes.steps; from < to;) {
+        if (replayed || this.unfiltered > 0) from = window.fill(changes, from, to, this.checkpoint);
+        else from = window.fillWhole(changes, from, to, this.checkpoint);
+        window.changes.marks = [];
+        if (window.changes.weight >= this.checkpoint) yield* this.review('stride');
+      }
+      if (!mark) return;
+      yield* this.review('end');
+      if (!mark.gap) throw mark.fault;
+      this.lanes.cut();
+      [this.seen, this.checkpoint] = [0, STRIDE];
     }
-    if (occasion === 'stride' && !full) this.checkpoint = Math.min(LIMITS.windowWeight, 4 * this.checkpoint);
+  }
+
+  private *lookForLink(idle: Plan | undefined, occasion: Occasion): Generator<void, void> {
+    const { window, capture } = this;
+    const { weight } = window.changes;
+    const verdict = this.search.look(occasion);
+    if (verdict.is === 'sure' || (verdict.is === 'idle' && this.revisions >= LIMITS.revisions))
+      return yield* this.begin(verdict.plan, occasion);
+    if (occasion !== 'stride' && occasion !== 'end') return;
+    if (verdict.is === 'idle') {
+      this.narrow(verdict.plan);
+      this.state = { name: 'idle', plan: verdict.plan, watch: this.watchIdle(verdict.plan)! };
+      return this.skip(verdict.plan);
+    }
     // Among few signals, a short stretch with no link says as much as a long one.
-    const barren = !('lanes' in found) && !this.idlePlan && this.capture.signals.length <= FEW_SIGNALS;
-    if (barren && occasion === 'stride' && window.changes.weight >= AMPLE_WEIGHT) {
-      this.checkpoint = AMPLE_WEIGHT;
-      return this.retire(window, window.stepsBeforeLast(RUN_UP));
+    const barren = verdict.is === 'nothing' && !idle && capture.signals.length <= FEW_SIGNALS && weight >= AMPLE_WEIGHT;
+    if (occasion === 'stride' && !barren && weight < LIMITS.windowWeight) {
+      this.checkpoint = Math.min(LIMITS.windowWeight, 4 * this.checkpoint);
+    } else if (idle && Object.values(idle.lanes).every(({ named }) => named)) {
+      // Lines that idled cleanly and then turned to noise are a link with errors, if names vouch for them.
+      yield* this.begin(idle, occasion);
+    } else if (occasion === 'end') throw this.search.refusal();
+    else {
+      this.skip(idle, barren ? RUN_UP : LIMITS.windowWeight / 8);
+      this.checkpoint = barren ? AMPLE_WEIGHT : LIMITS.windowWeight;
     }
-    if (occasion !== 'end' && !full) return;
-    // Lines that idled cleanly and then turned to noise are a link with errors, if names vouch for them.
-    const { idlePlan } = this;
-    if (idlePlan && Object.values(idlePlan.lanes).every(({ named }) => named))
-      return yield* this.begin(idlePlan, window);
-    if (occasion === 'end') {
-      // With so few columns, the one that could not be read was surely needed.
-      if (this.firstFault && this.capture.signals.length <= 4) throw this.firstFault;
-      throw new InputError(this.failure!.message + (this.firstFault ? `\n  also: ${this.firstFault.message}` : ''));
-    }
-    this.retire(window, window.stepsBeforeLast(LIMITS.windowWeight / 8));
   }
 
-  private *adopt(found: Plan, window: Window, occasion: Occasion): Generator<void, void> {
-    if (this.plan) {
-      const lanes = { ...this.plan.lanes };
-      for (const dir of DIRECTIONS) if (!lanes[dir]?.settled && found.lanes[dir]) lanes[dir] = found.lanes[dir];
-      this.plan = { ...found, lanes };
-      this.consumer.revise(this.plan, window, this.delivered);
-      return yield* this.watch(this.plan, window);
-    }
-    if (!found.idle || occasion === 'end' || this.revisions >= LIMITS.revisions)
-      return yield* this.begin(found, window);
-    if (occasion !== 'stride') return;
-    this.idlePlan = found;
-    yield* this.watch(found, window);
+  private *awaitTraffic(plan: Plan, watch: IdleWatch, occasion: Occasion): Generator<void, void> {
+    if (this.hears(watch, plan.lanes)) {
+      this.state = { name: 'searching', idle: plan };
+      this.checkpoint = this.window.changes.weight + RUN_UP;
+      if (occasion !== 'stride') yield* this.review(occasion);
+    } else if (occasion === 'end' || this.backlog.bytes > LIMITS.backlogBytes) yield* this.begin(plan, occasion);
+    else if (occasion === 'stride') this.skip(plan);
   }
 
-  private *begin(plan: Plan, window: Window): Generator<void, void> {
-    this.plan = plan;
-    this.revisions = 0;
-    this.consumer.begin(plan, this.backlog.start ?? window.start);
-    for (const changes of this.backlog.replay()) yield this.consumer.run(changes, 0, changes.steps);
-    yield* this.watch(plan, window);
-  }
-
-  /** Posts a sentinel on whatever is unsettled, and stops reading the signals that no longer matter. */
-  private *watch(plan: Plan, window: Window): Generator<void, void> {
-    const lanes = this.revisions < LIMITS.revisions ? Object.values(plan.lanes) : [];
-    const unsettled = lanes.filter(({ settled }) => !settled).map(({ wiring }) => wiring);
-    const missing =
-      lanes.length === 1 && DIRECTIONS.some((dir) => !plan.lanes[dir] && this.given[dir]?.lines.length !== 0);
-    const sleepers = missing ? (this.sleepers ??= new Sleepers(window)) : undefined;
-    const watching = unsettled.length > 0 || sleepers?.any;
-
-    const used = new Set(Object.values(plan.lanes).flatMap(({ wiring }) => signalsOf(wiring)));
-    const { signals, watched } = this.capture;
-    for (const [signal, { bookkeeping }] of signals.entries()) {
-      const mayMatter =
-        plan.relevant.has(signal) || sleepers?.has(signal) || (!this.plan && signals.length <= FEW_SIGNALS);
-      if (!used.has(signal) && !bookkeeping && !(watching && mayMatter)) watched[signal] = 0;
-    }
-    this.sentinel = watching
-      ? new Sentinel(unsettled.length > 0 ? [...unsettled, ...plan.spares] : [], sleepers, window)
-      : undefined;
-    this.watchedSteps = window.changes.steps;
-    yield* this.moveOn(window);
-    if (!watching) this.window = undefined;
-  }
-
-  /** Passes on all that the window holds, and keeps only a run-up. */
-  private *moveOn(window: Window): Generator<void, void> {
-    const { changes } = window;
-    while (this.plan && this.delivered < changes.steps) {
-      const from = this.delivered;
-      this.delivered = Math.min(changes.steps, from + DELIVERY_STEPS);
-      yield this.consumer.run(changes, from, this.delivered);
-    }
-    this.retire(window, window.stepsBeforeLast(RUN_UP));
-    this.checkpoint = changes.weight + STRIDE;
-  }
-
-  private retire(window: Window, steps: number): void {
-    const { idlePlan } = this;
-    if (idlePlan && !this.plan && steps > 0 && this.backlog.bytes <= 2 * LIMITS.backlogBytes) {
-      const wanted = new Uint8Array(this.capture.signals.length);
-      for (const signal of idlePlan.relevant) wanted[signal] = 1;
-      this.backlog.store(window, steps, wanted);
-    }
+  /** Moves on before decoding has begun. Idle goes to the backlog, and anything else is only counted. */
+  private skip(idle: Plan | undefined, kept = RUN_UP): void {
+    const { window, backlog } = this;
+    const steps = window.stepsBeforeLast(kept);
+    if (!idle || backlog.bytes > 2 * LIMITS.backlogBytes) this.search.dropped.take(window.changes, steps);
+    else if (steps > 0) backlog.store(window, steps, idle.relevant);
     window.drop(steps);
-    this.watchedSteps = Math.max(0, this.watchedSteps - steps);
-    this.delivered = Math.max(0, this.delivered - steps);
+    this.seen = window.changes.steps;
+    this.checkpoint = window.changes.weight + STRIDE / 4;
+  }
+
+  /** Starts the lanes, and puts the backlog and the window through them like any later input. */
+  private *begin(plan: Plan, occasion: Occasion): Generator<void, void> {
+    const { window, lanes } = this;
+    this.narrow(plan);
+    const gathered = window.restart(this.backlog.start);
+    this.unreadable = plan.remarks.filter(({ code }) => code === 'direction-unreadable');
+    lanes.begin((this.plan = { ...plan, remarks: plan.remarks.filter((remark) => !this.unreadable.includes(remark)) }));
+    for (const [dir, track] of lanes.entries) {
+      track.unread = this.search.dropped.of(track.plan.wiring.lines);
+      track.idled = track.plan.wiring.lines.some(({ signal }) => this.search.dropped.idled.has(signal));
+      for (const { code, signals } of plan.remarks.filter((it) => it.dir === dir))
+        track.faults.add(`${code} ${signals?.join()}`);
+    }
+    this.state = { name: 'locked', watch: undefined, replaying: true };
+    [this.seen, this.revisions, this.checkpoint] = [0, 0, STRIDE];
+
+    for (const changes of this.backlog.replay()) yield* this.take(changes, true);
+    yield* this.take(gathered, true);
+    // All that the first search saw has gone by, so from here on, traffic is news.
+    this.follow(this.state, 'stride');
+    this.state = { ...this.state, watch: this.watchIdle(this.plan), replaying: false };
+    if (occasion !== 'stride') yield* this.review(occasion);
+  }
+
+  private follow(state: Extract<State, { name: 'locked' | 'lost' }>, occasion: Occasion): void {
+    const { window, lanes, recovery } = this;
+    const from = this.seen;
+    lanes.advance();
+    const spoken =
+      (!state.replaying && this.hears(state.watch, lanes.tracks)) || (state.name === 'lost' && state.spoken);
+    this.seen = window.changes.steps;
+    const troubled = lanes.entries.some(([, track]) => track.firstTrouble() !== undefined);
+    const isLost = (): boolean => lanes.entries.some(([, track]) => track.lastingLoss(troubled) !== undefined);
+    let { watch } = state;
+    let lost = spoken || isLost();
+    if (lost && (occasion === 'trickling' || (occasion === 'stride' && state.name === 'locked'))) {
+      this.state = { ...state, name: 'lost', spoken };
+      if (occasion === 'stride') this.checkpoint = window.changes.weight + AMPLE_WEIGHT / 2;
+      return;
+    }
+    if (lost) {
+      const found = spoken ? recovery.reconsider() : undefined;
+      lost = lanes.entries.map(([dir, track]) => recovery.regain(dir, track)).includes(false);
+      this.unreadable = [...this.unreadable, ...(found?.remarks ?? [])]
+        .filter(({ code }) => code === 'direction-unreadable')
+        .slice(0, 1);
+      this.spares.keep(lanes.known.flatMap(signalsOf));
+      if (found && lanes.entries.length === 2) this.narrow(found);
+      this.plan = { ...this.plan!, lanes: Object.fromEntries(lanes.entries.map(([dir, track]) => [dir, track.plan])) };
+      watch = this.watchIdle({ ...this.plan, spares: found?.spares ?? this.plan.spares });
+    } else if (!troubled && !watch && !this.isMissing(lanes.tracks) && !state.replaying)
+      this.spares.dropBusy(window.changes, from);
+    this.state = lost
+      ? { ...state, name: 'lost', spoken: false, watch }
+      : { name: 'locked', watch, replaying: state.replaying };
+
+    if (occasion === 'end') return;
+    if (occasion !== 'stride') return lanes.release(() => Infinity);
+    const steps = window.stepsBeforeLast(RUN_UP);
+    const kept = window.changes.times[steps];
+    lanes.release((track) =>
+      lost ? kept : Math.max(kept, track.timeBeforeLast(troubled ? HELD_IN_TROUBLE : HELD_SYMBOLS)),
+    );
+    lanes.slide(steps);
+    this.seen -= steps;
+    this.checkpoint = window.changes.weight + STRIDE;
+  }
+
+  private isMissing(lanes: Partial<Record<string, unknown>>): boolean {
+    return DIRECTIONS.some((dir) => !lanes[dir] && this.given[dir]?.lines.length !== 0);
+  }
+
+  /** Whether there is news, since the last look, of a direction that was idle or missing. */
+  private hears(watch: IdleWatch | undefined, lanes: Partial<Record<string, unknown>>): boolean {
+    const { seen, window } = this;
+    this.seen = window.changes.steps;
+    const woken = this.isMissing(lanes) && this.revisions < LIMITS.revisions && this.spares.wakes(window.changes, seen);
+    const heard = (watch?.hears(seen) ?? false) || woken;
+    if (heard) this.revisions++;
+    return heard;
+  }
+
+  private watchIdle({ lanes, spares }: Plan): IdleWatch | undefined {
+    const unsettled = Object.values(lanes).flatMap(({ settled, wiring }) => (settled ? [] : wiring));
+    return unsettled.length > 0 && this.revisions < LIMITS.revisions
+      ? new IdleWatch([...unsettled, ...spares], this.window)
+      : undefined;
+  }
+
+  private narrow(plan: Plan): void {
+    this.spares.keep(plan.relevant);
+    this.spares.narrow(this.window.changes, this.isMissing(plan.lanes));
   }
 }

@@ -10,6 +10,8 @@ import { type Search, SPARSEST } from './search.js';
 const MOST_LINES = 32;
 /** Samples of idle pattern that noise does not give by chance. */
 const UNMISTAKABLE_IDLE = 40;
+/** More than the start of a link that comes up just as the window ends. */
+const LASTING_IDLE = 160;
 /** With no idle to sift by: the strobes tried, the probes per order, and the most lines searched for a wide link. */
 const BLIND = { strobes: 4, probes: 2, linesForWideLinks: 18 };
 const ROUNDS = 4;
@@ -24,8 +26,10 @@ export function searchLines(search: Search, enough: () => boolean, byIdlePattern
     for (let round = 0, before = -1; round < ROUNDS && search.budget.trials > 0; round++) {
       const lively = freeLines(search, strobe).filter((line) => sampled.couldCarry(line, SPARSEST));
       const candidates = lively.map((line) => sampled.get(line));
-      for (const { line, idleLength } of candidates)
+      for (const { line, idleLength } of candidates) {
         if (idleLength >= UNMISTAKABLE_IDLE) search.idleLike.set(lineKey(line), line);
+        if (idleLength >= LASTING_IDLE) search.idling.add(line.signal);
+      }
       const lines = candidates
         .filter(({ idleWidths, busy }) => (byIdlePattern ? idleWidths : busy) > 0)
         .slice(0, MOST_LINES);

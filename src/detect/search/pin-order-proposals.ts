@@ -77,9 +77,14 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
         if (pin.busy < quietest.busy) quietest = pin;
       }
       budget.trials--;
-      if (busiest.busy > PLAINLY_BUSY + 8 * quietest.busy || (busiest.busy === 0 && idleOrders >= 4)) return;
+      if (
+        (busiest.busy > PLAINLY_BUSY + 8 * quietest.busy && !quietest.sticks) ||
+        (busiest.busy === 0 && idleOrders >= 4)
+      )
+        return;
       // Many a wrong order turns idle into other valid words, so idle counts only if it reads as idle.
-      const idles = busiest.idleWidths === 0 ? 0 : probe(pins, busiest.idleAt, 'idle');
+      let idles = busiest.idleWidths === 0 ? 0 : probe(pins, busiest.idleAt, 'idle');
+      for (const place of busiest.otherIdles) idles ||= probe(pins, place, 'idle');
       if (idles === 0 && (scope.byIdlePattern || (busiest.busy === 0 && busiest.idleWidths !== 0))) return;
       const places = busiest.busy > 0 ? busiest.probes : [busiest.idleAt];
       let passedAsA = 0;

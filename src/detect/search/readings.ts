@@ -34,6 +34,8 @@ export class Readings {
   constructor(
     private readonly window: Window,
     private readonly strobes: Strobes,
+    /** The quick probes that have been made so far. */
+    private readonly probes: () => number,
   ) {}
 
   choices(): Choice[] {
@@ -70,7 +72,8 @@ export class Readings {
   private read(wiring: Wiring, provenance: Provenance): Reading | undefined {
     const key = wiringKey(wiring);
     if (!this.tried.has(key) && this.tried.size < MOST_READINGS) {
-      const reading = new Reading(wiring, provenance, this.rankOf(wiring, provenance), this.window);
+      const guesses = 1 + this.tried.size + this.probes();
+      const reading = new Reading(wiring, provenance, this.rankOf(wiring, provenance), this.window, guesses);
       this.tried.set(key, reading);
       this.all.push(reading);
     }

@@ -23,6 +23,8 @@ export class Search {
   readonly budget = { trials: LIMITS.pinOrderTrials as number };
   /** Lines that at some time look like a pin of an idle link. */
   readonly idleLike = new Map<number, Line>();
+  /** The signals of those that do so for long. */
+  readonly idling = new Set<number>();
   private readonly sampled = new Map<Strobe, SampledLines>();
   private pinStrobeList: Strobe[] | undefined;
   private groupList: Group[] | undefined;
@@ -35,7 +37,7 @@ export class Search {
     readonly taken: Set<number>,
   ) {
     this.strobes = new Strobes(survey, given, options.edge);
-    this.readings = new Readings(survey.window, this.strobes);
+    this.readings = new Readings(survey.window, this.strobes, () => LIMITS.pinOrderTrials - this.budget.trials);
   }
 
   get groups(): Group[] {

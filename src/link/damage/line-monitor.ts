@@ -4,7 +4,7 @@ import { codeText, valueName } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { type DiagnosticRecord, finding, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
-import { plural } from '../../units.js';
+import { formatDuration, plural } from '../../units.js';
 import { event, type Reporter } from '../reporter.js';
 
 /** Good symbols that end a run. Noise gives so many in a row less than once in a billion. */
@@ -21,15 +21,36 @@ interface Run {
   faults: number;
   badSymbols: number;
   lastIndex: number;
+  lastTime: number | null;
+  /** Bad symbols that differ from the one before, as those of lines held still do not. */
+  moving: number;
   /** The flags that every bad symbol has. */
   common: number;
+}
+
+export interface MonitorHost {
+  /** The slot of a packet that began only just now, as noise can make one seem to. */
+  readonly youngPacket: Slot | undefined;
+  /** `isolated`: it was a few faults, as flipped bits give. */
+  runEnded(isolated: boolean): void;
 }
 
 export class LineMonitor {
   private run: Run | undefined;
   private lockLost = false;
 
-  constructor(private readonly reporter: Reporter) {}
+  private lastBad = 0;
+  private repeats = 0;
+
+  constructor(
+    private readonly reporter: Reporter,
+    private readonly host: MonitorHost,
+  ) {}
+
+  /** The lines are held at one level. */
+  get still(): boolean {
+    return this.lockLost && this.repeats >= QUIET;
+  }
 
   /** While true, every symbol must be passed to `take`. */
   get watching(): boolean {
@@ -57,11 +78,24 @@ export class LineMonitor {
     const { run } = this;
     if (!run) return;
     this.run = undefined;
+    this.reporter.clearSuspects();
+    this.host.runEnded(!this.lockLost);
     if (this.lockLost) {
       for (const slot of run.slots) slot.records = slot.records.filter(({ type }) => type === 'event');
       run.slots[0].records.unshift({ ...summarise(run, realigned), count: run.badSymbols });
+      if (run.moving > LONGEST_SLIP)
+        run.slots[0].records.push(
+          undecodedSpan(run.place, run.lastTime, `${run.lastIndex - run.place.index + 1} symbols`),
+        );
     }
     for (const slot of run.slots) slot.close();
+  }
+
+  /** The direction is read another way from here, so the lock is new whatever came before. */
+  breakOff(): void {
+    if (this.run) this.loseLock(this.run);
+    this.endRun();
+    if (this.lockLost) this.regainLock('locked again, with other settings');
   }
 
   /** A new start, with no event for it. */
@@ -85,16 +119,35 @@ export class LineMonitor {
     run.last.count = (run.last.count ?? 0) + 1;
     run.badSymbols++;
     run.lastIndex = reporter.index;
+    run.lastTime = reporter.toNs(reporter.ticks);
+    const word = symbol & (S.CODE_MASK | S.UNKNOWN_LEVEL);
+    const held = word === 0 || word >= S.CODE_MASK || word === this.lastBad;
+    this.repeats = held ? this.repeats + 1 : 0;
+    this.lastBad = word;
+    if (!held) run.moving++;
     run.common &= symbol;
     if (S.isFault(symbol) && ++run.faults >= CROWD) this.loseLock(run);
   }
 
   private startRun(last: DiagnosticRecord): Run {
-    return { place: this.reporter.place, slots: [], last, faults: 0, badSymbols: 0, lastIndex: 0, common: -1 };
+    return {
+      place: this.reporter.place,
+      slots: [],
+      last,
+      faults: 0,
+      badSymbols: 0,
+      lastIndex: 0,
+      lastTime: null,
+      moving: 0,
+      common: -1,
+    };
   }
 
   private addSlot(run: Run): Slot {
+    const young = run.slots.length === 0 ? this.host.youngPacket : undefined;
+    if (young) this.reporter.suspectFrom(young);
     const slot = this.reporter.reserve(() => this.endRun());
+    if (run.slots.length === 0 && !young) this.reporter.suspectFrom(slot);
     run.slots.push(slot);
     return slot;
   }
@@ -102,7 +155,7 @@ export class LineMonitor {
   private loseLock(run: Run): void {
     if (this.lockLost) return;
     this.lockLost = true;
-    this.reporter.doubtLink(run.slots[0]);
+    this.reporter.doubtLink();
     run.slots[0].records.push(event('lock-lost', run.place, 'the words no longer fit the code'));
   }
 
@@ -134,4 +187,16 @@ function summarise({ place, badSymbols, lastIndex, common }: Run, realigned: boo
   }
   const kind = common & S.WRONG_DISPARITY ? ', all valid but for their disparity' : '';
   return finding('corrupt-run', place, `${badSymbols} bad symbols in a run of ${span}${kind}`);
+}
+
+/** `length` says how long it is where there are no times. */
+export function undecodedSpan(place: Place, endTime: number | null, length = 'a while'): DiagnosticRecord {
+  const when =
+    place.time === null || endTime === null
+      ? `for ${length}`
+      : `from ${formatDuration(place.time)} to ${formatDuration(endTime)}`;
+  return {
+    ...finding('undecoded-span', place, `${when} the ${place.dir} lines were active, and nothing was decoded`),
+    endTime,
+  };
 }

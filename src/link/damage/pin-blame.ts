@@ -1,14 +1,16 @@
-/** Tells whether the errors of a pin capture concentrate on one pin. */
-import { range } from '../../arrays.js';
-import { encode, NOT_A_CODE, ONES, VALUE_IN_COLUMN } from '../../linecode/code-table.js';
+/** Tells whether the errors of a pin capture concentrate on one pin, by more than chance would give. */
+import { best, range, sum } from '../../arrays.js';
+import { encode, ONES } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { carriesWords, WORD_BITS, type Wiring } from '../../wire/wiring.js';
-import { IDLE } from '../ordered-sets.js';
+import { carriesWords, lineKey, type Wiring, WORD_BITS } from '../../wire/wiring.js';
+import type { Diagnosis } from './repair.js';
 
 const FEWEST_ERRORS = 6;
-/** A bad pin explains nearly every error; chance lets each other pin explain about half. */
-const GUILTY_SHARE = 0.85;
-const INNOCENT_SHARE = 0.8;
+/** The share of the errors that a weak pin is taken to cause. */
+const GUILTY_SHARE = 0.95;
+/** How much likelier the errors must be with one weak pin, whichever it is, than with even noise. */
+const ODDS = 1000;
+const NEARLY_AS_LIKELY = 0.5;
 
 export interface WeakPin {
   pin: number;
@@ -19,43 +21,53 @@ export interface WeakPin {
 export class PinBlame {
   private errors = 0;
   private readonly explained: number[];
+  /** For each pin: the logarithm of how much better it explains the errors than even noise does. */
+  private readonly evidence: number[];
+  /** For each fault of the open run: on each pin, the flipped bits that would explain it. */
+  private pending: number[][] = [];
 
-  constructor(private readonly wiring: Wiring) {
+  constructor(readonly wiring: Wiring) {
     this.explained = wiring.lines.map(() => 0);
+    this.evidence = wiring.lines.map(() => 0);
   }
 
-  /** Counts the pins on which one flipped bit would explain this fault. */
-  take(symbol: number, amidIdle: boolean): void {
-    const { wiring } = this;
-    const pins = wiring.striping === 'symbol' ? 1 << S.pinOf(symbol) : this.suspects(symbol, amidIdle);
-    if (pins === 0) return;
-    this.errors++;
-    for (const pin of this.explained.keys()) this.explained[pin] += (pins >> pin) & 1;
+  isOf({ lines }: Wiring): boolean {
+    return lines.map(lineKey).join() === this.wiring.lines.map(lineKey).join();
+  }
+
+  /** `patches`: the repairs that the grammar allows for a fault near the front of the queue, likeliest first. */
+  take({ symbols, start }: S.SymbolQueue, patches: Diagnosis['patches']): void {
+    const { bitOrder, striping } = this.wiring;
+    const flips = this.explained.map(() => 0);
+    for (const { offset, value, cost } of patches) {
+      const symbol = symbols[start + offset];
+      const flipped = value < 0 ? 0 : (symbol & S.CODE_MASK) ^ encode(value, symbol & S.AFTER_POSITIVE ? 1 : 0);
+      if (ONES[flipped] !== 1 || cost > patches[0].cost + NEARLY_AS_LIKELY) continue;
+      const bit = Math.log2(flipped);
+      const sent = striping === 'symbol' ? 0 : bitOrder === 'a-first' ? WORD_BITS - 1 - bit : bit;
+      flips[(S.pinOf(symbol) + sent) % flips.length]++;
+    }
+    if (sum(flips) > 0) this.pending.push(flips);
+  }
+
+  /** A run of errors has ended. Those of a slip or a burst say nothing about any pin. */
+  settle(isolated: boolean): void {
+    for (const flips of isolated ? this.pending : []) {
+      this.errors++;
+      flips.forEach((count, pin) => {
+        this.explained[pin] += Number(count > 0);
+        this.evidence[pin] += Math.log(1 - GUILTY_SHARE + (GUILTY_SHARE * flips.length * count) / sum(flips));
+      });
+    }
+    this.pending = [];
   }
 
   verdict(): WeakPin | undefined {
-    const { errors, explained } = this;
+    const { errors, explained, evidence } = this;
     if (errors < FEWEST_ERRORS || explained.length < 2 || carriesWords(this.wiring)) return undefined;
-    const [pin, second] = range(explained.length).sort((a, b) => explained[b] - explained[a]);
-    const clear = explained[pin] >= GUILTY_SHARE * errors && explained[second] <= INNOCENT_SHARE * explained[pin];
-    return clear && explained[pin] - explained[second] >= 4 ? { pin, explained: explained[pin], errors } : undefined;
-  }
-
-  private suspects(symbol: number, amidIdle: boolean): number {
-    const code = symbol & S.CODE_MASK;
-    const disparity = symbol & S.AFTER_POSITIVE ? 1 : 0;
-    const fromIdle = code ^ encode(IDLE, disparity);
-    const wasIdle = amidIdle && ONES[fromIdle] === 1;
-    // A disparity error does not say which word was hit.
-    if (symbol & S.UNKNOWN_LEVEL || (!wasIdle && !(symbol & S.INVALID))) return 0;
-    let pins = 0;
-    for (let bit = 0; bit < WORD_BITS; bit++) {
-      const repairs = wasIdle
-        ? fromIdle === 1 << bit
-        : VALUE_IN_COLUMN[(disparity << 10) | (code ^ (1 << bit))] !== NOT_A_CODE;
-      const sent = this.wiring.bitOrder === 'a-first' ? WORD_BITS - 1 - bit : bit;
-      if (repairs) pins |= 1 << ((S.pinOf(symbol) + sent) % this.explained.length);
-    }
-    return pins;
+    const pin = best(range(explained.length), (it) => evidence[it]);
+    const rival = Math.max(...evidence.filter((_, it) => it !== pin));
+    const clear = evidence[pin] >= Math.log(ODDS * explained.length) && evidence[pin] - rival >= Math.log(ODDS);
+    return clear && explained[pin] >= 0.8 * errors ? { pin, explained: explained[pin], errors } : undefined;
   }
 }

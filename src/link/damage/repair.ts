@@ -43,7 +43,7 @@ export interface Diagnosis {
   /** The offset of the bad symbol. */
   fault: number;
   /** Likeliest first. Empty where nothing simple explains the damage. */
-  patches: Patch[];
+  patches: (Patch & { cost: number })[];
 }
 
 /** The front of the queue is the first symbol that a fault has flagged. */

@@ -3,7 +3,6 @@ import { severityOfWait } from '../../findings.js';
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import type { Conventions } from '../../options.js';
-import type { Place } from '../../records.js';
 import type { Patch } from '../damage/repair.js';
 import { END, IDLE, MASK, spell } from '../ordered-sets.js';
 import type { Reporter } from '../reporter.js';
@@ -31,6 +30,9 @@ export class Assembler {
   private rivals: Reading[] = [];
   /** No /I/ or /T/ has been seen since the start or since damage, so a data byte may not be a command. */
   private adrift = true;
+  /** By channel: no packet has ended on it since the capture began or resumed. */
+  private readonly unopened = [true, true];
+  beganBusy = false;
 
   constructor(
     nibbleOrder: Conventions['nibbleOrder'],
@@ -57,8 +59,8 @@ export class Assembler {
     return this.drafts[RETURN_CHANNEL] !== undefined;
   }
 
-  get activePlace(): Place | undefined {
-    return this.framer.active && this.drafts[this.framer.active.channel]?.place;
+  get activeDraft(): Draft | undefined {
+    return this.framer.active && this.drafts[this.framer.active.channel];
   }
 
   /** The value that the likeliest reading gives this symbol. */
@@ -113,7 +115,7 @@ export class Assembler {
 
   /** The packet in progress is drowned in noise. */
   markNoise(): void {
-    const draft = this.framer.active && this.drafts[this.framer.active.channel];
+    const draft = this.activeDraft;
     if (draft?.frame.origin === 'damage') draft.noise = true;
   }
 
@@ -143,6 +145,18 @@ export class Assembler {
     this.framer.origins.fill('certain');
   }
 
+  /** This channel has been stopped since before the capture, so however long it was idle, a packet may be paused on it. */
+  doubtOpening(channel: number): void {
+    if (this.unopened[channel]) this.framer.origins[channel] = 'capture-start';
+  }
+
+  /** No pause is this long, so nothing is left from before the capture. */
+  trustOpening(): void {
+    const { origins } = this.framer;
+    if (!this.adrift)
+      origins.forEach((origin, channel) => origin === 'capture-start' && (origins[channel] = 'certain'));
+  }
+
   /** A command came that does not resume this packet. */
   abandon(frame: Frame, command: number): void {
     const message = `no /T/ before the next packet (command ${spell(command)}) at symbol ${this.reporter.index}`;
@@ -169,6 +183,7 @@ export class Assembler {
     this.framer.awaiting = 0;
     this.framer.origins.fill(next);
     this.adrift = next !== 'certain';
+    this.unopened.fill(next === 'capture-start');
     this.judge.addresses.forget();
   }
 
@@ -177,6 +192,7 @@ export class Assembler {
     const slot = this.reporter.reserve(() => this.giveUp(frame));
     const draft = (this.drafts[frame.channel] = new Draft(frame, this.reporter.place, slot));
     draft.adrift = this.adrift;
+    draft.opening = this.beganBusy && frame.origin === 'capture-start';
   }
 
   private giveUp(frame: Frame): void {
@@ -236,6 +252,7 @@ export class Assembler {
     const { framer, reporter } = this;
     const draft = this.drafts[frame.channel]!;
     this.drafts[frame.channel] = undefined;
+    this.unopened[frame.channel] &&= draft.adrift;
     framer.remove(frame);
     if (this.adrift && ending === 'terminated') framer.origins[frame.channel] = framer.origins[1 - frame.channel];
     if (

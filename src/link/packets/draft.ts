@@ -15,6 +15,8 @@ export class Draft {
   roleContested = false;
   /** Its first symbol was not seen to follow /I/ or /T/, so it may be no command. It ends at the next of those. */
   adrift = false;
+  /** It is the first on its channel in a capture that opens in traffic. */
+  opening = false;
   /** It is probably noise, and is shown only if it ends like a packet. */
   noise = false;
   /** One bit for each address byte that may be wrong. */

@@ -37,6 +37,8 @@ export class PacketJudge {
     const trusted = ending === 'terminated' && !draft.damaged && !draft.contested && !draft.adrift;
     if (trusted && frame.origin !== 'damage') grammar.learnFrom(frame);
     const whole = ending === 'terminated' && frame.isWellFormed(grammar.bias);
+    // The end of a paused burst passes for a whole one if its first byte happens to be the right count.
+    const mayBeTail = whole && draft.opening && frame.type!.counted && frame.type!.payload;
     const packet: Packet = {
       dir: place.dir,
       time: place.time,
@@ -46,6 +48,7 @@ export class PacketJudge {
       kind: 'unknown',
       role: 'none',
       optional: false,
+      mayBeTail,
       status: draft.damaged ? 'damaged' : !trusted || frame.origin === 'damage' ? 'uncertain' : 'ok',
       address: null,
       addressUncertain: false,
@@ -59,6 +62,12 @@ export class PacketJudge {
       symbols: frame.length + (ending === 'terminated' ? 2 : 1),
       pauses: frame.pauses,
     };
+    // A response is vouched for by its read.
+    if (mayBeTail && packet.status === 'ok' && frame.type!.role === 'none') {
+      packet.status = 'uncertain';
+      packet.note = 'may be the end of a packet that began before the capture';
+      draft.addressDoubt |= frame.mask;
+    }
     if (whole) this.read(draft, packet);
     else this.readMalformed(draft, ending, packet);
     if (draft.kindContested) {

@@ -11,6 +11,8 @@ export interface Packet extends Place {
   role: Role;
   /** Under some reading of nearby damage it has no such role. */
   optional: boolean;
+  /** It is well formed, but so could be the end of a packet that was paused when the capture began. */
+  mayBeTail: boolean;
   status: Exclude<Status, 'unanswered'>;
   address: string | null;
   addressUncertain: boolean;
@@ -43,9 +45,16 @@ export interface Progress {
   readonly idleFor: number;
   /** Of its latest symbol. */
   readonly time: number | null;
+  /** Idle symbols so far, and symbols since the capture began or resumed. */
+  readonly idles: number;
+  readonly sinceOpening: number;
   /** It had traffic right at the start of the capture, so there was probably more before. */
   readonly beganBusy: boolean;
+  /** It opened with more idle than a pause on this link would explain. */
+  readonly beganAtRest: boolean;
   readonly responding: boolean;
+  /** Its symbols cannot be read just now. */
+  readonly noisy: boolean;
   /** It has told the other direction to stop. */
   readonly stopping: boolean;
 }

@@ -19,10 +19,11 @@ function culpritAt({ dir, time, index }: Place, what: string, remark = ''): Culp
 }
 
 export function findCulprit(
-  { latest, latestBad, activePlace }: Assembler,
+  { latest, latestBad, activeDraft }: Assembler,
   lastFault: Place | undefined,
   now: number,
 ): Culprit | undefined {
+  const activePlace = activeDraft?.place;
   const recent = <T extends Place>(place?: T): T | undefined =>
     place && now - place.index <= REACH ? place : undefined;
   const [fault, bad, last] = [recent(lastFault), recent(latestBad), recent(latest)];

@@ -22,6 +22,8 @@ export interface SignallingHost {
   readonly faulty: boolean;
   /** What the other direction has lately sent that an /E/ could be about. */
   culprit(): Culprit | undefined;
+  /** A /C/ has come with no /P/ before it. */
+  releasesEarlierStop(channel: number): void;
   /** Ends all that was under way before an initialisation. */
   initialise(): void;
 }
@@ -68,7 +70,11 @@ export class Signalling {
     if (!sure || !pending.sure) this.flow.doubt();
     else if (value === FLOW_ON || value === FLOW_OFF) {
       if (!host.noisy) {
-        slot.records.push(this.flow.take(value === FLOW_ON, byte, host.nibbleOrder, place));
+        const { stalls } = this.flow;
+        const wasStopping = this.flow.stopping;
+        const record = this.flow.take(value === FLOW_ON, byte, host.nibbleOrder, place);
+        slot.records.push(record);
+        if (!wasStopping && this.flow.stalls === stalls) host.releasesEarlierStop(Number(record.channel === 'return'));
         this.reporter.confirm();
       }
     } else {

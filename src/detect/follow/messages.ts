@@ -1,0 +1,41 @@
+/** What the front half of the pipeline tells the back half. It is plain data, so the halves can run on two threads. */
+import type { Excerpt } from '../../capture/capture.js';
+import type { Remark } from '../../findings.js';
+import type { ByDirection } from '../../records.js';
+import type { RateSpan } from '../../wire/rate-meter.js';
+import type { LanePlan, Plan } from '../decide/plan.js';
+
+export type Note =
+  /** The direction is read another way from here. `seamless`: its symbols run on with none lost. */
+  | { type: 'stretch'; capture: Excerpt; lane: LanePlan; seamless: boolean }
+  | { type: 'fault'; remark: Remark }
+  /** Its lines were active between these times, with no symbol. `excusable`: a negotiation would look the same. */
+  | { type: 'unread'; from: number; to: number; excusable: boolean };
+
+export interface Delivery {
+  symbols: Int32Array;
+  /** In ticks. */
+  times: Float64Array;
+  /** No later symbol starts before this. Infinity where none follows before a gap or the end. */
+  horizon: number;
+  /** For each symbol that is flagged NOTED, in order. */
+  notes: Note[][];
+}
+
+/** A time for which a direction had one wiring and one clock rate. */
+export interface Stretch extends RateSpan {
+  lane: LanePlan;
+}
+
+export type Message =
+  /** The header has been read. This comes alone, before the link is looked for. */
+  | { type: 'open'; signals: number }
+  | { type: 'begin'; capture: Excerpt; plan: Plan }
+  | { type: 'symbols'; deliveries: ByDirection<Delivery> }
+  /** `notes`: those that no symbol follows. */
+  | { type: 'gap'; notes: ByDirection<Note[]> }
+  /** A live input has stalled, and all that has come has been delivered. */
+  | { type: 'stall' }
+  /** Traffic has shown what idle could not. */
+  | { type: 'revise'; conventions: Plan['conventions']; remarks: Remark[] }
+  | { type: 'end'; stretches: ByDirection<Stretch[]>; remarks: Remark[]; incomplete: boolean };

@@ -1,0 +1,97 @@
+/** What is done when the link's symbols go wrong: each step looks at the window again, and may replace a lane. */
+import type { Remark } from '../../findings.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../records.js';
+import { sharesLines, wiringKey } from '../../wire/wiring.js';
+import { faultAmong } from '../decide/faulty-pins.js';
+import { findFirstLink, type Request } from '../decide/find-link.js';
+import type { LanePlan, Plan } from '../decide/plan.js';
+import { SampledLines } from '../evidence/sampled-lines.js';
+import { Survey } from '../evidence/survey.js';
+import type { Window } from '../evidence/window.js';
+import type { RunningLanes } from './running-lanes.js';
+import type { Track } from './track.js';
+
+/** Searches for one direction in one window. */
+const MOST_SEARCHES = 8;
+
+export class Recovery {
+  constructor(
+    private readonly window: Window,
+    private readonly lanes: RunningLanes,
+    private readonly settings: Pick<Request, 'given' | 'options'>,
+  ) {}
+
+  /** A direction that was idle or missing has spoken. Returns the new plan, if there is one. */
+  reconsider(): Plan | undefined {
+    const { lanes } = this;
+    const settled = lanes.entries.filter(([, { plan }]) => plan.settled);
+    const fixed = Object.fromEntries(settled.map(([dir, { plan }]) => [dir, plan.wiring]));
+    const { found } = findFirstLink(this.window, { ...this.settings, fixed, thorough: false });
+    if (!('lanes' in found)) return undefined;
+    const plans = labelledAsBefore(found.lanes, lanes.tracks);
+    const remarks: Remark[] = [];
+    for (const dir of DIRECTIONS) {
+      const [track, plan] = [lanes.tracks[dir], plans[dir]];
+      if (!plan || track?.plan.settled || (track && plan.since === undefined)) continue;
+      if (track && wiringKey(track.plan.wiring) === wiringKey(plan.wiring)) track.plan = plan;
+      else {
+        lanes.replace({ [dir]: plan }, -Infinity);
+        remarks.push(...found.remarks.filter(({ code }) => code === 'ambiguous-reading' && remarks.length === 0));
+      }
+    }
+    lanes.post({ type: 'revise', conventions: found.conventions, remarks });
+    return found;
+  }
+
+  /** Follows a direction through each lasting loss in the window. Returns whether it is locked at the end. */
+  regain(dir: Direction, track: Track): boolean {
+    for (let searches = 0; searches < MOST_SEARCHES; searches++) {
+      const loss = track.lastingLoss(true);
+      if (loss === undefined) return true;
+      let plan = this.search(dir, track, loss);
+      const same = plan && wiringKey(plan.wiring) === wiringKey(track.plan.wiring);
+      // What is left of a link with a faulty pin can pass for a narrower one, until there is traffic.
+      const proven = same || plan?.hasPackets;
+      if (this.blamePin(track, loss, proven ? plan!.since! : Infinity) && !proven) plan = undefined;
+      if (!plan) return false;
+      track.faults.clear();
+      if (!same) this.lanes.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
+      track.vetted = Math.max(plan.since!, loss);
+    }
+    return false;
+  }
+
+  private search(dir: Direction, track: Track, loss: number): LanePlan | undefined {
+    const other = this.lanes.tracks[opposite(dir)];
+    const only = { dir, lines: track.plan.wiring.lines };
+    const fixed = other ? { [opposite(dir)]: other.plan.wiring } : {};
+    const known = this.lanes.known.filter((wiring) => sharesLines(wiring, only));
+    const { found } = findFirstLink(this.window.between(loss), {
+      ...this.settings,
+      fixed,
+      known,
+      only,
+      thorough: false,
+    });
+    const plan = 'lanes' in found ? found.lanes[dir] : undefined;
+    return plan?.since === undefined ? undefined : plan;
+  }
+
+  private blamePin(track: Track, from: number, to: number): boolean {
+    const { lines, strobe } = track.plan.wiring;
+    const part = this.window.between(from, to);
+    const remark = faultAmong(part.capture, new SampledLines(new Survey(part), strobe), lines);
+    const key = `${remark?.code} ${remark?.signals?.join()}`;
+    if (remark && !track.faults.has(key)) track.note(from, { type: 'fault', remark });
+    if (remark) track.faults.add(key);
+    return track.faults.size > 0;
+  }
+}
+
+/** Where names do not say which direction is tx, a new search may call it the other way round. */
+function labelledAsBefore(plans: ByDirection<LanePlan>, tracks: ByDirection<Track>): ByDirection<LanePlan> {
+  const overlaps = (plan?: LanePlan, track?: Track): number =>
+    Number(Boolean(plan && track && sharesLines(plan.wiring, track.plan.wiring)));
+  const kept = overlaps(plans.tx, tracks.tx) + overlaps(plans.rx, tracks.rx);
+  return overlaps(plans.tx, tracks.rx) + overlaps(plans.rx, tracks.tx) > kept ? { tx: plans.rx, rx: plans.tx } : plans;
+}

@@ -1,0 +1,88 @@
+/** The signals that the link does not use. One is read for as long as it may yet become part of the link. */
+import { range } from '../../arrays.js';
+import type { Capture } from '../../capture/capture.js';
+import type { Changes } from '../../capture/changes.js';
+import { kinOf } from '../evidence/names.js';
+import { FEW_SIGNALS } from '../search/strobes.js';
+
+const WAKING_CHANGES = 64;
+const QUIET_CHANGES = 4 * WAKING_CHANGES;
+const MOST_KIN = 64;
+/** Changes of a healthy stride that are looked at, and those of one signal that show it to be busy with something else. */
+const [SAMPLED_CHANGES, BUSY_CHANGES] = [2048, 16];
+
+export class SpareSignals {
+  /** Read for good: the link's own signals, and those that idle like them. */
+  private readonly kept = new Set<number>();
+  private spares: number[] = [];
+  /** For each spare: its changes so far, and how many make it worth a new search. 0 for any other signal. */
+  private readonly counts: Float64Array;
+  private readonly thresholds: Float64Array;
+
+  /** `onChange` is told when fewer signals are read. */
+  constructor(
+    private readonly capture: Capture,
+    private readonly onChange: () => void,
+  ) {
+    this.counts = new Float64Array(capture.signals.length);
+    this.thresholds = new Float64Array(capture.signals.length);
+  }
+
+  keep(signals: Iterable<number>): void {
+    for (const signal of signals) this.kept.add(signal);
+    this.spares = this.spares.filter((signal) => !this.kept.has(signal));
+  }
+
+  /** Stops reading what cannot matter. A missing direction may be in reset, so then all that is quiet in `seen` may. */
+  narrow(seen: Changes, missing: boolean): void {
+    const { capture, counts, thresholds } = this;
+    const { signals, watched } = capture;
+    counts.fill(0);
+    for (let at = 0; at < seen.count; at++) counts[seen.signals[at]]++;
+    const few = signals.length <= FEW_SIGNALS;
+    const kin = few ? [] : kinOf(capture, [...this.kept]).slice(0, MOST_KIN);
+    const isQuiet = (signal: number): boolean => missing && counts[signal] < QUIET_CHANGES;
+    const mayMatter = (signal: number): boolean =>
+      signals[signal].logic && (few || isQuiet(signal) || kin.includes(signal));
+    this.spares = range(signals.length).filter(
+      (signal) => watched[signal] && !this.kept.has(signal) && mayMatter(signal),
+    );
+    thresholds.fill(0);
+    for (const signal of [...this.spares, ...this.kept])
+      if (missing) thresholds[signal] = isQuiet(signal) ? WAKING_CHANGES : 0;
+    counts.fill(0);
+    this.watch();
+  }
+
+  /** Whether a quiet signal wakes from this step on. If that leads nowhere, it must do more to wake again. */
+  wakes(changes: Changes, from: number): boolean {
+    const { counts, thresholds } = this;
+    let woken = false;
+    for (let at = changes.startOf(from); at < changes.count; at++) {
+      const signal = changes.signals[at];
+      if (++counts[signal] !== thresholds[signal]) continue;
+      thresholds[signal] *= 4;
+      woken = true;
+    }
+    return woken;
+  }
+
+  /** Both directions are healthy from this step on, so whatever else is busy there is no part of the link. */
+  dropBusy(changes: Changes, from: number): void {
+    if (this.spares.length === 0) return;
+    const counts = this.counts.fill(0);
+    for (let at = Math.max(changes.startOf(from), changes.count - SAMPLED_CHANGES); at < changes.count; at++)
+      counts[changes.signals[at]]++;
+    if (this.spares.every((signal) => counts[signal] < BUSY_CHANGES)) return;
+    this.spares = this.spares.filter((signal) => counts[signal] < BUSY_CHANGES);
+    this.watch();
+  }
+
+  private watch(): void {
+    const { signals, watched } = this.capture;
+    const wanted = new Set([...this.kept, ...this.spares]);
+    for (const [signal, { bookkeeping }] of signals.entries())
+      if (!wanted.has(signal) && !bookkeeping) watched[signal] = 0;
+    this.onChange();
+  }
+}

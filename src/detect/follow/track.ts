@@ -1,0 +1,206 @@
+/** One direction through all its stretches. Its symbols wait in the lane until the follower has looked them over. */
+import { firstWhere } from '../../arrays.js';
+import { LIMITS } from '../../limits.js';
+import * as S from '../../linecode/symbols.js';
+import { END, IDLE } from '../../link/ordered-sets.js';
+import type { Lane } from '../../wire/lane.js';
+import { WORD_BITS } from '../../wire/wiring.js';
+import type { LanePlan } from '../decide/plan.js';
+import type { Window } from '../evidence/window.js';
+import { type Activity, activityOf, isExcusable, joined } from './activity.js';
+import type { Delivery, Note, Stretch } from './messages.js';
+
+/** Symbols with errors this close together, for this long, are a loss that lasts. No slip takes longer to mend. */
+const [QUIET, LASTING] = [16, 80];
+/** Two of the longest packets. */
+const LONGEST_WITHOUT_END = 160;
+/** With no symbol for this many symbols' time, the lines are looked at. The first comma can take a packet to come. */
+const LONGEST_SILENCE = 100;
+const SEAM = 8;
+
+export class Track {
+  /** Errors up to this time have been looked into. */
+  vetted = -Infinity;
+  /** Activity that gave no symbol, and has not been reported yet. */
+  unread: Activity | undefined;
+  /** Its lines idled before the first symbol, so what was missed there was no negotiation. */
+  idled = false;
+  /** The faults that have been reported, and not seen to end. */
+  readonly faults = new Set<string>();
+  /** The time up to which all is accounted for. */
+  private released = -Infinity;
+  private since = -Infinity;
+  private notes: { time: number; note: Note }[] = [];
+  /** The values of the last symbols released. */
+  private recent: number[] = [];
+  private readonly earlier: Stretch[] = [];
+
+  constructor(
+    public lane: Lane,
+    public plan: LanePlan,
+    private readonly window: Window,
+  ) {}
+
+  get stretches(): Stretch[] {
+    return [...this.earlier, ...this.stretchesUntil(Infinity)];
+  }
+
+  /** The time of the first symbol that is flagged, and has not been looked into. */
+  firstTrouble(): number | undefined {
+    const { symbols, times, end } = this.lane.queue;
+    for (let at = this.firstUnvetted(); at < end; at++) if (symbols[at] & S.FLAGGED) return times[at];
+    return undefined;
+  }
+
+  hasSlipped(): boolean {
+    const { symbols, end } = this.lane.queue;
+    return symbols.subarray(this.firstUnvetted(), end).some((symbol) => symbol & S.REALIGNED);
+  }
+
+  /** When the first loss began that lasts: errors that go on, symbols that never end a packet, or no symbols at all. */
+  lastingLoss(troubled: boolean): number | undefined {
+    const { symbols, times, end } = this.lane.queue;
+    for (let at = troubled ? this.firstUnvetted() : end, first = -1, lastError = 0, lastEnd = at; at < end; at++) {
+      const value = S.valueOf(symbols[at]);
+      if (symbols[at] & S.ERROR) {
+        if (first < 0) [first, lastEnd] = [at, at];
+        if ((lastError = at) - first > LASTING) return times[first];
+      } else if (value === IDLE || value === END) {
+        if (at - lastError > QUIET) first = -1;
+        lastEnd = at;
+      } else if (first >= 0 && at - lastEnd > LONGEST_WITHOUT_END) return times[first];
+    }
+    const last = Math.max(this.vetted, end > 0 ? times[end - 1] : -Infinity, this.released);
+    return this.silenceBetween(last, Infinity)?.from;
+  }
+
+  note(time: number, note: Note): void {
+    this.notes.push({ time, note });
+  }
+
+  /** The time before which symbols can go, if the last `count` are to wait. */
+  timeBeforeLast(count: number): number {
+    const { times, start, ready } = this.lane.queue;
+    return start < ready ? times[Math.max(start, ready - count)] : this.lane.horizon;
+  }
+
+  /** Moves the symbols before `until` to `out`. */
+  release(until: number, out: S.SymbolQueue): Delivery {
+    const { queue } = this.lane;
+    const { symbols, times, start } = queue;
+    const end = start + firstWhere(queue.ready - start, (at) => times[start + at] >= until);
+    const notes: Note[][] = [];
+    const silence = this.longestSilence();
+    for (let at = start, previous = this.released; at < end; previous = times[at++]) {
+      if (times[at] - previous > silence || this.unread) this.noteUnread(previous, times[at]);
+      if (this.notes.length === 0 || !this.notes.some(({ time }) => time <= times[at])) continue;
+      symbols[at] |= S.NOTED;
+      notes.push(this.takeNotes(times[at]));
+    }
+    if (end > start) this.released = times[end - 1];
+    this.recent = [...this.recent, ...symbols.subarray(Math.max(start, end - SEAM), end).map(S.valueOf)].slice(-SEAM);
+    queue.start = end;
+    const first = out.end;
+    out.append(symbols.subarray(start, end), times.subarray(start, end));
+    const horizon = end < queue.ready ? times[end] : this.lane.horizon;
+    return { symbols: out.symbols.subarray(first, out.end), times: out.times.subarray(first, out.end), horizon, notes };
+  }
+
+  /** The window is about to lose all before this time. */
+  account(until: number): void {
+    const { times, start, end } = this.lane.queue;
+    const activity = start < end && times[start] < until ? undefined : this.silenceBetween(this.released, until);
+    if (!activity) return;
+    this.unread = joined(this.unread, activity);
+    this.released = activity.to;
+  }
+
+  /** At a gap or the end, once all has been released: the notes that no symbol follows. */
+  close(): Note[] {
+    this.noteUnread(this.released, Infinity);
+    this.released = -Infinity;
+    this.recent = [];
+    return this.takeNotes(Infinity);
+  }
+
+  /** The place in another lane's symbols that follows the last one released, if they agree on those before it. */
+  seamIn({ symbols, times, start, ready }: S.SymbolQueue): number | undefined {
+    const { recent, released } = this;
+    const nearest = start + firstWhere(ready - start, (at) => times[start + at] > released + this.symbolTicks() / 2);
+    return [0, -1, 1, -2, 2]
+      .map((offset) => nearest + offset)
+      .find(
+        (place) =>
+          recent.length > 0 &&
+          place <= ready &&
+          place - recent.length >= start &&
+          times[place - 1] > released - 3 * this.symbolTicks() &&
+          recent.every((value, at) => S.valueOf(symbols[place - recent.length + at]) === value),
+      );
+  }
+
+  /** The first of another lane's symbols that is at or after this time, and later than all released. */
+  placeIn({ times, start, ready }: S.SymbolQueue, time: number): number {
+    return start + firstWhere(ready - start, (at) => times[start + at] >= time && times[start + at] > this.released);
+  }
+
+  /** From here on the symbols come from another lane, starting at this place in its queue. */
+  replace(lane: Lane, plan: LanePlan, place: number, note: Note): void {
+    const time = place < lane.queue.end ? lane.queue.times[place] : this.released;
+    if (this.earlier.length < LIMITS.stretches) this.earlier.push(...this.stretchesUntil(time));
+    this.since = time;
+    this.lane = lane;
+    this.plan = plan;
+    lane.queue.start = place;
+    this.note(-Infinity, note);
+  }
+
+  private stretchesUntil(until: number): Stretch[] {
+    return this.lane.tap.meter.spans.flatMap((span) => {
+      const [from, to] = [Math.max(span.from, this.since), Math.min(span.to, until)];
+      const share = span.to > span.from ? (to - from) / (span.to - span.from) : 1;
+      return share > 0 ? { from, to, ticks: span.ticks * share, periods: span.periods * share, lane: this.plan } : [];
+    });
+  }
+
+  private takeNotes(until: number): Note[] {
+    const due = this.notes.filter(({ time }) => time <= until);
+    this.notes = this.notes.filter(({ time }) => time > until);
+    return due.map(({ note }) => note);
+  }
+
+  private noteUnread(from: number, to: number): void {
+    const activity = joined(this.unread, this.silenceBetween(from, to));
+    this.unread = undefined;
+    if (activity)
+      this.note(-Infinity, {
+        type: 'unread',
+        from: activity.from,
+        to: activity.to,
+        excusable: isExcusable(activity) && !this.idled,
+      });
+    this.idled = false;
+  }
+
+  private firstUnvetted(): number {
+    const { times, start, end } = this.lane.queue;
+    return start + firstWhere(end - start, (at) => times[start + at] > this.vetted);
+  }
+
+  private symbolTicks(): number {
+    return ((this.plan.period ?? Infinity) * WORD_BITS) / this.plan.wiring.lines.length;
+  }
+
+  private longestSilence(): number {
+    return LONGEST_SILENCE * this.symbolTicks();
+  }
+
+  /** The activity between two symbols, if there is enough of it to have held a packet. */
+  private silenceBetween(from: number, to: number): Activity | undefined {
+    const { lines, strobe } = this.plan.wiring;
+    // What a bus does while its strobe is low is no part of the link.
+    const activity = strobe.valid ? undefined : activityOf(this.window, lines, from, to);
+    const clocks = (LONGEST_SILENCE * WORD_BITS) / lines.length;
+    return activity && (this.unread || activity.changes > Math.max(clocks / 2, LONGEST_SILENCE)) ? activity : undefined;
+  }
+}
