@@ -6,6 +6,10 @@ const SAMPLES = {
   'bring-up.csv': ['--pins', '1', '--clock-rate', '50MHz'],
   'deadlock.csv': ['--symbols'],
   'noisy-pin.vcd': ['--seed', '2'],
+  'ringing-clock.csv':
+    '--pins 2 --clock-rate 11.5MHz --sample-rate 100MHz --duty 45% --jitter 2ns --delay 20ns --skew 15ns --ringing 5%'.split(
+      ' ',
+    ),
 };
 const run = (...args) => execFileSync(process.execPath, ['bin/vlynq-decode.js', ...args], { stdio: 'inherit' });
 

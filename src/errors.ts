@@ -11,6 +11,9 @@ export class InputError extends Error {
   }
 }
 
+/** The file was read, and holds no link. */
+export class NoLinkError extends InputError {}
+
 /** Quotes untrusted text for a message, cut to a readable length. */
 export function quote(text: string, limit = 60): string {
   return `"${text.length > limit ? `${text.slice(0, limit)}…` : text}"`;

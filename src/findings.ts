@@ -13,6 +13,8 @@ export const FINDINGS = {
 
   'pin-stuck': { severity: 'error', cause: 'An open joint, a short to a rail, or a probe that has come off.' },
   'pins-shorted': { severity: 'error', cause: 'A solder bridge, or two probes on one pin.' },
+  'clock-glitch': { severity: 'warning', cause: "The probe's ground lead or threshold; or the clock's termination." },
+  'data-glitch': { severity: 'warning', cause: "Crosstalk between the probe's leads, or between the traces." },
   'reserved-type': { severity: 'error', cause: 'A sender bug, or a wrong --nibble-order.' },
   'length-mismatch': { severity: 'error', cause: 'A symbol was lost or added, or --count-bias is wrong.' },
   'oversize-packet': { severity: 'error', cause: 'The sender does not split bursts at 64 bytes.' },

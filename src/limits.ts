@@ -27,6 +27,8 @@ export const LIMITS = {
   backlogBytes: 16 * MiB,
   pinOrderTrials: 3_000_000,
   revisions: 64,
+  /** Edges of one line that may wait for the clock. */
+  waitingEdges: 1 << 16,
   /** Widths and clock rates that the statistics keep apart, per direction. */
   stretches: 256,
 

@@ -14,7 +14,7 @@ import * as value from './values.js';
 
 export interface OptionRow {
   /** Its heading in the help. A row without one has no flag of its own. */
-  group?: 'output' | 'signals' | 'conventions' | 'addresses';
+  group?: 'output' | 'signals' | 'sampling' | 'conventions' | 'addresses';
   /** What the help calls its value. */
   argument: string;
   help: string;
@@ -42,9 +42,28 @@ const conventions = Object.fromEntries(
   ]),
 ) as Record<ConventionName, OptionRow>;
 
+const deglitch = row(
+  'sampling',
+  'time',
+  'ignore shorter pulses: 2ns, auto or off',
+  value.orWord(value.duration, ['auto', 'off'], 'a number of nanoseconds'),
+);
+const tracking = choice('sampling', 'state', 'smooth the clock, and bridge missed pulses', ['on', 'off']);
+const delay = row(
+  'sampling',
+  'times',
+  "from the clock's edge to each pin's change, or auto; off samples at the edge",
+  value.orWord(value.listOf(value.time), ['auto', 'off'], 'an array of nanoseconds'),
+);
+const oneWay = (both: OptionRow, name: string, dir: string): OptionRow => ({
+  ...both,
+  group: 'sampling',
+  help: `--${name}, for ${dir} alone`,
+});
+
 export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   layer: choice('output', 'layer', 'what to list', LAYERS),
-  clock: row('signals', 'name', 'the clock', value.signalName),
+  clock: row('signals', 'name', 'the clock; none recovers it from the pins', value.signalName),
   tx: row('signals', 'names', 'pins by comma, first-sent first; or one bus; or none', value.signalNames),
   rx: row('signals', 'names', 'likewise', value.signalNames),
   valid: row('signals', 'name', 'a strobe that is high for each sample', value.signalName),
@@ -52,6 +71,18 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   pins: row('signals', 'count', "the link's width, for a capture of whole symbols", value.whole(1, MOST_PINS)),
   radix: choice('signals', 'radix', "of a CSV's bus columns", Object.keys(RADIXES)),
   timeUnit: choice('signals', 'unit', 'where the file gives none', TIME_UNITS),
+  invert: row('sampling', 'names', 'signals by comma, or tx, rx, all, none', value.signalNames),
+  deglitch,
+  tracking,
+  delay,
+  txDeglitch: oneWay(deglitch, 'deglitch', 'tx'),
+  rxDeglitch: oneWay(deglitch, 'deglitch', 'rx'),
+  txTracking: oneWay(tracking, 'tracking', 'tx'),
+  rxTracking: oneWay(tracking, 'tracking', 'rx'),
+  txDelay: oneWay(delay, 'delay', 'tx'),
+  rxDelay: oneWay(delay, 'delay', 'rx'),
+  txEdge: oneWay(conventions.edge, 'edge', 'tx'),
+  rxEdge: oneWay(conventions.edge, 'edge', 'rx'),
   ...conventions,
   txXam: row('addresses', 'address', 'XAM of the module that sends tx', value.address),
   txRegions: row('addresses', 'list', 'regions of the module that receives tx: SIZE@OFFSET,...', value.regions),

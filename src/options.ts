@@ -33,8 +33,25 @@ export interface AddressLabel {
   size: number;
 }
 
+/** How the pins are sampled. Times are nanoseconds. */
+export interface FrontEndOptions {
+  edge?: Conventions['edge'];
+  /** Shorter pulses are ignored. */
+  deglitch?: number | 'auto' | 'off';
+  tracking?: 'on' | 'off';
+  /** From the clock's edge to each pin's change, first-sent first, or one for all. `off` samples at the edge. */
+  delay?: number[] | 'auto' | 'off';
+}
+
+/** `txDeglitch`, `rxDelay` and so on. */
+type ByDirectionOptions = {
+  [Name in keyof FrontEndOptions as `${'tx' | 'rx'}${Capitalize<Name>}`]: FrontEndOptions[Name];
+};
+
 /** Whatever is left out is worked out from the capture. */
-export interface DecodeOptions extends Partial<Conventions> {
+export interface DecodeOptions extends Partial<Conventions>, FrontEndOptions, ByDirectionOptions {
+  /** Signals, or `tx`, `rx`, `all` or `none`. */
+  invert?: string[];
   layer?: Layer;
   clock?: string;
   /** Pins, first-sent first, or one bus. An empty list leaves the direction out. */

@@ -1,6 +1,6 @@
 /** The records that leave the decoder. docs/output.md describes each field. */
 import { type FindingCode, FINDINGS, type Severity } from './findings.js';
-import type { ConventionName, Conventions } from './options.js';
+import type { ConventionName, Conventions, FrontEndOptions } from './options.js';
 
 export const DIRECTIONS = ['tx', 'rx'] as const;
 export type Direction = (typeof DIRECTIONS)[number];
@@ -62,6 +62,10 @@ export interface DirectionSignals {
   source: Source;
   /** Whether this direction's name, tx or rx, comes from a flag, from the signal names, or from their order. */
   label: Source;
+  /** The lines that are read upside down. */
+  inverted: Setting<string[]>;
+  /** Present where the pins are not simply sampled at the clock's edge. */
+  frontEnd?: Required<Omit<FrontEndOptions, 'edge'>>;
 }
 
 export interface CaptureRecord {
@@ -176,6 +180,33 @@ export interface SignalRecord {
   pin?: number;
 }
 
+/** Times are nanoseconds, and shares run from 0 to 1. */
+export interface TimingRecord {
+  type: 'timing';
+  /** Null for a clock that was recovered from the pins. */
+  name: string | null;
+  role: 'clock' | Direction | null;
+  glitches: number;
+  /** Of the clock. */
+  missedPulses?: number;
+  frequency?: number | null;
+  duty?: number | null;
+  jitter?: number | null;
+  samplesPerClock?: number | null;
+  resolution?: number | null;
+  edge?: Conventions['edge'];
+  severalRates?: true;
+  /** Of a pin. */
+  pin?: number;
+  changes?: number;
+  delay?: number | null;
+  eye?: number | null;
+  setup?: number | null;
+  hold?: number | null;
+  /** Its changes in each part of a period, from the rising edge. */
+  histogram?: number[];
+}
+
 export interface LatencySummary {
   count: number;
   min: number;
@@ -228,6 +259,8 @@ export interface SummaryRecord {
   directions: Record<Direction, DirectionSummary>;
   /** Set when the decode stopped before the end of the capture. */
   incomplete?: true;
+  /** For the HTML report. */
+  timing?: TimingRecord[];
 }
 
 /** What stands between the capture record and the summary. */

@@ -75,6 +75,24 @@ export const time: ValueKind = {
   accepts: Number.isFinite,
 };
 
+/** A value of this kind, or one of these words. */
+export function orWord(kind: ValueKind, words: string[], shape: string): ValueKind {
+  return {
+    advice: `${kind.advice}; or ${words.join(' or ')}`,
+    shape: `${shape}, or ${words.map((word) => `"${word}"`).join(' or ')}`,
+    read: (text) => words.find((word) => word === text.toLowerCase()) ?? kind.read(text),
+    accepts: (value) => words.includes(value as string) || kind.accepts(value),
+  };
+}
+
+export const duration: ValueKind = { ...time, accepts: (value) => within(value, 0, 1e12) };
+
+export const share: ValueKind = {
+  advice: 'Give a share from 0 to 1, or a percentage, as in 0.4 or 40%',
+  read: (text) => (text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text)),
+  accepts: (value) => within(value, 0, 1),
+};
+
 export const rate: ValueKind = {
   advice: 'Give a rate with its unit (Hz, kHz, MHz, GHz), as in 99MHz',
   shape: 'a number of hertz, from 1e3 to 1e11',

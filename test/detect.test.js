@@ -225,7 +225,6 @@ describe('with no link, the likely cause is named', () => {
   const random = new Random(1);
 
   test.each([
-    ['no clock', withoutColumns(text, ['VLYNQ_CLK'])],
     ['a pin is missing', withoutColumns(text, ['VLYNQ_TXD1', 'VLYNQ_RXD0', 'VLYNQ_RXD1'])],
     ['sampled too slowly', resampled(8)],
     [

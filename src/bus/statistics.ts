@@ -1,5 +1,6 @@
 /** Counts what goes by, and works out the summary, with the ceilings of Appendix B. */
 import { sum } from '../arrays.js';
+import type { FindingCode } from '../findings.js';
 import { CONTROL } from '../linecode/code-table.js';
 import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT, type LinkDecoder } from '../link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
@@ -75,6 +76,10 @@ export class Statistics {
       if (LINE_FAULTS.has(code))
         counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
     }
+  }
+
+  has(code: FindingCode): boolean {
+    return code in this.totals.findings;
   }
 
   summary(facts: Record<Direction, LineFacts>): SummaryRecord {

@@ -21,6 +21,7 @@ const EXAMPLES = {
   ],
   stats: [['stats capture.vcd', 'throughput, latency and errors']],
   signals: [['signals capture.vcd', "the capture's signals and their roles"]],
+  timing: [['timing capture.sr', 'is the capture good enough?']],
   check: [
     ['check good.vcd --update', 'write good.vcd.golden.jsonl'],
     ['check *.vcd --junit out.xml', 'compare each with its golden file'],
@@ -47,6 +48,7 @@ function choice(flags: string, help: string, choices: readonly (string | number)
 const HEADINGS = {
   output: 'Output:',
   signals: 'Signals (each is found from the capture unless given):',
+  sampling: 'Sampling (each is set from the capture unless given):',
   conventions: 'Conventions:',
   addresses: 'Addresses:',
 };
@@ -60,7 +62,7 @@ function withOptions(command: Command, ...groups: (keyof typeof HEADINGS)[]): Co
   return command;
 }
 
-const withSignals = (command: Command): Command => withOptions(command, 'signals', 'conventions');
+const withSignals = (command: Command): Command => withOptions(command, 'signals', 'sampling', 'conventions');
 const withAddressMaps = (command: Command): Command => withOptions(command, 'addresses');
 
 function withOutput(command: Command, formats: string[]): Command {
@@ -147,6 +149,12 @@ export function buildProgram(finish: (status: number) => void): Command {
   );
   withSignals(withOutput(signals, ['text', 'jsonl']));
 
+  const timing = readsCapture(
+    command('timing', "measure the clock, and each pin's margin"),
+    async () => (await import('./commands/timing.js')).timingCommand,
+  );
+  withSignals(withOutput(timing, ['text', 'jsonl']));
+
   const check = command('check', 'compare captures with golden results')
     .argument('<files...>', 'captures')
     .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
@@ -189,6 +197,15 @@ export function buildProgram(finish: (status: number) => void): Command {
     .action(async (script: string | undefined, flags: SynthFlags) =>
       finish(await (await import('./commands/synth.js')).synthCommand(script, flags)),
     );
+  synth
+    .optionsGroup('As a logic analyzer would record it:')
+    .option('--sample-rate <rate>', 'round each edge up to a sample: 500MHz', parser(value.rate))
+    .option('--duty <share>', 'for which the clock is high (default: 50%)', parser(value.share))
+    .option('--jitter <time>', 'each edge strays by up to this much', parser(value.duration))
+    .option('--delay <time>', "from the clock's edge to the earliest pin's change", parser(value.duration))
+    .option('--skew <time>', "from the earliest pin's change to the latest's", parser(value.duration))
+    .option('--ringing <share>', 'of the sampling edges, which bounce for one sample', parser(value.share))
+    .option('--spikes <share>', 'of the clocks, in which some line spikes for one sample', parser(value.share));
   withOptions(synth, 'conventions');
   return program;
 }

@@ -5,7 +5,7 @@ import type { Conventions } from '../options.js';
 import type { Place } from '../records.js';
 import { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
-import { LineMonitor, type MonitorHost } from './damage/line-monitor.js';
+import { LineMonitor, type MonitorHost, undecodedSpan } from './damage/line-monitor.js';
 import { PinBlame } from './damage/pin-blame.js';
 import { diagnose, judgeResume, type Lookahead, WAIT } from './damage/repair.js';
 import { END, IDLE, MASK, spell } from './ordered-sets.js';
@@ -55,6 +55,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   /** The bad symbol that the readings now being followed explain. */
   private explainedIndex = -1;
   private lastFault: Place | undefined;
+  private lastSlip = NaN;
 
   /** `linesOnly`: the line is 8b/10b but not VLYNQ, and only its symbols are judged. */
   constructor(
@@ -120,6 +121,12 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     return draft && this.reporter.index - draft.place.index <= LUCKY_SYMBOLS ? draft.slot : undefined;
   }
 
+  slipped(ticks: number): boolean {
+    const symbolTicks = (this.reporter.ticks - this.firstTicks) / this.reporter.index;
+    this.lastSlip = ticks;
+    return Math.abs(ticks - (this.peer?.lastSlip ?? NaN)) <= LUCKY_SYMBOLS * symbolTicks;
+  }
+
   runEnded(isolated: boolean): void {
     this.blame?.settle(isolated);
   }
@@ -139,9 +146,10 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     this.state.restartWatch();
   }
 
-  /** The symbols that follow do not join those before. */
-  breakOff(): void {
+  /** The symbols that follow, from this time on, do not join those before. */
+  breakOff(time: number | null): void {
     if (!this.locked) return;
+    if (!this.monitor.watching) this.reporter.excuse(undecodedSpan(this.reporter.place, time));
     this.monitor.breakOff();
     this.signalling.dropPending(false);
     if (!this.linesOnly) this.assembler.goBlind();

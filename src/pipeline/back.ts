@@ -46,6 +46,7 @@ export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => 
   return (message) => {
     switch (message.type) {
       case 'open':
+      case 'no-link':
         return;
       case 'begin':
         return void (link = new Link(message.capture, message.plan, options, emit));
@@ -58,7 +59,7 @@ export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => 
       case 'revise':
         return link.revise(message.conventions, message.remarks);
       case 'end':
-        return link.finish(message.stretches, message.remarks, message.incomplete);
+        return link.finish(message);
     }
   };
 }
@@ -147,13 +148,14 @@ class Link {
     for (const link of links) link.unlock();
   }
 
-  finish(stretches: ByDirection<Stretch[]>, remarks: Remark[], incomplete: boolean): void {
+  finish({ stretches, remarks, incomplete, timing }: Extract<Message, { type: 'end' }>): void {
     for (const dir of DIRECTIONS) this.judgePins(dir);
     for (const record of this.weakPins) this.timeline.add(record);
-    this.remark(remarks);
+    this.timeline.release();
+    this.remark(remarks.map((remark) => this.withSuspect(remark)));
     this.timeline.release();
     const facts = perDirection((dir) => this.factsOf(dir, stretches[dir] ?? []));
-    this.emit({ ...this.statistics.summary(facts), ...(incomplete && { incomplete }) });
+    this.emit({ ...this.statistics.summary(facts), ...(incomplete && { incomplete }), ...(timing && { timing }) });
   }
 
   private takeNote(dir: Direction, note: Note, ticks: number): void {
@@ -170,12 +172,24 @@ class Link {
       if (!link.blame?.isOf(note.lane.wiring)) this.judgePins(dir);
       this.capture = { ...note.capture, signals: { ...this.capture.signals, ...note.capture.signals } };
       this.plan = { ...this.plan, lanes: { ...this.plan.lanes, [dir]: note.lane } };
-      if (!note.seamless) link.breakOff();
+      if (!note.seamless) link.breakOff(place.time);
       this.wire(dir);
       const cause = before && !note.seamless ? `${dir} is found again` : `new evidence corrects how ${dir} is read`;
       const flags = describePlan(this.capture, { ...this.plan, lanes: { [dir]: note.lane } }).flags.join(' ');
       this.timeline.add(event('settings-changed', place, `${cause}: ${flags}`));
     }
+  }
+
+  /** The real receiver may have seen the same glitches. If it had, it would have said so. */
+  private withSuspect(remark: Remark): Remark {
+    if (remark.code !== 'clock-glitch' && remark.code !== 'data-glitch') return remark;
+    const complained = this.statistics.has('peer-error') || this.statistics.has('link-reinit');
+    let suspect = 'neither end sent /E/ or initialised again, so suspect the probe';
+    if (complained)
+      suspect = 'the capture also has /E/ or a new initialisation, so the receiver may have seen them too';
+    else if (!this.plan.lanes.tx || !this.plan.lanes.rx)
+      suspect = 'with one direction not captured, it is unknown whether the receiver saw them';
+    return { ...remark, message: `${remark.message}; ${suspect}` };
   }
 
   private judgePins(dir: Direction): void {

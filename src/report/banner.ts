@@ -7,9 +7,11 @@ import type { Palette } from './format.js';
 
 const FORMAT_NAMES = { vcd: 'VCD', csv: 'CSV', sigrok: 'sigrok' };
 
-function describeDirection({ data, clock, valid, carries, sampling, source }: DirectionSignals): string {
+function describeDirection({ data, clock, valid, carries, sampling, source, frontEnd }: DirectionSignals): string {
   const strobe = clock
-    ? `on the ${sampling} edge of ${clock}`
+    ? frontEnd && frontEnd.delay !== 'off'
+      ? `each in the middle of its eye, timed by ${clock}`
+      : `on the ${sampling} edge of ${clock}`
     : sampling === 'rows'
       ? 'one sample per row'
       : 'timing recovered from its changes';
@@ -26,8 +28,13 @@ export function captureFacts({ format, dialect, signals, conventions, flags }: C
   }
   for (const source of ['given', 'detected', 'assumed']) {
     const names = CONVENTION_NAMES.filter((name) => conventions[name].source === source);
-    if (names.length > 0)
-      facts.push([source, names.map((name) => `${CONVENTIONS[name].flag} ${conventions[name].value}`).join(', ')]);
+    const settings = names.map((name) => `${CONVENTIONS[name].flag} ${conventions[name].value}`);
+    for (const dir of DIRECTIONS) {
+      const inverted = signals[dir]?.inverted;
+      if (inverted?.source === source)
+        settings.push(inverted.value.length > 0 ? `${inverted.value.join(',')} inverted` : `${dir} not inverted`);
+    }
+    if (settings.length > 0) facts.push([source, settings.join(', ')]);
   }
   return [...facts, ['to pin', flags.map(shellWord).join(' ')]];
 }

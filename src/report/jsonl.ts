@@ -1,4 +1,4 @@
-import { type DecodedRecord, perDirection, type SignalRecord, type TransactionRecord } from '../records.js';
+import { perDirection, type TransactionRecord } from '../records.js';
 import { printable } from './escape.js';
 import type { Formatter } from './format.js';
 import { Phrase, type TextBuffer } from './text-buffer.js';
@@ -16,7 +16,7 @@ const [INDEX, ADDRESS, LENGTH, DATA, END_TIME, LATENCY, END] = [
   '}\n',
 ].map((text) => new Phrase(text));
 
-export function jsonLine(record: DecodedRecord | SignalRecord): string {
+export function jsonLine(record: { type: string }): string {
   return `${record.type === 'symbol' ? JSON.stringify(record) : printable(JSON.stringify(record))}\n`;
 }
 

@@ -3,15 +3,14 @@ import { range } from '../arrays.js';
 import { codeText } from '../linecode/code-table.js';
 import { type Direction, DIRECTIONS, perDirection } from '../records.js';
 import { WORD_BITS } from '../wire/wiring.js';
+import { Analyzer, CLOCK_TO_DATA, type Impairments, IMPAIRMENTS, type Row } from './analyzer.js';
 import { LinkModel, type ModelSettings } from './link-model.js';
 import type { Step } from './script.js';
 
-/** Data changes this far into the period after the sampling edge. */
-const CLOCK_TO_DATA = 0.2;
 const PIECE_LENGTH = 1 << 16;
 const FIRST_ID = 33;
 
-export interface SynthSettings extends ModelSettings {
+export interface SynthSettings extends ModelSettings, Impairments {
   format: 'vcd' | 'csv';
   /** In a VCD, each direction's pins as one vector. */
   bus: boolean;
@@ -20,24 +19,53 @@ export interface SynthSettings extends ModelSettings {
 
 interface Writer {
   header: string;
-  /** One period, from just after a sampling edge up to the next. Times are in picoseconds. */
-  period(tx: number, rx: number, start: number, length: number): string;
+  /** The signals from this time on, in picoseconds. Nothing is written if none has changed. */
+  row(time: number, clock: number, tx: number, rx: number): string;
 }
 
 export function* synthesize(steps: Step[], settings: SynthSettings): Generator<string> {
   const model = new LinkModel(steps, settings);
   const widths = perDirection((dir) => model.lines[dir].width);
-  const { format, symbols, clockRate, pins } = settings;
-  const writer = format === 'vcd' ? vcdWriter(widths, settings) : symbols ? wordTable() : pinTable(widths, settings);
+  const { format, symbols, clockRate, pins, edge } = settings;
   const length = (1e12 / clockRate) * (symbols ? WORD_BITS / pins.tx : 1);
-  let piece = writer.header;
+  const analyzer = IMPAIRMENTS.some((name) => settings[name] !== undefined)
+    ? new Analyzer(widths.tx + widths.rx, length, settings)
+    : undefined;
+  const writer =
+    format === 'vcd'
+      ? vcdWriter(widths, settings)
+      : symbols
+        ? undefined
+        : pinTable(widths, settings, analyzer !== undefined);
+  const active = Number(edge === 'rising');
+  const spell = ([time, levels]: Row): string =>
+    writer!.row(
+      time,
+      levels >> (widths.tx + widths.rx),
+      (levels >> widths.rx) & ((1 << widths.tx) - 1),
+      levels & ((1 << widths.rx) - 1),
+    );
+
+  /** From just after a sampling edge up to the next. */
+  function period(tx: number, rx: number, start: number): string {
+    if (!writer) return `${Math.round(start) / 1000},${codeText(tx)},${codeText(rx)}\n`;
+    if (analyzer)
+      return analyzer
+        .take((tx << widths.rx) | rx, start)
+        .map(spell)
+        .join('');
+    const data = writer.row(start + length * CLOCK_TO_DATA, active, tx, rx);
+    return data + writer.row(start + length / 2, 1 - active, tx, rx) + writer.row(start + length, active, tx, rx);
+  }
+
+  let piece = (writer?.header ?? 'time_ns,tx,rx\n') + (analyzer ? spell([0, analyzer.levels]) : '');
   for (let clock = 0; model.tick(); clock++) {
-    piece += writer.period(model.lines.tx.next(), model.lines.rx.next(), clock * length, length);
+    piece += period(model.lines.tx.next(), model.lines.rx.next(), clock * length);
     if (piece.length < PIECE_LENGTH) continue;
     yield piece;
     piece = '';
   }
-  yield piece;
+  yield piece + (analyzer?.rowsBefore(Infinity).map(spell).join('') ?? '');
 }
 
 /** Bit n of a pin bus is pin n, and so the first sent is on the right. */
@@ -45,7 +73,6 @@ const pinLevels = (sample: number, width: number): number[] =>
   range(width).map((pin) => (sample >> (width - 1 - pin)) & 1);
 
 function vcdWriter(widths: Record<Direction, number>, { symbols, bus, edge }: SynthSettings): Writer {
-  const [active, resting] = edge === 'rising' ? [1, 0] : [0, 1];
   const declarations = [`$var wire 1 ! ${symbols ? 'symbol_clk' : 'vlynq_clk'} $end`];
   const declare = (width: number, name: string): string => {
     const id = String.fromCharCode(FIRST_ID + declarations.length);
@@ -65,7 +92,7 @@ function vcdWriter(widths: Record<Direction, number>, { symbols, bus, edge }: Sy
     return (sample: number): string => {
       const changed = previous < 0 ? -1 : sample ^ previous;
       previous = sample;
-      if (whole) return changed ? vectors[sample] : '';
+      if (whole || changed === 0) return changed ? vectors[sample] : '';
       let text = '';
       for (let pin = 0, bit = width - 1; bit >= 0; pin++, bit--)
         if ((changed >> bit) & 1) text += `${(sample >> bit) & 1}${ids[pin]}\n`;
@@ -78,31 +105,27 @@ function vcdWriter(widths: Record<Direction, number>, { symbols, bus, edge }: Sy
     '$timescale 1ps $end',
     '$scope module link $end',
   ];
+  let level = Number(edge === 'rising');
   return {
-    header: `${[...header, ...declarations, '$upscope $end', '$enddefinitions $end', '#0', `${active}!`].join('\n')}\n`,
-    period(tx, rx, start, length) {
-      const changes = txChange(tx) + rxChange(rx);
-      const data = changes && `#${Math.round(start + length * CLOCK_TO_DATA)}\n${changes}`;
-      return `${data}#${Math.round(start + length / 2)}\n${resting}!\n#${Math.round(start + length)}\n${active}!\n`;
+    header: `${[...header, ...declarations, '$upscope $end', '$enddefinitions $end', '#0', `${level}!`].join('\n')}\n`,
+    row(time, clock, tx, rx) {
+      const changes = (clock === level ? '' : `${(level = clock)}!\n`) + txChange(tx) + rxChange(rx);
+      return changes && `#${Math.round(time)}\n${changes}`;
     },
   };
 }
 
-function wordTable(): Writer {
-  return {
-    header: 'time_ns,tx,rx\n',
-    period: (tx, rx, start) => `${Math.round(start) / 1000},${codeText(tx)},${codeText(rx)}\n`,
-  };
-}
-
 /** Saleae Logic 2's layout: a row per change. */
-function pinTable(widths: Record<Direction, number>, { edge, clockRate }: SynthSettings): Writer {
-  const [active, resting] = edge === 'rising' ? [1, 0] : [0, 1];
+function pinTable(
+  widths: Record<Direction, number>,
+  { clockRate, sampleRate }: SynthSettings,
+  impaired: boolean,
+): Writer {
   const cells = perDirection((dir) =>
     range(1 << widths[dir]).map((sample) => pinLevels(sample, widths[dir]).join(',')),
   );
-  // Logic 2 writes nanoseconds. A clock whose edges fall between them needs more digits.
-  const digits = Number.isInteger(1e8 / clockRate) ? 9 : 12;
+  // Logic 2 writes nanoseconds. Edges that fall between them need more digits.
+  const digits = Number.isInteger(impaired ? 1e9 / (sampleRate ?? NaN) : 1e8 / clockRate) ? 9 : 12;
   const seconds = (picoseconds: number): string => {
     const text = String(Math.round(picoseconds / 10 ** (12 - digits))).padStart(digits + 1, '0');
     return `${text.slice(0, -digits)}.${text.slice(-digits)}`;
@@ -111,11 +134,9 @@ function pinTable(widths: Record<Direction, number>, { edge, clockRate }: SynthS
   let previous = '';
   return {
     header: `Time [s],VLYNQ_CLK,${names.join(',')}\n`,
-    period(tx, rx, start, length) {
-      const levels = `${cells.tx[tx]},${cells.rx[rx]}\n`;
-      const data = levels === previous ? '' : `${seconds(start + length * CLOCK_TO_DATA)},${active},${levels}`;
-      previous = levels;
-      return `${data}${seconds(start + length / 2)},${resting},${levels}${seconds(start + length)},${active},${levels}`;
+    row(time, clock, tx, rx) {
+      const levels = `${clock},${cells.tx[tx]},${cells.rx[rx]}\n`;
+      return levels === previous ? '' : `${seconds(time)},${(previous = levels)}`;
     },
   };
 }

@@ -4,7 +4,7 @@ import type { SymbolQueue } from '../linecode/symbols.js';
 import { DATA_BITS } from './packer.js';
 import { createReceiver, type Receiver } from './receiver.js';
 import { Tap } from './tap.js';
-import type { Wiring } from './wiring.js';
+import type { Strobe, Wiring } from './wiring.js';
 
 export class Lane {
   finished = false;
@@ -26,9 +26,9 @@ export class Lane {
   /** Lanes that share a tap where they can, which halves the work. They must then always run together. */
   static pair(first: Wiring, second: Wiring, start: Snapshot): [Lane, Lane] {
     const lines = [...first.lines, ...second.lines];
-    const sameClock = first.strobe.kind === 'clock' && JSON.stringify(first.strobe) === JSON.stringify(second.strobe);
-    if (!sameClock || lines.length > DATA_BITS) return [Lane.of(first, start), Lane.of(second, start)];
-    const tap = new Tap(lines, first.strobe, start);
+    const strobe = sharedStrobe(first.strobe, second.strobe);
+    if (!strobe || lines.length > DATA_BITS) return [Lane.of(first, start), Lane.of(second, start)];
+    const tap = new Tap(lines, strobe, start);
     return [new Lane(first, tap, second.lines.length), new Lane(second, tap, 0)];
   }
 
@@ -47,7 +47,7 @@ export class Lane {
 
   /** No symbol that is not yet ready starts before this. */
   get horizon(): number {
-    return this.finished ? Infinity : Math.min(this.receiver.horizon(), this.tap.horizon);
+    return this.finished ? Infinity : Math.min(this.receiver.horizon(), this.tap.pickup.horizon);
   }
 
   finish(): void {
@@ -67,4 +67,16 @@ export class Lane {
   private receive(): void {
     this.receiver.push(this.tap.sampler, this.shift);
   }
+}
+
+/** The strobe that serves both, if they differ in no more than their own pins' delays. */
+function sharedStrobe(a: Strobe, b: Strobe): Strobe | undefined {
+  const key = (strobe: Strobe): string =>
+    JSON.stringify(strobe, (name, value: unknown) =>
+      name === 'delays' ? Boolean(value) : name === 'period' ? undefined : value,
+    );
+  if (a.kind !== 'clock' || b.kind !== 'clock' || key(a) !== key(b)) return undefined;
+  return a.frontEnd?.delays
+    ? { ...a, frontEnd: { ...a.frontEnd, delays: { ...a.frontEnd.delays, ...b.frontEnd!.delays } } }
+    : a;
 }

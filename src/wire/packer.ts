@@ -32,6 +32,7 @@ export class Packer {
   /** A row has the bits of the state that its signal sets, and that signal's part of `table`. */
   readonly rows: Int32Array;
   readonly table: Int32Array;
+  private readonly inverted: number;
   /** For each signal in use: pairs of a bit of it and a mask in the state. */
   private readonly picks = new Map<number, [number, number][]>();
 
@@ -39,6 +40,7 @@ export class Packer {
     const pick = ({ signal, bit }: Line, mask: number): unknown =>
       this.picks.set(signal, [...(this.picks.get(signal) ?? []), [bit, mask]]);
     lines.forEach((line, place) => pick(line, 1 << (lines.length - 1 - place)));
+    this.inverted = polarityMask(lines);
     if (strobe.kind === 'clock') pick(strobe.clock, CLOCK);
     if (strobe.valid) pick(strobe.valid, VALID);
     else this.state = VALID;
@@ -56,10 +58,10 @@ export class Packer {
       this.wide ||= bits > TABLE_BITS;
       if (bits <= TABLE_BITS) {
         rows[row + TABLE_MASK] = (1 << bits) - 1;
-        const first = table.push(0) - 1;
+        const first = table.push(owned & this.inverted) - 1;
         for (let bit = 0; bit < bits; bit++) {
           const added = gather(picks, 1 << bit);
-          for (let lower = 0; lower < 1 << bit; lower++) table.push(table[first + lower] | added);
+          for (let lower = 0; lower < 1 << bit; lower++) table.push(table[first + lower] ^ added);
         }
       }
     }
@@ -104,8 +106,16 @@ export class Packer {
     if (unknown === 0 && !this.wide) return this.table[rows[row + OFFSET] + (level & rows[row + TABLE_MASK])];
     const picks = this.picks.get(signal)!;
     if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & rows[row + OWNED];
-    return gather(picks, level & ~unknown) | (gather(picks, unknown) << UNKNOWN_SHIFT);
+    return (
+      (gather(picks, level & ~unknown) ^ (rows[row + OWNED] & this.inverted)) |
+      (gather(picks, unknown) << UNKNOWN_SHIFT)
+    );
   }
+}
+
+/** The bits of a sample that are to be turned over. */
+export function polarityMask(lines: Line[]): number {
+  return lines.reduce((mask, { inverted }) => (mask << 1) | Number(inverted ?? false), 0);
 }
 
 function gather(picks: [number, number][], value: number): number {

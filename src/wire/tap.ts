@@ -1,45 +1,94 @@
-/** Lines sampled by one strobe: a packer and a sampler. Two narrow directions on one clock share a tap. */
+/** Lines sampled by one strobe. Two narrow directions on one clock share a tap. */
 import type { Changes, Snapshot } from '../capture/changes.js';
 import { sampleInKernel } from './edge-kernel.js';
+import { EyeSampler, type Glitches } from './front-end/eye-sampler.js';
 import { Packer } from './packer.js';
 import { RateMeter } from './rate-meter.js';
-import { createSampler, type Sampler } from './samplers.js';
-import { carriesWords, type Line, type Strobe } from './wiring.js';
+import { createSampler, type Sampler, type Samples } from './samplers.js';
+import { carriesWords, frontEndOf, type Line, type Strobe } from './wiring.js';
 
-export class Tap {
-  sampler!: Sampler;
+/** One way from changes to samples. */
+export interface Pickup {
+  readonly output: Samples;
+  /** No later sample will be dated before this. */
+  readonly horizon: number;
+  readonly glitches?: Glitches;
+  run(changes: Changes, from: number, to: number): void;
+  /** Takes what the end of the capture, or a gap, leaves over. What follows is timed anew. */
+  finish(): void;
+}
+
+/** A packer and a sampler, which take the signals just as they are. */
+class PlainPickup implements Pickup {
+  output: Sampler;
   private readonly packer: Packer;
   private now = -Infinity;
-  readonly meter = new RateMeter();
+  private finished = false;
 
   constructor(
-    readonly lines: Line[],
+    private readonly lines: Line[],
     private readonly strobe: Strobe,
     start: Snapshot,
   ) {
     this.packer = new Packer(lines, strobe, start);
-    this.restart();
+    this.output = createSampler(strobe, carriesWords({ lines }));
   }
 
   get horizon(): number {
-    return this.sampler.horizon(this.now);
-  }
-
-  restart(): void {
-    this.sampler = createSampler(this.strobe, carriesWords(this));
+    return this.finished ? this.now : this.output.horizon(this.now);
   }
 
   run(changes: Changes, from: number, to: number): void {
-    if (!sampleInKernel(this.packer, this.sampler, changes, from, to)) {
+    if (this.finished) this.output = createSampler(this.strobe, carriesWords({ lines: this.lines }));
+    this.finished = false;
+    if (!sampleInKernel(this.packer, this.output, changes, from, to)) {
       this.packer.run(changes, from, to);
-      this.sampler.run(this.packer.states, changes, from, to);
+      this.output.run(this.packer.states, changes, from, to);
     }
     this.now = changes.times[to - 1];
-    this.meter.take(this.sampler);
   }
 
   finish(): void {
-    this.sampler.finish(this.packer.state, this.now);
+    if (this.finished) this.output.count = 0;
+    else this.output.finish(this.packer.state, this.now);
+    this.finished = true;
+  }
+}
+
+function createPickup(lines: Line[], strobe: Strobe, start: Snapshot): Pickup {
+  const frontEnd = frontEndOf(strobe);
+  return frontEnd ? new EyeSampler(lines, strobe, frontEnd, start) : new PlainPickup(lines, strobe, start);
+}
+
+export class Tap {
+  readonly meter = new RateMeter();
+  readonly pickup: Pickup;
+  private finished = false;
+
+  constructor(lines: Line[], strobe: Strobe, start: Snapshot) {
+    this.pickup = createPickup(lines, strobe, start);
+  }
+
+  get sampler(): Samples {
+    return this.pickup.output;
+  }
+
+  run(changes: Changes, from: number, to: number): void {
+    this.finished = false;
+    this.pickup.run(changes, from, to);
     this.meter.take(this.sampler);
+  }
+
+  /** Each lane that shares the tap calls this, and gets the same last samples. */
+  finish(): void {
+    if (this.finished) return;
+    this.finished = true;
+    this.pickup.finish();
+    this.meter.take(this.sampler);
+  }
+
+  /** After `finish`, so that a second gap does not give those samples again. */
+  restart(): void {
+    this.finished = false;
   }
 }

@@ -4,15 +4,32 @@ import type { Conventions } from '../options.js';
 export interface Line {
   signal: number;
   bit: number;
+  inverted?: boolean;
+}
+
+/** What stands between the signals and the sampler, where a bare edge will not do. Times are in ticks. */
+export interface FrontEnd {
+  /** Of the clock, to start from. */
+  period: number;
+  /** How far the analyzer may misplace an edge. */
+  resolution: number;
+  /** The time between its samples, where the capture shows it. */
+  grid: number | undefined;
+  /** Shorter pulses are ignored. `auto` scales with the period, and 0 is off. */
+  deglitch: number | 'auto';
+  /** The clock is smoothed, and a missed pulse is bridged. */
+  tracking: boolean;
+  /** By line key: the time from a clock edge to the line's change. Without them, lines are sampled at the edge. */
+  delays: Record<number, number> | undefined;
 }
 
 /** When the data is sampled. Periods are in ticks. */
 export type Strobe =
-  | { kind: 'clock'; clock: Line; edge: Conventions['edge']; valid?: Line }
+  | { kind: 'clock'; clock: Line; edge: Conventions['edge']; valid?: Line; frontEnd?: FrontEnd }
   /** Every step. With a period, a word that lasts several periods is repeated. */
   | { kind: 'rows'; period?: number; valid?: Line }
-  /** Timing taken from the data's own changes. */
-  | { kind: 'recovered'; period: number; valid?: Line };
+  /** Timing taken from the data's own changes; with a front end, from those of every line that it has a delay for. */
+  | { kind: 'recovered'; period: number; valid?: Line; frontEnd?: FrontEnd };
 
 export const WORD_BITS = 10;
 
@@ -28,6 +45,25 @@ export interface Wiring {
 export const carriesWords = (wiring: Pick<Wiring, 'lines'>): boolean => wiring.lines.length === WORD_BITS;
 export const lineKey = ({ signal, bit }: Line): number => signal * 32 + bit;
 
+export const lineOfKey = (key: number): Line => ({ signal: key >> 5, bit: key & 31 });
+
+export const frontEndOf = (strobe: Strobe): FrontEnd | undefined =>
+  strobe.kind === 'rows' ? undefined : strobe.frontEnd;
+
+export const linesWithDelay = (frontEnd: FrontEnd | undefined): Line[] =>
+  Object.keys(frontEnd?.delays ?? {}).map((key) => lineOfKey(Number(key)));
+
+export function withPolarity(wiring: Wiring, isInverted: (line: Line) => boolean): Wiring {
+  return {
+    ...wiring,
+    lines: wiring.lines.map((line) => ({
+      signal: line.signal,
+      bit: line.bit,
+      ...(isInverted(line) && { inverted: true }),
+    })),
+  };
+}
+
 export function sharesLines(a: Pick<Wiring, 'lines'>, b: Pick<Wiring, 'lines'>): boolean {
   return a.lines.some((line) => b.lines.some((theirs) => lineKey(line) === lineKey(theirs)));
 }
@@ -37,7 +73,9 @@ export function controlLines(strobe: Strobe): Line[] {
 }
 
 export function signalsOf(wiring: Wiring): number[] {
-  return [...wiring.lines, ...controlLines(wiring.strobe)].map(({ signal }) => signal);
+  return [...wiring.lines, ...controlLines(wiring.strobe), ...linesWithDelay(frontEndOf(wiring.strobe))].map(
+    ({ signal }) => signal,
+  );
 }
 
 /** Equal for wirings that differ only in a measured period. */

@@ -19,7 +19,7 @@ export interface DecodeFlags extends CaptureFlags, Filters {
   failOn?: Severity;
 }
 
-function formatOf({ json, format, output = '' }: DecodeFlags): FormatName {
+export function formatOf({ json, format, output = '' }: DecodeFlags): FormatName {
   if (json && format && format !== 'jsonl') throw new InputError(`--json and --format ${format} disagree; give one`);
   const extension = extname(output).slice(1).toLowerCase();
   return json ? 'jsonl' : (format ?? (Object.hasOwn(FORMATS, extension) ? (extension as FormatName) : 'text'));
@@ -57,7 +57,7 @@ async function run(
     longRun.follow(source);
     let summary: SummaryRecord | undefined;
     try {
-      for await (const messages of readSymbols(source, job.options, longRun)) {
+      for await (const messages of readSymbols(source, { ...job.options, withTiming: format === 'html' }, longRun)) {
         if (messages.some(({ type }) => onTerminal || type === 'begin')) longRun.clear();
         await printer.take(messages);
         // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.

@@ -1,12 +1,14 @@
 /** The `synth` command. */
 import { InputError } from '../../errors.js';
 import { CONVENTION_NAMES, CONVENTIONS, type Conventions } from '../../options.js';
+import { type Impairments, IMPAIRMENTS } from '../../synth/analyzer.js';
 import { parseScript, type Step } from '../../synth/script.js';
 import { synthesize, type SynthSettings } from '../../synth/writers.js';
 import { parseTextFile } from '../inputs.js';
 import { openOutput } from '../terminal.js';
 
-export interface SynthFlags extends Partial<Conventions>, Pick<SynthSettings, 'compression' | 'linkPulses' | 'seed'> {
+export interface SynthFlags
+  extends Partial<Conventions>, Impairments, Pick<SynthSettings, 'compression' | 'linkPulses' | 'seed'> {
   format?: SynthSettings['format'];
   output?: string;
   pins?: number[];
@@ -16,6 +18,7 @@ export interface SynthFlags extends Partial<Conventions>, Pick<SynthSettings, 'c
   random?: number;
 }
 
+const MOST_PERIODS = 16;
 const USUAL_PINS = 4;
 const USUAL_CLOCK = 100e6;
 
@@ -26,6 +29,13 @@ export async function synthCommand(script: string | undefined, flags: SynthFlags
   if (extra !== undefined) throw new InputError('--pins takes one width, or two as TX,RX');
   if (symbols && tx !== rx)
     throw new InputError('--symbols writes a word of each direction per clock, so give one width with --pins');
+  if (symbols && IMPAIRMENTS.some((name) => flags[name] !== undefined))
+    throw new InputError("an analyzer's impairments apply to pins; leave out --symbols");
+  const period = 1e9 / clockRate;
+  if ((flags.jitter ?? 0) >= period / 2 || (flags.delay ?? 0) + (flags.skew ?? 0) > MOST_PERIODS * period)
+    throw new InputError(
+      `--jitter must be under half a period, and --delay with --skew at most ${MOST_PERIODS} periods`,
+    );
   const steps: Step[] = script === undefined ? [] : await parseTextFile(script, parseScript);
   if (flags.random !== undefined) steps.push({ do: 'random', count: flags.random });
   if (steps.length === 0)

@@ -66,7 +66,11 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
     ambiguous('countBias', countBias.value);
 
   const conventions = {
-    edge: ofWiring('edge', ({ strobe }) => (strobe.kind === 'clock' ? strobe.edge : undefined), false),
+    edge: ofWiring(
+      'edge',
+      ({ strobe }) => (strobe.kind === 'clock' && !strobe.frontEnd?.delays ? strobe.edge : undefined),
+      false,
+    ),
     bitOrder: ofWiring('bitOrder', ({ bitOrder }) => bitOrder, true),
     striping: ofWiring(
       'striping',

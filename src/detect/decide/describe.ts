@@ -8,13 +8,27 @@ import {
   type DirectionSignals,
   type SignalRecord,
 } from '../../records.js';
-import { carriesWords, type Wiring } from '../../wire/wiring.js';
+import { round } from '../../units.js';
+import { carriesWords, frontEndOf, lineKey, type Wiring } from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
 import { dataNames } from './explain.js';
 import type { LanePlan, Plan } from './plan.js';
 
-function describeLane(capture: Excerpt, { wiring, source, label }: LanePlan): DirectionSignals {
+function describeFrontEnd({ nsPerTick }: Excerpt, { lines, strobe }: Wiring): DirectionSignals['frontEnd'] {
+  const frontEnd = frontEndOf(strobe);
+  if (!frontEnd) return undefined;
+  const { deglitch, tracking, delays } = frontEnd;
+  const toNs = (ticks: number): number => round(ticks * nsPerTick!, 3);
+  return {
+    deglitch: deglitch === 0 ? 'off' : deglitch === 'auto' ? deglitch : toNs(deglitch),
+    tracking: tracking ? 'on' : 'off',
+    delay: !delays ? 'off' : nsPerTick === null ? 'auto' : lines.map((line) => toNs(delays[lineKey(line)] ?? 0)),
+  };
+}
+
+function describeLane(capture: Excerpt, { wiring, source, label, polarity }: LanePlan): DirectionSignals {
   const { strobe } = wiring;
+  const frontEnd = describeFrontEnd(capture, wiring);
   return {
     data: dataNames(capture, wiring),
     clock: strobe.kind === 'clock' ? lineName(capture, strobe.clock) : null,
@@ -23,7 +37,24 @@ function describeLane(capture: Excerpt, { wiring, source, label }: LanePlan): Di
     sampling: strobe.kind === 'clock' ? strobe.edge : strobe.kind,
     source,
     label,
+    inverted: {
+      value: wiring.lines.flatMap((line) => (line.inverted ? lineName(capture, line) : [])),
+      source: polarity,
+    },
+    ...(frontEnd && { frontEnd }),
   };
+}
+
+function frontEndFlags(dir: Direction, { frontEnd, clock }: DirectionSignals): [string, string][] {
+  if (!frontEnd || !clock) return [];
+  const spell = (value: number[] | number | string): string =>
+    typeof value === 'string'
+      ? value
+      : [value]
+          .flat()
+          .map((ns) => `${ns}ns`)
+          .join(',');
+  return Object.entries(frontEnd).map(([name, value]) => [`${dir}-${name}`, spell(value)]);
 }
 
 export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
@@ -33,12 +64,19 @@ export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
   // One flag serves both directions, so it is given only where they agree.
   const shared = (values: (string | null)[]): string | null =>
     values.every((value) => value === values[0]) ? values[0] : null;
+  const edges = wirings.map(({ strobe }) => (strobe.kind === 'clock' ? strobe.edge : null));
+  const inverted = present.flatMap((dir, at) =>
+    wirings[at].lines.every((line) => line.inverted) ? dir : lanes[at].inverted.value,
+  );
   const pinned: Record<string, string | number | null> = {
     clock: shared(lanes.map(({ clock }) => clock)),
     valid: shared(lanes.map(({ valid }) => valid)),
     ...Object.fromEntries(present.map((dir, at) => [dir, lanes[at].data.join(',')])),
     ...Object.fromEntries(CONVENTION_NAMES.map((name) => [CONVENTIONS[name].flag, plan.conventions[name].value])),
-    edge: shared(wirings.map(({ strobe }) => (strobe.kind === 'clock' ? strobe.edge : null))),
+    edge: shared(edges),
+    ...(shared(edges) === null && Object.fromEntries(present.map((dir, at) => [`${dir}-edge`, edges[at]]))),
+    invert: inverted.join(',') || 'none',
+    ...Object.fromEntries(present.flatMap((dir, at) => frontEndFlags(dir, lanes[at]))),
   };
   if (shared(wirings.map(({ bitOrder }) => bitOrder)) === null) pinned['bit-order'] = null;
   return {

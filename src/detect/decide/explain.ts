@@ -116,10 +116,18 @@ export function remarkOn(search: Search, assignment: Assignment, open: Direction
     const flags = `--${dir} ${spell(rival)}${edge} --bit-order ${rival.bitOrder} --striping ${rival.striping}`;
     remarks.push({ code: 'ambiguous-reading', message: `${flags} fits equally and gives different transactions` });
   }
+  for (const dir of DIRECTIONS) {
+    const { reading } = assignment[dir] ?? {};
+    const anyInverted = chosen.some((it) => it.reading.wiring.lines.some(({ inverted }) => inverted));
+    if (!reading?.hasPackets || reading.polarity !== 'open' || given.isInverted || !anyInverted) continue;
+    const message = `some lines are inverted, and ${dir}'s packets are well formed either way up, with other data; give --invert`;
+    remarks.push({ code: 'ambiguous-reading', message });
+  }
   const others = search.readings
     .choices()
     .filter(
-      (other) => other.reading.hasPackets && !chosen.some((it) => it.reading === other.reading || isCopy(it, other)),
+      (other) =>
+        other.reading.hasPackets && !chosen.some((it) => it.reading.overlaps(other.reading) || isCopy(it, other)),
     );
   if (others.length > 0 && open.length === 2) {
     const lines = listSome(

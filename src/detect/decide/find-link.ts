@@ -1,23 +1,26 @@
 /** Works out the link from one window of the capture. */
-import { sum } from '../../arrays.js';
+import { best, sum } from '../../arrays.js';
 import type { DecodeOptions } from '../../options.js';
-import { type ByDirection, type Direction, DIRECTIONS } from '../../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, type Source } from '../../records.js';
 import { controlLines, type Line, lineKey, sharesLines, signalsOf, type Wiring } from '../../wire/wiring.js';
+import type { Group } from '../evidence/groups.js';
 import { directionHint } from '../evidence/names.js';
 import { Reading } from '../evidence/reading.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
 import { type Given, givenLines } from '../search/given.js';
-import { hasManyGroups, readGiven, readGroups } from '../search/group-search.js';
+import { hasManyGroups, readGiven, readGroups, readMixed, readThroughFrontEnd } from '../search/group-search.js';
 import { readUnclocked, searchLines } from '../search/line-search.js';
 import type { Choice } from '../search/readings.js';
 import { Search } from '../search/search.js';
 import { settleConventions } from './conventions.js';
 import { assignDirections, type Assigned, type Assignment } from './directions.js';
 import { explainFailure, type Failure, remarkOn, rivalOf } from './explain.js';
+import { pinned } from './pinned-settings.js';
 import type { LanePlan, Plan } from './plan.js';
 
 const MOST_SPARES = 6;
+const MOST_MENDED_GROUPS = 6;
 /** Stretches that are told apart within one window, and the steps that one must have. */
 const MOST_STRETCHES = 6;
 const SHORTEST_STRETCH = 128;
@@ -38,19 +41,77 @@ export interface Request {
 /** From the cheapest and likeliest readings to the dearest, until `enough` is met. */
 function explore(search: Search, { thorough, known = [] }: Request, enough: () => boolean): void {
   const groups = (hinted: boolean) => search.groups.filter(({ hint }) => (hint !== undefined) === hinted);
+  // The dearer readings are kept for the groups that names point to, and that are not yet beyond doubt.
+  const mend = (read: (group: Group) => unknown): void => {
+    const isRead = (group: Group): boolean =>
+      search.readings
+        .choices()
+        .some(
+          ({ reading }) =>
+            (reading.convincing || reading.flawless) &&
+            reading.wiring.lines.length >= group.lines.length &&
+            sharesLines(reading.wiring, group),
+        );
+    for (const group of groups(true).slice(0, MOST_MENDED_GROUPS)) if (!enough() && !isRead(group)) read(group);
+  };
   const stages = [
     () => known.some((wiring) => search.readings.settles([wiring], 'group')),
     () => readGroups(search, groups(true), enough, hasManyGroups(search)),
     () => readGroups(search, groups(false), enough, hasManyGroups(search)),
-    () => searchLines(search, enough, true),
+    () => searchLines(search, enough, { byIdlePattern: true }),
+    () => mend((group) => readThroughFrontEnd(search, group, 'group', false)),
+    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.frontEnds(undefined, false) }),
+    () => mend((group) => readMixed(search, group, 'group')),
+    () => searchLines(search, enough, { byIdlePattern: true, mixedPolarity: true }),
     () => thorough && hasManyGroups(search) && readGroups(search, search.groups, enough, false),
-    () => thorough && searchLines(search, enough, false),
+    () => thorough && searchLines(search, enough, { byIdlePattern: false }),
     () => readUnclocked(search),
+    () => mend((group) => readThroughFrontEnd(search, group, 'group', true)),
+    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.frontEnds(undefined, true) }),
   ];
   for (const stage of stages) {
     if (enough()) return;
     stage();
   }
+}
+
+const polaritySource = ({ isInverted }: Given, { polarity }: Reading): Source =>
+  isInverted ? 'given' : polarity === 'right' ? 'detected' : 'assumed';
+
+function pinAll(search: Search, given: Given, found: Assignment, fixed: Request['fixed']): Assignment {
+  const entries = DIRECTIONS.flatMap((dir) => {
+    const lane = found[dir];
+    const reading = lane && (fixed[dir] ? lane.reading : pinned(search, given, dir, lane.reading));
+    return lane && reading ? [[dir, reading === lane.reading ? lane : { ...lane, reading, ties: [] }] as const] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** A better way to read a direction's own pins, which have given errors since `trouble`; or else the same, judged anew. */
+export function refine(
+  window: Window,
+  { given, options }: Pick<Request, 'given' | 'options'>,
+  dir: Direction,
+  plan: LanePlan,
+  trouble: number,
+): LanePlan {
+  const search = new Search(new Survey(window), given, options, new Set());
+  const current = new Reading(plan.wiring, 'given', 0, window);
+  search.strobes.calibrationTimes.splice(1, 1, trouble);
+  const turned = current.polarity === 'wrong' ? search.readings.read(plan.wiring, 'given') : undefined;
+  const mended = current.bad > 0 ? search.readings.compareFrontEnds((turned ?? current).wiring, 'given') : [];
+  const rival = best([...(turned ? [turned] : []), ...mended], ({ merit }) => merit) as Reading | undefined;
+  const better = rival && pinned(search, given, dir, rival);
+  const gains =
+    better &&
+    better.merit > current.merit &&
+    (better.bad < 0.9 * current.bad || better.packets.fits > current.packets.fits);
+  const reading = gains ? better : current;
+  const polarity =
+    plan.polarity === 'assumed' || reading.wiring.lines[0].inverted !== plan.wiring.lines[0].inverted
+      ? polaritySource(given, reading)
+      : plan.polarity;
+  return { ...plan, polarity, ...(gains && { wiring: reading.wiring, period: reading.period, since: trouble }) };
 }
 
 export function findLink(window: Window, request: Request): Plan | Failure {
@@ -80,7 +141,8 @@ export function findLink(window: Window, request: Request): Plan | Failure {
     return open.every((dir) => isSound(assignment[dir]));
   });
 
-  const assignment = assign();
+  const found = assign();
+  const assignment = pinAll(search, given, found, fixed);
   const chosen = Object.values(assignment);
   const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
   if (chosen.length === 0 || (namedButUnread.length > 0 && Object.keys(known).length === 0))
@@ -89,8 +151,9 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   const { conventions, remarks } = settleConventions(chosen, options);
   if (!only) remarks.push(...remarkOn(search, assignment, open, given));
   const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
-  const planOf = (lane: Assigned): LanePlan => {
-    const { wiring, period, provenance, isIdle, hasPackets, convincing, since, lockedAt } = lane.reading;
+  const planOf = (lane: Assigned, dir: Direction): LanePlan => {
+    const { provenance } = found[dir]!.reading;
+    const { wiring, period, isIdle, hasPackets, convincing, since, lockedAt } = lane.reading;
     const rivalled = Boolean(rivalOf(lane));
     const proven = !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? convincing : hasPackets));
     const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
@@ -100,6 +163,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
       since,
       lockedAt,
       hasPackets,
+      polarity: polaritySource(given, lane.reading),
       label: lane.label,
       source: provenance === 'given' ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
       settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
@@ -108,13 +172,13 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   };
   const spares = search.readings
     .choices()
-    .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading === reading));
+    .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading.overlaps(reading)));
   const wirings = [...chosen, ...spares].map(({ reading }) => reading.wiring);
   const idle = chosen.every(({ reading }) => reading.isIdle);
   const otherLines = [...search.idleLike.values(), ...givenLines(given)];
   const relevant = new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]);
   return {
-    lanes: Object.fromEntries(Object.entries(assignment).map(([dir, lane]) => [dir, planOf(lane)])),
+    lanes: Object.fromEntries(Object.entries(assignment).map(([dir, lane]) => [dir, planOf(lane, dir as Direction)])),
     conventions,
     packets,
     longestPause: Math.max(...chosen.map(({ reading }) => reading.packets.longestPause)),

@@ -12,6 +12,7 @@ export interface LanePlan {
   since: number | undefined;
   lockedAt: number;
   hasPackets: boolean;
+  polarity: Source;
   /** No later traffic could change this reading. */
   settled: boolean;
   /** Flags or names put these lines together. */

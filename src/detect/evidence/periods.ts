@@ -5,6 +5,8 @@ import type { Survey } from './survey.js';
 
 const ENOUGH_TIMES = 512;
 const FEWEST_CLOCK_EDGES = 8;
+/** Three samples per bit, with some jitter, still fit the true period this well. */
+const LEAST_FIT = 0.4;
 
 function intervals(times: ArrayLike<number>, stride = 1): number[] {
   const gaps: number[] = [];
@@ -78,4 +80,47 @@ export function isUndersampled(survey: Survey, { signal, bit }: Line): boolean {
   const ticks = survey.capture.sampled ? resolution(survey) : undefined;
   const gaps = intervals(survey.changeTimes(signal, 1 << bit, ENOUGH_TIMES));
   return ticks !== undefined && gaps.length > FEWEST_CLOCK_EDGES && shareOf(gaps, (gap) => gap < 1.5 * ticks) > 0.2;
+}
+
+/** The grid that the times lie on, though they may have been rounded. Unlike `resolution`, it need not be an analyzer's. */
+export function timeGrid(survey: Survey): number | undefined {
+  if (survey.capture.sampleTicks) return survey.capture.sampleTicks;
+  const gaps = stepGaps(survey).filter((gap) => gap > 0);
+  const shortest = Math.min(...gaps);
+  const singles = gaps.filter((gap) => gap < 1.2 * shortest);
+  const unit = sum(singles) / singles.length;
+  return [1, 2, 3]
+    .map((parts) => unit / parts)
+    .find((grid) => shareOf(gaps, (gap) => nearMultiple(gap, grid, 0.12) || gap > 8 * unit) > 0.99);
+}
+
+/** The longest period of which the times between the changes of these lines are whole multiples. */
+export function bitPeriod(survey: Survey, lines: Line[]): number | undefined {
+  const times = lines.map(({ signal, bit }) =>
+    survey.changeTimes(signal, 1 << bit, Math.ceil((2 * ENOUGH_TIMES) / lines.length) + 32),
+  );
+  const gaps = times.flatMap((own) => intervals(own));
+  const median = quantile(gaps, 0.5);
+  if (gaps.length < 2 * FEWEST_CLOCK_EDGES || !(median > 0)) return undefined;
+  const fit = (period: number): number =>
+    sum(gaps.map((gap) => (gap < 0.45 * period ? -0.5 : Math.cos((2 * Math.PI * gap) / period)))) / gaps.length;
+  let period = 1.6 * median;
+  while (period > median / 5 && (fit(period) < LEAST_FIT || fit(period * 0.98) > fit(period))) period *= 0.98;
+  if (period <= median / 5) return undefined;
+  // On five pins, idle holds every level for two bits, and only the traffic shows that.
+  const odd = gaps.filter((gap) => Math.abs(gap / period - 0.5) < 0.12);
+  if (
+    odd.length > 0.02 * gaps.length &&
+    sum(gaps.map((gap) => Math.cos((4 * Math.PI * gap) / period))) > LEAST_FIT * gaps.length &&
+    quantile(gaps, 0.002) > 0.3 * period
+  )
+    period /= 2;
+  // Each longer span divides the analyzer's rounding among more bits.
+  for (const stride of [1, 2, 4, 8]) {
+    const spans = times
+      .flatMap((own) => intervals(own, stride))
+      .filter((span) => span > period / 2 && span < 8 * stride * period);
+    period = sum(spans) / sum(spans.map((span) => Math.round(span / period))) || period;
+  }
+  return period;
 }

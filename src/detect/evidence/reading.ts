@@ -1,5 +1,6 @@
 /** One guess at a direction's wiring, scored by running the real wire and link layers over the window. */
 import { best } from '../../arrays.js';
+import { VALUE_OF } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { CONVENTIONS } from '../../options.js';
@@ -49,6 +50,8 @@ export class Reading {
   /** One for each nibble order. */
   readonly tallies = CONVENTIONS.nibbleOrder.choices.map((order) => new Tally(order));
   readonly packets: Tally;
+  /** Likewise, were every line inverted. That gives valid code groups too, so only the packets can tell. */
+  private readonly inverses = CONVENTIONS.nibbleOrder.choices.map((order) => new Tally(order));
   private run: CleanRun | undefined;
   /** Some clean run is all packets, whatever the rest of the window holds. */
   private hasCleanPackets = false;
@@ -89,6 +92,13 @@ export class Reading {
 
   get hasPackets(): boolean {
     return this.hasCleanPackets || (this.packets.fits > 0 && this.packets.fits * 2 > this.packets.misfits);
+  }
+
+  get polarity(): 'right' | 'wrong' | 'open' {
+    const { packets } = this;
+    const inverse = best(this.inverses, ({ balance }) => balance);
+    if (inverse.fits > Math.max(1, packets.fits) && inverse.balance >= packets.balance + 2) return 'wrong';
+    return packets.balance >= inverse.balance + 2 ? 'right' : 'open';
   }
 
   get isIdle(): boolean {
@@ -180,6 +190,11 @@ export class Reading {
       }
       if (high.fits * 2 + HOPELESS > high.misfits || high.balance + 2 * HOPELESS > low.balance) high.take(symbol);
       if (low.fits * 2 + HOPELESS > low.misfits || low.balance + 2 * HOPELESS > high.balance) low.take(symbol);
+      for (let order = 0; order < 2; order++) {
+        const inverse = this.inverses[order];
+        if (inverse.balance + 2 * HOPELESS < Math.max(high.balance, low.balance)) continue;
+        inverse.take(symbol & (S.ERROR | S.SUSPECT) ? symbol : VALUE_OF[~symbol & S.CODE_MASK] << S.VALUE_SHIFT);
+      }
     }
   }
 

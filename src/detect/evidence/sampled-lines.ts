@@ -3,7 +3,8 @@ import { grown } from '../../arrays.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { MOST_PINS } from '../../options.js';
-import { type Line, lineKey, type Strobe, WORD_BITS } from '../../wire/wiring.js';
+import { EyeSampler } from '../../wire/front-end/eye-sampler.js';
+import { frontEndOf, type Line, lineKey, linesWithDelay, type Strobe, WORD_BITS } from '../../wire/wiring.js';
 import type { Survey } from './survey.js';
 
 /** Idle is two words, so every pin of an idle link repeats after this many clocks. */
@@ -80,28 +81,46 @@ let tables: Tables | undefined;
 let scratch = new Int32Array(0);
 
 export class SampledLines {
-  private readonly places: Int32Array;
+  /** The number of samples. */
+  private readonly count: number;
+  private readonly sample: (line: Line) => Uint8Array;
   private readonly cache = new Map<number, SampledLine>();
 
   constructor(
     private readonly survey: Survey,
     readonly strobe: Strobe,
   ) {
-    this.places = survey.placesOf(strobe);
+    const frontEnd = frontEndOf(strobe);
+    if (!frontEnd?.delays) {
+      const places = survey.placesOf(strobe);
+      [this.count, this.sample] = [places.length, (line) => survey.sample(line, places)];
+      return;
+    }
+    const lines = linesWithDelay(frontEnd);
+    const sampler = new EyeSampler(lines, strobe, frontEnd, survey.window.start);
+    sampler.run(survey.window.changes, 0, survey.window.changes.steps);
+    this.count = sampler.count;
+    this.sample = (line) => {
+      const bit = lines.length - 1 - lines.findIndex((it) => lineKey(it) === lineKey(line));
+      const bits = new Uint8Array(sampler.count);
+      for (let at = 0; at < bits.length && bit < lines.length; at++) bits[at] = (sampler.samples[at] >> bit) & 1;
+      return bits;
+    };
   }
 
   /** Data changes about every second clock, and never much more often than once a clock. */
   couldCarry({ signal }: Line, sparsest: number): boolean {
     const changes = this.survey.changesOf(signal);
     const isBus = this.survey.capture.signals[signal].width > 1;
-    return changes >= this.places.length * sparsest && (isBus || changes <= 1.5 * this.places.length + 8);
+    return changes >= this.count * sparsest && (isBus || changes <= 1.5 * this.count + 8);
   }
 
   get(line: Line): SampledLine {
+    if (line.inverted) return inverseOf(this.get({ signal: line.signal, bit: line.bit }));
     let sampled = this.cache.get(lineKey(line));
     if (sampled) return sampled;
     if (this.cache.size === CACHED_LINES) this.cache.clear();
-    const bits = this.survey.sample(line, this.places);
+    const bits = this.sample(line);
     const { ends, ...idle } = findIdle(bits);
     const { busy, probes } = findTraffic(bits);
     const sticks = bits.length > STUCK_BITS && !bits.includes(1 - bits.at(-1)!, -STUCK_BITS);
@@ -111,6 +130,15 @@ export class SampledLines {
     this.cache.set(lineKey(line), sampled);
     return sampled;
   }
+}
+
+const inverses = new WeakMap<SampledLine, SampledLine>();
+
+/** Idle upside down is idle, so all but the bits stays the same. */
+export function inverseOf(pin: SampledLine): SampledLine {
+  if (!inverses.has(pin))
+    inverses.set(pin, { ...pin, line: { ...pin.line, inverted: true }, bits: pin.bits.map((bit) => bit ^ 1) });
+  return inverses.get(pin)!;
 }
 
 function findIdle(

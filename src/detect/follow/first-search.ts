@@ -1,5 +1,5 @@
 /** The search for the first link of a capture: when the evidence is enough, and what to say if it never is. */
-import { InputError } from '../../errors.js';
+import { InputError, NoLinkError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import type { Failure } from '../decide/explain.js';
 import { findFirstLink, type Request } from '../decide/find-link.js';
@@ -55,7 +55,7 @@ export class FirstSearch {
     const { firstFault } = this;
     // With so few columns, the one that could not be read was surely needed.
     if (firstFault && this.window.capture.signals.length <= 4) return firstFault;
-    return new InputError(this.failure!.message + (firstFault ? `\n  also: ${firstFault.message}` : ''));
+    return new NoLinkError(this.failure!.message + (firstFault ? `\n  also: ${firstFault.message}` : ''));
   }
 
   private isDecisive(plan: Plan, occasion: Occasion): boolean {
@@ -65,6 +65,10 @@ export class FirstSearch {
     if (occasion === 'stalled') return !plan.foreign || anyCode;
     if (occasion === 'stride' && weight < AMPLE_WEIGHT && (!plan.obvious || plan.foreign)) return false;
     if (plan.foreign) return anyCode;
+    const polarityOpen = Object.values(plan.lanes).some(
+      ({ polarity, hasPackets }) => hasPackets && polarity === 'assumed',
+    );
+    if (occasion === 'stride' && weight < AMPLE_WEIGHT && polarityOpen) return false;
     const lanesKnown = Object.values(plan.lanes).every(({ settled, named }) => settled || named);
     return plan.packets >= ENOUGH_PACKETS && lanesKnown && plan.conventions.countBias.source !== 'assumed';
   }

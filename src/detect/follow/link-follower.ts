@@ -14,6 +14,7 @@ import type { Plan } from '../decide/plan.js';
 import { Window } from '../evidence/window.js';
 import { type Given, resolveGiven } from '../search/given.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
+import { TimingSurvey } from '../timing/timing-survey.js';
 import { AMPLE_WEIGHT, FirstSearch, type Occasion } from './first-search.js';
 import { Backlog } from './idle-backlog.js';
 import { IdleWatch } from './idle-watch.js';
@@ -67,11 +68,12 @@ export class LinkFollower {
   /** Directions that did not decode. One may yet, so this is said at the end. */
   private unreadable: Remark[] = [];
 
-  /** `filters`: the reader leaves out the signals that are not watched. */
+  /** `filters`: the reader leaves out the signals that are not watched. `timing` is shown every step once. */
   constructor(
     private readonly capture: Capture,
     options: DecodeOptions,
     filters = true,
+    private readonly timing?: TimingSurvey,
   ) {
     const settings = { given: (this.given = resolveGiven(capture, options)), options };
     const window = (this.window = new Window(capture));
@@ -101,7 +103,7 @@ export class LinkFollower {
   end(remarks: Remark[], incomplete: boolean): void {
     const unread = this.unreadable.filter(({ dir }) => !this.lanes.tracks[dir!]);
     this.lanes.cut();
-    this.lanes.end([...unread, ...remarks], incomplete);
+    this.lanes.end([...unread, ...remarks], incomplete, this.timing?.finish());
   }
 
   private *take(changes: Changes, replayed: boolean): Generator<void, void> {
@@ -147,8 +149,10 @@ export class LinkFollower {
     } else if (idle && Object.values(idle.lanes).every(({ named }) => named)) {
       // Lines that idled cleanly and then turned to noise are a link with errors, if names vouch for them.
       yield* this.begin(idle, occasion);
-    } else if (occasion === 'end') throw this.search.refusal();
-    else {
+    } else if (occasion === 'end') {
+      this.timing?.takeUnlinked(window, window.changes.steps);
+      throw this.search.refusal();
+    } else {
       this.skip(idle, barren ? RUN_UP : LIMITS.windowWeight / 8);
       this.checkpoint = barren ? AMPLE_WEIGHT : LIMITS.windowWeight;
     }
@@ -167,6 +171,7 @@ export class LinkFollower {
   private skip(idle: Plan | undefined, kept = RUN_UP): void {
     const { window, backlog } = this;
     const steps = window.stepsBeforeLast(kept);
+    if (!idle) this.timing?.takeUnlinked(window, steps);
     if (!idle || backlog.bytes > 2 * LIMITS.backlogBytes) this.search.dropped.take(window.changes, steps);
     else if (steps > 0) backlog.store(window, steps, idle.relevant);
     window.drop(steps);
@@ -177,6 +182,8 @@ export class LinkFollower {
   /** Starts the lanes, and puts the backlog and the window through them like any later input. */
   private *begin(plan: Plan, occasion: Occasion): Generator<void, void> {
     const { window, lanes } = this;
+    this.timing?.aimAt(plan.lanes, window, this.backlog.start ?? window.start);
+    this.spares.keep(this.timing?.signals ?? []);
     this.narrow(plan);
     const gathered = window.restart(this.backlog.start);
     this.unreadable = plan.remarks.filter(({ code }) => code === 'direction-unreadable');
@@ -202,10 +209,13 @@ export class LinkFollower {
     const { window, lanes, recovery } = this;
     const from = this.seen;
     lanes.advance();
+    this.timing?.take(window.changes, from, window.changes.steps);
     const spoken =
       (!state.replaying && this.hears(state.watch, lanes.tracks)) || (state.name === 'lost' && state.spoken);
     this.seen = window.changes.steps;
-    const troubled = lanes.entries.some(([, track]) => track.firstTrouble() !== undefined);
+    for (const [, track] of lanes.entries) track.watchPolarity(this.plan!.conventions.nibbleOrder.value);
+    const troubled = lanes.entries.some(([, track]) => (track.polarityTrouble ?? track.firstTrouble()) !== undefined);
+    if (troubled && !spoken) recovery.mend();
     const isLost = (): boolean => lanes.entries.some(([, track]) => track.lastingLoss(troubled) !== undefined);
     let { watch } = state;
     let lost = spoken || isLost();
@@ -216,6 +226,7 @@ export class LinkFollower {
     }
     if (lost) {
       const found = spoken ? recovery.reconsider() : undefined;
+      if (spoken && troubled) recovery.mend();
       lost = lanes.entries.map(([dir, track]) => recovery.regain(dir, track)).includes(false);
       this.unreadable = [...this.unreadable, ...(found?.remarks ?? [])]
         .filter(({ code }) => code === 'direction-unreadable')

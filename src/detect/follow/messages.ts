@@ -1,7 +1,7 @@
 /** What the front half of the pipeline tells the back half. It is plain data, so the halves can run on two threads. */
 import type { Excerpt } from '../../capture/capture.js';
 import type { Remark } from '../../findings.js';
-import type { ByDirection } from '../../records.js';
+import type { ByDirection, TimingRecord } from '../../records.js';
 import type { RateSpan } from '../../wire/rate-meter.js';
 import type { LanePlan, Plan } from '../decide/plan.js';
 
@@ -34,8 +34,10 @@ export type Message =
   | { type: 'symbols'; deliveries: ByDirection<Delivery> }
   /** `notes`: those that no symbol follows. */
   | { type: 'gap'; notes: ByDirection<Note[]> }
+  /** The last message where timing was asked for, and no link was found. */
+  | { type: 'no-link'; timing: TimingRecord[] }
   /** A live input has stalled, and all that has come has been delivered. */
   | { type: 'stall' }
   /** Traffic has shown what idle could not. */
   | { type: 'revise'; conventions: Plan['conventions']; remarks: Remark[] }
-  | { type: 'end'; stretches: ByDirection<Stretch[]>; remarks: Remark[]; incomplete: boolean };
+  | { type: 'end'; stretches: ByDirection<Stretch[]>; remarks: Remark[]; incomplete: boolean; timing?: TimingRecord[] };

@@ -3,7 +3,7 @@ import type { Remark } from '../../findings.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../records.js';
 import { sharesLines, wiringKey } from '../../wire/wiring.js';
 import { faultAmong } from '../decide/faulty-pins.js';
-import { findFirstLink, type Request } from '../decide/find-link.js';
+import { findFirstLink, refine, type Request } from '../decide/find-link.js';
 import type { LanePlan, Plan } from '../decide/plan.js';
 import { SampledLines } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
@@ -15,11 +15,35 @@ import type { Track } from './track.js';
 const MOST_SEARCHES = 8;
 
 export class Recovery {
+  /** Strides with errors since a front end last helped. */
+  private fruitless = 0;
+
   constructor(
     private readonly window: Window,
     private readonly lanes: RunningLanes,
     private readonly settings: Pick<Request, 'given' | 'options'>,
   ) {}
+
+  /**
+   * Tries the front end and the other polarity on the pins that have given errors. Where that keeps failing, the errors
+   * are the link's own, and it is tried ever more rarely, except after a slip.
+   */
+  mend(): void {
+    const plans: ByDirection<LanePlan> = {};
+    let earliest = Infinity;
+    const due = (++this.fruitless & (this.fruitless - 1)) === 0;
+    for (const [dir, track] of this.lanes.entries) {
+      const upsideDown = track.polarityTrouble;
+      const trouble = upsideDown ?? track.firstTrouble();
+      if (trouble === undefined || !(due || upsideDown !== undefined || track.hasSlipped())) continue;
+      const plan = refine(this.window, this.settings, dir, track.plan, trouble);
+      if (plan.wiring === track.plan.wiring) track.plan = plan;
+      else [plans[dir], earliest] = [plan, Math.min(earliest, trouble)];
+    }
+    if (earliest === Infinity) return;
+    this.fruitless = 0;
+    this.lanes.replace(plans, earliest);
+  }
 
   /** A direction that was idle or missing has spoken. Returns the new plan, if there is one. */
   reconsider(): Plan | undefined {

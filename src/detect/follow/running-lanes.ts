@@ -2,11 +2,12 @@
 import type { Excerpt } from '../../capture/capture.js';
 import type { Remark } from '../../findings.js';
 import { SymbolQueue } from '../../linecode/symbols.js';
-import { type ByDirection, type Direction, DIRECTIONS } from '../../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
 import { Lane } from '../../wire/lane.js';
 import { signalsOf, type Wiring } from '../../wire/wiring.js';
 import type { LanePlan, Plan } from '../decide/plan.js';
 import type { Window } from '../evidence/window.js';
+import { glitchRemarks } from './glitch-remarks.js';
 import type { Message } from './messages.js';
 import { Track } from './track.js';
 
@@ -94,11 +95,10 @@ export class RunningLanes {
       const releaseUntil = (time: number): void => this.release((_, other) => (other === dir ? time : -Infinity));
       const track = (this.tracks[dir] ??= new Track(Lane.of(plan.wiring, this.window.start), plan, this.window));
       const isNew = track.plan === plan;
-      if (!isNew) releaseUntil(trouble);
-      const seam = track.seamIn(lane.queue);
+      const seam = isNew ? undefined : track.seamIn(lane.queue, trouble);
       const since = isNew ? this.posted : (plan.since ?? trouble);
-      if (seam === undefined && !isNew) releaseUntil(since);
-      const place = seam ?? track.placeIn(lane.queue, since);
+      if (!isNew) releaseUntil(seam?.until ?? since);
+      const place = seam?.place ?? track.placeIn(lane.queue, since);
       track.replace(lane, plan, place, {
         type: 'stretch',
         capture: this.excerpt(),
@@ -118,9 +118,13 @@ export class RunningLanes {
     this.taken = 0;
   }
 
-  end(remarks: Remark[], incomplete: boolean): void {
+  end(remarks: Remark[], incomplete: boolean, timing: TimingRecord[] | undefined): void {
     const stretches = Object.fromEntries(this.entries.map(([dir, track]) => [dir, track.stretches]));
-    this.post({ type: 'end', stretches, remarks, incomplete });
+    const glitches = glitchRemarks(
+      this.window.capture,
+      this.entries.map(([, track]) => track),
+    );
+    this.post({ type: 'end', stretches, remarks: [...glitches, ...remarks], incomplete, timing });
   }
 
   private start({ tx, rx }: ByDirection<LanePlan>): [Direction, Lane][] {

@@ -3,9 +3,12 @@ import { firstWhere } from '../../arrays.js';
 import { LIMITS } from '../../limits.js';
 import * as S from '../../linecode/symbols.js';
 import { END, IDLE } from '../../link/ordered-sets.js';
+import type { Conventions } from '../../options.js';
+import type { Glitches } from '../../wire/front-end/eye-sampler.js';
 import type { Lane } from '../../wire/lane.js';
-import { WORD_BITS } from '../../wire/wiring.js';
+import { lineKey, WORD_BITS } from '../../wire/wiring.js';
 import type { LanePlan } from '../decide/plan.js';
+import { Tally } from '../evidence/packet-tally.js';
 import type { Window } from '../evidence/window.js';
 import { type Activity, activityOf, isExcusable, joined } from './activity.js';
 import type { Delivery, Note, Stretch } from './messages.js';
@@ -16,7 +19,10 @@ const [QUIET, LASTING] = [16, 80];
 const LONGEST_WITHOUT_END = 160;
 /** With no symbol for this many symbols' time, the lines are looked at. The first comma can take a packet to come. */
 const LONGEST_SILENCE = 100;
+/** Symbols that must agree at a seam; how far before the trouble one is tried; and how far apart the two may date it. */
 const SEAM = 8;
+const SEAM_MARGINS = [12, 48, 0];
+const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
 
 export class Track {
   /** Errors up to this time have been looked into. */
@@ -34,6 +40,12 @@ export class Track {
   /** The values of the last symbols released. */
   private recent: number[] = [];
   private readonly earlier: Stretch[] = [];
+  /** Where the polarity is only assumed: when the last idle came before a packet that did not fit it. */
+  polarityTrouble: number | undefined;
+  private polarityWatch: { tally: Tally; until: number } | undefined;
+  /** What earlier lanes mended, and what this one had by the last time that the window moved. */
+  private readonly mended: Glitches[] = [];
+  private counted: Glitches | undefined;
 
   constructor(
     public lane: Lane,
@@ -43,6 +55,24 @@ export class Track {
 
   get stretches(): Stretch[] {
     return [...this.earlier, ...this.stretchesUntil(Infinity)];
+  }
+
+  get glitches(): Glitches[] {
+    return [...this.mended, this.ownGlitches() ?? []].flat();
+  }
+
+  watchPolarity(order: Conventions['nibbleOrder']): void {
+    this.polarityTrouble = undefined;
+    if (this.plan.polarity !== 'assumed' || !this.plan.settled) return;
+    const watch = (this.polarityWatch ??= { tally: new Tally(order), until: -Infinity });
+    const { symbols, times, start, ready } = this.lane.queue;
+    const { misfits } = watch.tally;
+    for (let at = start, idle = times[start]; at < ready; at++) {
+      if (times[at] > watch.until) watch.tally.take(symbols[at]);
+      if (watch.tally.misfits > misfits) this.polarityTrouble ??= idle;
+      else if (S.valueOf(symbols[at]) === IDLE) idle = times[at];
+    }
+    if (start < ready) watch.until = times[ready - 1];
   }
 
   /** The time of the first symbol that is flagged, and has not been looked into. */
@@ -108,6 +138,7 @@ export class Track {
 
   /** The window is about to lose all before this time. */
   account(until: number): void {
+    this.counted = this.ownGlitches();
     const { times, start, end } = this.lane.queue;
     const activity = start < end && times[start] < until ? undefined : this.silenceBetween(this.released, until);
     if (!activity) return;
@@ -123,20 +154,35 @@ export class Track {
     return this.takeNotes(Infinity);
   }
 
-  /** The place in another lane's symbols that follows the last one released, if they agree on those before it. */
-  seamIn({ symbols, times, start, ready }: S.SymbolQueue): number | undefined {
-    const { recent, released } = this;
-    const nearest = start + firstWhere(ready - start, (at) => times[start + at] > released + this.symbolTicks() / 2);
-    return [0, -1, 1, -2, 2]
-      .map((offset) => nearest + offset)
-      .find(
-        (place) =>
-          recent.length > 0 &&
-          place <= ready &&
-          place - recent.length >= start &&
-          times[place - 1] > released - 3 * this.symbolTicks() &&
-          recent.every((value, at) => S.valueOf(symbols[place - recent.length + at]) === value),
-      );
+  /**
+   * Where another lane's symbols can take over with none lost, a little before `trouble`: the two agree on those before.
+   * Gives the time up to which this lane's are to go out, and the place of the other's next.
+   */
+  seamIn(other: S.SymbolQueue, trouble: number): { until: number; place: number } | undefined {
+    const { queue } = this.lane;
+    const placeOf = ({ times, start, ready }: S.SymbolQueue, time: number): number =>
+      start + firstWhere(ready - start, (at) => times[start + at] >= time);
+    for (const margin of SEAM_MARGINS) {
+      const wanted = Math.max(queue.start, placeOf(queue, trouble) - margin);
+      const until = wanted < queue.ready ? queue.times[wanted] : Infinity;
+      const end = placeOf(queue, until);
+      const before = [
+        ...this.recent,
+        ...queue.symbols.subarray(Math.max(queue.start, end - SEAM), end).map(S.valueOf),
+      ].slice(-SEAM);
+      const last = end > queue.start ? queue.times[end - 1] : this.released;
+      const nearest = other.start + firstWhere(other.ready - other.start, (at) => other.times[other.start + at] > last);
+      const agrees = (place: number): boolean =>
+        place <= other.ready &&
+        place - before.length >= other.start &&
+        before.every((value, at) => S.valueOf(other.symbols[place - before.length + at]) === value);
+      // No symbol may be dated before one that has gone out.
+      const place = SEAM_OFFSETS.map((offset) => nearest + offset).find(agrees);
+      if (before.length === 0 || place === undefined) continue;
+      for (let at = place; at < nearest; at++) other.times[at] = last;
+      return { until, place };
+    }
+    return undefined;
   }
 
   /** The first of another lane's symbols that is at or after this time, and later than all released. */
@@ -149,10 +195,23 @@ export class Track {
     const time = place < lane.queue.end ? lane.queue.times[place] : this.released;
     if (this.earlier.length < LIMITS.stretches) this.earlier.push(...this.stretchesUntil(time));
     this.since = time;
+    if (this.counted && this.mended.length < LIMITS.stretches) this.mended.push(this.counted);
+    this.counted = this.polarityWatch = undefined;
     this.lane = lane;
     this.plan = plan;
     lane.queue.start = place;
     this.note(-Infinity, note);
+  }
+
+  /** The tap may serve the other direction too. */
+  private ownGlitches(): Glitches | undefined {
+    const { glitches } = this.lane.tap.pickup;
+    return (
+      glitches && {
+        ...glitches,
+        data: new Map(this.plan.wiring.lines.map((line) => [lineKey(line), glitches.data.get(lineKey(line))!])),
+      }
+    );
   }
 
   private stretchesUntil(until: number): Stretch[] {

@@ -2,7 +2,7 @@
 import type { Capture } from '../../capture/capture.js';
 import { InputError } from '../../errors.js';
 import { type DecodeOptions, MOST_PINS } from '../../options.js';
-import { type Direction, perDirection } from '../../records.js';
+import { type Direction, DIRECTIONS, perDirection } from '../../records.js';
 import { type Line, lineKey, WORD_BITS } from '../../wire/wiring.js';
 import { findLines } from '../evidence/names.js';
 
@@ -16,9 +16,24 @@ export interface GivenLines {
 export interface Given extends Record<Direction, GivenLines | undefined> {
   clock: Line | undefined;
   valid: Line | undefined;
+  /** The clock is to be recovered from the data. */
+  noClock: boolean;
+  /** Whether a line of a direction is inverted, if a flag says. */
+  isInverted: ((line: Line, dir: Direction) => boolean) | undefined;
 }
 
 export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
+  const isSignal = (name: string): boolean =>
+    capture.signals.some(({ names }) => names.some(({ path }) => path === name));
+  const noClock = options.clock === 'none' && !isSignal('none');
+  const invert = options.invert?.filter((name) => name !== 'none');
+  const keywords = ['all', ...DIRECTIONS];
+  const inverted = new Set(
+    invert?.flatMap((name) => (keywords.includes(name) ? [] : findLines(capture, name, '--invert').map(lineKey))),
+  );
+  const isInverted =
+    invert &&
+    ((line: Line, dir: Direction) => inverted.has(lineKey(line)) || invert.includes(dir) || invert.includes('all'));
   const wire = (flag: 'clock' | 'valid'): Line | undefined => {
     const name = options[flag];
     const lines = name === undefined ? undefined : findLines(capture, name, `--${flag}`);
@@ -29,7 +44,9 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
   const data = perDirection((dir): GivenLines | undefined => {
     const names = options[dir];
     if (!names) return undefined;
-    const lines = names.flatMap((name) => findLines(capture, name, `--${dir}`));
+    const lines = names
+      .flatMap((name) => findLines(capture, name, `--${dir}`))
+      .map((line) => (isInverted?.(line, dir) ? { ...line, inverted: true } : line));
     if (lines.length > MOST_PINS && lines.length !== WORD_BITS) {
       throw new InputError(
         `--${dir} names ${lines.length} bits; give 1 to ${MOST_PINS} pins or a 10-bit word, as in data[9:0]`,
@@ -38,7 +55,7 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
     const ordered = names.length > 1;
     return { lines: lines.length === WORD_BITS && !ordered ? lines.reverse() : lines, ordered };
   });
-  const given = { ...data, clock: wire('clock'), valid: wire('valid') };
+  const given = { ...data, clock: noClock ? undefined : wire('clock'), valid: wire('valid'), noClock, isInverted };
   const keys = givenLines(given).map(lineKey);
   if (new Set(keys).size < keys.length)
     throw new InputError('one signal is named twice in --clock, --valid, --tx and --rx');

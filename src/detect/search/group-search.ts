@@ -1,11 +1,21 @@
 /** Reads lines that flags or names put together. */
-import { carriesWords, controlLines, type Line, lineKey, type Strobe } from '../../wire/wiring.js';
+import {
+  carriesWords,
+  controlLines,
+  frontEndOf,
+  type Line,
+  lineKey,
+  sharesLines,
+  type Strobe,
+} from '../../wire/wiring.js';
 import type { Group } from '../evidence/groups.js';
 import type { Provenance } from '../evidence/reading.js';
 import { type Choice, choose } from './readings.js';
 import { type Search, SPARSEST } from './search.js';
 
 const FEW_GROUPS = 8;
+/** In periods. */
+const MOST_SKEW = 0.75;
 /** How many strobes are tried when there are many groups and no idle to sift them by. */
 const LIKELIEST_STROBES = 2;
 
@@ -35,7 +45,9 @@ export function readGroups(search: Search, groups: Group[], enough: () => boolea
     const sampled = search.sampledBy(strobe);
     if (!group.lines.every((line) => sampled.couldCarry(line, pointedTo ? 0 : SPARSEST))) return false;
     if (byIdlePattern && sampled.get(group.lines[0]).idleWidths === 0) return false;
-    return readPins(search, group, strobe, 'group');
+    if (!readPins(search, group, strobe, 'group')) return false;
+    if (pointedTo) preferListedOrder(search, group);
+    return true;
   };
   for (const strobe of search.pinStrobes.slice(0, many && !byIdlePattern ? LIKELIEST_STROBES : undefined)) {
     if (enough()) return;
@@ -43,11 +55,59 @@ export function readGroups(search: Search, groups: Group[], enough: () => boolea
   }
 }
 
+/** Reads a group's pins through a front end: in their listed order every way, and only then in other orders. */
+export function readThroughFrontEnd(search: Search, group: Group, provenance: Provenance, recovered: boolean): boolean {
+  const { lines } = group;
+  if (carriesWords(group) || (recovered && search.readings.carriesPackets(lines[0]))) return false;
+  const strobes: Strobe[] = [];
+  for (const strobe of search.strobes.frontEnds(lines, recovered)) {
+    strobes.push(strobe);
+    if (readPins(search, { ...group, ordered: true }, strobe, provenance)) return true;
+  }
+  return !group.ordered && strobes.some((strobe) => readPins(search, group, strobe, provenance));
+}
+
+/** Some pins are inverted, and others not. */
+export function readMixed(search: Search, group: Group, provenance: Provenance): boolean {
+  if (carriesWords(group) || group.lines.length < 2) return false;
+  const settles = (strobe: Strobe): boolean => readPins(search, group, strobe, provenance, true);
+  return (
+    search.pinStrobes.slice(0, LIKELIEST_STROBES).some(settles) ||
+    [...search.strobes.frontEnds(group.lines, search.strobes.clocks.length === 0)].some(settles)
+  );
+}
+
+/**
+ * Where an edge falls among the pins' changes, the late ones are read a cycle behind, and a rotated order makes up for
+ * that. It would fail at another clock rate, so the listed order through a front end is believed first.
+ */
+function preferListedOrder({ readings, strobes }: Search, { lines }: Group): void {
+  const rotated = readings.choices().find(({ reading }) => sharesLines(reading.wiring, { lines }))?.reading;
+  const places = rotated?.wiring.lines.map((line) => lines.findIndex((it) => lineKey(it) === lineKey(line))) ?? [];
+  if (!rotated || places[0] === 0 || !places.every((place, pin) => place === (places[0] + pin) % lines.length)) return;
+  for (const strobe of strobes.frontEndsFor(rotated.wiring)) {
+    const { delays, period } = frontEndOf(strobe)!;
+    const skew = Math.max(...Object.values(delays!)) - Math.min(...Object.values(delays!));
+    const listed = skew < MOST_SKEW * period ? readings.read({ ...rotated.wiring, lines, strobe }, 'group') : undefined;
+    if (listed?.isAsGoodAs(rotated))
+      return readings.discard(
+        (other) => other.overlaps(listed) && lineKey(other.wiring.lines[0]) !== lineKey(lines[0]),
+      );
+  }
+}
+
 function readNamed(search: Search, group: Group): void {
   if (carriesWords(group)) return readWords(search, group, 'given');
   const settles = (strobe: Strobe): boolean =>
     readAsListed(search, group, strobe, 'given') || readPins(search, group, strobe, 'given');
-  if (!search.pinStrobes.some(settles) && group.lines.length === 1) search.readByOwnTiming(group.lines, 'given');
+  if (
+    search.pinStrobes.some(settles) ||
+    readThroughFrontEnd(search, group, 'given', false) ||
+    readMixed(search, group, 'given')
+  )
+    return;
+  if (group.lines.length > 1 || !search.readByOwnTiming(group.lines, 'given'))
+    readThroughFrontEnd(search, group, 'given', true);
 }
 
 function readWords(search: Search, { lines, hint }: Group, provenance: Provenance): void {
@@ -65,7 +125,13 @@ function readAsListed(search: Search, { lines }: Group, strobe: Strobe, provenan
   );
 }
 
-function readPins(search: Search, { lines, ordered }: Group, strobe: Strobe, provenance: Provenance): boolean {
+function readPins(
+  search: Search,
+  { lines, ordered }: Group,
+  strobe: Strobe,
+  provenance: Provenance,
+  mixedPolarity = false,
+): boolean {
   if (samplesItself(lines, strobe)) return false;
   const sampled = search.sampledBy(strobe);
   const wirings = search.propose({
@@ -73,8 +139,10 @@ function readPins(search: Search, { lines, ordered }: Group, strobe: Strobe, pro
     lines: lines.map((line) => sampled.get(line)),
     widths: [lines.length],
     ordered,
+    mixedPolarity,
   });
-  if (provenance === 'given') wirings.push(...search.inBothOrders(lines, strobe, search.options.striping ?? 'bit'));
+  if (provenance === 'given' && !mixedPolarity)
+    wirings.push(...search.inBothOrders(lines, strobe, search.options.striping ?? 'bit'));
   return search.readings.settles(wirings, provenance);
 }
 

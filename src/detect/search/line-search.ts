@@ -15,12 +15,28 @@ const LASTING_IDLE = 160;
 /** With no idle to sift by: the strobes tried, the probes per order, and the most lines searched for a wide link. */
 const BLIND = { strobes: 4, probes: 2, linesForWideLinks: 18 };
 const ROUNDS = 4;
+const MOST_MIXED_LINES = 10;
 
-/** `byIdlePattern`: only lines that idle like link pins, which rules out nearly every unrelated channel. */
-export function searchLines(search: Search, enough: () => boolean, byIdlePattern: boolean): void {
+export interface LineSearch {
+  /** Only lines that idle like link pins, which rules out nearly every unrelated channel. */
+  byIdlePattern: boolean;
+  mixedPolarity?: boolean;
+  /** By default, every bare strobe. */
+  strobes?: Iterable<Strobe>;
+}
+
+function bareStrobes(search: Search, byIdlePattern: boolean): Strobe[] {
   const inUse = search.readings.choices().map(({ reading }) => reading.wiring.strobe);
   const strobes = search.pinStrobes.toSorted((a, b) => Number(inUse.includes(b)) - Number(inUse.includes(a)));
-  for (const strobe of byIdlePattern ? strobes : strobes.slice(0, BLIND.strobes)) {
+  return byIdlePattern ? strobes : strobes.slice(0, BLIND.strobes);
+}
+
+export function searchLines(
+  search: Search,
+  enough: () => boolean,
+  { byIdlePattern, mixedPolarity, strobes }: LineSearch,
+): void {
+  for (const strobe of strobes ?? bareStrobes(search, byIdlePattern && !mixedPolarity)) {
     const sampled = search.sampledBy(strobe);
     // Each round may settle one direction, whose pins then no longer crowd out the other's.
     for (let round = 0, before = -1; round < ROUNDS && search.budget.trials > 0; round++) {
@@ -33,12 +49,15 @@ export function searchLines(search: Search, enough: () => boolean, byIdlePattern
       const lines = candidates
         .filter(({ idleWidths, busy }) => (byIdlePattern ? idleWidths : busy) > 0)
         .slice(0, MOST_LINES);
-      if (lines.length === before || lines.length === 0) break;
+      if (lines.length === before || lines.length === 0 || (mixedPolarity && lines.length > MOST_MIXED_LINES)) break;
       before = lines.length;
       const widest = byIdlePattern || lines.length <= BLIND.linesForWideLinks ? MOST_PINS : MOST_SHUFFLED_PINS;
       const widths = range(widest).map((pins) => pins + 1);
       const probes = byIdlePattern ? undefined : BLIND.probes;
-      search.readings.settles(search.propose({ strobe, lines, widths, byIdlePattern, probes }), 'search');
+      search.readings.settles(
+        search.propose({ strobe, lines, widths, byIdlePattern, mixedPolarity, probes }),
+        'search',
+      );
       if (enough()) return;
     }
   }

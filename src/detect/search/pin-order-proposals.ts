@@ -7,7 +7,7 @@ import { CONVENTIONS, type Conventions } from '../../options.js';
 import { Lane } from '../../wire/lane.js';
 import type { Line, Strobe, Wiring } from '../../wire/wiring.js';
 import { Tally } from '../evidence/packet-tally.js';
-import { A_FIRST, J_FIRST, probe, type SampledLine } from '../evidence/sampled-lines.js';
+import { A_FIRST, inverseOf, J_FIRST, probe, type SampledLine } from '../evidence/sampled-lines.js';
 import type { Window } from '../evidence/window.js';
 import { forEachOrder } from './pin-orders.js';
 
@@ -31,6 +31,8 @@ export interface Scope {
   /** Only lines whose idle pattern suits the width. */
   byIdlePattern?: boolean;
   probes?: number;
+  /** Some pins are inverted, and others not. */
+  mixedPolarity?: boolean;
   bitOrder: Conventions['bitOrder'] | undefined;
   budget: Budget;
 }
@@ -69,7 +71,7 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
   for (const width of scope.widths) {
     const lines = scope.lines.filter(({ idleWidths }) => !scope.byIdlePattern || (idleWidths >> width) & 1);
     let idleOrders = 0;
-    visitOrders(scope, lines, width, (pins) => {
+    const judge = (pins: SampledLine[]): void => {
       let busiest = pins[0];
       let quietest = pins[0];
       for (const pin of pins) {
@@ -103,6 +105,12 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
           proposals.push({ wiring: { lines: pins.map(({ line }) => line), strobe, bitOrder, striping: 'bit' }, score });
       }
       if (proposals.length > 4096) proposals.sort((a, b) => b.score - a.score).length = MOST_PROPOSALS;
+    };
+    visitOrders(scope, lines, width, (pins) => {
+      if (!scope.mixedPolarity) return judge(pins);
+      // The first pin stays as it is, since a reading also weighs its own opposite.
+      for (let mask = 2; mask < 1 << width; mask += 2)
+        judge(pins.map((pin, at) => ((mask >> at) & 1 ? inverseOf(pin) : pin)));
     });
   }
   return shortlist(proposals);

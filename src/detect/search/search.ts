@@ -65,7 +65,7 @@ export class Search {
       ...scope,
       widths: scope.widths.filter((width) => striping !== 'symbol' || width === 1),
     });
-    const bySymbol = striping === 'bit' ? [] : proposeSymbolStriped(scope, this.survey.window);
+    const bySymbol = striping === 'bit' || request.mixedPolarity ? [] : proposeSymbolStriped(scope, this.survey.window);
     // A lone pin comes last, since it may be one of several that carry a symbol each.
     return [
       ...byBit.filter(({ lines }) => lines.length > 1),
@@ -80,9 +80,9 @@ export class Search {
   }
 
   /** Lines that a clock already decodes are left alone, since their own timing would hide that clock's faults. */
-  readByOwnTiming(lines: Line[], provenance: Provenance): void {
-    if (this.readings.carriesPackets(lines[0])) return;
+  readByOwnTiming(lines: Line[], provenance: Provenance): boolean {
+    if (this.readings.carriesPackets(lines[0])) return true;
     const wirings = this.strobes.recovered(lines).flatMap((strobe) => this.inBothOrders(lines, strobe, 'bit'));
-    this.readings.settles(wirings, provenance);
+    return this.readings.settles(wirings, provenance);
   }
 }

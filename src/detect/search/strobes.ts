@@ -1,7 +1,9 @@
 /** The ways in which the data might be sampled, likeliest first. */
+import { best } from '../../arrays.js';
 import type { Conventions } from '../../options.js';
 import type { Direction } from '../../records.js';
-import type { Line, Strobe } from '../../wire/wiring.js';
+import { carriesWords, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { calibrate, cycleChoices, partFrom } from '../evidence/calibration.js';
 import { depthOf, directionHint, isClockName, isValidName, lineName } from '../evidence/names.js';
 import { clockPeriod, recoverPeriod, rowPeriod } from '../evidence/periods.js';
 import type { Survey } from '../evidence/survey.js';
@@ -14,12 +16,20 @@ const CLOCKS_FOR_WORDS = 6;
 const MOST_TIMED_WIRES = 256;
 const MOST_VALIDS = 12;
 
+/** Lines that one front end times. */
+const MOST_CALIBRATED = 32;
+/** Ways to part the delays into cycles that are tried among all lines. */
+const MOST_CYCLE_CHOICES = 10;
+
 type ClockStrobe = Extract<Strobe, { kind: 'clock' }>;
 
 export class Strobes {
   /** Lines that change, and could be a clock, a strobe or a pin on their own. */
   readonly wires: Line[];
   private clockLines: Line[] | undefined;
+  private readonly calibrations = new Map<string, Strobe | undefined>();
+  /** Times from which a front end is calibrated, one after another. */
+  readonly calibrationTimes: number[];
 
   constructor(
     private readonly survey: Survey,
@@ -30,10 +40,12 @@ export class Strobes {
     const widest = signals.length <= FEW_SIGNALS ? 32 : 1;
     const narrow = survey.active.filter((signal) => signals[signal].width <= widest && signals[signal].width !== 10);
     this.wires = narrow.flatMap((signal) => survey.togglingLines(signal));
+    const { times, steps } = survey.window.changes;
+    this.calibrationTimes = steps > 0 ? [times[0], times[Math.floor(0.6 * steps)]] : [];
   }
 
   get clocks(): Line[] {
-    return (this.clockLines ??= this.given.clock ? [this.given.clock] : this.findClocks());
+    return (this.clockLines ??= this.given.clock ? [this.given.clock] : this.given.noClock ? [] : this.findClocks());
   }
 
   forPins(): Strobe[] {
@@ -54,6 +66,49 @@ export class Strobes {
     if (given.valid) return this.gate(plain, [given.valid]);
     const anyWire = survey.capture.signals.length <= FEW_SIGNALS ? this.wires.slice(0, MOST_VALIDS) : [];
     return [...this.gate(plain, this.namedValids(hint)), ...plain, ...this.gate(plain.slice(0, 3), anyWire)];
+  }
+
+  /** For pins that no bare edge suits: a front end on each likely clock, or else on a recovered one, for each way to time them. */
+  *frontEnds(lines: Line[] | undefined, recovered: boolean): Generator<Strobe> {
+    const { given, survey } = this;
+    if (given.valid || (recovered ? given.clock : given.noClock)) return;
+    // A clock that rings is not steady, but is still the busiest line.
+    const busiest = given.clock
+      ? []
+      : this.wires.length === 0
+        ? []
+        : [best(this.wires, ({ signal }) => survey.changesOf(signal))];
+    const clocks = [...new Map([...this.clocks.slice(0, 2), ...busiest].map((line) => [lineKey(line), line])).values()];
+    for (const clock of recovered ? [undefined] : clocks) {
+      if (!clock || !lines?.some((line) => lineKey(line) === lineKey(clock))) yield* this.frontEndsOn(clock, lines);
+    }
+  }
+
+  /** Other ways to sample the same pins by the same clock. */
+  frontEndsFor({ lines, strobe }: Wiring): Iterable<Strobe> {
+    if (strobe.kind === 'rows' || strobe.valid || carriesWords({ lines })) return [];
+    return this.frontEndsOn(strobe.kind === 'clock' ? strobe.clock : undefined, lines);
+  }
+
+  private *frontEndsOn(clock: Line | undefined, lines: Line[] | undefined): Generator<Strobe> {
+    const { survey } = this;
+    const others = this.wires.filter((line) => !clock || lineKey(line) !== lineKey(clock));
+    const named = others.filter(({ signal }) => directionHint(survey.capture.signals[signal]));
+    // A recovered clock is the steadier for every pin that it can use.
+    const everyPin = lines && named.some((line) => lineKey(line) === lineKey(lines[0])) ? named : others;
+    const candidates = clock ? (lines ?? others) : [...(lines ?? []), ...everyPin];
+    const timed = [...new Map(candidates.map((line) => [lineKey(line), line])).values()].slice(0, MOST_CALIBRATED);
+    for (const time of this.calibrationTimes) {
+      const key = `${clock && lineKey(clock)} ${time} ${timed.map(lineKey).sort().join()}`;
+      if (!this.calibrations.has(key)) {
+        const choice = clock && { clock, edge: this.edge ?? 'rising' };
+        this.calibrations.set(key, calibrate(partFrom(survey.window, time), choice, timed));
+      }
+      const strobe = this.calibrations.get(key);
+      const choices = strobe ? cycleChoices(strobe, lines).slice(0, MOST_CYCLE_CHOICES) : [];
+      yield* choices;
+      if (!lines && choices.length > 0) return;
+    }
   }
 
   recovered(lines: Line[]): Strobe[] {

@@ -16,6 +16,7 @@ const LONGEST_SLIP = 80;
 
 interface Run {
   place: Place;
+  ticks: number;
   slots: Slot[];
   last: DiagnosticRecord;
   faults: number;
@@ -33,6 +34,8 @@ export interface MonitorHost {
   readonly youngPacket: Slot | undefined;
   /** `isolated`: it was a few faults, as flipped bits give. */
   runEnded(isolated: boolean): void;
+  /** The word boundary moved at this time, in ticks. Returns whether the other direction's did too. */
+  slipped(ticks: number): boolean;
 }
 
 export class LineMonitor {
@@ -82,7 +85,10 @@ export class LineMonitor {
     this.host.runEnded(!this.lockLost);
     if (this.lockLost) {
       for (const slot of run.slots) slot.records = slot.records.filter(({ type }) => type === 'event');
-      run.slots[0].records.unshift({ ...summarise(run, realigned), count: run.badSymbols });
+      const record = { ...summarise(run, realigned), count: run.badSymbols };
+      if (record.code === 'bit-slip' && this.host.slipped(run.ticks))
+        record.message += '; both directions slipped at once, which points at the clock';
+      run.slots[0].records.unshift(record);
       if (run.moving > LONGEST_SLIP)
         run.slots[0].records.push(
           undecodedSpan(run.place, run.lastTime, `${run.lastIndex - run.place.index + 1} symbols`),
@@ -132,6 +138,7 @@ export class LineMonitor {
   private startRun(last: DiagnosticRecord): Run {
     return {
       place: this.reporter.place,
+      ticks: this.reporter.ticks,
       slots: [],
       last,
       faults: 0,

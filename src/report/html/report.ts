@@ -8,15 +8,17 @@ import {
   type DiagnosticRecord,
   DIRECTIONS,
   type SummaryRecord,
+  type TimingRecord,
   type TransactionRecord,
 } from '../../records.js';
-import { formatDuration, plural } from '../../units.js';
+import { formatDuration, plural, round } from '../../units.js';
 import { captureFacts } from '../banner.js';
 import { jsonInScript, markup, printable } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, notesOf } from '../notes.js';
 import { percent, summarySections, verdictLine } from '../summary-rows.js';
 import { spellTime } from '../text.js';
+import { clockFacts, PIN_HEADINGS, pinCells, stripOf, timingVerdict } from '../timing.js';
 import { Charts } from './charts.js';
 import type { Row } from './data.js';
 
@@ -84,13 +86,7 @@ class HtmlReport {
   }
 
   private body(summary: SummaryRecord): string {
-    const { errors, warnings } = summary;
-    const [level, verdict] =
-      errors > 0
-        ? ['error', 'The link has errors']
-        : warnings > 0
-          ? ['warning', 'No errors, but warnings']
-          : ['ok', 'No errors found'];
+    const [level, verdict] = headline(summary);
     const notice = (count: number, text: string): string => (count > 0 ? `<p class="notice">${text}</p>` : '');
     const { rowsLeftOut, charts } = this;
     return `]</script>
@@ -102,6 +98,7 @@ class HtmlReport {
 ${notice(charts.unmarked, `${charts.unmarked} later errors and stalls are not marked.`)}<div id="timeline"></div></section>
 <div class="pair"><section><h2>Read latency</h2><div id="latency"></div></section>
 <section><h2>Efficiency against the Appendix B ceiling</h2>${efficiencyBars(summary)}</section></div>
+${timingSection(summary)}
 <section><h2>Transactions</h2>
 ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the first ${LIMITS.htmlRows}, only those in trouble are listed. Narrow the report with --from, --to or --kind.`)}
 <p class="controls"><input id="search" type="search" aria-label="Search" placeholder="Search: damaged, tx read, 0x0400…">
@@ -132,6 +129,38 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
 <details><summary>Each finding${more > 0 ? ` (the first ${this.findings.length}; ${more} more are left out)` : ''}</summary>
 <div class="scroll"><table class="findings">${this.findings.map((finding) => row(finding)).join('\n')}</table></div></details></section>`;
   }
+}
+
+/** The class of the header, and its words. Errors in a poor capture are not laid at the link's door. */
+function headline(summary: SummaryRecord): [string, string] {
+  const { errors, warnings, findings, timing } = summary;
+  const poor = timing?.length ? timingVerdict(timing, summary).capture === 'poor' : 'low-sample-rate' in findings;
+  const complained = 'peer-error' in findings || 'pin-stuck' in findings || 'pins-shorted' in findings;
+  if (errors > 0)
+    return poor && !complained
+      ? ['warning', 'The capture is poor, so its errors may not be the link’s']
+      : ['error', 'The link has errors'];
+  if (poor) return ['warning', 'The capture is poor, but the link shows no errors'];
+  return warnings > 0 ? ['warning', 'No errors, but warnings'] : ['ok', 'No errors found'];
+}
+
+function timingSection(summary: SummaryRecord): string {
+  if (!summary.timing?.length) return '';
+  const [clock, ...pins] = summary.timing;
+  const { headline: verdict, advice } = timingVerdict(summary.timing, summary);
+  const strip = (pin: TimingRecord): string =>
+    stripOf(pin)
+      .map((level) => `<i style="opacity:${level && round(0.3 + 0.7 * level, 2)}"></i>`)
+      .join('');
+  const wave = clock.duty == null ? '' : `<div class="wave"><i style="width:${percent(clock.duty)}"></i></div>`;
+  const rows = pins.map(
+    (pin) => `<tr>${cells('td', pinCells(pin))}<td><div class="strip">${strip(pin)}</div></td></tr>`,
+  );
+  const facts = clockFacts(clock)
+    .map(([heading, text]) => `${heading} <b>${markup(text)}</b>`)
+    .join(' · ');
+  return `<section id="timing"><h2>Timing</h2><p><b>${markup(verdict)}</b> ${markup(advice.join(' '))}</p><p class="hint">${facts}</p>
+<table class="timing"><tr>${cells('th', PIN_HEADINGS)}<th>changes across one period${wave}</th></tr>${rows.join('\n')}</table></section>`;
 }
 
 function efficiencyBars({ directions }: SummaryRecord): string {

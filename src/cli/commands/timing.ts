@@ -1,0 +1,48 @@
+/** The `timing` command. */
+import { InputError, NoLinkError } from '../../errors.js';
+import { backHalf } from '../../pipeline/back.js';
+import { readSymbols } from '../../pipeline/front.js';
+import type { SummaryRecord, TimingRecord } from '../../records.js';
+import { jsonLine } from '../../report/jsonl.js';
+import { timingText, timingVerdict } from '../../report/timing.js';
+import { withInput } from '../inputs.js';
+import { INTERRUPTED, LongRun } from '../long-run.js';
+import { openOutput, stderr } from '../terminal.js';
+import { type DecodeFlags, formatOf } from './decode.js';
+
+const UNTIMED =
+  'there is no timing to measure: that needs pins and a clock in time, not whole symbols or a row per clock';
+
+export function timingCommand(file: string, flags: DecodeFlags): Promise<number> {
+  const output = openOutput(flags.output, [file]);
+  return withInput(file, async (source) => {
+    const longRun = new LongRun(await stderr.isTerminal());
+    longRun.follow(source);
+    let summary: SummaryRecord | undefined;
+    let timing: TimingRecord[] = [];
+    let fault: InputError | undefined;
+    const take = backHalf(flags, (record) => record.type === 'summary' && (summary = record));
+    try {
+      for await (const messages of readSymbols(source, { ...flags, withTiming: true }, longRun)) {
+        for (const message of messages) {
+          take(message);
+          if (message.type === 'end' || message.type === 'no-link') timing = message.timing ?? [];
+        }
+        if (longRun.due) await longRun.turn();
+      }
+    } catch (error) {
+      if (!(error instanceof InputError) || timing.length === 0) throw error;
+      // With no link there is still a clock to measure, but a fault in the file stays one.
+      if (!(error instanceof NoLinkError)) fault = error;
+    } finally {
+      longRun.close();
+    }
+    if (timing.length === 0) throw new InputError(UNTIMED);
+    const verdict = timingVerdict(timing, summary);
+    if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
+    else output.write(timingText(timing, verdict, await output.palette(), await output.isTerminal()));
+    output.close();
+    if (fault) throw fault;
+    return longRun.requested ? INTERRUPTED : 0;
+  });
+}

@@ -1,0 +1,130 @@
+/** Sets the front end from the capture: the clock's period, the analyzer's resolution and each line's delay. */
+import { best, range, sum } from '../../arrays.js';
+import type { Conventions } from '../../options.js';
+import { misfit, periodOf, RATE_EDGES } from '../../wire/front-end/clock-rate.js';
+import { PhaseMeter } from '../../wire/front-end/phase-meter.js';
+import { type FrontEnd, frontEndOf, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { bitPeriod, timeGrid } from './periods.js';
+import { Survey } from './survey.js';
+import type { Window } from './window.js';
+
+/** Steps that one calibration looks at. */
+const CALIBRATION_STEPS = 3000;
+const FEWEST_CHANGES = 8;
+/** A line whose changes gather less closely than this is not timed by this clock. */
+const LEAST_FOCUS = 0.25;
+/** In periods: delays this close together are one, and a pin may seem to change this long before its edge. */
+const [SAME_DELAY, EARLIEST] = [0.03, 0.02];
+
+/** The clock to calibrate against, or none, to recover one. */
+export type ClockChoice = { clock: Line; edge: Conventions['edge'] } | undefined;
+
+/** The part of the window that one calibration looks at, from this time on. */
+export function partFrom(window: Window, time: number): Window {
+  const { times, steps } = window.changes;
+  const first = Math.max(0, Math.min(window.stepAt(time), steps - CALIBRATION_STEPS));
+  return window.between(times[first], first + CALIBRATION_STEPS < steps ? times[first + CALIBRATION_STEPS] : Infinity);
+}
+
+/** The period of a clock that may ring or lose pulses, and how far its edges stray. */
+function roughClock(survey: Survey, { signal, bit }: Line): { period: number; spread: number } | undefined {
+  const edges = Float64Array.from(
+    survey.changeTimes(signal, 1 << bit, 32 * RATE_EDGES).filter((_, at) => at % 2 === 0),
+  );
+  const blocks = range(Math.max(1, Math.floor(edges.length / RATE_EDGES))).map((block) =>
+    periodOf(edges, block * RATE_EDGES, edges.length),
+  );
+  // Missed pulses make a block look slower, and never faster.
+  const typical = blocks.filter((it) => it > 0).sort((a, b) => a - b)[Math.floor(blocks.length / 4)] as
+    number | undefined;
+  if (!typical) return undefined;
+  const alike = blocks.filter((it) => Math.abs(it / typical - 1) < 0.1);
+  const period = sum(alike) / alike.length;
+  const first = blocks.indexOf(alike[0]) * RATE_EDGES;
+  const end = Math.min(edges.length, first + alike.length * RATE_EDGES);
+  if (misfit(edges, first, end, period) > 0.7 * (end - first)) return undefined;
+  const errors = range(end - first - 1).map((at) => Math.abs(edges[first + at + 1] - edges[first + at] - period));
+  return { period, spread: errors.sort((a, b) => a - b)[errors.length >> 1] };
+}
+
+/** The strobe with a front end whose delays are each within one period, if the lines have a clock. */
+export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Strobe | undefined {
+  const survey = new Survey(part);
+  const moving = lines.filter(({ signal }) => survey.changesOf(signal) >= FEWEST_CHANGES);
+  const rough = choice ? roughClock(survey, choice.clock) : { period: bitPeriod(survey, moving) ?? 0, spread: 0 };
+  if (!rough?.period) return undefined;
+  const { period } = rough;
+  const grid = timeGrid(survey);
+  const resolution = Math.min(0.42 * period, Math.max(grid ?? 0, 1.5 * rough.spread));
+  // A recovered clock takes its phase from one line at first, since the others' delays are not yet known.
+  const reference = choice
+    ? undefined
+    : best(
+        moving,
+        ({ signal }) =>
+          survey.changesOf(signal) *
+          Number(
+            Math.abs((bitPeriod(survey, [moving.find((it) => it.signal === signal)!]) ?? period) / period - 1) < 0.02,
+          ),
+      );
+  const frontEnd: FrontEnd = {
+    period,
+    resolution,
+    grid,
+    deglitch: 'auto',
+    tracking: true,
+    delays: reference && { [lineKey(reference)]: 0 },
+  };
+  const strobe: Strobe = choice ? { kind: 'clock', ...choice } : { kind: 'recovered', period };
+  const meter = new PhaseMeter(moving, strobe, frontEnd, part.start);
+  meter.run(part.changes, 0, part.changes.steps);
+  meter.finish();
+  const measured = meter.clock.ticks / meter.clock.cycles || period;
+  const delays = moving.flatMap((line, at) => {
+    const { phase, focus } = meter.pins[at].centre;
+    return focus >= LEAST_FOCUS ? [[lineKey(line), phase * measured] as const] : [];
+  });
+  return { ...strobe, frontEnd: { ...frontEnd, period: measured, delays: Object.fromEntries(delays) } };
+}
+
+/**
+ * Delays are known only within a period, so a pin that seems early may be late. Each gap between the lines' delays
+ * could be where one cycle ends and the next begins; this gives a strobe for each, the widest gap first.
+ */
+export function cycleChoices(strobe: Strobe, lines?: Line[]): Strobe[] {
+  const frontEnd = frontEndOf(strobe)!;
+  const { period } = frontEnd;
+  const keys = lines?.map(lineKey);
+  const delays = Object.entries(frontEnd.delays!).map(([key, delay]) => ({
+    key: Number(key),
+    delay: ((delay % period) + period) % period,
+  }));
+  const own = delays.filter(({ key }) => keys?.includes(key) ?? true).sort((a, b) => a.delay - b.delay);
+  if (own.length === 0 || own.length < (keys?.length ?? 0)) return [];
+  const gaps = own.map(({ delay }, at) => ({
+    delay,
+    width: at === 0 ? delay + period - own.at(-1)!.delay : delay - own[at - 1].delay,
+  }));
+  return gaps
+    .filter(({ width }) => width >= SAME_DELAY * period)
+    .sort((a, b) => b.width - a.width)
+    .map(({ delay: first }) => {
+      const shift = first > (strobe.kind === 'clock' ? 1 - EARLIEST : 0.5) * period ? period : 0;
+      const unwrapped = (strobe.kind === 'clock' ? own : delays).map(
+        ({ key, delay }) => [key, delay + (delay < first ? period : 0) - shift] as const,
+      );
+      return { ...strobe, frontEnd: { ...frontEnd, delays: Object.fromEntries(unwrapped) } };
+    });
+}
+
+/** Keeps the delays of the wiring's own lines, counted from the edge before the first of them changes. */
+export function withOwnDelays(wiring: Wiring): Wiring {
+  const { strobe, lines } = wiring;
+  const frontEnd = frontEndOf(strobe);
+  if (strobe.kind !== 'clock' || !frontEnd?.delays) return wiring;
+  const delays = lines.map((line) => frontEnd.delays![lineKey(line)] ?? 0);
+  const shift = Math.floor(Math.min(...delays) / frontEnd.period + EARLIEST) * frontEnd.period;
+  if (Object.keys(frontEnd.delays).length === lines.length) return wiring;
+  const own = Object.fromEntries(lines.map((line, at) => [lineKey(line), delays[at] - shift]));
+  return { ...wiring, strobe: { ...strobe, frontEnd: { ...frontEnd, delays: own } } };
+}

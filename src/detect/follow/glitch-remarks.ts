@@ -1,0 +1,49 @@
+/** All that the front end has mended, as one finding for the clock and one for the data. */
+import { sum } from '../../arrays.js';
+import type { Excerpt } from '../../capture/capture.js';
+import type { Remark } from '../../findings.js';
+import { plural } from '../../units.js';
+import { lineOfKey } from '../../wire/wiring.js';
+import { lineName } from '../evidence/names.js';
+import type { Track } from './track.js';
+
+export function glitchRemarks(capture: Excerpt, tracks: Track[]): Remark[] {
+  const remarks: Remark[] = [];
+  // Both directions see the same clock, so its glitches are not added up.
+  const [ignored, bridged] = (['ignoredClocks', 'bridgedClocks'] as const).map((kind) =>
+    Math.max(...tracks.map(({ glitches }) => sum(glitches.map((it) => it[kind])))),
+  );
+  const clocks = tracks.flatMap(({ stretches }) =>
+    stretches.flatMap(({ lane: { wiring } }) =>
+      wiring.strobe.kind === 'clock' && wiring.strobe.frontEnd ? lineName(capture, wiring.strobe.clock) : [],
+    ),
+  );
+  if (ignored + bridged > 0) {
+    const signals = [...new Set(clocks)];
+    const parts = [
+      ignored > 0 && `${plural(ignored, 'extra pulse')} ignored`,
+      bridged > 0 && `${plural(bridged, 'missing pulse')} bridged`,
+    ];
+    remarks.push({
+      code: 'clock-glitch',
+      signals,
+      count: ignored + bridged,
+      message: `${signals.join(',')}: ${parts.filter(Boolean).join(' and ')}`,
+    });
+  }
+  const counts = new Map<string, number>();
+  for (const [key, count] of tracks.flatMap(({ glitches }) => glitches.flatMap(({ data }) => [...data]))) {
+    const name = lineName(capture, lineOfKey(key));
+    if (count > 0) counts.set(name, (counts.get(name) ?? 0) + count);
+  }
+  const count = sum([...counts.values()]);
+  const each = [...counts].map(([name, own]) => `${own} on ${name}`).join(', ');
+  if (count > 0)
+    remarks.push({
+      code: 'data-glitch',
+      signals: [...counts.keys()],
+      count,
+      message: `${plural(count, 'short pulse')} ignored: ${each}`,
+    });
+  return remarks;
+}

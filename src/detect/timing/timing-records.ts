@@ -1,0 +1,96 @@
+/** What the phase meter has counted, as the records of `timing`. */
+import { best, range, sum } from '../../arrays.js';
+import type { Capture } from '../../capture/capture.js';
+import type { Conventions } from '../../options.js';
+import type { Direction, TimingRecord } from '../../records.js';
+import { round } from '../../units.js';
+import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../wire/front-end/phase-meter.js';
+import type { Line } from '../../wire/wiring.js';
+import { lineName } from '../evidence/names.js';
+
+const STRIP_BINS = 40;
+
+export interface Measured {
+  meter: PhaseMeter;
+  lines: { line: Line; dir: Direction | undefined; pin?: number }[];
+  clock: Line | undefined;
+  /** The edge that setup and hold are measured to. */
+  edge: Conventions['edge'];
+  /** Ticks between the analyzer's samples. */
+  grid: number | undefined;
+}
+
+/** The longest run of bins with no change, which may wrap round the period. */
+function eyeOf({ counts }: PhaseCounts): { opens: number; bins: number } {
+  const from = (opens: number): number => {
+    let bins = 0;
+    while (bins < PHASE_BINS && counts[(opens + bins) % PHASE_BINS] === 0) bins++;
+    return bins;
+  };
+  const opens = best(range(PHASE_BINS), from);
+  return { opens, bins: from(opens) };
+}
+
+/** In ticks. The changes are taken in order from where the eye closes, so that those around the edge stay together. */
+function medianDelay(pin: PhaseCounts, closes: number): number {
+  const half = pin.total / 2;
+  let below = 0;
+  const bin = range(PHASE_BINS)
+    .map((at) => (closes + at) % PHASE_BINS)
+    .find((at) => (below += pin.counts[at]) >= half && pin.counts[at] > 0)!;
+  return pin.ticks[bin] / pin.counts[bin];
+}
+
+export function timingRecords(capture: Capture, { meter, lines, clock, edge, grid }: Measured): TimingRecord[] {
+  const { cycles, ticks, whole, wholeTicks, squares, widths } = meter.clock;
+  if (cycles === 0) return [];
+  const period = ticks / cycles;
+  const toNs = (time: number): number | null =>
+    capture.nsPerTick === null || Number.isNaN(time) ? null : round(time * capture.nsPerTick, 3);
+  const duty = widths / wholeTicks;
+  const { ignored, bridged } = meter.source.clock;
+  const clockRecord: TimingRecord = {
+    type: 'timing',
+    name: clock ? lineName(capture, clock) : null,
+    role: 'clock',
+    glitches: ignored + bridged,
+    missedPulses: bridged,
+    frequency: capture.nsPerTick === null ? null : Number((1e9 / (period * capture.nsPerTick)).toPrecision(7)),
+    duty: whole > 0 ? round(duty, 3) : null,
+    jitter: toNs(Math.sqrt(Math.max(0, squares / whole - (wholeTicks / whole) ** 2))),
+    samplesPerClock: grid ? round(period / grid, 2) : null,
+    resolution: toNs(grid ?? NaN),
+    edge,
+    ...(meter.severalRates && { severalRates: true }),
+  };
+  const pins = lines.map(({ line, dir, pin }, at): TimingRecord => {
+    const counts = meter.pins[at];
+    const record: TimingRecord = {
+      type: 'timing',
+      name: lineName(capture, line),
+      role: dir ?? null,
+      pin,
+      glitches: meter.source.lists.levels[at].glitches,
+      changes: counts.total,
+    };
+    if (counts.total === 0) return { ...record, delay: null, eye: null, setup: null, hold: null };
+    const { opens, bins } = eyeOf(counts);
+    const closes = (opens + bins) % PHASE_BINS;
+    const meanOf = (bin: number): number => counts.ticks[bin] / counts.counts[bin] / period;
+    const [first, last] = [meanOf(closes), meanOf((opens + PHASE_BINS - 1) % PHASE_BINS)];
+    const spread = bins === 0 ? 1 : (last - first + 1) % 1;
+    // Where the edge falls among the changes, it misses both by as much as it would have to move.
+    const sinceFirst = ((edge === 'falling' && whole > 0 ? duty : 1) - first + 1) % 1 || 1;
+    const [setup, hold] = [sinceFirst - spread, sinceFirst < spread ? -sinceFirst : 1 - sinceFirst];
+    const each = PHASE_BINS / STRIP_BINS;
+    return {
+      ...record,
+      delay: clock ? toNs(medianDelay(counts, closes)) : null,
+      eye: round(1 - spread, 3),
+      setup: clock ? toNs(setup * period) : null,
+      hold: clock ? toNs(hold * period) : null,
+      histogram: range(STRIP_BINS).map((bin) => sum(counts.counts.subarray(bin * each, (bin + 1) * each))),
+    };
+  });
+  return [clockRecord, ...pins];
+}

@@ -1,0 +1,126 @@
+/** Measures the clock and the pins over a whole capture: those of the link, or with no link, whatever keeps a clock's time. */
+import type { Capture } from '../../capture/capture.js';
+import type { Changes, Snapshot } from '../../capture/changes.js';
+import type { DecodeOptions } from '../../options.js';
+import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
+import { PhaseMeter } from '../../wire/front-end/phase-meter.js';
+import { carriesWords, frontEndOf, type Line, lineKey, linesWithDelay, type Strobe } from '../../wire/wiring.js';
+import type { LanePlan } from '../decide/plan.js';
+import { calibrate, partFrom } from '../evidence/calibration.js';
+import { directionHint, kinOf } from '../evidence/names.js';
+import { Survey } from '../evidence/survey.js';
+import type { Window } from '../evidence/window.js';
+import { resolveGiven } from '../search/given.js';
+import { Strobes } from '../search/strobes.js';
+import { type Measured, timingRecords } from './timing-records.js';
+
+const MOST_LINES = 31;
+
+export class TimingSurvey {
+  private measured: Measured | undefined;
+
+  constructor(
+    private readonly capture: Capture,
+    private readonly options: DecodeOptions,
+  ) {}
+
+  /** The signals that must go on being read. */
+  get signals(): number[] {
+    return this.measured?.lines.map(({ line }) => line.signal) ?? [];
+  }
+
+  /** Starts again, on the link that has been found in this window. What is taken next starts from `start`. */
+  aimAt(lanes: ByDirection<LanePlan>, window: Window, start: Snapshot): void {
+    const plans = Object.values(lanes);
+    const { strobe } = plans[0].wiring;
+    this.measured = undefined;
+    if (strobe.kind === 'rows' || plans.some(({ wiring }) => carriesWords(wiring))) return;
+    const own = DIRECTIONS.flatMap((dir) => lanes[dir]?.wiring.lines.map((line, pin) => ({ line, dir, pin })) ?? []);
+    // A direction that does not decode is the one whose timing is most wanted.
+    const isOther = (line: Line): boolean =>
+      !own.some((it) => lineKey(it.line) === lineKey(line)) &&
+      (strobe.kind !== 'clock' || lineKey(strobe.clock) !== lineKey(line));
+    const missing = DIRECTIONS.find((dir) => !lanes[dir]);
+    const kin = new Set(
+      kinOf(
+        this.capture,
+        own.map(({ line }) => line.signal),
+      ),
+    );
+    const others = this.strobesOf(window).wires.filter(
+      (line) =>
+        isOther(line) &&
+        (missing ? (this.hintOf(line) ?? missing) === missing : kin.has(line.signal) && this.hintOf(line)),
+    );
+    const lines = [...own, ...others.map((line) => ({ line, dir: this.hintOf(line) }))].slice(0, MOST_LINES);
+    const since = Math.max(...plans.map((plan) => plan.since ?? -Infinity));
+    const choice = strobe.kind === 'clock' ? { clock: strobe.clock, edge: 'rising' as const } : undefined;
+    const calibrated = calibrate(
+      partFrom(window, since),
+      choice,
+      lines.map(({ line }) => line),
+    );
+    if (calibrated) this.start(calibrated, lines, start, strobe.kind === 'clock' ? strobe.edge : 'rising');
+  }
+
+  /** Takes the first steps of a window in which no link has been found. */
+  takeUnlinked(window: Window, steps: number): void {
+    if (!this.measured) {
+      const strobes = this.strobesOf(window);
+      const [strobe] = [...strobes.frontEnds(undefined, false), ...strobes.frontEnds(undefined, true)];
+      const isPin = (line: Line): boolean => strobe.kind !== 'clock' || lineKey(strobe.clock) !== lineKey(line);
+      const timed = strobe && new Set(linesWithDelay(frontEndOf(strobe)).map(lineKey));
+      const lines =
+        strobe &&
+        strobes.wires
+          .filter((line) => isPin(line) && (timed.has(lineKey(line)) || this.hintOf(line)))
+          .slice(0, MOST_LINES);
+      if (lines)
+        this.start(
+          strobe.kind === 'clock' ? { ...strobe, edge: 'rising' } : strobe,
+          lines.map((line) => ({ line, dir: this.hintOf(line) })),
+          window.start,
+          this.options.edge ?? 'rising',
+        );
+    }
+    this.take(window.changes, 0, steps);
+  }
+
+  take(changes: Changes, from: number, to: number): void {
+    this.measured?.meter.run(changes, from, to);
+  }
+
+  finish(): TimingRecord[] {
+    this.measured?.meter.finish();
+    return this.measured ? timingRecords(this.capture, this.measured) : [];
+  }
+
+  private start(strobe: Strobe, lines: Measured['lines'], start: Snapshot, edge: Measured['edge']): void {
+    const { deglitch } = this.options;
+    const frontEnd = { ...frontEndOf(strobe)! };
+    if (deglitch === 'off') frontEnd.deglitch = 0;
+    else if (typeof deglitch === 'number' && this.capture.nsPerTick)
+      frontEnd.deglitch = deglitch / this.capture.nsPerTick;
+    const meter = new PhaseMeter(
+      lines.map(({ line }) => line),
+      strobe,
+      frontEnd,
+      start,
+    );
+    this.measured = {
+      meter,
+      lines,
+      edge,
+      clock: strobe.kind === 'clock' ? strobe.clock : undefined,
+      grid: frontEnd.grid,
+    };
+  }
+
+  private strobesOf(window: Window): Strobes {
+    return new Strobes(new Survey(window), resolveGiven(this.capture, this.options), undefined);
+  }
+
+  private hintOf({ signal }: Line): Direction | undefined {
+    return directionHint(this.capture.signals[signal]);
+  }
+}

@@ -1,0 +1,85 @@
+/** Lines as lists of edges, beside the cycles of their clock. The sampler and the timing meter both read these. */
+import { firstWhere } from '../../arrays.js';
+import type { Changes, Snapshot } from '../../capture/changes.js';
+import { LIMITS } from '../../limits.js';
+import { type FrontEnd, type Line, lineKey, linesWithDelay, type Strobe } from '../wiring.js';
+import { ClockRecovery } from './clock-recovery.js';
+import { ClockTracker } from './clock-tracker.js';
+import type { ClockSource } from './cycles.js';
+import { EdgeLists } from './edge-lists.js';
+
+/** Steps that are taken at once, which keeps the lists in cache. */
+const SLICE_STEPS = 1 << 12;
+/** In periods: the shortest real pulse of data, and how long after its cycle a pin may still be sampled. */
+const [DATA_GLITCH, LATEST_SAMPLE] = [0.3, 3];
+
+export class ClockedLines {
+  /** The given lines come first, in their order. */
+  readonly lists: EdgeLists;
+  readonly clock: ClockSource;
+  readonly delays: number[];
+  private now = -Infinity;
+
+  constructor(
+    lines: Line[],
+    strobe: Strobe,
+    private readonly settings: FrontEnd,
+    start: Snapshot,
+  ) {
+    const own = new Set(lines.map(lineKey));
+    const pins = [...lines, ...linesWithDelay(settings).filter((line) => !own.has(lineKey(line)))];
+    const { levels } = (this.lists = new EdgeLists(strobe.kind === 'clock' ? [...pins, strobe.clock] : pins, start));
+    this.delays = pins.map((line) => settings.delays?.[lineKey(line)] ?? 0);
+    const timed = this.delays.map((delay, at) => ({ edges: levels[at], delay }));
+    this.clock =
+      strobe.kind === 'clock'
+        ? new ClockTracker(levels[pins.length], Number(strobe.edge === 'rising'), timed, settings)
+        : new ClockRecovery(
+            timed.filter((_, at) => settings.delays?.[lineKey(pins[at])] !== undefined),
+            settings.period,
+          );
+  }
+
+  /** No cycle that has not been read is dated before this. */
+  get horizon(): number {
+    const { cycles } = this.clock;
+    return cycles.count > 0 ? cycles.edges[0] : this.clock.horizon(this.now);
+  }
+
+  glitchTicks(period: number): number {
+    return this.settings.deglitch === 'auto' ? DATA_GLITCH * period : this.settings.deglitch;
+  }
+
+  /** `read` is given the number of cycles for which the lists are complete, and takes the edges that they span. */
+  run(changes: Changes, from: number, to: number, read: (cycles: number) => void): void {
+    for (let step = from; step < to; step += SLICE_STEPS) {
+      const end = Math.min(to, step + SLICE_STEPS);
+      this.lists.add(changes, step, end);
+      this.now = changes.times[end - 1];
+      this.pump(false, read);
+    }
+  }
+
+  finish(read: (cycles: number) => void): void {
+    this.pump(true, read);
+  }
+
+  private pump(final: boolean, read: (cycles: number) => void): void {
+    const { clock, now, lists } = this;
+    const { cycles } = clock;
+    clock.run(now, final);
+    const ready = final
+      ? cycles.count
+      : firstWhere(cycles.count, (at) => cycles.phases[at] + LATEST_SAMPLE * cycles.periods[at] >= now);
+    read(ready);
+    const period = cycles.periods[Math.max(0, ready - 1)] || this.settings.period;
+    cycles.drop(ready);
+    // While the clock is stopped, nothing else takes the edges.
+    const stale = this.horizon - LATEST_SAMPLE * Math.max(period, this.settings.period);
+    lists.levels.forEach((list, line) => {
+      const excess = list.end - list.head > LIMITS.waitingEdges;
+      if (line < this.delays.length || excess) list.advance(excess ? now : stale, 0);
+      lists.unknowns[line].advance(excess ? now : stale, 0);
+    });
+  }
+}

@@ -1,0 +1,121 @@
+/** Measures the clock, and where in its period each line changes. Of several rates it keeps the fastest. */
+import { sum } from '../../arrays.js';
+import type { Changes, Snapshot } from '../../capture/changes.js';
+import type { FrontEnd, Line, Strobe } from '../wiring.js';
+import { ClockedLines } from './clocked-lines.js';
+import { isGlitch } from './edge-lists.js';
+
+export const PHASE_BINS = 200;
+/** Cycles at a faster rate that make it the one to measure. */
+const LASTING_RATE = 64;
+
+export class PhaseCounts {
+  /** Changes in each part of the period, and the sum of their ticks since the clock's edge. */
+  readonly counts = new Float64Array(PHASE_BINS);
+  readonly ticks = new Float64Array(PHASE_BINS);
+
+  get total(): number {
+    return sum(this.counts);
+  }
+
+  /** The mean phase from 0 to 1, and how closely the changes gather there, from 0 to 1. */
+  get centre(): { phase: number; focus: number } {
+    const [x, y] = [Math.cos, Math.sin].map((part) =>
+      sum(this.counts.map((count, bin) => count * part((2 * Math.PI * (bin + 0.5)) / PHASE_BINS))),
+    );
+    return { phase: (Math.atan2(y, x) / (2 * Math.PI) + 1) % 1, focus: Math.hypot(x, y) / this.total || 0 };
+  }
+}
+
+export class PhaseMeter {
+  pins: PhaseCounts[];
+  /** Of the cycles that were measured: their number and ticks; and of the whole ones, also squares and widths. */
+  clock = PhaseMeter.noCycles();
+  /** The rate changed, and only the fastest is measured. */
+  severalRates = false;
+  readonly source: ClockedLines;
+  private previous = { phase: NaN, edge: NaN, width: NaN };
+  private period: number;
+  private faster = 0;
+
+  constructor(
+    private readonly lines: Line[],
+    strobe: Strobe,
+    settings: FrontEnd,
+    start: Snapshot,
+  ) {
+    this.source = new ClockedLines(lines, strobe, settings, start);
+    this.pins = lines.map(() => new PhaseCounts());
+    this.period = settings.period;
+  }
+
+  private static noCycles() {
+    return { cycles: 0, ticks: 0, whole: 0, wholeTicks: 0, squares: 0, widths: 0 };
+  }
+
+  run(changes: Changes, from: number, to: number): void {
+    this.source.run(changes, from, to, this.read);
+  }
+
+  finish(): void {
+    this.source.finish(this.read);
+  }
+
+  private readonly read = (count: number): void => {
+    const { edges, phases, periods, widths } = this.source.clock.cycles;
+    const { previous } = this;
+    for (let at = 0; at < count; at++) {
+      const length = phases[at] - previous.phase;
+      const measured = this.isOfFastestRate(periods[at]) && Math.abs(length / periods[at] - 1) < 0.5;
+      const glitch = this.source.glitchTicks(periods[at]);
+      for (let pin = 0; pin < this.lines.length; pin++)
+        this.takeEdges(pin, phases[at], measured ? length : NaN, glitch);
+      if (measured) this.takeCycle(edges[at] - previous.edge, previous.width);
+      previous.phase = phases[at];
+      previous.edge = edges[at];
+      previous.width = widths[at];
+    }
+  };
+
+  private isOfFastestRate(period: number): boolean {
+    this.faster = period < 0.8 * this.period ? this.faster + 1 : 0;
+    if (this.faster === LASTING_RATE || (this.clock.cycles === 0 && period > 1.25 * this.period)) {
+      this.severalRates ||= this.clock.cycles > LASTING_RATE;
+      [this.period, this.clock, this.pins] = [period, PhaseMeter.noCycles(), this.lines.map(() => new PhaseCounts())];
+    }
+    this.severalRates ||= period > 1.25 * this.period;
+    return period >= 0.8 * this.period && period <= 1.25 * this.period;
+  }
+
+  private takeCycle(ticks: number, width: number): void {
+    const { clock } = this;
+    clock.cycles++;
+    clock.ticks += ticks;
+    if (Number.isNaN(width)) return;
+    clock.whole++;
+    clock.wholeTicks += ticks;
+    clock.squares += ticks * ticks;
+    clock.widths += width;
+  }
+
+  /** Those before `end`, in a cycle of this length. An edge beside a glitch may have been moved by it, and is left out. */
+  private takeEdges(pin: number, end: number, length: number, glitch: number): void {
+    const list = this.source.lists.levels[pin];
+    const { times } = list;
+    const { counts, ticks } = this.pins[pin];
+    while (times[list.head] < end - 1e-6 * glitch) {
+      const time = times[list.head];
+      if (isGlitch(times, list.head, glitch)) {
+        list.glitches++;
+        list.head += 2;
+        continue;
+      }
+      list.level ^= 1;
+      const since = Math.max(0, time - (end - length));
+      if (times[++list.head] - time < glitch || Number.isNaN(since)) continue;
+      const bin = Math.min(PHASE_BINS - 1, Math.floor((PHASE_BINS * since) / length + 1e-6));
+      counts[bin]++;
+      ticks[bin] += since;
+    }
+  }
+}
