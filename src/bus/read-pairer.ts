@@ -74,7 +74,10 @@ export class ReadPairer {
       this.doubt = 'damage';
     }
     if (this.doubt === 'capture-start')
-      this.longestSilence = Math.max(this.longestSilence, response.index - this.lastActivity.responder);
+      this.longestSilence = Math.max(
+        this.longestSilence,
+        Math.min(this.silence, response.index - this.lastActivity.responder),
+      );
     this.noteActivity();
     const { guesses } = this;
     const { queue } = guesses.all[0];
@@ -275,9 +278,10 @@ export class ReadPairer {
     const { queue } = guess;
     const ways: Guess[] = [];
     if (queue.length > 0 && this.fits(queue[0], response)) {
-      const forks = response.optional || this.isStale(queue);
-      ways.push(forks ? answer(guess, 0, 0) : answerInPlace(guess));
-      if (forks && this.isStale(queue) && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
+      // A guess at reads from before the capture does not also get to guess at a fault.
+      const stale = this.isStale(queue) && (this.doubt !== 'capture-start' || guess.opening !== undefined);
+      ways.push(stale || response.optional ? answer(guess, 0, 0) : answerInPlace(guess));
+      if (stale && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
     } else if (
       this.doubt === 'capture-start' &&
       this.openedAtRest &&

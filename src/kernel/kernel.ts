@@ -41,6 +41,7 @@ interface Functions {
   ): number;
   scanSamples(start: number, end: number, unitSize: number): number;
   packChanges(count: number, state: number): number;
+  splitEdges(count: number, firstChange: number): void;
   sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
 }
 

@@ -47,6 +47,11 @@ export const SAMPLE_TIMES = SAMPLES + 4 * MOST_CHANGES + MARGIN;
 export const ROW_OF = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
 export const ROWS = ROW_OF + MOST_SIGNALS;
 export const TABLE = ROWS + 1024;
+/** For splitting into lines, in place of the table: an integer for each line. The edges go where the samples' times do. */
+export const LINE_BITS = TABLE;
+export const NEXT_LINES = LINE_BITS + 1024;
+export const LINE_LEVELS = NEXT_LINES + 1024;
+export const LINE_CURSORS = LINE_LEVELS + 1024;
 /** A packer's row for one signal, and the places in it, in integers. */
 export const ROW = 3;
 export const OWNED = 0;

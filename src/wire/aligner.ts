@@ -76,8 +76,8 @@ export class Aligner {
     const mask = (1 << width) - 1;
     let { end } = out;
     let at = start;
+    if (held === 0) wordTime = times[at];
     while (at < count) {
-      if (held === 0) wordTime = times[at];
       const sample = samples[at++] >> shift;
       bits = (bits << width) | (sample & mask);
       unknown = (unknown << width) | ((sample >> UNKNOWN_SHIFT) & mask);
@@ -87,7 +87,7 @@ export class Aligner {
       const flags = (unknown >>> held) & CODE_MASK ? UNKNOWN_LEVEL : 0;
       symbols[end] = code | flags | (wordPin << PIN_SHIFT);
       wordTimes[end++] = wordTime;
-      wordTime = times[at - 1];
+      wordTime = times[held === 0 && at < count ? at : at - 1];
       wordPin = held === 0 ? 0 : (width - held) & 7;
       if (flags === 0 && VALUE_OF[code] !== NOT_A_CODE) continue;
       this.hunting = true;

@@ -19,12 +19,18 @@ export function sampleInKernel(packer: Packer, sampler: Sampler, changes: Change
   kernel.bytes.set(packer.rowOf, at.ROW_OF);
   kernel.put(at.ROWS, packer.rows);
   kernel.put(at.TABLE, packer.table);
-  kernel.put(at.SIGNALS, changes.signals.subarray(first, end));
-  kernel.put(at.LEVELS, changes.levels.subarray(first, end));
-  kernel.put(at.ENDS, changes.ends.subarray(from, to));
-  kernel.put(at.TIMES, changes.times.subarray(from, to));
+  putChanges(kernel, changes, from, to, changes.levels);
   packer.state = kernel.run.packChanges(end - first, packer.state);
   const count = kernel.run.sampleEdges(to - from, first, ...sampler.pattern);
   sampler.adopt(kernel.integersAt(at.SAMPLES, count), kernel.floatsAt(at.SAMPLE_TIMES, count));
   return true;
+}
+
+/** Makes these steps the kernel's input, with `values` as their levels. */
+export function putChanges(kernel: Kernel, changes: Changes, from: number, to: number, values: Int32Array): void {
+  const [first, end] = [changes.startOf(from), changes.startOf(to)];
+  kernel.put(at.SIGNALS, changes.signals.subarray(first, end));
+  kernel.put(at.LEVELS, values.subarray(first, end));
+  kernel.put(at.ENDS, changes.ends.subarray(from, to));
+  kernel.put(at.TIMES, changes.times.subarray(from, to));
 }

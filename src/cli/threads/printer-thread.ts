@@ -10,7 +10,7 @@ import { OutputError } from '../terminal.js';
 import { SharedSymbols } from './shared-symbols.js';
 
 /** Batches that may wait for the printer. */
-const MOST_QUEUED = 8;
+const MOST_QUEUED = 24;
 const PATIENCE_MS = 20;
 /** Places in the shared state. */
 export const [TAKEN, CLOSED] = [0, 1];

@@ -21,6 +21,7 @@ const LONGEST_WITHOUT_END = 160;
 const LONGEST_SILENCE = 100;
 /** Symbols that must agree at a seam; how far before the trouble one is tried; and how far apart the two may date it. */
 const SEAM = 8;
+const SKIP = 64;
 const SEAM_MARGINS = [12, 48, 0];
 const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
 
@@ -122,6 +123,11 @@ export class Track {
     const notes: Note[][] = [];
     const silence = this.longestSilence();
     for (let at = start, previous = this.released; at < end; previous = times[at++]) {
+      // Nearly always, nothing is to be said of many symbols in a row.
+      if (this.notes.length === 0 && !this.unread && at + SKIP < end && times[at + SKIP] - previous <= silence) {
+        at += SKIP;
+        continue;
+      }
       if (times[at] - previous > silence || this.unread) this.noteUnread(previous, times[at]);
       if (this.notes.length === 0 || !this.notes.some(({ time }) => time <= times[at])) continue;
       symbols[at] |= S.NOTED;

@@ -4,3 +4,5 @@ export { clearIds, scanVcd } from './vcd';
 export { scanLevelRows } from './level-rows';
 export { scanSamples } from './samples';
 export { packChanges, sampleEdges } from './edges';
+
+export { splitEdges } from './split';

@@ -78,7 +78,7 @@ export class ClockTracker implements ClockSource {
     let { head, level } = clock;
     let { count } = this;
     for (; head < end && times[head] < until; head++) {
-      if (isGlitch(times, head, glitch)) {
+      if (glitch > 0 && isGlitch(times, head, glitch)) {
         head++;
         this.ignored++;
       } else if ((level ^= 1) === this.level) {
@@ -86,7 +86,9 @@ export class ClockTracker implements ClockSource {
         widths[count++] = times[head + 1] - times[head];
       }
     }
-    [clock.head, clock.level, this.count] = [head, level, count];
+    clock.head = head;
+    clock.level = level;
+    this.count = count;
     edges[count] = Infinity;
   }
 
@@ -101,15 +103,24 @@ export class ClockTracker implements ClockSource {
     const slack = this.settings.tracking ? Math.max(this.settings.resolution, 0.1 * this.period) : 0;
     let { phase, period } = this;
     let at = from;
-    for (; at < count - 1; at++) {
+    let filled = cycles.count;
+    if (filled + count - from > cycles.edges.length) cycles.reserve(count - from);
+    const { edges: dates, phases, periods, widths: wholeWidths } = cycles;
+    for (; at < count - 1; at++, filled++) {
       const edge = edges[at];
       const error = edge - phase - period;
       const next = edges[at + 1] - edge;
       if (!(Math.abs(error) <= tolerance) || next < -2 * error) break;
-      phase = Math.max(edge - slack, Math.min(edge + slack, phase + period + PHASE_GAIN * error));
+      phase += period + PHASE_GAIN * error;
+      if (phase < edge - slack) phase = edge - slack;
+      else if (phase > edge + slack) phase = edge + slack;
       period += PERIOD_GAIN * error;
-      cycles.add(edge, phase, period, Math.abs(next - period) < tolerance ? widths[at] : NaN);
+      dates[filled] = edge;
+      phases[filled] = phase;
+      periods[filled] = period;
+      wholeWidths[filled] = Math.abs(next - period) < tolerance ? widths[at] : NaN;
     }
+    cycles.count = filled;
     this.phase = phase;
     this.period = period;
     return at;

@@ -68,18 +68,19 @@ export class ClockedLines {
     const { clock, now, lists } = this;
     const { cycles } = clock;
     clock.run(now, final);
-    const ready = final
-      ? cycles.count
-      : firstWhere(cycles.count, (at) => cycles.phases[at] + LATEST_SAMPLE * cycles.periods[at] >= now);
+    // At the end, a cycle counts only if its latest pin has had time to change.
+    const latest = (at: number): number =>
+      final ? Math.max(...this.delays) - 0.75 * cycles.periods[at] : LATEST_SAMPLE * cycles.periods[at];
+    const ready = firstWhere(cycles.count, (at) => cycles.phases[at] + latest(at) >= now);
     read(ready);
     const period = cycles.periods[Math.max(0, ready - 1)] || this.settings.period;
-    cycles.drop(ready);
+    cycles.drop(final ? cycles.count : ready);
     // While the clock is stopped, nothing else takes the edges.
     const stale = this.horizon - LATEST_SAMPLE * Math.max(period, this.settings.period);
     lists.levels.forEach((list, line) => {
       const excess = list.end - list.head > LIMITS.waitingEdges;
-      if (line < this.delays.length || excess) list.advance(excess ? now : stale, 0);
-      lists.unknowns[line].advance(excess ? now : stale, 0);
+      if (line < this.delays.length || excess) list.skipTo(excess ? now : stale);
+      lists.unknowns[line].skipTo(excess ? now : stale);
     });
   }
 }

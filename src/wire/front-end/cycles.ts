@@ -12,7 +12,7 @@ export class Cycles {
   widths = new Float64Array(256);
 
   add(edge: number, phase: number, period: number, width: number): void {
-    if (this.count === this.edges.length) this.grow();
+    if (this.count === this.edges.length) this.reserve(1);
     this.edges[this.count] = edge;
     this.phases[this.count] = phase;
     this.periods[this.count] = period;
@@ -24,9 +24,9 @@ export class Cycles {
     this.count -= count;
   }
 
-  private grow(): void {
+  reserve(count: number): void {
     [this.edges, this.phases, this.periods, this.widths] = [this.edges, this.phases, this.periods, this.widths].map(
-      (array) => grown(array, this.count + 1),
+      (array) => grown(array, this.count + count),
     );
   }
 }

@@ -1,14 +1,17 @@
 /** Changes in, and for each line the times at which it turns over. */
-import { grown } from '../../arrays.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
+import { Kernel } from '../../kernel/kernel.js';
+import * as layout from '../../kernel/layout.js';
+import { putChanges } from '../edge-kernel.js';
 import type { Line } from '../wiring.js';
 
 /** Places past the end that hold Infinity, so that a reader may look ahead without a test. */
 const LOOKAHEAD = 3;
+const FEWEST_FOR_KERNEL = 1024;
 
 /** The edges from `head` up to `end` have not been taken. `level` is the line's before the first of them. */
 export class EdgeList {
-  times = new Float64Array(64).fill(Infinity);
+  times: Float64Array = new Float64Array(LOOKAHEAD).fill(Infinity);
   head = 0;
   end = 0;
   glitches = 0;
@@ -17,96 +20,129 @@ export class EdgeList {
 
   constructor(public level: number) {}
 
-  /** Takes the edges up to this time. A pulse shorter than `glitch` is none; of two in a row, the shorter goes. */
-  advance(time: number, glitch: number): number {
-    const { times } = this;
-    let { head, level } = this;
-    while (times[head] <= time) {
-      if (isGlitch(times, head, glitch)) {
-        head += 2;
-        this.glitches++;
-      } else {
-        head++;
-        level ^= 1;
-      }
-    }
-    this.head = head;
-    return (this.level = level);
+  /** Passes over the edges up to this time. */
+  skipTo(time: number): void {
+    for (; this.times[this.head] <= time; this.head++) this.level ^= 1;
   }
 
-  makeRoom(count: number): void {
-    this.times.copyWithin(0, this.head, this.end);
+  /** Moves the edges that have not been taken to the front of this array, which may be the one in use. */
+  moveTo(times: Float64Array): void {
+    if (times === this.times) times.copyWithin(0, this.head, this.end);
+    else times.set(this.times.subarray(this.head, this.end));
     this.dropped += this.head;
     this.end -= this.head;
     this.head = 0;
-    this.times = grown(this.times, this.end + count + LOOKAHEAD);
+    this.times = times;
   }
 }
 
+/** Whether the pulse that starts at this edge is shorter than `glitch`. Of two such in a row, the shorter is the glitch. */
 export function isGlitch(times: Float64Array, at: number, glitch: number): boolean {
   const width = times[at + 1] - times[at];
   return width < glitch && !(times[at + 2] - times[at + 1] <= width);
+}
+
+/** The lists of several lines in one array, so that one loop can fill them all. */
+class Splitter {
+  readonly lists: EdgeList[];
+  /** Each line's latest value, and the place for its next edge. One more line takes the changes of all other signals. */
+  readonly latest: Int32Array;
+  private readonly cursors: Int32Array;
+  private store = new Float64Array(0);
+  private capacity = 0;
+  /** For each signal its first line; for each line its bit, and the next line of the same signal or -1. */
+  private readonly firstLine: Uint8Array;
+  private readonly bits: Int32Array;
+  private readonly nextLine: Int32Array;
+
+  constructor(lines: Line[], values: Int32Array) {
+    const spare = lines.length;
+    this.firstLine = new Uint8Array(values.length).fill(spare);
+    this.nextLine = new Int32Array(spare + 1).fill(-1);
+    lines.forEach(({ signal }, line) => {
+      if (this.firstLine[signal] !== spare) this.nextLine[line] = this.firstLine[signal];
+      this.firstLine[signal] = line;
+    });
+    this.bits = Int32Array.from([...lines.map(({ bit }) => bit), 0]);
+    this.latest = Int32Array.from([...lines.map(({ signal, bit }) => (values[signal] >> bit) & 1), 0]);
+    this.cursors = new Int32Array(spare + 1);
+    this.lists = lines.map((_, line) => new EdgeList(this.latest[line]));
+  }
+
+  add(changes: Changes, from: number, to: number, values: Int32Array): void {
+    const { lists, cursors } = this;
+    const [first, last] = [changes.startOf(from), changes.startOf(to)];
+    const needed = Math.max(...lists.map(({ head, end }) => end - head)) + last - first + LOOKAHEAD;
+    const grows = needed > this.capacity;
+    if (grows) this.store = new Float64Array(cursors.length * (this.capacity = Math.ceil(1.5 * needed)));
+    const { store, capacity } = this;
+    lists.forEach((list, line) => {
+      list.moveTo(grows ? store.subarray(line * capacity, (line + 1) * capacity) : list.times);
+      cursors[line] = line * capacity + list.end;
+    });
+    cursors[lists.length] = lists.length * capacity;
+    if (!this.splitInKernel(changes, from, to, values)) this.split(changes, from, to, values);
+    lists.forEach((list, line) =>
+      list.times.fill(Infinity, (list.end = cursors[line] - line * capacity), list.end + LOOKAHEAD),
+    );
+  }
+
+  private splitInKernel(changes: Changes, from: number, to: number, values: Int32Array): boolean {
+    const { cursors, latest } = this;
+    const room = changes.startOf(to) - changes.startOf(from) + 1;
+    const suits = room > FEWEST_FOR_KERNEL && room * cursors.length <= layout.MOST_CHANGES;
+    const kernel = suits ? Kernel.shared : undefined;
+    if (!kernel) return false;
+    putChanges(kernel, changes, from, to, values);
+    kernel.bytes.set(this.firstLine, layout.ROW_OF);
+    kernel.put(layout.LINE_BITS, this.bits);
+    kernel.put(layout.NEXT_LINES, this.nextLine);
+    kernel.put(layout.LINE_LEVELS, latest);
+    const ends = kernel.integersAt(layout.LINE_CURSORS, cursors.length);
+    for (let line = 0; line < cursors.length; line++) ends[line] = line * room;
+    kernel.run.splitEdges(room - 1, changes.startOf(from));
+    latest.set(kernel.integersAt(layout.LINE_LEVELS, latest.length));
+    for (let line = 0; line < this.lists.length; line++) {
+      const edges = kernel.floatsAt(layout.SAMPLE_TIMES + 8 * line * room, ends[line] - line * room);
+      this.store.set(edges, cursors[line]);
+      cursors[line] += edges.length;
+    }
+    return true;
+  }
+
+  private split({ signals, times, ends }: Changes, from: number, to: number, values: Int32Array): void {
+    const { firstLine, nextLine, bits, latest, cursors, store } = this;
+    // One flat loop, since a loop over each step's changes would mispredict its exit at every clock.
+    for (let step = from, at = from === 0 ? 0 : ends[from - 1], last = ends[to - 1]; at < last; at++) {
+      step += (ends[step] - at - 1) >>> 31;
+      while (ends[step] <= at) step++;
+      const value = values[at];
+      let line = firstLine[signals[at]];
+      do {
+        const level = (value >> bits[line]) & 1;
+        const cursor = cursors[line];
+        store[cursor] = times[step];
+        cursors[line] = cursor + (level ^ latest[line]);
+        latest[line] = level;
+      } while ((line = nextLine[line]) >= 0);
+    }
+  }
 }
 
 export class EdgeLists {
   readonly levels: EdgeList[];
   /** Likewise, whether each line is X or Z. */
   readonly unknowns: EdgeList[];
-  /** For each signal its first line, and for each line the next of the same signal; or -1. */
-  private readonly firstLine: Int8Array;
-  private readonly nextLine: Int8Array;
-  private readonly bits: Uint8Array;
-  private readonly latestLevels: Uint8Array;
-  private readonly latestUnknowns: Uint8Array;
-  private readonly ends: Int32Array;
+  private readonly splitters: Splitter[];
 
   constructor(lines: Line[], start: Snapshot) {
-    this.firstLine = new Int8Array(start.levels.length).fill(-1);
-    this.nextLine = Int8Array.from(lines, ({ signal }, line) => {
-      const next = this.firstLine[signal];
-      this.firstLine[signal] = line;
-      return next;
-    });
-    this.bits = Uint8Array.from(lines, ({ bit }) => bit);
-    this.latestLevels = Uint8Array.from(lines, ({ signal, bit }) => (start.levels[signal] >> bit) & 1);
-    this.latestUnknowns = Uint8Array.from(lines, ({ signal, bit }) => (start.unknowns[signal] >> bit) & 1);
-    this.levels = [...this.latestLevels].map((level) => new EdgeList(level));
-    this.unknowns = [...this.latestUnknowns].map((level) => new EdgeList(level));
-    this.ends = new Int32Array(lines.length);
+    this.splitters = [start.levels, start.unknowns].map((values) => new Splitter(lines, values));
+    [this.levels, this.unknowns] = this.splitters.map(({ lists }) => lists);
   }
 
   add(changes: Changes, from: number, to: number): void {
-    this.split(changes, from, to, changes.levels, this.levels, this.latestLevels);
-    if (changes.hasUnknown || this.latestUnknowns.includes(1))
-      this.split(changes, from, to, changes.unknowns, this.unknowns, this.latestUnknowns);
-  }
-
-  private split(
-    changes: Changes,
-    from: number,
-    to: number,
-    values: Int32Array,
-    lists: EdgeList[],
-    latest: Uint8Array,
-  ): void {
-    const { firstLine, nextLine, bits, ends } = this;
-    const { signals, times, ends: stepEnds } = changes;
-    const [first, last] = [changes.startOf(from), changes.startOf(to)];
-    const outputs = lists.map((list, line) => {
-      list.makeRoom(last - first);
-      ends[line] = list.end;
-      return list.times;
-    });
-    for (let at = first, step = from; at < last; at++) {
-      step += Number(stepEnds[step] <= at);
-      while (stepEnds[step] <= at) step++;
-      for (let line = firstLine[signals[at]]; line >= 0; line = nextLine[line]) {
-        const level = (values[at] >> bits[line]) & 1;
-        outputs[line][ends[line]] = times[step];
-        ends[line] += level ^ latest[line];
-        latest[line] = level;
-      }
-    }
-    lists.forEach((list, line) => list.times.fill(Infinity, (list.end = ends[line]), list.end + LOOKAHEAD));
+    const [levels, unknowns] = this.splitters;
+    levels.add(changes, from, to, changes.levels);
+    if (changes.hasUnknown || unknowns.latest.includes(1)) unknowns.add(changes, from, to, changes.unknowns);
   }
 }

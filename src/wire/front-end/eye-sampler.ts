@@ -5,7 +5,7 @@ import { DATA_BITS, polarityMask, UNKNOWN_SHIFT } from '../packer.js';
 import type { Samples } from '../samplers.js';
 import { type FrontEnd, type Line, lineKey, type Strobe } from '../wiring.js';
 import { ClockedLines } from './clocked-lines.js';
-import { EdgeList } from './edge-lists.js';
+import { EdgeList, isGlitch } from './edge-lists.js';
 
 /** What was mended. */
 export interface Glitches {
@@ -54,49 +54,53 @@ export class EyeSampler implements Samples {
   }
 
   private readonly read = (count: number): void => {
+    if (count === 0) return;
     const { source, lines, count: first } = this;
     const { edges, phases, periods } = source.clock.cycles;
-    this.samples = grown(this.samples, first + count);
-    this.times = grown(this.times, first + count);
+    const samples = (this.samples = grown(this.samples, first + count));
     const instants = (this.instants = grown(this.instants, count));
-    this.times.set(edges.subarray(0, count), first);
-    this.samples.fill(polarityMask(lines), first, first + count);
+    (this.times = grown(this.times, first + count)).set(edges.subarray(0, count), first);
     // At the edge, a flip-flop takes the level from just before it.
     if (this.settings.delays) for (let at = 0; at < count; at++) instants[at] = phases[at] - periods[at] / 2;
     else for (let at = 0; at < count; at++) instants[at] = edges[at] - periods[at] / 1e4;
+    samples.fill(0, first, first + count);
+    let levels = polarityMask(lines);
     for (let pin = 0; pin < lines.length; pin++) {
       const bit = lines.length - 1 - pin;
-      const unknown = source.lists.unknowns[pin];
-      this.samplePin(source.lists.levels[pin], source.delays[pin], count, bit);
-      if (lines.length <= DATA_BITS && (unknown.level === 1 || unknown.head < unknown.end))
-        this.samplePin(unknown, source.delays[pin], count, bit + UNKNOWN_SHIFT);
+      levels ^= this.markTurns(source.lists.levels[pin], source.delays[pin], count, 1 << bit);
+      if (lines.length <= DATA_BITS)
+        levels ^= this.markTurns(source.lists.unknowns[pin], source.delays[pin], count, 1 << (bit + UNKNOWN_SHIFT));
     }
+    for (let at = first; at < first + count; at++) samples[at] = levels ^= samples[at];
     this.count += count;
   };
 
-  /** `EdgeList.advance` for each cycle, arranged so that the commonest cases, no edge and one edge, need no branch. */
-  private samplePin(list: EdgeList, delay: number, count: number, bit: number): void {
+  /** Turns `mask` over in the first sample that sees each of a line's edges. Returns the line's bit before them all. */
+  private markTurns(list: EdgeList, delay: number, count: number, mask: number): number {
     const { samples, instants, source, count: first } = this;
     const { periods } = source.clock.cycles;
-    const { times } = list;
-    const [fixed, share] = [source.glitchTicks(0), source.glitchTicks(1) - source.glitchTicks(0)];
-    let { head, level } = list;
-    for (let at = 0; at < count; at++) {
-      const time = instants[at] + delay;
-      const glitch = fixed + share * periods[at];
-      if (times[head + 1] <= time + glitch) {
-        list.head = head;
-        list.level = level;
-        level = list.advance(time, glitch);
-        head = list.head;
-      } else {
-        const passed = Number(times[head] <= time);
-        head += passed;
-        level ^= passed;
+    const { times, level } = list;
+    const last = instants[count - 1];
+    let { head } = list;
+    let cycle = 0;
+    // An edge's cycle follows from its time, for as long as the clock keeps its rate. Searching for it takes longer.
+    let [origin, rate, glitch] = [NaN, NaN, NaN];
+    for (let time; (time = times[head] - delay) <= last; head++) {
+      const guess = ((time - origin) * rate) | 0;
+      if (guess > 0 && guess < count && instants[guess] >= time && instants[guess - 1] < time) cycle = guess;
+      else {
+        while (instants[cycle] < time) cycle++;
+        rate = 1 / periods[cycle];
+        origin = instants[cycle] - (cycle + 1) * periods[cycle];
+        glitch = source.glitchTicks(periods[cycle]);
       }
-      samples[first + at] ^= level << bit;
+      if (times[head + 1] - times[head] < glitch && isGlitch(times, head, glitch)) {
+        head++;
+        list.glitches++;
+      } else samples[first + cycle] ^= mask;
     }
+    list.level ^= (head - list.head) & 1;
     list.head = head;
-    list.level = level;
+    return -level & mask;
   }
 }

@@ -1,0 +1,34 @@
+// Sorts changes into a list of edge times for each line, as src/wire/front-end/edge-lists.ts does in general.
+import {
+  ENDS,
+  LEVELS,
+  LINE_BITS,
+  LINE_CURSORS,
+  LINE_LEVELS,
+  NEXT_LINES,
+  ROW_OF,
+  SAMPLE_TIMES,
+  SIGNALS,
+  TIMES,
+} from '../layout';
+
+/** The steps' ends count from `firstChange`. Each cursor is a place among the times. */
+export function splitEdges(count: usize, firstChange: i32): void {
+  let step: usize = 0;
+  for (let at: usize = 0; at < count; at++) {
+    step += usize(load<i32>(step << 2, ENDS) - firstChange <= i32(at));
+    while (load<i32>(step << 2, ENDS) - firstChange <= i32(at)) step++;
+    const time = load<f64>(step << 3, TIMES);
+    const value = load<i32>(at << 2, LEVELS);
+    let line = i32(load<u8>(load<usize>(at << 2, SIGNALS), ROW_OF));
+    do {
+      const place = usize(line) << 2;
+      const level = (value >> load<i32>(place, LINE_BITS)) & 1;
+      const cursor = load<i32>(place, LINE_CURSORS);
+      store<f64>(usize(cursor) << 3, time, SAMPLE_TIMES);
+      store<i32>(place, cursor + (level ^ load<i32>(place, LINE_LEVELS)), LINE_CURSORS);
+      store<i32>(place, level, LINE_LEVELS);
+      line = load<i32>(place, NEXT_LINES);
+    } while (line >= 0);
+  }
+}
