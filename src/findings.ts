@@ -47,6 +47,7 @@ export const FINDINGS = {
   },
   'low-sample-rate': { severity: 'warning', cause: 'The analyzer takes fewer than 4 samples per clock.' },
   'time-unit-unknown': { severity: 'warning', cause: 'The file gives times but no unit.' },
+  'clock-rate-ignored': { severity: 'warning', cause: "The flag is wrong, or the file's time unit is." },
   'time-collision': { severity: 'warning', cause: 'The times were rounded, often by a spreadsheet.' },
   'spreadsheet-damage': { severity: 'warning', cause: 'A spreadsheet read hex such as 1e2 as a number.' },
   'file-truncated': { severity: 'warning', cause: 'The export or the copy was interrupted.' },

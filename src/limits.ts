@@ -8,13 +8,19 @@ export const LIMITS = {
   vcdHeaderBytes: 32 * MiB,
   signals: 100_000,
   scopeDepth: 256,
+  /** The bits of one bus in which a link is looked for, and the 32-bit parts of all wide buses together. */
+  busBits: 4096,
+  busParts: 30_000,
+  /** Channels of an instrument's own file, and analog traces. */
+  channels: 32,
+  saleaeBlockBytes: 16 * MiB,
   csvColumns: 8192,
   csvHeadBytes: 4 * MiB,
   /** Unchanged samples filled in between two timestamps of an ILA dump. */
   filledSamples: 1 << 24,
 
   archiveEntries: 50_000,
-  archiveMetadataBytes: 1 * MiB,
+  archiveMetadataBytes: 8 * MiB,
   /** A zip or a golden file that comes through a pipe is first copied to a temporary file. */
   spooledBytes: 4096 * MiB,
   /** The most that deflate can reach, which a long, quiet capture nearly does. */

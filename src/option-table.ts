@@ -71,6 +71,7 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   pins: row('signals', 'count', "the link's width, for a capture of whole symbols", value.whole(1, MOST_PINS)),
   radix: choice('signals', 'radix', "of a CSV's bus columns", Object.keys(RADIXES)),
   timeUnit: choice('signals', 'unit', 'where the file gives none', TIME_UNITS),
+  threshold: row('signals', 'volts', 'for analog channels: 1.65, or CH1=1.65,CH2=0.9', value.volts),
   invert: row('sampling', 'names', 'signals by comma, or tx, rx, all, none', value.signalNames),
   deglitch,
   tracking,

@@ -18,7 +18,7 @@ export const MOST_PINS = 8;
 export const LAYERS = ['transactions', 'packets', 'symbols'] as const;
 export type Layer = (typeof LAYERS)[number];
 
-export const RADIXES = { bin: 2, dec: 10, hex: 16 } as const;
+export const RADIXES = { bin: 2, oct: 8, dec: 10, hex: 16 } as const;
 export type Radix = keyof typeof RADIXES;
 
 /** One receive region: the values of RAMSn and RAMOn. */
@@ -64,6 +64,8 @@ export interface DecodeOptions extends Partial<Conventions>, FrontEndOptions, By
   pins?: number;
   radix?: Radix;
   timeUnit?: TimeUnit;
+  /** Volts, for every analog channel or by name. */
+  threshold?: number | Record<string, number>;
   /** XAM of the module that sends tx. */
   txXam?: number;
   rxXam?: number;

@@ -57,7 +57,9 @@ export interface DirectionSignals {
   data: string[];
   clock: string | null;
   valid: string | null;
-  carries: 'pins' | 'symbols';
+  carries: 'pins' | 'symbols' | 'bytes';
+  /** For a bus that holds several. */
+  symbolsPerClock?: number;
   sampling: 'rising' | 'falling' | 'rows' | 'recovered';
   source: Source;
   /** Whether this direction's name, tx or rx, comes from a flag, from the signal names, or from their order. */
@@ -71,8 +73,12 @@ export interface DirectionSignals {
 export interface CaptureRecord {
   type: 'capture';
   schema: 1;
-  format: 'vcd' | 'csv' | 'sigrok';
+  format: 'vcd' | 'csv' | 'sigrok' | 'saleae' | 'dsview';
   dialect: string;
+  /** Nanoseconds, in full, that every time counts from, where they are too many to add. */
+  timeOrigin?: string;
+  /** Volts, for each analog channel of the link. */
+  thresholds?: Record<string, Setting<number>>;
   signals: ByDirection<DirectionSignals>;
   conventions: { [Name in ConventionName]: Setting<Conventions[Name]> };
   /** The flags that would pin every setting. */
@@ -178,6 +184,8 @@ export interface SignalRecord {
   role: 'clock' | 'valid' | Direction | null;
   /** For one wire of a direction: its place, first-sent first. */
   pin?: number;
+  /** For an analog channel: volts, or null if it holds only noise. */
+  threshold?: number | null;
 }
 
 /** Times are nanoseconds, and shares run from 0 to 1. */

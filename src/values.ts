@@ -87,6 +87,25 @@ export function orWord(kind: ValueKind, words: string[], shape: string): ValueKi
 
 export const duration: ValueKind = { ...time, accepts: (value) => within(value, 0, 1e12) };
 
+const readVolts = (text: string): number => {
+  const [, amount, milli] = /^([-+]?[\d.]+(?:e-?\d+)?) *(?:(m)?v)?$/i.exec(text) ?? [];
+  return Number(amount) / (milli ? 1000 : 1);
+};
+
+export const volts: ValueKind = {
+  advice: 'Give volts, as in 1.65 or 900mV, or for each channel as in CH1=1.65,CH2=0.9',
+  shape: 'a number of volts, or an object of them by channel name',
+  read: (text) =>
+    text.includes('=')
+      ? Object.fromEntries(
+          [...text.matchAll(/,?(.+?)=([^,=]*)(?=,|$)/g)].map(([, name, level]) => [name.trim(), readVolts(level)]),
+        )
+      : readVolts(text),
+  accepts: (value) =>
+    Number.isFinite(value) ||
+    (typeof value === 'object' && !Array.isArray(value) && Object.values(fields(value)).every(Number.isFinite)),
+};
+
 export const share: ValueKind = {
   advice: 'Give a share from 0 to 1, or a percentage, as in 0.4 or 40%',
   read: (text) => (text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text)),

@@ -1,6 +1,7 @@
+import { groupBy } from '../arrays.js';
 import type { Remark } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
-import type { CaptureRecord } from '../records.js';
+import type { CaptureRecord, Setting } from '../records.js';
 import type { Changes } from './changes.js';
 
 /** One declared name of a signal. */
@@ -18,6 +19,12 @@ export interface Signal {
   logic: boolean;
   /** The reader itself needs this signal, so it must stay watched. */
   bookkeeping?: true;
+  /** A level holds 32 bits. For a wider bus: the signals that hold its bits from 32 up. */
+  parts?: number[];
+  /** For one of those: the bus. */
+  partOf?: number;
+  /** For an analog channel: where it turns from low to high. Null if it holds only noise. */
+  threshold?: Setting<number> | null;
 }
 
 export interface Capture {
@@ -26,6 +33,10 @@ export interface Capture {
   signals: Signal[];
   /** Null where the file has no time base. */
   nsPerTick: number | null;
+  /** Nanoseconds at tick 0. */
+  startNs?: number;
+  /** Nanoseconds, in full, that are left out of every time, since a float could not hold both. */
+  timeOrigin?: string;
   /** Every step is a sample, so equal steps are repeated values. */
   stepsAreSamples: boolean;
   /** Recorded by an instrument that samples on a clock of its own. */
@@ -37,18 +48,28 @@ export interface Capture {
 }
 
 /** Enough of a capture to describe a link in it. `signals` may hold only the link's own. */
-export interface Excerpt extends Pick<Capture, 'format' | 'dialect' | 'nsPerTick'> {
+export interface Excerpt extends Pick<Capture, 'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin'> {
   signals: Record<number, Signal>;
 }
 
-export type ReaderOptions = Pick<DecodeOptions, 'radix' | 'timeUnit'>;
+export interface ReaderOptions extends Pick<DecodeOptions, 'radix' | 'timeUnit'> {
+  /** Keeps analog traces until all of them has been seen. */
+  recordAnalog?: (names: string[]) => AnalogRecorder;
+}
+
+export interface AnalogRecorder {
+  /** The time is in picoseconds. */
+  add(channel: number, time: number, volts: number): void;
+  /** The traces as logic. */
+  finish(): { signals: Signal[]; batches: Iterable<Changes> };
+}
 
 /** Bytes are pushed in; each yielded batch is valid until the generator resumes. */
-export interface Reader {
+export interface Reader<Input = Uint8Array> {
   /** Set before the first batch. */
   readonly capture: Capture | undefined;
   readonly remarks: Remark[];
-  push(bytes: Uint8Array): Iterable<Changes>;
+  push(input: Input): Iterable<Changes>;
   /** The input has stalled: start on what has come, if it is enough. */
   nudge(): Iterable<Changes>;
   end(): Iterable<Changes>;
@@ -59,6 +80,40 @@ export const SLICE_BYTES = 1 << 18;
 
 export function watchAll(signals: Signal[]): Uint8Array {
   return new Uint8Array(signals.length).fill(1);
+}
+
+/** Up to here, a float holds a time to an eighth of a nanosecond. */
+const LATEST_NS = 2 ** 50;
+
+/** The reader counts its ticks from this many. */
+export function setOrigin(capture: Capture, ticks: bigint): void {
+  const { nsPerTick, startNs = 0 } = capture;
+  if (nsPerTick === null) return;
+  const ns = (ticks * BigInt(Math.round(nsPerTick * 1e6))) / 1_000_000n;
+  if (Math.abs(Number(ns)) < LATEST_NS) capture.startNs = startNs + Number(ticks) * nsPerTick;
+  else capture.timeOrigin = String(ns);
+}
+
+/** Names that are alike get their bit range, if that tells them apart, or else a number. So flags can name each. */
+export function makeNamesUnique(names: SignalName[]): void {
+  const taken = new Set(names.map(({ path }) => path));
+  for (const [path, alike] of groupBy(names, (name) => name.path)) {
+    if (alike.length === 1 && path !== 'none') continue;
+    const ranged =
+      new Set(alike.map(({ range }) => range?.join())).size === alike.length && alike.every(({ range }) => range);
+    alike.forEach((name, at) => {
+      name.path = ranged ? `${path}[${name.range!.join(':')}]` : `${path}#${at + 1}`;
+      while (taken.has(name.path)) name.path += '#';
+      taken.add(name.path);
+    });
+  }
+}
+
+/** One-bit signals with these names. */
+export function wiresNamed(paths: string[]): Signal[] {
+  const names = paths.map((path) => ({ path }));
+  makeNamesUnique(names);
+  return names.map((name) => ({ names: [name], width: 1, logic: true }));
 }
 
 /** Splits `data[9:0]` or `data [7..0]` into a name and a range. A lone `[3]` stays part of the name. */

@@ -13,10 +13,13 @@ const EXPORT = 'export the capture as VCD or CSV';
 
 /** Files that people try, and what to do with them. */
 const OTHER_FORMATS: [RegExp, string][] = [
-  [/^<SALEAE>/, `this is a Saleae binary export; ${EXPORT}`],
+  [
+    /^\s*[fpnum]?s +\/\S[^]{0,999}?\bdelta\b/,
+    'this is a ModelSim list file, which is not read; write a VCD with "vcd file" and "vcd add"',
+  ],
   [/^BZh\d|^\xfd7zXZ|^\x28\xb5\x2f\xfd|^7z\xbc\xaf/, 'of compressed files only gzip is read; unpack it and pipe it in'],
   [/^\xd0\xcf.\xe0/, 'this is an Excel workbook; save the sheet as CSV'],
-  [/^\0{8}\x49/, 'this is an FST dump; convert it: fst2vcd FILE | vlynq-decode'],
+
   [/^\s*\{\s*"/, `this is JSON, not a capture; ${EXPORT}`],
   // eslint-disable-next-line no-control-regex -- control bytes are what marks a file as binary
   [/^[^]{0,255}?[\0-\x08\x0e-\x19][^]{0,255}?[\0-\x08\x0e-\x19]/, `this is a binary file of no known kind; ${EXPORT}`],

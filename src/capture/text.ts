@@ -77,3 +77,13 @@ export class Pending {
 export function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
 }
+
+/** The `key = value` lines of an INI file. */
+export function iniEntries(text: string): Map<string, string> {
+  const entries = new Map<string, string>();
+  for (const line of text.split('\n')) {
+    const equals = line.indexOf('=');
+    if (equals > 0) entries.set(line.slice(0, equals).trim(), line.slice(equals + 1).trim());
+  }
+  return entries;
+}

@@ -13,18 +13,28 @@ export class ByteReader {
 
   /** Whatever is at hand, up to `most` bytes. Empty only at the end. */
   async some(most = Infinity): Promise<Buffer> {
-    if (this.held.length === 0) this.held = await this.pull();
+    await this.peekSome();
     return this.advance(most);
+  }
+
+  /** Likewise, but they stay to be read. */
+  async peekSome(): Promise<Buffer> {
+    if (this.held.length === 0) this.held = await this.pull();
+    return this.held;
   }
 
   /** The next `count` bytes, or as many as are left, which stay to be read. */
   async peek(count: number): Promise<Buffer> {
-    while (this.held.length < count) {
-      // Copied, since the source may use its buffer again.
-      const before = Buffer.from(this.held);
-      const more = await this.pull();
-      this.held = before.length === 0 ? more : Buffer.concat([before, more]);
-      if (more.length === 0) break;
+    if (this.held.length < count) {
+      const pieces: Buffer[] = [];
+      let length = 0;
+      for (let piece = this.held; length < count;) {
+        length += piece.length;
+        // Copied, since the source may use its buffer again.
+        if (piece.length > 0) pieces.push(length < count ? Buffer.from(piece) : piece);
+        if (length < count && (piece = await this.pull()).length === 0) break;
+      }
+      this.held = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
     }
     return this.held.subarray(0, count);
   }

@@ -9,6 +9,7 @@ export interface ByteSource {
   chunks: Chunks;
   /** Set for a regular file, which can be read at any place and never stalls. */
   file?: { path: string; size: number };
+  folder?: string;
   bytesRead: number;
 }
 
@@ -49,6 +50,7 @@ export function openSource(input: string | Chunks): ByteSource {
   if (typeof input !== 'string') return { chunks: input, bytesRead: 0 };
   try {
     const stats = statSync(input);
+    if (stats.isDirectory()) return { chunks: readFile(input), folder: input, bytesRead: 0 };
     if (stats.isFile()) return { chunks: readFile(input), file: { path: input, size: stats.size }, bytesRead: 0 };
     return { chunks: readPipe(input), bytesRead: 0 };
   } catch (error) {
@@ -56,9 +58,9 @@ export function openSource(input: string | Chunks): ByteSource {
   }
 }
 
-export async function* counted(source: ByteSource): AsyncGenerator<Uint8Array> {
+export async function* counted(source: ByteSource, chunks = source.chunks): AsyncGenerator<Uint8Array> {
   try {
-    for await (const chunk of source.chunks) {
+    for await (const chunk of chunks) {
       if (!ArrayBuffer.isView(chunk))
         throw new InputError('the input must give bytes; open the stream with no encoding');
       source.bytesRead += chunk.length;

@@ -1,12 +1,15 @@
 /** From a source of bytes to batches of changes, whatever the format and the wrapping. */
-import { closeSync, openSync } from 'node:fs';
-import type { Capture, Reader, ReaderOptions } from '../capture/capture.js';
+
+import type { AnalogRecorder, Capture, Reader } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
-import { TextReader } from '../capture/text-reader.js';
 import { InputError } from '../errors.js';
 import type { Remark } from '../findings.js';
+import type { DecodeOptions } from '../options.js';
+import { recordTraces } from './analog-recorder.js';
 import { ByteReader } from './byte-reader.js';
-import { type ByteSource, type Chunks, counted } from './bytes.js';
+import { type ByteSource, type Chunks } from './bytes.js';
+import { openCapture } from './formats.js';
+import type { Opened } from './opened.js';
 
 /** A pipe that keeps us waiting this long is live, and its reader should see what has been sent so far. */
 const STALL_MS = 200;
@@ -22,14 +25,16 @@ export interface Stop {
 
 export class CaptureStream {
   private readonly ownRemarks: Remark[] = [];
-  private reader: Reader | undefined;
+  private reader: Reader<unknown> | undefined;
   private waited = 0;
+  /** The file is compressed, as far as its content shows. */
+  packed = false;
   /** For all that has been opened, in that order. */
   private readonly closers: (() => unknown)[] = [];
 
   constructor(
     private readonly source: ByteSource,
-    private readonly options: ReaderOptions,
+    private readonly options: DecodeOptions,
     private readonly stop?: Stop,
   ) {}
 
@@ -51,13 +56,14 @@ export class CaptureStream {
     try {
       const opened = await this.orStop(this.open());
       if (!opened) return;
-      const [reader, chunks] = opened;
+      const { reader, pieces: chunks } = opened;
+      this.packed = opened.packed ?? false;
       this.reader = reader;
       this.closers.push(() => chunks.return(undefined));
       for (;;) {
         const coming = chunks.next().catch((fault: Error) => ({ fault }));
         waiting = true;
-        const lull = this.source.file ? undefined : await this.lullBefore(coming);
+        const lull = this.isStored ? undefined : await this.lullBefore(coming);
         if (lull) yield reader.nudge();
         if (lull && reader.capture) yield lull;
         const next = await this.orStop(coming);
@@ -74,7 +80,7 @@ export class CaptureStream {
     } finally {
       const closed = this.close();
       // A read from a silent pipe may still be under way, and closing waits for it.
-      if (!waiting || this.source.file) await closed;
+      if (!waiting || this.isStored) await closed;
     }
   }
 
@@ -85,22 +91,28 @@ export class CaptureStream {
         .catch(() => undefined);
   }
 
-  private readerOf(chunks: Chunks): ByteReader {
-    const input = new ByteReader(chunks);
-    this.closers.push(() => input.close());
-    return input;
+  private get isStored(): boolean {
+    return Boolean(this.source.file ?? this.source.folder);
   }
 
-  private async open(): Promise<[Reader, AsyncGenerator<Uint8Array>]> {
-    let input = this.readerOf(counted(this.source));
-    const packed = (await input.peek(2)).toString('latin1') === '\x1f\x8b';
-    if (packed) input = this.readerOf((await import('./inflate.js')).gunzipped(input, this.ownRemarks));
-    if ((await input.peek(4)).toString('latin1') !== 'PK\x03\x04') return [new TextReader(this.options), input.rest()];
-    const path = packed ? undefined : this.source.file?.path;
-    const descriptor = path ? openSync(path, 'r') : await (await import('./scratch-file.js')).spool(input.rest());
-    this.closers.push(() => closeSync(descriptor));
-    const archive = await (await import('./archive.js')).Archive.open(descriptor, this.source);
-    return (await import('./session-archive.js')).openSession(archive);
+  private open(): Promise<Opened> {
+    const { source, options } = this;
+    const onClose = (close: () => unknown): void => void this.closers.push(close);
+    const readerOf = (chunks: Chunks): ByteReader => {
+      const input = new ByteReader(chunks);
+      onClose(() => input.close());
+      return input;
+    };
+    const recordAnalog = (names: string[]): AnalogRecorder =>
+      recordTraces(names, options.threshold, (trace) => onClose(() => trace.close()));
+    return openCapture({
+      source,
+      options: { ...options, recordAnalog },
+      remarks: this.ownRemarks,
+      path: source.file?.path,
+      readerOf,
+      onClose,
+    });
   }
 
   private async lullBefore(chunk: Promise<unknown>): Promise<Lull | undefined> {
@@ -136,7 +148,7 @@ function stalls(promise: Promise<unknown>): Promise<boolean> {
 }
 
 /** What the reader still holds from before a fault in its input. That fault is the one to report. */
-function* salvage(reader: Reader): Generator<Changes, void> {
+function* salvage(reader: Reader<unknown>): Generator<Changes, void> {
   try {
     yield* reader.end();
   } catch (error) {

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,7 +8,7 @@ import type { Chunks } from './bytes.js';
 /** An open file with no name, so nothing is left behind however the process ends. */
 export function openScratchFile(): number {
   try {
-    const path = join(tmpdir(), `vlynq-decode-${randomUUID()}`);
+    const path = join(tmpdir(), `vlynq-decode-${crypto.randomUUID()}`);
     const descriptor = openSync(path, 'wx+', 0o600);
     unlinkSync(path);
     return descriptor;

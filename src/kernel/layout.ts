@@ -3,7 +3,7 @@
 export const INPUT_BYTES = 1 << 19;
 /** No text gives more than one change, or one step, for two bytes. */
 export const MOST_CHANGES = INPUT_BYTES >> 1;
-/** No fewer than `LIMITS.signals`. */
+/** No fewer than `LIMITS.signals` and `LIMITS.busParts` together. */
 const MOST_SIGNALS = 1 << 17;
 /** A wide load may reach this far outside the input. */
 const MARGIN = 128;

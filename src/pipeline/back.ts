@@ -26,7 +26,7 @@ import {
   type TraceRecord,
 } from '../records.js';
 import { Timeline } from '../timeline.js';
-import { carriesWords, WORD_BITS } from '../wire/wiring.js';
+import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
 import { SymbolMerger } from './symbol-merger.js';
 import { TimeBase } from './time-base.js';
 
@@ -113,7 +113,7 @@ class Link {
       if (plan.lanes[dir]) this.wire(dir);
     }
     emit(describePlan(capture, plan));
-    this.remark(plan.remarks);
+    this.remark([...plan.remarks, ...this.timeBase.remarks]);
   }
 
   take(deliveries: ByDirection<Delivery>): void {
@@ -247,7 +247,7 @@ class Link {
         time: toNs(from),
         endTime: toNs(to),
         pins: this.timeBase.pinsOf(lane),
-        symbols: (periods * lane.wiring.lines.length) / WORD_BITS,
+        symbols: (periods * bitsPerSample(lane.wiring)) / WORD_BITS,
         runningTime: ticks * (nsPerTick ?? NaN),
       })),
       symbolsAtOnce: wiring?.striping === 'symbol' && !carriesWords(wiring) ? wiring.lines.length : 1,

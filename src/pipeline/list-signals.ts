@@ -1,5 +1,5 @@
 /** Every signal of a capture, with its changes counted and its role found. The capture need not be VLYNQ. */
-import { watchAll } from '../capture/capture.js';
+import { type Signal, watchAll } from '../capture/capture.js';
 import { type Changes, Snapshot } from '../capture/changes.js';
 import { rolesOf } from '../detect/decide/describe.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
@@ -22,21 +22,38 @@ class ChangeCounter {
   readonly counts: Float64Array;
   private readonly last: Snapshot;
 
-  constructor(signals: number) {
-    this.counts = new Float64Array(signals).fill(-1);
-    this.last = new Snapshot(signals);
+  /** For each signal: the one that it is counted as, which differs for a part of a wide bus; and that one's latest step. */
+  private readonly buses: Int32Array;
+  private readonly countedAt: Float64Array;
+  private steps = 0;
+
+  constructor(signals: Signal[]) {
+    this.counts = new Float64Array(signals.length).fill(-1);
+    this.last = new Snapshot(signals.length);
+    this.buses = Int32Array.from(signals, ({ partOf, parts }, signal) => partOf ?? (parts ? signal : -1));
+    this.countedAt = new Float64Array(signals.length).fill(-1);
   }
 
   take(changes: Changes): void {
-    const { counts } = this;
+    const { counts, buses, countedAt } = this;
     const { levels, unknowns } = this.last;
-    for (let at = 0, end = changes.startOf(changes.steps); at < end; at++) {
+    for (let at = 0, step = 0, end = changes.startOf(changes.steps); at < end; at++) {
       const signal = changes.signals[at];
-      if (counts[signal] < 0 || levels[signal] !== changes.levels[at] || unknowns[signal] !== changes.unknowns[at])
+      const bus = buses[signal];
+      if (bus >= 0) {
+        while (changes.ends[step] <= at) step++;
+        counts[bus] += Number(countedAt[bus] < this.steps + step);
+        countedAt[bus] = this.steps + step;
+      } else if (
+        counts[signal] < 0 ||
+        levels[signal] !== changes.levels[at] ||
+        unknowns[signal] !== changes.unknowns[at]
+      )
         counts[signal]++;
       levels[signal] = changes.levels[at];
       unknowns[signal] = changes.unknowns[at];
     }
+    this.steps += changes.steps;
   }
 }
 
@@ -58,7 +75,7 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
           { ...options, layer: 'symbols' },
           false,
         );
-        (counter ??= new ChangeCounter(capture.signals.length)).take(batch);
+        (counter ??= new ChangeCounter(capture.signals)).take(batch);
         follow(follower.accept(batch));
       }
   } catch (error) {
@@ -76,7 +93,8 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
       [...track.stretches.map(({ lane }) => lane), track.plan].map(({ wiring }) => ({ dir, wiring })),
     ),
   );
-  const signals = stream.capture.signals.flatMap(({ names, width }, signal) => {
+  const signals = stream.capture.signals.flatMap(({ names, width, partOf, parts = [], threshold }, signal) => {
+    if (partOf !== undefined) return [];
     const changes = Math.max(0, counter!.counts[signal]);
     return names.map(({ path }): SignalRecord => ({
       type: 'signal',
@@ -84,7 +102,8 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
       width,
       changes,
       role: null,
-      ...roles.get(signal),
+      ...[signal, ...parts].map((part) => roles.get(part)).find(Boolean),
+      ...(threshold !== undefined && { threshold: threshold?.value ?? null }),
     }));
   });
   return { signals, remarks: stream.remarks, fault };

@@ -2,14 +2,21 @@
 import type { Excerpt } from '../capture/capture.js';
 import type { LanePlan } from '../detect/decide/plan.js';
 import { InputError } from '../errors.js';
+import type { Remark } from '../findings.js';
 import { type DecodeOptions, MOST_PINS } from '../options.js';
-import { carriesWords, WORD_BITS } from '../wire/wiring.js';
+import { formatRate } from '../units.js';
+import { carriesWords, symbolsPerClock, WORD_BITS } from '../wire/wiring.js';
 
 /** As a float, so that V8 never takes times for small integers, and compiles all that holds them again when they grow. */
 const PS_PER_NS = Float64Array.of(1e3);
+/** How far a measured clock may be from the given one. */
+const RATE_TOLERANCE = 0.02;
 
 export class TimeBase {
   readonly nsPerTick: number | null;
+  /** Says so, if --clock-rate is at odds with the capture's own times. */
+  readonly remarks: Remark[] = [];
+  private readonly startNs: number;
 
   constructor(
     capture: Excerpt,
@@ -17,18 +24,35 @@ export class TimeBase {
     private readonly options: DecodeOptions,
   ) {
     const { clockRate } = options;
+    const { wiring, period } = lane;
     this.nsPerTick = capture.nsPerTick;
-    if (this.nsPerTick !== null || !clockRate || !lane.period) return;
-    if (carriesWords(lane.wiring) && !options.pins) {
-      throw new InputError("the capture holds whole symbols, so --clock-rate needs the link's width too; add --pins");
+    this.startNs = capture.startNs ?? 0;
+    if (!clockRate || !period) return;
+    // One timestamp for each clock, or for each of its edges, is a count of samples, whatever the timescale says.
+    const counted =
+      capture.format === 'vcd' && period * symbolsPerClock(wiring) < (wiring.strobe.kind === 'clock' ? 2.01 : 1.01);
+    if (this.nsPerTick !== null && (!counted || this.fits(lane))) {
+      const measured = (1e9 * this.clocksPerSample(lane)) / (period * this.nsPerTick);
+      const own = Number.isNaN(measured)
+        ? `${formatRate(1e9 / (period * this.nsPerTick))} of symbols, which fits no width at that rate`
+        : formatRate(measured);
+      const message = `--clock-rate ${formatRate(clockRate)} is not used: the capture's own times give ${own}`;
+      if (!this.fits(lane)) this.remarks.push({ code: 'clock-rate-ignored', message });
+      return;
     }
-    const clocksPerSample = carriesWords(lane.wiring) ? WORD_BITS / options.pins! : 1;
-    this.nsPerTick = ((1e9 / clockRate) * clocksPerSample) / lane.period;
+    if (carriesWords(wiring) && !options.pins)
+      throw new InputError("the capture holds whole symbols, so --clock-rate needs the link's width too; add --pins");
+    const nsPerTick = ((1e9 / clockRate) * this.clocksPerSample(lane)) / period;
+    this.startNs *= nsPerTick / (this.nsPerTick ?? 1);
+    this.nsPerTick = nsPerTick;
   }
 
   /** To the picosecond. */
-  readonly toNs = (ticks: number): number | null =>
-    this.nsPerTick === null ? null : Math.round(ticks * this.nsPerTick * PS_PER_NS[0]) / PS_PER_NS[0] + 0;
+  readonly toNs = (ticks: number): number | null => {
+    if (this.nsPerTick === null) return null;
+    const ns = Math.round(ticks * this.nsPerTick * PS_PER_NS[0]) / PS_PER_NS[0] + 0;
+    return this.startNs === 0 ? ns : Number((ns + this.startNs).toFixed(3));
+  };
 
   pinsOf({ wiring, period }: LanePlan): number | undefined {
     if (!carriesWords(wiring)) return wiring.lines.length;
@@ -36,5 +60,17 @@ export class TimeBase {
     const implied = (WORD_BITS * 1e9) / (clockRate * (period ?? NaN) * (this.nsPerTick ?? NaN));
     const whole = Math.round(implied);
     return pins ?? (Math.abs(implied - whole) < 0.05 && whole >= 1 && whole <= MOST_PINS ? whole : undefined);
+  }
+
+  private clocksPerSample(lane: LanePlan): number {
+    return carriesWords(lane.wiring) ? WORD_BITS / (this.pinsOf(lane) ?? NaN) : 1;
+  }
+
+  /** Whether the capture's own times give the clock rate of the flag. */
+  private fits(lane: LanePlan): boolean {
+    return (
+      Math.abs((1e9 * this.clocksPerSample(lane)) / (lane.period! * this.nsPerTick! * this.options.clockRate!) - 1) <=
+      RATE_TOLERANCE
+    );
   }
 }

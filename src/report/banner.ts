@@ -5,9 +5,18 @@ import { plural } from '../units.js';
 import { printable, shellWord } from './escape.js';
 import type { Palette } from './format.js';
 
-const FORMAT_NAMES = { vcd: 'VCD', csv: 'CSV', sigrok: 'sigrok' };
+const FORMAT_NAMES = { vcd: 'VCD', csv: 'CSV', sigrok: 'sigrok', saleae: 'Saleae', dsview: 'DSView' };
 
-function describeDirection({ data, clock, valid, carries, sampling, source, frontEnd }: DirectionSignals): string {
+function describeDirection({
+  data,
+  clock,
+  valid,
+  carries,
+  sampling,
+  source,
+  frontEnd,
+  symbolsPerClock,
+}: DirectionSignals): string {
   const strobe = clock
     ? frontEnd && frontEnd.delay !== 'off'
       ? `each in the middle of its eye, timed by ${clock}`
@@ -15,17 +24,34 @@ function describeDirection({ data, clock, valid, carries, sampling, source, fron
     : sampling === 'rows'
       ? 'one sample per row'
       : 'timing recovered from its changes';
-  const width = carries === 'pins' ? plural(data.length, 'pin') : '10-bit words';
+  const width =
+    carries === 'pins'
+      ? plural(data.length, 'pin')
+      : `${carries === 'bytes' ? 'decoded bytes' : '10-bit words'}${symbolsPerClock ? `, ${symbolsPerClock} at once` : ''}`;
   return `${data.join(',')}: ${width}, ${strobe}${valid ? ` while ${valid} is high` : ''} (${source})`;
 }
 
 /** Pairs of a heading and its text. */
-export function captureFacts({ format, dialect, signals, conventions, flags }: CaptureRecord): [string, string][] {
+export function captureFacts({
+  format,
+  dialect,
+  signals,
+  conventions,
+  flags,
+  timeOrigin,
+  thresholds = {},
+}: CaptureRecord): [string, string][] {
   const facts: [string, string][] = [['format', `${FORMAT_NAMES[format]} (${dialect})`]];
   for (const dir of DIRECTIONS) facts.push([dir, signals[dir] ? describeDirection(signals[dir]) : 'not found']);
   if (signals.tx?.label === 'assumed') {
     facts.push(['note', `the names do not say which direction is tx, so ${signals.tx.data.join(',')} is called tx`]);
   }
+  if (Object.values(signals).some(({ carries }) => carries === 'bytes'))
+    facts.push([
+      'note',
+      'the bytes are already decoded: code and disparity errors cannot be seen, and a flipped bit can pass as ok',
+    ]);
+  if (timeOrigin) facts.push(['note', `times count from ${timeOrigin} ns`]);
   for (const source of ['given', 'detected', 'assumed']) {
     const names = CONVENTION_NAMES.filter((name) => conventions[name].source === source);
     const settings = names.map((name) => `${CONVENTIONS[name].flag} ${conventions[name].value}`);
@@ -34,6 +60,8 @@ export function captureFacts({ format, dialect, signals, conventions, flags }: C
       if (inverted?.source === source)
         settings.push(inverted.value.length > 0 ? `${inverted.value.join(',')} inverted` : `${dir} not inverted`);
     }
+    for (const [name, volts] of Object.entries(thresholds))
+      if (volts.source === source) settings.push(`${name} threshold ${volts.value} V`);
     if (settings.length > 0) facts.push([source, settings.join(', ')]);
   }
   return [...facts, ['to pin', flags.map(shellWord).join(' ')]];

@@ -34,8 +34,14 @@ export function statisticsTable(summary: SummaryRecord, palette: Palette): strin
 export function signalTable(signals: SignalRecord[], palette: Palette): string {
   const line = (width: string, changes: string, role: string, name: string): string =>
     `${width.padStart(5)}  ${changes.padStart(10)}  ${role.padEnd(8)}  ${name}`;
-  const rows = signals.map(({ name, width, changes, role, pin }) =>
-    line(String(width), String(changes), `${role ?? '-'}${pin === undefined ? '' : ` pin ${pin}`}`, printable(name)),
+  const rows = signals.map(({ name, width, changes, role, pin, threshold }) =>
+    line(
+      String(width),
+      String(changes),
+      `${role ?? '-'}${pin === undefined ? '' : ` pin ${pin}`}`,
+      printable(name) +
+        (threshold === undefined ? '' : threshold === null ? '  (only noise)' : `  (threshold ${threshold} V)`),
+    ),
   );
   return `${[palette.heading(line('width', 'changes', 'role', 'name')), ...rows].join('\n')}\n`;
 }

@@ -87,8 +87,8 @@ class VcdWriter {
     this.zero = Math.min(0, Math.round((firstTime ?? 0) * 1000));
     const lines = ['$version vlynq-decode $end', '$timescale 1 ps $end'];
     if (!this.timed) lines.push('$comment The capture has no time base: times are symbol indexes. $end');
-    // VCD has no negative times; viewers add $timezero back.
-    if (this.zero < 0) lines.push(`$timezero ${this.zero} $end`);
+    // VCD has no negative times, and not every viewer knows $timezero.
+    if (this.zero < 0) lines.push(`$comment Time 0 here is ${this.zero} ps in the capture. $end`);
     lines.push('$scope module vlynq $end');
     for (const dir of DIRECTIONS) {
       lines.push(

@@ -4,7 +4,7 @@ import type { SymbolQueue } from '../linecode/symbols.js';
 import { DATA_BITS } from './packer.js';
 import { createReceiver, type Receiver } from './receiver.js';
 import { Tap } from './tap.js';
-import type { Strobe, Wiring } from './wiring.js';
+import { carriesWords, type Strobe, type Wiring } from './wiring.js';
 
 export class Lane {
   finished = false;
@@ -20,15 +20,16 @@ export class Lane {
   }
 
   static of(wiring: Wiring, start: Snapshot): Lane {
-    return new Lane(wiring, new Tap(wiring.lines, wiring.strobe, start), 0);
+    return new Lane(wiring, new Tap(wiring.lines, wiring.strobe, start, carriesWords(wiring)), 0);
   }
 
   /** Lanes that share a tap where they can, which halves the work. They must then always run together. */
   static pair(first: Wiring, second: Wiring, start: Snapshot): [Lane, Lane] {
     const lines = [...first.lines, ...second.lines];
     const strobe = sharedStrobe(first.strobe, second.strobe);
-    if (!strobe || lines.length > DATA_BITS) return [Lane.of(first, start), Lane.of(second, start)];
-    const tap = new Tap(lines, strobe, start);
+    if (!strobe || lines.length > DATA_BITS || [first, second].some(carriesWords))
+      return [Lane.of(first, start), Lane.of(second, start)];
+    const tap = new Tap(lines, strobe, start, false);
     return [new Lane(first, tap, second.lines.length), new Lane(second, tap, 0)];
   }
 

@@ -5,7 +5,7 @@ import { PIN_SHIFT, SymbolQueue } from '../linecode/symbols.js';
 import { Aligner } from './aligner.js';
 import type { StreamKind } from './boundary-search.js';
 import type { Samples } from './samplers.js';
-import { carriesWords, type Wiring } from './wiring.js';
+import { carriesBytes, carriesWords, WORD_BITS, type Wiring } from './wiring.js';
 
 export interface Receiver {
   readonly queue: SymbolQueue;
@@ -99,7 +99,8 @@ class DealtReceiver implements Receiver {
 
 export function createReceiver(wiring: Wiring): Receiver {
   const width = wiring.lines.length;
-  if (carriesWords(wiring)) return new StreamReceiver(width, wiring.bitOrder, 'words');
+  if (carriesWords(wiring))
+    return new StreamReceiver(WORD_BITS, carriesBytes(wiring) ? 'a-first' : wiring.bitOrder, 'words');
   if (wiring.striping === 'symbol' && width > 1) return new DealtReceiver(width, wiring.bitOrder);
   return new StreamReceiver(width, wiring.bitOrder, 'serial');
 }

@@ -1,11 +1,12 @@
 /** Lines sampled by one strobe. Two narrow directions on one clock share a tap. */
 import type { Changes, Snapshot } from '../capture/changes.js';
+import { BusPickup } from './bus-pickup.js';
 import { sampleInKernel } from './edge-kernel.js';
 import { EyeSampler, type Glitches } from './front-end/eye-sampler.js';
 import { Packer } from './packer.js';
 import { RateMeter } from './rate-meter.js';
 import { createSampler, type Sampler, type Samples } from './samplers.js';
-import { carriesWords, frontEndOf, type Line, type Strobe } from './wiring.js';
+import { frontEndOf, WORD_BITS, type Line, type Strobe } from './wiring.js';
 
 /** One way from changes to samples. */
 export interface Pickup {
@@ -26,12 +27,13 @@ class PlainPickup implements Pickup {
   private finished = false;
 
   constructor(
-    private readonly lines: Line[],
+    lines: Line[],
     private readonly strobe: Strobe,
     start: Snapshot,
+    private readonly words: boolean,
   ) {
     this.packer = new Packer(lines, strobe, start);
-    this.output = createSampler(strobe, carriesWords({ lines }));
+    this.output = createSampler(strobe, words);
   }
 
   get horizon(): number {
@@ -39,7 +41,7 @@ class PlainPickup implements Pickup {
   }
 
   run(changes: Changes, from: number, to: number): void {
-    if (this.finished) this.output = createSampler(this.strobe, carriesWords({ lines: this.lines }));
+    if (this.finished) this.output = createSampler(this.strobe, this.words);
     this.finished = false;
     if (!sampleInKernel(this.packer, this.output, changes, from, to)) {
       this.packer.run(changes, from, to);
@@ -55,9 +57,10 @@ class PlainPickup implements Pickup {
   }
 }
 
-function createPickup(lines: Line[], strobe: Strobe, start: Snapshot): Pickup {
+function createPickup(lines: Line[], strobe: Strobe, start: Snapshot, words: boolean): Pickup {
+  if (words && lines.length !== WORD_BITS) return new BusPickup(lines, strobe, start);
   const frontEnd = frontEndOf(strobe);
-  return frontEnd ? new EyeSampler(lines, strobe, frontEnd, start) : new PlainPickup(lines, strobe, start);
+  return frontEnd ? new EyeSampler(lines, strobe, frontEnd, start) : new PlainPickup(lines, strobe, start, words);
 }
 
 export class Tap {
@@ -65,8 +68,9 @@ export class Tap {
   readonly pickup: Pickup;
   private finished = false;
 
-  constructor(lines: Line[], strobe: Strobe, start: Snapshot) {
-    this.pickup = createPickup(lines, strobe, start);
+  /** `words`: the lines hold whole symbols. */
+  constructor(lines: Line[], strobe: Strobe, start: Snapshot, words = false) {
+    this.pickup = createPickup(lines, strobe, start, words);
   }
 
   get sampler(): Samples {

@@ -1,4 +1,4 @@
-import type { Conventions } from '../options.js';
+import { type Conventions, MOST_PINS } from '../options.js';
 
 /** One wire: a scalar signal, or one bit of a bus. */
 export interface Line {
@@ -35,14 +35,32 @@ export const WORD_BITS = 10;
 
 /** How one direction gets from signals to words. */
 export interface Wiring {
-  /** First-sent first: 1 to 8 pins, or the ten bits of a word from the top. */
+  /**
+   * First-sent first: 1 to 8 pins, or the ten bits of each of 1, 2 or 4 words. Or else that many decoded bytes, each from
+   * its lowest bit, and then their K flags.
+   */
   lines: Line[];
   strobe: Strobe;
   bitOrder: Conventions['bitOrder'];
   striping: Conventions['striping'];
 }
 
-export const carriesWords = (wiring: Pick<Wiring, 'lines'>): boolean => wiring.lines.length === WORD_BITS;
+/** A byte and its K flag. */
+export const BYTE_LINES = 9;
+export const SYMBOLS_PER_CLOCK = [1, 2, 4];
+
+type Lines = Pick<Wiring, 'lines'>;
+
+/** Whole symbols, as code groups or as bytes, and not pins. */
+export const carriesWords = ({ lines }: Lines): boolean => lines.length > MOST_PINS;
+export const carriesBytes = ({ lines }: Lines): boolean => lines.length % BYTE_LINES === 0;
+
+export function symbolsPerClock(wiring: Lines): number {
+  return carriesWords(wiring) ? wiring.lines.length / (carriesBytes(wiring) ? BYTE_LINES : WORD_BITS) : 1;
+}
+
+/** Of what a tap gives out: it turns any bus of symbols into single code groups. */
+export const bitsPerSample = (wiring: Lines): number => (carriesWords(wiring) ? WORD_BITS : wiring.lines.length);
 export const lineKey = ({ signal, bit }: Line): number => signal * 32 + bit;
 
 export const lineOfKey = (key: number): Line => ({ signal: key >> 5, bit: key & 31 });

@@ -12,7 +12,7 @@ const tool = (name, ...args) => execFileSync(name, args, { encoding: 'utf8', std
 
 test.each([
   ['samples/noisy-pin.vcd', /^sDAMAGED/m],
-  [file('negative.csv', FIXTURES['Saleae 2'][2]), /\$timezero\s+-9980000\s/],
+  [file('negative.csv', FIXTURES['Saleae 2'][2]), /^#19\d{6}$/m],
   [file('untimed.csv', FIXTURES['Vivado ILA'][2]), /^#24\n(.*\n)*swrite\\040/m],
 ])("GTKWave's vcd2fst keeps the VCD of %s", (capture, expected) => {
   cli([capture, '-o', file('view.vcd')]);

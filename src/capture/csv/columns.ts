@@ -11,6 +11,7 @@ export interface Column {
   /** Absent for volts and text. */
   format?: NumberFormat;
   analog: boolean;
+  voltsPerUnit: number;
   /** The length of every cell, where they are padded to one. */
   cellLength?: number;
 }
@@ -52,6 +53,7 @@ export function profileColumn(hint: ColumnHint, unit: string, cells: string[], g
     signal: { names: [name], width: format?.width ?? declared ?? 0, logic: format !== undefined },
     format,
     analog,
+    voltsPerUnit: /\bmv\b/i.test(`${unit} ${hint.heading}`) ? 1e-3 : 1,
     cellLength: share(tally, (cell) => cell.length === length) > 0.99 ? length : undefined,
   };
 }
@@ -97,7 +99,8 @@ function isWord(digits: string): boolean {
 function basesByLook(digits: Tally, width: number | undefined): number[] {
   const length = digits[0]?.[0].length ?? 1;
   const even = share(digits, (cell) => cell.length === length) === 1;
-  if (width === undefined) return even && digits.some(([cell]) => /^0./.test(cell)) ? [2, 16, 10] : [2, 10, 16];
+  if (width === undefined) return even && digits.some(([cell]) => /^0./.test(cell)) ? [2, 16, 10, 8] : [2, 10, 16];
+  if (even && width === 10 && length === 4) return [10, 8, 16];
   if (even && length === Math.ceil(width / 4)) return [16, 10, 2];
   return length === width || width <= 10 ? [2, 10, 16] : [10, 16, 2];
 }
@@ -105,7 +108,9 @@ function basesByLook(digits: Tally, width: number | undefined): number[] {
 function widthOf(digits: Tally, base: number): number {
   const numbers = digits.map(([cell]) => cell).filter((cell) => !Number.isNaN(parseInt(cell, base)));
   const widths = numbers.map((cell) =>
-    base === 10 ? Math.log2(parseInt(cell, 10) + 1) : cell.length * Math.log2(base),
+    base === 10
+      ? Math.log2(Math.abs(parseInt(cell, 10)) + 1) + Number(cell.startsWith('-'))
+      : cell.length * Math.log2(base),
   );
-  return Math.min(1024, Math.ceil(Math.max(1, ...widths)));
+  return Math.min(1024, Math.ceil(widths.reduce((most, width) => Math.max(most, width), 1)));
 }

@@ -2,14 +2,15 @@
 import { InputError, quote } from '../../errors.js';
 import type { Remark } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
-import { type Capture, type ReaderOptions, watchAll } from '../capture.js';
+import { type Capture, makeNamesUnique, type ReaderOptions, setOrigin, watchAll } from '../capture.js';
+import { addParts } from '../wide-buses.js';
 import { isBlank } from './cells.js';
 import { type Column, profileColumn } from './columns.js';
 import { type ColumnHint, CSV_DIALECTS, DECODED_TABLES } from './dialects.js';
 import { findTable } from './table.js';
 import { TimeAxis } from './time-axis.js';
 
-const COUNTER_HEADING = /^(index|idx|row|n|no\.?|nr|sample([ _]?(number|no|index))?|cycle|unnamed: 0)$/i;
+const COUNTER_HEADING = /^(#|index|idx|row|n|no\.?|nr|sample([ _]?(number|no|index))?|cycle|unnamed: 0)$/i;
 
 export interface Layout {
   capture: Capture;
@@ -22,6 +23,9 @@ export interface Layout {
   time: TimeAxis;
   /** The place of the first sample among the lines. */
   firstLine: number;
+  splitTime: boolean;
+  /** No column holds levels, so these are the traces of an oscilloscope. */
+  analog: boolean;
   remarks: Remark[];
 }
 
@@ -30,21 +34,36 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   const dialect = CSV_DIALECTS.find((candidate) => candidate.matches(table))!;
   const hints: ColumnHint[] = table.headings.map((heading) => ({ heading }));
   dialect.columns?.(hints, table);
+  for (const hint of hints)
+    if (/^trigger \[s\]$/i.test(hint.heading) && hints.some(({ heading }) => /^time/i.test(heading)))
+      hint.role = 'skip';
   const time = new TimeAxis(table, hints, dialect.time?.(table), options.timeUnit);
   const skipped = dialect.extraHeaderRows ?? 0;
   const rows = table.rows.slice(skipped);
 
   const columns: Column[] = [];
   const signalOfCell = hints.map((hint, at) => {
-    if (hint.role === 'skip' || hint.role === 'window' || COUNTER_HEADING.test(hint.heading)) return -1;
-    const named = { ...hint, heading: hint.heading || `column${at + 1}` };
     const cells = rows.map((row) => row[at] ?? '');
+    // A channel may be named N too, and then holds only levels.
+    const counts =
+      COUNTER_HEADING.test(hint.heading) && (cells.length < 3 || !cells.every((cell) => /^[01xz]?$/i.test(cell)));
+    if (hint.role === 'skip' || hint.role === 'window' || counts) return -1;
+    const named = { ...hint, heading: hint.heading || `column${at + 1}` };
     return columns.push(profileColumn(named, table.annotations[0]?.[at] ?? '', cells, options.radix)) - 1;
   });
   const firstLine = table.rowLines[skipped] ?? lines.length;
-  refuseWithoutLevels(columns, firstLine + 1);
-
+  // A trace that rests at a whole number of volts can pass for a column of levels, though it never changes.
+  const holdsLevels = (column: Column, signal: number): boolean =>
+    column.format !== undefined &&
+    rows.some((row) => row[signalOfCell.indexOf(signal)] !== rows[0][signalOfCell.indexOf(signal)]);
+  const analog =
+    columns.some((column) => column.analog) &&
+    !columns.some(holdsLevels) &&
+    columns.filter(({ format }) => format).length < 4;
+  if (!analog) refuseWithoutLevels(columns, firstLine + 1);
   const signals = columns.map(({ signal }) => signal);
+  makeNamesUnique(signals.map(({ names }) => names[0]));
+  addParts(signals);
   const { nsPerTick } = time;
   const sampleRate = dialect.sampleRate?.(table);
   const capture: Capture = {
@@ -57,9 +76,21 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
     sampleTicks: time.column < 0 ? 1 : sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
     watched: watchAll(signals),
   };
+  if (time.origin !== undefined) setOrigin(capture, time.origin);
   const windowCell = hints.findIndex(({ role }) => role === 'window');
   const remarks = time.remark ? [time.remark] : [];
-  return { capture, delimiter: table.delimiter, signalOfCell, columns, windowCell, time, firstLine, remarks };
+  return {
+    capture,
+    delimiter: table.delimiter,
+    signalOfCell,
+    columns,
+    windowCell,
+    time,
+    firstLine,
+    remarks,
+    splitTime: table.splitTime,
+    analog,
+  };
 }
 
 function tableOf(lines: string[]): NonNullable<ReturnType<typeof findTable>> {
@@ -86,10 +117,7 @@ function tableOf(lines: string[]): NonNullable<ReturnType<typeof findTable>> {
 
 function refuseWithoutLevels(columns: Column[], line: number): void {
   if (columns.some(({ format }) => format)) return;
-  if (columns.some(({ analog }) => analog)) {
-    const fix = "export the digital channels, or threshold the traces to 0 and 1 (PulseView: 'to logic' conversion)";
-    throw new InputError(`the columns hold oscilloscope volts, not logic levels; ${fix}`, line);
-  }
+
   const found = columns.length > 0 ? ` (${quote(columns.map(({ heading }) => heading).join(', '))})` : '';
   const fix =
     'export raw samples as 0 and 1, or words in binary, hex or decimal, and do not let a spreadsheet round them';

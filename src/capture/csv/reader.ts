@@ -6,6 +6,7 @@ import { plural } from '../../units.js';
 import { type Capture, type Reader, type ReaderOptions, SLICE_BYTES } from '../capture.js';
 import { Changes } from '../changes.js';
 import { CR, decodeText, LF, Pending, slices } from '../text.js';
+import { AnalogRowParser } from './analog-rows.js';
 import { pastLineEnd, recordEnd } from './cells.js';
 import { findLayout } from './layout.js';
 import { LevelRows } from './level-rows.js';
@@ -24,6 +25,7 @@ export class CsvReader implements Reader {
   private headStarts = [0];
   private variedLines = 0;
   private lastValues = '';
+  private ended = false;
   private parser: RowParser | undefined;
   private levelRows: LevelRows | undefined;
   private plainRows: PlainRows | undefined;
@@ -34,7 +36,7 @@ export class CsvReader implements Reader {
   ) {}
 
   get capture(): Capture | undefined {
-    return this.parser?.layout.capture;
+    return this.parser?.layout.analog && !this.ended ? undefined : this.parser?.layout.capture;
   }
 
   *push(bytes: Uint8Array): Generator<Changes, void> {
@@ -69,6 +71,7 @@ export class CsvReader implements Reader {
     if (/[\r\n]/.test(rest)) throw new InputError('a quote is never closed; mend or remove the row', parser.line);
     if (parser.isWhole(rest)) parser.take(rest);
     else this.remarks.push({ code: 'file-truncated', message: `the file is cut off in line ${parser.line}` });
+    if (parser instanceof AnalogRowParser) return yield* this.finishAnalog(parser);
     for (const [signal, remark] of parser.ruined) if (parser.layout.capture.watched[signal]) this.remarks.push(remark);
     if (parser.collisions > 1) {
       const message = `${plural(parser.collisions, 'row')} repeat the time before: their order is used, but times and rates are coarse`;
@@ -77,6 +80,12 @@ export class CsvReader implements Reader {
     // The last row says how long the last values lasted, even if it changes none.
     if (!parser.layout.capture.stepsAreSamples && parser.rows > 0) changes.closeStep(parser.time);
     yield changes;
+  }
+
+  private finishAnalog(parser: AnalogRowParser): Iterable<Changes> {
+    const batches = parser.finish();
+    this.ended = true;
+    return batches;
   }
 
   private textFrom(start: number): string {
@@ -114,8 +123,10 @@ export class CsvReader implements Reader {
     this.head = [];
     this.headStarts = [0];
     this.remarks.push(...layout.remarks);
-    this.parser = new RowParser(layout, this.changes);
-    if (!this.useFastPaths) return this.parser;
+    this.parser = layout.analog
+      ? new AnalogRowParser(layout, this.changes, this.options)
+      : new RowParser(layout, this.changes);
+    if (!this.useFastPaths || layout.analog) return this.parser;
     this.plainRows = new PlainRows(this.parser);
     this.levelRows = LevelRows.create(this.parser);
     return this.parser;
@@ -139,6 +150,9 @@ export class CsvReader implements Reader {
         parser.line += text.includes('\n') ? text.split('\n').length : 1;
         at = pastLineEnd(bytes, lineEnd);
       }
+    } catch (error) {
+      if (parser instanceof AnalogRowParser && parser.rows > 1) yield* this.finishAnalog(parser);
+      throw error;
     } finally {
       // Also on a fault, so that what came before it is still decoded.
       if (changes.steps > 0) yield changes;

@@ -3,12 +3,14 @@ import { InputError, quote } from '../../errors.js';
 import type { Remark } from '../../findings.js';
 import { fingerprint } from '../capture.js';
 import { ABSENT, type Changes } from '../changes.js';
+import { PART_BITS, WideWriter } from '../wide-buses.js';
 import { isBlank, isComment, splitCells } from './cells.js';
 import type { Column } from './columns.js';
 import type { Layout } from './layout.js';
+import { joinSplitTime } from './table.js';
 import { bareDigits, type CellValue, isCodeGroup, mayBeRuinedHex, readValue } from './values.js';
 
-const BASE_NAMES: Record<number, string> = { 2: 'binary', 10: 'decimal', 16: 'hex' };
+const BASE_NAMES: Record<number, string> = { 2: 'binary', 8: 'octal', 10: 'decimal', 16: 'hex' };
 /** Differs from every real pair of level and unknown bits, so that the first row counts as a change. */
 const NEVER_SET = -2;
 
@@ -24,12 +26,14 @@ export class RowParser {
   /** By signal. */
   readonly ruined = new Map<number, Remark>();
   private readonly faulted = new Set<number>();
+  private readonly wide: WideWriter;
 
   constructor(
     readonly layout: Layout,
     readonly changes: Changes,
   ) {
     this.line = layout.firstLine + 1;
+    this.wide = new WideWriter(layout.capture.signals, changes);
     this.levels = new Int32Array(layout.columns.length).fill(NEVER_SET);
     this.unknowns = new Int32Array(layout.columns.length).fill(NEVER_SET);
   }
@@ -37,8 +41,9 @@ export class RowParser {
   take(text: string): void {
     if (isBlank(text) || isComment(text)) return;
     const { layout, changes } = this;
-    const cells = splitCells(text, layout.delimiter);
     const expected = layout.signalOfCell.length;
+    const split = splitCells(text, layout.delimiter);
+    const cells = layout.splitTime ? joinSplitTime(split, expected) : split;
     // Empty cells at the end count only if their delimiters are there.
     const short =
       cells.length < expected && splitCells(`${text}${layout.delimiter}.`, layout.delimiter).length <= expected;
@@ -76,7 +81,7 @@ export class RowParser {
     this.windowCount = count;
   }
 
-  private timeOf(cells: string[]): number {
+  timeOf(cells: string[]): number {
     const axis = this.layout.time;
     if (axis.column < 0) return axis.start + this.rows;
     const cell = cells[axis.column] ?? '';
@@ -99,7 +104,9 @@ export class RowParser {
       const wanted = format.width === 1 ? '0 or 1' : `${format.width} bits of ${BASE_NAMES[format.base]}`;
       const fix = /\de\+\d/i.test(cell)
         ? 'a spreadsheet has rounded it, so use the original export'
-        : `mend the cell${format.width > 1 ? ', or give --radix' : ''}`;
+        : format.width > 1
+          ? 'if the cell is right, give --radix, or put the bits in the heading, as in data[9:0]'
+          : 'mend the cell, or give a bus its bits in the heading, as in data[9:0]';
       const fault = this.fault(`${quote(cell)} in column ${quote(heading)} is not ${wanted}; ${fix}`);
       this.changes.marks.push({ step: this.changes.steps, signal, fault });
     }
@@ -116,14 +123,16 @@ export class RowParser {
     this.ruined.set(signal, { code: 'spreadsheet-damage', message });
   }
 
-  private set(signal: number, { level, unknown }: CellValue): void {
+  private set(signal: number, { level, unknown, bits }: CellValue): void {
+    const { format } = this.layout.columns[signal];
+    if (format && format.width > PART_BITS) return this.wide.write(signal, bits ?? 'x');
     if (level === this.levels[signal] && unknown === this.unknowns[signal]) return;
     this.levels[signal] = level;
     this.unknowns[signal] = unknown;
     this.changes.add(signal, level, unknown);
   }
 
-  private fault(message: string): InputError {
+  fault(message: string): InputError {
     return new InputError(message, this.line);
   }
 }

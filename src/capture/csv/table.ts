@@ -12,6 +12,8 @@ export interface Table {
   rows: string[][];
   /** For each row, its place among the lines. */
   rowLines: number[];
+  /** The first column's decimal comma is the delimiter too, so a row with a fraction there has one more cell. */
+  splitTime: boolean;
 }
 
 const VALUE =
@@ -66,6 +68,10 @@ function isHeaderOf(first: string[], below: string[][]): boolean {
   return below.length > 1 && first.some((cell, at) => !isLevel(cell) && below.every((row) => isLevel(row[at])));
 }
 
+export function joinSplitTime(cells: string[], width: number): string[] {
+  return cells.length === width + 1 ? [`${cells[0]}.${cells[1]}`, ...cells.slice(2)] : cells;
+}
+
 export function findTable(lines: string[]): Table | undefined {
   const start = lines.findIndex((line) => /^[\s"]*Data:[\s",;]*$/i.test(line)) + 1;
   const places: number[] = [];
@@ -87,18 +93,33 @@ export function findTable(lines: string[]): Table | undefined {
     first--;
   let headings = cells[header];
   if (!headings || headings.length < width) {
-    const comment = lines.slice(0, places[first]).findLast(isComment);
-    const commented = splitCells(comment?.replace(/^\W+/, '') ?? '', delimiter);
+    const comment = lines.slice(0, places[first]).findLast(isComment) ?? '';
+    // The mark may be a column's own heading, as in "#,time,tx".
+    const commented =
+      [comment.replace(/^\W+/, ''), comment]
+        .map((text) => splitCells(text, delimiter))
+        .find(({ length }) => length === width) ?? [];
     if (isHeaderOf(cells[first], cells.slice(first + 1, first + 200))) headings = cells[(header = first++)];
     else if (commented.length === width) [headings, header] = [commented, first];
     else if (!headings || headings.length < 2) [headings, header] = [Array<string>(width).fill(''), first];
   }
+  // Empty headings at the end count only if their delimiters are there.
+  const spelled =
+    header < first && header >= 0 ? splitCells(`${lines[places[header]]}${delimiter}.`, delimiter).slice(0, -1) : [];
+  if (headings.length < width && spelled.length >= width) headings = spelled.slice(0, width);
+  const rows = cells.slice(first);
+  const { length } = headings;
+  const hasFraction = (row: string[]): boolean =>
+    row.length === length + 1 && /^-?\d+$/.test(row[0]) && /^\d+(e[-+]?\d+)?$/i.test(row[1]);
+  const splitTime =
+    delimiter === ',' && /^time/i.test(headings[0]) && rows.filter(hasFraction).length * 2 > rows.length;
   return {
+    splitTime,
     delimiter,
     preamble: lines.slice(0, places[header]).join('\n'),
     headings,
     annotations: cells.slice(header + 1, first),
-    rows: cells.slice(first),
+    rows: splitTime ? rows.map((row) => joinSplitTime(row, length)) : rows,
     rowLines: places.slice(first),
   };
 }

@@ -11,6 +11,8 @@ const NUMBER = /^([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d+))?([a-z\u00b5\u03bc]*)$
 const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:[.,]\d+)?$/;
 /** Ticks are picoseconds wherever the unit is known. */
 const TICK_EXPONENT = -3;
+const HUGE_TICKS = 2 ** 51;
+const FEWEST_EQUAL_TIMES = 24;
 
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
@@ -31,6 +33,8 @@ export class TimeAxis {
   /** Cells are plain numbers, which the fast row parser may read. */
   plain = true;
   remark: Remark | undefined;
+  /** Ticks that are taken from every time, where the first is so large that a float would blur the rest. */
+  origin: bigint | undefined;
   private grouping: string | undefined;
   private firstSecond: number | undefined;
   private lastDate = { text: '', second: 0 };
@@ -43,6 +47,17 @@ export class TimeAxis {
       this.start = hint.start ?? 0;
       if (hint.scale) this.scale = hint.scale;
       else this.column = -1;
+    } else if (
+      this.column >= 0 &&
+      table.rows.length >= FEWEST_EQUAL_TIMES &&
+      table.rows.every((row) => row[this.column] === table.rows[0][this.column]) &&
+      /^[0.,]+$/.test(table.rows[0][this.column])
+    ) {
+      this.column = -1;
+      this.remark = {
+        code: 'time-collision',
+        message: 'every time is zero, so times are left out, and the order of the rows is used; give --clock-rate',
+      };
     } else if (this.column >= 0) this.settleUnit(table, columns[this.column].heading, hint?.exponent, givenUnit);
   }
 
@@ -64,24 +79,33 @@ export class TimeAxis {
     }
     this.nsPerTick = exponent === undefined ? null : 10 ** TICK_EXPONENT;
     this.power = (exponent ?? 0) - TICK_EXPONENT;
+    if (ISO_DATE.test(cells[0]) || !(Math.abs(this.read(cells[0])) >= HUGE_TICKS)) return;
+    this.plain = false;
+    this.origin = 0n;
+    const origin = this.parse(cells[0]);
+    this.origin = typeof origin === 'bigint' ? origin : undefined;
   }
 
   /** NaN where the cell is no time. */
   read(cell: string): number {
     const date = this.plain ? null : ISO_DATE.exec(cell);
-    if (date) return this.readDate(date);
+    return date ? this.readDate(date) : Number(this.parse(cell));
+  }
+
+  private parse(cell: string): number | bigint {
     const compact = (this.grouping ? cell.replaceAll(this.grouping, '') : cell).replace(/\s/g, '').replace('−', '-');
     const [, sign, whole = '', fraction = '', exponent = '0', unit] = NUMBER.exec(compact) ?? [];
     if (whole + fraction === '') return NaN;
+    const power =
+      (unit ? (timeExponent(unit) ?? NaN) - TICK_EXPONENT : this.power) + Number(exponent) - fraction.length;
+    if (this.origin !== undefined) {
+      if (!(Math.abs(power) < 40) || whole.length + fraction.length > 60) return NaN;
+      const [digits, scale] = [BigInt(sign.replace('+', '') + whole + fraction), 10n ** BigInt(Math.abs(power))];
+      return (power < 0 ? digits / scale : digits * scale) - this.origin;
+    }
     let mantissa = 0;
     for (const digit of whole + fraction) mantissa = mantissa * 10 + Number(digit);
-    const power = unit ? (timeExponent(unit) ?? NaN) - TICK_EXPONENT : this.power;
-    return toTicks(
-      sign === '-' ? -mantissa : mantissa,
-      power + Number(exponent) - fraction.length,
-      this.scale,
-      this.start,
-    );
+    return toTicks(sign === '-' ? -mantissa : mantissa, power, this.scale, this.start);
   }
 
   /** Counts from the first row. Date.parse gets whole seconds only, since it drops nanoseconds. */

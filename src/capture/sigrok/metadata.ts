@@ -1,6 +1,7 @@
 /** The `metadata` member of a sigrok session. */
 import { InputError, quote } from '../../errors.js';
 import { parseRate } from '../../units.js';
+import { iniEntries } from '../text.js';
 
 const WIDEST_UNIT = 128;
 
@@ -14,11 +15,7 @@ export interface SessionMetadata {
 
 export function parseMetadata(text: string): SessionMetadata {
   const firstDevice = text.split(/^\[device \d+\]/m)[1] ?? '';
-  const entries = new Map<string, string>();
-  for (const line of firstDevice.split('\n')) {
-    const equals = line.indexOf('=');
-    if (equals > 0) entries.set(line.slice(0, equals).trim(), line.slice(equals + 1).trim());
-  }
+  const entries = iniEntries(firstDevice);
   const probes = [...entries].flatMap(([key, name]) => {
     const number = /^probe([1-9]\d*)$/.exec(key)?.[1];
     return number ? [{ bit: Number(number) - 1, name: name.replaceAll('\\s', ' ') }] : [];
@@ -35,10 +32,13 @@ export function parseMetadata(text: string): SessionMetadata {
     const found = quote(entries.get('unitsize') ?? '');
     throw new InputError(`metadata: unitsize is ${found}, not 1 to ${WIDEST_UNIT}; save the session again`);
   }
+  probes.sort((a, b) => a.bit - b.bit);
+  // DSView packs the channels that are in use, yet keeps their numbers.
+  const packed = probes.length <= unitSize * 8 && probes.at(-1)!.bit >= unitSize * 8;
   return {
     captureFile,
     unitSize,
     sampleRate: parseRate(entries.get('samplerate') ?? ''),
-    probes: probes.filter(({ bit }) => bit < unitSize * 8).sort((a, b) => a.bit - b.bit),
+    probes: packed ? probes.map((probe, bit) => ({ ...probe, bit })) : probes.filter(({ bit }) => bit < unitSize * 8),
   };
 }

@@ -2,7 +2,7 @@
 import type { Remark } from '../../findings.js';
 import { Kernel } from '../../kernel/kernel.js';
 import * as at from '../../kernel/layout.js';
-import { type Capture, type Reader, SLICE_BYTES, watchAll } from '../capture.js';
+import { type Capture, type Reader, SLICE_BYTES, watchAll, wiresNamed } from '../capture.js';
 import { Changes } from '../changes.js';
 import { Pending, slices } from '../text.js';
 import type { SessionMetadata } from './metadata.js';
@@ -23,7 +23,7 @@ export class SigrokReader implements Reader {
     useFastPaths = true,
   ) {
     const { probes, unitSize, sampleRate } = metadata;
-    const signals = probes.map(({ name }) => ({ names: [{ path: name }], width: 1, logic: true }));
+    const signals = wiresNamed(probes.map(({ name }) => name));
     this.capture = {
       format: 'sigrok',
       dialect: 'session',

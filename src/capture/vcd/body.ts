@@ -2,9 +2,10 @@
 import { InputError, quote } from '../../errors.js';
 import { Kernel } from '../../kernel/kernel.js';
 import { LIMITS } from '../../limits.js';
-import { fingerprint } from '../capture.js';
+import { fingerprint, setOrigin } from '../capture.js';
 import { type Changes, levelMask } from '../changes.js';
 import { SPACE, tokenText } from '../text.js';
+import { PART_BITS, WideWriter } from '../wide-buses.js';
 import type { Declarations } from './header.js';
 import { type Cursor, PlainScanner } from './plain-scanner.js';
 
@@ -12,7 +13,11 @@ const [HASH, ZERO] = Buffer.from('#0');
 const LOW = '0lL';
 const HIGH = '1hH';
 const UNKNOWN = 'xXzZuUwW-?';
-const DUMP_KEYWORDS = new Set(['$dumpvars', '$dumpall', '$dumpon', '$dumpoff', '$end']);
+const DUMP_KEYWORD = /^\$(dump(vars|all|on|off|ports(all|on|off)?)|end)$/;
+/** The states of an extended VCD's port (IEEE 1364, 18.4.3), as an input, as an output, or either. */
+const [PORT_LOW, PORT_HIGH] = [/[DdLl0]/g, /[UuHh1]/g];
+/** From here on, a float no longer holds every whole time. */
+const HUGE_TIME = 2 ** 52;
 
 export class VcdBody implements Cursor {
   line = 1;
@@ -22,7 +27,12 @@ export class VcdBody implements Cursor {
   /** Inside $comment or the like. */
   private skipping = false;
   private dumpingOff = false;
-  private readonly plain: PlainScanner | undefined;
+  /** Strengths that are still to come between a port's value and its id. */
+  private strengths = 0;
+  /** Taken from every time, where the first is huge. */
+  private origin: bigint | undefined;
+  private plain: PlainScanner | undefined;
+  private readonly wide: WideWriter;
   private readonly watched: Uint8Array;
 
   constructor(
@@ -34,6 +44,7 @@ export class VcdBody implements Cursor {
     const kernel = useFastPaths ? Kernel.shared : undefined;
     this.plain = kernel && new PlainScanner(kernel, declarations, lineEnd);
     this.watched = declarations.capture.watched;
+    this.wide = new WideWriter(declarations.capture.signals, changes);
   }
 
   /** Takes tokens up to `end`, which follows white space. Stops early, and returns where, after a timestamp if asked. */
@@ -41,7 +52,7 @@ export class VcdBody implements Cursor {
     const plain = !stopAtTime && this.plain?.load(bytes, end) ? this.plain : undefined;
     let at = start;
     while (at < end) {
-      if (plain && this.value === undefined && !this.skipping && !this.dumpingOff) {
+      if (plain && this.origin === undefined && this.value === undefined && !this.skipping && !this.dumpingOff) {
         at = plain.scan(at, end, this, this.changes);
       }
       for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
@@ -64,6 +75,7 @@ export class VcdBody implements Cursor {
 
   private takeToken(bytes: Buffer, start: number, end: number): void {
     const { value } = this;
+    if (this.strengths > 0) return void this.strengths--;
     if (value !== undefined) {
       this.value = undefined;
       return this.change(value, this.signalAt(bytes, start, end));
@@ -74,8 +86,11 @@ export class VcdBody implements Cursor {
     if (this.skipping) this.skipping = token !== '$end';
     else if (first === '$') this.takeKeyword(token);
     else if (first === '#') this.takeTime(token);
-    else if ('bBrRsSp'.includes(first)) this.value = token;
-    else if ((LOW + HIGH + UNKNOWN).includes(first)) {
+    else if ('bBrRsS'.includes(first)) this.value = token;
+    else if (first === 'p') {
+      this.value = `b${token.slice(1).replace(PORT_LOW, '0').replace(PORT_HIGH, '1').replace(/[^01]/g, 'x')}`;
+      this.strengths = 2;
+    } else if ((LOW + HIGH + UNKNOWN).includes(first)) {
       if (token.length === 1) this.value = `b${first}`;
       else this.change(`b${first}`, this.signalAt(bytes, start + 1, end));
     } else throw this.fault(`${quote(token)} is no time, value or keyword`);
@@ -87,22 +102,24 @@ export class VcdBody implements Cursor {
     if (end - start < 2) return false;
     if (level === 0 || level === 1) {
       const signal = this.signalAt(bytes, start + 1, end);
-      if (!this.declarations.capture.signals[signal].logic) return false;
+      const { logic, width } = this.declarations.capture.signals[signal];
+      if (!logic || width > PART_BITS) return false;
       if (this.watched[signal]) this.changes.add(signal, level, 0);
       return true;
     }
     let time = 0;
     let at = start + 1;
     for (; (bytes[at] ^ ZERO) < 10; at++) time = 10 * time + (bytes[at] ^ ZERO);
-    if (bytes[start] !== HASH || at < end || time < this.time || !Number.isSafeInteger(time)) return false;
+    if (bytes[start] !== HASH || at < end || time < this.time || time >= HUGE_TIME || this.origin !== undefined)
+      return false;
     this.moveTo(time);
     return true;
   }
 
   private takeKeyword(keyword: string): void {
-    this.skipping = !DUMP_KEYWORDS.has(keyword);
+    this.skipping = !DUMP_KEYWORD.test(keyword);
     // The X values under $dumpoff say that nothing was recorded, not that the pins floated.
-    this.dumpingOff = keyword === '$dumpoff';
+    this.dumpingOff = keyword === '$dumpoff' || keyword === '$dumpportsoff';
     if (this.dumpingOff) {
       this.closeStep();
       this.changes.marks.push({ step: this.changes.steps, gap: true });
@@ -110,7 +127,11 @@ export class VcdBody implements Cursor {
   }
 
   private takeTime(token: string): void {
-    const time = /^#-?\d+(\.\d*)?(e[-+]?\d+)?$/i.test(token) ? Number(token.slice(1)) : NaN;
+    let time = /^#-?\d+(\.\d*)?(e[-+]?\d+)?$/i.test(token) ? Number(token.slice(1)) : NaN;
+    if ((this.origin !== undefined || (this.time === 0 && time >= HUGE_TIME)) && /^#\d{1,40}$/.test(token)) {
+      if (this.origin === undefined) setOrigin(this.declarations.capture, (this.origin = BigInt(token.slice(1))));
+      time = Number(BigInt(token.slice(1)) - this.origin);
+    }
     if (!Number.isFinite(time)) throw this.fault(`${quote(token)} is not a time`);
     // Some instruments start before their trigger, at a negative time.
     if (time < this.time && !(this.time === 0 && time < 0)) {
@@ -138,6 +159,13 @@ export class VcdBody implements Cursor {
       return this.changes.add(signal, fingerprint(value), -1);
     }
     const digits = value.replace(/^b(0b)?/i, '');
+    if (width > PART_BITS) {
+      if (/[^01lhxzuw?-]/i.test(digits)) throw this.fault(`${quote(value)} is not a binary value`);
+      return this.wide.write(
+        signal,
+        /^[01]+$/.test(digits) ? digits : digits.replace(/l/gi, '0').replace(/h/gi, '1').replace(/[^01]/g, 'x'),
+      );
+    }
     // Dropped leading digits are 0, unless the first one kept is unknown.
     let unknown = UNKNOWN.includes(digits[0]) ? -1 : 0;
     let level = 0;

@@ -2,11 +2,12 @@ import type { Signal, SignalName } from '../capture.js';
 
 /** A $var. A dump may have a hundred thousand, so it shares its scope and its leaf, and joins them only when asked. */
 export class DeclaredSignal implements Signal {
+  declare parts?: number[];
   private aliases: DeclaredSignal[] | undefined;
 
   constructor(
     private readonly scope: string,
-    private readonly leaf: SignalName,
+    public leaf: SignalName,
     readonly width: number,
     readonly logic: boolean,
   ) {}
@@ -21,6 +22,10 @@ export class DeclaredSignal implements Signal {
 
   addAlias(scope: string, leaf: SignalName): void {
     (this.aliases ??= []).push(new DeclaredSignal(scope, leaf, this.width, this.logic));
+  }
+
+  hasName(scope: string, leaf: SignalName): boolean {
+    return this.scope === scope && this.leaf.path === leaf.path;
   }
 
   isNamed(leaf: string): boolean {

@@ -17,7 +17,9 @@ export interface VcdDialect {
 export const VCD_DIALECTS: VcdDialect[] = [
   {
     name: 'Vivado ILA',
-    matches: (banner, signals) => /^\s*Vivado v/m.test(banner) || signals.some((signal) => signal.isNamed('_TRIGGER')),
+    matches: (banner, signals) =>
+      /^\s*Vivado v/m.test(banner) ||
+      ['_TRIGGER', '_WINDOW'].every((name) => signals.some((signal) => signal.isNamed(name))),
     timesAreSamples: true,
     noTimeBase: true,
     windowSignal: '_WINDOW',

@@ -4,6 +4,7 @@ import type { Remark } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { parseRate, parseTime } from '../../units.js';
 import { type Capture, parseSignalName, type ReaderOptions, type SignalName, watchAll } from '../capture.js';
+import { addParts } from '../wide-buses.js';
 import { DeclaredSignal } from './declared-signal.js';
 import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
 
@@ -28,19 +29,27 @@ export class VcdHeader {
   private names = 0;
   private banner = '';
   private nsPerTick: number | undefined;
+  private timeZero = 0;
+  /** A hash of each full name, and the wires declared as `name [0:0]`. */
+  private readonly taken = new Set<number>();
+  private readonly firstBits: { scope: string; signal: DeclaredSignal }[] = [];
   private keyword = '';
   private words: string[] = [];
 
   constructor(private readonly options: ReaderOptions) {}
+
+  /** Some writers leave $enddefinitions out. Returns the declarations if this token is the body's first. */
+  endBefore(token: string, line: number): Declarations | undefined {
+    const isValue = this.keyword === '' && /^(\$dump(vars|ports)|#\d+)$/.test(token);
+    return isValue && this.signals.length > 0 ? this.finish(line) : undefined;
+  }
 
   /** Returns the declarations once the header is complete. */
   take(token: string, line: number): Declarations | undefined {
     if (this.keyword === '') {
       // Text outside a section is a title, or sigrok's stray META line.
       if (token.startsWith('$') && token !== '$end') this.keyword = token.toLowerCase();
-      if (this.keyword === '$dumpvars') {
-        throw new InputError('values begin before $enddefinitions; export the file again', line);
-      }
+
       return undefined;
     }
     if (token.toLowerCase() !== '$end') {
@@ -70,9 +79,14 @@ export class VcdHeader {
         return;
       case '$timescale':
         this.nsPerTick = parseTime(words.join(''));
-        if (words.length > 0 && !this.nsPerTick && !this.options.timeUnit) {
+        if (words.length > 0 && this.nsPerTick === undefined && !this.options.timeUnit) {
           throw new InputError(`cannot read the timescale ${quote(words.join(' '))}; give --time-unit`, line);
         }
+        return;
+      case '$timezero':
+        this.timeZero = Number(words[0]);
+        if (!Number.isFinite(this.timeZero))
+          throw new InputError(`cannot read the $timezero ${quote(words.join(' '))}; remove it`, line);
         return;
       case '$version':
       case '$comment':
@@ -88,18 +102,33 @@ export class VcdHeader {
   }
 
   private declare([type, size, id, ...reference]: string[], line: number): void {
-    if (reference.length === 0 || !/^\d{1,9}$/.test(size)) {
+    // An extended VCD gives a port's range in place of its width.
+    const [, top, bottom] = /^\[(\d{1,9}):(\d{1,9})\]$/.exec(size) ?? [];
+    if (reference.length === 0 || !(top || /^\d{1,9}$/.test(size))) {
       throw new InputError('a $var needs a type, a width, an id and a name; export the file again', line);
     }
     if (++this.names > LIMITS.signals) {
       throw new InputError(`more signals than the limit of ${LIMITS.signals}; dump only the link's scope`, line);
     }
-    const width = Number(size);
-    const [scope, leaf] = [this.scopes.at(-1)!, this.leafOf(reference.join(' '), width)];
+    const width = top ? Math.abs(Number(top) - Number(bottom)) + 1 : Number(size);
+    const scope = this.scopes.at(-1)!;
+    const declared = this.leafOf(reference.join(' ') + (top ? size : ''), width);
     const known = this.ids.get(id);
+    if (known !== undefined && this.signals[known].hasName(scope, declared)) return;
+    const leaf = this.unique(scope, declared);
     if (known !== undefined) return this.signals[known].addAlias(scope, leaf);
-    this.ids.set(id, this.signals.length);
-    this.signals.push(new DeclaredSignal(scope, leaf, width, width > 0 && !NOT_LOGIC.has(type)));
+    const signal = new DeclaredSignal(scope, leaf, width, width > 0 && !NOT_LOGIC.has(type));
+    if (width === 1 && leaf.range) this.firstBits.push({ scope, signal });
+    this.ids.set(id, this.signals.push(signal) - 1);
+  }
+
+  /** A name that is declared again gets its bit range, or else a number, so that flags can name each. */
+  private unique(scope: string, leaf: SignalName): SignalName {
+    let { path } = leaf;
+    if (this.taken.has(hashOf(scope + path)) && leaf.range) path = `${leaf.path}[${leaf.range.join(':')}]`;
+    if (this.taken.has(hashOf(scope + path)) || scope + path === 'none') path = `${leaf.path}#${this.names}`;
+    this.taken.add(hashOf(scope + path));
+    return path === leaf.path ? leaf : { ...leaf, path };
   }
 
   /** The instances of a module repeat its names, so each is parsed and kept once. */
@@ -119,20 +148,31 @@ export class VcdHeader {
   private finish(line: number): Declarations {
     const { signals, banner, ids } = this;
     if (signals.length === 0) throw new InputError('the header declares no signals; dump the link pins', line);
+    for (const { scope, signal } of this.firstBits) {
+      const { path } = signal.leaf;
+      if (this.taken.has(hashOf(`${scope}${path}[1]`)) && !this.taken.has(hashOf(`${scope}${path}[0]`)))
+        signal.leaf = { path: `${path}[0]` };
+    }
+    this.taken.clear();
     const dialect = VCD_DIALECTS.find((candidate) => candidate.matches(banner, signals))!;
     const { timeUnit } = this.options;
-    const declared = dialect.noTimeBase ? undefined : this.nsPerTick;
+    const declared = dialect.noTimeBase ? undefined : this.nsPerTick || undefined;
     const nsPerTick = declared ?? (timeUnit && parseTime(`1${timeUnit}`)) ?? null;
     const sampleRate = parseRate(/channels at ([\d.]+ \w?Hz)/.exec(banner)?.[1] ?? '');
     const remarks: Remark[] = [];
     if (nsPerTick === null && !dialect.noTimeBase) {
-      remarks.push({ code: 'time-unit-unknown', message: 'no $timescale, so times are left out; give --time-unit' });
+      remarks.push({
+        code: 'time-unit-unknown',
+        message: `${this.nsPerTick === 0 ? 'a $timescale of zero' : 'no $timescale'}, so times are left out; give --time-unit`,
+      });
     }
+    addParts(signals);
     const capture: Capture = {
       format: 'vcd',
       dialect: dialect.name,
       signals,
       nsPerTick,
+      startNs: this.timeZero * (nsPerTick ?? 0),
       stepsAreSamples: dialect.timesAreSamples ?? false,
       sampled: dialect.sampled ?? false,
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
@@ -144,4 +184,14 @@ export class VcdHeader {
 
 function unescape(name: string): string {
   return name.startsWith('\\') ? name.slice(1) : name;
+}
+
+/** Fifty-three bits, so that a hundred thousand names need not be kept to tell them apart. */
+function hashOf(name: string): number {
+  let [low, high] = [0, 0];
+  for (let at = 0; at < name.length; at++) {
+    low = Math.imul(low ^ name.charCodeAt(at), 0x9e3779b1) + 1;
+    high = Math.imul((high >>> 15) ^ high ^ name.charCodeAt(at), 0x85ebca6b) + 1;
+  }
+  return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }

@@ -2,6 +2,7 @@
 import type { Kernel } from '../../kernel/kernel.js';
 import * as at from '../../kernel/layout.js';
 import { type Changes, levelMask } from '../changes.js';
+import { PART_BITS } from '../wide-buses.js';
 import type { Declarations } from './header.js';
 
 /** The next unread token's place in the file and in time. */
@@ -52,7 +53,7 @@ export class PlainScanner {
     for (const [id, signal] of ids) {
       const { logic, width } = capture.signals[signal];
       const length = kernel.bytes.write(id, at.INPUT, at.INPUT_BYTES);
-      this.idsClash ||= !kernel.run.declareId(length, signal, logic ? levelMask(width) : 0);
+      this.idsClash ||= !kernel.run.declareId(length, signal, logic && width <= PART_BITS ? levelMask(width) : 0);
     }
   }
 }

@@ -125,7 +125,10 @@ export class VcdReader implements Reader {
       if (at === end) break;
       const start = at;
       while (bytes[at] > SPACE) at++;
-      const declarations = this.header.take(tokenText(bytes, start, at), this.line);
+      const token = tokenText(bytes, start, at);
+      const ended = this.header.endBefore(token, this.line);
+      if (ended) at = start;
+      const declarations = ended ?? this.header.take(token, this.line);
       if (declarations) this.begin(declarations);
     }
     this.headerBytes += at;

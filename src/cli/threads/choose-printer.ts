@@ -1,5 +1,8 @@
 /** Decides whether the printing gets a thread of its own, as soon as the capture's header has been read. */
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { sum } from '../../arrays.js';
+import type { Message } from '../../detect/follow/messages.js';
 import type { ByteSource } from '../../input/bytes.js';
 import type { Printer, PrintJob } from '../printer.js';
 
@@ -29,24 +32,30 @@ async function startThread(job: PrintJob): Promise<Printer | undefined> {
   }
 }
 
-async function deservesThread({ file }: ByteSource, signals: number): Promise<boolean> {
-  if (!file || signals > MOST_SIGNALS) return false;
-  const large = file.size * (/\.(sr|gz)$/i.test(file.path) ? PACKING : 1) >= THREAD_BYTES;
+async function deservesThread(
+  { file, folder }: ByteSource,
+  { signals, packed }: Extract<Message, { type: 'open' }>,
+): Promise<boolean> {
+  if (signals > MOST_SIGNALS) return false;
+  const size = folder
+    ? sum(readdirSync(folder).map((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0))
+    : (file?.size ?? 0);
+  const large = size * (packed ? PACKING : 1) >= THREAD_BYTES;
   return large && !addressSpaceIsLimited() && (await import('node:os')).availableParallelism() > 1;
 }
 
 /** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
 export function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Printer {
   let printer: Printer | undefined;
-  const start = async (signals: number): Promise<void> => {
-    if (!onTerminal && (await deservesThread(source, signals))) printer = await startThread(job);
+  const start = async (opened: Extract<Message, { type: 'open' }>): Promise<void> => {
+    if (!onTerminal && (await deservesThread(source, opened))) printer = await startThread(job);
     printer ??= await (await import('../printer.js')).createPrinter(job);
   };
   return {
     get closed() {
       return printer?.closed ?? false;
     },
-    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0].signals) : printer?.take(messages)),
+    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0]) : printer?.take(messages)),
     finish: async () => printer?.finish(),
   };
 }

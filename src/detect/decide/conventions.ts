@@ -3,7 +3,7 @@ import { best, sum } from '../../arrays.js';
 import type { Remark } from '../../findings.js';
 import { type ConventionName, CONVENTIONS, type Conventions, type DecodeOptions } from '../../options.js';
 import type { CaptureRecord, Setting } from '../../records.js';
-import { carriesWords, type Wiring } from '../../wire/wiring.js';
+import { carriesBytes, carriesWords, type Wiring } from '../../wire/wiring.js';
 import type { Choice } from '../search/readings.js';
 
 export interface Settlement {
@@ -71,7 +71,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
       ({ strobe }) => (strobe.kind === 'clock' && !strobe.frontEnd?.delays ? strobe.edge : undefined),
       false,
     ),
-    bitOrder: ofWiring('bitOrder', ({ bitOrder }) => bitOrder, true),
+    bitOrder: ofWiring('bitOrder', (wiring) => (carriesBytes(wiring) ? undefined : wiring.bitOrder), true),
     striping: ofWiring(
       'striping',
       (wiring) => (wiring.lines.length > 1 && !carriesWords(wiring) ? wiring.striping : undefined),

@@ -9,7 +9,15 @@ import {
   type SignalRecord,
 } from '../../records.js';
 import { round } from '../../units.js';
-import { carriesWords, frontEndOf, lineKey, type Wiring } from '../../wire/wiring.js';
+import {
+  carriesBytes,
+  carriesWords,
+  frontEndOf,
+  lineKey,
+  signalsOf,
+  symbolsPerClock,
+  type Wiring,
+} from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
 import { dataNames } from './explain.js';
 import type { LanePlan, Plan } from './plan.js';
@@ -33,7 +41,8 @@ function describeLane(capture: Excerpt, { wiring, source, label, polarity }: Lan
     data: dataNames(capture, wiring),
     clock: strobe.kind === 'clock' ? lineName(capture, strobe.clock) : null,
     valid: strobe.valid ? lineName(capture, strobe.valid) : null,
-    carries: carriesWords(wiring) ? 'symbols' : 'pins',
+    carries: carriesBytes(wiring) ? 'bytes' : carriesWords(wiring) ? 'symbols' : 'pins',
+    ...(symbolsPerClock(wiring) > 1 && { symbolsPerClock: symbolsPerClock(wiring) }),
     sampling: strobe.kind === 'clock' ? strobe.edge : strobe.kind,
     source,
     label,
@@ -78,12 +87,23 @@ export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
     invert: inverted.join(',') || 'none',
     ...Object.fromEntries(present.flatMap((dir, at) => frontEndFlags(dir, lanes[at]))),
   };
+  const analog = wirings.flatMap(signalsOf).flatMap((signal) => {
+    const { names, threshold } = capture.signals[signal];
+    return threshold ? [[names[0].path, threshold] as const] : [];
+  });
+  const thresholds = Object.fromEntries(analog);
+  pinned.threshold =
+    Object.entries(thresholds)
+      .map(([name, { value }]) => `${name}=${value}`)
+      .join(',') || null;
   if (shared(wirings.map(({ bitOrder }) => bitOrder)) === null) pinned['bit-order'] = null;
   return {
     type: 'capture',
     schema: 1,
     format: capture.format,
     dialect: capture.dialect,
+    ...(capture.timeOrigin && { timeOrigin: capture.timeOrigin }),
+    ...(analog.length > 0 && { thresholds }),
     signals: Object.fromEntries(present.map((dir, at) => [dir, lanes[at]])),
     conventions: plan.conventions,
     flags: Object.entries(pinned).flatMap(([flag, value]) => (value === null ? [] : [`--${flag}`, String(value)])),
@@ -98,7 +118,7 @@ export function rolesOf(
     const { lines, strobe } = wiring;
     if (strobe.kind === 'clock') roles.set(strobe.clock.signal, { role: 'clock' });
     if (strobe.valid) roles.set(strobe.valid.signal, { role: 'valid' });
-    const isBus = lines.length > 1 && lines[0].signal === lines[1].signal;
+    const isBus = lines.length > 1 && (lines[0].signal === lines[1].signal || carriesBytes(wiring));
     lines.forEach(({ signal }, pin) => roles.set(signal, isBus ? { role: dir } : { role: dir, pin }));
   }
   return roles;

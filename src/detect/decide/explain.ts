@@ -1,11 +1,19 @@
 /** Words for what detection could not do, or is unsure of. */
-import { best } from '../../arrays.js';
+import { best, sum } from '../../arrays.js';
 import type { Excerpt } from '../../capture/capture.js';
 import type { Remark } from '../../findings.js';
 import type { DecodeOptions } from '../../options.js';
 import { type Direction, DIRECTIONS, opposite } from '../../records.js';
 import { listSome, plural, round } from '../../units.js';
-import { carriesWords, controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import {
+  carriesBytes,
+  carriesWords,
+  controlLines,
+  type Line,
+  lineKey,
+  type Strobe,
+  type Wiring,
+} from '../../wire/wiring.js';
 import { describeSignals, directionHint, isClockName, lineName, namedAlike } from '../evidence/names.js';
 import { clockPeriod, isUndersampled, resolution } from '../evidence/periods.js';
 import { isBusy } from '../evidence/pin-faults.js';
@@ -30,10 +38,15 @@ export interface Failure {
 }
 
 export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): string[] {
-  const { names, width } = capture.signals[lines[0].signal];
-  const wholeWord =
-    carriesWords({ lines }) && width === lines.length && lines.every(({ bit }, at) => bit === width - 1 - at);
-  return wholeWord ? [names[0].path] : lines.map((line) => lineName(capture, line));
+  // The evidence gives the order within a whole bus again, so its name is enough.
+  const buses = [...new Set(lines.map(({ signal }) => capture.signals[signal].partOf ?? signal))].map(
+    (bus) => capture.signals[bus],
+  );
+  const whole =
+    carriesWords({ lines }) &&
+    sum(buses.map(({ width }) => width)) === lines.length &&
+    buses.length <= (carriesBytes({ lines }) ? 2 : 1);
+  return whole ? buses.map(({ names }) => names[0].path) : lines.map((line) => lineName(capture, line));
 }
 
 export function explainFailure(search: Search, options: DecodeOptions, given: Given): Failure {
@@ -92,7 +105,7 @@ export function explainFailure(search: Search, options: DecodeOptions, given: Gi
   const cause = `${explanations[rank] as string}${flagged ? '; a flag may be wrong, so try without them' : ''}`;
   const clocked =
     strobes.clocks.length > 0 ? `${names(strobes.clocks)} as the clock, on both edges` : 'each line by its own timing';
-  const tried = `${plural(active.length, 'changing signal')} as 10-bit words and as 1 to 8 pins, in both bit orders, with ${clocked}`;
+  const tried = `${plural(active.length, 'changing signal')} as 10-bit words, as bytes and as 1 to 8 pins, in both bit orders and polarities, with ${clocked}`;
   return {
     insight: explanations.length - rank,
     idling: [...search.idling],

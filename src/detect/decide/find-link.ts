@@ -3,13 +3,21 @@ import { best, sum } from '../../arrays.js';
 import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, type Source } from '../../records.js';
 import { controlLines, type Line, lineKey, sharesLines, signalsOf, type Wiring } from '../../wire/wiring.js';
+import { byteGroups, sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
 import type { Group } from '../evidence/groups.js';
 import { directionHint } from '../evidence/names.js';
 import { Reading } from '../evidence/reading.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
 import { type Given, givenLines } from '../search/given.js';
-import { hasManyGroups, readGiven, readGroups, readMixed, readThroughFrontEnd } from '../search/group-search.js';
+import {
+  hasManyGroups,
+  readGiven,
+  readGroups,
+  readMixed,
+  readThroughFrontEnd,
+  readWords,
+} from '../search/group-search.js';
 import { readUnclocked, searchLines } from '../search/line-search.js';
 import type { Choice } from '../search/readings.js';
 import { Search } from '../search/search.js';
@@ -54,11 +62,21 @@ function explore(search: Search, { thorough, known = [] }: Request, enough: () =
         );
     for (const group of groups(true).slice(0, MOST_MENDED_GROUPS)) if (!enough() && !isRead(group)) read(group);
   };
+  const readTaps = (taps: Group[]): void => {
+    const isRead = (tap: Group): boolean =>
+      search.readings.choices().some(({ reading }) => reading.convincing && sharesLines(reading.wiring, tap));
+    for (const tap of taps)
+      if (!enough() && !isRead(tap) && tap.lines.every((line) => !search.taken.has(lineKey(line))))
+        readWords(search, tap, 'group');
+  };
   const stages = [
     () => known.some((wiring) => search.readings.settles([wiring], 'group')),
     () => readGroups(search, groups(true), enough, hasManyGroups(search)),
     () => readGroups(search, groups(false), enough, hasManyGroups(search)),
+    () => readTaps(byteGroups(search.survey)),
+    () => readTaps(wideGroups(search.survey)),
     () => searchLines(search, enough, { byIdlePattern: true }),
+    () => readTaps(sliceGroups(search.survey)),
     () => mend((group) => readThroughFrontEnd(search, group, 'group', false)),
     () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.frontEnds(undefined, false) }),
     () => mend((group) => readMixed(search, group, 'group')),

@@ -23,7 +23,7 @@ export function findGroups(survey: Survey): Group[] {
   const { signals } = capture;
   const sets: Line[][] = [];
   for (const signal of active) {
-    if (signals[signal].width === 1) continue;
+    if (signals[signal].width === 1 || signals[signal].partOf !== undefined || signals[signal].parts) continue;
     // Most of a large dump's buses are too wide, and a list of the lines of each would fill memory.
     const isWord = signals[signal].width === WORD_BITS;
     const count = isWord ? WORD_BITS : survey.togglingCount(signal);

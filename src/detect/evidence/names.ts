@@ -1,7 +1,9 @@
 /** What signal names hint at, and how lines are written and looked up by name. */
-import { groupBy, range } from '../../arrays.js';
+import { best, groupBy, range } from '../../arrays.js';
 import { type Capture, type Excerpt, parseSignalName, type Signal } from '../../capture/capture.js';
+import { PART_BITS } from '../../capture/wide-buses.js';
 import { InputError, quote } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 import type { Direction } from '../../records.js';
 import { listSome } from '../../units.js';
 import type { Line } from '../../wire/wiring.js';
@@ -35,12 +37,20 @@ function bitLabel({ names: [{ range: bounds }] }: Signal, bit: number): number {
 
 export function lineName({ signals }: Excerpt, { signal, bit }: Line): string {
   const path = pathOf(signals[signal]);
-  return signals[signal].width > 1 ? `${path}[${bitLabel(signals[signal], bit)}]` : path;
+  return signals[signal].width > 1 || signals[signal].partOf !== undefined
+    ? `${path}[${bitLabel(signals[signal], bit)}]`
+    : path;
 }
 
-/** The lines of a signal, by rising label. */
-export function linesOf({ signals }: Excerpt, signal: number): Line[] {
-  const lines = range(Math.min(signals[signal].width, 32)).map((bit) => ({ signal, bit }));
+/** The lines that a signal's own level holds, from bit 0. */
+export function ownLines({ signals }: Excerpt, signal: number): Line[] {
+  return range(Math.min(signals[signal].width, PART_BITS)).map((bit) => ({ signal, bit }));
+}
+
+/** The lines of a signal, and of its parts, by rising label. */
+export function linesOf(capture: Excerpt, signal: number): Line[] {
+  const { signals } = capture;
+  const lines = [signal, ...(signals[signal].parts ?? [])].flatMap((part) => ownLines(capture, part));
   return bitLabel(signals[signal], 1) < bitLabel(signals[signal], 0) ? lines.reverse() : lines;
 }
 
@@ -80,7 +90,7 @@ export function kinOf({ signals }: Capture, own: number[]): number[] {
 }
 
 export function describeSignals({ signals }: Capture): string {
-  return listSome(signals.map(pathOf), 24);
+  return listSome(signals.filter(({ partOf }) => partOf === undefined).map(pathOf), 24);
 }
 
 /** Candidates whose name is the one wanted: in full, else without scopes; in the same case, else in any. */
@@ -100,10 +110,29 @@ function matching<T>(candidates: T[], namesOf: (candidate: T) => string[], wante
   return [];
 }
 
+/** A flag's list is cut at its commas, so this puts together again the names that hold one. */
+export function rejoined({ signals }: Capture, pieces: string[]): string[] {
+  const plain = (name: string): string => name.replace(/\s*,\s*/g, ',');
+  const paths = signals.length > LIMITS.csvColumns ? [] : signals.map(pathOf).filter((path) => path.includes(','));
+  const names: string[] = [];
+  for (let at = 0; at < pieces.length;) {
+    const rest = `${pieces.slice(at).join(',')},`;
+    const path = best(
+      paths.filter((it) => rest.startsWith(plain(it)) && /^(\[-?\d+(:-?\d+)?\])?,/.test(rest.slice(plain(it).length))),
+      ({ length }) => length,
+    ) as string | undefined;
+    const whole =
+      path === undefined || pieces[at].includes(',') ? undefined : path + rest.slice(plain(path).length).split(',')[0];
+    names.push(whole ?? pieces[at]);
+    at += whole?.split(',').length ?? 1;
+  }
+  return names;
+}
+
 /** A wire, a bus, a bit or a slice of one, or the stem of numbered wires. Lines come by rising label. */
 export function findLines(capture: Capture, wanted: string, flag: string): Line[] {
   const { signals } = capture;
-  const all = range(signals.length);
+  const all = range(signals.length).filter((signal) => signals[signal].partOf === undefined);
   const one = (name: string): number | undefined => {
     const found = matching(all, (signal) => signals[signal].names.map(({ path }) => path), name);
     if (found.length > 1) {
@@ -119,17 +148,15 @@ export function findLines(capture: Capture, wanted: string, flag: string): Line[
   };
 
   const name = wanted.trim().replace(/^\\/, '').replaceAll(' [', '[');
-  const whole = one(name);
+  const whole = all.find((signal) => pathOf(signals[signal]) === wanted && signals[signal].logic) ?? one(name);
   if (whole !== undefined) return linesOf(capture, whole);
   const { path, range: bounds } = parseSignalName(name.replace(/\[(-?\d+)\]$/, '[$1:$1]'));
   const bus = bounds && one(path);
   if (bounds && bus !== undefined) {
     const within = (label: number): boolean => label >= Math.min(...bounds) && label <= Math.max(...bounds);
-    const lines = linesOf(capture, bus).filter(({ bit }) => within(bitLabel(signals[bus], bit)));
-    if (lines.length === Math.abs(bounds[0] - bounds[1]) + 1 && signals[bus].width <= 32) return lines;
-    throw new InputError(
-      `${flag} ${quote(wanted)}: pick bits that the bus has (${signals[bus].width}), from a bus of at most 32`,
-    );
+    const lines = linesOf(capture, bus).filter(({ signal, bit }) => within(bitLabel(signals[signal], bit)));
+    if (lines.length === Math.abs(bounds[0] - bounds[1]) + 1) return lines;
+    throw new InputError(`${flag} ${quote(wanted)}: pick bits that the bus has (${signals[bus].width})`);
   }
   const stems = [
     ...families(

@@ -5,7 +5,7 @@ import * as S from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { CONVENTIONS } from '../../options.js';
 import { Lane } from '../../wire/lane.js';
-import { sharesLines, type Wiring } from '../../wire/wiring.js';
+import { carriesBytes, sharesLines, type Wiring } from '../../wire/wiring.js';
 import { Tally } from './packet-tally.js';
 import type { Window } from './window.js';
 
@@ -95,6 +95,7 @@ export class Reading {
   }
 
   get polarity(): 'right' | 'wrong' | 'open' {
+    if (carriesBytes(this.wiring)) return 'right';
     const { packets } = this;
     const inverse = best(this.inverses, ({ balance }) => balance);
     if (inverse.fits > Math.max(1, packets.fits) && inverse.balance >= packets.balance + 2) return 'wrong';
@@ -139,7 +140,8 @@ export class Reading {
   get believable(): boolean {
     const { good, bad, packets } = this;
     if (this.provenance === 'given') return good > bad || this.longestRun >= 8;
-    if (!this.beatsChance(Math.max(this.linkBits, this.codeBits))) return false;
+    // Every byte is a valid one, so there only idle and packets count.
+    if (!this.beatsChance(Math.max(this.linkBits, carriesBytes(this.wiring) ? 0 : this.codeBits))) return false;
     if (this.hasCleanPackets || (this.hasPackets && (bad < good || packets.balance >= 2))) return true;
     if (this.provenance === 'group' && this.longestRun >= 16 && this.idles > 0) return true;
     return good >= (this.idles >= 2 ? 4 : 16) && bad <= Math.max(Math.min(2, good / 16), packets.data / 16);

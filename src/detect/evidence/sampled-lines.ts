@@ -178,7 +178,7 @@ function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
 }
 
 /** The bit orders in which these pins, read from about this sample on, give only such words at some boundary. */
-export function probe(pins: SampledLine[], around: number, words: 'code' | 'idle' = 'code'): number {
+export function probe(pins: Pick<SampledLine, 'bits'>[], around: number, words: 'code' | 'idle' = 'code'): number {
   const orders = (tables ??= buildTables())[words];
   const width = pins.length;
   const samples = pins[0].bits.length;

@@ -1,7 +1,8 @@
 /** A window turned round, so that each signal's changes can be read on their own. */
-import { range } from '../../arrays.js';
+import { firstWhere, range } from '../../arrays.js';
 import type { Capture, Signal } from '../../capture/capture.js';
 import { Changes } from '../../capture/changes.js';
+import { PART_BITS } from '../../capture/wide-buses.js';
 import { LIMITS } from '../../limits.js';
 import { Packer } from '../../wire/packer.js';
 import { createSampler } from '../../wire/samplers.js';
@@ -59,7 +60,7 @@ export class Survey {
     const changing = range(signals.length).filter(
       (signal) =>
         signals[signal].logic &&
-        signals[signal].width <= 32 &&
+        (signals[signal].width <= PART_BITS || signals[signal].parts !== undefined) &&
         this.toggling[signal] !== 0 &&
         this.changesOf(signal) >= FEWEST_CHANGES,
     );
@@ -89,7 +90,7 @@ export class Survey {
   }
 
   togglingLines(signal: number): Line[] {
-    return linesOf(this.capture, signal).filter((line) => this.toggles(line));
+    return linesOf(this.capture, signal).filter((line) => line.signal === signal && this.toggles(line));
   }
 
   /** The first times at which any of these bits of the signal changes. */
@@ -103,6 +104,17 @@ export class Survey {
       times.push(stepTimes[step]);
     }
     return times;
+  }
+
+  /** Like `placesOf`, for a sample after each of the first steps at which one of these signals changes. */
+  placesOfChanges(signals: number[], most: number): Int32Array {
+    const { ends, steps } = this.window.changes;
+    const places = signals.flatMap((signal) => [
+      ...this.places.subarray(this.offsets[signal], this.offsets[signal + 1]).subarray(0, most),
+    ]);
+    return Int32Array.from(new Set(places.map((place) => ends[firstWhere(steps, (step) => ends[step] > place)])))
+      .sort()
+      .subarray(0, most);
   }
 
   /** For each sample that a strobe takes, the number of changes before it. */

@@ -80,7 +80,12 @@ export class SpareSignals {
 
   private watch(): void {
     const { signals, watched } = this.capture;
-    const wanted = new Set([...this.kept, ...this.spares]);
+    // A reader gives a wide bus's parts only while the bus itself is watched.
+    const wanted = new Set(
+      [...this.kept, ...this.spares]
+        .flatMap((signal) => [signal, signals[signal].partOf ?? signal])
+        .flatMap((signal) => [signal, ...(signals[signal].parts ?? [])]),
+    );
     for (const [signal, { bookkeeping }] of signals.entries())
       if (!wanted.has(signal) && !bookkeeping) watched[signal] = 0;
     this.onChange();

@@ -6,7 +6,7 @@ import { END, IDLE } from '../../link/ordered-sets.js';
 import type { Conventions } from '../../options.js';
 import type { Glitches } from '../../wire/front-end/eye-sampler.js';
 import type { Lane } from '../../wire/lane.js';
-import { lineKey, WORD_BITS } from '../../wire/wiring.js';
+import { bitsPerSample, lineKey, WORD_BITS } from '../../wire/wiring.js';
 import type { LanePlan } from '../decide/plan.js';
 import { Tally } from '../evidence/packet-tally.js';
 import type { Window } from '../evidence/window.js';
@@ -253,7 +253,7 @@ export class Track {
   }
 
   private symbolTicks(): number {
-    return ((this.plan.period ?? Infinity) * WORD_BITS) / this.plan.wiring.lines.length;
+    return ((this.plan.period ?? Infinity) * WORD_BITS) / bitsPerSample(this.plan.wiring);
   }
 
   private longestSilence(): number {
@@ -265,7 +265,7 @@ export class Track {
     const { lines, strobe } = this.plan.wiring;
     // What a bus does while its strobe is low is no part of the link.
     const activity = strobe.valid ? undefined : activityOf(this.window, lines, from, to);
-    const clocks = (LONGEST_SILENCE * WORD_BITS) / lines.length;
+    const clocks = (LONGEST_SILENCE * WORD_BITS) / bitsPerSample({ lines });
     return activity && (this.unread || activity.changes > Math.max(clocks / 2, LONGEST_SILENCE)) ? activity : undefined;
   }
 }

@@ -3,8 +3,8 @@ import type { Capture } from '../../capture/capture.js';
 import { InputError } from '../../errors.js';
 import { type DecodeOptions, MOST_PINS } from '../../options.js';
 import { type Direction, DIRECTIONS, perDirection } from '../../records.js';
-import { type Line, lineKey, WORD_BITS } from '../../wire/wiring.js';
-import { findLines } from '../evidence/names.js';
+import { type Line, lineKey, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../wire/wiring.js';
+import { findLines, rejoined } from '../evidence/names.js';
 
 export interface GivenLines {
   /** Empty where the direction is to be left out. */
@@ -26,7 +26,7 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
   const isSignal = (name: string): boolean =>
     capture.signals.some(({ names }) => names.some(({ path }) => path === name));
   const noClock = options.clock === 'none' && !isSignal('none');
-  const invert = options.invert?.filter((name) => name !== 'none');
+  const invert = options.invert && rejoined(capture, options.invert).filter((name) => name !== 'none');
   const keywords = ['all', ...DIRECTIONS];
   const inverted = new Set(
     invert?.flatMap((name) => (keywords.includes(name) ? [] : findLines(capture, name, '--invert').map(lineKey))),
@@ -42,18 +42,17 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
     return lines?.[0];
   };
   const data = perDirection((dir): GivenLines | undefined => {
-    const names = options[dir];
+    const names = options[dir] && rejoined(capture, options[dir]);
     if (!names) return undefined;
     const lines = names
       .flatMap((name) => findLines(capture, name, `--${dir}`))
       .map((line) => (isInverted?.(line, dir) ? { ...line, inverted: true } : line));
-    if (lines.length > MOST_PINS && lines.length !== WORD_BITS) {
-      throw new InputError(
-        `--${dir} names ${lines.length} bits; give 1 to ${MOST_PINS} pins or a 10-bit word, as in data[9:0]`,
-      );
+    if (lines.length > MOST_PINS && !SYMBOLS_PER_CLOCK.includes(symbolsPerClock({ lines }))) {
+      const kinds = `1 to ${MOST_PINS} pins, a bus of 10, 20 or 40 bits as in data[9:0], or 1, 2 or 4 bytes and then their K flags`;
+      throw new InputError(`--${dir} names ${lines.length} bits; give ${kinds}`);
     }
     const ordered = names.length > 1;
-    return { lines: lines.length === WORD_BITS && !ordered ? lines.reverse() : lines, ordered };
+    return { lines: lines.length % WORD_BITS === 0 && !ordered ? lines.reverse() : lines, ordered };
   });
   const given = { ...data, clock: noClock ? undefined : wire('clock'), valid: wire('valid'), noClock, isInverted };
   const keys = givenLines(given).map(lineKey);

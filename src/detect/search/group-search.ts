@@ -1,5 +1,6 @@
 /** Reads lines that flags or names put together. */
 import {
+  carriesBytes,
   carriesWords,
   controlLines,
   frontEndOf,
@@ -7,13 +8,17 @@ import {
   lineKey,
   sharesLines,
   type Strobe,
+  type Wiring,
 } from '../../wire/wiring.js';
+import { busOrders } from '../evidence/fpga-taps.js';
 import type { Group } from '../evidence/groups.js';
 import type { Provenance } from '../evidence/reading.js';
 import { type Choice, choose } from './readings.js';
 import { type Search, SPARSEST } from './search.js';
 
 const FEW_GROUPS = 8;
+/** Strobes on which every order of a bus is tried. */
+const LIKELIEST_WORD_STROBES = 3;
 /** In periods. */
 const MOST_SKEW = 0.75;
 /** How many strobes are tried when there are many groups and no idle to sift them by. */
@@ -110,10 +115,20 @@ function readNamed(search: Search, group: Group): void {
     readThroughFrontEnd(search, group, 'given', true);
 }
 
-function readWords(search: Search, { lines, hint }: Group, provenance: Provenance): void {
-  const settles = (strobe: Strobe): boolean =>
-    !samplesItself(lines, strobe) && search.readings.settles(search.inBothOrders(lines, strobe, 'bit'), provenance);
-  if (!search.strobes.forWords(hint).some(settles)) search.readByOwnTiming(lines, provenance);
+export function readWords(search: Search, { lines, hint, ordered }: Group, provenance: Provenance): void {
+  const orders = ordered && !carriesBytes({ lines }) ? [lines] : busOrders(lines);
+  // Bytes have no bit order left.
+  const wirings = (order: Line[], strobe: Strobe): Wiring[] =>
+    search.inBothOrders(order, strobe, 'bit').slice(0, carriesBytes({ lines }) ? 1 : 2);
+  const settles = (order: Line[], strobes: Strobe[]): boolean =>
+    strobes.some(
+      (strobe) => !samplesItself(lines, strobe) && search.readings.settles(wirings(order, strobe), provenance),
+    );
+  const strobes = search.strobes.forWords(hint);
+  const likeliest = strobes.slice(0, LIKELIEST_WORD_STROBES);
+  if (orders.some((order) => settles(order, likeliest)) || settles(orders[0], strobes.slice(likeliest.length))) return;
+  if (!search.readings.carriesPackets(lines[0]))
+    orders.some((order) => settles(order, search.strobes.recovered(lines)));
 }
 
 /** The listed order on the likeliest clock is usually right, and then nothing else need be tried. */

@@ -37,7 +37,7 @@ export class Strobes {
     private readonly edge: Conventions['edge'] | undefined,
   ) {
     const { signals } = survey.capture;
-    const widest = signals.length <= FEW_SIGNALS ? 32 : 1;
+    const widest = signals.length <= FEW_SIGNALS ? Infinity : 1;
     const narrow = survey.active.filter((signal) => signals[signal].width <= widest && signals[signal].width !== 10);
     this.wires = narrow.flatMap((signal) => survey.togglingLines(signal));
     const { times, steps } = survey.window.changes;

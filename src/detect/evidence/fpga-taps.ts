@@ -1,0 +1,123 @@
+/** Groups of lines that a tap inside an FPGA offers: buses of several symbols, words within a wider bus, and decoded bytes. */
+import { range, sum } from '../../arrays.js';
+import { IDLE } from '../../link/ordered-sets.js';
+import {
+  BYTE_LINES,
+  carriesBytes,
+  type Line,
+  SYMBOLS_PER_CLOCK,
+  symbolsPerClock,
+  WORD_BITS,
+} from '../../wire/wiring.js';
+import type { Group } from './groups.js';
+import { directionHint, linesOf, scopeOf } from './names.js';
+import { probe } from './sampled-lines.js';
+import type { Survey } from './survey.js';
+
+/** Of each kind, those named for a direction first. */
+const MOST_BUSES = 24;
+const MOST_FLAGS = 4;
+const MOST_SLICES = 24;
+/** Values of a bus on which its slices are probed, and the places among them. */
+const [PROBED_VALUES, PROBES] = [256, 6];
+const FLAG_NAME = /is_?k|k_?char|datak|k_?flag|ctrl|(^|[^a-z])k\d*$/i;
+
+/** The orders in which a bus may hold its bits. `lines` run from the top of a bus of words, or are bytes and their flags. */
+export function busOrders(lines: Line[]): Line[][] {
+  const count = symbolsPerClock({ lines });
+  const swapped = (part: Line[], size: number): Line[] =>
+    range(count).flatMap((at) => part.slice((count - 1 - at) * size, (count - at) * size));
+  if (carriesBytes({ lines }))
+    return count === 1
+      ? [lines]
+      : [lines, [...swapped(lines.slice(0, 8 * count), 8), ...lines.slice(8 * count).reverse()]];
+  const words = swapped(lines, WORD_BITS);
+  return count === 1 ? [lines, lines.toReversed()] : [lines.toReversed(), lines, words, words.toReversed()];
+}
+
+function busesWhere({ capture: { signals } }: Survey, test: (signal: number) => boolean): number[] {
+  const buses = range(signals.length).filter(
+    (signal) => signals[signal].logic && signals[signal].partOf === undefined && test(signal),
+  );
+  const hinted = buses.filter((signal) => directionHint(signals[signal]));
+  return [...new Set([...hinted.slice(0, MOST_BUSES), ...buses.slice(0, MOST_BUSES)])].slice(0, MOST_BUSES);
+}
+
+const lowestFirst = (lines: Line[]): Line[] => lines.toSorted((a, b) => a.signal - b.signal || a.bit - b.bit);
+
+/** Idle does not change a bus of two or four symbols, so one that never changes counts too. */
+export function wideGroups(survey: Survey): Group[] {
+  const { capture } = survey;
+  const isWide = (signal: number): boolean => [2, 4].includes(capture.signals[signal].width / WORD_BITS);
+  return busesWhere(survey, isWide).map((bus) => ({
+    lines: lowestFirst(linesOf(capture, bus)).reverse(),
+    hint: directionHint(capture.signals[bus]),
+  }));
+}
+
+export function byteGroups(survey: Survey): Group[] {
+  const { capture, window } = survey;
+  const { signals } = capture;
+  const holdsIdle = (signal: number): boolean =>
+    [window.start.levels[signal], ...survey.levelsOf(signal).subarray(0, 4096)].some(
+      (level) => (level & 255) === (IDLE & 255),
+    );
+  const isData = (signal: number): boolean =>
+    (signals[signal].width === BYTE_LINES || SYMBOLS_PER_CLOCK.includes(signals[signal].width / 8)) &&
+    holdsIdle(signal);
+  return busesWhere(survey, isData).flatMap((data) => {
+    const [lines, hint] = [lowestFirst(linesOf(capture, data)), directionHint(signals[data])];
+    if (lines.length === BYTE_LINES) return { lines, hint };
+    const isNamed = (flag: number): boolean => FLAG_NAME.test(signals[flag].names[0].path);
+    const suits = (flag: number): boolean =>
+      signals[flag].logic &&
+      signals[flag].width === lines.length / 8 &&
+      (directionHint(signals[flag]) ?? hint) === hint &&
+      (isNamed(flag) || survey.togglingCount(flag) > 0);
+    // The flags are usually named as such, and listed beside their bytes.
+    const distance = (flag: number): number =>
+      Math.abs(flag - data - 0.5) +
+      (isNamed(flag) ? 0 : 1e6) +
+      (scopeOf(signals[flag]) === scopeOf(signals[data]) ? 0 : 1e7);
+    const flags = range(signals.length)
+      .filter(suits)
+      .sort((a, b) => distance(a) - distance(b));
+    return flags
+      .slice(0, MOST_FLAGS)
+      .map((flag) => ({ lines: [...lines, ...lowestFirst(linesOf(capture, flag))], hint }));
+  });
+}
+
+/** The slices of wider buses whose values pass for code groups. */
+export function sliceGroups(survey: Survey): Group[] {
+  const { capture } = survey;
+  const partsOf = (bus: number): number[] => [bus, ...(capture.signals[bus].parts ?? [])];
+  const isWider = (bus: number): boolean =>
+    capture.signals[bus].width > WORD_BITS && partsOf(bus).some((part) => survey.togglingCount(part) > 0);
+  return busesWhere(survey, isWider).flatMap((bus) => {
+    const places = survey.placesOfChanges(partsOf(bus), PROBED_VALUES);
+    const lines = lowestFirst(linesOf(capture, bus)).reverse();
+    const sampled = new Map(lines.map((line) => [line, { bits: survey.sample(line, places) }]));
+    const slices = SYMBOLS_PER_CLOCK.flatMap((symbols) =>
+      range(Math.max(0, lines.length - symbols * WORD_BITS + 1)).map((top) =>
+        lines.slice(top, top + symbols * WORD_BITS),
+      ),
+    );
+    const scored = slices
+      .filter((slice) => slice.every((line) => survey.toggles(line)))
+      .map((slice) => {
+        const scores = busOrders(slice).map((order) => {
+          const pins = order.map((line) => sampled.get(line)!);
+          const probed = range(PROBES).map((at) => Math.floor((at * places.length) / PROBES));
+          return sum(
+            probed.map((place) => Number(probe(pins, place) !== 0) + Number(probe(pins, place, 'idle') !== 0) / 2),
+          );
+        });
+        return { slice, score: Math.max(...scores) + slice.length / 100 };
+      });
+    const passed = scored.filter(({ score }) => score >= PROBES / 2).sort((a, b) => b.score - a.score);
+    return passed
+      .slice(0, MOST_SLICES)
+      .map(({ slice }) => ({ lines: slice, hint: directionHint(capture.signals[bus]) }));
+  });
+}

@@ -1,0 +1,175 @@
+/** Saleae's binary export: a file for each channel, digital or analog, with no names. Ticks are picoseconds. */
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { wiresNamed } from '../../capture/capture.js';
+import type { Edges } from '../../capture/channels/channel-merger.js';
+import { fromSystem, inFile, InputError } from '../../errors.js';
+import { refuseTooManyChannels, refuseUnknownChannels, StoredTrace } from '../analog-recorder.js';
+import type { ByteReader } from '../byte-reader.js';
+import { counted, readFile } from '../bytes.js';
+import { type Channel, fromChannels, type Opened, type Opening } from '../opened.js';
+
+const CHANNEL_FILE = /^(digital|analog)_(\d+)\.bin$/i;
+const [DIGITAL, ANALOG] = [0, 1];
+const PS_PER_SECOND = 1e12;
+const PIECE_BYTES = 1 << 17;
+const AGAIN = 'export it again';
+
+class ChannelFile {
+  version = 0;
+  type = DIGITAL;
+  private cut = false;
+
+  /** `name` is empty where the command's own file is meant. */
+  constructor(
+    private readonly name: string,
+    private readonly input: ByteReader,
+    private readonly opening: Opening,
+  ) {}
+
+  async readHeader(): Promise<void> {
+    const head = await this.input.take(16);
+    if (head.length < 16 || head.toString('latin1', 0, 8) !== '<SALEAE>')
+      throw this.fault(`this is no Saleae binary export; ${AGAIN}`);
+    [this.version, this.type] = [head.readInt32LE(8), head.readInt32LE(12)];
+    if (this.type !== DIGITAL && this.type !== ANALOG)
+      throw this.fault('this is a member of a Saleae session; open the .sal itself');
+    if (this.version !== 0 && this.version !== 1)
+      throw this.fault(`this export is of version ${this.version}, and only 0 and 1 are read; export as CSV`);
+  }
+
+  async *edges(): AsyncGenerator<Edges, void> {
+    const times = new Float64Array(PIECE_BYTES / 8 + 1);
+    let level: number | undefined;
+    let latest = -Infinity;
+    for await (const head of this.parts(this.version === 0 ? 28 : 36)) {
+      const opening = Number(head.readUInt32LE() !== 0);
+      const [begin, end] = [24, 16].map((back) => Math.round(head.readDoubleLE(head.length - back) * PS_PER_SECOND));
+      if (!(begin >= latest && end >= begin && end - begin < Infinity))
+        throw this.fault(`its times do not rise; ${AGAIN}`);
+      times[0] = begin;
+      if (level === undefined)
+        yield { times: times.subarray(0, 0), until: begin, start: { time: begin, level: opening } };
+      else
+        yield {
+          times: times.subarray(0, level ^ opening),
+          until: begin,
+          resumesAt: begin > latest ? begin : undefined,
+        };
+      [level, latest] = [opening, begin];
+      for await (const bytes of this.values(head, 8)) {
+        const count = this.toTicks(bytes, times, latest);
+        if (count < bytes.length / 8) throw this.fault(`its times do not rise; ${AGAIN}`);
+        level ^= count & 1;
+        yield { times: times.subarray(0, count), until: (latest = times[count - 1]) };
+      }
+      if (!this.cut) yield { times: times.subarray(0, 0), until: (latest = Math.max(latest, end)) };
+    }
+  }
+
+  async record(trace: StoredTrace): Promise<void> {
+    let latest = -Infinity;
+    for await (const head of this.parts(this.version === 0 ? 32 : 40)) {
+      const begin = head.readDoubleLE() * PS_PER_SECOND;
+      const rate = this.version === 0 ? Number(head.readBigUInt64LE(8)) : head.readDoubleLE(16);
+      const step = (Number(head.readBigInt64LE(head.length - 16)) / rate) * PS_PER_SECOND;
+      if (!(begin >= latest && begin < Infinity && step > 0 && step < Infinity))
+        throw this.fault(`its times do not rise; ${AGAIN}`);
+      let sample = 0;
+      for await (const bytes of this.values(head, 4)) {
+        for (let at = 0; at < bytes.length; at += 4, sample++) {
+          const volts = bytes.readFloatLE(at);
+          if (Number.isFinite(volts)) trace.add((latest = begin + sample * step), volts);
+        }
+      }
+    }
+  }
+
+  /** Returns how many rise from `latest`. */
+  private toTicks(bytes: Buffer, times: Float64Array, latest: number): number {
+    const count = bytes.length / 8;
+    new Uint8Array(times.buffer).set(bytes);
+    for (let at = 0, previous = latest; at < count; at++) {
+      const time = Math.floor(times[at] * PS_PER_SECOND + 0.5);
+      if (!(time >= previous && time < Infinity)) return at;
+      times[at] = previous = time;
+    }
+    return count;
+  }
+
+  /** The head of each chunk or waveform, which ends with its count. Version 0 has just one. */
+  private async *parts(size: number): AsyncGenerator<Buffer> {
+    const count = this.version === 0 ? 1n : ((await this.take(8))?.readBigUInt64LE() ?? 0n);
+    for (let part = 0n, head; part < count && !this.cut && (head = await this.take(size)); part++)
+      yield Buffer.from(head);
+  }
+
+  private async *values(head: Buffer, size: number): AsyncGenerator<Buffer> {
+    for (let left = Number(head.readBigUInt64LE(head.length - 8)) * size; left > 0;) {
+      const atHand = (await this.input.peekSome()).length;
+      const bytes = await this.take(Math.min(left, PIECE_BYTES, Math.max(size, atHand - (atHand % size))));
+      if (!bytes) return;
+      left -= bytes.length;
+      yield bytes;
+    }
+  }
+
+  private async take(count: number): Promise<Buffer | undefined> {
+    const bytes = await this.input.take(count);
+    this.cut = bytes.length < count;
+    if (this.cut)
+      this.opening.remarks.push({ code: 'file-truncated', message: `${this.name || 'the file'} is cut off` });
+    return this.cut ? undefined : bytes;
+  }
+
+  private fault(message: string): unknown {
+    return this.name ? inFile(this.name, new InputError(message)) : new InputError(message);
+  }
+}
+
+async function openFiles(files: ChannelFile[], names: string[], opening: Opening): Promise<Opened> {
+  const signals = wiresNamed(names);
+  const { threshold } = opening.options;
+  const channels: Channel[] = [];
+  for (const file of files) await file.readHeader();
+  refuseUnknownChannels(
+    names.filter((_, at) => files[at].type === ANALOG),
+    threshold,
+  );
+  for (const [at, file] of files.entries()) {
+    const trace = file.type === ANALOG ? new StoredTrace() : undefined;
+    opening.onClose(() => trace?.close());
+    if (trace) await file.record(trace);
+    channels.push(trace?.toLogic(signals[at], threshold) ?? file.edges());
+  }
+  return fromChannels({ format: 'saleae', dialect: 'binary export', signals, nsPerTick: 1e-3 }, channels);
+}
+
+export function openSaleaeExport(input: ByteReader, opening: Opening): Promise<Opened> {
+  const number = CHANNEL_FILE.exec(basename(opening.source.file?.path ?? '').replace(/\.gz$/, ''))?.[2] ?? 0;
+  return openFiles([new ChannelFile('', input, opening)], [`Channel ${number}`], opening);
+}
+
+/** A channel that was recorded both ways is read as digital. */
+export function openSaleaeFolder(folder: string, opening: Opening): Promise<Opened> {
+  const byNumber = new Map<number, string>();
+  try {
+    for (const name of readdirSync(folder).sort((a, b) => a.localeCompare(b)))
+      if (CHANNEL_FILE.test(name)) byNumber.set(Number(CHANNEL_FILE.exec(name)![2]), name);
+  } catch (error) {
+    throw fromSystem(error);
+  }
+  if (byNumber.size === 0)
+    throw new InputError("this is a folder, and holds no digital_N.bin of Saleae's binary export; name a file");
+  refuseTooManyChannels(byNumber.size);
+  const listed = [...byNumber].sort((a, b) => a[0] - b[0]);
+  const files = listed.map(([, name]) => {
+    const input = opening.readerOf(counted(opening.source, readFile(join(folder, name), PIECE_BYTES)));
+    return new ChannelFile(name, input, opening);
+  });
+  return openFiles(
+    files,
+    listed.map(([number]) => `Channel ${number}`),
+    opening,
+  );
+}
