@@ -24,6 +24,10 @@ export const FINDINGS = {
   'missing-terminator': { severity: 'error', cause: 'The sender abandoned a packet, or its /T/ was lost.' },
   'missing-argument': { severity: 'error', cause: 'The sender left out the byte after /P/, /C/, /0/ or /1/.' },
 
+  'protocol-mismatch': {
+    severity: 'warning',
+    cause: "The sender departs from TI's guide, or our reading of the guide is wrong.",
+  },
   'read-unanswered': {
     severity: 'error',
     cause: 'The target is unclocked, in reset or unmapped; the requester hangs.',
@@ -33,6 +37,7 @@ export const FINDINGS = {
   'address-unmapped': { severity: 'warning', cause: 'A RAMS size is too small, or the sender has the wrong XAM.' },
 
   'link-reinit': { severity: 'warning', cause: 'One end was reset, or it lost the link pulse.' },
+  'link-lost-after-write': { severity: 'warning', cause: "The write changed the far end's clock or PLL, or reset it." },
   'link-not-up': { severity: 'warning', cause: 'The peer is absent, in reset or unclocked.' },
   'link-pulse-late': { severity: 'warning', cause: 'The sender holds /L/ back behind traffic, or --pins is wrong.' },
   'link-pulse-missing': { severity: 'error', cause: 'The sender has hung, or does not send /L/ at all.' },

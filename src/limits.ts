@@ -49,6 +49,12 @@ export const LIMITS = {
   distinctLatencies: 8192,
 
   sideFileBytes: 16 * MiB,
+  countedAddresses: 8192,
+  contextRecords: 10_000,
+  /** The part of an image that a capture touches, in pages of 4 KiB. */
+  imageBytes: 32 * MiB,
+  /** Rows of the HTML report that open to their packets: the first so many, and as many more in trouble. */
+  htmlDetails: 1000,
   htmlRows: 100_000,
   htmlFindings: 200,
   htmlMarks: 20_000,

@@ -13,7 +13,7 @@ import { TIME_UNITS } from './units.js';
 import * as value from './values.js';
 
 export interface OptionRow {
-  /** Its heading in the help. A row without one has no flag of its own. */
+  /** Its heading in the help. A row without one has a flag of another shape, which its command declares. */
   group?: 'output' | 'signals' | 'sampling' | 'conventions' | 'addresses';
   /** What the help calls its value. */
   argument: string;
@@ -63,6 +63,7 @@ const oneWay = (both: OptionRow, name: string, dir: string): OptionRow => ({
 
 export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   layer: choice('output', 'layer', 'what to list', LAYERS),
+  detail: row(undefined, '', "each transaction's packets, field by field", value.flag),
   clock: row('signals', 'name', 'the clock; none recovers it from the pins', value.signalName),
   tx: row('signals', 'names', 'pins by comma, first-sent first; or one bus; or none', value.signalNames),
   rx: row('signals', 'names', 'likewise', value.signalNames),
@@ -89,6 +90,8 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   txRegions: row('addresses', 'list', 'regions of the module that receives tx: SIZE@OFFSET,...', value.regions),
   rxXam: row('addresses', 'address', 'XAM of the module that sends rx', value.address),
   rxRegions: row('addresses', 'list', 'regions of the module that receives rx: SIZE@OFFSET,...', value.regions),
+  txWindow: row('addresses', 'address', 'base of the 64 MB window of a DM644x or DM643x that sends tx', value.address),
+  rxWindow: row('addresses', 'address', 'likewise, for rx', value.address),
   labels: row(undefined, 'file', 'names for addresses', value.labels),
 };
 

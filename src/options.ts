@@ -7,6 +7,11 @@ export const CONVENTIONS = {
   striping: { flag: 'striping', choices: ['bit', 'symbol'], help: 'unit that is dealt out to the pins' },
   nibbleOrder: { flag: 'nibble-order', choices: ['type-high', 'type-low'], help: 'place of PKTTYPE in a command' },
   countBias: { flag: 'count-bias', choices: [0, 1], help: 'data bytes minus BYTECNT' },
+  addressBase: {
+    flag: 'address-base',
+    choices: ['start', 'end'],
+    help: 'end of the last packet that an address inherits from',
+  },
 } as const;
 
 export type ConventionName = keyof typeof CONVENTIONS;
@@ -53,6 +58,8 @@ export interface DecodeOptions extends Partial<Conventions>, FrontEndOptions, By
   /** Signals, or `tx`, `rx`, `all` or `none`. */
   invert?: string[];
   layer?: Layer;
+  /** Adds each packet's symbols to its record. */
+  detail?: boolean;
   clock?: string;
   /** Pins, first-sent first, or one bus. An empty list leaves the direction out. */
   tx?: string[];
@@ -69,6 +76,9 @@ export interface DecodeOptions extends Partial<Conventions>, FrontEndOptions, By
   /** XAM of the module that sends tx. */
   txXam?: number;
   rxXam?: number;
+  /** Where the 64 MB window of a DM644x or DM643x that sends tx begins on its bus. */
+  txWindow?: number;
+  rxWindow?: number;
   /** Regions of the module that receives tx. */
   txRegions?: Region[];
   rxRegions?: Region[];

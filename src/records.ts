@@ -92,6 +92,27 @@ export interface RegisterAccess {
   meaning?: string;
 }
 
+export interface SymbolDetail {
+  /** `command`, `count`, `address 0`, `data 0`, `pause`, `resume` or `end`. */
+  field: string;
+  time: number | null;
+  index: number;
+  code: string;
+  name: string | null;
+  /** A byte in hex, or an ordered set. */
+  value: string | null;
+  note?: string;
+}
+
+export interface PacketDetail {
+  dir: Direction;
+  role: 'request' | 'response';
+  symbols: SymbolDetail[];
+  /** Lowest first. One that was not sent is inherited. */
+  addressBytes?: { value: string; sent: boolean }[];
+  doubts: string[];
+}
+
 interface Transfer extends Place {
   kind: TransactionKind;
   address: string | null;
@@ -100,6 +121,10 @@ interface Transfer extends Place {
   status: Status;
   endTime: number | null;
   addressUncertain?: true;
+  /** Its packets, field by field. */
+  detail?: PacketDetail[];
+  /** It is shown only because it is near a match. */
+  context?: true;
   /** The symbols as received, for what could not be parsed. */
   raw?: string;
   note?: string;
@@ -162,7 +187,9 @@ export interface DiagnosticRecord {
   signals?: string[];
   /** Where a span ends. */
   endTime?: number | null;
-  /** The packet that most likely caused an /E/. */
+  /** For a new initialisation: where the link stopped decoding before it. */
+  lostAt?: Place;
+  /** The packet that most likely caused an /E/, or the write before a loss of link. */
   cause?: Place;
 }
 
@@ -258,6 +285,20 @@ export interface DirectionSummary {
   stretches?: StretchSummary[];
 }
 
+export interface BusyAddress {
+  dir: Direction;
+  address: string;
+  /** Its name in the map, or its register. */
+  label: string | null;
+  reads: number;
+  writes: number;
+  bytes: number;
+  /** Of its `ok` reads. */
+  latency: { mean: number; max: number } | null;
+  /** Some of its earlier accesses may not be counted. */
+  approximate?: true;
+}
+
 export interface SummaryRecord {
   type: 'summary';
   errors: number;
@@ -267,6 +308,8 @@ export interface SummaryRecord {
   directions: Record<Direction, DirectionSummary>;
   /** Set when the decode stopped before the end of the capture. */
   incomplete?: true;
+  /** From `stats`. */
+  busiest?: BusyAddress[];
   /** For the HTML report. */
   timing?: TimingRecord[];
 }

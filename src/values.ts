@@ -55,6 +55,13 @@ export function whole(least: number, most: number): ValueKind {
   };
 }
 
+export const flag: ValueKind = {
+  advice: 'It takes no value',
+  shape: 'true or false',
+  read: Boolean,
+  accepts: (value) => typeof value === 'boolean',
+};
+
 export const signalName: ValueKind = {
   advice: "Give a signal's name",
   shape: "a signal's name",

@@ -2,17 +2,19 @@
 import {} from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import {
+  type ByDirection,
   type DiagnosticRecord,
   type Direction,
   finding,
   opposite,
+  perDirection,
   type RegisterAccess,
   type TransactionRecord,
 } from '../records.js';
 import { formatAddress } from '../units.js';
 import { AddressMap } from './address-map.js';
 import { Labels } from './labels.js';
-import { fieldsOf, REGIONS, REGISTER_SELECT, registerAt, vectorsOf, XAM } from './registers.js';
+import { fieldsOf, REGIONS, REGISTER_SELECT, registerAt, vectorsOf, VLYNQ_ID, XAM } from './registers.js';
 
 /** One register's share of a configuration packet. `spelled` has `--` and `??` as the data does. */
 interface Word {
@@ -22,11 +24,27 @@ interface Word {
   known: number;
 }
 
+/** What has been learned of the module that receives one direction. */
+interface Module {
+  /** It is of the other endianness, so its registers' bytes cross the link swapped. */
+  swapped: boolean;
+  isVersion1: boolean;
+}
+
+/** DM644x and DM643x cut the bus address to a window of this size. */
+const WINDOW_BYTES = 64 << 20;
+
+const swapBytes = (value: number): number =>
+  (value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | (value >>> 24);
+
 export class Annotator {
+  private readonly modules = perDirection((): Module => ({ swapped: false, isVersion1: false }));
+  private readonly windows: ByDirection<number>;
   private readonly maps: Record<Direction, AddressMap>;
   private readonly labels: Labels | undefined;
 
-  constructor({ txXam, txRegions, rxXam, rxRegions, labels }: DecodeOptions) {
+  constructor({ txXam, txRegions, rxXam, rxRegions, txWindow, rxWindow, labels }: DecodeOptions) {
+    this.windows = { tx: txWindow, rx: rxWindow };
     this.maps = { tx: new AddressMap(txXam, txRegions), rx: new AddressMap(rxXam, rxRegions) };
     this.labels = labels && new Labels(labels);
   }
@@ -58,14 +76,17 @@ export class Annotator {
       this.maps[dir].forgetRegions();
     if (Number.isNaN(low)) return;
 
-    const accesses = wordsOf(low, record.data ?? '').map((word) => {
+    const accesses = wordsOf(low, record.data ?? '').map((sent) => {
+      if (trusted && sent.known === -1) this.learn(dir, sent, writes);
+      const module = this.modules[dir];
+      const word = module.swapped ? { ...sent, value: swapBytes(sent.value), known: swapBytes(sent.known) } : sent;
       const value = trusted && word.known === -1 ? (word.value & ~3) >>> 0 : undefined;
       if (value !== undefined || (writes && word.spelled !== '--------')) {
         // The receiver's XAM applies to what the receiver sends.
         if (word.offset === XAM) this.maps[opposite(dir)].xam = value;
         this.maps[dir].set(word.offset, value);
       }
-      return describe(word);
+      return describe(word, module);
     });
     record.register = registerAt(low & REGISTER_SELECT).name;
     if (accesses.length === 0) return;
@@ -77,6 +98,18 @@ export class Annotator {
     } else if (meaning) record.meaning = meaning;
   }
 
+  private learn(dir: Direction, { offset, value }: Word, writes: boolean): void {
+    const module = this.modules[dir];
+    const { name } = registerAt(offset);
+    // Setting the byte order ends what the last REVID showed of it.
+    if (writes) module.swapped &&= name !== 'ENDIAN';
+    else if (name === 'REVID') {
+      module.swapped = value >>> 16 !== VLYNQ_ID && swapBytes(value) >>> 16 === VLYNQ_ID;
+      module.isVersion1 = (module.swapped ? swapBytes(value) : value) >>> 8 === ((VLYNQ_ID << 8) | 1);
+    } else if (name === 'AUTNGO' && !module.isVersion1)
+      this.modules[opposite(dir)].isVersion1 = ((module.swapped ? swapBytes(value) : value) & (1 << 16)) === 0;
+  }
+
   private locate(record: TransactionRecord, spelled: string): DiagnosticRecord | undefined {
     const map = this.maps[record.dir];
     if (map.isEmpty && !this.labels) return undefined;
@@ -84,7 +117,9 @@ export class Annotator {
     if (Number.isNaN(address)) return undefined;
     const translation = map.translate(address);
     const target = translation?.target;
-    const busAddress = map.xam === undefined ? undefined : (address + map.xam) >>> 0;
+    const window = this.windows[record.dir];
+    const offset = map.xam === undefined ? undefined : (address + map.xam) >>> 0;
+    const busAddress = offset === undefined || window === undefined ? offset : (window + (offset % WINDOW_BYTES)) >>> 0;
     if (target !== undefined) record.target = formatAddress(target);
     if (busAddress !== undefined) record.busAddress = formatAddress(busAddress);
     const label =
@@ -117,10 +152,21 @@ function wordsOf(address: number, data: string): Word[] {
   return words;
 }
 
-function describe({ offset, spelled, value, known }: Word): RegisterAccess {
+function describe({ offset, spelled, value, known }: Word, { swapped, isVersion1 }: Module): RegisterAccess {
   const register = registerAt(offset);
-  const fields = fieldsOf(register, value, known);
-  const meaning = known === -1 ? register.meaning?.(fields, value) : undefined;
+  const otherLayout = isVersion1 && (register.name === 'CTRL' || register.name === 'STAT');
+  const fields = otherLayout ? {} : fieldsOf(register, value, known);
+  const own = otherLayout
+    ? 'the fields of VLYNQ 1.x are not decoded'
+    : known === -1
+      ? register.meaning?.(fields, value)
+      : undefined;
+  const meaning = [
+    own,
+    swapped && (register.name === 'REVID' ? 'byte-swapped: the peer has the other endianness' : 'read as byte-swapped'),
+  ]
+    .filter(Boolean)
+    .join(', ');
   const access: RegisterAccess = { register: register.name, value: `0x${spelled}`, fields };
   if (meaning) access.meaning = meaning;
   return access;

@@ -10,13 +10,26 @@ export class Bus implements PacketSink {
   /** By the direction of the requests. */
   private pairers!: Record<Direction, ReadPairer>;
 
-  constructor(private readonly showPackets: boolean) {}
+  /** `plainDetails`: how many packets that are in no trouble get their detail, where symbols are kept. */
+  constructor(
+    private readonly showPackets: boolean,
+    private plainDetails: number,
+  ) {}
 
   connect(links: Record<Direction, Progress>, grammar: Grammar): void {
     this.pairers = perDirection((dir) => new ReadPairer(links[dir], links[opposite(dir)], grammar));
   }
 
   packet(packet: Packet): void {
+    // A read's trouble shows only later, so it keeps its detail.
+    if (
+      packet.detail &&
+      packet.role === 'none' &&
+      packet.status === 'ok' &&
+      !packet.addressUncertain &&
+      this.plainDetails-- <= 0
+    )
+      packet.detail = undefined;
     if (this.showPackets) packet.slot.records.unshift(packetRecord(packet));
     if (packet.role === 'request') this.pairers[packet.dir].request(packet);
     else if (packet.role === 'response') this.pairers[opposite(packet.dir)].response(packet);

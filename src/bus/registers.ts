@@ -1,5 +1,6 @@
 /** The VLYNQ module's registers, as the user's guides list them. */
 import { range } from '../arrays.js';
+import type { RegisterAccess } from '../records.js';
 import { formatAddress } from '../units.js';
 
 /** A name, its top bit, and its bottom bit if it has several. */
@@ -17,6 +18,10 @@ export const REGISTER_SELECT = 0x7c;
 export const XAM = 0x1c;
 export const FIRST_REGION = 0x20;
 export const REGIONS = 4;
+
+export const VLYNQ_ID = 1;
+
+const BYTE_ORDERS: Record<number, string | undefined> = { 0x2f2f2f2f: 'little-endian', 0xf2f2f2f2: 'big-endian' };
 
 const CHIPS: Record<number, string> = {
   0x0006: 'VDSP-921',
@@ -49,7 +54,7 @@ function interruptInputs(first: number): Field[] {
 // prettier-ignore
 const REGISTERS: Register[] = [
   { offset: 0x00, name: 'REVID', fields: [['ID', 31, 16], ['REVMAJ', 15, 8], ['REVMIN', 7, 0]],
-    meaning: ({ REVMAJ, REVMIN }) => `VLYNQ ${REVMAJ}.${REVMIN}` },
+    meaning: ({ ID, REVMAJ, REVMIN }) => (ID === VLYNQ_ID ? `VLYNQ ${REVMAJ}.${REVMIN}` : 'not the ID of a VLYNQ module') },
   { offset: 0x04, name: 'CTRL', fields: [
     ['PMEN', 31], ['SCLKPUDIS', 30], ['RXSAMPLEVAL', 26, 24], ['RTMVALIDWR', 23], ['RTMENABLE', 22], ['TXFASTPATH', 21],
     ['CLKDIV', 18, 16], ['CLKDIR', 15], ['INTLOCAL', 14], ['INTENABLE', 13], ['INTVEC', 12, 8], ['INT2CFG', 7],
@@ -74,8 +79,8 @@ const REGISTERS: Register[] = [
   { offset: 0x44, name: 'AUTNGO', fields: [['2X', 16]], meaning: (fields) => `the peer is ${fields['2X'] ? 2 : 1}.x` },
   { offset: 0x48, name: 'MANNGO', fields: [] },
   { offset: 0x4c, name: 'NGOSTAT', fields: [] },
-  { offset: 0x60, name: 'INTVEC0', fields: interruptInputs(0) },
-  { offset: 0x64, name: 'INTVEC1', fields: interruptInputs(4) },
+  { offset: 0x5c, name: 'ENDIAN', fields: [], meaning: (_, value) => BYTE_ORDERS[value >>> 0] },
+...range(8).map((at): Register => ({ offset: 0x60 + 4 * at, name: `INTVEC${at}`, fields: interruptInputs(4 * at) })),
 ];
 
 const BY_OFFSET = new Map(REGISTERS.map((register) => [register.offset, register]));
@@ -97,4 +102,13 @@ export function fieldsOf(register: Register, value: number, known: number): Fiel
 
 export function registerNamed(name: string): Register | undefined {
   return REGISTERS.find((register) => register.name === name.toUpperCase());
+}
+
+/** Fields that are zero are left out, as is a lone field that the meaning or the data already gives. */
+export function spellRegister({ register, fields = {}, meaning }: Partial<RegisterAccess>): string {
+  const entries = Object.entries(fields);
+  const shown =
+    entries.length === 1 && (meaning || entries[0][0] === register) ? [] : entries.filter(([, value]) => value !== 0);
+  const words = shown.map(([name, value]) => `${name}=${value > 9 ? `0x${value.toString(16)}` : value}`);
+  return [register, ...words, ...(meaning ? [`(${meaning})`] : [])].join(' ');
 }

@@ -24,6 +24,7 @@ function transactionOf(packet: Packet, status: Status): TransactionRecord {
     endTime,
   };
   if (packet.addressUncertain) record.addressUncertain = true;
+  if (packet.detail) record.detail = [packet.detail()];
   if (packet.raw) record.raw = packet.raw;
   if (packet.note) record.note = packet.note;
   return record;
@@ -72,6 +73,9 @@ export function closePair(request: Packet, response: Packet, pairing: Status): v
   if (response.raw) record.raw ??= response.raw;
   if (response.note) record.note ??= `response ${response.note}`;
   if (pairing === 'uncertain') record.note ??= 'the data may answer another read';
+  if (response.detail) record.detail?.push(response.detail());
+  if (pairing === 'uncertain')
+    record.detail?.at(-1)!.doubts.push('responses carry no tag, and this one may answer another read');
   close(request, record);
   response.slot.close();
 }

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { InputError } from '../errors.js';
+import { INTERRUPTED, Interruption } from './long-run.js';
 import { buildProgram } from './program.js';
 import { OutputError, safeLines, stderr } from './terminal.js';
 
@@ -7,6 +8,7 @@ const TROUBLE = 2;
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : TROUBLE;
+  if (error instanceof Interruption) return INTERRUPTED;
   const expected = error instanceof InputError || error instanceof OutputError;
   if (!expected && process.env.VLYNQ_DEBUG) throw error;
   const message = expected ? error.message : `internal error (${String(error)}); please report it, with the capture`;

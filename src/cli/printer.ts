@@ -4,6 +4,7 @@ import type { DecodeOptions } from '../options.js';
 import { backHalf } from '../pipeline/back.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { banner } from '../report/banner.js';
+import { Context } from '../report/context.js';
 import { printable } from '../report/escape.js';
 import { type Filters, passes } from '../report/filter.js';
 import { type FormatName, FORMATS } from '../report/format-table.js';
@@ -38,24 +39,44 @@ export async function createPrinter({ command, format, title, path, options }: P
   const { load, selfContained, withPackets } = FORMATS[format];
   const formatter =
     command === 'decode'
-      ? await load({ palette: await output.palette(), title })
+      ? await load({ palette: await output.palette(), title, columns: await output.columns() })
       : fromStrings(await statistics(format, output));
   const palette = await stderr.palette();
   const headed = command === 'decode' && format === 'text' && (await output.isTerminal());
-  const headings = headed ? `\n${palette.quiet(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
+  const headings = headed
+    ? `\n${(await output.palette()).heading(columnHeadings(options.layer ?? 'transactions'))}\n`
+    : '';
 
   let summary: SummaryRecord | undefined;
   const text = new TextBuffer();
   const flush = (): void => {
     if (text.length > 0) output.write(text.take());
   };
+  let shortFlags: string[] | undefined;
+  const show = (record: DecodedRecord): void => formatter(record, text);
+  const context = options.context
+    ? new Context(options.context, show, () => format === 'text' && text.text('--\n'))
+    : undefined;
   const print = (record: DecodedRecord): void => {
     if (record.type === 'summary') summary = record;
-    else if (record.type === 'capture' && !selfContained) stderr.write(banner(record, palette) + headings);
-    if (passes(record, options)) formatter(record, text);
+    else if (record.type === 'capture' && !selfContained) {
+      stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, palette));
+      text.text(headings);
+    }
+    // A format that draws packets beside the transactions does not count them as context.
+    if (context && (record.type !== 'packet' || options.layer === 'packets'))
+      context.take(record, passes(record, options));
+    else if (passes(record, options)) show(record);
     if (text.length > WRITE_LENGTH) flush();
   };
-  const take = backHalf({ ...options, withPackets }, print);
+  const back = backHalf(
+    { ...options, withPackets, withSomeDetail: format === 'html', withBusiest: command === 'stats' },
+    print,
+  );
+  const take = (message: Message): void => {
+    if (message.type === 'begin') shortFlags = message.shortFlags;
+    back(message);
+  };
   return {
     get closed() {
       return output.closed;
@@ -74,9 +95,9 @@ export async function createPrinter({ command, format, title, path, options }: P
 async function statistics(format: FormatName, output: Output): Promise<(record: DecodedRecord) => string> {
   if (format === 'jsonl') return (record) => (record.type === 'summary' ? jsonLine(record) : '');
   const { statisticsTable } = await import('../report/tables.js');
-  const palette = await output.palette();
+  const [palette, onTerminal] = [await output.palette(), await output.isTerminal()];
   return (record) => {
-    if (record.type === 'summary') return statisticsTable(record, palette);
+    if (record.type === 'summary') return statisticsTable(record, palette, onTerminal);
     // A finding about the whole capture has no column in the table.
     const general = record.type === 'diagnostic' && record.dir === null;
     return general ? `${record.severity} ${record.code}: ${printable(record.message)}\n` : '';

@@ -1,6 +1,7 @@
 /** The commands and their flags. Each command's code is loaded only when it runs. */
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { LIMITS } from '../limits.js';
 import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
@@ -14,7 +15,8 @@ import { isTerminal, safeLines, stderr, stdout } from './terminal.js';
 const EXAMPLES = {
   decode: [
     ['capture.vcd', 'print the transactions; no flags needed'],
-    ['capture.sr --errors', 'only what went wrong'],
+    ['capture.sal --errors --context 5', 'what went wrong, and what led up to it'],
+    ['capture.sr --errors --detail', 'each packet in trouble, field by field'],
     ['capture.csv --json | jq .address', 'JSON Lines'],
     ['capture.vcd -o report.html', 'a report to open in a browser'],
     ['capture.vcd --clock D2 --tx D3,D5', 'name the signals yourself'],
@@ -22,7 +24,9 @@ const EXAMPLES = {
   stats: [['stats capture.vcd', 'throughput, latency and errors']],
   signals: [['signals capture.vcd', "the capture's signals and their roles"]],
   timing: [['timing capture.sr', 'is the capture good enough?']],
+  extract: [['extract c.vcd --address 0..4095 -o out.bin', 'rebuild a memory image']],
   check: [
+    ['check bad.sr --against good.sr', 'compare two captures'],
     ['check good.vcd --update', 'write good.vcd.golden.jsonl'],
     ['check *.vcd --junit out.xml', 'compare each with its golden file'],
   ],
@@ -30,7 +34,7 @@ const EXAMPLES = {
 };
 
 function examples(rows: string[][]): string {
-  return `Examples:\n${rows.map(([command, purpose]) => `  vlynq-decode ${command.padEnd(35)} ${purpose}\n`).join('')}`;
+  return `Examples:\n${rows.map(([command, purpose]) => `  vlynq-decode ${command.padEnd(42)} ${purpose}\n`).join('')}`;
 }
 
 function parser(kind: value.ValueKind): (text: string, before: unknown) => unknown {
@@ -73,12 +77,30 @@ function withOutput(command: Command, formats: string[]): Command {
     .option('-o, --output <file>', 'write to a file');
 }
 
+const withLabels = (command: Command): Command =>
+  command.option('--map <file>', 'names for addresses: lines of name, address, size');
+
+function withFilters(command: Command): Command {
+  return command
+    .optionsGroup('Filters:')
+    .option(
+      '--kind <kinds>',
+      `by comma: ${TRANSACTION_KINDS.join(', ')}, or an event's kind`,
+      parser(value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS]))),
+    )
+    .addOption(choice('--dir <dir>', 'one direction', DIRECTIONS))
+    .option('--from <time>', 'starting no earlier than this: 12.5us', parser(value.time))
+    .option('--to <time>', 'starting no later than this', parser(value.time));
+}
+
 const failOn = (): Option => choice('--fail-on <severity>', 'exit 1 on a finding this severe', ['error', 'warning']);
 
 /** `finish` is given the exit status. */
 export function buildProgram(finish: (status: number) => void): Command {
   const program = new Command('vlynq-decode')
-    .description("Protocol analyzer for TI's VLYNQ 2.x serial bus. Reads VCD, CSV and sigrok captures.")
+    .description(
+      "Protocol analyzer for TI's VLYNQ 2.x serial bus. Reads the files of logic analyzers, oscilloscopes and simulators.",
+    )
     .usage('[command] [options] FILE')
     .version(manifest.version)
     .exitOverride()
@@ -119,29 +141,27 @@ export function buildProgram(finish: (status: number) => void): Command {
     async () => (await import('./commands/decode.js')).decodeCommand,
   );
   withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
-    .addOption(failOn())
-    .optionsGroup('Filters:')
-    .option(
-      '--kind <kinds>',
-      `by comma: ${TRANSACTION_KINDS.join(', ')}, or an event's kind`,
-      parser(value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS]))),
-    )
-    .addOption(choice('--dir <dir>', 'one direction', DIRECTIONS))
+    .option('--detail', OPTIONS.detail.help)
+    .addOption(failOn());
+  withFilters(decode)
     .option(
       '--address <lo..hi>',
       'wire or target address, both ends included',
       parser(value.listOf(value.addressRange)),
     )
-    .option('--from <time>', 'starting no earlier than this: 12.5us', parser(value.time))
-    .option('--to <time>', 'starting no later than this', parser(value.time))
-    .option('--errors', 'only findings, and transactions in trouble');
-  withAddressMaps(withSignals(decode)).option('--map <file>', 'names for addresses: lines of name, address, size');
+    .option('--errors', 'only findings, and transactions in trouble')
+    .option(
+      '--context <count>',
+      'also this many transactions before and after each match',
+      parser(value.whole(0, LIMITS.contextRecords)),
+    );
+  withLabels(withAddressMaps(withSignals(decode)));
 
   const stats = readsCapture(
     command('stats', 'print only the statistics'),
     async () => (await import('./commands/decode.js')).statsCommand,
   );
-  withAddressMaps(withSignals(withOutput(stats, ['text', 'jsonl']).addOption(failOn())));
+  withLabels(withAddressMaps(withSignals(withOutput(stats, ['text', 'jsonl']).addOption(failOn()))));
 
   const signals = readsCapture(
     command('signals', "list the capture's signals and their roles"),
@@ -155,9 +175,24 @@ export function buildProgram(finish: (status: number) => void): Command {
   );
   withSignals(withOutput(timing, ['text', 'jsonl']));
 
+  const extract = readsCapture(
+    command('extract', 'rebuild a memory image from the writes and reads'),
+    async () => (await import('./commands/extract.js')).extractCommand,
+  )
+    .requiredOption(
+      '--address <lo..hi>',
+      'the range, on the wire or at the target',
+      parser(value.listOf(value.addressRange)),
+    )
+    .option('-o, --output <file>', 'write the image to a file')
+    .option('--fill <byte>', 'in place of bytes that are not known (default: 0)', parser(value.whole(0, 255)))
+    .option('--json', 'list those bytes as JSON Lines');
+  withAddressMaps(withSignals(withFilters(extract)));
+
   const check = command('check', 'compare captures with golden results')
     .argument('<files...>', 'captures')
     .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
+    .option('--against <capture>', 'compare with another capture, in place of a golden file')
     .option('--update', 'write the golden file instead of comparing')
     .option('--junit <file>', 'also write a JUnit report')
     .option('--ignore-kind <kinds>', 'leave these kinds out', parser(value.listOf(value.oneOf(TRANSACTION_KINDS))))

@@ -30,6 +30,11 @@ export class Output {
     return (this.terminal ??= typeof this.target === 'number' && (await isTerminal(this.target)));
   }
 
+  /** The width of the terminal, if this is one that has any. */
+  async columns(): Promise<number | undefined> {
+    return this.target === 1 && (await this.isTerminal()) ? process.stdout.columns || undefined : undefined;
+  }
+
   async palette(): Promise<Palette> {
     return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && (await this.isTerminal()) ? colours() : PLAIN;
   }

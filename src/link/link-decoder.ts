@@ -45,6 +45,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   peer: LinkDecoder | undefined;
   beganAtRest = false;
   firstTicks = NaN;
+  /** At a gap or the end: how far the recording went, though the clock may have stopped sooner. */
+  recordedUntil = -Infinity;
   /** Idle symbols in a row after which no packet is taken to be left from before the capture. */
   private restingIdle = QUIET_EDGE;
 
@@ -77,7 +79,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   }
 
   get time(): number | null {
-    return this.reporter.toNs(this.reporter.ticks);
+    return this.reporter.toNs(Math.max(this.reporter.ticks, this.recordedUntil));
   }
 
   get idleFor(): number {
@@ -187,6 +189,9 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     this.counts[active ? DATA_COUNT : IDLE] += count;
     if (!active) return;
     for (let at = start; at < start + count; at++) active.append(S.valueOf(symbols[at]));
+    const trace = this.assembler.tracing ? this.assembler.activeDraft?.trace : undefined;
+    for (let at = 0; trace && at < count; at++)
+      trace.add('appended', symbols[start + at], queue.times[start + at], reporter.index - count + 1 + at);
     this.lastBusyIndex = reporter.index;
   }
 
@@ -290,6 +295,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     const { reporter, assembler, signalling } = this;
     if (assembler.framer.lostArgument) signalling.dropPending(sure && !this.noisy);
     if (step === 'argument') this.argumentBytes++;
+    if (sure && !this.noisy && (step === 'argument' || assembler.framer.lostArgument))
+      assembler.judge.fit.missingArguments.take(step !== 'argument');
     if (step === 'signal' || step === 'argument') return signalling.take(step, value, sure);
     if (step === 'idle') {
       if (this.sinceOpening === this.restingIdle - 1 && this.idleFor === this.restingIdle) {

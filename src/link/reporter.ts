@@ -25,6 +25,8 @@ export class Reporter {
   private unproven = true;
   private held: Slot[] = [];
   private heldSince = 0;
+  /** Where what is held began. */
+  doubtedAt: Place | undefined;
   /** What has begun since errors did, and so may be the first of a negotiation's noise. The first of them is held. */
   private suspects: Slot[] | undefined;
   private lastTick = 0;
@@ -111,6 +113,7 @@ export class Reporter {
     if (this.held.push(slot) > 1) return;
     slot.holds++;
     this.heldSince = this.index;
+    this.doubtedAt = this.place;
   }
 }
 

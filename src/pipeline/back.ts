@@ -1,6 +1,9 @@
 /** The back half of the pipeline: symbols in, records out. */
+import { best } from '../arrays.js';
 import { Annotator } from '../bus/annotator.js';
 import { Bus } from '../bus/bus.js';
+import { Busiest } from '../bus/busiest.js';
+import { LastWrite } from '../bus/last-write.js';
 import { type LineFacts, Statistics } from '../bus/statistics.js';
 import type { Excerpt } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
@@ -12,6 +15,7 @@ import { LIMITS } from '../limits.js';
 import { undecodedSpan } from '../link/damage/line-monitor.js';
 import { LinkDecoder } from '../link/link-decoder.js';
 import { Grammar } from '../link/packets/grammar.js';
+import { mismatchRemark } from '../link/packets/protocol-fit.js';
 import { event, Reporter } from '../link/reporter.js';
 import type { DecodeOptions, Layer } from '../options.js';
 import {
@@ -36,9 +40,15 @@ const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
   symbols: 'symbol',
 };
 
+/** In symbols' time. */
+const LASTING_STOP = 256;
+
 export interface BackOptions extends DecodeOptions {
   /** Packet records too, beside those of the layer. */
   withPackets?: boolean;
+  /** The detail of the first packets, and of all in trouble. */
+  withSomeDetail?: boolean;
+  withBusiest?: boolean;
 }
 
 export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => void): (message: Message) => void {
@@ -53,7 +63,7 @@ export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => 
       case 'symbols':
         return link.take(message.deliveries);
       case 'gap':
-        return link.cut(message.notes);
+        return link.cut(message);
       case 'stall':
         return link.pause();
       case 'revise':
@@ -75,6 +85,8 @@ class Link {
   private readonly statistics = new Statistics();
   private readonly shown: Set<TraceRecord['type']>;
   private announcedBias: number;
+  private readonly lastWrite = new LastWrite();
+  private readonly busiest: Busiest | undefined;
   /** The weak pins of each direction's earlier wirings. */
   private readonly weakPins: DiagnosticRecord[] = [];
 
@@ -92,9 +104,14 @@ class Link {
     this.timeline = new Timeline(LIMITS.waitingRecords * (layer === 'symbols' ? 4 : 1), (record) =>
       this.release(record),
     );
-    this.grammar = new Grammar((this.announcedBias = countBias.value), countBias.source !== 'assumed');
+    this.grammar = new Grammar(
+      (this.announcedBias = countBias.value),
+      countBias.source !== 'assumed',
+      plan.conventions.addressBase.value,
+    );
+    this.busiest = options.withBusiest ? new Busiest() : undefined;
     this.annotator = new Annotator(options);
-    this.bus = new Bus(this.shown.has('packet'));
+    this.bus = new Bus(this.shown.has('packet'), options.detail ? Infinity : LIMITS.htmlDetails);
     const linesOnly = plan.foreign && layer === 'symbols';
     this.links = perDirection((dir) => {
       const reporter = new Reporter(dir, this.timeline, this.timeBase.toNs);
@@ -109,6 +126,7 @@ class Link {
     );
     for (const dir of DIRECTIONS) {
       this.links[dir].peer = this.links[opposite(dir)];
+      this.links[dir].assembler.tracing = Boolean(options.detail ?? options.withSomeDetail);
       this.links[dir].expectPauses(plan.longestPause);
       if (plan.lanes[dir]) this.wire(dir);
     }
@@ -124,7 +142,8 @@ class Link {
   revise(found: Plan['conventions'], remarks: Remark[]): void {
     const { conventions } = this.plan;
     const { nibbleOrder } = found;
-    if (conventions.nibbleOrder.source === 'assumed') this.plan = { ...this.plan, conventions: found };
+    if (conventions.nibbleOrder.source === 'assumed')
+      this.plan = { ...this.plan, conventions: { ...found, addressBase: conventions.addressBase } };
     if (this.plan.conventions.nibbleOrder.value !== conventions.nibbleOrder.value) {
       for (const dir of DIRECTIONS) this.links[dir].assembler.framer.nibbleOrder = nibbleOrder.value;
       this.announce('tx', `--nibble-order ${nibbleOrder.value}`);
@@ -138,7 +157,10 @@ class Link {
   }
 
   /** The capture ends, or has a gap. */
-  cut(notes: ByDirection<Note[]>): void {
+  cut({ notes, recordedUntil }: Extract<Message, { type: 'gap' }>): void {
+    this.timeline.release();
+    this.lastWrite.clockStop = this.clockStopBefore(recordedUntil);
+    for (const dir of DIRECTIONS) this.links[dir].recordedUntil = recordedUntil;
     this.announceBias();
     const links = Object.values(this.links).sort((a, b) => a.reporter.ticks - b.reporter.ticks);
     for (const dir of DIRECTIONS)
@@ -146,16 +168,40 @@ class Link {
     for (const link of links) link.endPackets();
     this.bus.cut();
     for (const link of links) link.unlock();
+    this.timeline.release();
+    this.lastWrite.clockStop = undefined;
   }
 
   finish({ stretches, remarks, incomplete, timing }: Extract<Message, { type: 'end' }>): void {
+    const fits = DIRECTIONS.map((dir) => this.links[dir].assembler.judge.fit);
+    const mismatch = mismatchRemark(fits, {
+      addressBase: this.grammar.addressBase,
+      countBias: this.grammar.bias as 0 | 1,
+    });
+    if (mismatch) this.remark([mismatch]);
     for (const dir of DIRECTIONS) this.judgePins(dir);
     for (const record of this.weakPins) this.timeline.add(record);
     this.timeline.release();
     this.remark(remarks.map((remark) => this.withSuspect(remark)));
     this.timeline.release();
     const facts = perDirection((dir) => this.factsOf(dir, stretches[dir] ?? []));
-    this.emit({ ...this.statistics.summary(facts), ...(incomplete && { incomplete }), ...(timing && { timing }) });
+    this.emit({
+      ...this.statistics.summary(facts),
+      ...(incomplete && { incomplete }),
+      ...(timing && { timing }),
+      ...(this.busiest && { busiest: this.busiest.list() }),
+    });
+  }
+
+  private clockStopBefore(end: number): LastWrite['clockStop'] {
+    const { reporter, firstTicks } = best(Object.values(this.links), (link) =>
+      link.index < 0 ? -Infinity : link.reporter.ticks,
+    );
+    const { toNs } = this.timeBase;
+    const lasting = end - reporter.ticks > (LASTING_STOP * (reporter.ticks - firstTicks)) / reporter.index;
+    return lasting && toNs(end) !== null
+      ? { place: reporter.place, duration: toNs(end)! - toNs(reporter.ticks)! }
+      : undefined;
   }
 
   private takeNote(dir: Direction, note: Note, ticks: number): void {
@@ -236,6 +282,9 @@ class Link {
     this.statistics.take(record);
     if (this.shown.has(record.type)) this.emit(record);
     if (warning) this.release(warning);
+    if (record.type === 'transaction') this.busiest?.take(record);
+    const loss = this.lastWrite.take(record);
+    if (loss) this.release(loss);
   }
 
   private factsOf(dir: Direction, stretches: Stretch[]): LineFacts {

@@ -1,4 +1,6 @@
 /** The front half of the pipeline: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
+import { describePlan } from '../detect/decide/describe.js';
+import { shortFlags } from '../detect/decide/short-flags.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
 import type { Message } from '../detect/follow/messages.js';
 import { TimingSurvey } from '../detect/timing/timing-survey.js';
@@ -10,6 +12,8 @@ import type { DecodeOptions } from '../options.js';
 export interface FrontOptions extends DecodeOptions {
   /** Also measure the clock and the pins. */
   withTiming?: boolean;
+  /** Also work out the shortest names that the flags accept. */
+  withShortFlags?: boolean;
 }
 
 /**
@@ -23,6 +27,11 @@ export async function* readSymbols(source: ByteSource, options: FrontOptions, st
   let fault: InputError | undefined;
   let timing: TimingSurvey | undefined;
   let inReader = true;
+  const collect = (): Message[] =>
+    (follower?.lanes.collect() ?? []).map((message) => {
+      if (message.type !== 'begin' || !options.withShortFlags) return message;
+      return { ...message, shortFlags: shortFlags(stream.capture, describePlan(message.capture, message.plan).flags) };
+    });
   try {
     for await (const chunk of stream.chunks()) {
       for (const batch of typeof chunk === 'string' ? [chunk] : chunk) {
@@ -31,8 +40,8 @@ export async function* readSymbols(source: ByteSource, options: FrontOptions, st
         if (options.withTiming) timing ??= new TimingSurvey(stream.capture, options);
         follower ??= new LinkFollower(stream.capture, options, true, timing);
         const work = typeof batch === 'string' ? follower.review(batch) : follower.accept(batch);
-        while (!work.next().done) yield follower.lanes.collect();
-        const messages = follower.lanes.collect();
+        while (!work.next().done) yield collect();
+        const messages = collect();
         if (messages.length > 0) yield messages;
         inReader = true;
       }
@@ -43,8 +52,7 @@ export async function* readSymbols(source: ByteSource, options: FrontOptions, st
     fault = error;
   }
   try {
-    if (follower && inReader)
-      for (const work = follower.review('end'); !work.next().done;) yield follower.lanes.collect();
+    if (follower && inReader) for (const work = follower.review('end'); !work.next().done;) yield collect();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     // A fault that the lanes have reached lies earlier in the file than one that the reader has.
@@ -52,6 +60,6 @@ export async function* readSymbols(source: ByteSource, options: FrontOptions, st
   }
   if (follower?.plan) follower.end(stream.remarks, fault !== undefined || stop?.requested === true);
   else if (timing) follower!.lanes.post({ type: 'no-link', timing: timing.finish() });
-  yield follower?.lanes.collect() ?? [];
+  yield collect();
   if (fault) throw fault;
 }

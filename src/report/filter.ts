@@ -9,6 +9,8 @@ export interface Filters {
   from?: number;
   to?: number;
   errors?: boolean;
+  /** Also this many transactions before and after each match. */
+  context?: number;
 }
 
 /** The least and the most that an address with unknown bytes can be. */

@@ -4,6 +4,8 @@ import { type Formatter, fromStrings, type Palette } from './format.js';
 export interface FormatContext {
   palette: Palette;
   title: string;
+  /** The width of the terminal, if the output goes to one. */
+  columns: number | undefined;
 }
 
 interface Format {
@@ -14,7 +16,7 @@ interface Format {
 }
 
 export const FORMATS = {
-  text: { load: async ({ palette }) => (await import('./text.js')).textFormatter(palette) },
+  text: { load: async ({ palette, columns }) => (await import('./text.js')).textFormatter(palette, columns) },
   jsonl: { load: async () => (await import('./jsonl.js')).jsonFormatter, selfContained: true },
   csv: { load: async () => fromStrings((await import('./csv.js')).csvRow) },
   vcd: { load: async () => (await import('./vcd.js')).vcdFormatter(), withPackets: true },

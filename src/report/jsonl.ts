@@ -27,11 +27,11 @@ export const jsonFormatter: Formatter = (record, out) => {
 
 /** A whole read or write with nothing added, which is nearly every record. */
 function isPlain(record: TransactionRecord): boolean {
-  const { kind, status, addressUncertain, note, target, busAddress, label } = record;
+  const { kind, status, addressUncertain, note, target, busAddress, label, detail, context } = record;
   return (
     status === 'ok' &&
     (kind === 'write' || kind === 'read') &&
-    !(addressUncertain ?? note ?? target ?? busAddress ?? label)
+    !(addressUncertain ?? note ?? target ?? busAddress ?? label ?? detail ?? context)
   );
 }
 

@@ -1,7 +1,8 @@
 /** The parts of a record that every human-readable format spells alike. */
-import { spell } from '../link/ordered-sets.js';
+import { spellRegister } from '../bus/registers.js';
 import { VALUE_OF } from '../linecode/code-table.js';
-import type { PacketRecord, RegisterAccess, SymbolRecord, TransactionRecord } from '../records.js';
+import { spell } from '../link/ordered-sets.js';
+import type { PacketRecord, SymbolRecord, TransactionRecord } from '../records.js';
 import { plural } from '../units.js';
 import { spelled, type TextBuffer } from './text-buffer.js';
 
@@ -19,15 +20,6 @@ export function writeWords(out: TextBuffer, data: string): void {
 
 export function dataWords(data: string | null): string {
   return spelled((out) => writeWords(out, data ?? ''));
-}
-
-/** Fields that are zero are left out, as is a lone field that the meaning or the data already gives. */
-function spellRegister({ register, fields = {}, meaning }: Partial<RegisterAccess>): string {
-  const entries = Object.entries(fields);
-  const shown =
-    entries.length === 1 && (meaning || entries[0][0] === register) ? [] : entries.filter(([, value]) => value !== 0);
-  const words = shown.map(([name, value]) => `${name}=${value > 9 ? `0x${value.toString(16)}` : value}`);
-  return [register, ...words, ...(meaning ? [`(${meaning})`] : [])].join(' ');
 }
 
 export function notesOf(record: TransactionRecord | PacketRecord): string {

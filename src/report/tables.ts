@@ -1,6 +1,8 @@
 /** The statistics and the signal list, as terminal tables. */
 import Table from 'cli-table3';
+import { type FindingCode, FINDINGS } from '../findings.js';
 import type { SignalRecord, SummaryRecord } from '../records.js';
+import { formatDuration } from '../units.js';
 import { printable } from './escape.js';
 import type { Palette } from './format.js';
 import { summarySections, verdictLine } from './summary-rows.js';
@@ -21,13 +23,33 @@ export function boxTable(sections: string[][][], palette: Palette): string {
   return `${table.toString()}\n`;
 }
 
-export function statisticsTable(summary: SummaryRecord, palette: Palette): string {
+function busiestTable({ busiest = [] }: SummaryRecord, palette: Palette): string {
+  const rows = busiest.map(({ dir, address, label, reads, writes, bytes, latency, approximate }) => [
+    `${dir} ${address}${label === null ? '' : ` ${label}`}`,
+    ...[reads, writes, bytes].map((count) => `${count}${approximate ? '+' : ''}`),
+    ...[latency?.mean, latency?.max].map((time) => (time === undefined ? '-' : formatDuration(time))),
+  ]);
+  return rows.length > 0
+    ? boxTable([[['Busiest addresses', 'reads', 'writes', 'bytes', 'mean latency', 'max'], ...rows]], palette)
+    : '';
+}
+
+function usualCauses({ findings }: SummaryRecord, palette: Palette): string {
+  const codes = Object.keys(findings) as FindingCode[];
+  const lines = codes.map(
+    (code) => `${palette[FINDINGS[code].severity](code)} x${findings[code]}, usually: ${FINDINGS[code].cause}\n`,
+  );
+  return lines.join('');
+}
+
+/** `withCauses`: for a person at a terminal. */
+export function statisticsTable(summary: SummaryRecord, palette: Palette, withCauses: boolean): string {
   const table = boxTable(
     summarySections(summary).map(({ title, rows }) => [[title, 'tx', 'rx'], ...rows]),
     palette,
   );
   const paint = summary.errors > 0 ? palette.error : summary.warnings > 0 ? palette.warning : palette.heading;
-  return `${table}${paint(verdictLine(summary))}\n`;
+  return `${table}${busiestTable(summary, palette)}${withCauses ? usualCauses(summary, palette) : ''}${paint(verdictLine(summary))}\n`;
 }
 
 /** Plain columns, since a dump can have a hundred thousand names of any length. */

@@ -3,12 +3,14 @@ import type { Layer } from '../options.js';
 import type {
   DiagnosticRecord,
   EventRecord,
+  PacketDetail,
   PacketRecord,
   Status,
   SymbolRecord,
   TransactionKind,
   TransactionRecord,
 } from '../records.js';
+import { detailLines } from './detail.js';
 import { printable } from './escape.js';
 import type { Formatter, Palette } from './format.js';
 import { notesOf, symbolMeaning, writeWords } from './notes.js';
@@ -21,6 +23,8 @@ const SIZE = 4;
 const STATUS = 10;
 const LATENCY = 11;
 const WORD = 8;
+const DATA_COLUMN = TIME + 2 + KIND + ADDRESS + SIZE + STATUS + LATENCY + 7 * 2;
+const DETAIL_INDENT = '    ';
 
 const KIND_COLOURS: Record<TransactionKind, keyof Palette> = {
   write: 'write',
@@ -60,6 +64,17 @@ export function spellTime(record: Timed): string {
   return spelled((out) => writeTime(out, record, 0));
 }
 
+export function spellDetail(packets: PacketDetail[]): string[] {
+  return detailLines(packets, (symbol) => spellTime(symbol).padStart(TIME));
+}
+
+/** The words that fit, and a mark if some do not. One is always shown. */
+function cutToWidth(data: string, width: number): [data: string, mark: string] {
+  const words = Math.ceil(data.length / WORD);
+  if (words * (WORD + 1) - 1 <= width || words === 1) return [data, ''];
+  return [data.slice(0, WORD * Math.max(1, Math.floor((width - 1) / (WORD + 1)))), ' …'];
+}
+
 export function columnHeadings(layer: Layer): string {
   const start = `${'time'.padStart(TIME)}  dir`;
   if (layer === 'symbols') return `${start} ${'index'.padStart(9)}  abcdeifghj  name   value`;
@@ -73,7 +88,8 @@ export function columnHeadings(layer: Layer): string {
   return `${start} ${columns.join('  ')}  data, notes`;
 }
 
-export function textFormatter(palette: Palette): Formatter {
+/** `columns`: the width of the terminal, if the text goes to one. */
+export function textFormatter(palette: Palette, columns?: number): Formatter {
   const painted = <Key extends string>(colours: Record<Key, keyof Palette>, width: number): Record<string, Phrase> =>
     Object.fromEntries(
       Object.entries<keyof Palette>(colours).map(([key, colour]) => [
@@ -96,10 +112,16 @@ export function textFormatter(palette: Palette): Formatter {
     if (record.type === 'transaction' && record.latency != null) writeMicroseconds(out, record.latency, LATENCY);
     else out.phrase(NO_LATENCY);
     out.phrase(GAP);
-    if (data) writeWords(out, data);
-    else out.text('-');
     const notes = notesOf(record);
+    if (data && columns) {
+      const [shown, mark] = cutToWidth(data, columns - DATA_COLUMN - (notes ? notes.length + 2 : 0));
+      writeWords(out, shown);
+      out.text(mark);
+    } else if (data) writeWords(out, data);
+    else out.text('-');
     if (notes) out.text(`${''.padEnd(WORD - (data?.length || 1))}  ${printable(notes)}`);
+    if (record.detail)
+      for (const line of spellDetail(record.detail)) out.text(`\n${DETAIL_INDENT}${palette.quiet(line)}`);
   }
 
   function describe(record: EventRecord | DiagnosticRecord | SymbolRecord): string {

@@ -5,7 +5,7 @@ import type { Conventions } from '../options.js';
 import type { TransactionKind } from '../records.js';
 import type { Random } from './random.js';
 
-export interface SenderSettings extends Pick<Conventions, 'nibbleOrder' | 'countBias'> {
+export interface SenderSettings extends Pick<Conventions, 'nibbleOrder' | 'countBias' | 'addressBase'> {
   compression: boolean;
   /** Symbols between link pulses. */
   pulseEvery: number;
@@ -84,7 +84,8 @@ export class Sender {
       mask |= 1 << n;
       body.push(byte);
     }
-    this.previousAddress = address ?? this.previousAddress;
+    if (address !== undefined)
+      this.previousAddress = this.settings.addressBase === 'end' ? (address + length) >>> 0 : address;
     const command = typeOnTop((type.code << 4) | mask, nibbleOrder);
     const channel = type.role === 'response' ? RETURN_CHANNEL : COMMAND_CHANNEL;
     this.channels[channel].push({ ...packet, command, body: [...body, ...data], sent: 0, first: -1 });

@@ -8,24 +8,23 @@ import { JUNIT_KIND, junitReport, type Outcome } from '../../check/junit.js';
 import { fromSystem, inFile, InputError } from '../../errors.js';
 import { counted, readFile, readRange } from '../../input/bytes.js';
 import { spool } from '../../input/scratch-file.js';
-import { decodeSource } from '../../pipeline/decode.js';
-import type { DecodedRecord, SummaryRecord } from '../../records.js';
+import type { SummaryRecord } from '../../records.js';
 import { printable } from '../../report/escape.js';
 import { verdictLine } from '../../report/summary-rows.js';
+import { decodeInto } from '../each-record.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
-import { INTERRUPTED, LongRun } from '../long-run.js';
+import { LongRun } from '../long-run.js';
 import { destinationOf, refuseOtherKinds, replaceFile } from '../replace-file.js';
 import { openOutput, refuseToOverwrite, safeLines, stderr, stdout } from '../terminal.js';
 
 export interface CheckFlags extends CaptureFlags, Tolerances {
   golden?: string;
+  against?: string;
   update?: boolean;
   junit?: string;
 }
 
 type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause'>;
-
-class Interruption extends Error {}
 
 export async function checkCommand(files: string[], flags: CheckFlags): Promise<number> {
   const longRun = new LongRun(await stderr.isTerminal());
@@ -39,13 +38,18 @@ export async function checkCommand(files: string[], flags: CheckFlags): Promise<
 async function checkAll(files: string[], flags: CheckFlags, longRun: LongRun): Promise<number> {
   if (flags.update && flags.golden && files.length > 1)
     throw new InputError('--update with --golden takes one capture; name just one');
-  if (files.includes('-') && !flags.golden)
+  const { against } = flags;
+  if (against !== undefined && (flags.golden !== undefined || flags.update))
+    throw new InputError('--against takes the place of a golden file; leave out --golden and --update');
+  if (against === '-' && files.includes('-'))
+    throw new InputError('standard input can be only one of the two captures');
+  if (files.includes('-') && !flags.golden && against === undefined)
     throw new InputError('standard input has no name to find a golden file by; give --golden');
-  const goldenOf = (file: string): string => flags.golden ?? `${file}.golden.jsonl`;
+  const goldenOf = (file: string): string => against ?? flags.golden ?? `${file}.golden.jsonl`;
   const junit = flags.junit === undefined ? undefined : junitWriter(flags.junit, files, files.map(goldenOf));
   // Standard output may be taken by the XML.
   const output = flags.junit === '-' || flags.junit === '/dev/stdout' ? stderr : stdout;
-  const piped = flags.golden !== undefined && !flags.update ? await pipedGolden(flags.golden, files) : undefined;
+  let standard = flags.golden !== undefined && !flags.update ? await pipedGolden(flags.golden, files) : undefined;
   const palette = await output.palette();
   const paints = { pass: palette.write, updated: palette.write, fail: palette.error, error: palette.error };
   const outcomes: Outcome[] = [];
@@ -53,10 +57,10 @@ async function checkAll(files: string[], flags: CheckFlags, longRun: LongRun): P
     const started = performance.now();
     let result: Result;
     try {
+      if (against !== undefined) standard ??= await goldenOfCapture(against, flags, longRun);
       if (flags.update) result = await update(file, goldenOf(file), flags, longRun);
-      else result = await compare(file, piped ?? storedGolden(goldenOf(file), file), flags, longRun);
+      else result = await compare(file, standard ?? storedGolden(goldenOf(file), file), flags, longRun);
     } catch (error) {
-      if (error instanceof Interruption) return INTERRUPTED;
       if (!(error instanceof InputError)) throw error;
       result = { verdict: 'error', lines: safeLines(error.message) };
     }
@@ -106,26 +110,20 @@ function storedGolden(path: string, capture: string): GoldenSource {
   throw new InputError(`${path}: there is no such golden file; write it from a good capture with --update`);
 }
 
-function decodeInto(
-  file: string,
-  flags: CheckFlags,
-  longRun: LongRun,
-  take: (record: DecodedRecord) => void,
-): Promise<SummaryRecord> {
-  return withInput(file, async (source) => {
-    longRun.follow(source);
-    let last: DecodedRecord | undefined;
-    try {
-      for await (const records of decodeSource(source, flags, longRun)) {
-        for (last of records) take(last);
-        if (longRun.due) await longRun.turn();
-      }
-    } finally {
-      longRun.clear();
-    }
-    if (longRun.requested) throw new Interruption();
-    return last as SummaryRecord;
-  });
+/** The golden file that another capture would give. */
+async function goldenOfCapture(file: string, flags: CheckFlags, longRun: LongRun): Promise<GoldenSource> {
+  const writer = new GoldenWriter();
+  try {
+    const [, errors] = await goldenFrom(file, flags, longRun, writer);
+    const descriptor = await spool(encoded(writer.content(errors)));
+    return { name: displayName(file), read: () => readRange(descriptor) };
+  } finally {
+    writer.close();
+  }
+}
+
+function* encoded(pieces: Iterable<string | Uint8Array>): Generator<Uint8Array> {
+  for (const piece of pieces) yield typeof piece === 'string' ? Buffer.from(piece) : piece;
 }
 
 async function compare(file: string, golden: GoldenSource, flags: CheckFlags, longRun: LongRun): Promise<Result> {
@@ -137,7 +135,9 @@ async function compare(file: string, golden: GoldenSource, flags: CheckFlags, lo
     return {
       verdict: 'fail',
       lines,
-      cause: lines[0].startsWith('! ') ? lines[0].slice(2) : 'differs from its golden file',
+      cause: lines[0].startsWith('! ')
+        ? lines[0].slice(2)
+        : `differs from ${flags.against === undefined ? 'its golden file' : golden.name}`,
     };
   } finally {
     comparison.close();

@@ -31,6 +31,10 @@ export function decodeCommand(file: string, flags: DecodeFlags): Promise<number>
   if (from > to) throw new InputError('--from is later than --to; swap them');
   if (format === 'html' && layer !== 'transactions')
     throw new InputError('the HTML report shows transactions; leave out --layer');
+  if (flags.detail && (layer === 'symbols' || format === 'csv' || format === 'vcd'))
+    throw new InputError(
+      '--detail shows the packets of transactions in text, JSON Lines or HTML; leave it out, or choose one of those',
+    );
   if (layer === 'symbols' && (flags.kind || flags.address)) {
     throw new InputError('symbols have no kind or address; leave out --layer, or filter with grep');
   }
@@ -57,7 +61,8 @@ async function run(
     longRun.follow(source);
     let summary: SummaryRecord | undefined;
     try {
-      for await (const messages of readSymbols(source, { ...job.options, withTiming: format === 'html' }, longRun)) {
+      const options = { ...job.options, withTiming: format === 'html', withShortFlags: await stderr.isTerminal() };
+      for await (const messages of readSymbols(source, options, longRun)) {
         if (messages.some(({ type }) => onTerminal || type === 'begin')) longRun.clear();
         await printer.take(messages);
         // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.
@@ -70,7 +75,13 @@ async function run(
       summary = await printer.finish();
       const aside = command === 'decode' && !FORMATS[format].selfContained && (longRun.requested || !printer.closed);
       if (summary && aside)
-        stderr.write((await import('../../report/tables.js')).statisticsTable(summary, await stderr.palette()));
+        stderr.write(
+          (await import('../../report/tables.js')).statisticsTable(
+            summary,
+            await stderr.palette(),
+            await stderr.isTerminal(),
+          ),
+        );
     }
     if (longRun.requested) return INTERRUPTED;
     return flags.failOn && summary!.errors + (flags.failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;

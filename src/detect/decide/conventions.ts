@@ -65,6 +65,16 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   if (lone || (plain === biased && tallies.some(({ countedReads }) => countedReads > 0)))
     ambiguous('countBias', countBias.value);
 
+  // Only changed bytes are sent, so one that equals the inherited byte counts against a reading.
+  const [againstStart, againstEnd] = [0, 1].map((base) =>
+    sum(tallies.map(({ addresses }) => addresses[base].repeats.count)),
+  );
+  const fromEnd = againstEnd === 0 && againstStart >= 2;
+  const addressBase = setting(
+    'addressBase',
+    fromEnd ? 'end' : 'start',
+    fromEnd || (againstStart === 0 && againstEnd >= 2),
+  );
   const conventions = {
     edge: ofWiring(
       'edge',
@@ -79,6 +89,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
     ),
     nibbleOrder,
     countBias,
+    addressBase,
   };
   return { conventions, remarks };
 }

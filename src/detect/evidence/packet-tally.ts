@@ -1,10 +1,11 @@
 /** How well a stream of symbols parses as packets, under one nibble order. */
 import * as S from '../../linecode/symbols.js';
-import { END, IDLE } from '../../link/ordered-sets.js';
+import { END, IDLE, INIT_0 } from '../../link/ordered-sets.js';
+import { AddressTrial } from '../../link/packets/address-trial.js';
 import type { Frame } from '../../link/packets/frame.js';
 import { Framer } from '../../link/packets/framer.js';
 import { Grammar } from '../../link/packets/grammar.js';
-import type { Conventions } from '../../options.js';
+import { type Conventions, CONVENTIONS } from '../../options.js';
 
 const KEPT_FINGERPRINTS = 64;
 const EITHER_BIAS = new Grammar(0, false);
@@ -24,6 +25,8 @@ export class Tally {
   longestPause = 0;
   /** Symbols of well-formed packets that differ from the one before, which a line that merely repeats cannot give. */
   variedSymbols = 0;
+  /** For each address base. */
+  readonly addresses = CONVENTIONS.addressBase.choices.map((base) => new AddressTrial(base));
   private lastFingerprint = 0;
   /** By channel, for its open packet. */
   private readonly paused = [0, 0];
@@ -47,6 +50,7 @@ export class Tally {
     else if (value === IDLE || value === END) {
       this.framer = new Framer(this.nibbleOrder);
       this.framer.origins.fill('capture-start');
+      for (const trial of this.addresses) trial.forget();
     }
   }
 
@@ -58,6 +62,7 @@ export class Tally {
       return;
     }
     const frame = framer.closed ?? framer.active;
+    if (value === INIT_0) for (const trial of this.addresses) trial.forget();
     if (step === 'opened') this.paused[frame!.channel] = 0;
     if (step === 'closed' && frame!.type && frame!.length > 0) this.framed++;
     if (frame && step !== 'signal' && step !== 'argument') this.data++;
@@ -74,6 +79,8 @@ export class Tally {
     const [plain, biased] = [frame.isWellFormed(0), frame.isWellFormed(1)];
     if (plain !== biased) this.biasVotes[Number(biased)]++;
     else if (frame.type!.counted) this.countedReads++;
+    const size = frame.size(Number(plain === biased ? this.biasVotes[1] > this.biasVotes[0] : biased));
+    if (frame.type!.addressed) for (const trial of this.addresses) trial.take(frame, size);
     this.longestPause = Math.max(this.longestPause, this.paused[frame.channel]);
     const fingerprint = frame.bytes.reduce((hash, byte) => (Math.imul(hash, 263) + byte) | 0, frame.command);
     if (fingerprint !== this.lastFingerprint) this.variedSymbols += frame.length + 2;

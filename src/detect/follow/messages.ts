@@ -30,10 +30,10 @@ export interface Stretch extends RateSpan {
 export type Message =
   /** The header has been read. This comes alone, before the link is looked for. */
   | { type: 'open'; signals: number; packed: boolean }
-  | { type: 'begin'; capture: Excerpt; plan: Plan }
+  | { type: 'begin'; capture: Excerpt; plan: Plan; shortFlags?: string[] }
   | { type: 'symbols'; deliveries: ByDirection<Delivery> }
   /** `notes`: those that no symbol follows. */
-  | { type: 'gap'; notes: ByDirection<Note[]> }
+  | { type: 'gap'; notes: ByDirection<Note[]>; recordedUntil: number }
   /** The last message where timing was asked for, and no link was found. */
   | { type: 'no-link'; timing: TimingRecord[] }
   /** A live input has stalled, and all that has come has been delivered. */

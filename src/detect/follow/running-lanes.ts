@@ -112,7 +112,12 @@ export class RunningLanes {
   cut(): void {
     for (const [, { lane }] of this.entries) lane.finish();
     this.release(() => Infinity);
-    this.post({ type: 'gap', notes: Object.fromEntries(this.entries.map(([dir, track]) => [dir, track.close()])) });
+    const { times, steps } = this.window.changes;
+    this.post({
+      type: 'gap',
+      recordedUntil: times[steps - 1] ?? -Infinity,
+      notes: Object.fromEntries(this.entries.map(([dir, track]) => [dir, track.close()])),
+    });
     for (const [, { lane }] of this.entries) lane.restart();
     this.window.drop(this.taken);
     this.taken = 0;

@@ -27,6 +27,19 @@ export class AddressMemory {
     return `0x${spellByte(bytes[3])}${spellByte(bytes[2])}${spellByte(bytes[1])}${spellByte(bytes[0])}`;
   }
 
+  /** Moves on to where a packet of this size ended. An unknown size or byte leaves the carry unknown. */
+  advance(size: number): void {
+    const { bytes } = this;
+    for (let n = 0, carry = size; n < 4 && carry !== 0; n++) {
+      if (bytes[n] === UNREADABLE || Number.isNaN(carry) || (this.doubtful >> n) & 1)
+        this.doubt(ALL_ADDRESS_BYTES << n);
+      if (bytes[n] === UNREADABLE || Number.isNaN(carry)) return;
+      carry += bytes[n];
+      bytes[n] = carry & 255;
+      carry >>= 8;
+    }
+  }
+
   doubt(mask = ALL_ADDRESS_BYTES): void {
     for (let n = 0; n < 4; n++) if ((mask >> n) & 1 && this.bytes[n] !== UNREADABLE) this.doubtful |= 1 << n;
   }

@@ -10,7 +10,9 @@ import { ALL_ADDRESS_BYTES, Draft } from './draft.js';
 import { type Frame, type Origin, UNREADABLE } from './frame.js';
 import { Framer, type Step } from './framer.js';
 import type { Grammar } from './grammar.js';
+import { detailOf } from './packet-detail.js';
 import { type Ending, PacketJudge } from './packet-judge.js';
+import { PacketTrace } from './packet-trace.js';
 import { RETURN_CHANNEL } from './packet-types.js';
 import type { Packet, PacketSink } from './packet.js';
 
@@ -33,6 +35,8 @@ export class Assembler {
   /** By channel: no packet has ended on it since the capture began or resumed. */
   private readonly unopened = [true, true];
   beganBusy = false;
+  /** Each packet's symbols are kept. */
+  tracing = false;
 
   constructor(
     nibbleOrder: Conventions['nibbleOrder'],
@@ -83,6 +87,10 @@ export class Assembler {
     const before = framer.active;
     const step = framer.feed(value);
     if (step === 'opened') this.open();
+    if (this.tracing && step !== 'signal' && step !== 'argument') {
+      const frame = framer.closed ?? framer.active ?? before;
+      if (frame) this.drafts[frame.channel]?.trace!.add(step, symbol, this.reporter.ticks, this.reporter.index);
+    }
     if (!this.calm || symbol & S.ERROR) this.weigh(symbol, value, step);
 
     if (step === 'closed') this.finish(framer.closed!, 'terminated');
@@ -185,6 +193,7 @@ export class Assembler {
     this.adrift = next !== 'certain';
     this.unopened.fill(next === 'capture-start');
     this.judge.addresses.forget();
+    this.judge.fit.forget();
   }
 
   private open(): void {
@@ -192,6 +201,7 @@ export class Assembler {
     const slot = this.reporter.reserve(() => this.giveUp(frame));
     const draft = (this.drafts[frame.channel] = new Draft(frame, this.reporter.place, slot));
     draft.adrift = this.adrift;
+    if (this.tracing) draft.trace = new PacketTrace();
     draft.opening = this.beganBusy && frame.origin === 'capture-start';
   }
 
@@ -244,6 +254,7 @@ export class Assembler {
 
   private doubtAll(): void {
     this.framer.origins.fill('damage');
+    this.judge.fit.forget();
     this.judge.addresses.doubt();
     this.sink.lostTrack(this.reporter.dir);
   }
@@ -262,6 +273,7 @@ export class Assembler {
       return draft.slot.close();
     }
     const packet = this.judge.judge(draft, ending, reporter.toNs(reporter.ticks), framer.nibbleOrder);
+    if (draft.trace) packet.detail = () => detailOf(draft, packet, reporter.toNs);
     this.latest = packet;
     if (packet.status === 'damaged') this.latestBad = packet;
     if (packet.status === 'ok') this.onWholePacket();

@@ -3,6 +3,7 @@ import type { FindingCode, Severity } from '../../findings.js';
 import type { Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import type { Frame } from './frame.js';
+import { PacketTrace } from './packet-trace.js';
 
 export const ALL_ADDRESS_BYTES = 0b1111;
 
@@ -17,6 +18,8 @@ export class Draft {
   adrift = false;
   /** It is the first on its channel in a capture that opens in traffic. */
   opening = false;
+  /** Kept only where the detail may be wanted. */
+  trace: PacketTrace | undefined;
   /** It is probably noise, and is shown only if it ends like a packet. */
   noise = false;
   /** One bit for each address byte that may be wrong. */

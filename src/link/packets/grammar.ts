@@ -1,4 +1,5 @@
 /** What this link's packets must look like, including what is learned as the capture goes on. */
+import type { Conventions } from '../../options.js';
 import type { Frame } from './frame.js';
 import type { Framer, Step } from './framer.js';
 
@@ -11,6 +12,7 @@ export class Grammar {
   constructor(
     public bias: number,
     public settled: boolean,
+    readonly addressBase: Conventions['addressBase'] = 'start',
   ) {}
 
   learnFrom(frame: Frame): void {

@@ -10,6 +10,7 @@ import { type Frame, UNREADABLE } from './frame.js';
 import type { Grammar } from './grammar.js';
 import { MOST_DATA_BYTES, overheadOf, typeOnTop, WORD_BYTES } from './packet-types.js';
 import type { Packet, PacketSink } from './packet.js';
+import { ProtocolFit } from './protocol-fit.js';
 
 /** By its /T/, by the end of the capture, or by anything else. */
 export type Ending = 'terminated' | 'cut' | 'broken';
@@ -20,6 +21,7 @@ const scratch = Buffer.alloc(512);
 
 export class PacketJudge {
   readonly addresses = new AddressMemory();
+  readonly fit: ProtocolFit;
   payloadBytes = 0;
   payloadPackets = 0;
   /** What Appendix B would charge for those packets, beyond their data. */
@@ -29,7 +31,9 @@ export class PacketJudge {
   constructor(
     private readonly grammar: Grammar,
     private readonly sink: PacketSink,
-  ) {}
+  ) {
+    this.fit = new ProtocolFit(grammar.addressBase);
+  }
 
   judge(draft: Draft, ending: Ending, endTime: number | null, order: Conventions['nibbleOrder']): Packet {
     const { frame, place } = draft;
@@ -37,6 +41,8 @@ export class PacketJudge {
     const trusted = ending === 'terminated' && !draft.damaged && !draft.contested && !draft.adrift;
     if (trusted && frame.origin !== 'damage') grammar.learnFrom(frame);
     const whole = ending === 'terminated' && frame.isWellFormed(grammar.bias);
+    if (trusted && (whole || frame.origin === 'certain')) this.fit.take(frame, grammar.bias);
+    else this.fit.forget();
     // The end of a paused burst passes for a whole one if its first byte happens to be the right count.
     const mayBeTail = whole && draft.opening && frame.type!.counted && frame.type!.payload;
     const packet: Packet = {
@@ -61,6 +67,7 @@ export class PacketJudge {
       channel: frame.command === UNREADABLE ? null : frame.channel,
       symbols: frame.length + (ending === 'terminated' ? 2 : 1),
       pauses: frame.pauses,
+      detail: undefined,
     };
     // A response is vouched for by its read.
     if (mayBeTail && packet.status === 'ok' && frame.type!.role === 'none') {
@@ -135,6 +142,10 @@ export class PacketJudge {
     if (type.addressed) {
       packet.address = this.addresses.take(draft);
       packet.addressUncertain = this.addresses.uncertain || packet.optional;
+      if (this.grammar.addressBase === 'end')
+        this.addresses.advance(
+          type.counted && (draft.damaged || draft.contested) ? NaN : frame.size(this.grammar.bias),
+        );
     } else this.addresses.doubt(draft.addressDoubt);
 
     const size = frame.size(this.grammar.bias);

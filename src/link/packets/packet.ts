@@ -1,5 +1,5 @@
 /** The link layer's output, and whoever takes it. */
-import type { Direction, Place, Status, TransactionKind } from '../../records.js';
+import type { Direction, PacketDetail, Place, Status, TransactionKind } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import type { Role } from './packet-types.js';
 
@@ -26,6 +26,8 @@ export interface Packet extends Place {
   command: number | null;
   channel: number | null;
   symbols: number;
+  /** Where its symbols were kept. */
+  detail: (() => PacketDetail) | undefined;
   pauses: number;
 }
 

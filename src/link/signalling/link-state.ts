@@ -37,7 +37,10 @@ export class LinkState {
       const noise = withdrawn > 0 ? `, after negotiation noise (${plural(withdrawn, 'finding')} withdrawn)` : '';
       slot.records.push({ ...event('link-init', place, `version byte ${HEX_BYTES[byte]}${noise}`), byte });
       if (this.state === 'up')
-        slot.records.push(finding('link-reinit', place, 'the link was up, and initialises again'));
+        slot.records.push({
+          ...finding('link-reinit', place, 'the link was up, and initialises again'),
+          lostAt: withdrawn > 0 ? this.reporter.doubtedAt : place,
+        });
       this.initIndex = place.index;
       this.sawSecondStage = false;
     }

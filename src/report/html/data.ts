@@ -4,6 +4,8 @@ import type { Direction } from '../../records.js';
 /** Place, then the table's cells: time, direction, kind, address, size, status, latency, data, notes. */
 export type Row = [number, ...string[]];
 export const STATUS_CELL = 6;
+/** A row that opens has one more cell, with its packets as text. */
+export const DETAIL_CELL = 10;
 
 export interface PageData {
   timed: boolean;

@@ -17,7 +17,7 @@ import { jsonInScript, markup, printable } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, notesOf } from '../notes.js';
 import { percent, summarySections, verdictLine } from '../summary-rows.js';
-import { spellTime } from '../text.js';
+import { spellDetail, spellTime } from '../text.js';
 import { clockFacts, PIN_HEADINGS, pinCells, stripOf, timingVerdict } from '../timing.js';
 import { Charts } from './charts.js';
 import type { Row } from './data.js';
@@ -39,7 +39,9 @@ class HtmlReport {
   private findingCount = 0;
   private rows = 0;
   private rowsLeftOut = 0;
+  private troubledDetails = 0;
   private capture!: CaptureRecord;
+  private mismatch: string | undefined;
 
   constructor(private readonly title: string) {}
 
@@ -48,6 +50,7 @@ class HtmlReport {
     if (record.type === 'summary') return this.body(record);
     this.charts.take(record);
     if (record.type === 'diagnostic') {
+      if (record.code === 'protocol-mismatch') this.mismatch = record.message;
       if (this.findingCount++ < LIMITS.htmlFindings) this.findings.push(record);
       if (!this.firstFindings.has(record.code)) this.firstFindings.set(record.code, record);
     }
@@ -82,6 +85,9 @@ class HtmlReport {
       dataWords(data),
       printable(notesOf(record)),
     ];
+    const troubled = status !== 'ok' || record.addressUncertain;
+    if (record.detail && (this.rows < LIMITS.htmlDetails || (troubled && this.troubledDetails++ < LIMITS.htmlDetails)))
+      row.push(spellDetail(record.detail).join('\n'));
     return `${this.rows++ > 0 ? ',' : ''}\n${jsonInScript(row)}`;
   }
 
@@ -89,9 +95,10 @@ class HtmlReport {
     const [level, verdict] = headline(summary);
     const notice = (count: number, text: string): string => (count > 0 ? `<p class="notice">${text}</p>` : '');
     const { rowsLeftOut, charts } = this;
+    const { mismatch } = this;
     return `]</script>
 <script type="application/json" id="data">${jsonInScript(charts.data(summary))}</script></head><body>
-<header class="${level}"><h1 id="verdict">${verdict}</h1><p>${markup(this.title)}: ${verdictLine(summary)}</p></header>
+<header class="${level}"><h1 id="verdict">${verdict}</h1><p>${markup(this.title)}: ${verdictLine(summary)}</p>${mismatch ? `<p id="mismatch">${markup(mismatch.replace(/^./, (letter) => letter.toUpperCase()))}.</p>` : ''}</header>
 <main>${this.findingsSection(summary)}
 <section><h2>Load</h2><p class="hint">Drag to zoom, double-click to zoom out, click to find the transaction.
 <span class="key error">errors</span> <span class="key stall">stopped by flow control</span></p>
@@ -101,6 +108,7 @@ ${notice(charts.unmarked, `${charts.unmarked} later errors and stalls are not ma
 ${timingSection(summary)}
 <section><h2>Transactions</h2>
 ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the first ${LIMITS.htmlRows}, only those in trouble are listed. Narrow the report with --from, --to or --kind.`)}
+<p class="hint">Click a row for its packets, field by field: the first ${LIMITS.htmlDetails} rows open, and as many more in trouble.</p>
 <p class="controls"><input id="search" type="search" aria-label="Search" placeholder="Search: damaged, tx read, 0x0400…">
 <button id="previous">Previous</button><button id="next">Next</button><span id="count" role="status"></span></p>
 <div class="scroll"><table class="rows"><thead><tr>${cells('th', COLUMNS)}</tr></thead><tbody id="transactions"></tbody></table></div></section>
@@ -134,6 +142,7 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
 /** The class of the header, and its words. Errors in a poor capture are not laid at the link's door. */
 function headline(summary: SummaryRecord): [string, string] {
   const { errors, warnings, findings, timing } = summary;
+  if ('protocol-mismatch' in findings) return ['error', 'The packets do not fit our reading of the protocol'];
   const poor = timing?.length ? timingVerdict(timing, summary).capture === 'poor' : 'low-sample-rate' in findings;
   const complained = 'peer-error' in findings || 'pin-stuck' in findings || 'pins-shorted' in findings;
   if (errors > 0)

@@ -1,9 +1,26 @@
 /** The searchable table. It shows one page at a time, so its size does not matter. */
-import { type Row, STATUS_CELL } from '../data.js';
+import { DETAIL_CELL, type Row, STATUS_CELL } from '../data.js';
 
 const PAGE_ROWS = 100;
 
 export const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T;
+
+function makeOpenable(line: HTMLTableRowElement, detail: string): void {
+  const opened = document.createElement('tr');
+  opened.className = 'detail';
+  const toggle = (): void => {
+    const cell = opened.cells[0] ?? opened.insertCell();
+    cell.colSpan = line.cells.length;
+    cell.textContent = detail;
+    if (opened.isConnected) opened.remove();
+    else line.after(opened);
+    line.ariaExpanded = String(opened.isConnected);
+  };
+  line.ariaExpanded = 'false';
+  line.tabIndex = 0;
+  line.addEventListener('click', toggle);
+  line.addEventListener('keydown', ({ key }) => key === 'Enter' && toggle());
+}
 
 export class TransactionTable {
   private readonly search = byId<HTMLInputElement>('search');
@@ -35,7 +52,7 @@ export class TransactionTable {
 
   private filter(): void {
     const words = this.search.value.toLowerCase().split(/\s+/);
-    const haystack = (this.haystack ??= this.rows.map((row) => row.slice(1).join(' ').toLowerCase()));
+    const haystack = (this.haystack ??= this.rows.map((row) => row.slice(1, DETAIL_CELL).join(' ').toLowerCase()));
     this.matches = this.rows.filter((_, at) => words.every((word) => haystack[at].includes(word)));
     this.show(0);
   }
@@ -48,7 +65,8 @@ export class TransactionTable {
     for (const row of page) {
       const line = body.insertRow();
       line.className = `${row[STATUS_CELL]}${row === this.selected ? ' selected' : ''}`;
-      for (const cell of row.slice(1)) line.insertCell().textContent = String(cell);
+      for (const cell of row.slice(1, DETAIL_CELL)) line.insertCell().textContent = String(cell);
+      if (row[DETAIL_CELL]) makeOpenable(line, String(row[DETAIL_CELL]));
     }
     byId('count').textContent =
       page.length > 0 ? `${first + 1} to ${first + page.length} of ${matches.length}` : 'no transactions match';

@@ -1,0 +1,83 @@
+/** The `extract` command. */
+import { MemoryImage } from '../../bus/memory-image.js';
+import { InputError } from '../../errors.js';
+import { UNDECODED } from '../../findings.js';
+import { printable } from '../../report/escape.js';
+import { passes } from '../../report/filter.js';
+import { jsonLine } from '../../report/jsonl.js';
+import { formatAddress, HEX_BYTES, plural } from '../../units.js';
+import { decodeInto } from '../each-record.js';
+import { decodeOptions, displayName } from '../inputs.js';
+import { LongRun } from '../long-run.js';
+import { openOutput, type Output, stderr, stdout } from '../terminal.js';
+import type { DecodeFlags } from './decode.js';
+
+export interface ExtractFlags extends DecodeFlags {
+  fill?: number;
+}
+
+const WORDS = { unseen: 'never seen', doubtful: 'in doubt' };
+
+export async function extractCommand(file: string, flags: ExtractFlags): Promise<number> {
+  const [range, another] = flags.address!;
+  if (another) throw new InputError('extract takes one range; give --address once, as LO..HI');
+  const output = openOutput(flags.output, [file]);
+  if (await output.isTerminal()) throw new InputError('the image is binary; give -o FILE, or pipe it');
+  const image = new MemoryImage(range);
+  const filters = {
+    ...flags,
+    address: undefined,
+    kind: flags.kind ? [...flags.kind, 'unknown'] : ['write', 'read', 'unknown'],
+  };
+  const cautions = new Map<string, string>();
+  const longRun = new LongRun(await stderr.isTerminal());
+  try {
+    await decodeInto(file, await decodeOptions(flags), longRun, (record) => {
+      if (record.type === 'transaction' && passes(record, filters)) image.take(record);
+      const serious =
+        record.type === 'diagnostic' &&
+        [...UNDECODED, 'protocol-mismatch', 'ambiguous-reading', 'corrupt-run', 'bit-slip'].includes(record.code);
+      if (serious && !cautions.has(record.code)) cautions.set(record.code, `${record.code}: ${record.message}`);
+    });
+  } finally {
+    longRun.close();
+  }
+  if (image.directions.size === 0) {
+    const stray = image.strayWrites > 0 ? `; ${plural(image.strayWrites, 'write')} with no sure address may have` : '';
+    throw new InputError(
+      `${displayName(file)}: no read or write is known to touch that range${stray}; "stats" lists the busiest addresses`,
+    );
+  }
+  if (image.directions.size > 1)
+    cautions.set('directions', 'tx and rx both touch the range, and each has its own addresses; choose with --dir');
+  if (image.strayWrites > 0)
+    cautions.set(
+      'strays',
+      `${plural(image.strayWrites, 'write')} with no sure address may have changed any of the bytes`,
+    );
+  for (const piece of image.pieces(flags.fill ?? 0)) if (!output.closed) output.write(piece);
+  output.close();
+  report(image, [...cautions.values()], flags, output === stdout || !flags.json ? stderr : stdout);
+  return 0;
+}
+
+function report(image: MemoryImage, cautions: string[], { json, fill = 0 }: ExtractFlags, output: Output): void {
+  const totals = { known: 0, unseen: 0, doubtful: 0 };
+  for (const { state, low, high } of image.spans()) {
+    const gap = { type: 'image-gap', state, from: formatAddress(low), to: formatAddress(high), bytes: high - low + 1 };
+    totals[state] += gap.bytes;
+    if (state !== 'known')
+      output.write(
+        json ? jsonLine(gap) : `${WORDS[state].padEnd(10)}  ${gap.from}..${gap.to}  ${plural(gap.bytes, 'byte')}\n`,
+      );
+  }
+  const [from, to] = [image.bounds.low, image.bounds.high].map(formatAddress);
+  const summary = { type: 'image', from, to, ...totals, fill, cautions };
+  if (json) return output.write(jsonLine(summary));
+  for (const caution of cautions) output.write(`warning     ${printable(caution)}\n`);
+  const rest =
+    totals.unseen + totals.doubtful > 0
+      ? `; ${totals.unseen} never seen and ${totals.doubtful} in doubt are written as 0x${HEX_BYTES[fill]}`
+      : '';
+  output.write(`${from}..${to}: ${plural(totals.known, 'byte')} known${rest}\n`);
+}
