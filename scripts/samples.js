@@ -5,6 +5,7 @@ const SAMPLES = {
   'traffic.vcd': [],
   'bring-up.csv': ['--pins', '1', '--clock-rate', '50MHz'],
   'deadlock.csv': ['--symbols'],
+  'linux-tnetw1130.csv': ['--symbols', '--pins', '1', '--clock-rate', '62.5MHz'],
   'noisy-pin.vcd': ['--seed', '2'],
   'ringing-clock.csv':
     '--pins 2 --clock-rate 11.5MHz --sample-rate 100MHz --duty 45% --jitter 2ns --delay 20ns --skew 15ns --ringing 5%'.split(
