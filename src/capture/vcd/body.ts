@@ -52,7 +52,9 @@ export class VcdBody implements Cursor {
     const plain = !stopAtTime && this.plain?.load(bytes, end) ? this.plain : undefined;
     let at = start;
     while (at < end) {
-      if (plain && this.origin === undefined && this.value === undefined && !this.skipping && !this.dumpingOff) {
+      // The first time after zero may be huge, and so become the origin.
+      const plainTimes = this.time !== 0 && this.origin === undefined;
+      if (plain && plainTimes && this.value === undefined && !this.skipping && !this.dumpingOff) {
         at = plain.scan(at, end, this, this.changes);
       }
       for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
@@ -135,7 +137,8 @@ export class VcdBody implements Cursor {
     if (!Number.isFinite(time)) throw this.fault(`${quote(token)} is not a time`);
     // Some instruments start before their trigger, at a negative time.
     if (time < this.time && !(this.time === 0 && time < 0)) {
-      throw this.fault(`time goes back from #${this.time} to ${quote(token)}`);
+      const before = this.origin === undefined ? this.time : this.origin + BigInt(Math.round(this.time));
+      throw this.fault(`time goes back from #${before} to ${quote(token)}`);
     }
     this.moveTo(time);
   }

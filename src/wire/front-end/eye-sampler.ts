@@ -84,7 +84,8 @@ export class EyeSampler implements Samples {
     let { head } = list;
     let cycle = 0;
     // An edge's cycle follows from its time, for as long as the clock keeps its rate. Searching for it takes longer.
-    let [origin, rate, glitch] = [NaN, NaN, NaN];
+    let origin = NaN;
+    let rate = NaN;
     for (let time; (time = times[head] - delay) <= last; head++) {
       const guess = ((time - origin) * rate) | 0;
       if (guess > 0 && guess < count && instants[guess] >= time && instants[guess - 1] < time) cycle = guess;
@@ -92,8 +93,8 @@ export class EyeSampler implements Samples {
         while (instants[cycle] < time) cycle++;
         rate = 1 / periods[cycle];
         origin = instants[cycle] - (cycle + 1) * periods[cycle];
-        glitch = source.glitchTicks(periods[cycle]);
       }
+      const glitch = source.glitchTicks(periods[cycle]);
       if (times[head + 1] - times[head] < glitch && isGlitch(times, head, glitch)) {
         head++;
         list.glitches++;
