@@ -67,7 +67,7 @@ describe('output', () => {
     const [{ flags }, ...rest] = records(TRAFFIC);
     const [pinned, ...same] = records(TRAFFIC, ...flags);
     expect([Object.values(pinned.conventions).map(({ source }) => source), same]).toEqual([
-      Array(5).fill('given'),
+      Array(6).fill('given'),
       rest,
     ]);
   });

@@ -7,6 +7,7 @@ import { VcdReader } from '../src/capture/vcd/reader.js';
 import { Kernel } from '../src/kernel/kernel.js';
 import { spelled } from '../src/report/text-buffer.js';
 import { Random } from '../src/synth/random.js';
+import { EdgeLists } from '../src/wire/front-end/edge-lists.js';
 import { Tap } from '../src/wire/tap.js';
 import { chunked, run, synth } from './support/captures.js';
 import { cli, scratch } from './support/cli.js';
@@ -175,6 +176,24 @@ test('a tap takes the same samples from long runs of steps, in its kernel, as fr
       return seen.join();
     };
     expect(sample(4500)).toBe(sample(100));
+  });
+});
+
+test('edges are sorted by line alike from long runs of steps, in the kernel, and from short ones', () => {
+  const line = fc.record({ signal: fc.nat(5), bit: fc.nat(10) });
+  return holds(20, { lines: fc.array(line, { minLength: 1, maxLength: 10 }), seed: seeds }, ({ lines, seed }) => {
+    const random = new Random(seed);
+    const changes = new Changes();
+    for (let step = 0; step < 3000; step++) {
+      for (let count = random.below(4); count > 0; count--) changes.add(random.below(7), random.below(2048), 0);
+      changes.closeStep(step);
+    }
+    const sort = (stride) => {
+      const lists = new EdgeLists(lines, new Snapshot(7));
+      for (let from = 0; from < changes.steps; from += stride) lists.add(changes, from, from + stride);
+      return lists.levels.map(({ times, end }) => times.subarray(0, end).join());
+    };
+    expect(sort(1500)).toEqual(sort(100));
   });
 });
 

@@ -54,7 +54,9 @@ describe('resets', () => {
         ]);
         const { text, expected } = capture(parts, named);
         const { contents, codes, transactions, records } = await run(text);
-        expect([contents, codes]).toEqual([expected, Array(2 * widths.length - 2).fill('link-reinit')]);
+        // A reset follows the last packet closely, and that may be a write.
+        const faults = codes.filter((code) => code !== 'link-lost-after-write');
+        expect([contents, faults]).toEqual([expected, Array(2 * widths.length - 2).fill('link-reinit')]);
         expect(transactions.filter(({ status }) => status !== 'ok')).toEqual([]);
         expect((await run(chunked(text, [...sizes, 70_000]))).records).toEqual(records);
       },
@@ -67,7 +69,10 @@ describe('resets', () => {
       noise(2000),
       traffic('init\nrandom 9', 2),
     ]);
-    expect(await run(text)).toMatchObject({ contents: expected, codes: ['link-reinit', 'link-reinit'] });
+    expect(await run(text)).toMatchObject({
+      contents: expected,
+      codes: ['link-reinit', 'link-lost-after-write', 'link-reinit'],
+    });
   });
 
   test('the statistics keep each width and clock rate apart', async () => {

@@ -58,6 +58,23 @@ describeOutside('outside captures', () => {
     expect(summary.errors).toBe(0);
   });
 
+  test("an oscilloscope's trace of PCIe gives its symbols", async () => {
+    const rows = read('native/analog8b10b/pcie_gen1.expected.tsv').trim().split('\n').slice(1);
+    const { symbols, summary } = await decodeFile('native/analog8b10b/pcie_gen1.csv', { layer: 'symbols' });
+    expect([symbols.map(({ code }) => code), summary.errors]).toEqual([rows.map((row) => row.split('\t')[1]), 0]);
+  });
+
+  const answers = (existsSync(OUTSIDE) ? read('native/answers.tsv') : '\nabsent')
+    .split('\n')
+    .slice(1)
+    .map((row) => row.split('\t'))
+    // FST needs fst2vcd, and so is among the tests of other people's tools.
+    .filter(([name]) => name && !/expected|\.fst$/.test(name));
+  test.each(answers.map(([name, , , edges]) => [name, edges]))('signals counts the changes of %s', (name, edges) => {
+    const signals = jsonLines(cli(['signals', '--json', join(OUTSIDE, 'native', name)]).stdout);
+    expect(signals.flatMap(({ name, changes }) => (name === 'TRIGGER' ? [] : changes)).join()).toBe(edges);
+  });
+
   test('a 1000BASE-X simulation gives 35 symbols', async () => {
     const options = { layer: 'symbols', tx: ['WRAPPER.TX_code_group'], clock: 'RECEPTOR.CLK' };
     const { symbols } = await decodeFile('8b10b/icarus_1000basex_pcs_10bit_bus.vcd', options);
@@ -78,7 +95,7 @@ describeOutside('outside captures', () => {
     }
   });
 
-  const REFUSED = { keysight: /volts/, NOT_samples: /decoded protocol/, analog_only: /analog/ };
+  const REFUSED = { NOT_samples: /decoded protocol/, analog_only: /analog/ };
   test.each(['csv', 'vcd', 'sr'].flatMap(list))('signals reads %s, or refuses it by name', (name) => {
     const { status, stdout, stderr } = cli(['signals', '--json', join(OUTSIDE, name)]);
     const refusal = Object.entries(REFUSED).find(([part]) => name.includes(part))?.[1];

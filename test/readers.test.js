@@ -160,7 +160,7 @@ describe('refusals', () => {
   test.each([
     ['an empty file', ' \n', /empty/],
     ['prose', 'Dear diary,\nthe link is down.\n', /line 1: no rows of samples/],
-    ['volts', 'x-axis,1\nsecond,Volt\n0.0,0.031\n1e-6,3.29\n2e-6,3.31\n', /oscilloscope volts.*export the digital/],
+
     [
       'a decoded table',
       'name,type,start_time,duration,"data"\n"SPI","result",0.1,0.2,0x01\n',
@@ -181,7 +181,7 @@ describe('refusals', () => {
     ['an endless token', `${VARS}b${'0'.repeat(2e6)}`, /line 4: .*limit of 1 MiB/],
     ['endless scopes', '$scope module a $end\n'.repeat(300), /line 257: .*limit of 256/],
     ['endless signals', '$var wire 1 ! a $end\n'.repeat(100_001), /limit of 100000/],
-    ['another zip', zipSync({ 'meta.json': strToU8('{}') }), /Saleae .sal project/],
+    ['a Saleae session of another layout', zipSync({ 'meta.json': strToU8('{}') }), /meta.json.*Export Raw Data/],
     ['a cut session', FIXTURES['session, version 1'][2].subarray(0, 200), /zip archive is damaged/],
     [
       'a session with a chunk missing',

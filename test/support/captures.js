@@ -18,6 +18,7 @@ export const DEFAULTS = {
   striping: 'bit',
   nibbleOrder: 'type-high',
   countBias: 0,
+  addressBase: 'start',
 };
 
 const hex = (byte) => (byte > 255 ? '--' : byte.toString(16).padStart(2, '0'));
