@@ -11,6 +11,9 @@ describe('registers', () => {
     ['0x84 80038000', { register: 'CTRL', fields: { PMEN: 1, CLKDIV: 3, CLKDIR: 1, RESET: 0 } }],
     ['STAT 04200101', { fields: { SWIDTHIN: 4, SWIDTHOUT: 2, RERROR: 1, LERROR: 0, LINK: 1 } }],
     ['INTVEC1 0000e500', { fields: { INTEN5: 1, INTTYPE5: 1, INTPOL5: 1, INTVEC5: 5, INTEN4: 0 } }],
+    ['INTVEC7 80000000', { register: 'INTVEC7', fields: { INTEN31: 1, INTEN28: 0 } }],
+    ['0x5c f2f2f2f2', { register: 'ENDIAN', meaning: 'big-endian' }],
+    ['REVID 06020100', { meaning: expect.stringMatching(/VLYNQ 2\.6.*swapped|swapped.*2\.6/) }],
     ['INTPENDSET 80000001', { fields: { INTSET: 0x80000001 }, meaning: 'vectors 0,31' }],
     [
       'RAMS1 00000100 82000000',
@@ -18,6 +21,17 @@ describe('registers', () => {
     ],
   ])('%s', async (access, expected) => {
     expect((await decodeScript(`tx config-read ${access}`)).transactions).toMatchObject([expected]);
+  });
+
+  test("a 1.x peer's CTRL is shown with no 2.x fields", async () => {
+    const { transactions } = await decodeScript(
+      'tx config-read REVID 00010105\ntx config-read CTRL 80038000\nrx config-read CTRL 80000000',
+    );
+    expect(transactions.map(({ register, fields }) => [register, fields?.PMEN])).toEqual([
+      ['REVID', undefined],
+      ['CTRL', undefined],
+      ['CTRL', 1],
+    ]);
   });
 
   test('a masked byte hides its fields', async () => {
@@ -37,6 +51,11 @@ describe('addresses', () => {
   test("the guide's example, learned for one direction only", async () => {
     const { transactions } = await decodeScript(`tx write 0x154 1\n${MAP}tx write 0x154 1\nrx write 0x154 1`);
     expect(transactions.map(({ target }) => target)).toEqual([undefined, undefined, '0x82000054', undefined]);
+  });
+
+  test("a DM644x's window gives the true bus address", async () => {
+    const { transactions } = await decodeScript('tx write 0x154 1', { txXam: 0x1000, txWindow: 0x0c000000 });
+    expect(transactions[0].busAddress).toBe('0x0c001154');
   });
 
   test('an address past the last region', async () => {
