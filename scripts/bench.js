@@ -1,13 +1,16 @@
-// Times the command against the other tools that are installed. docs/performance.md gives the method and the figures.
-import { spawnSync } from 'node:child_process';
-import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+// Times the command against the last release, and other tools. docs/performance.md gives the method and the figures.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Table from 'cli-table3';
+import { buryInSimulation, saveAsSaleae } from './bench-inputs.js';
 
 const TRANSACTIONS = Number(process.env.BENCH_TRANSACTIONS ?? 50_000);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
-const OTHER_SIGNALS = 2000;
+const RELEASE = process.env.BENCH_RELEASE ?? '8665ff7';
+/** A 10 MHz link, as an analyzer records it at 100 MS/s. */
+const ANALYZER = ['--clock-rate', '10.03MHz', '--sample-rate', '100MHz', '--delay', '20ns'];
 const GNU_TIME = '/usr/bin/time';
 
 const folder = mkdtempSync(join(tmpdir(), 'vlynq-bench-'));
@@ -29,37 +32,22 @@ function run(command) {
   };
 }
 
-function synth(name, count) {
-  run(ours('synth', '--random', String(count), '-o', path(name)));
+function synth(name, count, ...flags) {
+  run(ours('synth', '--random', String(count), '-o', path(name), ...flags));
   return path(name);
 }
 
-/** Adds 99 changes of other signals, wires and buses, for each change of the link. */
-function buryInSimulation(source, target) {
-  const id = (signal) => String.fromCharCode(48 + (signal % 70), 48 + Math.floor(signal / 70));
-  const width = (signal) => [1, 1, 1, 8, 1, 32, 1, 4][signal % 8];
-  const declarations = Array.from(
-    { length: OTHER_SIGNALS },
-    (_, at) => `$var reg ${width(at)} ${id(at)} r${at}_q $end\n`,
-  );
-  const [header, body] = readFileSync(source, 'latin1').split('$enddefinitions $end\n');
-  const file = openSync(target, 'w');
-  writeFileSync(
-    file,
-    `${header}$scope module core $end\n${declarations.join('')}$upscope $end\n$enddefinitions $end\n`,
-  );
-  let state = 1;
-  const random = () => (state = (state * 48271) % 2147483647);
-  for (const line of body.trimEnd().split('\n')) {
-    const others = Array.from({ length: line.startsWith('#') ? 0 : 99 }, () => {
-      const signal = random() % OTHER_SIGNALS;
-      const value = random() % 2 ** width(signal);
-      return width(signal) === 1 ? `${value}${id(signal)}\n` : `b${value.toString(2)} ${id(signal)}\n`;
-    });
-    writeFileSync(file, `${line}\n${others.join('')}`);
-  }
-  closeSync(file);
-  return target;
+function buildRelease() {
+  mkdirSync(path('release'));
+  execFileSync('git', ['archive', '-o', path('release.tar'), RELEASE]);
+  execFileSync('tar', ['-xf', path('release.tar'), '-C', path('release')]);
+  execFileSync('npm', ['ci', '--prefer-offline', '--no-audit'], { cwd: path('release'), stdio: 'pipe' });
+  return path('release/bin/vlynq-decode.js');
+}
+
+function sizeOf(input) {
+  if (!statSync(input).isDirectory()) return statSync(input).size;
+  return readdirSync(input).reduce((total, name) => total + sizeOf(join(input, name)), 0);
 }
 
 function decoding(name, input, count, format = 'jsonl') {
@@ -72,44 +60,47 @@ function decoding(name, input, count, format = 'jsonl') {
 }
 
 function makeCases() {
-  const [tenth, fewer, few] = [10, 5, 100].map((part) => Math.round(TRANSACTIONS / part));
+  const [fewer, few] = [5, 100].map((part) => Math.round(TRANSACTIONS / part));
   const vcd = synth('link.vcd', TRANSACTIONS);
   const dump = buryInSimulation(synth('few.vcd', few), path('dump.vcd'));
-  const cases = [
+  const saleae = synth('saleae.csv', fewer, ...ANALYZER);
+  saveAsSaleae(saleae, path('link.sal'), path('export'));
+  const clean = [
     decoding('VCD', vcd, TRANSACTIONS),
     decoding('VCD to text', vcd, TRANSACTIONS, 'text'),
-    decoding('VCD, a tenth', synth('tenth.vcd', tenth), tenth),
     decoding('CSV', synth('link.csv', TRANSACTIONS), TRANSACTIONS),
     decoding('simulator dump', dump, few),
+    decoding('analyzer', synth('twin.vcd', TRANSACTIONS, ...ANALYZER), TRANSACTIONS),
+  ];
+  const others = [
+    decoding('analyzer, ringing', synth('ringing.vcd', TRANSACTIONS, ...ANALYZER, '--ringing', '0.01'), TRANSACTIONS),
+    decoding('Saleae CSV', saleae, fewer),
+    decoding('Saleae session', path('link.sal'), fewer),
+    decoding('Saleae export', path('export'), fewer),
     { name: 'small sample', command: ours('samples/traffic.vcd'), repeats: 4 },
     { name: 'node -e 0', command: [process.execPath, '-e', '0'], repeats: 4 },
   ];
-  if (installed('vcd2fst'))
-    cases.splice(1, 0, { name: 'vcd2fst', input: vcd, command: ['vcd2fst', vcd, path('out.fst')] });
+  if (installed('vcd2fst')) others.push({ name: 'vcd2fst', input: vcd, command: ['vcd2fst', vcd, path('out.fst')] });
   if (installed('sigrok-cli')) {
     const session = path('link.sr');
     run(['sigrok-cli', '-I', 'vcd:downsample=1000', '-i', synth('fewer.vcd', fewer), '-o', session]);
-    const sigrok = (name, ...args) => ({ name, input: session, command: ['sigrok-cli', '-i', session, ...args] });
-    cases.push(
-      decoding('session', session, fewer),
-      sigrok('sigrok-cli -O null', '-O', 'null'),
-      sigrok(
-        'sigrok-cli, SPI',
-        '-P',
-        'spi:clk=vlynq_clk:mosi=vlynq_txd0:miso=vlynq_rxd0:wordsize=10',
-        '-A',
-        'spi=mosi-data',
-      ),
-    );
+    const spi = ['-P', 'spi:clk=vlynq_clk:mosi=vlynq_txd0:miso=vlynq_rxd0:wordsize=10', '-A', 'spi=mosi-data'];
+    clean.push(decoding('sigrok session', session, fewer));
+    others.push({ name: 'sigrok-cli, SPI', input: session, command: ['sigrok-cli', '-i', session, ...spi] });
   }
-  return cases.map((it) => ({ ...it, runs: [], bytes: it.input ? statSync(it.input).size : NaN }));
+  const release = buildRelease();
+  const paired = clean.flatMap((it) => [
+    it,
+    { ...it, name: `${it.name}, ${RELEASE}`, command: it.command.with(1, release) },
+  ]);
+  return [...paired, ...others].map((it) => ({ ...it, runs: [], bytes: it.input ? sizeOf(it.input) : NaN }));
 }
 
 function report(cases) {
   const figure = (value, digits) => (Number.isNaN(value) ? '-' : value.toFixed(digits));
   const named = (name) => cases.find((it) => it.name === name);
   const ms = (name) => median(named(name)?.runs.map((it) => it.ms) ?? [NaN]);
-  const perByte = (name) => ms(name) / named(name).bytes;
+
   const table = new Table({
     head: ['', 'input MB', 'median ms', 'peak MB'],
     colAligns: ['left', 'right', 'right', 'right'],
@@ -123,17 +114,17 @@ function report(cases) {
       figure(Math.max(...runs.map((it) => it.megabytes)), 0),
     ]);
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${ROUNDS} rounds\n${table}`);
-  const ratios = {
-    'VCD / vcd2fst': ms('VCD') / ms('vcd2fst'),
-    'text / JSON Lines': ms('VCD to text') / ms('VCD'),
-    'CSV / VCD, per byte': perByte('CSV') / perByte('VCD'),
-    'simulator dump / VCD, per byte': perByte('simulator dump') / perByte('VCD'),
-    'VCD / a tenth of it': ms('VCD') / ms('VCD, a tenth'),
-    'session / sigrok-cli -O null': ms('session') / ms('sigrok-cli -O null'),
-    'session / sigrok-cli, SPI': ms('session') / ms('sigrok-cli, SPI'),
-    'small sample - node, ms': ms('small sample') - ms('node -e 0'),
-  };
-  for (const [name, ratio] of Object.entries(ratios)) console.log(`${name.padEnd(32)}${figure(ratio, 2)}`);
+  const comparisons = [
+    ...cases.map(({ name }) => [name, `${name}, ${RELEASE}`]),
+    ['analyzer, ringing', 'analyzer'],
+    ['Saleae session', 'Saleae CSV'],
+    ['Saleae export', 'Saleae CSV'],
+    ['VCD', 'vcd2fst'],
+    ['sigrok session', 'sigrok-cli, SPI'],
+  ];
+  for (const [a, b] of comparisons.filter((names) => names.every(named)))
+    console.log(`${a} / ${b}`.padEnd(44) + figure(ms(a) / ms(b), 2));
+  console.log('small sample - node, ms'.padEnd(44) + figure(ms('small sample') - ms('node -e 0'), 0));
 }
 
 try {

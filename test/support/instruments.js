@@ -1,22 +1,25 @@
 // Writes a capture in the instruments' own layouts. A channel is its name, first level, edges and end, in samples of 10 ns.
 import { strToU8 } from 'fflate';
-import { Random } from '../../src/synth/random.js';
 
 const RATE = 1e8;
 
 /** From synth's CSV at 100 MS/s. */
 export function channelsOf(text) {
-  const [header, ...rows] = text
-    .trim()
-    .split('\n')
-    .map((row) => row.split(','));
-  const sampleOf = (row) => Math.round(row[0] * RATE);
-  return header.slice(1).map((name, at) => ({
-    name,
-    level: Number(rows[0][at + 1]),
-    edges: rows.filter((row, place) => place > 0 && row[at + 1] !== rows[place - 1][at + 1]).map(sampleOf),
-    end: sampleOf(rows.at(-1)) + 1,
-  }));
+  const [header, ...rows] = text.trim().split('\n');
+  const channels = header
+    .split(',')
+    .slice(1)
+    .map((name) => ({ name, edges: [] }));
+  for (const row of rows) {
+    const [time, ...levels] = row.split(',').map(Number);
+    const sample = Math.round(time * RATE);
+    channels.forEach((channel, at) => {
+      channel.level ??= levels[at];
+      if (levels[at] !== (channel.level ^ (channel.edges.length & 1))) channel.edges.push(sample);
+      channel.end = sample + 1;
+    });
+  }
+  return channels;
 }
 
 const number = (size, write) => (value) => {
@@ -47,11 +50,12 @@ export function digitalExport({ level, edges, end }, version) {
 
 /** 0 to 3.3 V, with slopes and noise. */
 function voltsOf(channel, seed = 1) {
-  const random = new Random(seed);
+  let state = 2026 + seed;
+  const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
   let volts = 3.3 * channel.level;
   return Float32Array.from(
     levelsOf(channel),
-    (level) => (volts += 0.7 * (3.3 * level - volts)) + 0.08 * (random.fraction() + random.fraction() - 1),
+    (level) => (volts += 0.7 * (3.3 * level - volts)) + 0.08 * (random() + random() - 1),
   );
 }
 

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
-import { byDirection, content, synth } from '../support/captures.js';
+import { byDirection, content, synth, table } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 import { FIXTURES } from '../support/dialects.js';
 
@@ -12,7 +12,7 @@ const tool = (name, ...args) => execFileSync(name, args, { encoding: 'utf8', std
 
 test.each([
   ['samples/noisy-pin.vcd', /^sDAMAGED/m],
-  [file('negative.csv', FIXTURES['Saleae 2'][2]), /^#19\d{6}$/m],
+  [file('negative.csv', FIXTURES['Saleae 2'][2]), /^#9600000\n(.*\n)*swrite\\040/m],
   [file('untimed.csv', FIXTURES['Vivado ILA'][2]), /^#24\n(.*\n)*swrite\\040/m],
 ])("GTKWave's vcd2fst keeps the VCD of %s", (capture, expected) => {
   cli([capture, '-o', file('view.vcd')]);
@@ -75,6 +75,23 @@ describe('the HTML report in Chromium', () => {
     });
     expect(await pick(0.9)).toBeLessThan(late / 2);
     expect(trouble).toEqual([]);
+  });
+
+  test('a row in trouble opens to its packets', async () => {
+    const { page, trouble } = await open('samples/noisy-pin.vcd');
+    await page.fill('#search', 'damaged');
+    await page.locator('#transactions tr').first().click();
+    expect(await page.locator('tr.detail').textContent()).toMatch(
+      /request on tx.*response on rx.*no code group.*doubt:/s,
+    );
+    expect(trouble).toEqual([]);
+  });
+
+  test('the headline tells a poor capture from a faulty link, and a mismatch leads', async () => {
+    const headline = async (capture) => (await open(capture)).page.locator('h1').textContent();
+    expect(await headline('samples/ringing-clock.csv')).toBe('The capture is poor, but the link shows no errors');
+    const unaligned = file('unaligned.csv', table('3f 01 10 00 00 01 02 03 04 T I '.repeat(9)));
+    expect(await headline(unaligned)).toBe('The packets do not fit our reading of the protocol');
   });
 
   test('a name that is markup stays text', async () => {

@@ -1,0 +1,44 @@
+// The benchmark's inputs, other than those that `synth` writes by itself.
+import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { zipSync } from 'fflate';
+import { channelsOf, digitalExport, saleaeMembers } from '../test/support/instruments.js';
+
+const OTHER_SIGNALS = 2000;
+const SALEAE_BLOCK_SAMPLES = 1 << 18;
+
+/** The same capture as Logic 2 saves it: a session, and a folder of binary exports. */
+export function saveAsSaleae(csv, session, folder) {
+  const channels = channelsOf(readFileSync(csv, 'latin1'));
+  writeFileSync(session, zipSync(saleaeMembers(channels, 2, SALEAE_BLOCK_SAMPLES)));
+  mkdirSync(folder);
+  channels.forEach((channel, at) => writeFileSync(join(folder, `digital_${at}.bin`), digitalExport(channel, 0)));
+}
+
+/** Adds 99 changes of other signals, wires and buses, for each change of the link. */
+export function buryInSimulation(source, target) {
+  const id = (signal) => String.fromCharCode(48 + (signal % 70), 48 + Math.floor(signal / 70));
+  const width = (signal) => [1, 1, 1, 8, 1, 32, 1, 4][signal % 8];
+  const declarations = Array.from(
+    { length: OTHER_SIGNALS },
+    (_, at) => `$var reg ${width(at)} ${id(at)} r${at}_q $end\n`,
+  );
+  const [header, body] = readFileSync(source, 'latin1').split('$enddefinitions $end\n');
+  const file = openSync(target, 'w');
+  writeFileSync(
+    file,
+    `${header}$scope module core $end\n${declarations.join('')}$upscope $end\n$enddefinitions $end\n`,
+  );
+  let state = 1;
+  const random = () => (state = (state * 48271) % 2147483647);
+  for (const line of body.trimEnd().split('\n')) {
+    const others = Array.from({ length: line.startsWith('#') ? 0 : 99 }, () => {
+      const signal = random() % OTHER_SIGNALS;
+      const value = random() % 2 ** width(signal);
+      return width(signal) === 1 ? `${value}${id(signal)}\n` : `b${value.toString(2)} ${id(signal)}\n`;
+    });
+    writeFileSync(file, `${line}\n${others.join('')}`);
+  }
+  closeSync(file);
+  return target;
+}
