@@ -1,6 +1,6 @@
 /** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
 import { Worker } from 'node:worker_threads';
-import { range } from '../../arrays.js';
+
 import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
 import type { SummaryRecord } from '../../records.js';
@@ -31,8 +31,7 @@ export class ThreadedPrinter implements Printer {
   private readonly state = new Int32Array(new SharedArrayBuffer(8));
   private readonly worker: Worker;
   private readonly result: Promise<Result | Error>;
-  /** One for each batch that may be under way. */
-  private readonly buffers = range(MOST_QUEUED + 1).map(() => new SharedSymbols());
+  private readonly ring: SharedSymbols;
   private ended = false;
   private sent = 0;
 
@@ -44,6 +43,7 @@ export class ThreadedPrinter implements Printer {
       stderr: true,
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
     });
+    this.ring = new SharedSymbols();
     this.result = new Promise<Result | Error>((resolve) => this.worker.once('message', resolve).once('error', resolve));
     void this.result.then(() => (this.ended = true));
   }
@@ -54,12 +54,14 @@ export class ThreadedPrinter implements Printer {
 
   async take(messages: Message[]): Promise<void> {
     if (messages.length === 0) return;
-    this.worker.postMessage(this.buffers[this.sent % this.buffers.length].carry(messages));
-    this.sent++;
-    for (let taken; !this.ended && this.sent - (taken = Atomics.load(this.state, TAKEN)) > MOST_QUEUED;) {
+    while (!this.ended) {
+      const taken = Atomics.load(this.state, TAKEN);
+      if (this.sent - taken < MOST_QUEUED && this.ring.hasRoom(messages, this.sent - taken)) break;
       if (Atomics.wait(this.state, TAKEN, taken, PATIENCE_MS) === 'timed-out') await letSignalsIn();
     }
-    if (this.ended) await this.finish();
+    if (this.ended) return void (await this.finish());
+    this.worker.postMessage(this.ring.carry(messages));
+    this.sent++;
   }
 
   async finish(): Promise<SummaryRecord | undefined> {
