@@ -1,5 +1,4 @@
 /** Adds meaning to transactions, in order of start: registers, vectors, translated addresses and labels. */
-import {} from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import {
   type ByDirection,

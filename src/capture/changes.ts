@@ -8,6 +8,10 @@ export type Mark = { step: number; gap: true } | { step: number; gap?: never; si
 /** As both level and unknown bits: an empty cell, so this step has no sample of the signal. */
 export const ABSENT = -1;
 
+function addTo(values: Int32Array, amount: number): void {
+  for (let at = 0; at < values.length; at++) values[at] += amount;
+}
+
 export class Changes {
   steps = 0;
   /** In ticks. */
@@ -65,7 +69,8 @@ export class Changes {
     this.reserve(to - from, end - first);
     const { ends, steps, count } = this;
     this.times.set(source.times.subarray(from, to), steps);
-    for (let step = from; step < to; step++) ends[steps + step - from] = source.ends[step] + count - first;
+    ends.set(source.ends.subarray(from, to), steps);
+    addTo(ends.subarray(steps, steps + to - from), count - first);
     this.signals.set(source.signals.subarray(first, end), count);
     this.levels.set(source.levels.subarray(first, end), count);
     if (source.hasUnknown) this.unknowns.set(source.unknowns.subarray(first, end), count);
@@ -81,8 +86,8 @@ export class Changes {
     this.levels.copyWithin(0, changes, this.count);
     if (this.hasUnknown) this.unknowns.copyWithin(0, changes, this.count);
     this.times.copyWithin(0, steps, this.steps);
-    const { ends } = this;
-    for (let step = steps, last = this.steps; step < last; step++) ends[step - steps] = ends[step] - changes;
+    this.ends.copyWithin(0, steps, this.steps);
+    addTo(this.ends.subarray(0, this.steps - steps), -changes);
     this.steps -= steps;
     this.count -= changes;
     if (this.hasUnknown) this.hasUnknown = this.unknowns.fill(0, this.count).subarray(0, this.count).some(Boolean);

@@ -5,7 +5,6 @@ import { LIMITS } from '../limits.js';
 import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
-import {} from '../report/format.js';
 import * as value from '../values.js';
 import type { CheckFlags } from './commands/check.js';
 import type { DecodeFlags } from './commands/decode.js';

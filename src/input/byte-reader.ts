@@ -40,8 +40,12 @@ export class ByteReader {
   }
 
   async take(count: number): Promise<Buffer> {
-    await this.peek(count);
-    return this.advance(count);
+    if ((await this.peekSome()).length >= count) return this.advance(count);
+    // Only what is asked for is copied, and not the whole of the next chunk with it.
+    const pieces: Buffer[] = [];
+    for (let left = count, piece; left > 0 && (piece = await this.some(left)).length > 0; left -= piece.length)
+      pieces.push(Buffer.from(piece));
+    return Buffer.concat(pieces);
   }
 
   /** Gives back the end of what `some()` has just returned. */

@@ -7,6 +7,8 @@ import type { ByteReader } from './byte-reader.js';
 import { counted } from './bytes.js';
 import type { Opened, Opening } from './opened.js';
 
+const [GZIP_PACKING, ARCHIVE_PACKING] = [8, 32];
+
 const refuse = (message: string) => (): never => {
   throw new InputError(message);
 };
@@ -37,12 +39,12 @@ async function zip(input: ByteReader, opening: Opening): Promise<Opened> {
     throw new InputError(
       'this is a zip archive, but no session of sigrok, Logic 2, DSView or Vivado; unzip it and open the capture',
     );
-  return { ...(await open(archive, opening)), packed: true };
+  return { ...(await open(archive, opening)), packing: ARCHIVE_PACKING };
 }
 
 async function gzip(input: ByteReader, opening: Opening): Promise<Opened> {
   const inflated = opening.readerOf((await import('./inflate.js')).gunzipped(input, opening.remarks));
-  return { ...(await openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1))), packed: true };
+  return { ...(await openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1))), packing: GZIP_PACKING };
 }
 
 const saleae = (): Promise<typeof import('./native/saleae-export.js')> => import('./native/saleae-export.js');

@@ -1,5 +1,5 @@
 /** Instruments store each channel's edges apart. This merges them into steps, without comparing edge with edge. */
-import { sum } from '../../arrays.js';
+import { grown, sum } from '../../arrays.js';
 import { Changes } from '../changes.js';
 
 /** The next edges of one channel, in ticks. Valid until the channel is asked for more. */
@@ -18,16 +18,11 @@ const SLOTS = 1 << 15;
 const BATCH_CHANGES = 1 << 14;
 const NONE = new Float64Array(0);
 
-function joined(first: Float64Array, second: Float64Array): Float64Array {
-  const both = new Float64Array(first.length + second.length);
-  both.set(first);
-  both.set(second, first.length);
-  return both;
-}
-
 export class ChannelMerger {
   private readonly changes = new Changes();
   private readonly pending: Float64Array[];
+  /** Where each channel's pending edges lie, since the buffer that they came in is used again. */
+  private readonly stores: Float64Array[];
   private readonly until: number[];
   private readonly starts: NonNullable<Edges['start']>[] = [];
   private gaps: number[] = [];
@@ -44,6 +39,7 @@ export class ChannelMerger {
   /** For up to 32 channels. */
   constructor(private readonly watched: Uint8Array) {
     this.pending = [...watched].map(() => NONE);
+    this.stores = [...this.pending];
     this.until = [...watched].map(() => -Infinity);
   }
 
@@ -58,7 +54,10 @@ export class ChannelMerger {
     const { pending, until, changes } = this;
     const waiting = pending[channel];
     const added = edges?.times ?? NONE;
-    pending[channel] = waiting.length === 0 ? added : joined(waiting, added);
+    const store = (this.stores[channel] = grown(this.stores[channel], waiting.length + added.length, 0));
+    store.set(waiting);
+    store.set(added, waiting.length);
+    pending[channel] = store.subarray(0, waiting.length + added.length);
     until[channel] = edges?.until ?? Infinity;
     this.end = Math.max(this.end, edges?.until ?? -Infinity);
     if (edges?.start) this.starts[channel] = edges.start;
@@ -72,10 +71,7 @@ export class ChannelMerger {
       yield changes;
       changes.drop();
     }
-    // What still waits must outlast the buffer that it came in.
-    const next = this.wanted;
-    if (next >= 0) pending[next] = pending[next].slice();
-    else yield this.close();
+    if (this.wanted < 0) yield this.close();
   }
 
   private begin(): void {
@@ -128,7 +124,8 @@ export class ChannelMerger {
     for (; at < times.length && (times[at] < end || times[at] === first); at++) {
       const time = times[at];
       const slot = ((time - first) * perTick + 0.5) | 0;
-      if (slotTimes[slot] !== time && (used[slot >> 5] >> slot) & 1) {
+      // One test, since whether the slot is in use is a coin toss, and a clash is rare.
+      if ((slotTimes[slot] - time) * ((used[slot >> 5] >> slot) & 1) !== 0) {
         this.slotTicks = Math.min(Math.abs(slotTimes[slot] - time), this.slotTicks / 1.5);
         return -1;
       }

@@ -5,7 +5,6 @@ import type { Severity } from '../../findings.js';
 import type { SummaryRecord } from '../../records.js';
 import type { Filters } from '../../report/filter.js';
 import { type FormatName, FORMATS } from '../../report/format-table.js';
-import {} from '../../report/format.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import type { PrintJob } from '../printer.js';

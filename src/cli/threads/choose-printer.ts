@@ -8,8 +8,7 @@ import type { Printer, PrintJob } from '../printer.js';
 
 /** Below this size, starting a thread costs more than it saves. */
 const THREAD_BYTES = 16 << 20;
-/** A session or a gzip file holds at least about this many times the traffic of plain text of its size. */
-const PACKING = 8;
+
 /** Among more signals than this the link is a small part of the work, and the memory is needed for their names. */
 const MOST_SIGNALS = 10_000;
 
@@ -34,13 +33,13 @@ async function startThread(job: PrintJob): Promise<Printer | undefined> {
 
 async function deservesThread(
   { file, folder }: ByteSource,
-  { signals, packed }: Extract<Message, { type: 'open' }>,
+  { signals, packing }: Extract<Message, { type: 'open' }>,
 ): Promise<boolean> {
   if (signals > MOST_SIGNALS) return false;
   const size = folder
     ? sum(readdirSync(folder).map((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0))
     : (file?.size ?? 0);
-  const large = size * (packed ? PACKING : 1) >= THREAD_BYTES;
+  const large = size * packing >= THREAD_BYTES;
   return large && !addressSpaceIsLimited() && (await import('node:os')).availableParallelism() > 1;
 }
 

@@ -16,6 +16,7 @@ export class Window {
   fill(source: Changes, from: number, to: number, weight: number): number {
     // In one go, since growing by halves would copy all and touch twice the memory.
     this.changes.reserve(weight - this.changes.steps, weight - this.changes.count + 1);
+    if (source.marks.length === 0 && !this.capture.watched.includes(0)) return this.fillWhole(source, from, to, weight);
     return copySteps(source, from, to, this.changes, this.capture.watched, this.capture.stepsAreSamples, weight);
   }
 

@@ -145,7 +145,9 @@ export class LinkFollower {
     // Among few signals, a short stretch with no link says as much as a long one.
     const barren = verdict.is === 'nothing' && !idle && capture.signals.length <= FEW_SIGNALS && weight >= AMPLE_WEIGHT;
     if (occasion === 'stride' && !barren && weight < LIMITS.windowWeight) {
-      this.checkpoint = Math.min(LIMITS.windowWeight, 4 * this.checkpoint);
+      // What only a search has found is not decided on less, so a look before that would be wasted.
+      const unnamed = verdict.is === 'unsure' && !Object.values(verdict.plan.lanes).some(({ named }) => named);
+      this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(4 * this.checkpoint, unnamed ? AMPLE_WEIGHT : 0));
     } else if (idle && Object.values(idle.lanes).every(({ named }) => named)) {
       // Lines that idled cleanly and then turned to noise are a link with errors, if names vouch for them.
       yield* this.begin(idle, occasion);

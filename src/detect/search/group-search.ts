@@ -149,13 +149,14 @@ function readPins(
 ): boolean {
   if (samplesItself(lines, strobe)) return false;
   const sampled = search.sampledBy(strobe);
-  const wirings = search.propose({
+  const proposals = search.propose({
     strobe,
     lines: lines.map((line) => sampled.get(line)),
     widths: [lines.length],
     ordered,
     mixedPolarity,
   });
+  const wirings = [...proposals];
   if (provenance === 'given' && !mixedPolarity)
     wirings.push(...search.inBothOrders(lines, strobe, search.options.striping ?? 'bit'));
   return search.readings.settles(wirings, provenance);

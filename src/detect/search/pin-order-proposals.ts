@@ -130,7 +130,10 @@ export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
   const { strobe, budget } = scope;
   const proposals: Proposal[] = [];
   for (const [bitOrder, flag] of bitOrdersOf(scope)) {
-    const valid = scope.lines.filter((pin) => [...pin.probes, pin.idleAt].some((place) => probe([pin], place) & flag));
+    // Many a pin of a bit-striped link idles as one that is valid alone, so traffic decides where there is any.
+    const placesOn = ({ busy, probes, idleAt }: SampledLine): number[] =>
+      busy > PLAINLY_BUSY ? probes : [...probes, idleAt];
+    const valid = scope.lines.filter((pin) => placesOn(pin).some((place) => probe([pin], place) & flag));
     const wiring = (lines: Line[]): Wiring => ({ lines, strobe, bitOrder, striping: 'symbol' });
     if (valid.length < Math.max(2, Math.min(...scope.widths))) continue;
     const streams = valid.map(({ line }) => decodeAlone(wiring([line]), window)).filter(isMostlyValid);

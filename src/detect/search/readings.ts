@@ -46,11 +46,12 @@ export class Readings {
   }
 
   /** Reads the wirings until one is beyond doubt, and says whether one was. */
-  settles(wirings: Wiring[], provenance: Provenance): boolean {
+  settles(wirings: Iterable<Wiring>, provenance: Provenance): boolean {
+    const oneOrder = Array.isArray(wirings) && wirings.length <= 2;
     for (const wiring of wirings) {
       const reading = this.read(wiring, provenance);
       // Where names put the lines together and their order is not in question, one clean packet is enough.
-      const vouchedFor = provenance !== 'search' && reading?.flawless && (reading.isIdle || wirings.length <= 2);
+      const vouchedFor = provenance !== 'search' && reading?.flawless && (reading.isIdle || oneOrder);
       if (!reading?.convincing && !vouchedFor) continue;
       this.compareEdges(reading);
       if (!this.isWhole(reading)) this.compareFrontEnds(reading.wiring, provenance);

@@ -57,21 +57,18 @@ export class Search {
     return this.sampled.get(strobe)!;
   }
 
-  /** The wirings that are worth a full decode, likeliest first. */
-  propose(request: Omit<Scope, 'bitOrder' | 'budget'>): Wiring[] {
+  /** The wirings that are worth a full decode, likeliest first. The later ones are worked out only if asked for. */
+  *propose(request: Omit<Scope, 'bitOrder' | 'budget'>): Generator<Wiring, void> {
     const { striping, bitOrder } = this.options;
     const scope = { ...request, bitOrder, budget: this.budget };
     const byBit = proposeBitStriped({
       ...scope,
       widths: scope.widths.filter((width) => striping !== 'symbol' || width === 1),
     });
-    const bySymbol = striping === 'bit' || request.mixedPolarity ? [] : proposeSymbolStriped(scope, this.survey.window);
+    yield* byBit.filter(({ lines }) => lines.length > 1);
+    if (striping !== 'bit' && !request.mixedPolarity) yield* proposeSymbolStriped(scope, this.survey.window);
     // A lone pin comes last, since it may be one of several that carry a symbol each.
-    return [
-      ...byBit.filter(({ lines }) => lines.length > 1),
-      ...bySymbol,
-      ...byBit.filter(({ lines }) => lines.length === 1),
-    ];
+    yield* byBit.filter(({ lines }) => lines.length === 1);
   }
 
   inBothOrders(lines: Line[], strobe: Strobe, striping: Wiring['striping']): Wiring[] {

@@ -1,5 +1,4 @@
 /** Turns bad symbols into findings: one each where they are few, one with a count where they crowd. */
-import {} from '../../findings.js';
 import { codeText, valueName } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { type DiagnosticRecord, finding, type Place } from '../../records.js';

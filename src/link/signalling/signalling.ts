@@ -1,5 +1,4 @@
 /** The ordered sets that stand outside packets: flow control, initialisation, /L/ and /E/. */
-import {} from '../../findings.js';
 import type { Conventions } from '../../options.js';
 import { finding, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
