@@ -1,6 +1,7 @@
 // Each fast path has a general one beside it. They must agree on any input.
 import fc from 'fast-check';
 import { Changes, Snapshot } from '../src/capture/changes.js';
+import { ChannelMerger } from '../src/capture/channels/channel-merger.js';
 import { CsvReader } from '../src/capture/csv/reader.js';
 import { SigrokReader } from '../src/capture/sigrok/reader.js';
 import { VcdReader } from '../src/capture/vcd/reader.js';
@@ -141,6 +142,43 @@ test("a session's samples read alike at any size", () => {
     const read = (fast) =>
       readAll(new SigrokReader(metadata, fast), Buffer.concat(Array(times).fill(once).flat()), sizes, unwatched);
     expect(read(true)).toEqual(read(false));
+  });
+});
+
+test("channels' edges merge into the steps that sorting gives, with the kernel and without", () => {
+  const gap = fc.constantFrom(0, 1, 1, 2, 7, 0.3, 1e5);
+  const channels = fc.array(fc.array(gap, { maxLength: 200, size: 'max' }), { minLength: 1, maxLength: 32 });
+  return holds(30, { channels }, ({ channels }) => {
+    const edges = channels.map((gaps) =>
+      gaps.map(
+        (
+          (time) => (length) =>
+            (time += length)
+        )(1),
+      ),
+    );
+    const merge = (fast) => {
+      const merger = new ChannelMerger(new Uint8Array(edges.length).fill(1), fast);
+      const pieces = edges.map((times) => [
+        { times: Float64Array.from(times), until: times.at(-1) ?? 1, start: { time: 0, level: 0 } },
+      ]);
+      const seen = [];
+      for (let channel; (channel = merger.wanted) >= 0;)
+        for (const batch of merger.take(channel, pieces[channel].pop()))
+          for (let step = 0; step < batch.steps; step++)
+            for (let at = batch.startOf(step); at < batch.ends[step]; at++)
+              seen.push([batch.times[step], batch.signals[at], batch.levels[at]]);
+      return seen.slice(edges.length).join(' ');
+    };
+    // An even number of edges at one instant is no change.
+    const sorted = edges
+      .flatMap((times, channel) =>
+        times.flatMap((time, at) =>
+          times[at + 1] === time || (at - times.indexOf(time)) & 1 ? [] : [[time, channel, (at + 1) & 1]],
+        ),
+      )
+      .sort((a, b) => a[0] - b[0]);
+    expect([merge(true), merge(false)]).toEqual([sorted.join(' '), sorted.join(' ')]);
   });
 });
 

@@ -58,5 +58,11 @@ export const OWNED = 0;
 export const OFFSET = 1;
 export const TABLE_MASK = 2;
 
+/** For merging channels: slots of time, each with its instant, the channels that change then, and whether it is in use. */
+export const SLOTS = 1 << 15;
+export const SLOT_TIMES = TABLE + (1 << 17);
+export const SLOT_CHANNELS = SLOT_TIMES + 8 * SLOTS;
+export const SLOTS_USED = SLOT_CHANNELS + 4 * SLOTS;
+
 /** Pages that are never touched take no memory. */
-export const MEMORY_BYTES = TABLE + (1 << 17);
+export const MEMORY_BYTES = SLOTS_USED + SLOTS;

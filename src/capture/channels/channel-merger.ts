@@ -1,6 +1,9 @@
 /** Instruments store each channel's edges apart. This merges them into steps, without comparing edge with edge. */
-import { grown, sum } from '../../arrays.js';
+import { firstWhere, grown } from '../../arrays.js';
+import { Kernel } from '../../kernel/kernel.js';
+import { SLOTS } from '../../kernel/layout.js';
 import { Changes } from '../changes.js';
+import { KernelSlots, PlainSlots, type Slots } from './slots.js';
 
 /** The next edges of one channel, in ticks. Valid until the channel is asked for more. */
 export interface Edges {
@@ -13,8 +16,6 @@ export interface Edges {
   resumesAt?: number;
 }
 
-/** Slots of time that are filled at once. Each takes the edges of one instant. */
-const SLOTS = 1 << 15;
 const BATCH_CHANGES = 1 << 14;
 const NONE = new Float64Array(0);
 
@@ -31,13 +32,16 @@ export class ChannelMerger {
   private end = -Infinity;
   /** The length of a slot: at most the time between any two instants so far. */
   private slotTicks = 2 ** 40;
-  private readonly slotTimes = new Float64Array(SLOTS);
-  private readonly slotChannels = new Int32Array(SLOTS);
-  /** A bit for each slot in use. */
-  private readonly used = new Int32Array(SLOTS >> 5);
+  private readonly plain = new PlainSlots();
+  private readonly fast: Slots | undefined;
 
   /** For up to 32 channels. */
-  constructor(private readonly watched: Uint8Array) {
+  constructor(
+    private readonly watched: Uint8Array,
+    useFastPaths = true,
+  ) {
+    const kernel = useFastPaths ? Kernel.shared : undefined;
+    this.fast = kernel && new KernelSlots(kernel);
     this.pending = [...watched].map(() => NONE);
     this.stores = [...this.pending];
     this.until = [...watched].map(() => -Infinity);
@@ -101,65 +105,24 @@ export class ChannelMerger {
     for (; this.gaps[0] <= first; this.gaps.shift()) changes.marks.push({ step: changes.steps, gap: true });
     for (;;) {
       const end = Math.min(horizon, this.gaps[0] ?? Infinity, first + (SLOTS - 1) * this.slotTicks);
-      const counts: number[] = [];
-      while (counts.length < pending.length && counts.at(-1) !== -1) counts.push(this.place(counts.length, first, end));
-      if (counts.at(-1) === -1) {
-        this.used.fill(0);
-        this.slotChannels.fill(0);
+      const due = pending.map((times) =>
+        times.subarray(
+          0,
+          firstWhere(times.length, (at) => times[at] >= end && times[at] > first),
+        ),
+      );
+      const slots = this.fast && KernelSlots.suits(due) ? this.fast : this.plain;
+      let clash = 0;
+      for (let channel = 0; channel < due.length && clash === 0; channel++)
+        clash = slots.place(due[channel], first, 1 / this.slotTicks, this.watched[channel] << channel);
+      if (clash > 0) {
+        this.slotTicks = Math.min(clash, this.slotTicks / 1.5);
+        slots.clear();
         continue;
       }
-      counts.forEach((count, channel) => (pending[channel] = pending[channel].subarray(count)));
-      this.gather(sum(counts));
+      due.forEach(({ length }, channel) => (pending[channel] = pending[channel].subarray(length)));
+      this.levels = slots.gather(changes, this.levels);
       return true;
     }
-  }
-
-  /** Puts a channel's edges before `end` in their slots, and returns how many; or -1, after making the slots shorter. */
-  private place(channel: number, first: number, end: number): number {
-    const { slotTimes, slotChannels, used } = this;
-    const times = this.pending[channel];
-    const perTick = 1 / this.slotTicks;
-    const bit = this.watched[channel] << channel;
-    let at = 0;
-    for (; at < times.length && (times[at] < end || times[at] === first); at++) {
-      const time = times[at];
-      const slot = ((time - first) * perTick + 0.5) | 0;
-      // One test, since whether the slot is in use is a coin toss, and a clash is rare.
-      if ((slotTimes[slot] - time) * ((used[slot >> 5] >> slot) & 1) !== 0) {
-        this.slotTicks = Math.min(Math.abs(slotTimes[slot] - time), this.slotTicks / 1.5);
-        return -1;
-      }
-      slotTimes[slot] = time;
-      slotChannels[slot] ^= bit;
-      used[slot >> 5] |= 1 << slot;
-    }
-    return at;
-  }
-
-  private gather(most: number): void {
-    const { slotTimes, slotChannels, used, changes } = this;
-    changes.reserve(most, most);
-    const { times, ends, signals, levels: newLevels } = changes;
-    let { steps, count } = changes;
-    let { levels } = this;
-    for (let word = 0; word < used.length; word++) {
-      for (let slots = used[word]; slots !== 0; slots &= slots - 1) {
-        const slot = 32 * word + 31 - Math.clz32(slots & -slots);
-        let channels = slotChannels[slot];
-        if (channels === 0) continue;
-        slotChannels[slot] = 0;
-        for (levels ^= channels; channels !== 0; channels &= channels - 1) {
-          const channel = 31 - Math.clz32(channels & -channels);
-          signals[count] = channel;
-          newLevels[count++] = (levels >>> channel) & 1;
-        }
-        times[steps] = slotTimes[slot];
-        ends[steps++] = count;
-      }
-      used[word] = 0;
-    }
-    changes.steps = steps;
-    changes.count = count;
-    this.levels = levels;
   }
 }

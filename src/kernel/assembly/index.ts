@@ -3,6 +3,6 @@ export { declareId } from './vcd-ids';
 export { clearIds, scanVcd } from './vcd';
 export { scanLevelRows } from './level-rows';
 export { scanSamples } from './samples';
+export { gatherSlots, placeEdges } from './slots';
 export { packChanges, sampleEdges } from './edges';
-
 export { splitEdges } from './split';
