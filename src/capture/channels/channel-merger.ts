@@ -16,7 +16,7 @@ export interface Edges {
   resumesAt?: number;
 }
 
-const BATCH_CHANGES = 1 << 14;
+const BATCH_CHANGES = 1 << 15;
 const NONE = new Float64Array(0);
 
 export class ChannelMerger {

@@ -12,8 +12,20 @@ import { type Channel, fromChannels, type Opened, type Opening } from '../opened
 const CHANNEL_FILE = /^(digital|analog)_(\d+)\.bin$/i;
 const [DIGITAL, ANALOG] = [0, 1];
 const PS_PER_SECOND = 1e12;
-const PIECE_BYTES = 1 << 17;
+const PIECE_BYTES = 1 << 18;
 const AGAIN = 'export it again';
+
+/** Seconds in, ticks out. Returns whether they rise. */
+function toTicks(bytes: Buffer, times: Float64Array): boolean {
+  new Uint8Array(times.buffer).set(bytes);
+  let previous = -Infinity;
+  for (let at = 0, count = bytes.length >> 3; at < count; at++) {
+    const time = Math.floor(times[at] * PS_PER_SECOND + 0.5);
+    if (!(time >= previous)) return false;
+    times[at] = previous = time;
+  }
+  return previous < Infinity;
+}
 
 class ChannelFile {
   version = 0;
@@ -58,8 +70,8 @@ class ChannelFile {
         };
       [level, latest] = [opening, begin];
       for await (const bytes of this.values(head, 8)) {
-        const count = this.toTicks(bytes, times, latest);
-        if (count < bytes.length / 8) throw this.fault(`its times do not rise; ${AGAIN}`);
+        const count = bytes.length / 8;
+        if (!toTicks(bytes, times) || times[0] < latest) throw this.fault(`its times do not rise; ${AGAIN}`);
         level ^= count & 1;
         yield { times: times.subarray(0, count), until: (latest = times[count - 1]) };
       }
@@ -83,18 +95,6 @@ class ChannelFile {
         }
       }
     }
-  }
-
-  /** Returns how many rise from `latest`. */
-  private toTicks(bytes: Buffer, times: Float64Array, latest: number): number {
-    const count = bytes.length / 8;
-    new Uint8Array(times.buffer).set(bytes);
-    for (let at = 0, previous = latest; at < count; at++) {
-      const time = Math.floor(times[at] * PS_PER_SECOND + 0.5);
-      if (!(time >= previous && time < Infinity)) return at;
-      times[at] = previous = time;
-    }
-    return count;
   }
 
   /** The head of each chunk or waveform, which ends with its count. Version 0 has just one. */

@@ -102,7 +102,8 @@ class DigitalMember {
   private readRuns(runs: Uint8Array): void {
     const { times } = this;
     let { at, sample, count } = this;
-    while (at < runs.length && count < MOST_EDGES) {
+    // A run takes at least a byte, so one test serves for both ends.
+    for (const end = Math.min(runs.length, at + MOST_EDGES - count); at < end;) {
       let byte = runs[at++];
       let length = byte & 0x3f;
       if (byte & 0x40) {
