@@ -75,6 +75,13 @@ describe('resets', () => {
     });
   });
 
+  test('after noise so long that searches are rationed, a link with an inverted pin is found whole', async () => {
+    const after = traffic('init\nidle 200\nrandom 30', 4);
+    const turned = altered(after, ([first, ...rest]) => [first ^ 1, ...rest]);
+    const { text, expected } = capture([traffic('init\nrandom 9', 2), noise(110_000), turned]);
+    expect((await run(text)).contents).toEqual(expected);
+  });
+
   test('the statistics keep each width and clock rate apart', async () => {
     const { text } = capture([{ ...traffic('init\nrandom 30', 2), period: 40 }, traffic('init\nrandom 30', 4)]);
     const { tx } = (await run(text)).summary.directions;

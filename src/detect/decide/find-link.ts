@@ -33,6 +33,9 @@ const MOST_MENDED_GROUPS = 6;
 const MOST_STRETCHES = 6;
 const SHORTEST_STRETCH = 128;
 
+/** Once decoding has begun, the findings say what is wrong. */
+const UNEXPLAINED: Failure = { insight: 0, message: '', idling: [] };
+
 export interface Request {
   given: Given;
   options: DecodeOptions;
@@ -44,6 +47,8 @@ export interface Request {
   only?: { dir: Direction; lines: Line[] };
   /** Worth the slow search for a link that never idles. */
   thorough: boolean;
+  /** Asked before the readings that sample the lines anew, and told whether any line idles. By default they are tried. */
+  mayMend?: (idling: boolean) => boolean;
 }
 
 /** From the cheapest and likeliest readings to the dearest, until `enough` is met. */
@@ -69,7 +74,7 @@ function explore(search: Search, { thorough, known = [] }: Request, enough: () =
       if (!enough() && !isRead(tap) && tap.lines.every((line) => !search.taken.has(lineKey(line))))
         readWords(search, tap, 'group');
   };
-  const stages = [
+  const plainStages = [
     () => known.some((wiring) => search.readings.settles([wiring], 'group')),
     () => readGroups(search, groups(true), enough, hasManyGroups(search)),
     () => readGroups(search, groups(false), enough, hasManyGroups(search)),
@@ -77,6 +82,8 @@ function explore(search: Search, { thorough, known = [] }: Request, enough: () =
     () => readTaps(wideGroups(search.survey)),
     () => searchLines(search, enough, { byIdlePattern: true }),
     () => readTaps(sliceGroups(search.survey)),
+  ];
+  const dearStages = [
     () => mend((group) => readThroughFrontEnd(search, group, 'group', false)),
     () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.frontEnds(undefined, false) }),
     () => mend((group) => readMixed(search, group, 'group')),
@@ -87,10 +94,12 @@ function explore(search: Search, { thorough, known = [] }: Request, enough: () =
     () => mend((group) => readThroughFrontEnd(search, group, 'group', true)),
     () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.frontEnds(undefined, true) }),
   ];
-  for (const stage of stages) {
-    if (enough()) return;
-    stage();
-  }
+  for (const stage of plainStages) if (!enough()) stage();
+  // A wiring that the link has had, and that still gives packets, is only noisy.
+  const isNoisy = ({ reading }: Choice): boolean =>
+    reading.hasPackets && known.some((it) => isSameLink(it, reading.wiring));
+  if (enough() || search.readings.choices().some(isNoisy) || !search.mayMend) return;
+  for (const stage of dearStages) if (!enough()) stage();
 }
 
 const polaritySource = ({ isInverted }: Given, { polarity }: Reading): Source =>
@@ -137,7 +146,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   const { capture } = window;
   const fixedLines = Object.values(fixed).flatMap(({ lines, strobe }) => [...lines, ...controlLines(strobe)]);
   const taken = new Set([...givenLines(given), ...fixedLines].map(lineKey));
-  const search = new Search(new Survey(window), given, options, taken);
+  const search = new Search(new Survey(window), given, options, taken, request.mayMend);
 
   const known: Assignment = {};
   for (const dir of only ? [only.dir] : DIRECTIONS) {
@@ -164,7 +173,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   const chosen = Object.values(assignment);
   const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
   if (chosen.length === 0 || (namedButUnread.length > 0 && Object.keys(known).length === 0))
-    return explainFailure(search, options, given);
+    return only ? UNEXPLAINED : explainFailure(search, options, given);
 
   const { conventions, remarks } = settleConventions(chosen, options);
   if (!only) remarks.push(...remarkOn(search, assignment, open, given));

@@ -1,5 +1,5 @@
 /** A window turned round, so that each signal's changes can be read on their own. */
-import { firstWhere, range } from '../../arrays.js';
+import { firstWhere, grown, range } from '../../arrays.js';
 import type { Capture, Signal } from '../../capture/capture.js';
 import { Changes } from '../../capture/changes.js';
 import { PART_BITS } from '../../capture/wide-buses.js';
@@ -12,6 +12,17 @@ import type { Window } from './window.js';
 
 /** Fewer changes than this carry no symbol worth the name. */
 const FEWEST_CHANGES = 4;
+
+/** Steps that are sampled at once, which keeps a sampler's buffers small. */
+const SLICE_STEPS = 1 << 12;
+
+let counting = new Float64Array(0);
+
+/** 0, 1, 2 and so on, for at least this long. */
+function countingTo(length: number): Float64Array<ArrayBuffer> {
+  if (counting.length < length) counting = grown(counting, length).map((_, at) => at);
+  return counting;
+}
 
 export class Survey {
   readonly capture: Capture;
@@ -26,8 +37,6 @@ export class Survey {
   private readonly levels: Int32Array;
   /** For each signal, the bits seen both high and low. */
   private readonly toggling: Int32Array;
-
-  private stepNumbers: Float64Array | undefined;
 
   constructor(readonly window: Window) {
     const { changes, capture, start } = window;
@@ -124,14 +133,16 @@ export class Survey {
     packer.run(changes, 0, changes.steps);
     const sampler = createSampler(strobe, false);
     // The times of a window's steps may collide, so the sampler is given their numbers in place of them.
-    const numbered = Object.assign(new Changes(), changes, {
-      times: (this.stepNumbers ??= changes.times.subarray(0, changes.steps).map((_, step) => step)),
-    });
-    sampler.run(packer.states, numbered, 0, changes.steps);
-    const places = new Int32Array(sampler.count);
+    const numbered = Object.assign(new Changes(), changes, { times: countingTo(changes.steps) });
     const lag = strobe.kind === 'clock' ? 0 : 1;
-    for (let at = 0; at < places.length; at++) places[at] = changes.startOf(sampler.times[at] + lag);
-    return places;
+    let places = new Int32Array(changes.steps >> 1);
+    let count = 0;
+    for (let from = 0; from < changes.steps; from += SLICE_STEPS) {
+      sampler.run(packer.states, numbered, from, Math.min(changes.steps, from + SLICE_STEPS));
+      places = grown(places, count + sampler.count);
+      for (let at = 0; at < sampler.count; at++) places[count++] = changes.startOf(sampler.times[at] + lag);
+    }
+    return places.subarray(0, count);
   }
 
   sample({ signal, bit }: Line, samples: Int32Array): Uint8Array {

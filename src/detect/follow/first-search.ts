@@ -6,6 +6,7 @@ import { findFirstLink, type Request } from '../decide/find-link.js';
 import type { Plan } from '../decide/plan.js';
 import type { Window } from '../evidence/window.js';
 import { DroppedActivity } from './activity.js';
+import { SearchBackoff } from './backoff.js';
 
 /** What is not obvious is decided on no less than this weight. */
 export const AMPLE_WEIGHT = 1 << 17;
@@ -23,6 +24,7 @@ export class FirstSearch {
   readonly dropped: DroppedActivity;
   private failure: Failure | undefined;
   private failures = 0;
+  private readonly backoff = new SearchBackoff();
   private firstFault: InputError | undefined;
 
   constructor(
@@ -34,13 +36,12 @@ export class FirstSearch {
 
   look(occasion: Occasion): Verdict {
     const { window } = this;
-    const { found, before, superseded } = findFirstLink(window, {
-      ...this.settings,
-      fixed: {},
-      thorough: this.failures < THOROUGH_ATTEMPTS,
-    });
+    const thorough = this.failures < THOROUGH_ATTEMPTS;
+    const mayMend = thorough || occasion === 'end' ? undefined : this.backoff.attempt();
+    const { found, before, superseded } = findFirstLink(window, { ...this.settings, fixed: {}, thorough, mayMend });
     for (const signal of ('lanes' in found ? before : found)?.idling ?? []) this.dropped.idled.add(signal);
     if ('lanes' in found) {
+      this.backoff.reset();
       if (superseded || occasion === 'end') return { is: 'sure', plan: found };
       return { is: found.idle ? 'idle' : this.isDecisive(found, occasion) ? 'sure' : 'unsure', plan: found };
     }

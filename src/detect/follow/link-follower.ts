@@ -221,6 +221,7 @@ export class LinkFollower {
     const isLost = (): boolean => lanes.entries.some(([, track]) => track.lastingLoss(troubled) !== undefined);
     let { watch } = state;
     let lost = spoken || isLost();
+    if (!lost && !troubled) recovery.rest();
     if (lost && (occasion === 'trickling' || (occasion === 'stride' && state.name === 'locked'))) {
       this.state = { ...state, name: 'lost', spoken };
       if (occasion === 'stride') this.checkpoint = window.changes.weight + AMPLE_WEIGHT / 2;

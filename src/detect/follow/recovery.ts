@@ -8,6 +8,7 @@ import type { LanePlan, Plan } from '../decide/plan.js';
 import { SampledLines } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
+import { Backoff, SearchBackoff } from './backoff.js';
 import type { RunningLanes } from './running-lanes.js';
 import type { Track } from './track.js';
 
@@ -15,8 +16,8 @@ import type { Track } from './track.js';
 const MOST_SEARCHES = 8;
 
 export class Recovery {
-  /** Strides with errors since a front end last helped. */
-  private fruitless = 0;
+  private readonly mending = new Backoff();
+  private readonly searching = { tx: new SearchBackoff(), rx: new SearchBackoff() };
 
   constructor(
     private readonly window: Window,
@@ -31,7 +32,7 @@ export class Recovery {
   mend(): void {
     const plans: ByDirection<LanePlan> = {};
     let earliest = Infinity;
-    const due = (++this.fruitless & (this.fruitless - 1)) === 0;
+    const due = this.mending.due();
     for (const [dir, track] of this.lanes.entries) {
       const upsideDown = track.polarityTrouble;
       const trouble = upsideDown ?? track.firstTrouble();
@@ -41,8 +42,13 @@ export class Recovery {
       else [plans[dir], earliest] = [plan, Math.min(earliest, trouble)];
     }
     if (earliest === Infinity) return;
-    this.fruitless = 0;
+    this.mending.reset();
     this.lanes.replace(plans, earliest);
+  }
+
+  /** A stride has passed with no error, so the next loss is a new one. */
+  rest(): void {
+    for (const dir of DIRECTIONS) this.searching[dir].reset();
   }
 
   /** A direction that was idle or missing has spoken. Returns the new plan, if there is one. */
@@ -80,6 +86,7 @@ export class Recovery {
       if (!plan) return false;
       track.faults.clear();
       if (!same) this.lanes.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
+      if (!same) this.searching[dir].reset();
       track.vetted = Math.max(plan.since!, loss);
     }
     return false;
@@ -96,6 +103,7 @@ export class Recovery {
       known,
       only,
       thorough: false,
+      mayMend: this.searching[dir].attempt(),
     });
     const plan = 'lanes' in found ? found.lanes[dir] : undefined;
     return plan?.since === undefined ? undefined : plan;

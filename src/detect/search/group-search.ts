@@ -107,6 +107,7 @@ function readNamed(search: Search, group: Group): void {
     readAsListed(search, group, strobe, 'given') || readPins(search, group, strobe, 'given');
   if (
     search.pinStrobes.some(settles) ||
+    !search.mayMend ||
     readThroughFrontEnd(search, group, 'given', false) ||
     readMixed(search, group, 'given')
   )

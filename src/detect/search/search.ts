@@ -35,6 +35,7 @@ export class Search {
     given: Given,
     readonly options: DecodeOptions,
     readonly taken: Set<number>,
+    private readonly ration: (idling: boolean) => boolean = () => true,
   ) {
     this.strobes = new Strobes(survey, given, options.edge);
     this.readings = new Readings(survey.window, this.strobes, () => LIMITS.pinOrderTrials - this.budget.trials);
@@ -43,6 +44,11 @@ export class Search {
   get groups(): Group[] {
     const isFree = (line: Line): boolean => !this.taken.has(lineKey(line));
     return (this.groupList ??= findGroups(this.survey).filter(({ lines }) => lines.every(isFree)));
+  }
+
+  /** Whether the dear readings are to be tried: front ends, mixed polarity and recovered clocks. */
+  get mayMend(): boolean {
+    return this.ration(this.idling.size > 0);
   }
 
   get pinStrobes(): Strobe[] {

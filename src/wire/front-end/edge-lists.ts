@@ -70,21 +70,27 @@ class Splitter {
   }
 
   add(changes: Changes, from: number, to: number, values: Int32Array): void {
+    if (!this.splitInKernel(changes, from, to, values)) {
+      this.reserve(changes.startOf(to) - changes.startOf(from));
+      this.split(changes, from, to, values);
+    }
+    this.lists.forEach((list, line) =>
+      list.times.fill(Infinity, (list.end = this.cursors[line] - line * this.capacity), list.end + LOOKAHEAD),
+    );
+  }
+
+  /** Makes room for so many more edges on each line, and sets the cursors. */
+  private reserve(edges: number): void {
     const { lists, cursors } = this;
-    const [first, last] = [changes.startOf(from), changes.startOf(to)];
-    const needed = Math.max(...lists.map(({ head, end }) => end - head)) + last - first + LOOKAHEAD;
+    const needed = Math.max(...lists.map(({ head, end }) => end - head)) + edges + LOOKAHEAD;
     const grows = needed > this.capacity;
-    if (grows) this.store = new Float64Array(cursors.length * (this.capacity = Math.ceil(1.5 * needed)));
+    if (grows) this.store = new Float64Array(cursors.length * (this.capacity = Math.ceil(1.25 * needed)));
     const { store, capacity } = this;
     lists.forEach((list, line) => {
       list.moveTo(grows ? store.subarray(line * capacity, (line + 1) * capacity) : list.times);
       cursors[line] = line * capacity + list.end;
     });
     cursors[lists.length] = lists.length * capacity;
-    if (!this.splitInKernel(changes, from, to, values)) this.split(changes, from, to, values);
-    lists.forEach((list, line) =>
-      list.times.fill(Infinity, (list.end = cursors[line] - line * capacity), list.end + LOOKAHEAD),
-    );
   }
 
   private splitInKernel(changes: Changes, from: number, to: number, values: Int32Array): boolean {
@@ -102,6 +108,7 @@ class Splitter {
     for (let line = 0; line < cursors.length; line++) ends[line] = line * room;
     kernel.run.splitEdges(room - 1, changes.startOf(from));
     latest.set(kernel.integersAt(layout.LINE_LEVELS, latest.length));
+    this.reserve(Math.max(...this.lists.map((_, line) => ends[line] - line * room)));
     for (let line = 0; line < this.lists.length; line++) {
       const edges = kernel.floatsAt(layout.SAMPLE_TIMES + 8 * line * room, ends[line] - line * room);
       this.store.set(edges, cursors[line]);
