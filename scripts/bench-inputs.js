@@ -7,9 +7,13 @@ import { channelsOf, digitalExport, saleaeMembers } from '../test/support/instru
 const OTHER_SIGNALS = 2000;
 const SALEAE_BLOCK_SAMPLES = 1 << 18;
 
-/** The same capture as Logic 2 saves it: a session, and a folder of binary exports. */
+/** The same capture as a session, and as a folder of binary exports. Those hold no names, so all get Logic's own. */
 export function saveAsSaleae(csv, session, folder) {
-  const channels = channelsOf(readFileSync(csv, 'latin1'));
+  const text = readFileSync(csv, 'latin1').replace(/^.*/, (header) =>
+    header.split(',').map((name, at) => (at === 0 ? name : `Channel ${at - 1}`)),
+  );
+  writeFileSync(csv, text);
+  const channels = channelsOf(text);
   writeFileSync(session, zipSync(saleaeMembers(channels, 2, SALEAE_BLOCK_SAMPLES)));
   mkdirSync(folder);
   channels.forEach((channel, at) => writeFileSync(join(folder, `digital_${at}.bin`), digitalExport(channel, 0)));

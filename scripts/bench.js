@@ -63,20 +63,20 @@ function makeCases() {
   const [fewer, few] = [5, 100].map((part) => Math.round(TRANSACTIONS / part));
   const vcd = synth('link.vcd', TRANSACTIONS);
   const dump = buryInSimulation(synth('few.vcd', few), path('dump.vcd'));
-  const saleae = synth('saleae.csv', fewer, ...ANALYZER);
+  const saleae = synth('saleae.csv', TRANSACTIONS, ...ANALYZER);
   saveAsSaleae(saleae, path('link.sal'), path('export'));
   const clean = [
     decoding('VCD', vcd, TRANSACTIONS),
     decoding('VCD to text', vcd, TRANSACTIONS, 'text'),
     decoding('CSV', synth('link.csv', TRANSACTIONS), TRANSACTIONS),
+    decoding('Saleae CSV', saleae, TRANSACTIONS),
     decoding('simulator dump', dump, few),
     decoding('analyzer', synth('twin.vcd', TRANSACTIONS, ...ANALYZER), TRANSACTIONS),
   ];
   const others = [
     decoding('analyzer, ringing', synth('ringing.vcd', TRANSACTIONS, ...ANALYZER, '--ringing', '0.01'), TRANSACTIONS),
-    decoding('Saleae CSV', saleae, fewer),
-    decoding('Saleae session', path('link.sal'), fewer),
-    decoding('Saleae export', path('export'), fewer),
+    decoding('Saleae session', path('link.sal'), TRANSACTIONS),
+    decoding('Saleae export', path('export'), TRANSACTIONS),
     { name: 'small sample', command: ours('samples/traffic.vcd'), repeats: 4 },
     { name: 'node -e 0', command: [process.execPath, '-e', '0'], repeats: 4 },
   ];

@@ -49,19 +49,20 @@ async function gzip(input: ByteReader, opening: Opening): Promise<Opened> {
 
 const saleae = (): Promise<typeof import('./native/saleae-export.js')> => import('./native/saleae-export.js');
 
+/* eslint-disable no-control-regex -- these are binary signatures */
 /** By their first bytes, as Latin-1. Anything else is text. */
 const FORMATS: [RegExp, (input: ByteReader, opening: Opening) => Opened | Promise<Opened>][] = [
-  // eslint-disable-next-line no-control-regex -- these are binary signatures
   [/^\x1f\x8b/, gzip],
-  // eslint-disable-next-line no-control-regex
   [/^PK\x03\x04/, zip],
   [/^<SALEAE>/, async (input, opening) => (await saleae()).openSaleaeExport(input, opening)],
-  // eslint-disable-next-line no-control-regex
+
   [
     /^(\0{7}\x01\x49|\xfe[^]{16}\x1f\x8b)/,
     async (input, opening) => text(await (await import('./native/fst.js')).asVcd(input, opening), opening),
   ],
 ];
+
+/* eslint-enable no-control-regex */
 
 const SIGNATURE_BYTES = 19;
 

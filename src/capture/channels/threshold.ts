@@ -80,7 +80,7 @@ export function* crossings(trace: Trace, { threshold, margin }: Levels): Generat
       if (volts > middle !== lastVolts > middle)
         crossed = lastTime + ((time - lastTime) * (middle - lastVolts)) / (volts - lastVolts);
       if (level ? volts < middle - margin : volts > middle + margin) {
-        level = 1 - level!;
+        level = 1 - level;
         times.push(Math.round(crossed));
       }
       [lastTime, lastVolts] = [time, volts];

@@ -104,7 +104,10 @@ function tableOf(lines: string[]): NonNullable<ReturnType<typeof findTable>> {
   const table = findTable(lines);
   if (!table) {
     const cause = `no rows of samples follow ${quote(lines[first])}`;
-    throw new InputError(`${cause}; give a VCD, a sigrok session, or a CSV with a column per signal`, first + 1);
+    throw new InputError(
+      `${cause}; give a VCD, an instrument's own file, or a CSV with a column per signal`,
+      first + 1,
+    );
   }
   if (table.headings.length > LIMITS.csvColumns) {
     throw new InputError(

@@ -82,7 +82,7 @@ export class CsvReader implements Reader {
     yield changes;
   }
 
-  private finishAnalog(parser: AnalogRowParser): Iterable<Changes> {
+  private finishAnalog(parser: AnalogRowParser): Iterable<Changes, void> {
     const batches = parser.finish();
     this.ended = true;
     return batches;
