@@ -188,8 +188,12 @@ describe('the opening of a capture', () => {
   });
 });
 
-test('counters, random registers and toggling lines are no link', () =>
-  holds(60, { seed: seeds }, async ({ seed }) => {
+describe('counters, random registers and toggling lines are no link', () => {
+  test('with any seed', () => holds(60, { seed: seeds }, findsNoLink));
+
+  test.each([3, 156, 798])('where bits of several mimic idle, as with seed %i', (seed) => findsNoLink({ seed }));
+
+  async function findsNoLink({ seed }) {
     const random = new Random(seed);
     const KINDS = [
       (step) => (clock) => clock * step,
@@ -213,4 +217,5 @@ test('counters, random registers and toggling lines are no link', () =>
     const text = `$timescale 1ns $end\n$var wire 1 ! clk $end\n${declared.join('')}$enddefinitions $end\n${body.join('')}`;
     const { message } = await run(text).catch((error) => error);
     expect(message).toMatch(/^no VLYNQ link found\n {2}seen: /);
-  }));
+  }
+});

@@ -179,6 +179,12 @@ describe('the link', () => {
     expect(events.slice(2)).toMatchObject([{ kind: 'link-init', byte: 2 }, { kind: 'link-up' }]);
   });
 
+  test('a pulse that noise gives by chance does not make the first initialisation a second one', async () => {
+    const words = table(`1111110000*9 I*9 ${INIT} ${WRITE}`).split('\n');
+    const noise = ['0011111001', '1000010111', '1100000110'].map((word, at) => `${at},${word},`);
+    expect((await run([words[0], ...noise, ...words.slice(25)].join('\n'))).codes).toEqual([]);
+  });
+
   test('a second initialisation is a warning, and the address is forgotten', async () => {
     const { codes, contents } = await run(table(`${INIT} ${WRITE} I ${INIT} 31 08 01 02 03 04 T`));
     expect([codes, contents[1].address]).toEqual([['link-reinit', 'link-lost-after-write'], '0x??????08']);

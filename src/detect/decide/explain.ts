@@ -90,7 +90,7 @@ export function explainFailure(search: Search, options: DecodeOptions, given: Gi
       [fastest, ...strobes.clocks].some(looksLikeClock) &&
       `likely cause: sampled too slowly for the clock; ${slowly}`,
     idleLike.length > 0 &&
-      `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them decodes`,
+      `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them gives a packet`,
     fastest &&
       clocks.length > 0 &&
       `seen: ${names(clocks)} is steady like a clock, but the other signals are not 8b/10b in any reading tried`,

@@ -1,5 +1,6 @@
 /** Works out the link from one window of the capture. */
 import { best, sum } from '../../arrays.js';
+import type { Capture } from '../../capture/capture.js';
 import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, type Source } from '../../records.js';
 import { controlLines, type Line, lineKey, sharesLines, signalsOf, type Wiring } from '../../wire/wiring.js';
@@ -47,6 +48,8 @@ export interface Request {
   only?: { dir: Direction; lines: Line[] };
   /** Worth the slow search for a link that never idles. */
   thorough: boolean;
+  /** No more of the capture will come. */
+  final?: boolean;
   /** Asked before the readings that sample the lines anew, and told whether any line idles. By default they are tried. */
   mayMend?: (idling: boolean) => boolean;
 }
@@ -100,6 +103,11 @@ function explore(search: Search, { thorough, known = [] }: Request, enough: () =
     reading.hasPackets && known.some((it) => isSameLink(it, reading.wiring));
   if (enough() || search.readings.choices().some(isNoisy) || !search.mayMend) return;
   for (const stage of dearStages) if (!enough()) stage();
+}
+
+function isScattered({ signals }: Capture, { provenance, wiring: { lines } }: Reading): boolean {
+  const several = lines.some(({ signal }) => signal !== lines[0].signal);
+  return provenance === 'search' && several && lines.some(({ signal }) => signals[signal].width > 1);
 }
 
 const polaritySource = ({ isInverted }: Given, { polarity }: Reading): Source =>
@@ -172,7 +180,15 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   const assignment = pinAll(search, given, found, fixed);
   const chosen = Object.values(assignment);
   const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
-  if (chosen.length === 0 || (namedButUnread.length > 0 && Object.keys(known).length === 0))
+  const idle = chosen.every(({ reading }) => reading.isIdle);
+  const flimsy =
+    chosen.every(({ reading }) => !reading.hasPackets) && chosen.some(({ reading }) => isScattered(capture, reading));
+  // Flimsy idle may yet be followed by traffic.
+  if (
+    chosen.length === 0 ||
+    (namedButUnread.length > 0 && Object.keys(known).length === 0) ||
+    (flimsy && !only && (request.final || !idle))
+  )
     return only ? UNEXPLAINED : explainFailure(search, options, given);
 
   const { conventions, remarks } = settleConventions(chosen, options);
@@ -201,7 +217,6 @@ export function findLink(window: Window, request: Request): Plan | Failure {
     .choices()
     .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading.overlaps(reading)));
   const wirings = [...chosen, ...spares].map(({ reading }) => reading.wiring);
-  const idle = chosen.every(({ reading }) => reading.isIdle);
   const otherLines = [...search.idleLike.values(), ...givenLines(given)];
   const relevant = new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]);
   return {
@@ -211,6 +226,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
     longestPause: Math.max(...chosen.map(({ reading }) => reading.packets.longestPause)),
     idle,
     foreign: packets === 0 && !idle,
+    flimsy,
     obvious:
       chosen.every(({ reading }) => reading.provenance !== 'search') &&
       (open.every((dir) => assignment[dir]) || search.survey.active.every((signal) => relevant.has(signal))),

@@ -31,6 +31,8 @@ export interface Plan {
   idle: boolean;
   /** The line is 8b/10b, but shows no VLYNQ packets. */
   foreign: boolean;
+  /** Only idle speaks for it, on bits picked from several buses. Counters can give as much. */
+  flimsy: boolean;
   /** It takes both directions from names, or there are no other signals. */
   obvious: boolean;
   /** Other lines that idle like a link, and may yet turn out to be one. */

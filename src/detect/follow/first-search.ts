@@ -37,12 +37,19 @@ export class FirstSearch {
   look(occasion: Occasion): Verdict {
     const { window } = this;
     const thorough = this.failures < THOROUGH_ATTEMPTS;
-    const mayMend = thorough || occasion === 'end' ? undefined : this.backoff.attempt();
-    const { found, before, superseded } = findFirstLink(window, { ...this.settings, fixed: {}, thorough, mayMend });
+    const final = occasion === 'end';
+    const mayMend = thorough || final ? undefined : this.backoff.attempt();
+    const { found, before, superseded } = findFirstLink(window, {
+      ...this.settings,
+      fixed: {},
+      thorough,
+      final,
+      mayMend,
+    });
     for (const signal of ('lanes' in found ? before : found)?.idling ?? []) this.dropped.idled.add(signal);
     if ('lanes' in found) {
       this.backoff.reset();
-      if (superseded || occasion === 'end') return { is: 'sure', plan: found };
+      if (superseded || final) return { is: 'sure', plan: found };
       return { is: found.idle ? 'idle' : this.isDecisive(found, occasion) ? 'sure' : 'unsure', plan: found };
     }
     this.failures++;

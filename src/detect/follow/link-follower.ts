@@ -165,7 +165,9 @@ export class LinkFollower {
       this.state = { name: 'searching', idle: plan };
       this.checkpoint = this.window.changes.weight + RUN_UP;
       if (occasion !== 'stride') yield* this.review(occasion);
-    } else if (occasion === 'end' || this.backlog.bytes > LIMITS.backlogBytes) yield* this.begin(plan, occasion);
+    } else if (occasion === 'end' && plan.flimsy) yield* this.lookForLink(undefined, occasion);
+    else if (occasion === 'end' || (this.backlog.bytes > LIMITS.backlogBytes && !plan.flimsy))
+      yield* this.begin(plan, occasion);
     else if (occasion === 'stride') this.skip(plan);
   }
 

@@ -10,6 +10,9 @@ import { event, type Reporter } from '../reporter.js';
 /** An eighth over is late. A pulse may stand anywhere, so it need never wait for a packet. */
 const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
 
+/** A lock on noise can give a few valid symbols, so a pulse among the first does not show that the link is up. */
+const CHANCE_SYMBOLS = 16;
+
 export class LinkState {
   private state: 'unknown' | 'initialising' | 'up' = 'unknown';
   private sawSecondStage = false;
@@ -59,7 +62,7 @@ export class LinkState {
         `${this.clocksWatched()} clocks without /L/; one is due every ${PULSE_CLOCKS}`,
       );
     }
-    if (this.state === 'unknown') this.state = 'up';
+    if (this.state === 'unknown' && this.reporter.index >= CHANCE_SYMBOLS) this.state = 'up';
     this.sawPulse = true;
     this.overdue = false;
     this.restartWatch();
