@@ -1,5 +1,6 @@
 // Bundles the command, the library and the HTML report's page into dist/.
 
+import { isAscii } from 'node:buffer';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
@@ -52,3 +53,7 @@ const results = await Promise.all([
   }),
 ]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices(results));
+
+// esbuild escapes all but regular expressions, and one wider character makes the whole bundle slower to load.
+if (!process.env.VLYNQ_DEBUG && !isAscii(readFileSync('dist/cli.cjs')))
+  throw new Error('dist/cli.cjs is not ASCII; write such characters as \\uXXXX in regular expressions');

@@ -29,7 +29,7 @@ export class AnalogRowParser extends RowParser {
     signalOfCell.forEach((signal, at) => {
       if (signal < 0 || !cells[at] || at === axis.column) return;
       const volts =
-        Number(cells[at].replace(',', '.').replace(/^-?(∞|inf\w*)$/i, 'Infinity')) * columns[signal].voltsPerUnit;
+        Number(cells[at].replace(',', '.').replace(/^-?(\u221e|inf\w*)$/i, 'Infinity')) * columns[signal].voltsPerUnit;
       if (Number.isNaN(volts) && columns[signal].analog && !/^nan$/i.test(cells[at]))
         throw this.fault(
           `${quote(cells[at])} in column ${quote(columns[signal].heading)} is not a voltage; mend or remove the row`,

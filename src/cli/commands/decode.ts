@@ -54,7 +54,7 @@ async function run(
   const job: PrintJob = { command, format, title: displayName(file), path, options: await decodeOptions(flags) };
   const onTerminal = path === undefined && (await stdout.isTerminal());
   return withInput(file, async (source) => {
-    const printer = choosePrinter(job, source, onTerminal);
+    const printer = await choosePrinter(job, source, onTerminal);
     const { readSymbols } = await import('../../pipeline/front.js');
     const longRun = new LongRun(await stderr.isTerminal());
     longRun.follow(source);

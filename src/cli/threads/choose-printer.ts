@@ -1,10 +1,11 @@
-/** Decides whether the printing gets a thread of its own, as soon as the capture's header has been read. */
+/** Decides whether the printing gets a thread of its own. */
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { sum } from '../../arrays.js';
 import type { Message } from '../../detect/follow/messages.js';
 import type { ByteSource } from '../../input/bytes.js';
 import type { Printer, PrintJob } from '../printer.js';
+import type { ThreadedPrinter } from './printer-thread.js';
 
 /** Below this size, starting a thread costs more than it saves. */
 const THREAD_BYTES = 16 << 20;
@@ -21,40 +22,37 @@ function addressSpaceIsLimited(): boolean {
   }
 }
 
-async function startThread(job: PrintJob): Promise<Printer | undefined> {
+/** `packing`: how much more traffic the file holds than plain text of its size. */
+async function startThread({ file, folder }: ByteSource, packing: number): Promise<ThreadedPrinter | undefined> {
+  const size = folder
+    ? sum(readdirSync(folder).map((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0))
+    : (file?.size ?? 0);
+  if (size * packing < THREAD_BYTES || addressSpaceIsLimited()) return undefined;
+  if ((await import('node:os')).availableParallelism() < 2) return undefined;
   const { ThreadedPrinter } = await import('./printer-thread.js');
   try {
-    return new ThreadedPrinter(job);
+    return new ThreadedPrinter();
   } catch {
     // The system has no thread to spare, and one gives the same result.
     return undefined;
   }
 }
 
-async function deservesThread(
-  { file, folder }: ByteSource,
-  { signals, packing }: Extract<Message, { type: 'open' }>,
-): Promise<boolean> {
-  if (signals > MOST_SIGNALS) return false;
-  const size = folder
-    ? sum(readdirSync(folder).map((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0))
-    : (file?.size ?? 0);
-  const large = size * packing >= THREAD_BYTES;
-  return large && !addressSpaceIsLimited() && (await import('node:os')).availableParallelism() > 1;
-}
-
 /** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
-export function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Printer {
+export async function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Promise<Printer> {
+  // A thread is slow to start, so for a large file it starts while the header is read.
+  let thread = onTerminal || source.folder ? undefined : await startThread(source, 1);
   let printer: Printer | undefined;
-  const start = async (opened: Extract<Message, { type: 'open' }>): Promise<void> => {
-    if (!onTerminal && (await deservesThread(source, opened))) printer = await startThread(job);
-    printer ??= await (await import('../printer.js')).createPrinter(job);
+  const start = async ({ signals, packing }: Extract<Message, { type: 'open' }>): Promise<void> => {
+    if (signals > MOST_SIGNALS) thread = thread?.dismiss();
+    else if (!onTerminal) thread ??= await startThread(source, packing);
+    printer = thread?.begin(job) ?? (await (await import('../printer.js')).createPrinter(job));
   };
   return {
     get closed() {
       return printer?.closed ?? false;
     },
     take: (messages) => (messages[0]?.type === 'open' ? start(messages[0]) : printer?.take(messages)),
-    finish: async () => printer?.finish(),
+    finish: async () => (printer ? printer.finish() : thread?.dismiss()),
   };
 }

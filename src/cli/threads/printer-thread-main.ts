@@ -2,13 +2,14 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
-import { createPrinter } from '../printer.js';
+import { createPrinter, type PrintJob } from '../printer.js';
 import { OutputError } from '../terminal.js';
-import { CLOSED, type Result, type Setup, TAKEN } from './printer-thread.js';
+import { CLOSED, type Result, TAKEN } from './printer-thread.js';
 
 async function serve(): Promise<void> {
-  const { job, state } = workerData as Setup;
+  const state = workerData as Int32Array;
   const port = parentPort!;
+  const job = await new Promise<PrintJob>((resolve) => port.once('message', resolve));
   const printer = await createPrinter(job);
   const reply = (result: Result): void => {
     port.removeAllListeners('message').postMessage(result);

@@ -15,11 +15,6 @@ const PATIENCE_MS = 20;
 /** Places in the shared state. */
 export const [TAKEN, CLOSED] = [0, 1];
 
-export interface Setup {
-  job: PrintJob;
-  state: Int32Array;
-}
-
 /** Errors do not survive the crossing, so their messages go instead. */
 export interface Result {
   summary?: SummaryRecord;
@@ -35,9 +30,9 @@ export class ThreadedPrinter implements Printer {
   private ended = false;
   private sent = 0;
 
-  constructor(job: PrintJob) {
+  constructor() {
     this.worker = new Worker(new URL('printer-thread.cjs', import.meta.url), {
-      workerData: { job, state: this.state } satisfies Setup,
+      workerData: this.state,
       // Left unread, so that this thread need not set up its own standard streams.
       stdout: true,
       stderr: true,
@@ -46,6 +41,16 @@ export class ThreadedPrinter implements Printer {
     this.ring = new SharedSymbols();
     this.result = new Promise<Result | Error>((resolve) => this.worker.once('message', resolve).once('error', resolve));
     void this.result.then(() => (this.ended = true));
+  }
+
+  /** Until this, the thread touches no file. */
+  begin(job: PrintJob): this {
+    this.worker.postMessage(job);
+    return this;
+  }
+
+  dismiss(): undefined {
+    void this.worker.terminate();
   }
 
   get closed(): boolean {
