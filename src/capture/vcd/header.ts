@@ -124,11 +124,15 @@ export class VcdHeader {
 
   /** A name that is declared again gets its bit range, or else a number, so that flags can name each. */
   private unique(scope: string, leaf: SignalName): SignalName {
-    let { path } = leaf;
-    if (this.taken.has(hashOf(scope + path)) && leaf.range) path = `${leaf.path}[${leaf.range.join(':')}]`;
-    if (this.taken.has(hashOf(scope + path)) || scope + path === 'none') path = `${leaf.path}#${this.names}`;
-    this.taken.add(hashOf(scope + path));
-    return path === leaf.path ? leaf : { ...leaf, path };
+    const claims = (path: string): boolean => {
+      const { size } = this.taken;
+      return this.taken.add(hashOf(scope + path)).size > size && !(scope === '' && path === 'none');
+    };
+    if (claims(leaf.path)) return leaf;
+    const ranged = leaf.range && `${leaf.path}[${leaf.range.join(':')}]`;
+    if (ranged && claims(ranged)) return { ...leaf, path: ranged };
+    claims(`${leaf.path}#${this.names}`);
+    return { ...leaf, path: `${leaf.path}#${this.names}` };
   }
 
   /** The instances of a module repeat its names, so each is parsed and kept once. */
