@@ -71,7 +71,10 @@ export class CsvReader implements Reader {
     if (/[\r\n]/.test(rest)) throw new InputError('a quote is never closed; mend or remove the row', parser.line);
     if (parser.isWhole(rest)) parser.take(rest);
     else this.remarks.push({ code: 'file-truncated', message: `the file is cut off in line ${parser.line}` });
-    if (parser instanceof AnalogRowParser) return yield* this.finishAnalog(parser);
+    if (parser instanceof AnalogRowParser) {
+      yield* this.finishAnalog(parser);
+      return;
+    }
     for (const [signal, remark] of parser.ruined) if (parser.layout.capture.watched[signal]) this.remarks.push(remark);
     if (parser.collisions > 1) {
       const message = `${plural(parser.collisions, 'row')} repeat the time before: their order is used, but times and rates are coarse`;
@@ -82,7 +85,7 @@ export class CsvReader implements Reader {
     yield changes;
   }
 
-  private finishAnalog(parser: AnalogRowParser): Iterable<Changes, void> {
+  private finishAnalog(parser: AnalogRowParser): Iterable<Changes> {
     const batches = parser.finish();
     this.ended = true;
     return batches;
