@@ -21,12 +21,15 @@ test.each(runs)('$args prints every field that it did', ({ args, output, status 
   if (stored[0].flags) expect(jsonLines(result.stdout)[0].flags).toEqual(expect.arrayContaining(stored[0].flags));
 });
 
-test.each(Object.entries(scripts))('the script of %s makes the same capture, which passes its golden file', (name, args) => {
-  const [stem, format] = name.split('.');
-  const { stdout } = cli(['synth', `${stem}.vlynq`, '--format', format, ...words(args)], { cwd });
-  expect(stdout === String(gunzipSync(read(`${name}.gz`)))).toBe(true);
-  expect(cli(['check', `${name}.gz`, '--golden', `${name}.golden.jsonl`], { cwd }).stdout).toMatch(/^PASS/);
-});
+test.each(Object.entries(scripts))(
+  'the script of %s makes the same capture, which passes its golden file',
+  (name, args) => {
+    const [stem, format] = name.split('.');
+    const { stdout } = cli(['synth', `${stem}.vlynq`, '--format', format, ...words(args)], { cwd });
+    expect(stdout === String(gunzipSync(read(`${name}.gz`)))).toBe(true);
+    expect(cli(['check', `${name}.gz`, '--golden', `${name}.golden.jsonl`], { cwd }).stdout).toMatch(/^PASS/);
+  },
+);
 
 test.each(Object.entries(flags))('%s keeps its flags', (command, stored) => {
   expect(cli([command, '--help']).stdout.match(/(?<= )--?[a-z-]+/g)).toEqual(expect.arrayContaining(words(stored)));
