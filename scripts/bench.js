@@ -11,6 +11,8 @@ const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
 const RELEASE = process.env.BENCH_RELEASE ?? '8665ff7';
 /** A 10 MHz link, as an analyzer records it at 100 MS/s. */
 const ANALYZER = ['--clock-rate', '10.03MHz', '--sample-rate', '100MHz', '--delay', '20ns'];
+/** The Saleae files are converted in memory. */
+const MOST_CONVERTED = 50_000;
 const GNU_TIME = '/usr/bin/time';
 
 const folder = mkdtempSync(join(tmpdir(), 'vlynq-bench-'));
@@ -63,20 +65,21 @@ function makeCases() {
   const [fewer, few] = [5, 100].map((part) => Math.round(TRANSACTIONS / part));
   const vcd = synth('link.vcd', TRANSACTIONS);
   const dump = buryInSimulation(synth('few.vcd', few), path('dump.vcd'));
-  const saleae = synth('saleae.csv', TRANSACTIONS, ...ANALYZER);
+  const converted = Math.min(TRANSACTIONS, MOST_CONVERTED);
+  const saleae = synth('saleae.csv', converted, ...ANALYZER);
   saveAsSaleae(saleae, path('link.sal'), path('export'));
   const clean = [
     decoding('VCD', vcd, TRANSACTIONS),
     decoding('VCD to text', vcd, TRANSACTIONS, 'text'),
     decoding('CSV', synth('link.csv', TRANSACTIONS), TRANSACTIONS),
-    decoding('Saleae CSV', saleae, TRANSACTIONS),
+    decoding('Saleae CSV', saleae, converted),
     decoding('simulator dump', dump, few),
     decoding('analyzer', synth('twin.vcd', TRANSACTIONS, ...ANALYZER), TRANSACTIONS),
   ];
   const others = [
     decoding('analyzer, ringing', synth('ringing.vcd', TRANSACTIONS, ...ANALYZER, '--ringing', '0.01'), TRANSACTIONS),
-    decoding('Saleae session', path('link.sal'), TRANSACTIONS),
-    decoding('Saleae export', path('export'), TRANSACTIONS),
+    decoding('Saleae session', path('link.sal'), converted),
+    decoding('Saleae export', path('export'), converted),
     { name: 'small sample', command: ours('samples/traffic.vcd'), repeats: 4 },
     { name: 'node -e 0', command: [process.execPath, '-e', '0'], repeats: 4 },
   ];
