@@ -46,21 +46,31 @@ export class SymbolDecoder {
   run(): void {
     const { symbols, end } = this.queue;
     let { disparity, lastCheck } = this;
+    const unusual = S.REALIGNED | S.UNKNOWN_LEVEL;
+    const codeMask = S.CODE_MASK | 0;
+    const symbolBits = SYMBOL_BITS | 0;
+    const nextShift = NEXT_SHIFT | 0;
+    const wrongDisparity = S.WRONG_DISPARITY | 0;
+    const checks = CHECKS | 0;
+    const longestHold = LONGEST_HOLD | 0;
+    const known = transitions;
     for (let at = this.decoded; at < end; at++) {
       const word = symbols[at];
-      if (word & (S.REALIGNED | S.UNKNOWN_LEVEL)) disparity = UNKNOWN_DISPARITY;
-      if (word & S.UNKNOWN_LEVEL) {
-        symbols[at] = word | S.INVALID;
-        lastCheck = at;
-        continue;
+      if (word & unusual) {
+        disparity = UNKNOWN_DISPARITY;
+        if (word & S.UNKNOWN_LEVEL) {
+          symbols[at] = word | S.INVALID;
+          lastCheck = at;
+          continue;
+        }
       }
-      const transition = transitionOf(disparity, word & S.CODE_MASK);
-      symbols[at] = word | (transition & SYMBOL_BITS);
-      disparity = transition >> NEXT_SHIFT;
-      if (transition & S.WRONG_DISPARITY) this.blame(lastCheck, at);
+      const transition = known[(disparity << 10) | (word & codeMask)] || transitionOf(disparity, word & codeMask);
+      symbols[at] = word | (transition & symbolBits);
+      disparity = transition >> nextShift;
+      if (transition & wrongDisparity) this.blame(lastCheck, at);
       // Without a branch, since whether a data word checks is a coin toss.
-      lastCheck += (at - lastCheck) & -(transition & CHECKS);
-      if (at - lastCheck > LONGEST_HOLD) lastCheck = at;
+      lastCheck += (at - lastCheck) & -(transition & checks);
+      if (at - lastCheck > longestHold) lastCheck = at;
     }
     this.disparity = disparity;
     this.decoded = end;

@@ -74,22 +74,28 @@ export class Aligner {
     const { symbols, times: wordTimes } = out;
     let { bits, unknown, held, wordTime, wordPin } = this;
     const mask = (1 << width) - 1;
+    // A bundle turns a module's constants into variables, which a loop would load at each turn.
+    const wordBits = WORD_BITS | 0;
+    const codeMask = CODE_MASK | 0;
+    const unknownShift = UNKNOWN_SHIFT | 0;
+    const pinShift = PIN_SHIFT | 0;
+    const values = VALUE_OF;
     let { end } = out;
     let at = start;
     if (held === 0) wordTime = times[at];
     while (at < count) {
       const sample = samples[at++] >> shift;
       bits = (bits << width) | (sample & mask);
-      unknown = (unknown << width) | ((sample >> UNKNOWN_SHIFT) & mask);
-      if ((held += width) < WORD_BITS) continue;
-      held -= WORD_BITS;
-      const code = order[(bits >>> held) & CODE_MASK];
-      const flags = (unknown >>> held) & CODE_MASK ? UNKNOWN_LEVEL : 0;
-      symbols[end] = code | flags | (wordPin << PIN_SHIFT);
+      unknown = (unknown << width) | ((sample >> unknownShift) & mask);
+      if ((held += width) < wordBits) continue;
+      held -= wordBits;
+      const code = order[(bits >>> held) & codeMask];
+      const flags = (unknown >>> held) & codeMask ? UNKNOWN_LEVEL : 0;
+      symbols[end] = code | flags | (wordPin << pinShift);
       wordTimes[end++] = wordTime;
       wordTime = times[held === 0 && at < count ? at : at - 1];
       wordPin = held === 0 ? 0 : (width - held) & 7;
-      if (flags === 0 && VALUE_OF[code] !== NOT_A_CODE) continue;
+      if (flags === 0 && values[code] !== NOT_A_CODE) continue;
       this.hunting = true;
       break;
     }

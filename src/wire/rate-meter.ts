@@ -44,19 +44,23 @@ export class RateMeter {
     let periods = state[1];
     let previous = state[2];
     let lastInterval = state[3];
+    const stopped = STOPPED | 0;
     if (count > 0 && Number.isNaN(state[4])) state[4] = times[0];
-    for (let at = 0; at < count; at++) {
-      const interval = times[at] - previous;
-      previous = times[at];
-      if (interval < STOPPED * lastInterval || (lastInterval === 0 && interval >= 0)) {
-        ticks += interval;
-        if (++periods === BLOCK) {
-          join(this.closed, { from: state[4], to: previous, ticks, periods });
-          state[4] = previous;
-          ticks = periods = 0;
+    for (let at = 0; at < count;) {
+      // Up to the end of a block at most, so that the inner loop calls nothing.
+      for (const end = Math.min(count, at + BLOCK - periods); at < end; at++) {
+        const interval = times[at] - previous;
+        previous = times[at];
+        if (interval < stopped * lastInterval || (lastInterval === 0 && interval >= 0)) {
+          ticks += interval;
+          periods++;
         }
+        lastInterval = interval;
       }
-      lastInterval = interval;
+      if (periods < BLOCK) continue;
+      join(this.closed, { from: state[4], to: previous, ticks, periods });
+      state[4] = previous;
+      ticks = periods = 0;
     }
     state[0] = ticks;
     state[1] = periods;

@@ -79,7 +79,8 @@ export class Track {
   /** The time of the first symbol that is flagged, and has not been looked into. */
   firstTrouble(): number | undefined {
     const { symbols, times, end } = this.lane.queue;
-    for (let at = this.firstUnvetted(); at < end; at++) if (symbols[at] & S.FLAGGED) return times[at];
+    const flagged = S.FLAGGED | 0;
+    for (let at = this.firstUnvetted(); at < end; at++) if (symbols[at] & flagged) return times[at];
     return undefined;
   }
 
