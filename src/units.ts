@@ -77,3 +77,8 @@ export function listSome(items: string[], limit = 12): string {
   const rest = items.length - limit;
   return items.slice(0, limit).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }
+
+/** The least and the most that an address with unknown bytes can be. */
+export function addressBounds(address: string): [number, number] {
+  return [Number(address.replaceAll('?', '0')), Number(address.replaceAll('?', 'f'))];
+}

@@ -2,6 +2,7 @@
 import { InputError } from '../errors.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import type { Direction, TransactionRecord } from '../records.js';
+import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
 
 const PAGE_BYTES = 4096;
@@ -51,8 +52,7 @@ export class MemoryImage {
       low <= this.range.high && high + (length ?? 1) > this.range.low;
     const mayBeAnywhere =
       (kind === 'unknown' && status !== 'truncated') || (writes && (addressUncertain || address === null));
-    const partlyKnown =
-      address?.includes('?') && overlaps(Number(address.replaceAll('?', '0')), Number(address.replaceAll('?', 'f')));
+    const partlyKnown = address?.includes('?') && overlaps(...addressBounds(address));
     if (mayBeAnywhere || (writes && partlyKnown)) this.strayWrites++;
     const start = [Number(address ?? NaN), Number(target)].find((it) => overlaps(it));
     if (start === undefined || (!writes && data === null)) return;

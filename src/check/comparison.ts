@@ -9,10 +9,10 @@ import {
   type SummaryRecord,
   type TransactionRecord,
 } from '../records.js';
-import { addressBounds, inRanges } from '../report/filter.js';
+import { inRanges } from '../report/filter.js';
 import { dataWords } from '../report/notes.js';
 import { spellTime } from '../report/text.js';
-import { plural } from '../units.js';
+import { addressBounds, plural } from '../units.js';
 import type { AddressRange } from '../values.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
 import { type GoldenErrors, type GoldenSource, type GoldenTransaction, meaningOf, readGolden } from './golden.js';

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import type { DecodedRecord, Direction, TraceRecord } from '../records.js';
+import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
 
 export interface Filters {
@@ -11,11 +12,6 @@ export interface Filters {
   errors?: boolean;
   /** Also this many transactions before and after each match. */
   context?: number;
-}
-
-/** The least and the most that an address with unknown bytes can be. */
-export function addressBounds(address: string): number[] {
-  return ['0', 'f'].map((digit) => Number(address.replaceAll('?', digit)));
 }
 
 /** An address with unknown bytes is in a range only if it is there whatever they are. */

@@ -85,8 +85,10 @@ export class Recovery {
       if (this.blamePin(track, loss, proven ? plan!.since! : Infinity) && !proven) plan = undefined;
       if (!plan) return false;
       track.faults.clear();
-      if (!same) this.lanes.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
-      if (!same) this.searching[dir].reset();
+      if (!same) {
+        this.lanes.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
+        this.searching[dir].reset();
+      }
       track.vetted = Math.max(plan.since!, loss);
     }
     return false;
