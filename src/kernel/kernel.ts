@@ -45,6 +45,7 @@ interface Functions {
   packChanges(count: number, state: number): number;
   splitEdges(count: number, firstChange: number): void;
   sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
+  readWords(from: number, to: number, shift: number, width: number, table: number): number;
 }
 
 let shared: Kernel | undefined;

@@ -64,5 +64,21 @@ export const SLOT_TIMES = TABLE + (1 << 17);
 export const SLOT_CHANNELS = SLOT_TIMES + 8 * SLOTS;
 export const SLOTS_USED = SLOT_CHANNELS + 4 * SLOTS;
 
+/** For reading words: a table for each bit order, with the symbol of each sound word at `disparity << 10 | word`. */
+export const WORD_TABLES = SLOTS_USED + SLOTS;
+export const WORD_TABLE_BYTES = 4 << 11;
+/** The bits of an entry that lie above its symbol. */
+export const LEAVES_POSITIVE = 30;
+export const CHECKS_DISPARITY = 31;
+/** What one run leaves for the next, and the places in it, in integers. `UNCHECKED` counts words since the last check. */
+export const WORD_STATE = WORD_TABLES + 2 * WORD_TABLE_BYTES;
+export const BITS = 0;
+export const HELD = 1;
+export const PIN = 2;
+export const DISPARITY = 3;
+export const UNCHECKED = 4;
+/** A symbol waits no longer for a check. It is longer than any packet, whose /T/ always checks the disparity. */
+export const LONGEST_HOLD = 1024;
+
 /** Pages that are never touched take no memory. */
-export const MEMORY_BYTES = SLOTS_USED + SLOTS;
+export const MEMORY_BYTES = WORD_STATE + MARGIN;

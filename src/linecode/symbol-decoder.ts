@@ -4,17 +4,16 @@
  * A flipped bit often gives another valid word, and shows only at the next word that exists in one column alone.
  * So a symbol is held until such a word vouches for it, or else it is marked SUSPECT.
  */
+import { LONGEST_HOLD } from '../kernel/layout.js';
 import { disparityAfter, NOT_A_CODE, POSITIVE, VALUE_IN_COLUMN, VALUE_OF } from './code-table.js';
 import * as S from './symbols.js';
 
 export const UNKNOWN_DISPARITY = 2;
-/** Longer than any packet, whose /T/ always checks the disparity. */
-const LONGEST_HOLD = 1024;
 
 export const NEXT_SHIFT = 29;
 /** The word tells which disparity it was sent at, or is an error. */
-const CHECKS = 1;
-const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
+export const CHECKS = 1;
+export const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
 
 /** At `disparity << 10 | code`. Filled as words are met, since a short capture holds few of them. */
 const transitions = new Int32Array(3072);
@@ -36,27 +35,20 @@ function workOutTransition(disparity: number, code: number): number {
 }
 
 export class SymbolDecoder {
-  private disparity = UNKNOWN_DISPARITY;
+  disparity = UNKNOWN_DISPARITY;
   private decoded = 0;
-  private lastCheck = 0;
 
-  constructor(private readonly queue: S.SymbolQueue) {}
+  /** Its `ready` stands at the last symbol that checked the disparity. */
+  constructor(readonly queue: S.SymbolQueue) {}
 
   /** Decodes the words that were appended since the last call. */
   run(): void {
     const { symbols, end } = this.queue;
-    let { disparity, lastCheck } = this;
-    const unusual = S.REALIGNED | S.UNKNOWN_LEVEL;
-    const codeMask = S.CODE_MASK | 0;
-    const symbolBits = SYMBOL_BITS | 0;
-    const nextShift = NEXT_SHIFT | 0;
-    const wrongDisparity = S.WRONG_DISPARITY | 0;
-    const checks = CHECKS | 0;
-    const longestHold = LONGEST_HOLD | 0;
-    const known = transitions;
+    let { disparity } = this;
+    let lastCheck = this.queue.ready;
     for (let at = this.decoded; at < end; at++) {
       const word = symbols[at];
-      if (word & unusual) {
+      if (word & (S.REALIGNED | S.UNKNOWN_LEVEL)) {
         disparity = UNKNOWN_DISPARITY;
         if (word & S.UNKNOWN_LEVEL) {
           symbols[at] = word | S.INVALID;
@@ -64,28 +56,31 @@ export class SymbolDecoder {
           continue;
         }
       }
-      const transition = known[(disparity << 10) | (word & codeMask)] || transitionOf(disparity, word & codeMask);
-      symbols[at] = word | (transition & symbolBits);
-      disparity = transition >> nextShift;
-      if (transition & wrongDisparity) this.blame(lastCheck, at);
+      const transition = transitionOf(disparity, word & S.CODE_MASK);
+      symbols[at] = word | (transition & SYMBOL_BITS);
+      disparity = transition >> NEXT_SHIFT;
+      if (transition & S.WRONG_DISPARITY) this.blame(lastCheck, at);
       // Without a branch, since whether a data word checks is a coin toss.
-      lastCheck += (at - lastCheck) & -(transition & checks);
-      if (at - lastCheck > longestHold) lastCheck = at;
+      lastCheck += (at - lastCheck) & -(transition & CHECKS);
+      if (at - lastCheck > LONGEST_HOLD) lastCheck = at;
     }
+    this.resume(disparity, lastCheck);
+  }
+
+  /** All of the queue has been decoded, here or elsewhere. */
+  resume(disparity: number, lastCheck: number): void {
     this.disparity = disparity;
-    this.decoded = end;
-    this.queue.ready = this.lastCheck = lastCheck;
+    this.decoded = this.queue.end;
+    this.queue.ready = lastCheck;
   }
 
   finish(): void {
     this.run();
-    this.queue.ready = this.lastCheck = this.queue.end;
+    this.queue.ready = this.queue.end;
   }
 
   compact(): void {
-    const shift = this.queue.compact();
-    this.decoded -= shift;
-    this.lastCheck -= shift;
+    this.decoded -= this.queue.compact();
   }
 
   private blame(lastCheck: number, error: number): void {

@@ -21,12 +21,12 @@ export class Aligner {
   private readonly order: Uint16Array;
 
   /** The latest bits, and which of them are unknown. */
-  private bits = 0;
+  bits = 0;
   private unknown = 0;
   /** While cutting: bits of the next word that have come, and the time and pin of the first. */
-  private held = 0;
-  private wordTime = 0;
-  private wordPin = 0;
+  held = 0;
+  wordTime = NaN;
+  wordPin = 0;
 
   /** While hunting, for each place: the time and pin of the bit, and then the word that starts there. */
   private readonly words = new Int32Array(MEMORY);
@@ -36,8 +36,8 @@ export class Aligner {
   private flushed = 0;
 
   constructor(
-    private readonly width: number,
-    lastBitFirst: boolean,
+    readonly width: number,
+    readonly lastBitFirst: boolean,
     kind: StreamKind,
     private readonly out: SymbolQueue,
   ) {
@@ -52,13 +52,27 @@ export class Aligner {
     return this.held > 0 ? this.wordTime : Infinity;
   }
 
-  /** Takes `width` bits of each sample, from bit `shift` up. */
-  push(batch: Samples, shift: number): void {
-    const { samples, times, count } = batch;
-    for (let at = 0; at < count;) {
-      if (!this.hunting) at = this.cut(batch, shift, at);
-      for (; at < count && this.hunting; at++) this.hunt(samples[at] >> shift, times[at]);
+  /** It is cutting words, and holds no unknown bit. */
+  get isSound(): boolean {
+    return !this.hunting && (this.unknown & ((1 << this.held) - 1)) === 0;
+  }
+
+  /** Takes `width` bits of these samples, from bit `shift` up. */
+  push(batch: Samples, shift: number, from: number, to: number): void {
+    const { samples, times } = batch;
+    for (let at = from; at < to;) {
+      if (!this.hunting) at = this.cut(batch, shift, at, to);
+      for (; at < to && this.hunting; at++) this.hunt(samples[at] >> shift, times[at]);
     }
+  }
+
+  /** Goes on after words that were cut elsewhere, with no unknown bit. */
+  resume(bits: number, held: number, wordTime: number, wordPin: number): void {
+    this.bits = bits;
+    this.unknown = 0;
+    this.held = held;
+    this.wordTime = wordTime;
+    this.wordPin = wordPin;
   }
 
   finish(): void {
@@ -68,39 +82,35 @@ export class Aligner {
     else this.flushBefore(this.places);
   }
 
-  private cut({ samples, times, count }: Samples, shift: number, start: number): number {
+  private cut({ samples, times }: Samples, shift: number, start: number, to: number): number {
     const { width, order, out } = this;
-    out.reserve(count - start);
+    out.reserve(to - start);
     const { symbols, times: wordTimes } = out;
     let { bits, unknown, held, wordTime, wordPin } = this;
     const mask = (1 << width) - 1;
-    // A bundle turns a module's constants into variables, which a loop would load at each turn.
-    const wordBits = WORD_BITS | 0;
-    const codeMask = CODE_MASK | 0;
-    const unknownShift = UNKNOWN_SHIFT | 0;
-    const pinShift = PIN_SHIFT | 0;
-    const values = VALUE_OF;
+
     let { end } = out;
     let at = start;
     if (held === 0) wordTime = times[at];
-    while (at < count) {
+    while (at < to) {
       const sample = samples[at++] >> shift;
       bits = (bits << width) | (sample & mask);
-      unknown = (unknown << width) | ((sample >> unknownShift) & mask);
-      if ((held += width) < wordBits) continue;
-      held -= wordBits;
-      const code = order[(bits >>> held) & codeMask];
-      const flags = (unknown >>> held) & codeMask ? UNKNOWN_LEVEL : 0;
-      symbols[end] = code | flags | (wordPin << pinShift);
+      unknown = (unknown << width) | ((sample >> UNKNOWN_SHIFT) & mask);
+      if ((held += width) < WORD_BITS) continue;
+      held -= WORD_BITS;
+      const code = order[(bits >>> held) & CODE_MASK];
+      const flags = (unknown >>> held) & CODE_MASK ? UNKNOWN_LEVEL : 0;
+      symbols[end] = code | flags | (wordPin << PIN_SHIFT);
       wordTimes[end++] = wordTime;
-      wordTime = times[held === 0 && at < count ? at : at - 1];
+      wordTime = times[held === 0 && at < to ? at : at - 1];
       wordPin = held === 0 ? 0 : (width - held) & 7;
-      if (flags === 0 && values[code] !== NOT_A_CODE) continue;
+      if (flags === 0 && VALUE_OF[code] !== NOT_A_CODE) continue;
       this.hunting = true;
       break;
     }
     out.end = end;
-    Object.assign(this, { bits, unknown, held, wordTime, wordPin });
+    this.resume(bits, held, wordTime, wordPin);
+    this.unknown = unknown;
     if (this.hunting) this.beginHunt();
     return at;
   }

@@ -6,7 +6,7 @@ import type { Packer } from './packer.js';
 import { EdgeSampler, type Sampler } from './samplers.js';
 
 /** Fewer changes are not worth the copying. */
-const FEWEST_CHANGES = 1 << 12;
+const FEWEST_CHANGES = 1 << 9;
 
 /** Does what the packer and then the sampler would, or else returns false. The samples last until a kernel runs again. */
 export function sampleInKernel(packer: Packer, sampler: Sampler, changes: Changes, from: number, to: number): boolean {

@@ -6,3 +6,4 @@ export { scanSamples } from './samples';
 export { gatherSlots, placeEdges } from './slots';
 export { packChanges, sampleEdges } from './edges';
 export { splitEdges } from './split';
+export { readWords } from './words';
