@@ -3,7 +3,7 @@ import { firstWhere, grown } from '../../arrays.js';
 import { Kernel } from '../../kernel/kernel.js';
 import { SLOTS } from '../../kernel/layout.js';
 import { Changes } from '../changes.js';
-import { KernelSlots, PlainSlots, type Slots } from './slots.js';
+import { KernelSlots, PlainSlots, type Slots } from './merge-kernel.js';
 
 /** The next edges of one channel, in ticks. Valid until the channel is asked for more. */
 export interface Edges {
