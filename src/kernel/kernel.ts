@@ -40,8 +40,7 @@ interface Functions {
     origin: number,
   ): number;
   scanSamples(start: number, end: number, unitSize: number): number;
-  placeEdges(count: number, first: number, perTick: number, bit: number): number;
-  gatherSlots(levels: number, earlier: number): number;
+  mergeEdges(channels: number, levels: number, earlier: number): number;
   packChanges(count: number, state: number): number;
   splitEdges(count: number, firstChange: number): void;
   sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;

@@ -9,7 +9,7 @@ const MOST_SIGNALS = 1 << 17;
 const MARGIN = 128;
 
 /** Numbers that go both ways, as 64-bit floats. The kernels' own constants lie below. */
-export const STEPS = 3072;
+export const STEPS = 7168;
 export const COUNT = STEPS + 8;
 export const TIME = COUNT + 8;
 export const LINES = TIME + 8;
@@ -23,7 +23,7 @@ export const WIRE_LEVELS = COLLISIONS + 8;
 export const WIRES_WATCHED = WIRE_LEVELS + 8;
 export const WIRE_SIGNALS = WIRES_WATCHED + 8;
 
-export const INPUT = 4096;
+export const INPUT = 8192;
 
 /** The output, as in `Changes`. */
 export const TIMES = INPUT + INPUT_BYTES + MARGIN;
@@ -58,14 +58,14 @@ export const OWNED = 0;
 export const OFFSET = 1;
 export const TABLE_MASK = 2;
 
-/** For merging channels: slots of time, each with its instant, the channels that change then, and whether it is in use. */
-export const SLOTS = 1 << 15;
+/** For merging channels: slots of time, each with its instant and the channels that change then; and each channel's place. */
+export const SLOTS = 1 << 11;
 export const SLOT_TIMES = TABLE + (1 << 17);
 export const SLOT_CHANNELS = SLOT_TIMES + 8 * SLOTS;
-export const SLOTS_USED = SLOT_CHANNELS + 4 * SLOTS;
+export const CHANNEL_CURSORS = SLOT_CHANNELS + 4 * SLOTS;
 
 /** For reading words: a table for each bit order, with the symbol of each sound word at `disparity << 10 | word`. */
-export const WORD_TABLES = SLOTS_USED + SLOTS;
+export const WORD_TABLES = CHANNEL_CURSORS + MARGIN;
 export const WORD_TABLE_BYTES = 4 << 11;
 /** The bits of an entry that lie above its symbol. */
 export const LEAVES_POSITIVE = 30;

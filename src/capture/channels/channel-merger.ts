@@ -1,9 +1,8 @@
-/** Instruments store each channel's edges apart. This merges them into steps, without comparing edge with edge. */
-import { firstWhere, grown } from '../../arrays.js';
+/** Instruments store each channel's edges apart. This merges them into steps. */
 import { Kernel } from '../../kernel/kernel.js';
-import { SLOTS } from '../../kernel/layout.js';
 import { Changes } from '../changes.js';
-import { KernelSlots, PlainSlots, type Slots } from './merge-kernel.js';
+import { EdgeQueue } from './edge-queue.js';
+import { MergeKernel } from './merge-kernel.js';
 
 /** The next edges of one channel, in ticks. Valid until the channel is asked for more. */
 export interface Edges {
@@ -17,23 +16,16 @@ export interface Edges {
 }
 
 const BATCH_CHANGES = 1 << 15;
-const NONE = new Float64Array(0);
 
 export class ChannelMerger {
   private readonly changes = new Changes();
-  private readonly pending: Float64Array[];
-  /** Where each channel's pending edges lie, since the buffer that they came in is used again. */
-  private readonly stores: Float64Array[];
-  private readonly until: number[];
+  private readonly queues: EdgeQueue[];
   private readonly starts: NonNullable<Edges['start']>[] = [];
   private gaps: number[] = [];
   private levels = 0;
   private begun = false;
   private end = -Infinity;
-  /** The length of a slot: at most the time between any two instants so far. */
-  private slotTicks = 2 ** 40;
-  private readonly plain = new PlainSlots();
-  private readonly fast: Slots | undefined;
+  private readonly fast: MergeKernel | undefined;
 
   /** For up to 32 channels. */
   constructor(
@@ -41,33 +33,31 @@ export class ChannelMerger {
     useFastPaths = true,
   ) {
     const kernel = useFastPaths ? Kernel.shared : undefined;
-    this.fast = kernel && new KernelSlots(kernel);
-    this.pending = [...watched].map(() => NONE);
-    this.stores = [...this.pending];
-    this.until = [...watched].map(() => -Infinity);
+    this.queues = Array.from(watched, () => new EdgeQueue());
+    this.fast = kernel && new MergeKernel(kernel, this.queues, watched);
   }
 
   /** The channel whose edges are needed next, or -1 when all have ended. */
   get wanted(): number {
-    const least = Math.min(...this.until);
-    return least === Infinity ? -1 : this.until.indexOf(least);
+    const { horizon } = this;
+    return horizon === Infinity ? -1 : this.queues.findIndex(({ until }) => until === horizon);
+  }
+
+  /** All edges before this time have come. */
+  private get horizon(): number {
+    return this.queues.reduce((time, { until }) => Math.min(time, until), Infinity);
   }
 
   /** Takes the wanted channel's next edges, or its end, and yields what that completes. */
   *take(channel: number, edges: Edges | undefined): Generator<Changes, void> {
-    const { pending, until, changes } = this;
-    const waiting = pending[channel];
-    const added = edges?.times ?? NONE;
-    const store = (this.stores[channel] = grown(this.stores[channel], waiting.length + added.length, 0));
-    store.set(waiting);
-    store.set(added, waiting.length);
-    pending[channel] = store.subarray(0, waiting.length + added.length);
-    until[channel] = edges?.until ?? Infinity;
+    const { queues, changes } = this;
+    if (edges) queues[channel].append(edges.times);
+    queues[channel].until = edges?.until ?? Infinity;
     this.end = Math.max(this.end, edges?.until ?? -Infinity);
     if (edges?.start) this.starts[channel] = edges.start;
     if (edges?.resumesAt !== undefined && !this.gaps.includes(edges.resumesAt))
       this.gaps = [...this.gaps, edges.resumesAt].sort((a, b) => a - b);
-    const horizon = Math.min(...until);
+    const { horizon } = this;
     if (horizon === -Infinity) return;
     if (!this.begun) this.begin();
     while (this.merge(horizon)) {
@@ -80,7 +70,7 @@ export class ChannelMerger {
 
   private begin(): void {
     this.begun = true;
-    for (let channel = 0; channel < this.pending.length; channel++) {
+    for (let channel = 0; channel < this.queues.length; channel++) {
       const level = this.starts[channel]?.level ?? 0;
       this.levels |= level << channel;
       this.changes.add(channel, level, 0);
@@ -98,31 +88,27 @@ export class ChannelMerger {
 
   /** Turns the earliest edges before the horizon into steps. Returns false if there were none. */
   private merge(horizon: number): boolean {
-    const { pending, changes } = this;
-    let first = Infinity;
-    for (const times of pending) if (times.length > 0) first = Math.min(first, times[0]);
-    if (first >= horizon) return false;
+    const { changes, fast } = this;
+    const first = this.queues.reduce((time, queue) => Math.min(time, queue.timeAt(0)), Infinity);
+    if (!(first < horizon)) return false;
     for (; this.gaps[0] <= first; this.gaps.shift()) changes.marks.push({ step: changes.steps, gap: true });
-    for (;;) {
-      const end = Math.min(horizon, this.gaps[0] ?? Infinity, first + (SLOTS - 1) * this.slotTicks);
-      const due = pending.map((times) =>
-        times.subarray(
-          0,
-          firstWhere(times.length, (at) => times[at] >= end && times[at] > first),
-        ),
-      );
-      const slots = this.fast && KernelSlots.suits(due) ? this.fast : this.plain;
-      let clash = 0;
-      for (let channel = 0; channel < due.length && clash === 0; channel++)
-        clash = slots.place(due[channel], first, 1 / this.slotTicks, this.watched[channel] << channel);
-      if (clash > 0) {
-        this.slotTicks = Math.min(clash, this.slotTicks / 1.5);
-        slots.clear();
-        continue;
-      }
-      due.forEach(({ length }, channel) => (pending[channel] = pending[channel].subarray(length)));
-      this.levels = slots.gather(changes, this.levels);
-      return true;
+    const end = Math.min(horizon, this.gaps[0] ?? Infinity, fast?.reach ?? first);
+    if (fast && end > first) this.levels = fast.merge(end, this.levels, changes);
+    else this.mergeInstant(first);
+    return true;
+  }
+
+  /** An even number of a channel's edges at one instant is no change. */
+  private mergeInstant(time: number): void {
+    const { queues, changes } = this;
+    const { count } = changes;
+    for (let channel = 0; channel < queues.length; channel++) {
+      const queue = queues[channel];
+      let turned = 0;
+      for (; queue.timeAt(0) === time; queue.head++) turned ^= this.watched[channel];
+      this.levels ^= turned << channel;
+      if (turned) changes.add(channel, (this.levels >>> channel) & 1, 0);
     }
+    if (changes.count > count) changes.closeStep(time);
   }
 }

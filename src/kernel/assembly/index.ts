@@ -3,7 +3,7 @@ export { declareId } from './vcd-ids';
 export { clearIds, scanVcd } from './vcd';
 export { scanLevelRows } from './level-rows';
 export { scanSamples } from './samples';
-export { gatherSlots, placeEdges } from './merge';
+export { mergeEdges } from './merge';
 export { packChanges, sampleEdges } from './edges';
 export { splitEdges } from './split';
 export { readWords } from './words';

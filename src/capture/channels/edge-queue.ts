@@ -1,0 +1,29 @@
+import { firstWhere, grown } from '../../arrays.js';
+
+/** One channel's edges that wait to be merged: those from `head` up to `end`. */
+export class EdgeQueue {
+  times = new Float64Array(0);
+  head = 0;
+  end = 0;
+  /** The channel has no other edge before this. */
+  until = -Infinity;
+
+  /** Infinity where there are not so many. */
+  timeAt(offset: number): number {
+    return this.head + offset < this.end ? this.times[this.head + offset] : Infinity;
+  }
+
+  countBefore(time: number): number {
+    const { times, head } = this;
+    return firstWhere(this.end - head, (offset) => times[head + offset] >= time);
+  }
+
+  /** They are copied, since the buffer that they come in is used again. */
+  append(added: Float64Array): void {
+    const waiting = this.end - this.head;
+    this.times = grown(this.times.copyWithin(0, this.head, this.end), waiting + added.length, waiting);
+    this.times.set(added, waiting);
+    this.head = 0;
+    this.end = waiting + added.length;
+  }
+}
