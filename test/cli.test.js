@@ -4,6 +4,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
+import { openSource } from '../src/input/bytes.js';
+import { unpackedSize } from '../src/input/packing.js';
 import { synth } from './support/captures.js';
 import { BIN, cli, jsonLines, ROOT, scratch } from './support/cli.js';
 
@@ -192,4 +194,10 @@ test('the library is the built entry point', () => {
   expect(
     spawnSync(process.execPath, ['--input-type=module', '-e', program], { cwd: ROOT, encoding: 'utf8' }).stdout,
   ).toBe('InputError,decode 6\n');
+});
+
+test('a compressed file counts as larger than it is, by its content, when a second thread is weighed', () => {
+  const sizeOf = (name, head) => unpackedSize(openSource(file(name, Buffer.from(head.padEnd(100), 'latin1'))));
+  expect([sizeOf('a.gz', '$date'), sizeOf('b.vcd', '\x1f\x8b'), sizeOf('c', 'PK\x03\x04')]).toEqual([100, 800, 3200]);
+  expect(unpackedSize(openSource([]))).toBe(0);
 });

@@ -27,8 +27,6 @@ export class CaptureStream {
   private readonly ownRemarks: Remark[] = [];
   private reader: Reader<unknown> | undefined;
   private waited = 0;
-  /** As the file's format gives it, once that is known. */
-  packing = 1;
   /** For all that has been opened, in that order. */
   private readonly closers: (() => unknown)[] = [];
 
@@ -57,7 +55,6 @@ export class CaptureStream {
       const opened = await this.orStop(this.open());
       if (!opened) return;
       const { reader, pieces: chunks } = opened;
-      this.packing = opened.packing ?? 1;
       this.reader = reader;
       this.closers.push(() => chunks.return(undefined));
       for (;;) {

@@ -6,8 +6,7 @@ import type { Archive } from './archive.js';
 import type { ByteReader } from './byte-reader.js';
 import { counted } from './bytes.js';
 import type { Opened, Opening } from './opened.js';
-
-const [GZIP_PACKING, ARCHIVE_PACKING] = [8, 32];
+import { GZIP, ZIP } from './packing.js';
 
 const refuse = (message: string) => (): never => {
   throw new InputError(message);
@@ -39,30 +38,27 @@ async function zip(input: ByteReader, opening: Opening): Promise<Opened> {
     throw new InputError(
       'this is a zip archive, but no session of sigrok, Logic 2, DSView or Vivado; unzip it and open the capture',
     );
-  return { ...(await open(archive, opening)), packing: ARCHIVE_PACKING };
+  return open(archive, opening);
 }
 
 async function gzip(input: ByteReader, opening: Opening): Promise<Opened> {
   const inflated = opening.readerOf((await import('./inflate.js')).gunzipped(input, opening.remarks));
-  return { ...(await openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1))), packing: GZIP_PACKING };
+  return openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1));
 }
 
 const saleae = (): Promise<typeof import('./native/saleae-export.js')> => import('./native/saleae-export.js');
 
-/* eslint-disable no-control-regex -- these are binary signatures */
 /** By their first bytes, as Latin-1. Anything else is text. */
 const FORMATS: [RegExp, (input: ByteReader, opening: Opening) => Opened | Promise<Opened>][] = [
-  [/^\x1f\x8b/, gzip],
-  [/^PK\x03\x04/, zip],
+  [GZIP, gzip],
+  [ZIP, zip],
   [/^<SALEAE>/, async (input, opening) => (await saleae()).openSaleaeExport(input, opening)],
-
   [
+    // eslint-disable-next-line no-control-regex -- this is a binary signature
     /^(\0{7}\x01\x49|\xfe[^]{16}\x1f\x8b)/,
     async (input, opening) => text(await (await import('./native/fst.js')).asVcd(input, opening), opening),
   ],
 ];
-
-/* eslint-enable no-control-regex */
 
 const SIGNATURE_BYTES = 19;
 

@@ -10,8 +10,6 @@ import type { ByteSource, Chunks } from './bytes.js';
 export interface Opened<Piece = unknown> {
   reader: Reader<Piece>;
   pieces: AsyncGenerator<Piece>;
-  /** A compressed file holds about this many times the traffic of plain text of its size. */
-  packing?: number;
 }
 
 /** What a format is given to open a file with. */

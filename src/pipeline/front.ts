@@ -36,7 +36,7 @@ export async function* readSymbols(source: ByteSource, options: FrontOptions, st
     for await (const chunk of stream.chunks()) {
       for (const batch of typeof chunk === 'string' ? [chunk] : chunk) {
         inReader = false;
-        if (!follower) yield [{ type: 'open', signals: stream.capture.signals.length, packing: stream.packing }];
+        if (!follower) yield [{ type: 'open', signals: stream.capture.signals.length }];
         if (options.withTiming) timing ??= new TimingSurvey(stream.capture, options);
         follower ??= new LinkFollower(stream.capture, options, true, timing);
         const work = typeof batch === 'string' ? follower.review(batch) : follower.accept(batch);

@@ -1,9 +1,7 @@
 /** Decides whether the printing gets a thread of its own. */
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { sum } from '../../arrays.js';
-import type { Message } from '../../detect/follow/messages.js';
+import { readFileSync } from 'node:fs';
 import type { ByteSource } from '../../input/bytes.js';
+import { unpackedSize } from '../../input/packing.js';
 import type { Printer, PrintJob } from '../printer.js';
 import type { ThreadedPrinter } from './printer-thread.js';
 
@@ -22,12 +20,8 @@ function addressSpaceIsLimited(): boolean {
   }
 }
 
-/** `packing`: how much more traffic the file holds than plain text of its size. */
-async function startThread({ file, folder }: ByteSource, packing: number): Promise<ThreadedPrinter | undefined> {
-  const size = folder
-    ? sum(readdirSync(folder).map((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0))
-    : (file?.size ?? 0);
-  if (size * packing < THREAD_BYTES || addressSpaceIsLimited()) return undefined;
+async function startThread(source: ByteSource): Promise<ThreadedPrinter | undefined> {
+  if (unpackedSize(source) < THREAD_BYTES || addressSpaceIsLimited()) return undefined;
   if ((await import('node:os')).availableParallelism() < 2) return undefined;
   const { ThreadedPrinter } = await import('./printer-thread.js');
   try {
@@ -41,18 +35,17 @@ async function startThread({ file, folder }: ByteSource, packing: number): Promi
 /** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
 export async function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Promise<Printer> {
   // A thread is slow to start, so for a large file it starts while the header is read.
-  let thread = onTerminal || source.folder ? undefined : await startThread(source, 1);
+  let thread = onTerminal ? undefined : await startThread(source);
   let printer: Printer | undefined;
-  const start = async ({ signals, packing }: Extract<Message, { type: 'open' }>): Promise<void> => {
+  const start = async (signals: number): Promise<void> => {
     if (signals > MOST_SIGNALS) thread = thread?.dismiss();
-    else if (!onTerminal) thread ??= await startThread(source, packing);
     printer = thread?.begin(job) ?? (await (await import('../printer.js')).createPrinter(job));
   };
   return {
     get closed() {
       return printer?.closed ?? false;
     },
-    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0]) : printer?.take(messages)),
+    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0].signals) : printer?.take(messages)),
     finish: async () => (printer ? printer.finish() : thread?.dismiss()),
   };
 }

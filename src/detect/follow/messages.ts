@@ -29,7 +29,7 @@ export interface Stretch extends RateSpan {
 
 export type Message =
   /** The header has been read. This comes alone, before the link is looked for. */
-  | { type: 'open'; signals: number; packing: number }
+  | { type: 'open'; signals: number }
   | { type: 'begin'; capture: Excerpt; plan: Plan; shortFlags?: string[] }
   | { type: 'symbols'; deliveries: ByDirection<Delivery> }
   /** `notes`: those that no symbol follows. */
