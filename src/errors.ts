@@ -14,6 +14,12 @@ export class InputError extends Error {
 /** The file was read, and holds no link. */
 export class NoLinkError extends InputError {}
 
+/** The output could not be written. */
+export class OutputError extends Error {}
+
+/** Ctrl-C has ended a command that has no use for part of a capture. */
+export class Interruption extends Error {}
+
 /** Quotes untrusted text for a message, cut to a readable length. */
 export function quote(text: string, limit = 60): string {
   return `"${text.length > limit ? `${text.slice(0, limit)}…` : text}"`;

@@ -1,8 +1,9 @@
+import { Interruption } from '../errors.js';
 import type { DecodeOptions } from '../options.js';
 import { decodeSource } from '../pipeline/decode.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { withInput } from './inputs.js';
-import { Interruption, type LongRun } from './long-run.js';
+import type { LongRun } from './long-run.js';
 
 /** Decodes a whole capture on this thread. */
 export function decodeInto(

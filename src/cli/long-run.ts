@@ -14,9 +14,6 @@ const LONG_RUN_MS = 150;
 const CLEAR_LINE = '\r\x1b[K';
 export const INTERRUPTED = 130;
 
-/** Ctrl-C has ended a command that has no use for part of a capture. */
-export class Interruption extends Error {}
-
 /** Signals arrive only when the event loop turns, which reading a file never makes it do. */
 export const letSignalsIn = (): Promise<void> => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 

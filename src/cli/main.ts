@@ -1,8 +1,8 @@
 import { CommanderError } from 'commander';
-import { InputError } from '../errors.js';
-import { INTERRUPTED, Interruption } from './long-run.js';
+import { InputError, Interruption, OutputError } from '../errors.js';
+import { INTERRUPTED } from './long-run.js';
 import { buildProgram } from './program.js';
-import { OutputError, safeLines, stderr } from './terminal.js';
+import { safeLines, stderr } from './terminal.js';
 
 const TROUBLE = 2;
 

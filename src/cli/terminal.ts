@@ -1,6 +1,6 @@
 /** Where output goes. Writes block, so a slow reader slows the decode instead of filling memory. */
 import { closeSync, fstatSync, openSync, statSync, writeSync } from 'node:fs';
-import { errorCode, fromSystem, inFile, InputError } from '../errors.js';
+import { errorCode, fromSystem, inFile, InputError, OutputError } from '../errors.js';
 import { printable } from '../report/escape.js';
 import { colours, type Palette, PLAIN } from '../report/format.js';
 import { TextBuffer } from '../report/text-buffer.js';
@@ -69,8 +69,6 @@ export class Output {
     }
   }
 }
-
-export class OutputError extends Error {}
 
 export const stdout = new Output(1);
 export const stderr = new Output(2);

@@ -1,9 +1,8 @@
 /** The second thread's entry point. */
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Message } from '../../detect/follow/messages.js';
-import { InputError } from '../../errors.js';
+import { InputError, OutputError } from '../../errors.js';
 import { createPrinter, type PrintJob } from '../printer.js';
-import { OutputError } from '../terminal.js';
 import { CLOSED, type Result, TAKEN } from './printer-thread.js';
 
 async function serve(): Promise<void> {

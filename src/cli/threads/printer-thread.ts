@@ -2,11 +2,10 @@
 import { Worker } from 'node:worker_threads';
 
 import type { Message } from '../../detect/follow/messages.js';
-import { InputError } from '../../errors.js';
+import { InputError, OutputError } from '../../errors.js';
 import type { SummaryRecord } from '../../records.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Printer, PrintJob } from '../printer.js';
-import { OutputError } from '../terminal.js';
 import { SharedSymbols } from './shared-symbols.js';
 
 /** Batches that may wait for the printer. */
