@@ -3,6 +3,7 @@
 import { isAscii } from 'node:buffer';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { linkParts, PARTS } from './build-parts.js';
 
 /** The licences of the bundled packages, which ask to travel with their code. */
 function notices(results) {
@@ -25,7 +26,8 @@ for (const name of readdirSync('dist')) {
 const results = await Promise.all([
   build({
     ...node,
-    entryPoints: { cli: 'src/cli/main.ts', 'printer-thread': 'src/cli/threads/printer-thread-main.ts' },
+    entryPoints: PARTS,
+    plugins: [linkParts],
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
@@ -54,6 +56,8 @@ const results = await Promise.all([
 ]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices(results));
 
-// esbuild escapes all but regular expressions, and one wider character makes the whole bundle slower to load.
-if (!process.env.VLYNQ_DEBUG && !isAscii(readFileSync('dist/cli.cjs')))
-  throw new Error('dist/cli.cjs is not ASCII; write such characters as \\uXXXX in regular expressions');
+// esbuild escapes all but regular expressions, and one wider character makes a whole file slower to load.
+for (const part of process.env.VLYNQ_DEBUG ? [] : Object.keys(PARTS)) {
+  if (!isAscii(readFileSync(`dist/${part}.cjs`)))
+    throw new Error(`dist/${part}.cjs is not ASCII; write such characters as \\uXXXX in regular expressions`);
+}
