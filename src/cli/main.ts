@@ -20,7 +20,7 @@ function report(error: unknown): number {
 async function main(args: string[]): Promise<number> {
   let status = 0;
   try {
-    await buildProgram((result) => (status = result)).parseAsync(args, { from: 'user' });
+    await buildProgram(args, (result) => (status = result)).parseAsync(args, { from: 'user' });
     return status;
   } catch (error) {
     return report(error);
