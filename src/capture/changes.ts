@@ -87,7 +87,7 @@ export class Changes {
     if (this.hasUnknown) this.unknowns.copyWithin(0, changes, this.count);
     this.times.copyWithin(0, steps, this.steps);
     this.ends.copyWithin(0, steps, this.steps);
-    addTo(this.ends.subarray(0, this.steps - steps), -changes);
+    addTo(this.ends.subarray(0, this.steps - steps), 0 - changes);
     this.steps -= steps;
     this.count -= changes;
     if (this.hasUnknown) this.hasUnknown = this.unknowns.fill(0, this.count).subarray(0, this.count).some(Boolean);

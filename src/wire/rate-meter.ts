@@ -8,6 +8,8 @@ const STOPPED = 3;
 const BLOCK = 64;
 /** The steps of CLKDIV are larger than this, and an analyzer's rounding over a block is smaller. */
 const NEW_RATE = 0.05;
+/** Places in a meter's state: the open block, and the interval before its last sample. */
+const [TICKS, PERIODS, TO, INTERVAL, FROM] = [0, 1, 2, 3, 4];
 
 /** From one time to another, in ticks, the clock ran for `ticks` and gave `periods` samples. */
 export interface RateSpan {
@@ -21,51 +23,55 @@ export const sameRate = (a: number, b: number): boolean => Math.abs(a - b) <= NE
 
 export class RateMeter {
   private readonly closed: RateSpan[] = [];
-  /** The open block's ticks and periods; the last sample's time and the interval before it; the block's start. */
   private readonly state = Float64Array.of(0, 0, NaN, NaN, NaN);
 
   get spans(): RateSpan[] {
-    const [ticks, periods, to, , from] = this.state;
     const spans = this.closed.map((span) => ({ ...span }));
-    if (periods > 0) join(spans, { from, to, ticks, periods });
+    if (this.block.periods > 0) join(spans, this.block);
     return spans;
   }
 
   /** The mean ticks between samples. */
   get period(): number | undefined {
-    let [ticks, periods] = this.state;
+    let { ticks, periods } = this.block;
     for (const span of this.closed) [ticks, periods] = [ticks + span.ticks, periods + span.periods];
     return ticks > 0 ? ticks / periods : undefined;
   }
 
   take({ times, count }: Samples): void {
     const { state } = this;
-    let ticks = state[0];
-    let periods = state[1];
-    let previous = state[2];
-    let lastInterval = state[3];
-    const stopped = STOPPED | 0;
-    if (count > 0 && Number.isNaN(state[4])) state[4] = times[0];
+    if (count > 0 && Number.isNaN(state[FROM])) state[FROM] = times[0];
     for (let at = 0; at < count;) {
-      // Up to the end of a block at most, so that the inner loop calls nothing.
-      for (const end = Math.min(count, at + BLOCK - periods); at < end; at++) {
-        const interval = times[at] - previous;
-        previous = times[at];
-        if (interval < stopped * lastInterval || (lastInterval === 0 && interval >= 0)) {
-          ticks += interval;
-          periods++;
-        }
-        lastInterval = interval;
-      }
-      if (periods < BLOCK) continue;
-      join(this.closed, { from: state[4], to: previous, ticks, periods });
-      state[4] = previous;
-      ticks = periods = 0;
+      this.measure(times, at, (at = Math.min(count, at + BLOCK - state[PERIODS]) | 0));
+      if (state[PERIODS] < BLOCK) continue;
+      join(this.closed, this.block);
+      state[FROM] = state[TO];
+      state[TICKS] = state[PERIODS] = 0;
     }
-    state[0] = ticks;
-    state[1] = periods;
-    state[2] = previous;
-    state[3] = lastInterval;
+  }
+
+  private get block(): RateSpan {
+    const { state } = this;
+    return { from: state[FROM], to: state[TO], ticks: state[TICKS], periods: state[PERIODS] };
+  }
+
+  private measure(times: Float64Array, start: number, end: number): void {
+    const { state } = this;
+    let ticks = state[TICKS];
+    let previous = state[TO];
+    let lastInterval = state[INTERVAL];
+    let periods = end - start;
+    for (let at = start; at < end; at++) {
+      const interval = times[at] - previous;
+      previous = times[at];
+      if (interval < STOPPED * lastInterval || (lastInterval === 0 && interval >= 0)) ticks += interval;
+      else periods--;
+      lastInterval = interval;
+    }
+    state[TICKS] = ticks;
+    state[PERIODS] += periods;
+    state[TO] = previous;
+    state[INTERVAL] = lastInterval;
   }
 }
 
@@ -78,9 +84,10 @@ function join(spans: RateSpan[], block: RateSpan): void {
     block.periods === BLOCK &&
     !sameRate(last.ticks / last.periods, block.ticks / BLOCK);
   if (!last || (differs && spans.length < LIMITS.stretches)) return void spans.push(block);
-  const before = spans.at(-2);
-  const straddles = before && last.periods === BLOCK && !sameRate(last.ticks / BLOCK, block.ticks / block.periods);
-  const [target, added] = straddles ? [before, last] : [last, block];
+  const straddles =
+    last.periods === BLOCK && spans.length > 1 && !sameRate(last.ticks / BLOCK, block.ticks / block.periods);
+  const target = straddles ? spans[spans.length - 2] : last;
+  const added = straddles ? last : block;
   target.to = added.to;
   target.ticks += added.ticks;
   target.periods += added.periods;

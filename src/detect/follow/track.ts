@@ -21,9 +21,28 @@ const LONGEST_WITHOUT_END = 160;
 const LONGEST_SILENCE = 100;
 /** Symbols that must agree at a seam; how far before the trouble one is tried; and how far apart the two may date it. */
 const SEAM = 8;
-const SKIP = 64;
+
 const SEAM_MARGINS = [12, 48, 0];
 const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
+
+/** Symbols that are looked over at once for a silence. */
+const SKIP = 64;
+
+function firstFlagged(symbols: Int32Array, start: number, end: number): number {
+  const flagged = S.FLAGGED | 0;
+  let at = start;
+  while (at < end && (symbols[at] & flagged) === 0) at++;
+  return at;
+}
+
+function mayHoldSilence(times: Float64Array, start: number, end: number, before: number, silence: number): boolean {
+  for (let at = start, previous = before; at < end; at += SKIP) {
+    const time = times[Math.min(at + SKIP, end) - 1];
+    if (time - previous > silence) return true;
+    previous = time;
+  }
+  return false;
+}
 
 export class Track {
   /** Errors up to this time have been looked into. */
@@ -79,9 +98,8 @@ export class Track {
   /** The time of the first symbol that is flagged, and has not been looked into. */
   firstTrouble(): number | undefined {
     const { symbols, times, end } = this.lane.queue;
-    const flagged = S.FLAGGED | 0;
-    for (let at = this.firstUnvetted(); at < end; at++) if (symbols[at] & flagged) return times[at];
-    return undefined;
+    const place = firstFlagged(symbols, this.firstUnvetted(), end);
+    return place < end ? times[place] : undefined;
   }
 
   hasSlipped(): boolean {
@@ -121,19 +139,9 @@ export class Track {
     const { queue } = this.lane;
     const { symbols, times, start } = queue;
     const end = start + firstWhere(queue.ready - start, (at) => times[start + at] >= until);
-    const notes: Note[][] = [];
-    const silence = this.longestSilence();
-    for (let at = start, previous = this.released; at < end; previous = times[at++]) {
-      // Nearly always, nothing is to be said of many symbols in a row.
-      if (this.notes.length === 0 && !this.unread && at + SKIP < end && times[at + SKIP] - previous <= silence) {
-        at += SKIP;
-        continue;
-      }
-      if (times[at] - previous > silence || this.unread) this.noteUnread(previous, times[at]);
-      if (this.notes.length === 0 || !this.notes.some(({ time }) => time <= times[at])) continue;
-      symbols[at] |= S.NOTED;
-      notes.push(this.takeNotes(times[at]));
-    }
+    const isQuiet = this.notes.length === 0 && !this.unread;
+    const notes =
+      isQuiet && !mayHoldSilence(times, start, end, this.released, this.longestSilence()) ? [] : this.placeNotes(end);
     if (end > start) this.released = times[end - 1];
     this.recent = [...this.recent, ...symbols.subarray(Math.max(start, end - SEAM), end).map(S.valueOf)].slice(-SEAM);
     queue.start = end;
@@ -208,6 +216,20 @@ export class Track {
     this.plan = plan;
     lane.queue.start = place;
     this.note(-Infinity, note);
+  }
+
+  /** Marks the symbols before `end` from which notes apply, and returns those notes. */
+  private placeNotes(end: number): Note[][] {
+    const { symbols, times, start } = this.lane.queue;
+    const notes: Note[][] = [];
+    const silence = this.longestSilence();
+    for (let at = start, previous = this.released; at < end; previous = times[at++]) {
+      if (times[at] - previous > silence || this.unread) this.noteUnread(previous, times[at]);
+      if (this.notes.length === 0 || !this.notes.some(({ time }) => time <= times[at])) continue;
+      symbols[at] |= S.NOTED;
+      notes.push(this.takeNotes(times[at]));
+    }
+    return notes;
   }
 
   /** The tap may serve the other direction too. */

@@ -45,7 +45,8 @@ export class AddressTrial {
   /** A well-formed packet that has an address, and its size in bytes. */
   take({ type, mask, bytes, headerLength }: Frame, size: number): void {
     let at = this.highFirst ? headerLength - 1 : Number(type!.counted);
-    let [sent, value] = [0, 0];
+    let sent = 0;
+    let value = 0;
     let repeated = false;
     for (let n = 0; n < 4; n++) {
       if (((mask >> n) & 1) === 0) continue;

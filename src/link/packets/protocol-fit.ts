@@ -48,8 +48,12 @@ export class ProtocolFit {
       );
       this.fitsOtherBias += Number(frame.isWellFormed(1 - bias));
       this.forget();
-    } else if (type!.addressed)
-      for (const trial of [this.own, this.highFirst, this.otherBase]) trial.take(frame, frame.size(bias));
+    } else if (type!.addressed) {
+      const size = frame.size(bias);
+      this.own.take(frame, size);
+      this.highFirst.take(frame, size);
+      this.otherBase.take(frame, size);
+    }
   }
 
   /** The previous address is no longer known. */

@@ -32,13 +32,13 @@ export class FlowControl {
       if (!stop) this.stalls++;
       this.stops.set(channel, stop ?? place);
       this.unsure = false;
-      return Object.assign(event('flow-on', place, `stops the ${subject}`), { byte, channel });
+      return { ...event('flow-on', place, `stops the ${subject}`), byte, channel };
     }
     if (this.stops.delete(channel) && !this.stopping) this.endStall(place.time);
     const duration = stop?.time == null || place.time === null ? null : round(place.time - stop.time, 3);
     const wait = duration === null ? stop && `${place.index - stop.index} symbols` : formatDuration(duration);
     const message = `releases the ${subject}${wait ? ` after ${wait}` : ''}`;
-    return Object.assign(event('flow-off', place, message), { byte, channel, duration });
+    return { ...event('flow-off', place, message), byte, channel, duration };
   }
 
   doubt(): void {
