@@ -24,6 +24,7 @@ export const PARTS = {
   text: './src/report/text.ts',
   vcd: './src/report/vcd.ts',
   chalk: 'chalk',
+  'csv-parse': 'csv-parse/sync',
   yauzl: 'yauzl',
 };
 

@@ -1,6 +1,6 @@
 /** Every kind of file that is read, told by its content. The first row that matches opens it, and loads its code only then. */
 import { closeSync, openSync } from 'node:fs';
-import { TextReader } from '../capture/text-reader.js';
+
 import { InputError } from '../errors.js';
 import type { Archive } from './archive.js';
 import type { ByteReader } from './byte-reader.js';
@@ -12,8 +12,8 @@ const refuse = (message: string) => (): never => {
   throw new InputError(message);
 };
 
-const text = (input: ByteReader, { options }: Opening): Opened => ({
-  reader: new TextReader(options),
+const text = async (input: ByteReader, { options }: Opening): Promise<Opened> => ({
+  reader: new (await import('../capture/text-reader.js')).TextReader(options),
   pieces: input.rest(),
 });
 
