@@ -24,11 +24,11 @@ export class LastWrite {
           `the clock stopped for ${formatDuration(this.clockStop.duration)}, with a read outstanding,`,
         );
       if (record.status !== 'ok') return undefined;
-      if (record.kind.endsWith('write')) this.latest = record;
+      if (record.kind === 'write' || record.kind === 'config-write') this.latest = record;
       if (record.kind === 'config-write' && (record.registers ?? [record]).some(({ register }) => register === 'CTRL'))
         this.latestCtrl = record;
       // An answer shows that the link outlived the writes before its read.
-      if (record.kind.endsWith('read') && this.latestCtrl && this.symbolsAfter(this.latestCtrl, record) > JUST_BEFORE)
+      if (this.latestCtrl && record.kind.endsWith('read') && this.symbolsAfter(this.latestCtrl, record) > JUST_BEFORE)
         this.latestCtrl = undefined;
     } else if (record.type === 'diagnostic') {
       const place = record as Place;

@@ -220,7 +220,7 @@ export class ReadPairer {
   }
 
   private get oldest(): Packet | undefined {
-    return this.waiting.keys().next().value;
+    return this.waiting.size === 0 ? undefined : this.waiting.keys().next().value;
   }
 
   /** A shifted queue would not go on fitting responses of changing length. */
