@@ -5,10 +5,15 @@ import { ChannelMerger } from '../src/capture/channels/channel-merger.js';
 import { CsvReader } from '../src/capture/csv/reader.js';
 import { SigrokReader } from '../src/capture/sigrok/reader.js';
 import { VcdReader } from '../src/capture/vcd/reader.js';
+import { readRuns, toTicks } from '../src/input/native/saleae-edges.js';
 import { Kernel } from '../src/kernel/kernel.js';
+import { disparityAfter, encode } from '../src/linecode/code-table.js';
+import { IDLE } from '../src/link/ordered-sets.js';
 import { spelled } from '../src/report/text-buffer.js';
 import { Random } from '../src/synth/random.js';
 import { EdgeLists } from '../src/wire/front-end/edge-lists.js';
+import { UNKNOWN_SHIFT } from '../src/wire/packer.js';
+import { createReceiver } from '../src/wire/receiver.js';
 import { Tap } from '../src/wire/tap.js';
 import { chunked, run, synth } from './support/captures.js';
 import { cli, scratch } from './support/cli.js';
@@ -179,6 +184,75 @@ test("channels' edges merge into the steps that sorting gives, with the kernel a
       )
       .sort((a, b) => a[0] - b[0]);
     expect([merge(true), merge(false)]).toEqual([sorted.join(' '), sorted.join(' ')]);
+  });
+});
+
+test('both zeros are one instant to the merger', () => {
+  const merger = new ChannelMerger(Uint8Array.of(1, 1));
+  const batches = [0, -0].flatMap((zero, channel) => [
+    ...merger.take(channel, { times: Float64Array.of(zero, 1), until: 2, start: { time: -1, level: 0 } }),
+  ]);
+  const { steps, ends } = merger.close();
+  expect([batches, [...ends.subarray(0, steps)]]).toEqual([[], [2, 4, 6]]);
+});
+
+test("Saleae's runs and seconds give the same ticks, with the kernel and without", () => {
+  const bytes = fc.oneof(fc.integer({ min: 0, max: 63 }), fc.constantFrom(0x40, 0x7f, 0x81));
+  const inputs = {
+    runs: fc.array(bytes, { maxLength: 99, size: 'max' }),
+    room: fc.integer({ min: 1, max: 99 }),
+    seconds: fc.array(fc.oneof(fc.double({ min: -9, max: 9 }), fc.double()), { minLength: 1, maxLength: 9 }),
+    sorted: fc.boolean(),
+  };
+  return holds(500, inputs, ({ runs, room, seconds, sorted }) => {
+    const floats = Float64Array.from(seconds);
+    const [fast, general] = [Kernel.shared, undefined].map((kernel) => {
+      const [ends, ticks] = [new Float64Array(room), new Float64Array(9)];
+      const read = readRuns(Uint8Array.from(runs), 2 ** 33, ends, kernel);
+      const rise = toTicks(new Uint8Array((sorted ? floats.sort() : floats).buffer), ticks, kernel);
+      return [read, ends.filter((end) => end < 2 ** 53), rise && ticks];
+    });
+    expect(fast).toEqual(general);
+  });
+});
+
+test('samples give the same symbols in long batches, in the kernel, as in short ones', () => {
+  const inputs = {
+    width: fc.integer({ min: 1, max: 8 }),
+    bitOrder: fc.constantFrom('a-first', 'j-first'),
+    faults: fc.constantFrom(0, 0.0003, 0.01),
+    seed: seeds,
+  };
+  return holds(60, inputs, ({ width, bitOrder, faults, seed }) => {
+    const random = new Random(seed);
+    const bits = [];
+    for (let word = 0, disparity = 0; word < 3000; word++) {
+      // D21.5 never checks the disparity, so a long run of it meets the limit on holding symbols back.
+      const value = word % 1500 < 20 ? IDLE : word > 1800 ? 0xb5 : random.below(256);
+      const code = encode(value, disparity);
+      disparity = disparityAfter(code, disparity);
+      for (let bit = 0; bit < 10; bit++) {
+        const level = (code >> (bitOrder === 'a-first' ? 9 - bit : bit)) & 1;
+        bits.push(...(random.chance(faults) ? [[], [level ^ 1], [1 << UNKNOWN_SHIFT]][random.below(3)] : [level]));
+      }
+    }
+    const samples = Int32Array.from({ length: Math.floor(bits.length / width) }, (_, at) =>
+      bits.slice(at * width, (at + 1) * width).reduce((sample, bit) => (sample << 1) | bit),
+    ).map((sample) => (sample << 2) | random.below(4));
+    const times = Float64Array.from(samples, (_, at) => at);
+    const receive = (stride) => {
+      const lines = Array.from({ length: width }, (_, signal) => ({ signal, bit: 0 }));
+      const receiver = createReceiver({ lines, strobe: { kind: 'rows' }, bitOrder, striping: 'bit' });
+      const seen = [];
+      for (let from = 0; from < samples.length; from += stride) {
+        const batch = samples.slice(from, from + stride);
+        receiver.push({ samples: batch, times: times.slice(from, from + stride), count: batch.length }, 2);
+        if ((from + batch.length) % 700 === 0) seen.push(receiver.queue.ready, receiver.horizon());
+      }
+      const { queue } = receiver;
+      return [seen, queue.symbols.subarray(0, queue.end).join(), queue.times.subarray(0, queue.end).join()];
+    };
+    expect(receive(700)).toEqual(receive(50));
   });
 });
 

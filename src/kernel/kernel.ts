@@ -40,6 +40,8 @@ interface Functions {
     origin: number,
   ): number;
   scanSamples(start: number, end: number, unitSize: number): number;
+  readRuns(bytes: number): number;
+  toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;
   packChanges(count: number, state: number): number;
   splitEdges(count: number, firstChange: number): void;

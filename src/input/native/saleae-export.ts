@@ -4,28 +4,17 @@ import { basename, join } from 'node:path';
 import { wiresNamed } from '../../capture/capture.js';
 import type { Edges } from '../../capture/channels/channel-merger.js';
 import { fromSystem, inFile, InputError } from '../../errors.js';
+import { Kernel } from '../../kernel/kernel.js';
 import { refuseTooManyChannels, refuseUnknownChannels, StoredTrace } from '../analog-recorder.js';
 import type { ByteReader } from '../byte-reader.js';
 import { counted, readFile } from '../bytes.js';
 import { type Channel, fromChannels, type Opened, type Opening } from '../opened.js';
+import { PS_PER_SECOND, toTicks } from './saleae-edges.js';
 
 const CHANNEL_FILE = /^(digital|analog)_(\d+)\.bin$/i;
 const [DIGITAL, ANALOG] = [0, 1];
-const PS_PER_SECOND = 1e12;
 const PIECE_BYTES = 1 << 18;
 const AGAIN = 'export it again';
-
-/** Seconds in, ticks out. Returns whether they rise. */
-function toTicks(bytes: Buffer, times: Float64Array): boolean {
-  new Uint8Array(times.buffer).set(bytes);
-  let previous = -Infinity;
-  for (let at = 0, count = bytes.length >> 3; at < count; at++) {
-    const time = Math.floor(times[at] * PS_PER_SECOND + 0.5);
-    if (!(time >= previous)) return false;
-    times[at] = previous = time;
-  }
-  return previous < Infinity;
-}
 
 class ChannelFile {
   version = 0;
@@ -71,7 +60,8 @@ class ChannelFile {
       [level, latest] = [opening, begin];
       for await (const bytes of this.values(head, 8)) {
         const count = bytes.length / 8;
-        if (!toTicks(bytes, times) || times[0] < latest) throw this.fault(`its times do not rise; ${AGAIN}`);
+        if (!toTicks(bytes, times, Kernel.shared) || times[0] < latest)
+          throw this.fault(`its times do not rise; ${AGAIN}`);
         level ^= count & 1;
         yield { times: times.subarray(0, count), until: (latest = times[count - 1]) };
       }

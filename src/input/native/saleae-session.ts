@@ -3,11 +3,13 @@ import { firstWhere } from '../../arrays.js';
 import { wiresNamed } from '../../capture/capture.js';
 import type { Edges } from '../../capture/channels/channel-merger.js';
 import { InputError } from '../../errors.js';
+import { Kernel } from '../../kernel/kernel.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { refuseTooManyChannels } from '../analog-recorder.js';
 import type { Archive } from '../archive.js';
 import { ByteReader } from '../byte-reader.js';
 import { fromChannels, type Opened } from '../opened.js';
+import { readRuns } from './saleae-edges.js';
 
 const EXPORT = 'in Logic 2, use File > Export Raw Data, as binary or CSV';
 const VERSIONS = [1, 2, 3];
@@ -33,10 +35,11 @@ class DigitalMember {
   private trim = [0, Infinity];
   private blocks = 0;
   private readonly times = new Float64Array(MOST_EDGES);
-  /** Where the run in hand starts, in its block's bytes and in samples; and how many edges are in `times`. */
-  private at = 0;
-  private sample = 0;
-  private count = 0;
+  /** Where the next run starts. */
+  private sample = NaN;
+  /** Before the edges in `times`. */
+  private level = 0;
+  private started = false;
 
   constructor(
     private readonly name: string,
@@ -59,38 +62,25 @@ class DigitalMember {
   }
 
   async *edges(): AsyncGenerator<Edges, void> {
-    const [first, last] = this.trim;
-    let level: number | undefined;
-    let started = false;
     try {
       for (let block = 0; block < this.blocks; block++) {
-        const { begin, end, runs, level: opening } = await this.readBlock();
-        if (block > 0 && begin !== this.sample) throw this.unlike(`block ${block} does not join the one before`);
-        const origin = Math.max(begin, first);
-        level ??= opening;
-        if (level !== opening) this.times[this.count++] = begin;
-        [this.at, this.sample] = [0, begin];
+        const { begin, end, runs, level } = await this.readBlock();
+        if (block === 0) this.level = level;
+        else if (begin !== this.sample) throw this.unlike(`block ${block} does not join the one before`);
+        this.times[0] = this.sample = begin;
+        let at = 0;
         do {
-          this.readRuns(runs);
-          if (this.at === runs.length ? this.sample !== end : this.sample >= end)
+          const opening = at === 0 ? level ^ this.level : 0;
+          const ends = this.times.subarray(opening);
+          const { count, bytes } = readRuns(runs.subarray(at), this.sample, ends, Kernel.shared);
+          if (count > 0) this.sample = ends[count - 1];
+          const isLast = (at += bytes) >= runs.length;
+          if (isLast ? at > runs.length || this.sample !== end : this.sample >= end)
             throw this.unlike(`the runs of block ${block} do not add up`);
-          const times = this.times.subarray(0, this.count);
-          const skipped = firstWhere(times.length, (at) => times[at] > first);
-          const start: Edges['start'] =
-            started || this.sample <= first ? undefined : { time: origin, level: level ^ (skipped & 1) };
-          level ^= this.count & 1;
-          this.count = 0;
-          started ||= start !== undefined;
-          if (started)
-            yield {
-              times: times.subarray(
-                skipped,
-                firstWhere(times.length, (at) => times[at] >= last),
-              ),
-              until: Math.min(this.sample, last),
-              start,
-            };
-        } while (this.at < runs.length);
+          // Every run but the block's last ends in an edge.
+          const edges = this.trimmed(opening + count - Number(isLast && count > 0), begin);
+          if (edges) yield edges;
+        } while (at < runs.length);
       }
       if ((await this.input.some()).length > 0) throw this.unlike('it goes on after its last block');
     } finally {
@@ -98,23 +88,17 @@ class DigitalMember {
     }
   }
 
-  /** A run's first byte has six bits, and each further one seven. Every run but the block's last ends in an edge. */
-  private readRuns(runs: Uint8Array): void {
-    const { times } = this;
-    let { at, sample, count } = this;
-    // A run takes at least a byte, so one test serves for both ends.
-    for (const end = Math.min(runs.length, at + MOST_EDGES - count); at < end;) {
-      let byte = runs[at++];
-      let length = byte & 0x3f;
-      if (byte & 0x40) {
-        do length = length * 128 + ((byte = runs[at++]) & 0x7f);
-        while (byte & 0x80);
-      }
-      times[count++] = sample += length + 1;
-    }
-    this.at = Math.min(at, runs.length);
-    this.sample = at > runs.length ? Infinity : sample;
-    this.count = count - Number(at >= runs.length && count > this.count);
+  /** Of the first edges in `times`, those within the trim. Undefined while that has not begun. */
+  private trimmed(count: number, begin: number): Edges | undefined {
+    const { times, level, sample } = this;
+    const { 0: first, 1: last } = this.trim;
+    this.level ^= count & 1;
+    if (sample <= first) return undefined;
+    const skipped = firstWhere(count, (at) => times[at] > first);
+    const end = firstWhere(count, (at) => times[at] >= last);
+    const start = this.started ? undefined : { time: Math.max(begin, first), level: level ^ (skipped & 1) };
+    this.started = true;
+    return { times: times.subarray(skipped, end), until: Math.min(sample, last), start };
   }
 
   private async readBlock(): Promise<{ begin: number; end: number; level: number; runs: Uint8Array }> {

@@ -7,3 +7,4 @@ export { mergeEdges } from './merge';
 export { packChanges, sampleEdges } from './edges';
 export { splitEdges } from './split';
 export { readWords } from './words';
+export { readRuns, toTicks } from './saleae';

@@ -4,7 +4,7 @@ import * as at from '../layout';
 import { finish, putStep } from './output';
 
 const SLOTS = usize(at.SLOTS);
-/** Adding it rounds to a whole number, which is then in the low bits. */
+/** Floats near this times a power of two lie that power apart. So adding it rounds, and leaves a count in the low bits. */
 const ROUNDER = 4503599627370496.0;
 
 /** For each byte, the numbers of the bits that are set in it. */
@@ -12,6 +12,9 @@ const BITS_SET = memory.data(8 * 256);
 /** Where each channel's edges will have been read to, if the slots prove narrow enough. */
 const NEXT_CURSORS = memory.data(4 * 32);
 const BIT_MASKS = memory.data<u8>([1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0]);
+
+/** In place of a slot's time. */
+const FREE = u64(-1);
 
 let steps: usize = 0;
 let count: usize = 0;
@@ -22,30 +25,31 @@ function listBits(): void {
     store<u64>(BITS_SET + 8 * byte, (load<u64>(BITS_SET + 8 * (byte & (byte - 1))) << 8) | u64(ctz(byte)));
 }
 
-/** A slot's time is then NaN. Otherwise, a slot that is free keeps an earlier time. */
 function clearSlots(): void {
   memory.fill(at.SLOT_TIMES, 255, 8 * SLOTS);
   memory.fill(at.SLOT_CHANNELS, 0, 4 * SLOTS);
 }
 
-/** Turns the channel's bit over in each edge's slot. Returns 0, or the time between two instants that fall in one. */
-function place(channel: usize, first: f64, perTick: f64): f64 {
+/** Turns the channel's bit over in each edge's slot. Returns whether two instants have fallen in one. */
+function place(channel: usize, first: f64, rounder: f64): bool {
   const bit = 1 << i32(channel);
   let cursor = load<usize>(channel << 2, at.CHANNEL_CURSORS);
   let slot: usize = 0;
+  let clashes: u64 = 0;
   for (; ; cursor += 8) {
-    const time = load<f64>(cursor);
-    const offset = (time - first) * perTick;
-    if (!(offset < f64(SLOTS - 1))) break;
-    slot = usize(reinterpret<u64>(offset + ROUNDER));
-    const other = load<f64>(slot << 3, at.SLOT_TIMES);
-    if (i32(other >= first) & i32(reinterpret<u64>(other - time) != 0)) return abs(other - time);
+    // Adding zero gives both zeros the same bits.
+    const time = load<f64>(cursor) + 0.0;
+    const offset = reinterpret<u64>(time - first + rounder) - reinterpret<u64>(rounder);
+    if (offset >= u64(SLOTS)) break;
+    slot = usize(offset);
+    const other = load<u64>(slot << 3, at.SLOT_TIMES);
+    clashes |= select(other ^ reinterpret<u64>(time), 0, other != FREE);
     store<f64>(slot << 3, time, at.SLOT_TIMES);
     store<i32>(slot << 2, load<i32>(slot << 2, at.SLOT_CHANNELS) ^ bit, at.SLOT_CHANNELS);
   }
   store<usize>(NEXT_CURSORS + (channel << 2), cursor);
   slotsUsed = max(slotsUsed, slot + 1);
-  return 0;
+  return clashes != 0;
 }
 
 /** A bit for each of sixteen slots in which a channel changes. */
@@ -107,16 +111,17 @@ export function mergeEdges(channels: usize, levels: u32, earlier: usize): u32 {
       first = min(first, load<f64>(load<usize>(channel << 2, at.CHANNEL_CURSORS)));
     if (!(first < Infinity)) break;
     const slotTicks = load<f64>(at.TIME);
-    let clash: f64 = 0;
+    let clash = false;
     slotsUsed = 0;
-    for (let channel: usize = 0; channel < channels && clash == 0; channel++)
-      clash = place(channel, first, 1 / slotTicks);
-    if (clash > 0) {
-      store<f64>(at.TIME, min(clash, slotTicks / 1.5));
+    for (let channel: usize = 0; channel < channels && !clash; channel++)
+      clash = place(channel, first, ROUNDER * slotTicks);
+    if (clash) {
+      store<f64>(at.TIME, slotTicks / 2);
       clearSlots();
     } else {
       memory.copy(at.CHANNEL_CURSORS, NEXT_CURSORS, channels << 2);
       levels = gather(levels);
+      memory.fill(at.SLOT_TIMES, 255, slotsUsed << 3);
     }
   }
   finish(steps, count, earlier);
