@@ -36,6 +36,11 @@ export class Window {
     return firstWhere(changes.steps, (step) => changes.times[step] >= time);
   }
 
+  /** The number of changes from one time up to another. */
+  countBetween(from: number, to: number): number {
+    return this.changes.startOf(this.stepAt(to)) - this.changes.startOf(this.stepAt(from));
+  }
+
   /** A copy of the part between two times. */
   between(from: number, to = Infinity): Window {
     const part = new Window(this.capture);

@@ -35,13 +35,11 @@ function firstFlagged(symbols: Int32Array, start: number, end: number): number {
   return at;
 }
 
-function mayHoldSilence(times: Float64Array, start: number, end: number, before: number, silence: number): boolean {
-  for (let at = start, previous = before; at < end; at += SKIP) {
-    const time = times[Math.min(at + SKIP, end) - 1];
-    if (time - previous > silence) return true;
-    previous = time;
-  }
-  return false;
+/** A place from `start` on, up to which no two symbols are further apart than `silence`. */
+function skipSteady(times: Float64Array, start: number, end: number, silence: number): number {
+  let at = start;
+  for (let next; at < end - 1 && times[(next = Math.min(at + SKIP, end - 1))] - times[at] <= silence;) at = next;
+  return at;
 }
 
 export class Track {
@@ -139,9 +137,7 @@ export class Track {
     const { queue } = this.lane;
     const { symbols, times, start } = queue;
     const end = start + firstWhere(queue.ready - start, (at) => times[start + at] >= until);
-    const isQuiet = this.notes.length === 0 && !this.unread;
-    const notes =
-      isQuiet && !mayHoldSilence(times, start, end, this.released, this.longestSilence()) ? [] : this.placeNotes(end);
+    const notes = this.placeNotes(end);
     if (end > start) this.released = times[end - 1];
     this.recent = [...this.recent, ...symbols.subarray(Math.max(start, end - SEAM), end).map(S.valueOf)].slice(-SEAM);
     queue.start = end;
@@ -225,9 +221,11 @@ export class Track {
     const silence = this.longestSilence();
     for (let at = start, previous = this.released; at < end; previous = times[at++]) {
       if (times[at] - previous > silence || this.unread) this.noteUnread(previous, times[at]);
-      if (this.notes.length === 0 || !this.notes.some(({ time }) => time <= times[at])) continue;
-      symbols[at] |= S.NOTED;
-      notes.push(this.takeNotes(times[at]));
+      if (this.notes.length === 0) at = skipSteady(times, at, end, silence);
+      else if (this.notes.some(({ time }) => time <= times[at])) {
+        symbols[at] |= S.NOTED;
+        notes.push(this.takeNotes(times[at]));
+      }
     }
     return notes;
   }
@@ -287,7 +285,8 @@ export class Track {
   private silenceBetween(from: number, to: number): Activity | undefined {
     const { lines, strobe } = this.plan.wiring;
     // What a bus does while its strobe is low is no part of the link.
-    const activity = strobe.valid ? undefined : activityOf(this.window, lines, from, to);
+    if (strobe.valid || (!this.unread && this.window.countBetween(from, to) <= LONGEST_SILENCE)) return undefined;
+    const activity = activityOf(this.window, lines, from, to);
     const clocks = (LONGEST_SILENCE * WORD_BITS) / bitsPerSample({ lines });
     return activity && (this.unread || activity.changes > Math.max(clocks / 2, LONGEST_SILENCE)) ? activity : undefined;
   }
