@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { Changes, Snapshot } from '../src/capture/changes.js';
 import { ChannelMerger } from '../src/capture/channels/channel-merger.js';
+import { EdgeQueue } from '../src/capture/channels/edge-queue.js';
 import { CsvReader } from '../src/capture/csv/reader.js';
 import { SigrokReader } from '../src/capture/sigrok/reader.js';
 import { VcdReader } from '../src/capture/vcd/reader.js';
@@ -169,7 +170,7 @@ test("channels' edges merge into the steps that sorting gives, with the kernel a
       ]);
       const seen = [];
       for (let channel; (channel = merger.wanted) >= 0;)
-        for (const batch of merger.take(channel, pieces[channel].pop()))
+        for (const batch of merger.add(channel, pieces[channel].pop()) ? merger.batches() : [])
           for (let step = 0; step < batch.steps; step++)
             for (let at = batch.startOf(step); at < batch.ends[step]; at++)
               seen.push([batch.times[step], batch.signals[at], batch.levels[at]]);
@@ -189,11 +190,17 @@ test("channels' edges merge into the steps that sorting gives, with the kernel a
 
 test('both zeros are one instant to the merger', () => {
   const merger = new ChannelMerger(Uint8Array.of(1, 1));
-  const batches = [0, -0].flatMap((zero, channel) => [
-    ...merger.take(channel, { times: Float64Array.of(zero, 1), until: 2, start: { time: -1, level: 0 } }),
-  ]);
+  for (const [channel, zero] of [0, -0].entries())
+    merger.add(channel, { times: Float64Array.of(zero, 1), until: 2, start: { time: -1, level: 0 } });
+  expect([...merger.batches()]).toEqual([]);
   const { steps, ends } = merger.close();
-  expect([batches, [...ends.subarray(0, steps)]]).toEqual([[], [2, 4, 6]]);
+  expect([...ends.subarray(0, steps)]).toEqual([2, 4, 6]);
+});
+
+test('edges that never move on in time do not pile up', () => {
+  const queue = new EdgeQueue();
+  for (let piece = 0; piece < 100; piece++) queue.append(new Float64Array(101));
+  expect(queue.end - queue.head).toBe(102);
 });
 
 test("Saleae's runs and seconds give the same ticks, with the kernel and without", () => {

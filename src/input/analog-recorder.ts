@@ -85,7 +85,8 @@ export function recordTraces(
   traces.forEach(keep);
   function* merged(signals: Signal[], channels: Iterator<Edges, undefined>[]): Generator<Changes, void> {
     const merger = new ChannelMerger(watchAll(signals));
-    for (let channel; (channel = merger.wanted) >= 0;) yield* merger.take(channel, channels[channel].next().value);
+    for (let channel; (channel = merger.wanted) >= 0;)
+      if (merger.add(channel, channels[channel].next().value)) yield* merger.batches();
   }
   return {
     add: (channel, time, volts) => traces[channel].add(time, volts),

@@ -47,8 +47,11 @@ export function fromChannels(
     };
     const coming = channels.map(ask);
     try {
-      for (let channel; (channel = merger.wanted) >= 0; coming[channel] = ask(channels[channel]))
-        yield merger.take(channel, (await coming[channel]).value ?? undefined);
+      for (let channel; (channel = merger.wanted) >= 0;) {
+        const moved = merger.add(channel, (await coming[channel]).value ?? undefined);
+        coming[channel] = ask(channels[channel]);
+        if (moved) yield merger.batches();
+      }
     } catch (error) {
       yield [merger.close()];
       throw error;

@@ -48,17 +48,21 @@ export class ChannelMerger {
     return this.queues.reduce((time, { until }) => Math.min(time, until), Infinity);
   }
 
-  /** Takes the wanted channel's next edges, or its end, and yields what that completes. */
-  *take(channel: number, edges: Edges | undefined): Generator<Changes, void> {
-    const { queues, changes } = this;
+  /** Takes the wanted channel's next edges, or its end. Returns whether more can now be merged. */
+  add(channel: number, edges: Edges | undefined): boolean {
+    const { queues, horizon } = this;
     if (edges) queues[channel].append(edges.times);
     queues[channel].until = edges?.until ?? Infinity;
     this.end = Math.max(this.end, edges?.until ?? -Infinity);
     if (edges?.start) this.starts[channel] = edges.start;
     if (edges?.resumesAt !== undefined && !this.gaps.includes(edges.resumesAt))
       this.gaps = [...this.gaps, edges.resumesAt].sort((a, b) => a - b);
-    const { horizon } = this;
-    if (horizon === -Infinity) return;
+    return this.horizon > horizon;
+  }
+
+  /** Merges all that has come from every channel. */
+  *batches(): Generator<Changes, void> {
+    const { horizon, changes } = this;
     if (!this.begun) this.begin();
     while (this.merge(horizon)) {
       if (changes.count < BATCH_CHANGES) continue;

@@ -20,6 +20,8 @@ export class EdgeQueue {
 
   /** They are copied, since the buffer that they come in is used again. */
   append(added: Float64Array): void {
+    // Edges at one instant cancel in pairs, so a channel that never moves on cannot fill memory.
+    if (this.times[this.head] === this.times[this.end - 1]) this.head += (this.end - this.head) & ~1;
     const waiting = this.end - this.head;
     this.times = grown(this.times.copyWithin(0, this.head, this.end), waiting + added.length, waiting);
     this.times.set(added, waiting);
