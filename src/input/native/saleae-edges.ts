@@ -49,7 +49,7 @@ export function toTicks(bytes: Uint8Array, times: Float64Array, kernel: Kernel |
     if (!kernel.run.toTicks(count, PS_PER_SECOND)) return false;
     times.set(kernel.floatsAt(layout.INPUT, count));
   } else {
-    new Uint8Array(times.buffer).set(bytes);
+    new Uint8Array(times.buffer, times.byteOffset).set(bytes);
     for (let at = 0, previous = -Infinity; at < count; previous = times[at++]) {
       times[at] = Math.floor(times[at] * PS_PER_SECOND + 0.5);
       if (!(times[at] >= previous)) return false;

@@ -58,14 +58,19 @@ class ChannelFile {
           resumesAt: begin > latest ? begin : undefined,
         };
       [level, latest] = [opening, begin];
+      let count = 0;
       for await (const bytes of this.values(head, 8)) {
-        const count = bytes.length / 8;
-        if (!toTicks(bytes, times, Kernel.shared) || times[0] < latest)
+        if (!toTicks(bytes, times.subarray(count), Kernel.shared) || times[count] < latest)
           throw this.fault(`its times do not rise; ${AGAIN}`);
-        level ^= count & 1;
-        yield { times: times.subarray(0, count), until: (latest = times[count - 1]) };
+        count += bytes.length >> 3;
+        latest = times[count - 1];
+        level ^= (bytes.length >> 3) & 1;
+        // A time that straddles two chunks comes alone, and waits for those after it.
+        if (count === 1) continue;
+        yield { times: times.subarray(0, count), until: latest };
+        count = 0;
       }
-      if (!this.cut) yield { times: times.subarray(0, 0), until: (latest = Math.max(latest, end)) };
+      yield { times: times.subarray(0, count), until: this.cut ? latest : (latest = Math.max(latest, end)) };
     }
   }
 

@@ -14,7 +14,7 @@ import { readRuns } from './saleae-edges.js';
 const EXPORT = 'in Logic 2, use File > Export Raw Data, as binary or CSV';
 const VERSIONS = [1, 2, 3];
 const DIGITAL = 100;
-const INFLATED_BYTES = 1 << 17;
+const INFLATED_BYTES = 1 << 16;
 const MOST_EDGES = 1 << 15;
 /** The bytes of one entry of a version 1 block's index: a sample, an offset and a level. */
 const INDEX_ENTRY = 20;

@@ -13,9 +13,6 @@ const BITS_SET = memory.data(8 * 256);
 const NEXT_CURSORS = memory.data(4 * 32);
 const BIT_MASKS = memory.data<u8>([1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0]);
 
-/** In place of a slot's time. */
-const FREE = u64(-1);
-
 let steps: usize = 0;
 let count: usize = 0;
 let slotsUsed: usize = 0;
@@ -25,6 +22,7 @@ function listBits(): void {
     store<u64>(BITS_SET + 8 * byte, (load<u64>(BITS_SET + 8 * (byte & (byte - 1))) << 8) | u64(ctz(byte)));
 }
 
+/** A slot's time is then NaN. Later, a slot that is free keeps an earlier time. */
 function clearSlots(): void {
   memory.fill(at.SLOT_TIMES, 255, 8 * SLOTS);
   memory.fill(at.SLOT_CHANNELS, 0, 4 * SLOTS);
@@ -42,8 +40,8 @@ function place(channel: usize, first: f64, rounder: f64): bool {
     const offset = reinterpret<u64>(time - first + rounder) - reinterpret<u64>(rounder);
     if (offset >= u64(SLOTS)) break;
     slot = usize(offset);
-    const other = load<u64>(slot << 3, at.SLOT_TIMES);
-    clashes |= select(other ^ reinterpret<u64>(time), 0, other != FREE);
+    const isTaken = load<f64>(slot << 3, at.SLOT_TIMES) >= first;
+    clashes |= select(load<u64>(slot << 3, at.SLOT_TIMES) ^ reinterpret<u64>(time), 0, isTaken);
     store<f64>(slot << 3, time, at.SLOT_TIMES);
     store<i32>(slot << 2, load<i32>(slot << 2, at.SLOT_CHANNELS) ^ bit, at.SLOT_CHANNELS);
   }
@@ -121,7 +119,6 @@ export function mergeEdges(channels: usize, levels: u32, earlier: usize): u32 {
     } else {
       memory.copy(at.CHANNEL_CURSORS, NEXT_CURSORS, channels << 2);
       levels = gather(levels);
-      memory.fill(at.SLOT_TIMES, 255, slotsUsed << 3);
     }
   }
   finish(steps, count, earlier);
