@@ -204,7 +204,7 @@ test('edges that never move on in time do not pile up', () => {
 });
 
 test("Saleae's runs and seconds give the same ticks, with the kernel and without", () => {
-  const bytes = fc.oneof(fc.integer({ min: 0, max: 63 }), fc.constantFrom(0x40, 0x7f, 0x81));
+  const bytes = fc.oneof({ weight: 9, arbitrary: fc.nat(63) }, fc.constantFrom(0x40, 0x7f, 0x81));
   const inputs = {
     runs: fc.array(bytes, { maxLength: 99, size: 'max' }),
     room: fc.integer({ min: 1, max: 99 }),
