@@ -1,6 +1,5 @@
 /** The zip reader that all the instruments' archives share. */
-import { fstatSync } from 'node:fs';
-import { promisify } from 'node:util';
+import { fstatSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { sum } from '../arrays.js';
@@ -24,6 +23,27 @@ function asInputError(error: unknown): unknown {
   return new InputError(
     `the zip archive is damaged or cut off (${(error as Error).message.replace(/\.$/, '')}); copy it again`,
   );
+}
+
+/** The index takes two reads for each member, and a turn on the thread pool costs many times what one does. */
+class IndexReader extends yauzl.RandomAccessReader {
+  constructor(private readonly descriptor: number) {
+    super();
+  }
+
+  override read(
+    buffer: Buffer,
+    offset: number,
+    length: number,
+    position: number,
+    done: (error: Error | null, count?: number) => void,
+  ): void {
+    try {
+      process.nextTick(done, null, readSync(this.descriptor, buffer, offset, length, position));
+    } catch (error) {
+      process.nextTick(done, error);
+    }
+  }
 }
 
 function listMembers(zip: ZipFile): Promise<Map<string, Member>> {
@@ -73,11 +93,12 @@ export class Archive {
   static async open(descriptor: number, progress: Pick<ByteSource, 'bytesRead'>): Promise<Archive> {
     try {
       const options = { lazyEntries: true, autoClose: false };
+      const { size } = fstatSync(descriptor);
       const members = await listMembers(
-        await promisify<number, yauzl.Options, ZipFile>(yauzl.fromFd)(descriptor, options),
+        await yauzl.fromRandomAccessReaderPromise(new IndexReader(descriptor), size, options),
       );
       // Members that shared their bytes could expand without bound.
-      if (sum([...members.values()].map(({ compressedSize }) => compressedSize)) > fstatSync(descriptor).size)
+      if (sum([...members.values()].map(({ compressedSize }) => compressedSize)) > size)
         throw new Error('its members overlap');
       progress.bytesRead = 0;
       return new Archive(descriptor, members, progress);

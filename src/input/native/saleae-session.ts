@@ -161,7 +161,9 @@ export async function openSaleaeSession(archive: Archive): Promise<Opened> {
     return (typeof name === 'string' && name.trim()) || `Channel ${number}`;
   });
   const members = listed.map(({ file }) => new DigitalMember(file, new ByteReader(archive.read(file, INFLATED_BYTES))));
-  for (const member of members) await member.readHeader();
+  // All inflate at once, and the first member's fault is still the one reported.
+  for (const outcome of await Promise.allSettled(members.map((member) => member.readHeader())))
+    if (outcome.status === 'rejected') throw outcome.reason;
   const [{ rate }] = members;
   if (members.some((member) => member.rate !== rate))
     throw new InputError(`the channels differ in their sample rate; ${EXPORT}`);
