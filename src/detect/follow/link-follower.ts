@@ -190,8 +190,6 @@ export class LinkFollower {
     this.spares.keep(this.timing?.signals ?? []);
     this.narrow(plan);
     const gathered = window.restart(this.backlog.start);
-    // In one go, since the second stride comes on top of a run-up, and would double it.
-    window.changes.reserve(STRIDE + 2 * RUN_UP, STRIDE + 2 * RUN_UP);
     this.unreadable = plan.remarks.filter(({ code }) => code === 'direction-unreadable');
     lanes.begin((this.plan = { ...plan, remarks: plan.remarks.filter((remark) => !this.unreadable.includes(remark)) }));
     for (const [dir, track] of lanes.entries) {
