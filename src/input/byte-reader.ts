@@ -6,6 +6,8 @@ const NOTHING = Buffer.alloc(0);
 export class ByteReader {
   private readonly iterator: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
   private held: Buffer = NOTHING;
+  /** Holds what `take` has had to put together. */
+  private joined: Buffer = NOTHING;
 
   constructor(chunks: Chunks) {
     this.iterator = Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
@@ -42,10 +44,11 @@ export class ByteReader {
   async take(count: number): Promise<Buffer> {
     if ((await this.peekSome()).length >= count) return this.advance(count);
     // Only what is asked for is copied, and not the whole of the next chunk with it.
-    const pieces: Buffer[] = [];
-    for (let left = count, piece; left > 0 && (piece = await this.some(left)).length > 0; left -= piece.length)
-      pieces.push(Buffer.from(piece));
-    return Buffer.concat(pieces);
+    if (this.joined.length < count) this.joined = Buffer.allocUnsafeSlow(count);
+    let length = 0;
+    for (let piece; length < count && (piece = await this.some(count - length)).length > 0; length += piece.length)
+      this.joined.set(piece, length);
+    return this.joined.subarray(0, length);
   }
 
   /** Gives back the end of what `some()` has just returned. */
