@@ -56,6 +56,9 @@ async function run(
   return withInput(file, async (source) => {
     const printer = await choosePrinter(job, source, onTerminal);
     const { readSymbols } = await import('../../pipeline/front.js');
+    // Loaded now, while a second thread is still starting, and not at the end, when nothing else runs.
+    const tables =
+      command === 'decode' && !FORMATS[format].selfContained ? await import('../../report/tables.js') : undefined;
     const longRun = new LongRun(await stderr.isTerminal());
     longRun.follow(source);
     let summary: SummaryRecord | undefined;
@@ -72,15 +75,8 @@ async function run(
     } finally {
       longRun.close();
       summary = await printer.finish();
-      const aside = command === 'decode' && !FORMATS[format].selfContained && (longRun.requested || !printer.closed);
-      if (summary && aside)
-        stderr.write(
-          (await import('../../report/tables.js')).statisticsTable(
-            summary,
-            await stderr.palette(),
-            await stderr.isTerminal(),
-          ),
-        );
+      if (summary && tables && (longRun.requested || !printer.closed))
+        stderr.write(tables.statisticsTable(summary, await stderr.palette(), await stderr.isTerminal()));
     }
     if (longRun.requested) return INTERRUPTED;
     return flags.failOn && summary!.errors + (flags.failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
