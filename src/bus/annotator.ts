@@ -75,26 +75,31 @@ export class Annotator {
       this.maps[dir].forgetRegions();
     if (Number.isNaN(low)) return;
 
-    const accesses = wordsOf(low, record.data ?? '').map((sent) => {
-      if (trusted && sent.known === -1) this.learn(dir, sent, writes);
-      const module = this.modules[dir];
-      const word = module.swapped ? { ...sent, value: swapBytes(sent.value), known: swapBytes(sent.known) } : sent;
-      const value = trusted && word.known === -1 ? (word.value & ~3) >>> 0 : undefined;
-      if (value !== undefined || (writes && word.spelled !== '--------')) {
-        // The receiver's XAM applies to what the receiver sends.
-        if (word.offset === XAM) this.maps[opposite(dir)].xam = value;
-        this.maps[dir].set(word.offset, value);
-      }
-      return describe(word, module);
-    });
     record.register = registerAt(low & REGISTER_SELECT).name;
-    if (accesses.length === 0) return;
-    const { fields, meaning } = accesses[0];
-    record.fields = fields;
-    if (accesses.length > 1) {
+    const words = wordsOf(low, record.data ?? '');
+    if (words.length === 1) {
+      const { fields, meaning } = this.access(dir, words[0], trusted, writes);
+      record.fields = fields;
+      if (meaning) record.meaning = meaning;
+    } else if (words.length > 1) {
+      const accesses = words.map((word) => this.access(dir, word, trusted, writes));
       record.fields = Object.fromEntries(accesses.flatMap((access) => Object.entries(access.fields)));
       record.registers = accesses;
-    } else if (meaning) record.meaning = meaning;
+    }
+  }
+
+  /** Learns what one register's word shows, and describes it. */
+  private access(dir: Direction, sent: Word, trusted: boolean, writes: boolean): RegisterAccess {
+    if (trusted && sent.known === -1) this.learn(dir, sent, writes);
+    const module = this.modules[dir];
+    const word = module.swapped ? { ...sent, value: swapBytes(sent.value), known: swapBytes(sent.known) } : sent;
+    const value = trusted && word.known === -1 ? (word.value & ~3) >>> 0 : undefined;
+    if (value !== undefined || (writes && word.spelled !== '--------')) {
+      // The receiver's XAM applies to what the receiver sends.
+      if (word.offset === XAM) this.maps[opposite(dir)].xam = value;
+      this.maps[dir].set(word.offset, value);
+    }
+    return describe(word, module);
   }
 
   private learn(dir: Direction, { offset, value }: Word, writes: boolean): void {
@@ -160,12 +165,8 @@ function describe({ offset, spelled, value, known }: Word, { swapped, isVersion1
     : known === -1
       ? register.meaning?.(fields, value)
       : undefined;
-  const meaning = [
-    own,
-    swapped && (register.name === 'REVID' ? 'byte-swapped: the peer has the other endianness' : 'read as byte-swapped'),
-  ]
-    .filter(Boolean)
-    .join(', ');
+  const order = register.name === 'REVID' ? 'byte-swapped: the peer has the other endianness' : 'read as byte-swapped';
+  const meaning = !swapped ? own : own ? `${own}, ${order}` : order;
   const access: RegisterAccess = { register: register.name, value: `0x${spelled}`, fields };
   if (meaning) access.meaning = meaning;
   return access;

@@ -106,9 +106,12 @@ export function registerNamed(name: string): Register | undefined {
 
 /** Fields that are zero are left out, as is a lone field that the meaning or the data already gives. */
 export function spellRegister({ register, fields = {}, meaning }: Partial<RegisterAccess>): string {
-  const entries = Object.entries(fields);
-  const shown =
-    entries.length === 1 && (meaning || entries[0][0] === register) ? [] : entries.filter(([, value]) => value !== 0);
-  const words = shown.map(([name, value]) => `${name}=${value > 9 ? `0x${value.toString(16)}` : value}`);
-  return [register, ...words, ...(meaning ? [`(${meaning})`] : [])].join(' ');
+  const names = Object.keys(fields);
+  const isGiven = names.length === 1 && (meaning || names[0] === register);
+  let text = register ?? '';
+  for (let at = 0; at < names.length && !isGiven; at++) {
+    const value = fields[names[at]];
+    if (value !== 0) text += ` ${names[at]}=${value > 9 ? `0x${value.toString(16)}` : value}`;
+  }
+  return meaning ? `${text} (${meaning})` : text;
 }

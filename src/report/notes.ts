@@ -28,7 +28,7 @@ export function notesOf(record: TransactionRecord | PacketRecord): string {
     if (record.command !== null) notes += `; command ${record.command}`;
     if (record.pauses > 0) notes += `; ${plural(record.pauses, 'pause')}`;
   } else {
-    if (record.register) notes += `; ${(record.registers ?? [record]).map(spellRegister).join('; ')}`;
+    if (record.register) notes += `; ${record.registers?.map(spellRegister).join('; ') ?? spellRegister(record)}`;
     if (record.vectors) notes += `; vectors ${record.vectors.join(',') || 'none'}`;
     if (record.busAddress) notes += `; from ${record.busAddress}`;
     if (record.target) notes += `; -> ${record.target}`;

@@ -1,12 +1,19 @@
 /** The /P/ and /C/ that one direction sends, which stop and release the other. */
 import { severityOfWait } from '../../findings.js';
 import type { Conventions } from '../../options.js';
-import { type EventRecord, opposite, type Place } from '../../records.js';
+import { type EventKind, type EventRecord, opposite, type Place } from '../../records.js';
 import { formatDuration, HEX_BYTES, round } from '../../units.js';
 import { RESPONSE, typeOnTop } from '../packets/packet-types.js';
 import { event, type Reporter } from '../reporter.js';
 
 type Channel = 'command' | 'return';
+
+function flowEvent(kind: EventKind, place: Place, message: string, byte: number, channel: Channel): EventRecord {
+  const record = event(kind, place, message);
+  record.byte = byte;
+  record.channel = channel;
+  return record;
+}
 
 export class FlowControl {
   stalls = 0;
@@ -32,13 +39,15 @@ export class FlowControl {
       if (!stop) this.stalls++;
       this.stops.set(channel, stop ?? place);
       this.unsure = false;
-      return { ...event('flow-on', place, `stops the ${subject}`), byte, channel };
+      return flowEvent('flow-on', place, `stops the ${subject}`, byte, channel);
     }
     if (this.stops.delete(channel) && !this.stopping) this.endStall(place.time);
     const duration = stop?.time == null || place.time === null ? null : round(place.time - stop.time, 3);
     const wait = duration === null ? stop && `${place.index - stop.index} symbols` : formatDuration(duration);
     const message = `releases the ${subject}${wait ? ` after ${wait}` : ''}`;
-    return { ...event('flow-off', place, message), byte, channel, duration };
+    const record = flowEvent('flow-off', place, message, byte, channel);
+    record.duration = duration;
+    return record;
   }
 
   doubt(): void {
