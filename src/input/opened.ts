@@ -39,19 +39,9 @@ export function fromChannels(
   };
   async function* pieces(): AsyncGenerator<Iterable<Changes>> {
     const merger = new ChannelMerger(capture.watched);
-    // Each channel is asked ahead, so that it inflates while the others are merged. A fault waits for its turn.
-    const ask = (channel: Channel): Promise<IteratorResult<Edges, undefined | void>> => {
-      const next = (async () => channel.next())();
-      next.catch(() => undefined);
-      return next;
-    };
-    const coming = channels.map(ask);
     try {
-      for (let channel; (channel = merger.wanted) >= 0;) {
-        const moved = merger.add(channel, (await coming[channel]).value ?? undefined);
-        coming[channel] = ask(channels[channel]);
-        if (moved) yield merger.batches();
-      }
+      for (let channel; (channel = merger.wanted) >= 0;)
+        if (merger.add(channel, (await channels[channel].next()).value ?? undefined)) yield merger.batches();
     } catch (error) {
       yield [merger.close()];
       throw error;

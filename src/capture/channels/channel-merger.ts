@@ -4,7 +4,7 @@ import { Changes } from '../changes.js';
 import { EdgeQueue } from './edge-queue.js';
 import { MergeKernel } from './merge-kernel.js';
 
-/** The next edges of one channel, in ticks. Valid until the channel is asked for more. */
+/** The next edges of one channel, in ticks. Valid until any channel is asked for more. */
 export interface Edges {
   times: Float64Array;
   /** It has no other edge before this. */

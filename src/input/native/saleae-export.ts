@@ -39,8 +39,7 @@ class ChannelFile {
       throw this.fault(`this export is of version ${this.version}, and only 0 and 1 are read; export as CSV`);
   }
 
-  async *edges(): AsyncGenerator<Edges, void> {
-    const times = new Float64Array(PIECE_BYTES / 8 + 1);
+  async *edges(times: Float64Array): AsyncGenerator<Edges, void> {
     let level: number | undefined;
     let latest = -Infinity;
     for await (const head of this.parts(this.version === 0 ? 28 : 36)) {
@@ -126,6 +125,7 @@ async function openFiles(files: ChannelFile[], names: string[], opening: Opening
   const signals = wiresNamed(names);
   const { threshold } = opening.options;
   const channels: Channel[] = [];
+  const times = new Float64Array(PIECE_BYTES / 8 + 1);
   for (const file of files) await file.readHeader();
   refuseUnknownChannels(
     names.filter((_, at) => files[at].type === ANALOG),
@@ -135,7 +135,7 @@ async function openFiles(files: ChannelFile[], names: string[], opening: Opening
     const trace = file.type === ANALOG ? new StoredTrace() : undefined;
     opening.onClose(() => trace?.close());
     if (trace) await file.record(trace);
-    channels.push(trace?.toLogic(signals[at], threshold) ?? file.edges());
+    channels.push(trace?.toLogic(signals[at], threshold) ?? file.edges(times));
   }
   return fromChannels({ format: 'saleae', dialect: 'binary export', signals, nsPerTick: 1e-3 }, channels);
 }

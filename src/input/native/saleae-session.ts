@@ -34,7 +34,7 @@ class DigitalMember {
   private version = 0;
   private trim = [0, Infinity];
   private blocks = 0;
-  private readonly times = new Float64Array(MOST_EDGES);
+
   /** Where the next run starts. */
   private sample = NaN;
   /** Before the edges in `times`. */
@@ -44,6 +44,7 @@ class DigitalMember {
   constructor(
     private readonly name: string,
     private readonly input: ByteReader,
+    private readonly times: Float64Array,
   ) {}
 
   async readHeader(): Promise<void> {
@@ -160,7 +161,10 @@ export async function openSaleaeSession(archive: Archive): Promise<Opened> {
     const name = rows.find((row) => row?.channel?.type === 'Digital' && row.channel.deviceChannel === number)?.name;
     return (typeof name === 'string' && name.trim()) || `Channel ${number}`;
   });
-  const members = listed.map(({ file }) => new DigitalMember(file, new ByteReader(archive.read(file, INFLATED_BYTES))));
+  const times = new Float64Array(MOST_EDGES);
+  const members = listed.map(
+    ({ file }) => new DigitalMember(file, new ByteReader(archive.read(file, INFLATED_BYTES)), times),
+  );
   // All inflate at once, and the first member's fault is still the one reported.
   for (const outcome of await Promise.allSettled(members.map((member) => member.readHeader())))
     if (outcome.status === 'rejected') throw outcome.reason;
