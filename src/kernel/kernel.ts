@@ -44,7 +44,7 @@ interface Functions {
   toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;
   packChanges(count: number, state: number): number;
-  splitEdges(count: number, firstChange: number): void;
+  splitEdges(steps: number, count: number, firstChange: number): void;
   sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
   readWords(from: number, to: number, shift: number, width: number, table: number): number;
 }

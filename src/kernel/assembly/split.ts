@@ -9,15 +9,18 @@ import {
   ROW_OF,
   SAMPLE_TIMES,
   SIGNALS,
+  STATES,
   TIMES,
 } from '../layout';
 
 /** The steps' ends count from `firstChange`. Each cursor is a place among the times. */
-export function splitEdges(count: usize, firstChange: i32): void {
-  let step: usize = 0;
-  for (let at: usize = 0; at < count; at++) {
-    step += usize(load<i32>(step << 2, ENDS) - firstChange <= i32(at));
-    while (load<i32>(step << 2, ENDS) - firstChange <= i32(at)) step++;
+export function splitEdges(steps: usize, count: usize, firstChange: usize): void {
+  // Each step's number goes at its first change. Working out each change's step from the last would keep the loop waiting.
+  memory.fill(STATES, 0, count << 2);
+  for (let step: usize = 1; step < steps; step++)
+    store<usize>((load<usize>((step - 1) << 2, ENDS) - firstChange) << 2, step, STATES);
+  for (let at: usize = 0, step: usize = 0; at < count; at++) {
+    step = max(step, load<usize>(at << 2, STATES));
     const time = load<f64>(step << 3, TIMES);
     const value = load<i32>(at << 2, LEVELS);
     let line = i32(load<u8>(load<usize>(at << 2, SIGNALS), ROW_OF));

@@ -106,7 +106,7 @@ class Splitter {
     kernel.put(layout.LINE_LEVELS, latest);
     const ends = kernel.integersAt(layout.LINE_CURSORS, cursors.length);
     for (let line = 0; line < cursors.length; line++) ends[line] = line * room;
-    kernel.run.splitEdges(room - 1, changes.startOf(from));
+    kernel.run.splitEdges(to - from, room - 1, changes.startOf(from));
     latest.set(kernel.integersAt(layout.LINE_LEVELS, latest.length));
     this.reserve(Math.max(...this.lists.map((_, line) => ends[line] - line * room)));
     for (let line = 0; line < this.lists.length; line++) {
