@@ -16,6 +16,7 @@ import { EdgeLists } from '../src/wire/front-end/edge-lists.js';
 import { UNKNOWN_SHIFT } from '../src/wire/packer.js';
 import { createReceiver } from '../src/wire/receiver.js';
 import { Tap } from '../src/wire/tap.js';
+import { lineKey } from '../src/wire/wiring.js';
 import { chunked, run, synth } from './support/captures.js';
 import { cli, scratch } from './support/cli.js';
 import { FIXTURES } from './support/dialects.js';
@@ -313,6 +314,35 @@ test('edges are sorted by line alike from long runs of steps, in the kernel, and
       return lists.levels.map(({ times, end }) => times.subarray(0, end).join());
     };
     expect(sort(1500)).toEqual(sort(100));
+  });
+});
+
+test('pins are sampled in their eyes alike from long runs of steps, in the kernel, and from short ones', () => {
+  const inputs = { deglitch: fc.constantFrom('auto', 0, 2), slowing: fc.constantFrom(0, 0.002), seed: seeds };
+  return holds(20, inputs, ({ deglitch, slowing, seed }) => {
+    const random = new Random(seed);
+    const changes = new Changes();
+    for (let tick = 0; tick < 20_000; tick++) {
+      if (tick % 5 === 0) changes.add(0, (tick / 5) & 1, 0);
+      for (const pin of [1, 2]) if (random.chance(0.15)) changes.add(pin, random.below(2), Number(random.chance(0.01)));
+      changes.closeStep(tick + (slowing * tick * tick) / 100);
+    }
+    const lines = [1, 2].map((signal) => ({ signal, bit: 0 }));
+    const delays = Object.fromEntries(lines.map((line, at) => [lineKey(line), 3 * at]));
+    const frontEnd = { period: 10, resolution: 1, deglitch, tracking: true, delays };
+    const sample = (stride) => {
+      const tap = new Tap(
+        lines,
+        { kind: 'clock', clock: { signal: 0, bit: 0 }, edge: 'rising', frontEnd },
+        new Snapshot(3),
+      );
+      const seen = [];
+      const note = () => seen.push(...tap.sampler.samples.subarray(0, tap.sampler.count));
+      for (let from = 0; from < changes.steps; from += stride) note(tap.run(changes, from, from + stride));
+      note(tap.finish());
+      return [seen.length > 1990, seen.join(), tap.pickup.glitches];
+    };
+    expect(sample(5000)).toEqual(sample(200).with(0, true));
   });
 });
 

@@ -45,6 +45,7 @@ interface Functions {
   mergeEdges(channels: number, levels: number, earlier: number): number;
   packChanges(count: number, state: number): number;
   splitEdges(steps: number, count: number, firstChange: number): void;
+  markTurns(count: number, delay: number, mask: number, glitchShare: number, glitchTicks: number): number;
   sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
   readWords(from: number, to: number, shift: number, width: number, table: number): number;
 }

@@ -52,6 +52,10 @@ export const LINE_BITS = TABLE;
 export const NEXT_LINES = LINE_BITS + 1024;
 export const LINE_LEVELS = NEXT_LINES + 1024;
 export const LINE_CURSORS = LINE_LEVELS + 1024;
+/** For sampling in each line's eye, in place of the changes: each cycle's instant and period, and the lines that turn. */
+export const INSTANTS = TIMES;
+export const PERIODS = SAMPLE_TIMES;
+export const TURNS = STATES;
 /** A packer's row for one signal, and the places in it, in integers. */
 export const ROW = 3;
 export const OWNED = 0;

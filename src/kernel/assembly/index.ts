@@ -8,3 +8,4 @@ export { packChanges, sampleEdges } from './edges';
 export { splitEdges } from './split';
 export { readWords } from './words';
 export { readRuns, toTicks } from './saleae';
+export { markTurns } from './turns';

@@ -18,6 +18,8 @@ export class ClockedLines {
   readonly lists: EdgeLists;
   readonly clock: ClockSource;
   readonly delays: number[];
+  /** A pulse of data is a glitch if it is shorter than this share of a period, plus these ticks. */
+  readonly glitch: { share: number; ticks: number };
   private now = -Infinity;
 
   constructor(
@@ -26,6 +28,8 @@ export class ClockedLines {
     private readonly settings: FrontEnd,
     start: Snapshot,
   ) {
+    this.glitch =
+      settings.deglitch === 'auto' ? { share: DATA_GLITCH, ticks: 0 } : { share: 0, ticks: settings.deglitch };
     const own = new Set(lines.map(lineKey));
     const pins = [...lines, ...linesWithDelay(settings).filter((line) => !own.has(lineKey(line)))];
     const { levels } = (this.lists = new EdgeLists(strobe.kind === 'clock' ? [...pins, strobe.clock] : pins, start));
@@ -44,10 +48,6 @@ export class ClockedLines {
   get horizon(): number {
     const { cycles } = this.clock;
     return cycles.count > 0 ? cycles.edges[0] : this.clock.horizon(this.now);
-  }
-
-  glitchTicks(period: number): number {
-    return this.settings.deglitch === 'auto' ? DATA_GLITCH * period : this.settings.deglitch;
   }
 
   /** `read` is given the number of cycles for which the lists are complete, and takes the edges that they span. */

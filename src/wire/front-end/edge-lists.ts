@@ -6,7 +6,7 @@ import { putChanges } from '../edge-kernel.js';
 import type { Line } from '../wiring.js';
 
 /** Places past the end that hold Infinity, so that a reader may look ahead without a test. */
-const LOOKAHEAD = 3;
+export const LOOKAHEAD = 3;
 const FEWEST_FOR_KERNEL = 1024;
 
 /** The edges from `head` up to `end` have not been taken. `level` is the line's before the first of them. */
