@@ -7,7 +7,9 @@ export function grown<T extends Int32Array | Float64Array>(array: T, length: num
 }
 
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  const indices: number[] = [];
+  while (indices.length + 1 <= count) indices.push(indices.length);
+  return indices;
 }
 
 export function sum(values: ArrayLike<number>): number {

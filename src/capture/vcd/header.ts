@@ -7,6 +7,7 @@ import { type Capture, parseSignalName, type ReaderOptions, type SignalName, wat
 import { addParts } from '../wide-buses.js';
 import { DeclaredSignal } from './declared-signal.js';
 import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
+import { NameSet } from './name-set.js';
 
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const STRUCTURAL = new Set(['$var', '$scope', '$upscope', '$unscope', '$timescale', '$enddefinitions']);
@@ -30,8 +31,8 @@ export class VcdHeader {
   private banner = '';
   private nsPerTick: number | undefined;
   private timeZero = 0;
-  /** A hash of each full name, and the wires declared as `name [0:0]`. */
-  private readonly taken = new Set<number>();
+  private taken = new NameSet();
+  /** The wires declared as `name [0:0]`. */
   private readonly firstBits: { scope: string; signal: DeclaredSignal }[] = [];
   private keyword = '';
   private words: string[] = [];
@@ -101,18 +102,20 @@ export class VcdHeader {
     this.scopes.push(`${this.scopes.at(-1)}${name && `${unescape(name)}.`}`);
   }
 
-  private declare([type, size, id, ...reference]: string[], line: number): void {
+  private declare(words: string[], line: number): void {
+    const { 0: type, 1: size, 2: id } = words;
     // An extended VCD gives a port's range in place of its width.
-    const [, top, bottom] = /^\[(\d{1,9}):(\d{1,9})\]$/.exec(size) ?? [];
-    if (reference.length === 0 || !(top || /^\d{1,9}$/.test(size))) {
+    const port = size?.startsWith('[') ? /^\[(\d{1,9}):(\d{1,9})\]$/.exec(size) : null;
+    if (words.length < 4 || !(port || /^\d{1,9}$/.test(size))) {
       throw new InputError('a $var needs a type, a width, an id and a name; export the file again', line);
     }
     if (++this.names > LIMITS.signals) {
       throw new InputError(`more signals than the limit of ${LIMITS.signals}; dump only the link's scope`, line);
     }
-    const width = top ? Math.abs(Number(top) - Number(bottom)) + 1 : Number(size);
+    const width = port ? Math.abs(Number(port[1]) - Number(port[2])) + 1 : Number(size);
     const scope = this.scopes.at(-1)!;
-    const declared = this.leafOf(reference.join(' ') + (top ? size : ''), width);
+    const reference = words.length === 4 ? words[3] : words.slice(3).join(' ');
+    const declared = this.leafOf(port ? reference + size : reference, width);
     const known = this.ids.get(id);
     if (known !== undefined && this.signals[known].hasName(scope, declared)) return;
     const leaf = this.unique(scope, declared);
@@ -124,10 +127,7 @@ export class VcdHeader {
 
   /** A name that is declared again gets its bit range, or else a number, so that flags can name each. */
   private unique(scope: string, leaf: SignalName): SignalName {
-    const claims = (path: string): boolean => {
-      const { size } = this.taken;
-      return this.taken.add(hashOf(scope + path)).size > size && !(scope === '' && path === 'none');
-    };
+    const claims = (path: string): boolean => this.taken.add(scope + path) && !(scope === '' && path === 'none');
     if (claims(leaf.path)) return leaf;
     const ranged = leaf.range && `${leaf.path}[${leaf.range.join(':')}]`;
     if (ranged && claims(ranged)) return { ...leaf, path: ranged };
@@ -154,10 +154,10 @@ export class VcdHeader {
     if (signals.length === 0) throw new InputError('the header declares no signals; dump the link pins', line);
     for (const { scope, signal } of this.firstBits) {
       const { path } = signal.leaf;
-      if (this.taken.has(hashOf(`${scope}${path}[1]`)) && !this.taken.has(hashOf(`${scope}${path}[0]`)))
+      if (this.taken.has(`${scope}${path}[1]`) && !this.taken.has(`${scope}${path}[0]`))
         signal.leaf = { path: `${path}[0]` };
     }
-    this.taken.clear();
+    this.taken = new NameSet();
     const dialect = VCD_DIALECTS.find((candidate) => candidate.matches(banner, signals))!;
     const { timeUnit } = this.options;
     const declared = dialect.noTimeBase ? undefined : this.nsPerTick || undefined;
@@ -188,14 +188,4 @@ export class VcdHeader {
 
 function unescape(name: string): string {
   return name.startsWith('\\') ? name.slice(1) : name;
-}
-
-/** Fifty-three bits, so that a hundred thousand names need not be kept to tell them apart. */
-function hashOf(name: string): number {
-  let [low, high] = [0, 0];
-  for (let at = 0; at < name.length; at++) {
-    low = Math.imul(low ^ name.charCodeAt(at), 0x9e3779b1) + 1;
-    high = Math.imul((high >>> 15) ^ high ^ name.charCodeAt(at), 0x85ebca6b) + 1;
-  }
-  return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }

@@ -13,7 +13,8 @@ const CLOCK_NAME = /clk|clock|sck/i;
 const VALID_NAME = /valid|vld|strobe|stb|(?:^|[^a-z])(?:en|ce|dv|enable)(?![a-z])/i;
 
 const pathOf = (signal: Signal): string => signal.names[0].path;
-const leafOf = (path: string): string => path.slice(Math.max(...[...'./|'].map((mark) => path.lastIndexOf(mark))) + 1);
+const leafOf = (path: string): string =>
+  path.slice(Math.max(path.lastIndexOf('.'), path.lastIndexOf('/'), path.lastIndexOf('|')) + 1);
 
 export const scopeOf = (signal: Signal): string => pathOf(signal).slice(0, -leafOf(pathOf(signal)).length);
 export const depthOf = (signal: Signal): number => pathOf(signal).split(SEPARATOR).length;
