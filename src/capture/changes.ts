@@ -79,6 +79,21 @@ export class Changes {
     this.count += end - first;
   }
 
+  /** These steps, without their marks, to be read until this changes. Only their ends are copied. */
+  view(from: number, to: number): Changes {
+    const [first, end] = [this.startOf(from), this.startOf(to)];
+    const part = new Changes();
+    part.steps = to - from;
+    part.times = this.times.subarray(from, to);
+    addTo((part.ends = this.ends.slice(from, to)), 0 - first);
+    part.count = end - first;
+    part.signals = this.signals.subarray(first, end);
+    part.levels = this.levels.subarray(first, end);
+    part.unknowns = this.unknowns.subarray(first, end);
+    part.hasUnknown = this.hasUnknown;
+    return part;
+  }
+
   /** Removes the first steps. Later steps, and the changes of one still open, move to the front. */
   drop(steps = this.steps): void {
     const changes = this.startOf(steps);

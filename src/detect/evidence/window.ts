@@ -41,14 +41,14 @@ export class Window {
     return this.changes.startOf(this.stepAt(to)) - this.changes.startOf(this.stepAt(from));
   }
 
-  /** A copy of the part between two times. */
+  /** The part between two times, to be read until this window changes. */
   between(from: number, to = Infinity): Window {
     const part = new Window(this.capture);
     const [first, end] = [this.stepAt(from), this.stepAt(to)];
     part.start.levels.set(this.start.levels);
     part.start.unknowns.set(this.start.unknowns);
     part.start.advance(this.changes, first);
-    part.changes.append(this.changes, first, Math.max(first, end));
+    part.changes = this.changes.view(first, Math.max(first, end));
     part.changes.marks = this.changes.marks.flatMap((mark) =>
       mark.step > first && mark.step < end ? { ...mark, step: mark.step - first } : [],
     );
