@@ -82,6 +82,20 @@ describe('resets', () => {
     expect((await run(text)).contents).toEqual(expected);
   });
 
+  test.each([
+    ['as it was, with no idle or initialisation', () => traffic('random 30', 4, 2)],
+    ['narrower', () => traffic('init\nrandom 30', 2, 2)],
+    [
+      'with its pins in another order',
+      () => altered(traffic('init\nrandom 30', 4, 2), ([a, b, ...rest]) => [b, a, ...rest]),
+    ],
+  ])('after such noise, a link that returns %s is met at once', async (_, returned) => {
+    const after = returned();
+    const { contents } = await run(capture([traffic('init\nrandom 9', 4), noise(100_000), after]).text);
+    const whole = ({ data }) => data;
+    expect(contents).toEqual(expect.arrayContaining(byDirection(after.sent.slice(2)).filter(whole).map(content)));
+  });
+
   test('the statistics keep each width and clock rate apart', async () => {
     const { text } = capture([{ ...traffic('init\nrandom 30', 2), period: 40 }, traffic('init\nrandom 30', 4)]);
     const { tx } = (await run(text)).summary.directions;

@@ -4,6 +4,10 @@ export class Backoff {
 
   constructor(private readonly longestWait = Infinity) {}
 
+  get hasTried(): boolean {
+    return this.attempts > 0;
+  }
+
   /** True the first, second, fourth and eighth time, and so on up to the longest wait. */
   due(): boolean {
     const count = ++this.attempts;
@@ -20,6 +24,10 @@ const LONGEST_WAIT = 16;
 /** For the readings that sample the lines anew. Idle is counted apart, so a link that comes up after noise is met at once. */
 export class SearchBackoff {
   private readonly kinds = [new Backoff(LONGEST_WAIT), new Backoff(LONGEST_WAIT)];
+
+  get hasFailed(): boolean {
+    return this.kinds.some(({ hasTried }) => hasTried);
+  }
 
   /** One search, which may ask several times and gets one answer. */
   attempt(): (idling: boolean) => boolean {

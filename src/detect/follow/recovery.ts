@@ -5,7 +5,7 @@ import { sharesLines, wiringKey } from '../../wire/wiring.js';
 import { faultAmong } from '../decide/faulty-pins.js';
 import { findFirstLink, refine, type Request } from '../decide/find-link.js';
 import type { LanePlan, Plan } from '../decide/plan.js';
-import { SampledLines } from '../evidence/sampled-lines.js';
+import { looksRandom, SampledLines } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
 import { Backoff, SearchBackoff } from './backoff.js';
@@ -14,6 +14,7 @@ import type { Track } from './track.js';
 
 /** Searches for one direction in one window. */
 const MOST_SEARCHES = 8;
+const TAIL_WEIGHT = 1 << 15;
 
 export class Recovery {
   private readonly mending = new Backoff();
@@ -78,11 +79,16 @@ export class Recovery {
     for (let searches = 0; searches < MOST_SEARCHES; searches++) {
       const loss = track.lastingLoss(true);
       if (loss === undefined) return true;
-      let plan = this.search(dir, track, loss);
+      const part = this.window.between(loss);
+      const { lines, strobe } = track.plan.wiring;
+      const sampled = new SampledLines(new Survey(part), strobe);
+      const isNoise = !track.hasSoundRun(loss) && lines.every((line) => looksRandom(sampled.get(line)));
+      let plan = this.search(dir, track, part, isNoise);
       const same = plan && wiringKey(plan.wiring) === wiringKey(track.plan.wiring);
       // What is left of a link with a faulty pin can pass for a narrower one, until there is traffic.
       const proven = same || plan?.hasPackets;
-      if (this.blamePin(track, loss, proven ? plan!.since! : Infinity) && !proven) plan = undefined;
+      const whileLost = proven ? new SampledLines(new Survey(this.window.between(loss, plan!.since)), strobe) : sampled;
+      if (this.blamePin(track, loss, whileLost) && !proven) plan = undefined;
       if (!plan) return false;
       track.faults.clear();
       if (!same) {
@@ -94,27 +100,30 @@ export class Recovery {
     return false;
   }
 
-  private search(dir: Direction, track: Track, loss: number): LanePlan | undefined {
+  /** Plain noise is searched only now and then, and after the first time only at its end, where a link would still be. */
+  private search(dir: Direction, track: Track, part: Window, isNoise: boolean): LanePlan | undefined {
+    const { hasFailed } = this.searching[dir];
+    const mayMend = this.searching[dir].attempt();
+    if (isNoise && !mayMend(false)) return undefined;
+    const from = isNoise && hasFailed ? part.changes.times[part.stepsBeforeLast(TAIL_WEIGHT)] : undefined;
     const other = this.lanes.tracks[opposite(dir)];
     const only = { dir, lines: track.plan.wiring.lines };
     const fixed = other ? { [opposite(dir)]: other.plan.wiring } : {};
     const known = this.lanes.known.filter((wiring) => sharesLines(wiring, only));
-    const { found } = findFirstLink(this.window.between(loss), {
+    const { found } = findFirstLink(from === undefined ? part : part.between(from), {
       ...this.settings,
       fixed,
       known,
       only,
       thorough: false,
-      mayMend: this.searching[dir].attempt(),
+      mayMend,
     });
     const plan = 'lanes' in found ? found.lanes[dir] : undefined;
     return plan?.since === undefined ? undefined : plan;
   }
 
-  private blamePin(track: Track, from: number, to: number): boolean {
-    const { lines, strobe } = track.plan.wiring;
-    const part = this.window.between(from, to);
-    const remark = faultAmong(part.capture, new SampledLines(new Survey(part), strobe), lines);
+  private blamePin(track: Track, from: number, sampled: SampledLines): boolean {
+    const remark = faultAmong(this.window.capture, sampled, track.plan.wiring.lines);
     const key = `${remark?.code} ${remark?.signals?.join()}`;
     if (remark && !track.faults.has(key)) track.note(from, { type: 'fault', remark });
     if (remark) track.faults.add(key);

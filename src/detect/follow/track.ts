@@ -100,6 +100,15 @@ export class Track {
     return place < end ? times[place] : undefined;
   }
 
+  /** Some of the symbols since this time are valid for longer than noise is. */
+  hasSoundRun(time: number): boolean {
+    const { queue } = this.lane;
+    let run = 0;
+    for (let at = this.placeIn(queue, time); at < queue.end && run < QUIET; at++)
+      run = queue.symbols[at] & S.ERROR ? 0 : run + 1;
+    return run === QUIET;
+  }
+
   hasSlipped(): boolean {
     const { symbols, end } = this.lane.queue;
     return symbols.subarray(this.firstUnvetted(), end).some((symbol) => symbol & S.REALIGNED);
