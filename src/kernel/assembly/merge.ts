@@ -109,7 +109,7 @@ export function mergeEdges(channels: usize, levels: u32, earlier: usize): u32 {
       first = min(first, load<f64>(load<usize>(channel << 2, at.CHANNEL_CURSORS)));
     if (!(first < Infinity)) break;
     const slotTicks = load<f64>(at.TIME);
-    let clash = false;
+    let clash: bool = false;
     slotsUsed = 0;
     for (let channel: usize = 0; channel < channels && !clash; channel++)
       clash = place(channel, first, ROUNDER * slotTicks);
