@@ -22,9 +22,10 @@ function listBits(): void {
     store<u64>(BITS_SET + 8 * byte, (load<u64>(BITS_SET + 8 * (byte & (byte - 1))) << 8) | u64(ctz(byte)));
 }
 
-/** A slot's time is then NaN. Later, a slot that is free keeps an earlier time. */
+/** A slot is free while its time is earlier than any edge in hand. */
 function clearSlots(): void {
-  memory.fill(at.SLOT_TIMES, 255, 8 * SLOTS);
+  const never = f64x2.splat(-Infinity);
+  for (let slot: usize = 0; slot < SLOTS; slot += 2) v128.store(slot << 3, never, at.SLOT_TIMES);
   memory.fill(at.SLOT_CHANNELS, 0, 4 * SLOTS);
 }
 
@@ -40,8 +41,10 @@ function place(channel: usize, first: f64, rounder: f64): bool {
     const offset = reinterpret<u64>(time - first + rounder) - reinterpret<u64>(rounder);
     if (offset >= u64(SLOTS)) break;
     slot = usize(offset);
-    const isTaken = load<f64>(slot << 3, at.SLOT_TIMES) >= first;
-    clashes |= select(load<u64>(slot << 3, at.SLOT_TIMES) ^ reinterpret<u64>(time), 0, isTaken);
+    const other = load<f64>(slot << 3, at.SLOT_TIMES);
+    // The sign makes a mask, so that no branch depends on the data.
+    const ifFree = reinterpret<i64>(other - first) >> 63;
+    clashes |= (load<u64>(slot << 3, at.SLOT_TIMES) ^ reinterpret<u64>(time)) & ~ifFree;
     store<f64>(slot << 3, time, at.SLOT_TIMES);
     store<i32>(slot << 2, load<i32>(slot << 2, at.SLOT_CHANNELS) ^ bit, at.SLOT_CHANNELS);
   }
@@ -107,7 +110,7 @@ export function mergeEdges(channels: usize, levels: u32, earlier: usize): u32 {
     let first = Infinity;
     for (let channel: usize = 0; channel < channels; channel++)
       first = min(first, load<f64>(load<usize>(channel << 2, at.CHANNEL_CURSORS)));
-    if (!(first < Infinity)) break;
+    if (!isFinite(first)) break;
     const slotTicks = load<f64>(at.TIME);
     let clash: bool = false;
     slotsUsed = 0;
