@@ -15,7 +15,7 @@ export interface Edges {
   resumesAt?: number;
 }
 
-const BATCH_CHANGES = 1 << 15;
+const BATCH_CHANGES = 1 << 14;
 
 export class ChannelMerger {
   private readonly changes = new Changes();
