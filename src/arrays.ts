@@ -7,8 +7,8 @@ export function grown<T extends Int32Array | Float64Array>(array: T, length: num
 }
 
 export function range(count: number): number[] {
-  const indices: number[] = [];
-  while (indices.length + 1 <= count) indices.push(indices.length);
+  const indices = Array<number>(count >= 1 ? Math.floor(count) : 0);
+  for (let index = 0; index < indices.length; index++) indices[index] = index;
   return indices;
 }
 

@@ -5,6 +5,9 @@ export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;
 
+/** Up to this length, joining the characters is quicker than asking Node. */
+const SHORT_TOKEN = 4;
+
 let strictUtf8: TextDecoder | undefined;
 
 /** UTF-8 where it is valid, else the Western code page. Only names and comments can be affected. */
@@ -19,10 +22,13 @@ export function decodeText(bytes: Uint8Array, start = 0, end = bytes.length): st
 
 /** As `decodeText`, and quicker for a short word. */
 export function tokenText(bytes: Buffer, start: number, end: number): string {
-  if (end - start === 1 && bytes[start] < 128) return String.fromCharCode(bytes[start]);
   let seen = 0;
   for (let at = start; at < end; at++) seen |= bytes[at];
-  return seen < 128 ? bytes.toString('latin1', start, end) : decodeText(bytes, start, end);
+  if (seen >= 128) return decodeText(bytes, start, end);
+  if (end - start > SHORT_TOKEN) return bytes.toString('latin1', start, end);
+  let text = '';
+  for (let at = start; at < end; at++) text += String.fromCharCode(bytes[at]);
+  return text;
 }
 
 function sniffUtf16(head: Uint8Array): string | undefined {

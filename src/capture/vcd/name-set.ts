@@ -27,7 +27,7 @@ export class NameSet {
 
   private grow(): void {
     const { slots } = this;
-    this.slots = new Float64Array(2 * slots.length);
+    this.slots = new Float64Array(4 * slots.length);
     for (let at = 0; at < slots.length; at++) if (slots[at] !== 0) this.slots[this.slotOf(slots[at])] = slots[at];
   }
 }

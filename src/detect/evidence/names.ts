@@ -87,7 +87,12 @@ export function namedAlike({ signals }: Capture, lines: Line[]): Line[] {
 export function kinOf({ signals }: Capture, own: number[]): number[] {
   const stemOf = (signal: number): string => pathOf(signals[signal]).replace(/\d+/g, '#');
   const stems = new Set(own.map(stemOf));
-  return range(signals.length).filter((signal) => signals[signal].width === 1 && stems.has(stemOf(signal)));
+  // Among a hundred thousand names, most are told apart by what comes before any number.
+  const starts = [...stems].map((stem) => stem.split('#')[0]);
+  const mayMatch = (signal: Signal): boolean => starts.some((start) => pathOf(signal).startsWith(start));
+  return range(signals.length).filter(
+    (signal) => signals[signal].width === 1 && mayMatch(signals[signal]) && stems.has(stemOf(signal)),
+  );
 }
 
 export function describeSignals({ signals }: Capture): string {
