@@ -13,6 +13,14 @@ const RELEASE = process.env.BENCH_RELEASE ?? '8665ff7';
 const ANALYZER = ['--clock-rate', '10.03MHz', '--sample-rate', '100MHz', '--delay', '20ns'];
 /** The Saleae files are converted in memory. */
 const MOST_CONVERTED = 50_000;
+/** The cases that are compared with another, and not only with the last release. Each runs just before its rival. */
+const RIVALS = {
+  'analyzer, ringing': 'analyzer',
+  'Saleae export': 'Saleae CSV',
+  'Saleae session': 'Saleae CSV',
+  vcd2fst: 'VCD',
+  'sigrok-cli, SPI': 'sigrok session',
+};
 const GNU_TIME = '/usr/bin/time';
 
 const folder = mkdtempSync(join(tmpdir(), 'vlynq-bench-'));
@@ -93,10 +101,15 @@ function makeCases() {
   }
   const release = buildRelease();
   const paired = clean.flatMap((it) => [
+    ...others.filter(({ name }) => RIVALS[name] === it.name),
     it,
     { ...it, name: `${it.name}, ${RELEASE}`, command: it.command.with(1, release) },
   ]);
-  return [...paired, ...others].map((it) => ({ ...it, runs: [], bytes: it.input ? sizeOf(it.input) : NaN }));
+  return [...new Set([...paired, ...others])].map((it) => ({
+    ...it,
+    runs: [],
+    bytes: it.input ? sizeOf(it.input) : NaN,
+  }));
 }
 
 function report(cases) {
@@ -119,14 +132,14 @@ function report(cases) {
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${ROUNDS} rounds\n${table}`);
   const comparisons = [
     ...cases.map(({ name }) => [name, `${name}, ${RELEASE}`]),
-    ['analyzer, ringing', 'analyzer'],
-    ['Saleae session', 'Saleae CSV'],
-    ['Saleae export', 'Saleae CSV'],
-    ['VCD', 'vcd2fst'],
-    ['sigrok session', 'sigrok-cli, SPI'],
+    // Ours comes first.
+    ...Object.entries(RIVALS).map((pair) => (named(pair[0])?.check ? pair : pair.toReversed())),
   ];
-  for (const [a, b] of comparisons.filter((names) => names.every(named)))
-    console.log(`${a} / ${b}`.padEnd(44) + figure(ms(a) / ms(b), 2));
+  for (const [a, b] of comparisons.filter((names) => names.every(named))) {
+    // Round by round, since the machine's speed drifts more between rounds than within one.
+    const ratios = named(a).runs.map((it, round) => it.ms / named(b).runs[round].ms);
+    console.log(`${a} / ${b}`.padEnd(44) + figure(median(ratios), 2));
+  }
   console.log('small sample - node, ms'.padEnd(44) + figure(ms('small sample') - ms('node -e 0'), 0));
 }
 
