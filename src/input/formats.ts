@@ -1,6 +1,5 @@
 /** Every kind of file that is read, told by its content. The first row that matches opens it, and loads its code only then. */
 import { closeSync, openSync } from 'node:fs';
-
 import { InputError } from '../errors.js';
 import type { Archive } from './archive.js';
 import type { ByteReader } from './byte-reader.js';

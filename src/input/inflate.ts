@@ -3,6 +3,7 @@ import { crc32, createInflateRaw } from 'node:zlib';
 import { errorCode, InputError } from '../errors.js';
 import type { Remark } from '../findings.js';
 import type { ByteReader } from './byte-reader.js';
+import { GZIP } from './packing.js';
 
 const CHUNK_BYTES = 1 << 18;
 /** The flags of a gzip header (RFC 1952). */
@@ -35,8 +36,6 @@ export async function* inflated(input: ByteReader, chunkSize = CHUNK_BYTES): Asy
   }
 }
 
-export const isGzip = (head: Uint8Array): boolean => head[0] === 0x1f && head[1] === 0x8b;
-
 async function skipHeader(input: ByteReader): Promise<void> {
   const flags = (await input.take(HEADER_BYTES))[3];
   if (flags & EXTRA) {
@@ -51,7 +50,7 @@ export async function* gunzipped(input: ByteReader, remarks: Remark[]): AsyncGen
   let expanded = 0;
   const damaged = (cause: string): InputError =>
     new InputError(`the gzip data is damaged after ${expanded} bytes (${cause}); copy it again`);
-  while (isGzip(await input.peek(2))) {
+  while (GZIP.test((await input.peek(2)).toString('latin1'))) {
     await skipHeader(input);
     let checksum = 0;
     try {
