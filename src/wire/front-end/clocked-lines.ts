@@ -50,6 +50,10 @@ export class ClockedLines {
     return cycles.count > 0 ? cycles.edges[0] : this.clock.horizon(this.now);
   }
 
+  glitchTicks(period: number): number {
+    return this.glitch.share * period + this.glitch.ticks;
+  }
+
   /** `read` is given the number of cycles for which the lists are complete, and takes the edges that they span. */
   run(changes: Changes, from: number, to: number, read: (cycles: number) => void): void {
     for (let step = from; step < to; step += SLICE_STEPS) {

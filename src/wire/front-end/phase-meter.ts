@@ -67,7 +67,7 @@ export class PhaseMeter {
     for (let at = 0; at < count; at++) {
       const length = phases[at] - previous.phase;
       const measured = this.isOfFastestRate(periods[at]) && Math.abs(length / periods[at] - 1) < 0.5;
-      const glitch = this.source.glitch.share * periods[at] + this.source.glitch.ticks;
+      const glitch = this.source.glitchTicks(periods[at]);
       for (let pin = 0; pin < this.lines.length; pin++)
         this.takeEdges(pin, phases[at], measured ? length : NaN, glitch);
       if (measured) this.takeCycle(edges[at] - previous.edge, previous.width);

@@ -49,13 +49,13 @@ export class Turns {
   }
 
   private markAny(list: EdgeList, delay: number, mask: number): void {
-    const { masks, instants } = this;
-    const { glitch, clock } = this.source;
+    const { masks, instants, source } = this;
+    const { periods } = source.clock.cycles;
     const { times } = list;
     const last = instants[this.count - 1];
     for (let time, cycle = 0; (time = times[list.head] - delay) <= last; list.head++) {
       while (instants[cycle] < time) cycle++;
-      if (isGlitch(times, list.head, glitch.share * clock.cycles.periods[cycle] + glitch.ticks)) {
+      if (isGlitch(times, list.head, source.glitchTicks(periods[cycle]))) {
         list.head++;
         list.glitches++;
       } else masks[cycle] ^= mask;
