@@ -8,6 +8,7 @@ export type Mark = { step: number; gap: true } | { step: number; gap?: never; si
 /** As both level and unknown bits: an empty cell, so this step has no sample of the signal. */
 export const ABSENT = -1;
 
+/** Callers subtract with `0 - n`, since `-n` can be the float -0, which slows the loop. */
 function addTo(values: Int32Array, amount: number): void {
   for (let at = 0; at < values.length; at++) values[at] += amount;
 }

@@ -21,7 +21,6 @@ const LONGEST_WITHOUT_END = 160;
 const LONGEST_SILENCE = 100;
 /** Symbols that must agree at a seam; how far before the trouble one is tried; and how far apart the two may date it. */
 const SEAM = 8;
-
 const SEAM_MARGINS = [12, 48, 0];
 const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
 
@@ -29,6 +28,7 @@ const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
 const SKIP = 64;
 
 function firstFlagged(symbols: Int32Array, start: number, end: number): number {
+  // A bundle turns a module's constants into variables, which a loop would load at each turn.
   const flagged = S.FLAGGED | 0;
   let at = start;
   while (at < end && (symbols[at] & flagged) === 0) at++;
