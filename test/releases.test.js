@@ -4,33 +4,36 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { cli, jsonLines, ROOT } from './support/cli.js';
 
-const cwd = join(ROOT, 'test/releases/first');
-const read = (name) => readFileSync(join(cwd, name));
-const { runs, flags, scripts } = JSON.parse(read('release.json'));
 const words = (text) => text.split(' ').filter(Boolean);
 
 /** Messages are for people, and the list of flags grows with the product. */
-const stable = (record) => ({ ...record, message: undefined, flags: undefined });
+const stable = (record) => ({ ...record, message: undefined, headline: undefined, flags: undefined });
 const defined = (record) => JSON.parse(JSON.stringify(record));
 
-test.each(runs)('$args prints every field that it did', ({ args, output, status }) => {
-  const result = cli(words(args), { cwd });
-  const stored = jsonLines(String(read(output)));
-  expect(result.status).toBe(status);
-  expect(jsonLines(result.stdout)).toMatchObject(stored.map(stable).map(defined));
-  if (stored[0].flags) expect(jsonLines(result.stdout)[0].flags).toEqual(expect.arrayContaining(stored[0].flags));
-});
+describe.each(['first', 'second'])('the %s release', (release) => {
+  const cwd = join(ROOT, 'test/releases', release);
+  const read = (name) => readFileSync(join(cwd, name));
+  const { runs, flags, scripts } = JSON.parse(read('release.json'));
 
-test.each(Object.entries(scripts))(
-  'the script of %s makes the same capture, which passes its golden file',
-  (name, args) => {
-    const [stem, format] = name.split('.');
-    const { stdout } = cli(['synth', `${stem}.vlynq`, '--format', format, ...words(args)], { cwd });
-    expect(stdout === String(gunzipSync(read(`${name}.gz`)))).toBe(true);
-    expect(cli(['check', `${name}.gz`, '--golden', `${name}.golden.jsonl`], { cwd }).stdout).toMatch(/^PASS/);
-  },
-);
+  test.each(runs)('$args prints every field that it did', ({ args, output, status }) => {
+    const result = cli(words(args), { cwd });
+    const stored = jsonLines(String(read(output)));
+    expect(result.status).toBe(status);
+    expect(jsonLines(result.stdout)).toMatchObject(stored.map(stable).map(defined));
+    if (stored[0].flags) expect(jsonLines(result.stdout)[0].flags).toEqual(expect.arrayContaining(stored[0].flags));
+  });
 
-test.each(Object.entries(flags))('%s keeps its flags', (command, stored) => {
-  expect(cli([command, '--help']).stdout.match(/(?<= )--?[a-z-]+/g)).toEqual(expect.arrayContaining(words(stored)));
+  test.each(Object.entries(scripts))(
+    'the script of %s makes the same capture, which passes its golden file',
+    (name, args) => {
+      const [stem, format] = name.split('.');
+      const { stdout } = cli(['synth', `${stem}.vlynq`, '--format', format, ...words(args)], { cwd });
+      expect(stdout === String(gunzipSync(read(`${name}.gz`)))).toBe(true);
+      expect(cli(['check', `${name}.gz`, '--golden', `${name}.golden.jsonl`], { cwd }).stdout).toMatch(/^PASS/);
+    },
+  );
+
+  test.each(Object.entries(flags))('%s keeps its flags', (command, stored) => {
+    expect(cli([command, '--help']).stdout.match(/(?<= )--?[a-z-]+/g)).toEqual(expect.arrayContaining(words(stored)));
+  });
 });
