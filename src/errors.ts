@@ -37,11 +37,18 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EISDIR: 'this is a folder; name a file',
   EACCES: 'permission denied; check the access rights',
   EROFS: 'the file system is read-only; choose another place',
+  EPERM: 'permission denied; check the access rights, and that no other program has the file open',
+  EBUSY: 'another program has the file open; close it there',
   ENOSPC: 'the disk is full; free some space',
+  EFBIG: 'the file would be larger than the system allows; choose another place',
 };
 
 export function errorCode(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
+}
+
+export function cannotWrite(name: string, error: unknown): OutputError {
+  return new OutputError(`cannot write ${name}: ${(fromSystem(error) as Error).message}`);
 }
 
 /** Turns a failed system call into an input fault; any other error passes unchanged. */

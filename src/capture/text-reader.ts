@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import type { Remark } from '../findings.js';
 import type { Capture, Reader, ReaderOptions } from './capture.js';
 import type { Changes } from './changes.js';
+import { findLayout } from './csv/layout.js';
 import { CsvReader } from './csv/reader.js';
 import { Pending, TextNormaliser } from './text.js';
 import { VcdReader } from './vcd/reader.js';
@@ -24,6 +25,22 @@ const OTHER_FORMATS: [RegExp, string][] = [
   // eslint-disable-next-line no-control-regex -- control bytes are what marks a file as binary
   [/^[^]{0,255}?[\0-\x08\x0e-\x19][^]{0,255}?[\0-\x08\x0e-\x19]/, `this is a binary file of no known kind; ${EXPORT}`],
 ];
+
+/** A few lines of any text can pass for a table, so this many rows must. */
+const FEWEST_ROWS = 4;
+
+/** Whether a file that begins with this text is a VCD or a table of samples. */
+export function looksLikeCapture(text: string): boolean {
+  if (OTHER_FORMATS.some(([signature]) => signature.test(text))) return false;
+  if (VCD_KEYWORD.test(text)) return true;
+  const lines = text.split(/\r\n?|\n/).slice(0, -1);
+  try {
+    return lines.length - findLayout(lines, {}).firstLine >= FEWEST_ROWS;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
 
 export class TextReader implements Reader {
   private readonly normaliser = new TextNormaliser();

@@ -9,7 +9,6 @@ import { type Direction, DIRECTIONS, type TransactionRecord } from '../records.j
 
 const VERSION = 1;
 export const GOLDEN_HEADER = { type: 'golden', version: VERSION };
-export const GOLDEN_KIND = { name: 'golden file', opening: /^(<{7}.*\s+)?\{[^\n]*"type": ?"golden"/ };
 const REMAKE = 'restore it, or write it again with --update';
 
 export type GoldenTransaction = Pick<

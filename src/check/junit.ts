@@ -10,8 +10,6 @@ export interface Outcome {
   seconds: number;
 }
 
-export const JUNIT_KIND = { name: 'JUnit report', opening: /^(<\?xml[^>]*>\s*)?(<!--[^]*?-->\s*)?<testsuites?[\s>/]/ };
-
 export function junitReport(outcomes: Outcome[]): string {
   const count = (verdict: Outcome['verdict']): number =>
     outcomes.filter((outcome) => outcome.verdict === verdict).length;

@@ -4,7 +4,7 @@
  */
 import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
-import { stderr } from './terminal.js';
+import { type Output, stderr } from './terminal.js';
 
 const TURN_MS = 5;
 const PROGRESS_MS = 100;
@@ -16,6 +16,18 @@ export const INTERRUPTED = 130;
 
 /** Signals arrive only when the event loop turns, which reading a file never makes it do. */
 export const letSignalsIn = (): Promise<void> => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+
+/** Writes a long output, and lets signals in on the way. */
+export async function writePieces(output: Output, pieces: Iterable<string | Uint8Array>): Promise<void> {
+  let nextTurn = Date.now() + TURN_MS;
+  for (const piece of pieces) {
+    output.write(piece);
+    if (output.closed) return;
+    if (Date.now() < nextTurn) continue;
+    await letSignalsIn();
+    nextTurn = Date.now() + TURN_MS;
+  }
+}
 
 export class LongRun implements Stop {
   /** Ctrl-C has been pressed. */

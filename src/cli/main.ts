@@ -2,7 +2,7 @@ import { CommanderError } from 'commander';
 import { InputError, Interruption, OutputError } from '../errors.js';
 import { INTERRUPTED } from './long-run.js';
 import { buildProgram } from './program.js';
-import { safeLines, stderr } from './terminal.js';
+import { safeLines, stderr, stdout } from './terminal.js';
 
 const TROUBLE = 2;
 
@@ -24,6 +24,9 @@ async function main(args: string[]): Promise<number> {
     return status;
   } catch (error) {
     return report(error);
+  } finally {
+    await stdout.drained();
+    await stderr.drained();
   }
 }
 

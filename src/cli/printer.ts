@@ -3,7 +3,6 @@ import type { Message } from '../detect/follow/messages.js';
 import type { DecodeOptions } from '../options.js';
 import { backHalf } from '../pipeline/back.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
-import { banner } from '../report/banner.js';
 import { Context } from '../report/context.js';
 import { printable } from '../report/escape.js';
 import { type Filters, passes } from '../report/filter.js';
@@ -12,7 +11,7 @@ import { fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/jsonl.js';
 import { TextBuffer } from '../report/text-buffer.js';
 import { columnHeadings } from '../report/text.js';
-import { openOutput, type Output, stderr } from './terminal.js';
+import { Output } from './terminal.js';
 
 const WRITE_LENGTH = 1 << 16;
 
@@ -21,8 +20,7 @@ export interface PrintJob {
   command: 'decode' | 'stats';
   format: FormatName;
   title: string;
-  /** Standard output, if not given. */
-  path: string | undefined;
+  output: Pick<Output, 'descriptor' | 'name'>;
   options: DecodeOptions & Filters;
 }
 
@@ -30,39 +28,32 @@ export interface Printer {
   /** The reader of the output has gone. */
   readonly closed: boolean;
   take(messages: Message[]): void | Promise<void>;
-  /** Always to be called. The summary is missing if the capture had no end. */
+  /** Always to be called. The summary is missing unless the output was written to its end. */
   finish(): Promise<SummaryRecord | undefined>;
 }
 
-export async function createPrinter({ command, format, title, path, options }: PrintJob): Promise<Printer> {
-  const output = openOutput(path);
-  const { load, selfContained, withPackets } = FORMATS[format];
+export async function createPrinter({ command, format, title, options, ...job }: PrintJob): Promise<Printer> {
+  const output = new Output(job.output.descriptor, job.output.name);
+  const { palette, columns } = output;
+  const { load, withPackets } = FORMATS[format];
   const formatter =
-    command === 'decode'
-      ? await load({ palette: await output.palette(), title, columns: await output.columns() })
-      : fromStrings(await statistics(format, output));
-  const palette = await stderr.palette();
-  const headed = command === 'decode' && format === 'text' && (await output.isTerminal());
-  const headings = headed
-    ? `\n${(await output.palette()).heading(columnHeadings(options.layer ?? 'transactions'))}\n`
-    : '';
+    command === 'decode' ? await load({ palette, title, columns }) : fromStrings(await statistics(format, output));
+  const headed = command === 'decode' && format === 'text' && output.isTerminal;
+  const headings = headed ? `\n${palette.heading(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
 
   let summary: SummaryRecord | undefined;
+  let written: SummaryRecord | undefined;
   const text = new TextBuffer();
   const flush = (): void => {
     if (text.length > 0) output.write(text.take());
   };
-  let shortFlags: string[] | undefined;
   const show = (record: DecodedRecord): void => formatter(record, text);
   const context = options.context
     ? new Context(options.context, show, () => format === 'text' && text.text('--\n'))
     : undefined;
   const print = (record: DecodedRecord): void => {
     if (record.type === 'summary') summary = record;
-    else if (record.type === 'capture' && !selfContained) {
-      stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, palette));
-      text.text(headings);
-    }
+    else if (record.type === 'capture') text.text(headings);
     // A format that draws packets beside the transactions does not count them as context.
     if (context && (record.type !== 'packet' || options.layer === 'packets'))
       context.take(record, passes(record, options));
@@ -73,31 +64,24 @@ export async function createPrinter({ command, format, title, path, options }: P
     { ...options, withPackets, withSomeDetail: format === 'html', withBusiest: command === 'stats' },
     print,
   );
-  const take = (message: Message): void => {
-    if (message.type === 'begin') shortFlags = message.shortFlags;
-    back(message);
-  };
   return {
     get closed() {
       return output.closed;
     },
     take(messages) {
-      messages.forEach(take);
+      messages.forEach(back);
       flush();
+      written = summary;
     },
-    finish() {
-      output.close();
-      return Promise.resolve(summary);
-    },
+    finish: () => Promise.resolve(written),
   };
 }
 
 async function statistics(format: FormatName, output: Output): Promise<(record: DecodedRecord) => string> {
   if (format === 'jsonl') return (record) => (record.type === 'summary' ? jsonLine(record) : '');
   const { statisticsTable } = await import('../report/tables.js');
-  const [palette, onTerminal] = [await output.palette(), await output.isTerminal()];
   return (record) => {
-    if (record.type === 'summary') return statisticsTable(record, palette, onTerminal);
+    if (record.type === 'summary') return statisticsTable(record, output.palette, output.isTerminal);
     // A finding about the whole capture has no column in the table.
     const general = record.type === 'diagnostic' && record.dir === null;
     return general ? `${record.severity} ${record.code}: ${printable(record.message)}\n` : '';

@@ -1,4 +1,5 @@
 /** The commands and their flags. Each command's code is loaded only when it runs. */
+import { isatty } from 'node:tty';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { LIMITS } from '../limits.js';
@@ -9,7 +10,7 @@ import * as value from '../values.js';
 import type { CheckFlags } from './commands/check.js';
 import type { DecodeFlags } from './commands/decode.js';
 import type { SynthFlags } from './commands/synth.js';
-import { isTerminal, safeLines, stderr, stdout } from './terminal.js';
+import { safeLines, stderr, stdout } from './terminal.js';
 
 const EXAMPLES = {
   decode: [
@@ -72,7 +73,8 @@ function withOutput(command: Command, formats: string[]): Command {
     .optionsGroup('Output:')
     .addOption(choice('--format <format>', 'output format', formats))
     .option('--json', 'the same as --format jsonl')
-    .option('-o, --output <file>', 'write to a file');
+    .option('-o, --output <file>', 'write to a file')
+    .addOption(force());
 }
 
 const withLabels = (command: Command): Command =>
@@ -91,6 +93,7 @@ function withFilters(command: Command): Command {
     .option('--to <time>', 'starting no later than this', parser(value.time));
 }
 
+const force = (): Option => new Option('--force', 'let -o replace a capture, a golden file, a script or a map');
 const failOn = (): Option => choice('--fail-on <severity>', 'exit 1 on a finding this severe', ['error', 'warning']);
 
 /** For this command line. `finish` is given the exit status. */
@@ -133,7 +136,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
     target
       .argument('[file]', 'a capture; - or a pipe for standard input')
       .action(async (file: string | undefined, flags: DecodeFlags) => {
-        if (file === undefined && (await isTerminal(0))) (target === decode ? program : target).help({ error: true });
+        if (file === undefined && isatty(0)) (target === decode ? program : target).help({ error: true });
         finish(await (await load())(file ?? '-', flags));
       });
 
@@ -186,6 +189,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
       parser(value.listOf(value.addressRange)),
     )
     .option('-o, --output <file>', 'write the image to a file')
+    .addOption(force())
     .option('--fill <byte>', 'in place of bytes that are not known (default: 0)', parser(value.whole(0, 255)))
     .option('--json', 'list those bytes as JSON Lines');
   withAddressMaps(withSignals(withFilters(extract)));
@@ -224,6 +228,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
     .option('--seed <number>', 'for random traffic and noise', parser(value.whole(0, 2 ** 31)), 1)
     .addOption(choice('--format <format>', 'capture format', ['vcd', 'csv']))
     .option('-o, --output <file>', 'write to a file')
+    .addOption(force())
     .option('--pins <count>', 'the width, or two as TX,RX (default: 4)', parser(value.listOf(OPTIONS.pins.kind)))
     .option('--clock-rate <rate>', 'the link clock (default: 100MHz)', parser(value.rate))
     .option('--symbols', 'write 10-bit words, not pins')

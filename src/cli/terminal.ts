@@ -1,65 +1,60 @@
 /** Where output goes. Writes block, so a slow reader slows the decode instead of filling memory. */
-import { closeSync, fstatSync, openSync, statSync, writeSync } from 'node:fs';
-import { errorCode, fromSystem, inFile, InputError, OutputError } from '../errors.js';
+import { writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { cannotWrite, errorCode } from '../errors.js';
 import { printable } from '../report/escape.js';
 import { colours, type Palette, PLAIN } from '../report/format.js';
-import { TextBuffer } from '../report/text-buffer.js';
 
+/** The pause before a full pipe is tried again. */
 const RETRY_MS = 2;
-
-export async function isTerminal(descriptor: number): Promise<boolean> {
-  // Loading node:tty takes milliseconds, which a pipe, a file or /dev/null need not pay.
-  const stats = fstatSync(descriptor);
-  if (!stats.isCharacterDevice() || stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev) return false;
-  return (await import('node:tty')).isatty(descriptor);
-}
+const [STDOUT, STDERR] = [1, 2];
 
 export class Output {
   /** The reader has gone, as after `| head`. */
   closed = false;
-  private descriptor: number | undefined;
-  private terminal: boolean | undefined;
-  private readonly encoded = new TextBuffer();
+  readonly isTerminal: boolean;
 
-  /** A file is created at the first write, so a run that fails before it leaves the old one alone. */
-  constructor(private readonly target: string | number) {
-    if (typeof target === 'number') this.descriptor = target;
-  }
-
-  async isTerminal(): Promise<boolean> {
-    return (this.terminal ??= typeof this.target === 'number' && (await isTerminal(this.target)));
+  constructor(
+    readonly descriptor: number,
+    readonly name: string,
+  ) {
+    this.isTerminal = descriptor <= STDERR && isatty(descriptor);
   }
 
   /** The width of the terminal, if this is one that has any. */
-  async columns(): Promise<number | undefined> {
-    return this.target === 1 && (await this.isTerminal()) ? process.stdout.columns || undefined : undefined;
+  get columns(): number | undefined {
+    return this.isTerminal ? this.stream.columns || undefined : undefined;
   }
 
-  async palette(): Promise<Palette> {
-    return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && (await this.isTerminal()) ? colours() : PLAIN;
+  get palette(): Palette {
+    return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && this.isTerminal ? colours() : PLAIN;
   }
 
   write(text: string | Uint8Array): void {
-    const bytes = typeof text === 'string' ? this.encoded.text(text).take() : text;
+    // A Windows console takes UTF-8 only through Node's own stream. The bytes are copied, since that may keep them.
+    if (this.isTerminal) return void this.stream.write(Buffer.from(text));
+    const bytes = typeof text === 'string' ? Buffer.from(text) : text;
     try {
-      this.descriptor ??= openSync(this.target as string, 'w');
-      for (let at = 0; at < bytes.length && !this.closed;) at += this.writeSome(this.descriptor, bytes, at);
+      for (let at = 0; at < bytes.length && !this.closed;) at += this.writeSome(bytes, at);
     } catch (error) {
       // With standard error full or closed there is nowhere to say so, and the results are still whole.
-      if (this.target === 2) return void (this.closed = true);
-      throw new OutputError(
-        `cannot write ${typeof this.target === 'string' ? this.target : 'the output'}: ${(fromSystem(error) as Error).message}`,
-      );
+      if (this.descriptor !== STDERR) throw cannotWrite(this.name, error);
+      this.closed = true;
     }
   }
 
-  close(): void {
-    if (typeof this.target === 'string' && this.descriptor !== undefined) closeSync(this.descriptor);
+  /** To be awaited before the process exits. */
+  drained(): Promise<unknown> {
+    return new Promise((resolve) => (this.isTerminal ? this.stream.write('', resolve) : resolve(undefined)));
   }
 
-  private writeSome(descriptor: number, bytes: Uint8Array, at: number): number {
+  private get stream(): NodeJS.WriteStream {
+    return this.descriptor === STDOUT ? process.stdout : process.stderr;
+  }
+
+  private writeSome(bytes: Uint8Array, at: number): number {
     try {
-      return writeSync(descriptor, bytes, at);
+      return writeSync(this.descriptor, bytes, at);
     } catch (error) {
       const code = errorCode(error);
       if (code === 'EAGAIN') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
@@ -70,34 +65,8 @@ export class Output {
   }
 }
 
-export const stdout = new Output(1);
-export const stderr = new Output(2);
-
-export function refuseToOverwrite(path: string, inputs: (string | undefined)[]): void {
-  const identity = (file: string): string | undefined => {
-    try {
-      const stats = file === '-' ? fstatSync(0) : statSync(file);
-      return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
-    } catch {
-      return undefined;
-    }
-  };
-  const target = identity(path);
-  if (target && inputs.some((input) => input !== undefined && identity(input) === target)) {
-    throw inFile(path, new InputError('this is an input, and would be overwritten; choose another name'));
-  }
-}
-
-/** Undefined for standard output. */
-export function outputPath(path: string | undefined, inputs: (string | undefined)[]): string | undefined {
-  if (path === undefined || path === '-') return undefined;
-  refuseToOverwrite(path, inputs);
-  return path;
-}
-
-export function openOutput(path: string | undefined, inputs: (string | undefined)[] = []): Output {
-  return outputPath(path, inputs) === undefined ? stdout : new Output(path!);
-}
+export const stdout = new Output(STDOUT, 'the output');
+export const stderr = new Output(STDERR, 'standard error');
 
 /** Only our own line breaks survive, which are followed by an indent. */
 export function safeLines(message: string): string[] {

@@ -1,15 +1,12 @@
 /** Every kind of file that is read, told by its content. The first row that matches opens it, and loads its code only then. */
 import { closeSync, openSync } from 'node:fs';
 import { InputError } from '../errors.js';
-import type { Archive } from './archive.js';
-import type { ByteReader } from './byte-reader.js';
-import { counted } from './bytes.js';
+import { Archive } from './archive.js';
+import { ByteReader } from './byte-reader.js';
+import { counted, readFile } from './bytes.js';
+import { gunzipped } from './inflate.js';
 import type { Opened, Opening } from './opened.js';
 import { GZIP, ZIP } from './packing.js';
-
-const refuse = (message: string) => (): never => {
-  throw new InputError(message);
-};
 
 const text = async (input: ByteReader, { options }: Opening): Promise<Opened> => ({
   reader: new (await import('../capture/text-reader.js')).TextReader(options),
@@ -22,16 +19,18 @@ const ARCHIVES: [string, (archive: Archive, opening: Opening) => Opened | Promis
   ['meta.json', async (archive) => (await import('./native/saleae-session.js')).openSaleaeSession(archive)],
   ['header', async (archive) => (await import('./native/dsview-session.js')).openDsViewSession(archive)],
   ['waveform.csv', (archive, opening) => text(opening.readerOf(archive.read('waveform.csv')), opening)],
-  ['[Content_Types].xml', refuse('this is a spreadsheet workbook; save the sheet as CSV')],
-  ['mimetype', refuse('this is a spreadsheet workbook; save the sheet as CSV')],
 ];
+/** Likewise, for Excel and OpenDocument. */
+const WORKBOOK_MEMBERS = ['[Content_Types].xml', 'mimetype'];
 
 async function zip(input: ByteReader, opening: Opening): Promise<Opened> {
   const { path, source } = opening;
   // A zip is indexed at its end, so one that comes through a pipe is copied first.
   const descriptor = path ? openSync(path, 'r') : await (await import('./scratch-file.js')).spool(input.rest());
   opening.onClose(() => closeSync(descriptor));
-  const archive = await (await import('./archive.js')).Archive.open(descriptor, source);
+  const archive = await Archive.open(descriptor, source);
+  if (WORKBOOK_MEMBERS.some((member) => archive.has(member)))
+    throw new InputError('this is a spreadsheet workbook; save the sheet as CSV');
   const [, open] = ARCHIVES.find(([member]) => archive.has(member)) ?? [];
   if (!open)
     throw new InputError(
@@ -41,7 +40,7 @@ async function zip(input: ByteReader, opening: Opening): Promise<Opened> {
 }
 
 async function gzip(input: ByteReader, opening: Opening): Promise<Opened> {
-  const inflated = opening.readerOf((await import('./inflate.js')).gunzipped(input, opening.remarks));
+  const inflated = opening.readerOf(gunzipped(input, opening.remarks));
   return openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1));
 }
 
@@ -64,6 +63,38 @@ const SIGNATURE_BYTES = 19;
 async function openBytes(input: ByteReader, opening: Opening, formats: typeof FORMATS): Promise<Opened> {
   const head = (await input.peek(SIGNATURE_BYTES)).toString('latin1');
   return (formats.find(([signature]) => signature.test(head))?.[1] ?? text)(input, opening);
+}
+
+/** Enough for an oscilloscope's settings, and some rows after them. */
+const HEAD_BYTES = 1 << 16;
+
+async function isSession(path: string): Promise<boolean> {
+  const descriptor = openSync(path, 'r');
+  try {
+    const archive = await Archive.open(descriptor, { bytesRead: 0 });
+    return ARCHIVES.some(([member]) => archive.has(member));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** `capture` for an instrument's own file, even a damaged one. For any other file, its first bytes, unpacked. */
+export async function headOrCapture(path: string): Promise<Uint8Array | 'capture'> {
+  const file = new ByteReader(readFile(path));
+  const isPacked = GZIP.test((await file.peek(SIGNATURE_BYTES)).toString('latin1'));
+  const input = isPacked ? new ByteReader(gunzipped(file, [])) : file;
+  try {
+    const head = await input.peek(HEAD_BYTES);
+    const signature = head.toString('latin1', 0, SIGNATURE_BYTES);
+    if (ZIP.test(signature)) return (await isSession(path)) ? 'capture' : head;
+    return FORMATS.some(([pattern]) => pattern.test(signature)) ? 'capture' : head;
+  } catch (error) {
+    if (error instanceof InputError) return 'capture';
+    throw error;
+  } finally {
+    await input.close();
+    await file.close();
+  }
 }
 
 export async function openCapture(opening: Opening): Promise<Opened> {

@@ -1,3 +1,4 @@
+import { Chalk } from 'chalk';
 import type { DecodedRecord } from '../records.js';
 import type { TextBuffer } from './text-buffer.js';
 
@@ -28,8 +29,7 @@ export const PLAIN: Palette = {
   heading: same,
 };
 
-export async function colours(): Promise<Palette> {
-  const { Chalk } = await import('chalk');
+export function colours(): Palette {
   const { green, cyan, blue, magenta, red, yellow, dim, bold } = new Chalk({ level: 1 });
   return {
     write: green,

@@ -33,3 +33,6 @@ export function scratch() {
 /** Other people's captures, which are not part of the project. */
 export const OUTSIDE = join(ROOT, '../shared/captures');
 export const describeOutside = existsSync(OUTSIDE) ? describe : describe.skip;
+
+/** For what needs a POSIX shell, signals, symbolic links, or `<` in a file name. */
+export const testOnPosix = process.platform === 'win32' ? test.skip : test;

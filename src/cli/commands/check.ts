@@ -3,9 +3,9 @@ import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Comparison, ErrorCounts, gapInDecode, type Tolerances } from '../../check/comparison.js';
 import { GoldenWriter } from '../../check/golden-writer.js';
-import { GOLDEN_KIND, type GoldenErrors, type GoldenSource } from '../../check/golden.js';
-import { JUNIT_KIND, junitReport, type Outcome } from '../../check/junit.js';
-import { fromSystem, inFile, InputError } from '../../errors.js';
+import { type GoldenErrors, type GoldenSource } from '../../check/golden.js';
+import { junitReport, type Outcome } from '../../check/junit.js';
+import { InputError, OutputError } from '../../errors.js';
 import { counted, readFile, readRange } from '../../input/bytes.js';
 import { spool } from '../../input/scratch-file.js';
 import type { SummaryRecord } from '../../records.js';
@@ -13,9 +13,10 @@ import { printable } from '../../report/escape.js';
 import { verdictLine } from '../../report/summary-rows.js';
 import { decodeInto } from '../each-record.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
-import { LongRun } from '../long-run.js';
-import { destinationOf, refuseOtherKinds, replaceFile } from '../replace-file.js';
-import { openOutput, refuseToOverwrite, safeLines, stderr, stdout } from '../terminal.js';
+import { LongRun, writePieces } from '../long-run.js';
+import { refuseInputs, refuseOtherKinds } from '../files/guards.js';
+import { destinationOf, isStream, writeTo } from '../files/output-file.js';
+import { safeLines, stderr, stdout } from '../terminal.js';
 
 export interface CheckFlags extends CaptureFlags, Tolerances {
   golden?: string;
@@ -27,7 +28,7 @@ export interface CheckFlags extends CaptureFlags, Tolerances {
 type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause'>;
 
 export async function checkCommand(files: string[], flags: CheckFlags): Promise<number> {
-  const longRun = new LongRun(await stderr.isTerminal());
+  const longRun = new LongRun(stderr.isTerminal);
   try {
     return await checkAll(files, flags, longRun);
   } finally {
@@ -46,11 +47,11 @@ async function checkAll(files: string[], flags: CheckFlags, longRun: LongRun): P
   if (files.includes('-') && !flags.golden && against === undefined)
     throw new InputError('standard input has no name to find a golden file by; give --golden');
   const goldenOf = (file: string): string => against ?? flags.golden ?? `${file}.golden.jsonl`;
-  const junit = flags.junit === undefined ? undefined : junitWriter(flags.junit, files, files.map(goldenOf));
+  if (flags.junit !== undefined) await guardJunit(flags.junit, files, files.map(goldenOf));
   // Standard output may be taken by the XML.
   const output = flags.junit === '-' || flags.junit === '/dev/stdout' ? stderr : stdout;
   let standard = flags.golden !== undefined && !flags.update ? await pipedGolden(flags.golden, files) : undefined;
-  const palette = await output.palette();
+  const palette = output.palette;
   const paints = { pass: palette.write, updated: palette.write, fail: palette.error, error: palette.error };
   const outcomes: Outcome[] = [];
   for (const file of files) {
@@ -76,22 +77,19 @@ async function checkAll(files: string[], flags: CheckFlags, longRun: LongRun): P
           : `: ${printable(lines[0])}`;
     output.write(`${heading}${detail}\n`);
   }
-  await junit?.(junitReport(outcomes));
+  if (flags.junit !== undefined) await writeTo(flags.junit, (report) => report.write(junitReport(outcomes)));
   const any = (verdict: Outcome['verdict']): boolean => outcomes.some((outcome) => outcome.verdict === verdict);
   return any('error') ? 2 : Number(any('fail'));
 }
 
 /** Refuses now, before any work, a place where the report would cost a file. */
-function junitWriter(path: string, captures: string[], goldens: string[]): (xml: string) => void | Promise<void> {
-  if (path === '-' || path === '/dev/stdout') return (xml) => stdout.write(xml);
-  refuseToOverwrite(path, [...captures, ...goldens]);
-  if (existsSync(path) && !statSync(path).isFile() && !statSync(path).isDirectory())
-    return (xml) => openOutput(path).write(xml);
-  refuseOtherKinds(path, JUNIT_KIND);
+async function guardJunit(path: string, captures: string[], goldens: string[]): Promise<void> {
+  if (path === '-' || isStream(path)) return;
+  await refuseInputs(path, [...captures, ...goldens]);
+  await refuseOtherKinds(path, 'JUnit report');
   const destination = destinationOf(path);
   if (goldens.some((golden) => resolve(golden) === resolve(path) || resolve(golden) === destination))
     throw new InputError(`${path}: this is the golden file's name; choose another for --junit`);
-  return (xml) => replaceFile(path, [xml]);
 }
 
 /** A pipe can be read only once, so it is copied. */
@@ -162,16 +160,17 @@ async function goldenFrom(
 }
 
 async function update(file: string, golden: string, flags: CheckFlags, longRun: LongRun): Promise<Result> {
-  if (golden === '-') throw new InputError('--update writes a file; name one with --golden');
-  refuseToOverwrite(golden, [file]);
-  refuseOtherKinds(golden, GOLDEN_KIND);
+  if (golden === '-' || isStream(golden)) throw new InputError('--update writes a file; name one with --golden');
+  await refuseInputs(golden, [file]);
+  await refuseOtherKinds(golden, 'golden file');
   const writer = new GoldenWriter();
   try {
     const [summary, errors] = await goldenFrom(file, flags, longRun, writer);
-    await replaceFile(golden, writer.content(errors));
+    await writeTo(golden, (output) => writePieces(output, writer.content(errors)));
     return { verdict: 'updated', lines: [`${verdictLine(summary)}, written to ${golden}`] };
   } catch (error) {
-    throw error instanceof InputError ? error : inFile(golden, fromSystem(error));
+    // One golden file that cannot be written does not stop the others.
+    throw error instanceof OutputError ? new InputError(error.message) : error;
   } finally {
     writer.close();
   }

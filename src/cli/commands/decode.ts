@@ -1,20 +1,25 @@
 /** The `decode` and `stats` commands. */
 import { extname } from 'node:path';
+import { describePlan } from '../../detect/decide/describe.js';
+import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
 import type { Severity } from '../../findings.js';
+import type { ByteSource } from '../../input/bytes.js';
 import type { SummaryRecord } from '../../records.js';
+import { banner } from '../../report/banner.js';
 import type { Filters } from '../../report/filter.js';
 import { type FormatName, FORMATS } from '../../report/format-table.js';
+import { guardOutput, type OutputFlags } from '../files/guards.js';
+import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import type { PrintJob } from '../printer.js';
-import { outputPath, stderr, stdout } from '../terminal.js';
+import { stderr } from '../terminal.js';
 import { choosePrinter } from '../threads/choose-printer.js';
 
-export interface DecodeFlags extends CaptureFlags, Filters {
+export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   format?: FormatName;
   json?: boolean;
-  output?: string;
   failOn?: Severity;
 }
 
@@ -50,35 +55,52 @@ async function run(
   file: string,
   flags: DecodeFlags,
 ): Promise<number> {
-  const path = outputPath(flags.output, [file, flags.map]);
-  const job: PrintJob = { command, format, title: displayName(file), path, options: await decodeOptions(flags) };
-  const onTerminal = path === undefined && (await stdout.isTerminal());
-  return withInput(file, async (source) => {
-    const printer = await choosePrinter(job, source, onTerminal);
-    const { readSymbols } = await import('../../pipeline/front.js');
-    // Loaded now, while a second thread is still starting, and not at the end, when nothing else runs.
-    const tables =
-      command === 'decode' && !FORMATS[format].selfContained ? await import('../../report/tables.js') : undefined;
-    const longRun = new LongRun(await stderr.isTerminal());
-    longRun.follow(source);
-    let summary: SummaryRecord | undefined;
-    try {
-      const options = { ...job.options, withTiming: format === 'html', withShortFlags: await stderr.isTerminal() };
-      for await (const messages of readSymbols(source, options, longRun)) {
-        if (messages.some(({ type }) => onTerminal || type === 'begin')) longRun.clear();
-        await printer.take(messages);
-        // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.
-        if (printer.closed) await letSignalsIn();
-        else if (longRun.due) await longRun.turn();
-        if (printer.closed && !longRun.requested && !flags.failOn) return 0;
-      }
-    } finally {
-      longRun.close();
-      summary = await printer.finish();
-      if (summary && tables && (longRun.requested || !printer.closed))
-        stderr.write(tables.statisticsTable(summary, await stderr.palette(), await stderr.isTerminal()));
+  await guardOutput(flags, [file, flags.map]);
+  const options = await decodeOptions(flags);
+  const output = OutputFile.open(flags.output);
+  const { descriptor, name } = output;
+  const job: PrintJob = { command, format, title: displayName(file), output: { descriptor, name }, options };
+  try {
+    return await withInput(file, (source) => print(source, job, output, flags.failOn));
+  } finally {
+    output.discard();
+  }
+}
+
+/** This thread prints it, since another cannot reach a Windows console. */
+function printBanner({ capture, plan, shortFlags }: Extract<Message, { type: 'begin' }>): void {
+  const record = describePlan(capture, plan);
+  stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, stderr.palette));
+}
+
+async function print(source: ByteSource, job: PrintJob, output: OutputFile, failOn?: Severity): Promise<number> {
+  const printer = await choosePrinter(job, source, output.isTerminal);
+  const { readSymbols } = await import('../../pipeline/front.js');
+  const { statisticsTable } = await import('../../report/tables.js');
+  const { selfContained } = FORMATS[job.format];
+  const longRun = new LongRun(stderr.isTerminal);
+  longRun.follow(source);
+  let summary: SummaryRecord | undefined;
+  try {
+    const options = { ...job.options, withTiming: job.format === 'html', withShortFlags: stderr.isTerminal };
+    for await (const messages of readSymbols(source, options, longRun)) {
+      const begin = messages.find((message) => message.type === 'begin');
+      if (begin || (output.isTerminal && messages.length > 0)) longRun.clear();
+      if (begin && !selfContained) printBanner(begin);
+      await printer.take(messages);
+      // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.
+      if (printer.closed) await letSignalsIn();
+      else if (longRun.due) await longRun.turn();
+      if (printer.closed && !longRun.requested && !failOn) return 0;
     }
-    if (longRun.requested) return INTERRUPTED;
-    return flags.failOn && summary!.errors + (flags.failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
-  });
+  } finally {
+    longRun.close();
+    summary = await printer.finish();
+    // With a summary the output is whole, even where a fault in the capture ended it early.
+    if (summary) output.commit();
+    if (summary && job.command === 'decode' && !selfContained && (longRun.requested || !printer.closed))
+      stderr.write(statisticsTable(summary, stderr.palette, stderr.isTerminal));
+  }
+  if (longRun.requested) return INTERRUPTED;
+  return failOn && summary!.errors + (failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
 }

@@ -7,9 +7,11 @@ import { passes } from '../../report/filter.js';
 import { jsonLine } from '../../report/jsonl.js';
 import { formatAddress, HEX_BYTES, plural } from '../../units.js';
 import { decodeInto } from '../each-record.js';
+import { guardOutput } from '../files/guards.js';
+import { writeTo } from '../files/output-file.js';
 import { decodeOptions, displayName } from '../inputs.js';
-import { LongRun } from '../long-run.js';
-import { openOutput, type Output, stderr, stdout } from '../terminal.js';
+import { LongRun, writePieces } from '../long-run.js';
+import { type Output, stderr, stdout } from '../terminal.js';
 import type { DecodeFlags } from './decode.js';
 
 export interface ExtractFlags extends DecodeFlags {
@@ -21,8 +23,9 @@ const WORDS = { unseen: 'never seen', doubtful: 'in doubt' };
 export async function extractCommand(file: string, flags: ExtractFlags): Promise<number> {
   const [range, another] = flags.address!;
   if (another) throw new InputError('extract takes one range; give --address once, as LO..HI');
-  const output = openOutput(flags.output, [file]);
-  if (await output.isTerminal()) throw new InputError('the image is binary; give -o FILE, or pipe it');
+  await guardOutput(flags, [file]);
+  const toStdout = (flags.output ?? '-') === '-';
+  if (toStdout && stdout.isTerminal) throw new InputError('the image is binary; give -o FILE, or pipe it');
   const image = new MemoryImage(range);
   const filters = {
     ...flags,
@@ -30,7 +33,7 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
     kind: flags.kind ? [...flags.kind, 'unknown'] : ['write', 'read', 'unknown'],
   };
   const cautions = new Map<string, string>();
-  const longRun = new LongRun(await stderr.isTerminal());
+  const longRun = new LongRun(stderr.isTerminal);
   try {
     await decodeInto(file, await decodeOptions(flags), longRun, (record) => {
       if (record.type === 'transaction' && passes(record, filters)) image.take(record);
@@ -55,9 +58,8 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
       'strays',
       `${plural(image.strayWrites, 'write')} with no sure address may have changed any of the bytes`,
     );
-  for (const piece of image.pieces(flags.fill ?? 0)) if (!output.closed) output.write(piece);
-  output.close();
-  report(image, [...cautions.values()], flags, output === stdout || !flags.json ? stderr : stdout);
+  await writeTo(flags.output, (output) => writePieces(output, image.pieces(flags.fill ?? 0)));
+  report(image, [...cautions.values()], flags, toStdout || !flags.json ? stderr : stdout);
   return 0;
 }
 

@@ -3,17 +3,20 @@ import { listSignals } from '../../pipeline/list-signals.js';
 import { printable } from '../../report/escape.js';
 import { jsonLine } from '../../report/jsonl.js';
 import { signalTable } from '../../report/tables.js';
+import { guardOutput } from '../files/guards.js';
+import { writeTo } from '../files/output-file.js';
 import { withInput } from '../inputs.js';
-import { openOutput, stderr } from '../terminal.js';
+import { stderr } from '../terminal.js';
 import type { DecodeFlags } from './decode.js';
 
-export function signalsCommand(file: string, flags: DecodeFlags): Promise<number> {
-  const output = openOutput(flags.output, [file]);
+export async function signalsCommand(file: string, flags: DecodeFlags): Promise<number> {
+  await guardOutput(flags, [file]);
   return withInput(file, async (source) => {
     const { signals, remarks, fault } = await listSignals(source, flags);
     const asJson = flags.json || flags.format === 'jsonl';
-    output.write(asJson ? signals.map(jsonLine).join('') : signalTable(signals, await output.palette()));
-    output.close();
+    await writeTo(flags.output, (output) =>
+      output.write(asJson ? signals.map(jsonLine).join('') : signalTable(signals, output.palette)),
+    );
     for (const { code, message } of remarks) stderr.write(`warning ${code}: ${printable(message)}\n`);
     if (fault) throw fault;
     return 0;

@@ -4,13 +4,14 @@ import { CONVENTION_NAMES, CONVENTIONS, type Conventions } from '../../options.j
 import { type Impairments, IMPAIRMENTS } from '../../synth/analyzer.js';
 import { parseScript, type Step } from '../../synth/script.js';
 import { synthesize, type SynthSettings } from '../../synth/writers.js';
+import { guardOutput, type OutputFlags, STORED_KINDS } from '../files/guards.js';
+import { writeTo } from '../files/output-file.js';
 import { parseTextFile } from '../inputs.js';
-import { openOutput } from '../terminal.js';
+import { writePieces } from '../long-run.js';
 
 export interface SynthFlags
-  extends Partial<Conventions>, Impairments, Pick<SynthSettings, 'compression' | 'linkPulses' | 'seed'> {
+  extends Partial<Conventions>, Impairments, OutputFlags, Pick<SynthSettings, 'compression' | 'linkPulses' | 'seed'> {
   format?: SynthSettings['format'];
-  output?: string;
   pins?: number[];
   clockRate?: number;
   symbols?: boolean;
@@ -45,19 +46,13 @@ export async function synthCommand(script: string | undefined, flags: SynthFlags
     CONVENTION_NAMES.map((name) => [name, flags[name] ?? CONVENTIONS[name].choices[0]]),
   ) as Conventions;
   const format = flags.format ?? (/\.csv$/i.test(flags.output ?? '') ? 'csv' : 'vcd');
-  const output = openOutput(flags.output, [script]);
-  for (const piece of synthesize(steps, {
-    ...flags,
-    ...conventions,
-    format,
-    pins: { tx, rx },
-    clockRate,
-    symbols,
-    bus,
-  })) {
-    output.write(piece);
-    if (output.closed) break;
-  }
-  output.close();
+  // Captures are what this command writes, so it may replace one.
+  await guardOutput(
+    flags,
+    [script],
+    STORED_KINDS.filter((kind) => kind !== 'capture'),
+  );
+  const settings = { ...flags, ...conventions, format, pins: { tx, rx }, clockRate, symbols, bus };
+  await writeTo(flags.output, (output) => writePieces(output, synthesize(steps, settings)));
   return 0;
 }

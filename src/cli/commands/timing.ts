@@ -5,18 +5,20 @@ import { readSymbols } from '../../pipeline/front.js';
 import type { SummaryRecord, TimingRecord } from '../../records.js';
 import { jsonLine } from '../../report/jsonl.js';
 import { timingText, timingVerdict } from '../../report/timing.js';
+import { guardOutput } from '../files/guards.js';
+import { writeTo } from '../files/output-file.js';
 import { withInput } from '../inputs.js';
 import { INTERRUPTED, LongRun } from '../long-run.js';
-import { openOutput, stderr } from '../terminal.js';
+import { stderr } from '../terminal.js';
 import { type DecodeFlags, formatOf } from './decode.js';
 
 const UNTIMED =
   'there is no timing to measure: that needs pins and a clock in time, not whole symbols or a row per clock';
 
-export function timingCommand(file: string, flags: DecodeFlags): Promise<number> {
-  const output = openOutput(flags.output, [file]);
+export async function timingCommand(file: string, flags: DecodeFlags): Promise<number> {
+  await guardOutput(flags, [file]);
   return withInput(file, async (source) => {
-    const longRun = new LongRun(await stderr.isTerminal());
+    const longRun = new LongRun(stderr.isTerminal);
     longRun.follow(source);
     let summary: SummaryRecord | undefined;
     let timing: TimingRecord[] = [];
@@ -39,9 +41,10 @@ export function timingCommand(file: string, flags: DecodeFlags): Promise<number>
     }
     if (timing.length === 0) throw new InputError(UNTIMED);
     const verdict = timingVerdict(timing, summary);
-    if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
-    else output.write(timingText(timing, verdict, await output.palette(), await output.isTerminal()));
-    output.close();
+    await writeTo(flags.output, (output) => {
+      if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
+      else output.write(timingText(timing, verdict, output.palette, output.isTerminal));
+    });
     if (fault) throw fault;
     return longRun.requested ? INTERRUPTED : 0;
   });

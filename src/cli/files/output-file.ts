@@ -1,0 +1,135 @@
+/** The one way in which a file is written: beside the old one, which it replaces only when it is whole. */
+import { randomUUID } from 'node:crypto';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fchmodSync,
+  fsyncSync,
+  lstatSync,
+  openSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { cannotWrite, errorCode, OutputError } from '../../errors.js';
+import { onExit } from '../../input/on-exit.js';
+import { Output, stdout } from '../terminal.js';
+
+/** Linux gives up after this many, too. */
+const MOST_LINKS = 40;
+/** Names of descriptors that are already open, and Windows's names for devices and pipes. */
+const STREAM_NAME = /^(\/dev\/(stdout|stderr|fd\/\d+)$|\/proc\/[^/]+\/fd\/\d+$|\\\\\.\\)/;
+
+/** Where a write to this path lands, whether or not the file is there yet. */
+export function destinationOf(path: string): string {
+  try {
+    let place = path;
+    for (let links = 0; links < MOST_LINKS; links++) {
+      place = join(realpathSync.native(dirname(place)), basename(place));
+      if (!lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink()) break;
+      place = resolve(dirname(place), readlinkSync(place));
+    }
+    return place;
+  } catch (error) {
+    throw cannotWrite(path, error);
+  }
+}
+
+/** Node would make a real file named NUL. */
+const deviceName = (path: string): string =>
+  process.platform === 'win32' && /^(nul|con)$/i.test(path) ? `\\\\.\\${path}` : path;
+
+/** A device or a pipe, which cannot be replaced. */
+export function isStream(path: string): boolean {
+  try {
+    const stats = STREAM_NAME.test(deviceName(path)) ? undefined : statSync(path);
+    return !stats || !(stats.isFile() || stats.isDirectory());
+  } catch {
+    return false;
+  }
+}
+
+export class OutputFile extends Output {
+  private constructor(
+    descriptor: number,
+    name: string,
+    /** Removes the temporary file, if that is still there. */
+    readonly discard: () => void,
+    private readonly putInPlace: () => void,
+  ) {
+    super(descriptor, name);
+  }
+
+  /** Standard output for `-` or no path. */
+  static open(path: string | undefined): OutputFile {
+    if (path === undefined || path === '-' || path === '/dev/stdout')
+      return new OutputFile(stdout.descriptor, stdout.name, nothing, nothing);
+    try {
+      return isStream(path) ? OutputFile.direct(path) : OutputFile.atomic(path);
+    } catch (error) {
+      throw error instanceof OutputError ? error : cannotWrite(path, error);
+    }
+  }
+
+  private static direct(path: string): OutputFile {
+    const descriptor = openSync(deviceName(path), 'w');
+    const close = onExit(() => closeSync(descriptor));
+    return new OutputFile(descriptor, path, close, close);
+  }
+
+  private static atomic(path: string): OutputFile {
+    const destination = destinationOf(path);
+    const old = statSync(destination, { throwIfNoEntry: false });
+    if (old?.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
+    // A rename would get round the file's own protection.
+    if (old) accessSync(destination, constants.W_OK);
+    const temporary = join(dirname(destination), `.vlynq-decode.${randomUUID()}.tmp`);
+    const descriptor = openSync(temporary, 'wx');
+    const close = onExit(() => closeSync(descriptor));
+    const discard = onExit(() => (close(), rmSync(temporary, { force: true })));
+    if (old) keepMode(descriptor, old.mode);
+    return new OutputFile(descriptor, path, discard, () => {
+      // Or else a power cut could lose both files.
+      if (old) fsyncSync(descriptor);
+      close();
+      renameSync(temporary, destination);
+    });
+  }
+
+  commit(): void {
+    try {
+      this.putInPlace();
+    } catch (error) {
+      throw cannotWrite(this.name, error);
+    } finally {
+      this.discard();
+    }
+  }
+}
+
+function nothing(): void {}
+
+function keepMode(descriptor: number, mode: number): void {
+  try {
+    fchmodSync(descriptor, mode);
+  } catch (error) {
+    // FAT and some network shares have no modes.
+    if (errorCode(error) === undefined) throw error;
+  }
+}
+
+/** Runs `write`, and keeps the file only if that succeeds. */
+export async function writeTo<T>(path: string | undefined, write: (output: Output) => T | Promise<T>): Promise<T> {
+  const file = OutputFile.open(path);
+  try {
+    const result = await write(file);
+    file.commit();
+    return result;
+  } finally {
+    file.discard();
+  }
+}
