@@ -59,6 +59,8 @@ export const LIMITS = {
   htmlFindings: 200,
   htmlMarks: 20_000,
   diffWindow: 2048,
+  /** The golden lines of `--update` or `--against` that stay in memory, packed. That is about 800,000 transactions. */
+  heldGoldenBytes: 32 * MiB,
 } as const;
 
 export function formatBytes(bytes: number): string {

@@ -1,10 +1,13 @@
 /** A range of memory, as the writes and reads of a capture show it. The last value wins. */
 import { InputError } from '../errors.js';
 import { formatBytes, LIMITS } from '../limits.js';
-import type { Direction, TransactionRecord } from '../records.js';
+import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
+import type { Direction, TraceRecord, TransactionRecord } from '../records.js';
 import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
+import { mayHidePackets } from './unseen.js';
 
+const ANYWHERE: AddressRange = { low: 0, high: Infinity };
 const PAGE_BYTES = 4096;
 const STATES = ['unseen', 'doubtful', 'known'] as const;
 const [UNSEEN, DOUBTFUL, KNOWN] = [0, 1, 2];
@@ -28,12 +31,28 @@ class Page {
   }
 }
 
+/** The wire addresses that this record may have written to, beyond those that it shows. */
+function reachOf(record: TraceRecord): AddressRange | undefined {
+  if (record.type !== 'transaction') return mayHidePackets(record) ? ANYWHERE : undefined;
+  const { kind, address, addressUncertain, length, status, raw } = record;
+  // A packet that did not parse may be a write, or have swallowed one.
+  if (status !== 'truncated' && (kind === 'unknown' || raw !== undefined)) return ANYWHERE;
+  if (kind !== 'write') return undefined;
+  if (address === null || addressUncertain) return ANYWHERE;
+  const [low, high] = addressBounds(address);
+  return low === high ? undefined : { low, high: high + (length ?? MOST_DATA_BYTES) - 1 };
+}
+
 export class MemoryImage {
   /** The directions that touched the range. Each has an address space of its own. */
   readonly directions = new Set<Direction>();
   /** Writes that may have landed in the range, though it is not known where. */
   strayWrites = 0;
   private readonly pages = new Map<number, Page>();
+  /** The numbers of the pages that may hold a known byte. */
+  private readonly knownPages = new Set<number>();
+  /** The range was reached through an address map, so a wire address does not show where a write lands. */
+  private translated = false;
   private touched: AddressRange = { low: Infinity, high: -Infinity };
 
   constructor(private readonly range: AddressRange) {}
@@ -45,18 +64,15 @@ export class MemoryImage {
     return { low: open && range.low === 0 ? touched.low : range.low, high: open ? touched.high : range.high };
   }
 
+  /** Takes the record's bytes. */
   take(record: TransactionRecord): void {
     const { kind, address, target, length, data, status, addressUncertain } = record;
     const writes = kind.endsWith('write');
-    const overlaps = (low: number, high = low): boolean =>
-      low <= this.range.high && high + (length ?? 1) > this.range.low;
-    const mayBeAnywhere =
-      (kind === 'unknown' && status !== 'truncated') || (writes && (addressUncertain || address === null));
-    const partlyKnown = address?.includes('?') && overlaps(...addressBounds(address));
-    if (mayBeAnywhere || (writes && partlyKnown)) this.strayWrites++;
-    const start = [Number(address ?? NaN), Number(target)].find((it) => overlaps(it));
+    const overlaps = (low: number): boolean => low <= this.range.high && low + (length ?? 1) > this.range.low;
+    const start = [Number(address ?? NaN), Number(target)].find(overlaps);
     if (start === undefined || (!writes && data === null)) return;
     this.directions.add(record.dir);
+    this.translated ||= start !== Number(address);
     const sure = status === 'ok' && !addressUncertain;
     for (let at = Math.max(0, this.range.low - start); at < (length ?? 0) && start + at <= this.range.high; at++) {
       const byte = data?.slice(2 * at, 2 * at + 2) ?? '';
@@ -64,9 +80,27 @@ export class MemoryImage {
       const page = this.pageOf(start + at);
       const place = (start + at) % PAGE_BYTES;
       // A doubtful read changes nothing, so what was known stays known.
+      if (sure) this.knownPages.add(Math.floor((start + at) / PAGE_BYTES));
       if (sure) page.set(place, KNOWN, parseInt(byte, 16));
       else if (writes || page.stateAt(place) === UNSEEN) page.set(place, DOUBTFUL, 0);
       this.touched = { low: Math.min(this.touched.low, start + at), high: Math.max(this.touched.high, start + at) };
+    }
+  }
+
+  /** Puts in doubt each byte that a write which could not be read may have reached at this record. */
+  doubtAt(record: TraceRecord): void {
+    const wireReach = reachOf(record);
+    const reach = wireReach && this.translated ? ANYWHERE : wireReach;
+    if (!reach || reach.low > this.range.high || reach.high < this.range.low) return;
+    if (record.type === 'transaction' && (this.directions.size === 0 || this.directions.has(record.dir)))
+      this.strayWrites++;
+    if (!this.directions.has(record.dir!)) return;
+    for (const number of this.knownPages) {
+      const page = this.pages.get(number)!;
+      const from = Math.max(0, reach.low - number * PAGE_BYTES);
+      const to = Math.min(PAGE_BYTES, reach.high + 1 - number * PAGE_BYTES);
+      for (let at = from; at < to; at++) if (page.stateAt(at) === KNOWN) page.set(at, DOUBTFUL, 0);
+      if (to - from === PAGE_BYTES) this.knownPages.delete(number);
     }
   }
 

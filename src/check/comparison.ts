@@ -1,6 +1,7 @@
 /** Compares one capture's records with a golden file, and words the differences. */
 import { range } from '../arrays.js';
 import { UNDECODED } from '../findings.js';
+import type { DecodeOptions } from '../options.js';
 import {
   type DecodedRecord,
   type Direction,
@@ -17,6 +18,7 @@ import type { AddressRange } from '../values.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
 import { type GoldenErrors, type GoldenSource, type GoldenTransaction, meaningOf, readGolden } from './golden.js';
 import { type Difference, MOST_DIFFERENCES, TraceAligner } from './trace-aligner.js';
+import { Unverified } from './unverified.js';
 
 const SHOWN_DIFFERENCES = 10;
 const SHOWN_BYTES = 8;
@@ -24,13 +26,13 @@ const SHOWN_BYTES = 8;
 /** In place of a byte that is not compared. */
 const HIDDEN = '..';
 
-export interface Tolerances extends BudgetLimits {
+export interface Tolerances extends BudgetLimits, Pick<DecodeOptions, 'tx' | 'rx'> {
   ignoreKind?: string[];
   ignoreAddress?: AddressRange[];
   ignoreData?: AddressRange[];
 }
 
-/** Why this record leaves a part of the capture unverified, if it does. */
+/** Why this record leaves a part of the capture undecoded, if it does. */
 export function gapInDecode(record: DecodedRecord): string | undefined {
   return record.type === 'diagnostic' && UNDECODED.includes(record.code)
     ? `${record.code}: ${record.message}`
@@ -82,8 +84,9 @@ export class Comparison {
   private readonly expectedErrors = new ErrorCounts();
   private readonly errors = new ErrorCounts();
   private readonly budgets: Budgets;
-  /** The first reason why not all of the capture was compared. */
-  unverified: string | undefined;
+  readonly unverified: Unverified;
+  /** The first reason why not all of the capture was decoded. */
+  private undecoded: string | undefined;
 
   /** Reads the whole golden file once first, so that a fault in it shows before any decoding. */
   constructor(
@@ -91,7 +94,11 @@ export class Comparison {
     private readonly tolerances: Tolerances,
   ) {
     this.budgets = new Budgets(tolerances);
-    for (const record of readGolden(golden)) if (record.type === 'errors') this.expectedErrors.add(record);
+    this.unverified = new Unverified(tolerances);
+    for (const record of readGolden(golden)) {
+      if (record.type === 'errors') this.expectedErrors.add(record);
+      else if (record.type === 'golden') this.unverified.takeStandard(record.unverified);
+    }
     const { ignoreData } = tolerances;
     this.readers = perDirection(function* (dir): Generator<GoldenTransaction> {
       for (const record of readGolden(golden))
@@ -103,10 +110,13 @@ export class Comparison {
 
   take(record: DecodedRecord): void {
     this.errors.take(record);
-    this.unverified ??= gapInDecode(record);
-    if (record.type !== 'transaction') return;
+    this.undecoded ??= gapInDecode(record);
+    if (record.type !== 'transaction') return this.unverified.take(record);
     const { ignoreData } = this.tolerances;
-    this.aligners[record.dir].add(ignoreData ? withoutData(record, ignoreData) : record);
+    const compared = ignoreData ? withoutData(record, ignoreData) : record;
+    this.aligners[record.dir].add(compared);
+    // One that is left out for an address which may be wrong may not be one to leave out.
+    if (this.isIgnored(record) !== 'surely') this.unverified.takeTransaction(compared);
     this.budgets.take(record);
   }
 
@@ -123,7 +133,7 @@ export class Comparison {
       const [expected, found] = [this.expectedErrors.countOf(key), this.errors.countOf(key)];
       if (expected !== found) lines.push(`! ${key}: ${plural(found, 'error')}, expected ${expected}`);
     }
-    const partial = this.unverified ? [`! not all of the capture was decoded: ${this.unverified}`] : [];
+    const partial = this.undecoded ? [`! not all of the capture was decoded: ${this.undecoded}`] : [];
     return [...partial, ...lines, ...this.budgets.breaches(summary)];
   }
 
@@ -131,11 +141,15 @@ export class Comparison {
     for (const dir of DIRECTIONS) this.readers[dir].return(undefined);
   }
 
+  private isIgnored({ kind, address, addressUncertain }: GoldenTransaction): 'surely' | 'perhaps' | 'no' {
+    const { ignoreKind, ignoreAddress = [] } = this.tolerances;
+    if (ignoreKind?.includes(kind)) return 'surely';
+    if (ignoreAddress.length === 0 || !inRanges(address, ignoreAddress)) return 'no';
+    return addressUncertain ? 'perhaps' : 'surely';
+  }
+
   private keyOf(record: GoldenTransaction): string | undefined {
-    const { ignoreKind, ignoreAddress } = this.tolerances;
-    if (ignoreKind?.includes(record.kind) || (ignoreAddress && inRanges(record.address, ignoreAddress)))
-      return undefined;
-    return JSON.stringify(meaningOf(record));
+    return this.isIgnored(record) === 'no' ? JSON.stringify(meaningOf(record)) : undefined;
   }
 }
 

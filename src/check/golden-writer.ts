@@ -1,37 +1,64 @@
-/** Gathers a golden file's lines in files with no name, so that the old one stays whole until the new one is. */
-import { closeSync, writeFileSync } from 'node:fs';
-import { readRange } from '../input/bytes.js';
+/** Gathers a golden file's lines, which come with the directions mixed and are stored with them apart. */
+import { closeSync, readSync, writeFileSync } from 'node:fs';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { fromSystem } from '../errors.js';
 import { openScratchFile } from '../input/scratch-file.js';
+import { LIMITS } from '../limits.js';
 import { DIRECTIONS, perDirection, type TransactionRecord } from '../records.js';
 import { GOLDEN_HEADER, type GoldenErrors, meaningOf } from './golden.js';
+import type { ReasonCounts } from './unverified.js';
 
-const HELD_LENGTH = 1 << 16;
+/** Twice deflate's window, so a longer block would pack little better. */
+const BLOCK_LENGTH = 1 << 16;
+
+/** Packed lines: in memory, or past its limit in a temporary file. */
+type Block = Uint8Array | { start: number; length: number };
 
 const line = (record: object): string => `${JSON.stringify(record)}\n`;
 
 export class GoldenWriter {
-  private readonly parts = perDirection((): { descriptor?: number; text: string } => ({ text: '' }));
+  private readonly parts = perDirection(() => ({ blocks: [] as Block[], text: '' }));
+  private heldBytes = 0;
+  private overflow: { descriptor: number; size: number } | undefined;
 
   add(record: TransactionRecord): void {
     const part = this.parts[record.dir];
     part.text += line(meaningOf(record));
-    if (part.text.length < HELD_LENGTH) return;
-    writeFileSync((part.descriptor ??= openScratchFile()), part.text);
+    if (part.text.length < BLOCK_LENGTH) return;
+    part.blocks.push(this.store(deflateRawSync(part.text, { level: 1 })));
     part.text = '';
   }
 
-  *content(errors: GoldenErrors[]): Generator<string | Uint8Array> {
-    yield line(GOLDEN_HEADER);
+  *content(errors: GoldenErrors[], unverified: ReasonCounts): Generator<Uint8Array> {
+    yield Buffer.from(line({ ...GOLDEN_HEADER, ...(Object.keys(unverified).length > 0 && { unverified }) }));
     for (const dir of DIRECTIONS) {
-      const { descriptor, text } = this.parts[dir];
-      if (descriptor !== undefined) yield* readRange(descriptor);
-      yield text;
+      for (const block of this.parts[dir].blocks) yield inflateRawSync(this.load(block));
+      yield Buffer.from(this.parts[dir].text);
     }
-    yield errors.map(line).join('');
+    yield Buffer.from(errors.map(line).join(''));
   }
 
   /** Always to be called. */
   close(): void {
-    for (const { descriptor } of Object.values(this.parts)) if (descriptor !== undefined) closeSync(descriptor);
+    if (this.overflow) closeSync(this.overflow.descriptor);
+  }
+
+  private store(packed: Uint8Array): Block {
+    // Copied, or the block would keep zlib's whole output buffer alive.
+    if ((this.heldBytes += packed.length) <= LIMITS.heldGoldenBytes) return Uint8Array.from(packed);
+    const file = (this.overflow ??= { descriptor: openScratchFile(), size: 0 });
+    try {
+      writeFileSync(file.descriptor, packed);
+    } catch (error) {
+      throw fromSystem(error);
+    }
+    return { start: (file.size += packed.length) - packed.length, length: packed.length };
+  }
+
+  private load(block: Block): Uint8Array {
+    if (block instanceof Uint8Array) return block;
+    const packed = Buffer.alloc(block.length);
+    readSync(this.overflow!.descriptor, packed, 0, block.length, block.start);
+    return packed;
   }
 }

@@ -23,7 +23,13 @@ export interface GoldenErrors {
   count: number;
 }
 
-export type GoldenRecord = GoldenTransaction | GoldenErrors;
+export interface GoldenHeader {
+  type: 'golden';
+  /** Counts by reason, of what the capture behind the file did not show. */
+  unverified: Record<string, number>;
+}
+
+export type GoldenRecord = GoldenHeader | GoldenTransaction | GoldenErrors;
 
 export function meaningOf({
   type,
@@ -65,7 +71,7 @@ export function* readGolden(source: GoldenSource): Generator<GoldenRecord> {
       number++;
       if (line.trim() === '') continue;
       const record = parseLine(line.trim());
-      if (!headed) checkHeader(record, number);
+      if (!headed) yield checkedHeader(record, number);
       else if (isRecord(record)) yield record;
       else throw new InputError(`this is no golden record; ${REMAKE}`, number);
       headed = true;
@@ -85,7 +91,7 @@ function parseLine(line: string): Record<string, unknown> {
   }
 }
 
-function checkHeader({ type, version }: Record<string, unknown>, line: number): void {
+function checkedHeader({ type, version, unverified }: Record<string, unknown>, line: number): GoldenHeader {
   if (type !== GOLDEN_HEADER.type) throw new InputError('this is not a golden file; write one with --update', line);
   if (version !== VERSION) {
     throw new InputError(
@@ -93,6 +99,7 @@ function checkHeader({ type, version }: Record<string, unknown>, line: number): 
       line,
     );
   }
+  return { type: 'golden', unverified: Object(unverified) as Record<string, number> };
 }
 
 function isRecord(record: Record<string, unknown>): record is Record<string, unknown> & GoldenRecord {

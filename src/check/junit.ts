@@ -7,18 +7,31 @@ export interface Outcome {
   lines: string[];
   /** Why it did not pass, in one line. */
   cause?: string;
+  /** What compared as equal only because it was not seen, with a line for each reason. */
+  unverified?: { count: number; lines: string[] };
   seconds: number;
+}
+
+function childrenOf({ verdict, lines, cause = lines[0], unverified }: Outcome): string[] {
+  const text = (some: string[]): string => some.map(markup).join('\n');
+  const tag = verdict === 'fail' ? 'failure' : verdict === 'error' ? 'error' : undefined;
+  const fault = tag ? [`<${tag} message="${markup(cause)}">${text(lines)}</${tag}>`] : [];
+  if (!unverified?.count) return fault;
+  return [
+    `<properties><property name="unverified" value="${unverified.count}"/></properties>`,
+    ...fault,
+    `<system-out>${text(unverified.lines)}</system-out>`,
+  ];
 }
 
 export function junitReport(outcomes: Outcome[]): string {
   const count = (verdict: Outcome['verdict']): number =>
     outcomes.filter((outcome) => outcome.verdict === verdict).length;
-  const cases = outcomes.map(({ file, verdict, lines, cause, seconds }) => {
+  const cases = outcomes.map((outcome) => {
+    const { file, seconds } = outcome;
     const start = `    <testcase classname="vlynq-decode.check" name="${markup(file)}" time="${seconds.toFixed(3)}"`;
-    if (verdict === 'pass' || verdict === 'updated') return `${start}/>\n`;
-    const tag = verdict === 'fail' ? 'failure' : 'error';
-    const message = cause ?? lines[0];
-    return `${start}>\n      <${tag} message="${markup(message)}">${lines.map(markup).join('\n')}</${tag}>\n    </testcase>\n`;
+    const children = childrenOf(outcome).map((child) => `      ${child}\n`);
+    return children.length === 0 ? `${start}/>\n` : `${start}>\n${children.join('')}    </testcase>\n`;
   });
   const totals = `tests="${outcomes.length}" failures="${count('fail')}" errors="${count('error')}"`;
   const suite = `  <testsuite name="vlynq-decode check" ${totals}>\n${cases.join('')}  </testsuite>\n`;

@@ -199,6 +199,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
     .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
     .option('--against <capture>', 'compare with another capture, in place of a golden file')
     .option('--update', 'write the golden file instead of comparing')
+    .option('--strict', 'fail on anything that is counted as unverified')
     .option('--junit <file>', 'also write a JUnit report')
     .option('--ignore-kind <kinds>', 'leave these kinds out', parser(value.listOf(value.oneOf(TRANSACTION_KINDS))))
     .option(

@@ -2,14 +2,16 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Comparison, ErrorCounts, gapInDecode, type Tolerances } from '../../check/comparison.js';
+import { Unverified } from '../../check/unverified.js';
 import { GoldenWriter } from '../../check/golden-writer.js';
-import { type GoldenErrors, type GoldenSource } from '../../check/golden.js';
+import type { GoldenSource } from '../../check/golden.js';
 import { junitReport, type Outcome } from '../../check/junit.js';
 import { InputError, OutputError } from '../../errors.js';
 import { counted, readFile, readRange } from '../../input/bytes.js';
 import { spool } from '../../input/scratch-file.js';
 import type { SummaryRecord } from '../../records.js';
 import { printable } from '../../report/escape.js';
+import type { Palette } from '../../report/format.js';
 import { verdictLine } from '../../report/summary-rows.js';
 import { decodeInto } from '../each-record.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
@@ -23,20 +25,34 @@ export interface CheckFlags extends CaptureFlags, Tolerances {
   against?: string;
   update?: boolean;
   junit?: string;
+  strict?: boolean;
 }
 
-type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause'>;
+type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause' | 'unverified'>;
+
+/** What a capture gives as a golden file. */
+interface Standard extends GoldenSource {
+  summary: SummaryRecord;
+  unverified: Unverified;
+}
 
 export async function checkCommand(files: string[], flags: CheckFlags): Promise<number> {
   const longRun = new LongRun(stderr.isTerminal);
+  const againstWriter = new GoldenWriter();
   try {
-    return await checkAll(files, flags, longRun);
+    return await checkAll(files, flags, longRun, againstWriter);
   } finally {
+    againstWriter.close();
     longRun.close();
   }
 }
 
-async function checkAll(files: string[], flags: CheckFlags, longRun: LongRun): Promise<number> {
+async function checkAll(
+  files: string[],
+  flags: CheckFlags,
+  longRun: LongRun,
+  againstWriter: GoldenWriter,
+): Promise<number> {
   if (flags.update && flags.golden && files.length > 1)
     throw new InputError('--update with --golden takes one capture; name just one');
   const { against } = flags;
@@ -51,35 +67,36 @@ async function checkAll(files: string[], flags: CheckFlags, longRun: LongRun): P
   // Standard output may be taken by the XML.
   const output = flags.junit === '-' || flags.junit === '/dev/stdout' ? stderr : stdout;
   let standard = flags.golden !== undefined && !flags.update ? await pipedGolden(flags.golden, files) : undefined;
-  const palette = output.palette;
-  const paints = { pass: palette.write, updated: palette.write, fail: palette.error, error: palette.error };
   const outcomes: Outcome[] = [];
+  let standardFault: InputError | undefined;
   for (const file of files) {
     const started = performance.now();
     let result: Result;
     try {
-      if (against !== undefined) standard ??= await goldenOfCapture(against, flags, longRun);
+      if (standardFault) throw standardFault;
+      if (against !== undefined) standard ??= await standardFrom(against, flags, longRun, againstWriter);
       if (flags.update) result = await update(file, goldenOf(file), flags, longRun);
       else result = await compare(file, standard ?? storedGolden(goldenOf(file), file), flags, longRun);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
+      if (against !== undefined && !standard) standardFault = error;
       result = { verdict: 'error', lines: safeLines(error.message) };
     }
-    const { verdict, lines } = result;
     outcomes.push({ file: displayName(file), ...result, seconds: (performance.now() - started) / 1000 });
-    const heading = `${paints[verdict](verdict.toUpperCase().padEnd(7))} ${printable(displayName(file))}`;
-    if (verdict === 'error') stderr.write(`vlynq-decode: ${lines.join('\n')}\n`);
-    const detail =
-      verdict === 'fail'
-        ? lines.map((line) => `\n  ${printable(line)}`).join('')
-        : verdict === 'error'
-          ? ''
-          : `: ${printable(lines[0])}`;
-    output.write(`${heading}${detail}\n`);
+    if (result.verdict === 'error') stderr.write(`vlynq-decode: ${result.lines.join('\n')}\n`);
+    output.write(spellOutcome(outcomes.at(-1)!, output.palette));
   }
   if (flags.junit !== undefined) await writeTo(flags.junit, (report) => report.write(junitReport(outcomes)));
   const any = (verdict: Outcome['verdict']): boolean => outcomes.some((outcome) => outcome.verdict === verdict);
   return any('error') ? 2 : Number(any('fail'));
+}
+
+function spellOutcome({ file, verdict, lines, unverified }: Outcome, palette: Palette): string {
+  const passed = verdict === 'pass' || verdict === 'updated';
+  const paint = !passed ? palette.error : unverified?.count ? palette.warning : palette.write;
+  const heading = `${paint(verdict.toUpperCase().padEnd(7))} ${printable(passed ? `${file}: ${lines[0]}` : file)}`;
+  const details = passed ? unverified!.lines : verdict === 'fail' ? lines : [];
+  return `${[heading, ...details.map(printable)].join('\n  ')}\n`;
 }
 
 /** Refuses now, before any work, a place where the report would cost a file. */
@@ -108,55 +125,51 @@ function storedGolden(path: string, capture: string): GoldenSource {
   throw new InputError(`${path}: there is no such golden file; write it from a good capture with --update`);
 }
 
-/** The golden file that another capture would give. */
-async function goldenOfCapture(file: string, flags: CheckFlags, longRun: LongRun): Promise<GoldenSource> {
-  const writer = new GoldenWriter();
-  try {
-    const [, errors] = await goldenFrom(file, flags, longRun, writer);
-    const descriptor = await spool(encoded(writer.content(errors)));
-    return { name: displayName(file), read: () => readRange(descriptor) };
-  } finally {
-    writer.close();
-  }
+function countsLine(summary: SummaryRecord, { count }: Unverified): string {
+  return `${verdictLine(summary)}${count > 0 ? `, ${count} unverified` : ''}`;
 }
 
-function* encoded(pieces: Iterable<string | Uint8Array>): Generator<Uint8Array> {
-  for (const piece of pieces) yield typeof piece === 'string' ? Buffer.from(piece) : piece;
+function strictFailure(unverified: Unverified, { strict }: CheckFlags): Result | undefined {
+  const cause = `${unverified.count} unverified, and --strict was given`;
+  return strict && unverified.count > 0 ? { verdict: 'fail', lines: unverified.lines, cause, unverified } : undefined;
 }
 
 async function compare(file: string, golden: GoldenSource, flags: CheckFlags, longRun: LongRun): Promise<Result> {
   const comparison = new Comparison(golden, flags);
+  const { unverified } = comparison;
   try {
     const summary = await decodeInto(file, flags, longRun, (record) => comparison.take(record));
     const lines = comparison.finish(summary);
-    if (lines.length === 0) return { verdict: 'pass', lines: [verdictLine(summary)] };
-    return {
-      verdict: 'fail',
-      lines,
-      cause: lines[0].startsWith('! ')
-        ? lines[0].slice(2)
-        : `differs from ${flags.against === undefined ? 'its golden file' : golden.name}`,
-    };
+    if (lines.length === 0)
+      return (
+        strictFailure(unverified, flags) ?? { verdict: 'pass', lines: [countsLine(summary, unverified)], unverified }
+      );
+    const differs = `differs from ${flags.against === undefined ? 'its golden file' : golden.name}`;
+    return { verdict: 'fail', lines, cause: lines[0].startsWith('! ') ? lines[0].slice(2) : differs, unverified };
   } finally {
     comparison.close();
   }
 }
 
 /** Decodes a capture that is to be the standard for others, and so must have been read whole. */
-async function goldenFrom(
+async function standardFrom(
   file: string,
   flags: CheckFlags,
   longRun: LongRun,
   writer: GoldenWriter,
-): Promise<[SummaryRecord, GoldenErrors[]]> {
+): Promise<Standard> {
   const errors = new ErrorCounts();
+  const unverified = new Unverified(flags);
   const summary = await decodeInto(file, flags, longRun, (record) => {
-    errors.take(record);
-    if (record.type === 'transaction') writer.add(record);
     const gap = gapInDecode(record);
     if (gap) throw new InputError(`${gap}; a capture that was read only in part cannot be the standard for others`);
+    errors.take(record);
+    if (record.type !== 'transaction') return unverified.take(record);
+    unverified.takeTransaction(record);
+    writer.add(record);
   });
-  return [summary, errors.records];
+  const read = (): Iterable<Uint8Array> => writer.content(errors.records, unverified.ofCapture);
+  return { name: displayName(file), read, summary, unverified };
 }
 
 async function update(file: string, golden: string, flags: CheckFlags, longRun: LongRun): Promise<Result> {
@@ -165,9 +178,12 @@ async function update(file: string, golden: string, flags: CheckFlags, longRun: 
   await refuseOtherKinds(golden, 'golden file');
   const writer = new GoldenWriter();
   try {
-    const [summary, errors] = await goldenFrom(file, flags, longRun, writer);
-    await writeTo(golden, (output) => writePieces(output, writer.content(errors)));
-    return { verdict: 'updated', lines: [`${verdictLine(summary)}, written to ${golden}`] };
+    const standard = await standardFrom(file, flags, longRun, writer);
+    const { summary, unverified } = standard;
+    const failure = strictFailure(unverified, flags);
+    if (failure) return failure;
+    await writeTo(golden, (output) => writePieces(output, standard.read()));
+    return { verdict: 'updated', lines: [`${countsLine(summary, unverified)}, written to ${golden}`], unverified };
   } catch (error) {
     // One golden file that cannot be written does not stop the others.
     throw error instanceof OutputError ? new InputError(error.message) : error;

@@ -27,16 +27,15 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
   const toStdout = (flags.output ?? '-') === '-';
   if (toStdout && stdout.isTerminal) throw new InputError('the image is binary; give -o FILE, or pipe it');
   const image = new MemoryImage(range);
-  const filters = {
-    ...flags,
-    address: undefined,
-    kind: flags.kind ? [...flags.kind, 'unknown'] : ['write', 'read', 'unknown'],
-  };
+  const { kind = ['write', 'read'], dir, from, to } = flags;
   const cautions = new Map<string, string>();
   const longRun = new LongRun(stderr.isTerminal);
   try {
     await decodeInto(file, await decodeOptions(flags), longRun, (record) => {
-      if (record.type === 'transaction' && passes(record, filters)) image.take(record);
+      if (record.type === 'capture' || record.type === 'summary') return;
+      const inSpan = passes(record, { dir, from, to });
+      if (inSpan && kind.includes('write')) image.doubtAt(record);
+      if (inSpan && record.type === 'transaction' && kind.includes(record.kind)) image.take(record);
       const serious =
         record.type === 'diagnostic' &&
         [...UNDECODED, 'protocol-mismatch', 'ambiguous-reading', 'corrupt-run', 'bit-slip'].includes(record.code);
