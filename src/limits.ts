@@ -23,6 +23,8 @@ export const LIMITS = {
   archiveMetadataBytes: 8 * MiB,
   /** A zip or a golden file that comes through a pipe is first copied to a temporary file. */
   spooledBytes: 4096 * MiB,
+  /** How long fst2vcd may give nothing, beyond what the size of its file explains. */
+  converterSilenceMs: 4000,
   /** The most that deflate can reach, which a long, quiet capture nearly does. */
   expansionRatio: 1032,
 

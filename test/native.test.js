@@ -1,6 +1,6 @@
 // The instruments' own files, an oscilloscope's traces, and the taps inside an FPGA. Every fixture is written here.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { strToU8, zipSync } from 'fflate';
 import { decode, InputError } from '../src/index.js';
@@ -111,7 +111,7 @@ describe('native files', () => {
     async () => {
       spawnSync('vcd2fst', [file('a.vcd', synth('random 8', { pins: { tx: 2, rx: 1 } }).text), file('-a; b.fst')]);
       expect((await transactionsAt(file('-a; b.fst'))).map(content)).toEqual(EXPECTED);
-      const piped = spawnSync('cat', [file('-a; b.fst')]).stdout;
+      const piped = readFileSync(file('-a; b.fst'));
       expect((await run([piped])).contents).toEqual(EXPECTED);
       await expect(run([piped.subarray(0, 400)])).rejects.toThrow(InputError);
     },

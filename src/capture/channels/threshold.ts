@@ -7,6 +7,9 @@ import type { Edges } from './channel-merger.js';
 /** Pairs of a time and a voltage, in blocks. It can be gone through more than once. */
 export type Trace = () => Iterable<Float64Array>;
 
+/** No probe gives more. */
+export const MOST_VOLTS = 1e6;
+
 const BINS = 4096;
 /** The share of samples beyond each rail: enough to leave out overshoot, and then little enough to find a rare burst. */
 const [TAIL, RARE_TAIL] = [0.005, 0.00002];

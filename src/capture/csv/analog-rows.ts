@@ -2,12 +2,10 @@
 import { InputError, quote } from '../../errors.js';
 import { type AnalogRecorder, type ReaderOptions, watchAll } from '../capture.js';
 import type { Changes } from '../changes.js';
-import { isBlank, isComment, splitCells } from './cells.js';
+import { MOST_VOLTS } from '../channels/threshold.js';
+import { isBlank, isComment } from './cells.js';
 import type { Layout } from './layout.js';
 import { RowParser } from './rows.js';
-
-/** Oscilloscopes write a huge number, or an infinity, for a point that is off the screen. */
-const MOST_VOLTS = 1e6;
 
 export class AnalogRowParser extends RowParser {
   private readonly recorder: AnalogRecorder;
@@ -22,8 +20,8 @@ export class AnalogRowParser extends RowParser {
 
   override take(text: string): void {
     if (isBlank(text) || isComment(text)) return;
-    const { delimiter, signalOfCell, columns, time: axis } = this.layout;
-    const cells = splitCells(text, delimiter);
+    const { signalOfCell, columns, time: axis } = this.layout;
+    const cells = this.cellsOf(text);
     const ticks = (this.time = this.timeOf(cells));
     this.rows++;
     signalOfCell.forEach((signal, at) => {
@@ -36,11 +34,6 @@ export class AnalogRowParser extends RowParser {
         );
       if (Math.abs(volts) < MOST_VOLTS) this.recorder.add(signal, ticks * this.psPerTick, volts);
     });
-  }
-
-  /** The last row may lack its values, and one that is cut in a number costs a single point. */
-  override isWhole(text: string): boolean {
-    return isBlank(text) || splitCells(text, this.layout.delimiter).length >= this.layout.signalOfCell.length;
   }
 
   /** Turns the capture into one of logic, and gives its changes. */

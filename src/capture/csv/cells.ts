@@ -49,6 +49,11 @@ function splitQuoted(line: string, delimiter: string): string[] | undefined {
   }
 }
 
+/** What follows a number's whole part, with every digit and sign alike: `.000e+00`, or ` ns`. A cut shortens it. */
+export function shapeOf(cell: string): string | undefined {
+  return /^[-+]?\d+(.*)$/.exec(cell)?.[1].replace(/\d/g, '0').replace('-', '+');
+}
+
 /** #REF! and #N/A are a spreadsheet's errors, not comments. */
 export function isComment(line: string): boolean {
   return /^[\s"]*(#(?![a-z/\d]+[!?]|n\/a)|;(?!\d)|\/\/|```)/i.test(line);

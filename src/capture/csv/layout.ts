@@ -4,7 +4,7 @@ import type { Remark } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { type Capture, makeNamesUnique, type ReaderOptions, setOrigin, watchAll } from '../capture.js';
 import { addParts } from '../wide-buses.js';
-import { isBlank } from './cells.js';
+import { isBlank, shapeOf } from './cells.js';
 import { type Column, profileColumn } from './columns.js';
 import { type ColumnHint, CSV_DIALECTS, DECODED_TABLES } from './dialects.js';
 import { findTable } from './table.js';
@@ -24,6 +24,8 @@ export interface Layout {
   /** The place of the first sample among the lines. */
   firstLine: number;
   splitTime: boolean;
+  /** Where the last cell of every row is a number with the same decimals or unit. */
+  lastCellShape: string | undefined;
   /** No column holds levels, so these are the traces of an oscilloscope. */
   analog: boolean;
   remarks: Remark[];
@@ -79,7 +81,9 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   if (time.origin !== undefined) setOrigin(capture, time.origin);
   const windowCell = hints.findIndex(({ role }) => role === 'window');
   const remarks = time.remark ? [time.remark] : [];
+  const shapes = [...new Set(rows.map((row) => shapeOf(row.at(-1) ?? '')))];
   return {
+    lastCellShape: shapes.length === 1 && /^[., ]/.test(shapes[0] ?? '') ? shapes[0] : undefined,
     capture,
     delimiter: table.delimiter,
     signalOfCell,

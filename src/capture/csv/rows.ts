@@ -4,7 +4,7 @@ import type { Remark } from '../../findings.js';
 import { fingerprint } from '../capture.js';
 import { ABSENT, type Changes } from '../changes.js';
 import { PART_BITS, WideWriter } from '../wide-buses.js';
-import { isBlank, isComment, splitCells } from './cells.js';
+import { isBlank, isComment, shapeOf, splitCells } from './cells.js';
 import type { Column } from './columns.js';
 import type { Layout } from './layout.js';
 import { joinSplitTime } from './table.js';
@@ -41,15 +41,7 @@ export class RowParser {
   take(text: string): void {
     if (isBlank(text) || isComment(text)) return;
     const { layout, changes } = this;
-    const expected = layout.signalOfCell.length;
-    const split = splitCells(text, layout.delimiter);
-    const cells = layout.splitTime ? joinSplitTime(split, expected) : split;
-    // Empty cells at the end count only if their delimiters are there.
-    const short =
-      cells.length < expected && splitCells(`${text}${layout.delimiter}.`, layout.delimiter).length <= expected;
-    if (short || cells.length > expected) {
-      throw this.fault(`the row has ${cells.length} cells where the header has ${expected}; mend or remove it`);
-    }
+    const cells = this.cellsOf(text);
     const time = this.timeOf(cells);
     if (layout.windowCell >= 0) this.countInWindow(Number(cells[layout.windowCell]));
     layout.signalOfCell.forEach((signal, at) => {
@@ -61,13 +53,28 @@ export class RowParser {
     if (layout.capture.stepsAreSamples || changes.count > changes.startOf(changes.steps)) changes.closeStep(time);
   }
 
+  protected cellsOf(text: string): string[] {
+    const { signalOfCell, delimiter, splitTime } = this.layout;
+    const expected = signalOfCell.length;
+    const split = splitCells(text, delimiter);
+    const cells = splitTime ? joinSplitTime(split, expected) : split;
+    // Empty cells at the end count only if their delimiters are there.
+    const short = cells.length < expected && splitCells(`${text}${delimiter}.`, delimiter).length <= expected;
+    // An oscilloscope's traces may end at different times.
+    if ((short && !this.layout.analog) || cells.length > expected)
+      throw this.fault(`the row has ${cells.length} cells where the header has ${expected}; mend whichever is wrong`);
+    return cells;
+  }
+
   /** Whether a last line with no line end is whole. */
   isWhole(text: string): boolean {
     const { delimiter, signalOfCell, columns, time } = this.layout;
     if (isBlank(text) || isComment(text)) return true;
     const cells = splitCells(text, delimiter);
     const last = signalOfCell.length - 1;
-    if (cells.length <= last) return false;
+    if (cells.length <= last || text.split('"').length % 2 === 0) return false;
+    const { lastCellShape } = this.layout;
+    if (lastCellShape !== undefined && shapeOf(cells.at(-1)!) !== lastCellShape) return false;
     if (last === time.column) return time.read(cells[last]) > this.time;
     const column = columns[signalOfCell[last]] as Column | undefined;
     if (!column?.format) return true;

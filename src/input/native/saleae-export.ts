@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { wiresNamed } from '../../capture/capture.js';
 import type { Edges } from '../../capture/channels/channel-merger.js';
+import { MOST_VOLTS } from '../../capture/channels/threshold.js';
 import { fromSystem, inFile, InputError } from '../../errors.js';
 import { Kernel } from '../../kernel/kernel.js';
 import { refuseTooManyChannels, refuseUnknownChannels, StoredTrace } from '../analog-recorder.js';
@@ -15,6 +16,8 @@ const CHANNEL_FILE = /^(digital|analog)_(\d+)\.bin$/i;
 const [DIGITAL, ANALOG] = [0, 1];
 const PIECE_BYTES = 1 << 18;
 const AGAIN = 'export it again';
+/** Far past any instrument: its samples per second, the seconds that it records for, and the values in a file. */
+const [FASTEST_RATE, LONGEST_RECORD, MOST_VALUES] = [1e13, 1e8, 2 ** 40];
 
 class ChannelFile {
   version = 0;
@@ -45,7 +48,7 @@ class ChannelFile {
     for await (const head of this.parts(this.version === 0 ? 28 : 36)) {
       const opening = Number(head.readUInt32LE() !== 0);
       const [begin, end] = [24, 16].map((back) => Math.round(head.readDoubleLE(head.length - back) * PS_PER_SECOND));
-      if (!(begin >= latest && end >= begin && end - begin < Infinity))
+      if (!(begin >= latest && end >= begin && end - begin < LONGEST_RECORD * PS_PER_SECOND))
         throw this.fault(`its times do not rise; ${AGAIN}`);
       times[0] = begin;
       if (level === undefined)
@@ -79,12 +82,16 @@ class ChannelFile {
       const begin = head.readDoubleLE() * PS_PER_SECOND;
       const rate = this.version === 0 ? Number(head.readBigUInt64LE(8)) : head.readDoubleLE(16);
       const step = (Number(head.readBigInt64LE(head.length - 16)) / rate) * PS_PER_SECOND;
-      if (!(begin >= latest && begin < Infinity && step > 0 && step < Infinity))
-        throw this.fault(`its times do not rise; ${AGAIN}`);
+      const end = Math.abs(begin) + step * this.countIn(head);
+      if (!(rate <= FASTEST_RATE && step > 0 && end < LONGEST_RECORD * PS_PER_SECOND))
+        throw this.fault(`its header is damaged, and gives no possible sample rate; ${AGAIN}`);
+      if (begin < latest) throw this.fault(`its times do not rise; ${AGAIN}`);
       let sample = 0;
       for await (const bytes of this.values(head, 4)) {
         for (let at = 0; at < bytes.length; at += 4, sample++) {
           const volts = bytes.readFloatLE(at);
+          if (Number.isFinite(volts) && Math.abs(volts) > MOST_VOLTS)
+            throw this.fault(`sample ${sample} is no voltage, so bytes were lost or added before it; ${AGAIN}`);
           if (Number.isFinite(volts)) trace.add((latest = begin + sample * step), volts);
         }
       }
@@ -96,10 +103,19 @@ class ChannelFile {
     const count = this.version === 0 ? 1n : ((await this.take(8))?.readBigUInt64LE() ?? 0n);
     for (let part = 0n, head; part < count && !this.cut && (head = await this.take(size)); part++)
       yield Buffer.from(head);
+    if (!this.cut && (await this.input.peekSome()).length > 0)
+      throw this.fault(`it is longer than its header declares, so its values may be out of place; ${AGAIN}`);
+  }
+
+  /** A file that was cut off holds fewer. */
+  private countIn(head: Buffer): number {
+    const count = Number(head.readBigUInt64LE(head.length - 8));
+    if (count > MOST_VALUES) throw this.fault(`its header is damaged, and declares ${count} values; ${AGAIN}`);
+    return count;
   }
 
   private async *values(head: Buffer, size: number): AsyncGenerator<Buffer> {
-    for (let left = Number(head.readBigUInt64LE(head.length - 8)) * size; left > 0;) {
+    for (let left = this.countIn(head) * size; left > 0;) {
       const atHand = (await this.input.peekSome()).length;
       const bytes = await this.take(Math.min(left, PIECE_BYTES, Math.max(size, atHand - (atHand % size))));
       if (!bytes) return;

@@ -37,6 +37,8 @@ export class ClockRecovery implements ClockSource {
       if (stopped) this.phase = next === Infinity ? NaN : next;
       const { phase } = this;
       if (!(phase + (final ? 0 : LOOKAHEAD * period) <= now) || (next === Infinity && !final)) return;
+      // So far from time zero that a float cannot tell one cycle from the next, there is no clock to recover.
+      if (phase + period / 4 === phase) return;
       let [errors, count] = [0, 0];
       for (let pin = 0; pin < pins.length; pin++) {
         const { edges, delay } = pins[pin];
