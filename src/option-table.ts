@@ -1,4 +1,5 @@
 /** Every option that affects decoding. The flags, their help and the library's checks all derive from this table. */
+import editDistance from 'damerau-levenshtein';
 import { InputError, quote } from './errors.js';
 import {
   CONVENTION_NAMES,
@@ -97,14 +98,27 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
 
 export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-/** The library's options, checked. Other keys have always been passed over, unless they misspell an option. */
+/** From this length on, a name is still known with two slips in it. */
+const LONG_NAME = 8;
+
+/** The option that this key is, or misspells. */
+function optionNear(key: string): keyof DecodeOptions | undefined {
+  if (key === 'map') return 'labels';
+  const plain = (name: string): string => name.toLowerCase().replace(/[-_]/g, '');
+  const slipsFrom = (name: string): number => editDistance(plain(key), plain(name)).steps;
+  // One slip turns `tx` into `to`, so those two must be there whole.
+  const isNear = (name: string): boolean =>
+    slipsFrom(name) <= (name.length >= LONG_NAME ? 2 : 1) && (name.length > 2 || plain(key).startsWith(name));
+  const names = Object.keys(OPTIONS) as (keyof DecodeOptions)[];
+  return names.filter(isNear).sort((a, b) => slipsFrom(a) - slipsFrom(b))[0];
+}
+
+/** The library's options, checked. A key that is like no option is passed over. */
 export function checkedOptions(options: unknown): DecodeOptions {
   if (typeof options !== 'object' || Array.isArray(options)) throw new InputError('the options must be an object');
-  const names = Object.keys(OPTIONS) as (keyof DecodeOptions)[];
-  const plain = (name: string): string => name.toLowerCase().replace(/[-_]/g, '');
   const checked: Record<string, unknown> = {};
   for (const [key, given] of Object.entries(options ?? {}) as [string, unknown][]) {
-    const name = key === 'map' ? 'labels' : names.find((it) => plain(it) === plain(key));
+    const name = optionNear(key);
     if (name === undefined || given == null) continue;
     if (name !== key) throw new InputError(`there is no option ${quote(key)}; use ${name}`);
     const { kind } = OPTIONS[name];

@@ -20,10 +20,16 @@ test.each([
   [{ pins: 9 }, 'from 1 to 8, not 9'],
   [{ txRegions: [{ size: '1' }] }, 'size, offset'],
   [{ 'count-bias': 0 }, 'use countBias'],
+  [{ clcok: 'D0' }, 'use clock'],
+  [{ nibleOrder: 'type-low' }, 'use nibbleOrder'],
+  [{ txd: ['D0'] }, 'use tx'],
 ])('the library refuses %j', async (options, message) => {
   const error = await run(text, options).catch((fault) => fault);
   expect([error instanceof InputError, error.message]).toEqual([true, expect.stringContaining(message)]);
 });
+
+test('the library passes over an option that is like none of its own', async () =>
+  expect((await run(text, { to: 5, verbose: true, value: 1 })).contents).toHaveLength(40));
 
 testOnLinux('the library closes what it opens, however the reading ends', async () => {
   const paths = [
