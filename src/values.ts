@@ -105,7 +105,11 @@ export const volts: ValueKind = {
   read: (text) =>
     text.includes('=')
       ? Object.fromEntries(
-          [...text.matchAll(/,?(.+?)=([^,=]*)(?=,|$)/g)].map(([, name, level]) => [name.trim(), readVolts(level)]),
+          // A name may hold anything, so each entry ends at the first voltage that a comma or a space follows.
+          [...text.matchAll(/[, ]*(.+?)=( *[-+\d.e]+(?: *m?v)?(?=[, ]|$)|[^,=]*$)/gi)].map(([, name, level]) => [
+            name.trim(),
+            readVolts(level.trim()),
+          ]),
         )
       : readVolts(text),
   accepts: (value) =>

@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from './support/captures.js';
-import { BIN, cli, ROOT, scratch } from './support/cli.js';
+import { BIN, cli, ROOT, scratch, testOnPosix } from './support/cli.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x200 00000001 00000002\nrx interrupt 3\ntx write 0x300 cafef00d';
@@ -99,7 +99,7 @@ test.each([['oops\n'], ['#1']])('--update leaves the golden file alone when the 
   ]).toEqual([GOLDEN, []]);
 });
 
-test('many files run in one call, into one JUnit report', () => {
+testOnPosix('many files run in one call, into one JUnit report', () => {
   const captures = [SCRIPT, `${SCRIPT}\ntx write 4 4`, SCRIPT].map((script, at) =>
     file(`<${at}&>.vcd`, synth(script).text),
   );
@@ -116,7 +116,7 @@ test('many files run in one call, into one JUnit report', () => {
   expect(existsSync(file('<2&>.vcd.golden.jsonl'))).toBe(false);
 });
 
-test('Ctrl-C stops a check of many small captures', async () => {
+testOnPosix('Ctrl-C stops a check of many small captures', async () => {
   const captures = Array(5000).fill('samples/traffic.vcd');
   const child = spawn(process.execPath, [BIN, 'check', ...captures], { cwd: ROOT });
   let out = '';
@@ -132,7 +132,7 @@ test('a capture that is cut off is no PASS, and the XML alone says why', () => {
   expect(stdout).toMatch(/^<\?xml[^]*<failure message="[^"]*cut off[^]*<\/testsuites>\n$/);
 });
 
-test('a golden file from a pipe serves every capture', () => {
+testOnPosix('a golden file from a pipe serves every capture', () => {
   const command = '"$0" "$1" check "$2" "$2" --golden <(cat "$3")';
   const args = [process.execPath, BIN, file('piped.vcd', synth(SCRIPT).text), file('golden', GOLDEN)];
   expect(spawnSync('bash', ['-c', command, ...args], { encoding: 'utf8' }).stdout).toMatch(/^PASS.*\nPASS/);
@@ -148,7 +148,7 @@ describe('nothing is lost', () => {
     expect([run(file('own', '')), run(file('own'))]).toEqual([0, 0]);
   });
 
-  test('--update writes through a symbolic link', () => {
+  testOnPosix('--update writes through a symbolic link', () => {
     symlinkSync('linked.jsonl', file('link.jsonl'));
     cli(['check', file('a.vcd', text), '--update', '--golden', file('link.jsonl')]);
     expect([lstatSync(file('link.jsonl')).isSymbolicLink(), readFileSync(file('linked.jsonl'), 'utf8')]).toEqual([
@@ -157,7 +157,7 @@ describe('nothing is lost', () => {
     ]);
   });
 
-  test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s leaves no temporary file', async (signal) => {
+  testOnPosix.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s leaves no temporary file', async (signal) => {
     mkdirSync(file(signal));
     const options = { cwd: file(signal), env: { ...process.env, TMPDIR: file(signal) } };
     const child = spawn(process.execPath, [BIN, 'check', '-', '--update', '--golden', 'new.jsonl'], options);

@@ -7,7 +7,7 @@ import { parse } from 'csv-parse/sync';
 import { openSource } from '../src/input/bytes.js';
 import { unpackedSize } from '../src/input/packing.js';
 import { synth } from './support/captures.js';
-import { BIN, cli, jsonLines, ROOT, scratch } from './support/cli.js';
+import { BIN, cli, jsonLines, ROOT, scratch, testOnPosix } from './support/cli.js';
 
 const file = scratch();
 const TRAFFIC = 'samples/traffic.vcd';
@@ -155,13 +155,13 @@ describe('exit status', () => {
 });
 
 describe('pipes', () => {
-  test('| head ends quietly', () => {
+  testOnPosix('| head ends quietly', () => {
     const command = `set -o pipefail; "$0" "$1" synth --random 3000 | "$0" "$1" --json --layer symbols | head -1`;
     const { status, stderr } = spawnSync('bash', ['-c', command, process.execPath, BIN], { encoding: 'utf8' });
     expect([status, stderr]).toEqual([0, '']);
   });
 
-  test('records appear while the pipe is open, and Ctrl-C prints the statistics so far', async () => {
+  testOnPosix('records appear while the pipe is open, and Ctrl-C prints the statistics so far', async () => {
     const child = spawn(process.execPath, [BIN]);
     let [out, aside] = ['', ''];
     child.stderr.on('data', (text) => (aside += text));

@@ -9,12 +9,13 @@ import { holds, seeds } from './support/property.js';
 const file = scratch();
 const WRITE = '3f 00 01 00 00 01 02 03 04 T';
 const { text: traffic } = synth('tx write 0x100 1\nidle 99\ntx write 0x200 2\nidle 99\ntx write 0x300 3');
+const withGap = (vcd) => vcd.replace(/#2000000\n[^]*#4000000\n/, '#2000000\n$dumpoff $end\n#4000000\n');
 
 describe('check', () => {
   test.each([
     ['an address byte was not seen', table('31 04 01 02 03 04 T')],
     ['a data byte could not be read', table(`${WRITE} I*9 30 01 0000000000 03 04 T`)],
-    ['a gap in the recording', traffic.replace(/#2000000\n[^]*#4000000\n/, '#2000000\n$dumpoff $end\n#4000000\n')],
+    ['a gap in the recording', withGap(traffic)],
     ['a direction is not in the capture', tableOf(words(`I*24 ${WRITE} I*24`))],
     ['protocol-mismatch', table('1f 01 00 01 00 00 01 02 03 04 T I '.repeat(9) + WRITE)],
   ])('passes with "%s" as unverified, and --strict does not', (reason, text) => {
@@ -36,9 +37,10 @@ describe('check', () => {
   });
 
   test('a whole capture is unverified against a golden file that has a gap', () => {
-    const gapped = traffic.replace(/#2000000\n[^]*#4000000\n/, '#2000000\n$dumpoff $end\n#4000000\n');
-    cli(['check', file('gapped', gapped), '--update', '--golden', file('golden')]);
-    const input = synth('tx write 0x100 1\ntx write 0x300 3').text;
+    const settings = { compression: false };
+    const whole = synth('tx write 0x100 1\nidle 99\ntx write 0x200 2\nidle 99\ntx write 0x300 3', settings).text;
+    cli(['check', file('gapped', withGap(whole)), '--update', '--golden', file('golden')]);
+    const input = synth('tx write 0x100 1\ntx write 0x300 3', settings).text;
     expect(cli(['check', '-', '--golden', file('golden')], { input }).stdout).toMatch(/unverified: a gap/);
   });
 

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { InputError, Interruption, OutputError } from '../errors.js';
+import { withoutQuotes } from './arguments.js';
 import { INTERRUPTED } from './long-run.js';
 import { buildProgram } from './program.js';
 import { safeLines, stderr, stdout } from './terminal.js';
@@ -17,7 +18,8 @@ function report(error: unknown): number {
 }
 
 /** Runs a command line, and returns its exit status. */
-async function main(args: string[]): Promise<number> {
+async function main(words: string[]): Promise<number> {
+  const args = withoutQuotes(words);
   let status = 0;
   try {
     await buildProgram(args, (result) => (status = result)).parseAsync(args, { from: 'user' });

@@ -11,7 +11,7 @@ import { fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/jsonl.js';
 import { TextBuffer } from '../report/text-buffer.js';
 import { columnHeadings } from '../report/text.js';
-import { Output } from './terminal.js';
+import { Output, SHELL } from './terminal.js';
 
 const WRITE_LENGTH = 1 << 16;
 
@@ -37,7 +37,9 @@ export async function createPrinter({ command, format, title, options, ...job }:
   const { palette, columns } = output;
   const { load, withPackets } = FORMATS[format];
   const formatter =
-    command === 'decode' ? await load({ palette, title, columns }) : fromStrings(await statistics(format, output));
+    command === 'decode'
+      ? await load({ palette, title, columns, shell: SHELL })
+      : fromStrings(await statistics(format, output));
   const headed = command === 'decode' && format === 'text' && output.isTerminal;
   const headings = headed ? `\n${palette.heading(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
 

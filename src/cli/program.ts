@@ -7,6 +7,7 @@ import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import * as value from '../values.js';
+import { fileMatching, filesMatching } from './arguments.js';
 import type { CheckFlags } from './commands/check.js';
 import type { DecodeFlags } from './commands/decode.js';
 import type { SynthFlags } from './commands/synth.js';
@@ -39,8 +40,10 @@ function examples(rows: string[][]): string {
 
 function parser(kind: value.ValueKind): (text: string, before: unknown) => unknown {
   return (text, before) => {
-    const parsed = kind.read(text, before);
-    if (!kind.accepts(parsed)) throw new InvalidArgumentError(`${kind.advice}.`);
+    // PowerShell hands `a,b` to an npm command as `a b`.
+    const readings = [text, text.trim().replace(/ +/g, ',')].map((it) => kind.read(it, before));
+    const parsed = readings.find((it) => kind.accepts(it));
+    if (parsed === undefined) throw new InvalidArgumentError(`${kind.advice}.`);
     return parsed;
   };
 }
@@ -137,7 +140,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
       .argument('[file]', 'a capture; - or a pipe for standard input')
       .action(async (file: string | undefined, flags: DecodeFlags) => {
         if (file === undefined && isatty(0)) (target === decode ? program : target).help({ error: true });
-        finish(await (await load())(file ?? '-', flags));
+        finish(await (await load())(fileMatching(file ?? '-'), flags));
       });
 
   const decode: Command = readsCapture(
@@ -219,7 +222,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
       parser(value.listOf(value.throughput)),
     )
     .action(async (files: string[], flags: CheckFlags) =>
-      finish(await (await import('./commands/check.js')).checkCommand(files, flags)),
+      finish(await (await import('./commands/check.js')).checkCommand(files.flatMap(filesMatching), flags)),
     );
   withSignals(check);
 

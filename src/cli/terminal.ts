@@ -2,12 +2,14 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { cannotWrite, errorCode } from '../errors.js';
-import { printable } from '../report/escape.js';
+import { printable, type Shell } from '../report/escape.js';
 import { colours, type Palette, PLAIN } from '../report/format.js';
 
 /** The pause before a full pipe is tried again. */
 const RETRY_MS = 2;
 const [STDOUT, STDERR] = [1, 2];
+
+export const SHELL: Shell = process.platform === 'win32' ? 'windows' : 'posix';
 
 export class Output {
   /** The reader has gone, as after `| head`. */

@@ -2,7 +2,7 @@
 import { CONVENTION_NAMES, CONVENTIONS } from '../options.js';
 import { type CaptureRecord, type DirectionSignals, DIRECTIONS } from '../records.js';
 import { plural } from '../units.js';
-import { printable, shellWord } from './escape.js';
+import { printable, type Shell, shellWord } from './escape.js';
 import type { Palette } from './format.js';
 
 const FORMAT_NAMES = { vcd: 'VCD', csv: 'CSV', sigrok: 'sigrok', saleae: 'Saleae', dsview: 'DSView' };
@@ -32,15 +32,10 @@ function describeDirection({
 }
 
 /** Pairs of a heading and its text. */
-export function captureFacts({
-  format,
-  dialect,
-  signals,
-  conventions,
-  flags,
-  timeOrigin,
-  thresholds = {},
-}: CaptureRecord): [string, string][] {
+export function captureFacts(
+  { format, dialect, signals, conventions, flags, timeOrigin, thresholds = {} }: CaptureRecord,
+  shell: Shell,
+): [string, string][] {
   const facts: [string, string][] = [['format', `${FORMAT_NAMES[format]} (${dialect})`]];
   for (const dir of DIRECTIONS) facts.push([dir, signals[dir] ? describeDirection(signals[dir]) : 'not found']);
   if (signals.tx?.label === 'assumed') {
@@ -64,11 +59,11 @@ export function captureFacts({
       if (volts.source === source) settings.push(`${name} threshold ${volts.value} V`);
     if (settings.length > 0) facts.push([source, settings.join(', ')]);
   }
-  return [...facts, ['to pin', flags.map(shellWord).join(' ')]];
+  return [...facts, ['to pin', flags.map((word) => shellWord(word, shell)).join(' ')]];
 }
 
-export function banner(capture: CaptureRecord, palette: Palette): string {
-  return captureFacts(capture)
+export function banner(capture: CaptureRecord, palette: Palette, shell: Shell): string {
+  return captureFacts(capture, shell)
     .map(([heading, text]) => `${palette.heading(heading.padEnd(9))}${printable(text)}\n`)
     .join('');
 }

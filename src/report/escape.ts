@@ -20,7 +20,15 @@ export function jsonInScript(value: unknown): string {
   return printable(JSON.stringify(value)).replaceAll('<', '\\u003c');
 }
 
-export function shellWord(word: string): string {
+/** `windows` is for cmd.exe and PowerShell alike. */
+export type Shell = 'posix' | 'windows';
+
+export function shellWord(word: string, shell: Shell): string {
+  if (shell === 'windows') {
+    if (/^[a-z_-][\w.:/-]*$|^\d+$/i.test(word)) return word;
+    // Within double quotes PowerShell expands these two. Our own command line drops the single quotes that cmd.exe keeps.
+    return /[$`]/.test(word) ? `'${printable(word)}'` : `"${printable(word).replaceAll('"', '""')}"`;
+  }
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${printable(word).replaceAll("'", `'\\''`)}'`;
 }
 

@@ -2,16 +2,16 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BIN, ROOT, scratch } from '../support/cli.js';
+import { BIN, ROOT, scratch, testOnPosix } from '../support/cli.js';
 
 const file = scratch();
-symlinkSync(BIN, file('vlynq-decode'));
+if (process.platform !== 'win32') symlinkSync(BIN, file('vlynq-decode'));
 const options = { cwd: ROOT, encoding: 'utf8', env: { ...process.env, PATH: `${file('.')}:${process.env.PATH}` } };
 const BLOCK = /(?<=```console\n\$ (.*)\n)[^]*?(?=```)/g;
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 
-test.each(pages.filter((page) => read(page).includes('```console')))('%s shows real output', (page) => {
+testOnPosix.each(pages.filter((page) => read(page).includes('```console')))('%s shows real output', (page) => {
   const fresh = read(page).replace(
     BLOCK,
     (_, command) => spawnSync('bash', ['-c', command], options).stdout || '(no output)\n',

@@ -14,7 +14,7 @@ import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import type { PrintJob } from '../printer.js';
-import { stderr } from '../terminal.js';
+import { SHELL, stderr } from '../terminal.js';
 import { choosePrinter } from '../threads/choose-printer.js';
 
 export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
@@ -70,7 +70,7 @@ async function run(
 /** This thread prints it, since another cannot reach a Windows console. */
 function printBanner({ capture, plan, shortFlags }: Extract<Message, { type: 'begin' }>): void {
   const record = describePlan(capture, plan);
-  stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, stderr.palette));
+  stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, stderr.palette, SHELL));
 }
 
 async function print(source: ByteSource, job: PrintJob, output: OutputFile, failOn?: Severity): Promise<number> {

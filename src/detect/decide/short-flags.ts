@@ -1,23 +1,15 @@
 /** The flags that pin a link, with the shortest names that still pick out the same lines. */
 import type { Capture } from '../../capture/capture.js';
-import { InputError } from '../../errors.js';
 import { MOST_PINS } from '../../options.js';
 import { lineKey } from '../../wire/wiring.js';
-import { findLines, rejoined } from '../evidence/names.js';
+import { linesNamed, namesIn } from '../evidence/names.js';
 
 const NAMING_FLAGS = ['--clock', '--valid', '--tx', '--rx', '--invert'];
 const KEYWORDS = ['none', 'all', 'tx', 'rx'];
 
-function linesNamed(capture: Capture, names: string[]): string | undefined {
-  try {
-    return names
-      .flatMap((name) => findLines(capture, name, ''))
-      .map(lineKey)
-      .join();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+function keysOf(capture: Capture, names: string[]): string | undefined {
+  const lines = names.map((name) => linesNamed(capture, name));
+  return lines.every((it) => it !== undefined) ? lines.flat().map(lineKey).join() : undefined;
 }
 
 /** The name with ever more of its scopes. */
@@ -26,15 +18,14 @@ function tails(name: string): string[] {
 }
 
 function shorten(capture: Capture, flag: string, value: string): string {
-  const names = rejoined(capture, value.split(','));
+  const names = namesIn(capture, value.split(','));
   const picks = (wanted: string[], candidates: string[]): string | undefined => {
-    const lines = linesNamed(capture, wanted);
+    const lines = keysOf(capture, wanted);
     return (
       lines &&
       candidates.find(
         (name) =>
-          !(name === 'none' || (flag === '--invert' && KEYWORDS.includes(name))) &&
-          linesNamed(capture, [name]) === lines,
+          !(name === 'none' || (flag === '--invert' && KEYWORDS.includes(name))) && keysOf(capture, [name]) === lines,
       )
     );
   };

@@ -108,6 +108,8 @@ function matching<T>(candidates: T[], namesOf: (candidate: T) => string[], wante
     (path: string) => path === wanted,
     (path: string) => endsIn(path, wanted),
     (path: string) => path.toLowerCase() === lower || endsIn(path.toLowerCase(), lower),
+    // The command line drops such quotes, since cmd.exe does not.
+    (path: string) => path === `'${wanted}'`,
   ];
   for (const test of tests) {
     const found = candidates.filter((candidate) => namesOf(candidate).some(test));
@@ -116,8 +118,41 @@ function matching<T>(candidates: T[], namesOf: (candidate: T) => string[], wante
   return [];
 }
 
-/** A flag's list is cut at its commas, so this puts together again the names that hold one. */
-export function rejoined({ signals }: Capture, pieces: string[]): string[] {
+/** The names in a flag's list, which was cut at its commas. `keywords` count as names. */
+export function namesIn(capture: Capture, pieces: string[], keywords: string[] = []): string[] {
+  const isName = (name: string): boolean => keywords.includes(name) || linesNamed(capture, name) !== undefined;
+  return rejoined(capture, pieces).flatMap((name) => {
+    // PowerShell hands `a,b` to an npm command as `a b`, and names may hold spaces too.
+    const ways = name.includes(' ') && !isName(name) ? splittings(name.split(/ +/), isName) : [];
+    return ways.length === 1 ? ways[0] : name;
+  });
+}
+
+/** Up to two ways to cut these words into names, which is enough to tell whether there is just one. */
+function splittings(words: string[], isName: (name: string) => boolean): string[][] {
+  const waysTo: string[][][] = [[[]]];
+  for (let end = 1; end <= words.length; end++) {
+    const ways = waysTo.flatMap((before, start) => {
+      const name = words.slice(start, end).join(' ');
+      return before.length > 0 && isName(name) ? before.map((names) => [...names, name]) : [];
+    });
+    waysTo.push(ways.slice(0, 2));
+  }
+  return waysTo[words.length];
+}
+
+/** As `findLines`, but undefined where that would refuse. */
+export function linesNamed(capture: Capture, name: string): Line[] | undefined {
+  try {
+    return findLines(capture, name, '');
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** Puts together again the names that hold a comma. */
+function rejoined({ signals }: Capture, pieces: string[]): string[] {
   const plain = (name: string): string => name.replace(/\s*,\s*/g, ',');
   const paths = signals.length > LIMITS.csvColumns ? [] : signals.map(pathOf).filter((path) => path.includes(','));
   const names: string[] = [];

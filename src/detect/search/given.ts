@@ -4,7 +4,7 @@ import { InputError } from '../../errors.js';
 import { type DecodeOptions, MOST_PINS } from '../../options.js';
 import { type Direction, DIRECTIONS, perDirection } from '../../records.js';
 import { type Line, lineKey, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../wire/wiring.js';
-import { findLines, rejoined } from '../evidence/names.js';
+import { findLines, namesIn } from '../evidence/names.js';
 
 export interface GivenLines {
   /** Empty where the direction is to be left out. */
@@ -26,8 +26,8 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
   const isSignal = (name: string): boolean =>
     capture.signals.some(({ names }) => names.some(({ path }) => path === name));
   const noClock = options.clock === 'none' && !isSignal('none');
-  const invert = options.invert && rejoined(capture, options.invert).filter((name) => name !== 'none');
   const keywords = ['all', ...DIRECTIONS];
+  const invert = options.invert && namesIn(capture, options.invert, keywords).filter((name) => name !== 'none');
   const inverted = new Set(
     invert?.flatMap((name) => (keywords.includes(name) ? [] : findLines(capture, name, '--invert').map(lineKey))),
   );
@@ -42,7 +42,7 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
     return lines?.[0];
   };
   const data = perDirection((dir): GivenLines | undefined => {
-    const names = options[dir] && rejoined(capture, options[dir]);
+    const names = options[dir] && namesIn(capture, options[dir]);
     if (!names) return undefined;
     const lines = names
       .flatMap((name) => findLines(capture, name, `--${dir}`))

@@ -13,7 +13,7 @@ import {
 } from '../../records.js';
 import { formatDuration, plural, round } from '../../units.js';
 import { captureFacts } from '../banner.js';
-import { jsonInScript, markup, printable } from '../escape.js';
+import { jsonInScript, markup, printable, type Shell } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, notesOf } from '../notes.js';
 import { percent, summarySections, verdictLine } from '../summary-rows.js';
@@ -43,7 +43,10 @@ class HtmlReport {
   private capture!: CaptureRecord;
   private mismatch: string | undefined;
 
-  constructor(private readonly title: string) {}
+  constructor(
+    private readonly title: string,
+    private readonly shell: Shell,
+  ) {}
 
   readonly format = (record: DecodedRecord): string => {
     if (record.type === 'capture') return this.head(record);
@@ -113,7 +116,7 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
 <button id="previous">Previous</button><button id="next">Next</button><span id="count" role="status"></span></p>
 <div class="scroll"><table class="rows"><thead><tr>${cells('th', COLUMNS)}</tr></thead><tbody id="transactions"></tbody></table></div></section>
 <div class="pair"><section><h2>Statistics</h2>${statisticsTable(summary)}</section>
-<section><h2>Capture</h2><table>${captureFacts(this.capture)
+<section><h2>Capture</h2><table>${captureFacts(this.capture, this.shell)
       .map(([heading, text]) => `<tr>${cells('th', [heading])}${cells('td', [text])}</tr>`)
       .join('')}</table></section></div>
 </main><script>${asset('page.js')}</script></body></html>
@@ -191,6 +194,6 @@ function statisticsTable(summary: SummaryRecord): string {
   return `<table class="figures">${sections.join('\n')}</table>`;
 }
 
-export function htmlFormatter(title: string): Formatter {
-  return fromStrings(new HtmlReport(title).format);
+export function htmlFormatter(title: string, shell: Shell): Formatter {
+  return fromStrings(new HtmlReport(title, shell).format);
 }
