@@ -1,9 +1,7 @@
 // Bundles the command, the library and the HTML report's page into dist/.
 
-import { isAscii } from 'node:buffer';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { linkParts, PARTS } from './build-parts.js';
 
 /** The licences of the bundled packages, which ask to travel with their code. */
 function notices(results) {
@@ -26,14 +24,12 @@ for (const name of readdirSync('dist')) {
 const results = await Promise.all([
   build({
     ...node,
-    entryPoints: PARTS,
-    plugins: [linkParts],
+    entryPoints: { cli: 'src/cli/main.ts', 'printer-thread': 'src/cli/threads/printer-thread-main.ts' },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
     minify: !process.env.VLYNQ_DEBUG,
     lineLimit: 4000,
-    supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
   }),
@@ -55,9 +51,3 @@ const results = await Promise.all([
   }),
 ]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices(results));
-
-// esbuild escapes all but regular expressions, and one wider character makes a whole file slower to load.
-for (const part of process.env.VLYNQ_DEBUG ? [] : Object.keys(PARTS)) {
-  if (!isAscii(readFileSync(`dist/${part}.cjs`)))
-    throw new Error(`dist/${part}.cjs is not ASCII; write such characters as \\uXXXX in regular expressions`);
-}

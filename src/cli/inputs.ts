@@ -1,4 +1,5 @@
 /** The files that a command names. */
+import { parseMapFile } from '../bus/map-file.js';
 import { decodeText, TextNormaliser } from '../capture/text.js';
 import { inFile, InputError } from '../errors.js';
 import { type ByteSource, counted, openSource } from '../input/bytes.js';
@@ -36,6 +37,5 @@ export function parseTextFile<T>(file: string, parse: (text: string) => T): Prom
 
 export async function decodeOptions(flags: CaptureFlags): Promise<DecodeOptions> {
   if (flags.map === undefined) return flags;
-  const { parseMapFile } = await import('../bus/map-file.js');
   return { ...flags, labels: await parseTextFile(flags.map, parseMapFile) };
 }

@@ -9,6 +9,7 @@ import { type Filters, passes } from '../report/filter.js';
 import { type FormatName, FORMATS } from '../report/format-table.js';
 import { fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/jsonl.js';
+import { statisticsTable } from '../report/tables.js';
 import { TextBuffer } from '../report/text-buffer.js';
 import { columnHeadings } from '../report/text.js';
 import { Output, SHELL } from './terminal.js';
@@ -32,14 +33,12 @@ export interface Printer {
   finish(): Promise<SummaryRecord | undefined>;
 }
 
-export async function createPrinter({ command, format, title, options, ...job }: PrintJob): Promise<Printer> {
+export function createPrinter({ command, format, title, options, ...job }: PrintJob): Printer {
   const output = new Output(job.output.descriptor, job.output.name);
   const { palette, columns } = output;
-  const { load, withPackets } = FORMATS[format];
+  const { create, withPackets } = FORMATS[format];
   const formatter =
-    command === 'decode'
-      ? await load({ palette, title, columns, shell: SHELL })
-      : fromStrings(await statistics(format, output));
+    command === 'decode' ? create({ palette, title, columns, shell: SHELL }) : fromStrings(statistics(format, output));
   const headed = command === 'decode' && format === 'text' && output.isTerminal;
   const headings = headed ? `\n${palette.heading(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
 
@@ -79,9 +78,8 @@ export async function createPrinter({ command, format, title, options, ...job }:
   };
 }
 
-async function statistics(format: FormatName, output: Output): Promise<(record: DecodedRecord) => string> {
+function statistics(format: FormatName, output: Output): (record: DecodedRecord) => string {
   if (format === 'jsonl') return (record) => (record.type === 'summary' ? jsonLine(record) : '');
-  const { statisticsTable } = await import('../report/tables.js');
   return (record) => {
     if (record.type === 'summary') return statisticsTable(record, output.palette, output.isTerminal);
     // A finding about the whole capture has no column in the table.

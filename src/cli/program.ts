@@ -1,4 +1,4 @@
-/** The commands and their flags. Each command's code is loaded only when it runs. */
+/** The commands and their flags. */
 import { isatty } from 'node:tty';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
@@ -8,9 +8,12 @@ import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import * as value from '../values.js';
 import { fileMatching, filesMatching } from './arguments.js';
-import type { CheckFlags } from './commands/check.js';
-import type { DecodeFlags } from './commands/decode.js';
-import type { SynthFlags } from './commands/synth.js';
+import { checkCommand, type CheckFlags } from './commands/check.js';
+import { decodeCommand, type DecodeFlags, statsCommand } from './commands/decode.js';
+import { extractCommand } from './commands/extract.js';
+import { signalsCommand } from './commands/signals.js';
+import { synthCommand, type SynthFlags } from './commands/synth.js';
+import { timingCommand } from './commands/timing.js';
 import { safeLines, stderr, stdout } from './terminal.js';
 
 const EXAMPLES = {
@@ -132,21 +135,15 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
       .command(name, { isDefault: name === 'decode' })
       .description(description)
       .addHelpText('before', examples(EXAMPLES[name]));
-  const readsCapture = (
-    target: Command,
-    load: () => Promise<(file: string, flags: DecodeFlags) => Promise<number>>,
-  ): Command =>
+  const readsCapture = (target: Command, run: (file: string, flags: DecodeFlags) => Promise<number>): Command =>
     target
       .argument('[file]', 'a capture; - or a pipe for standard input')
       .action(async (file: string | undefined, flags: DecodeFlags) => {
         if (file === undefined && isatty(0)) (target === decode ? program : target).help({ error: true });
-        finish(await (await load())(fileMatching(file ?? '-'), flags));
+        finish(await run(fileMatching(file ?? '-'), flags));
       });
 
-  const decode: Command = readsCapture(
-    command('decode', 'print the transactions (the default)'),
-    async () => (await import('./commands/decode.js')).decodeCommand,
-  );
+  const decode: Command = readsCapture(command('decode', 'print the transactions (the default)'), decodeCommand);
   withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
     .option('--detail', OPTIONS.detail.help)
     .addOption(failOn());
@@ -164,28 +161,16 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
     );
   withLabels(withAddressMaps(withSignals(decode)));
 
-  const stats = readsCapture(
-    command('stats', 'print only the statistics'),
-    async () => (await import('./commands/decode.js')).statsCommand,
-  );
+  const stats = readsCapture(command('stats', 'print only the statistics'), statsCommand);
   withLabels(withAddressMaps(withSignals(withOutput(stats, ['text', 'jsonl']).addOption(failOn()))));
 
-  const signals = readsCapture(
-    command('signals', "list the capture's signals and their roles"),
-    async () => (await import('./commands/signals.js')).signalsCommand,
-  );
+  const signals = readsCapture(command('signals', "list the capture's signals and their roles"), signalsCommand);
   withSignals(withOutput(signals, ['text', 'jsonl']));
 
-  const timing = readsCapture(
-    command('timing', "measure the clock, and each pin's margin"),
-    async () => (await import('./commands/timing.js')).timingCommand,
-  );
+  const timing = readsCapture(command('timing', "measure the clock, and each pin's margin"), timingCommand);
   withSignals(withOutput(timing, ['text', 'jsonl']));
 
-  const extract = readsCapture(
-    command('extract', 'rebuild a memory image from the writes and reads'),
-    async () => (await import('./commands/extract.js')).extractCommand,
-  )
+  const extract = readsCapture(command('extract', 'rebuild a memory image from the writes and reads'), extractCommand)
     .requiredOption(
       '--address <lo..hi>',
       'the range, on the wire or at the target',
@@ -222,7 +207,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
       parser(value.listOf(value.throughput)),
     )
     .action(async (files: string[], flags: CheckFlags) =>
-      finish(await (await import('./commands/check.js')).checkCommand(files.flatMap(filesMatching), flags)),
+      finish(await checkCommand(files.flatMap(filesMatching), flags)),
     );
   withSignals(check);
 
@@ -239,9 +224,7 @@ export function buildProgram(args: string[], finish: (status: number) => void): 
     .option('--bus', "in a VCD, write each direction's pins as one vector")
     .option('--no-compression', 'always send all four address bytes')
     .option('--no-link-pulses', 'never send /L/')
-    .action(async (script: string | undefined, flags: SynthFlags) =>
-      finish(await (await import('./commands/synth.js')).synthCommand(script, flags)),
-    );
+    .action(async (script: string | undefined, flags: SynthFlags) => finish(await synthCommand(script, flags)));
   synth
     .optionsGroup('As a logic analyzer would record it:')
     .option('--sample-rate <rate>', 'round each edge up to a sample: 500MHz', parser(value.rate))

@@ -1,23 +1,30 @@
-/** Every kind of file that is read, told by its content. The first row that matches opens it, and loads its code only then. */
+/** Every kind of file that is read, told by its content. The first row that matches opens it. */
 import { closeSync, openSync } from 'node:fs';
+import { TextReader } from '../capture/text-reader.js';
 import { InputError } from '../errors.js';
 import { Archive } from './archive.js';
 import { ByteReader } from './byte-reader.js';
 import { counted, readFile } from './bytes.js';
 import { gunzipped } from './inflate.js';
+import { openDsViewSession } from './native/dsview-session.js';
+import { asVcd } from './native/fst.js';
+import { openSaleaeExport, openSaleaeFolder } from './native/saleae-export.js';
+import { openSaleaeSession } from './native/saleae-session.js';
+import { openSigrokSession } from './native/sigrok-session.js';
 import type { Opened, Opening } from './opened.js';
 import { GZIP, ZIP } from './packing.js';
+import { spool } from './scratch-file.js';
 
-const text = async (input: ByteReader, { options }: Opening): Promise<Opened> => ({
-  reader: new (await import('../capture/text-reader.js')).TextReader(options),
+const text = (input: ByteReader, { options }: Opening): Opened => ({
+  reader: new TextReader(options),
   pieces: input.rest(),
 });
 
 /** Zip archives, by a member that each has. */
 const ARCHIVES: [string, (archive: Archive, opening: Opening) => Opened | Promise<Opened>][] = [
-  ['metadata', async (archive) => (await import('./native/sigrok-session.js')).openSigrokSession(archive)],
-  ['meta.json', async (archive) => (await import('./native/saleae-session.js')).openSaleaeSession(archive)],
-  ['header', async (archive) => (await import('./native/dsview-session.js')).openDsViewSession(archive)],
+  ['metadata', openSigrokSession],
+  ['meta.json', openSaleaeSession],
+  ['header', openDsViewSession],
   ['waveform.csv', (archive, opening) => text(opening.readerOf(archive.read('waveform.csv')), opening)],
 ];
 /** Likewise, for Excel and OpenDocument. */
@@ -26,7 +33,7 @@ const WORKBOOK_MEMBERS = ['[Content_Types].xml', 'mimetype'];
 async function zip(input: ByteReader, opening: Opening): Promise<Opened> {
   const { path, source } = opening;
   // A zip is indexed at its end, so one that comes through a pipe is copied first.
-  const descriptor = path ? openSync(path, 'r') : await (await import('./scratch-file.js')).spool(input.rest());
+  const descriptor = path ? openSync(path, 'r') : await spool(input.rest());
   opening.onClose(() => closeSync(descriptor));
   const archive = await Archive.open(descriptor, source);
   if (WORKBOOK_MEMBERS.some((member) => archive.has(member)))
@@ -44,17 +51,15 @@ async function gzip(input: ByteReader, opening: Opening): Promise<Opened> {
   return openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1));
 }
 
-const saleae = (): Promise<typeof import('./native/saleae-export.js')> => import('./native/saleae-export.js');
-
 /** By their first bytes, as Latin-1. Anything else is text. */
 const FORMATS: [RegExp, (input: ByteReader, opening: Opening) => Opened | Promise<Opened>][] = [
   [GZIP, gzip],
   [ZIP, zip],
-  [/^<SALEAE>/, async (input, opening) => (await saleae()).openSaleaeExport(input, opening)],
+  [/^<SALEAE>/, openSaleaeExport],
   [
     // eslint-disable-next-line no-control-regex -- this is a binary signature
     /^(\0{7}\x01\x49|\xfe[^]{16}\x1f\x8b)/,
-    async (input, opening) => text(await (await import('./native/fst.js')).asVcd(input, opening), opening),
+    async (input, opening) => text(await asVcd(input, opening), opening),
   ],
 ];
 
@@ -99,6 +104,6 @@ export async function headOrCapture(path: string): Promise<Uint8Array | 'capture
 
 export async function openCapture(opening: Opening): Promise<Opened> {
   const { source } = opening;
-  if (source.folder) return (await saleae()).openSaleaeFolder(source.folder, opening);
+  if (source.folder) return openSaleaeFolder(source.folder, opening);
   return openBytes(opening.readerOf(counted(source)), opening, FORMATS);
 }

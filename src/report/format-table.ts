@@ -1,6 +1,11 @@
-/** Every output format. Each is loaded only when it is used. */
+/** Every output format. */
+import { csvRow } from './csv.js';
 import type { Shell } from './escape.js';
 import { type Formatter, fromStrings, type Palette } from './format.js';
+import { htmlFormatter } from './html/report.js';
+import { jsonFormatter } from './jsonl.js';
+import { textFormatter } from './text.js';
+import { vcdFormatter } from './vcd.js';
 
 export interface FormatContext {
   palette: Palette;
@@ -11,19 +16,19 @@ export interface FormatContext {
 }
 
 interface Format {
-  load: (context: FormatContext) => Promise<Formatter>;
+  create: (context: FormatContext) => Formatter;
   /** It holds what was detected and the statistics, so standard error need not. */
   selfContained?: true;
   withPackets?: true;
 }
 
 export const FORMATS = {
-  text: { load: async ({ palette, columns }) => (await import('./text.js')).textFormatter(palette, columns) },
-  jsonl: { load: async () => (await import('./jsonl.js')).jsonFormatter, selfContained: true },
-  csv: { load: async () => fromStrings((await import('./csv.js')).csvRow) },
-  vcd: { load: async () => (await import('./vcd.js')).vcdFormatter(), withPackets: true },
+  text: { create: ({ palette, columns }) => textFormatter(palette, columns) },
+  jsonl: { create: () => jsonFormatter, selfContained: true },
+  csv: { create: () => fromStrings(csvRow) },
+  vcd: { create: () => vcdFormatter(), withPackets: true },
   html: {
-    load: async ({ title, shell }) => (await import('./html/report.js')).htmlFormatter(title, shell),
+    create: ({ title, shell }) => htmlFormatter(title, shell),
     withPackets: true,
   },
 } satisfies Record<string, Format> as Record<'text' | 'jsonl' | 'csv' | 'vcd' | 'html', Format>;

@@ -5,10 +5,12 @@ import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
 import type { Severity } from '../../findings.js';
 import type { ByteSource } from '../../input/bytes.js';
+import { readSymbols } from '../../pipeline/front.js';
 import type { SummaryRecord } from '../../records.js';
 import { banner } from '../../report/banner.js';
 import type { Filters } from '../../report/filter.js';
 import { type FormatName, FORMATS } from '../../report/format-table.js';
+import { statisticsTable } from '../../report/tables.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
@@ -74,9 +76,7 @@ function printBanner({ capture, plan, shortFlags }: Extract<Message, { type: 'be
 }
 
 async function print(source: ByteSource, job: PrintJob, output: OutputFile, failOn?: Severity): Promise<number> {
-  const printer = await choosePrinter(job, source, output.isTerminal);
-  const { readSymbols } = await import('../../pipeline/front.js');
-  const { statisticsTable } = await import('../../report/tables.js');
+  const printer = choosePrinter(job, source, output.isTerminal);
   const { selfContained } = FORMATS[job.format];
   const longRun = new LongRun(stderr.isTerminal);
   longRun.follow(source);

@@ -1,9 +1,10 @@
 /** Decides whether the printing gets a thread of its own. */
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import type { ByteSource } from '../../input/bytes.js';
 import { unpackedSize } from '../../input/packing.js';
-import type { Printer, PrintJob } from '../printer.js';
-import type { ThreadedPrinter } from './printer-thread.js';
+import { createPrinter, type Printer, type PrintJob } from '../printer.js';
+import { ThreadedPrinter } from './printer-thread.js';
 
 /** Below this size, starting a thread costs more than it saves. */
 const THREAD_BYTES = 16 << 20;
@@ -20,10 +21,8 @@ function addressSpaceIsLimited(): boolean {
   }
 }
 
-async function startThread(source: ByteSource): Promise<ThreadedPrinter | undefined> {
-  if (unpackedSize(source) < THREAD_BYTES || addressSpaceIsLimited()) return undefined;
-  if ((await import('node:os')).availableParallelism() < 2) return undefined;
-  const { ThreadedPrinter } = await import('./printer-thread.js');
+function startThread(source: ByteSource): ThreadedPrinter | undefined {
+  if (unpackedSize(source) < THREAD_BYTES || addressSpaceIsLimited() || availableParallelism() < 2) return undefined;
   try {
     return new ThreadedPrinter();
   } catch {
@@ -33,13 +32,13 @@ async function startThread(source: ByteSource): Promise<ThreadedPrinter | undefi
 }
 
 /** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
-export async function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Promise<Printer> {
+export function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Printer {
   // A thread is slow to start, so for a large file it starts while the header is read.
-  let thread = onTerminal ? undefined : await startThread(source);
+  let thread = onTerminal ? undefined : startThread(source);
   let printer: Printer | undefined;
-  const start = async (signals: number): Promise<void> => {
+  const start = (signals: number): void => {
     if (signals > MOST_SIGNALS) thread = thread?.dismiss();
-    printer = thread?.begin(job) ?? (await (await import('../printer.js')).createPrinter(job));
+    printer = thread?.begin(job) ?? createPrinter(job);
   };
   return {
     get closed() {

@@ -9,7 +9,7 @@ async function serve(): Promise<void> {
   const state = workerData as Int32Array;
   const port = parentPort!;
   const job = await new Promise<PrintJob>((resolve) => port.once('message', resolve));
-  const printer = await createPrinter(job);
+  const printer = createPrinter(job);
   const reply = (result: Result): void => {
     port.removeAllListeners('message').postMessage(result);
   };
