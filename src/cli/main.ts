@@ -22,7 +22,7 @@ async function main(words: string[]): Promise<number> {
   const args = withoutQuotes(words);
   let status = 0;
   try {
-    await buildProgram(args, (result) => (status = result)).parseAsync(args, { from: 'user' });
+    await buildProgram((result) => (status = result)).parseAsync(args, { from: 'user' });
     return status;
   } catch (error) {
     return report(error);

@@ -72,6 +72,7 @@ function withOptions(command: Command, ...groups: (keyof typeof HEADINGS)[]): Co
   return command;
 }
 
+const withSignals = (command: Command): Command => withOptions(command, 'signals', 'sampling', 'conventions');
 const withAddressMaps = (command: Command): Command => withOptions(command, 'addresses');
 
 function withOutput(command: Command, formats: string[]): Command {
@@ -102,11 +103,8 @@ function withFilters(command: Command): Command {
 const force = (): Option => new Option('--force', 'let -o replace a capture, a golden file, a script or a map');
 const failOn = (): Option => choice('--fail-on <severity>', 'exit 1 on a finding this severe', ['error', 'warning']);
 
-/** For this command line. `finish` is given the exit status. */
-export function buildProgram(args: string[], finish: (status: number) => void): Command {
-  // Declaring these many flags takes milliseconds, which a command that is not named need not cost.
-  const withSignals = (command: Command): Command =>
-    ['decode', ...args].includes(command.name()) ? withOptions(command, 'signals', 'sampling', 'conventions') : command;
+/** `finish` is given the exit status. */
+export function buildProgram(finish: (status: number) => void): Command {
   const program = new Command('vlynq-decode')
     .description(
       "Protocol analyzer for TI's VLYNQ 2.x serial bus. Reads the files of logic analyzers, oscilloscopes and simulators.",
