@@ -3,7 +3,7 @@ import { csvRow } from './csv.js';
 import type { Shell } from './escape.js';
 import { type Formatter, fromStrings, type Palette } from './format.js';
 import { htmlFormatter } from './html/report.js';
-import { jsonFormatter } from './jsonl.js';
+import { jsonLine } from './jsonl.js';
 import { textFormatter } from './text.js';
 import { vcdFormatter } from './vcd.js';
 
@@ -24,7 +24,7 @@ interface Format {
 
 export const FORMATS = {
   text: { create: ({ palette, columns }) => textFormatter(palette, columns) },
-  jsonl: { create: () => jsonFormatter, selfContained: true },
+  jsonl: { create: () => fromStrings(jsonLine), selfContained: true },
   csv: { create: () => fromStrings(csvRow) },
   vcd: { create: () => vcdFormatter(), withPackets: true },
   html: {

@@ -3,8 +3,6 @@
 const [BLANK, DOT, ZERO] = Buffer.from(' .0');
 /** A longer string is quicker to hand to Node than to copy here. */
 const SHORT = 64;
-/** Below this, a float keeps three decimals exactly. */
-const EXACT = 1e12;
 
 /** Text that many lines share, encoded once so that it is copied four bytes at a time. */
 export class Phrase {
@@ -51,17 +49,6 @@ export class TextBuffer {
   byte(byte: number): this {
     this.reserve(1);
     this.bytes[this.length++] = byte;
-    return this;
-  }
-
-  /** As `String` spells it. */
-  number(value: number | null): this {
-    if (value === null || value < 0 || !(value < EXACT)) return this.text(String(value));
-    if (Number.isInteger(value)) return this.digits(value, 1);
-    const thousandths = Math.round(value * 1000);
-    if (thousandths / 1000 !== value) return this.text(String(value));
-    this.thousandths(thousandths, 1);
-    while (this.bytes[this.length - 1] === ZERO) this.length--;
     return this;
   }
 
