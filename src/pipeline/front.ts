@@ -18,8 +18,7 @@ export interface FrontOptions extends DecodeOptions {
 
 /**
  * On a fault in the input, the capture ends there as usual, and then the fault is thrown.
- * `stop` ends the capture where it is. A yield is valid until the next, and may be empty, so that the
- * consumer gets a turn during idle.
+ * `stop` ends the capture where it is. A yield may be empty, so that the consumer gets a turn during idle.
  */
 export async function* readSymbols(source: ByteSource, options: FrontOptions, stop?: Stop): AsyncGenerator<Message[]> {
   const stream = new CaptureStream(source, options, stop);

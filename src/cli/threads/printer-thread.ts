@@ -6,7 +6,6 @@ import { InputError, OutputError } from '../../errors.js';
 import type { SummaryRecord } from '../../records.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Printer, PrintJob } from '../printer.js';
-import { SharedSymbols } from './shared-symbols.js';
 
 /** Batches that may wait for the printer. */
 const MOST_QUEUED = 24;
@@ -25,7 +24,6 @@ export class ThreadedPrinter implements Printer {
   private readonly state = new Int32Array(new SharedArrayBuffer(8));
   private readonly worker: Worker;
   private readonly result: Promise<Result | Error>;
-  private readonly ring: SharedSymbols;
   private ended = false;
   private sent = 0;
 
@@ -37,7 +35,6 @@ export class ThreadedPrinter implements Printer {
       stderr: true,
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
     });
-    this.ring = new SharedSymbols();
     this.result = new Promise<Result | Error>((resolve) => this.worker.once('message', resolve).once('error', resolve));
     void this.result.then(() => (this.ended = true));
   }
@@ -60,11 +57,11 @@ export class ThreadedPrinter implements Printer {
     if (messages.length === 0) return;
     while (!this.ended) {
       const taken = Atomics.load(this.state, TAKEN);
-      if (this.sent - taken < MOST_QUEUED && this.ring.hasRoom(messages, this.sent - taken)) break;
+      if (this.sent - taken < MOST_QUEUED) break;
       if (Atomics.wait(this.state, TAKEN, taken, PATIENCE_MS) === 'timed-out') await letSignalsIn();
     }
     if (this.ended) return void (await this.finish());
-    this.worker.postMessage(this.ring.carry(messages));
+    this.worker.postMessage(messages);
     this.sent++;
   }
 

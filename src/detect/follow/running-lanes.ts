@@ -1,7 +1,6 @@
 /** Runs the lanes that detection has planned over the window, and posts their symbols. */
 import type { Excerpt } from '../../capture/capture.js';
 import type { Remark } from '../../findings.js';
-import { SymbolQueue } from '../../linecode/symbols.js';
 import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
 import { Lane } from '../../wire/lane.js';
 import { signalsOf, type Wiring } from '../../wire/wiring.js';
@@ -18,8 +17,6 @@ export class RunningLanes {
   /** Every wiring that the link has had, the latest first. */
   readonly known: Wiring[] = [];
   private readonly messages: Message[] = [];
-  /** Holds the symbols of those messages, and is used again for the next. */
-  private readonly outgoing = new SymbolQueue();
   /** Steps of the window that the lanes have taken. */
   private taken = 0;
   /** No symbol before this time may still be posted. */
@@ -31,9 +28,8 @@ export class RunningLanes {
     return DIRECTIONS.flatMap((dir) => (this.tracks[dir] ? [[dir, this.tracks[dir]] as [Direction, Track]] : []));
   }
 
-  /** The messages since the last call. Their symbols are valid until the lanes run again. */
+  /** The messages since the last call. */
   collect(): Message[] {
-    this.outgoing.end = 0;
     return this.messages.splice(0);
   }
 
@@ -63,9 +59,7 @@ export class RunningLanes {
 
   /** Posts each direction's symbols up to the time that `until` gives for it. */
   release(until: (track: Track, dir: Direction) => number): void {
-    const deliveries = this.entries.map(
-      ([dir, track]) => [dir, track.release(until(track, dir), this.outgoing)] as const,
-    );
+    const deliveries = this.entries.map(([dir, track]) => [dir, track.release(until(track, dir))] as const);
     for (const [, { times }] of deliveries) this.posted = Math.max(this.posted, times.at(-1) ?? -Infinity);
     this.post({ type: 'symbols', deliveries: Object.fromEntries(deliveries) });
   }

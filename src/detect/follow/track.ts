@@ -141,8 +141,8 @@ export class Track {
     return start < ready ? times[Math.max(start, ready - count)] : this.lane.horizon;
   }
 
-  /** Moves the symbols before `until` to `out`. */
-  release(until: number, out: S.SymbolQueue): Delivery {
+  /** Gives up the symbols before `until`. */
+  release(until: number): Delivery {
     const { queue } = this.lane;
     const { symbols, times, start } = queue;
     const end = start + firstWhere(queue.ready - start, (at) => times[start + at] >= until);
@@ -150,10 +150,8 @@ export class Track {
     if (end > start) this.released = times[end - 1];
     this.recent = [...this.recent, ...symbols.subarray(Math.max(start, end - SEAM), end).map(S.valueOf)].slice(-SEAM);
     queue.start = end;
-    const first = out.end;
-    out.append(symbols.subarray(start, end), times.subarray(start, end));
     const horizon = end < queue.ready ? times[end] : this.lane.horizon;
-    return { symbols: out.symbols.subarray(first, out.end), times: out.times.subarray(first, out.end), horizon, notes };
+    return { symbols: symbols.slice(start, end), times: times.slice(start, end), horizon, notes };
   }
 
   /** The window is about to lose all before this time. */
