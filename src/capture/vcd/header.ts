@@ -7,7 +7,6 @@ import { type Capture, parseSignalName, type ReaderOptions, type SignalName, wat
 import { addParts } from '../wide-buses.js';
 import { DeclaredSignal } from './declared-signal.js';
 import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
-import { NameSet } from './name-set.js';
 
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const STRUCTURAL = new Set(['$var', '$scope', '$upscope', '$unscope', '$timescale', '$enddefinitions']);
@@ -31,7 +30,7 @@ export class VcdHeader {
   private banner = '';
   private nsPerTick: number | undefined;
   private timeZero = 0;
-  private taken = new NameSet();
+  private readonly taken = new Set<string>();
   /** The wires declared as `name [0:0]`. */
   private readonly firstBits: { scope: string; signal: DeclaredSignal }[] = [];
   private keyword = '';
@@ -127,7 +126,10 @@ export class VcdHeader {
 
   /** A name that is declared again gets its bit range, or else a number, so that flags can name each. */
   private unique(scope: string, leaf: SignalName): SignalName {
-    const claims = (path: string): boolean => this.taken.add(scope + path) && !(scope === '' && path === 'none');
+    const claims = (path: string): boolean => {
+      const { size } = this.taken;
+      return this.taken.add(scope + path).size > size && scope + path !== 'none';
+    };
     if (claims(leaf.path)) return leaf;
     const ranged = leaf.range && `${leaf.path}[${leaf.range.join(':')}]`;
     if (ranged && claims(ranged)) return { ...leaf, path: ranged };
@@ -157,7 +159,7 @@ export class VcdHeader {
       if (this.taken.has(`${scope}${path}[1]`) && !this.taken.has(`${scope}${path}[0]`))
         signal.leaf = { path: `${path}[0]` };
     }
-    this.taken = new NameSet();
+    this.taken.clear();
     const dialect = VCD_DIALECTS.find((candidate) => candidate.matches(banner, signals))!;
     const { timeUnit } = this.options;
     const declared = dialect.noTimeBase ? undefined : this.nsPerTick || undefined;
