@@ -92,11 +92,10 @@ export function registerAt(offset: number): Register {
 /** The fields that lie wholly within the known bits. */
 export function fieldsOf(register: Register, value: number, known: number): Fields {
   const fields: Fields = {};
-  // An array pattern or for-of would bring in the iterator protocol, which V8 is slow to compile.
-  register.fields.forEach(({ 0: name, 1: top, 2: bottom = top }) => {
+  for (const [name, top, bottom = top] of register.fields) {
     const mask = -1 >>> (31 - top + bottom);
     if (((~known >>> bottom) & mask) === 0) fields[name] = ((value >>> bottom) & mask) >>> 0;
-  });
+  }
   return fields;
 }
 

@@ -8,7 +8,6 @@ export type Mark = { step: number; gap: true } | { step: number; gap?: never; si
 /** As both level and unknown bits: an empty cell, so this step has no sample of the signal. */
 export const ABSENT = -1;
 
-/** Callers subtract with `0 - n`, since `-n` can be the float -0, which slows the loop. */
 function addTo(values: Int32Array, amount: number): void {
   for (let at = 0; at < values.length; at++) values[at] += amount;
 }
@@ -86,7 +85,7 @@ export class Changes {
     const part = new Changes();
     part.steps = to - from;
     part.times = this.times.subarray(from, to);
-    addTo((part.ends = this.ends.slice(from, to)), 0 - first);
+    addTo((part.ends = this.ends.slice(from, to)), -first);
     part.count = end - first;
     part.signals = this.signals.subarray(first, end);
     part.levels = this.levels.subarray(first, end);
@@ -103,7 +102,7 @@ export class Changes {
     if (this.hasUnknown) this.unknowns.copyWithin(0, changes, this.count);
     this.times.copyWithin(0, steps, this.steps);
     this.ends.copyWithin(0, steps, this.steps);
-    addTo(this.ends.subarray(0, this.steps - steps), 0 - changes);
+    addTo(this.ends.subarray(0, this.steps - steps), -changes);
     this.steps -= steps;
     this.count -= changes;
     if (this.hasUnknown) this.hasUnknown = this.unknowns.fill(0, this.count).subarray(0, this.count).some(Boolean);

@@ -13,7 +13,6 @@ export interface ByteSource {
   bytesRead: number;
 }
 
-const FIRST_CHUNK_BYTES = 1 << 12;
 const CHUNK_BYTES = 1 << 19;
 
 /** `length` bytes of an open file from `start`, or as many as it has. */
@@ -24,9 +23,8 @@ export function* readRange(
   most = CHUNK_BYTES,
 ): Generator<Uint8Array> {
   const buffer = Buffer.allocUnsafeSlow(Math.min(most, length));
-  // Small at first, so that each hot loop has run to its end before V8 optimises it, and need not be compiled twice.
-  for (let done = 0, size = FIRST_CHUNK_BYTES; done < length; size = Math.min(most, 2 * size)) {
-    const count = readSync(descriptor, buffer, 0, Math.min(size, length - done), start + done);
+  for (let done = 0; done < length;) {
+    const count = readSync(descriptor, buffer, 0, Math.min(most, length - done), start + done);
     if (count === 0) return;
     done += count;
     yield buffer.subarray(0, count);

@@ -74,7 +74,7 @@ export class Kernel {
     return shared;
   }
 
-  /** The memory never grows: once any buffer has been detached, V8 checks for that at every typed-array access. */
+  /** The memory never grows, so the views of it stay valid. */
   private static start(): Kernel | undefined {
     try {
       const module = new WebAssembly.Module(readFileSync(new URL('kernels.wasm', import.meta.url)));

@@ -7,8 +7,7 @@ import { type DecodeOptions, MOST_PINS } from '../options.js';
 import { formatRate } from '../units.js';
 import { carriesWords, symbolsPerClock, WORD_BITS } from '../wire/wiring.js';
 
-/** As a float, so that V8 never takes times for small integers, and compiles all that holds them again when they grow. */
-const PS_PER_NS = Float64Array.of(1e3);
+const PS_PER_NS = 1000;
 /** How far a measured clock may be from the given one. */
 const RATE_TOLERANCE = 0.02;
 
@@ -50,7 +49,7 @@ export class TimeBase {
   /** To the picosecond. */
   readonly toNs = (ticks: number): number | null => {
     if (this.nsPerTick === null) return null;
-    const ns = Math.round(ticks * this.nsPerTick * PS_PER_NS[0]) / PS_PER_NS[0] + 0;
+    const ns = Math.round(ticks * this.nsPerTick * PS_PER_NS) / PS_PER_NS + 0;
     return this.startNs === 0 ? ns : Number((ns + this.startNs).toFixed(3));
   };
 

@@ -8,8 +8,6 @@ const STOPPED = 3;
 const BLOCK = 64;
 /** The steps of CLKDIV are larger than this, and an analyzer's rounding over a block is smaller. */
 const NEW_RATE = 0.05;
-/** Places in a meter's state: the open block, and the interval before its last sample. */
-const [TICKS, PERIODS, TO, INTERVAL, FROM] = [0, 1, 2, 3, 4];
 
 /** From one time to another, in ticks, the clock ran for `ticks` and gave `periods` samples. */
 export interface RateSpan {
@@ -23,11 +21,13 @@ export const sameRate = (a: number, b: number): boolean => Math.abs(a - b) <= NE
 
 export class RateMeter {
   private readonly closed: RateSpan[] = [];
-  private readonly state = Float64Array.of(0, 0, NaN, NaN, NaN);
+  /** The block that is being measured. */
+  private block: RateSpan = { from: NaN, to: NaN, ticks: 0, periods: 0 };
+  private lastInterval = NaN;
 
   get spans(): RateSpan[] {
     const spans = this.closed.map((span) => ({ ...span }));
-    if (this.block.periods > 0) join(spans, this.block);
+    if (this.block.periods > 0) join(spans, { ...this.block });
     return spans;
   }
 
@@ -39,39 +39,32 @@ export class RateMeter {
   }
 
   take({ times, count }: Samples): void {
-    const { state } = this;
-    if (count > 0 && Number.isNaN(state[FROM])) state[FROM] = times[0];
+    if (count > 0 && Number.isNaN(this.block.from)) this.block.from = times[0];
     for (let at = 0; at < count;) {
-      this.measure(times, at, (at = Math.min(count, at + BLOCK - state[PERIODS]) | 0));
-      if (state[PERIODS] < BLOCK) continue;
-      join(this.closed, this.block);
-      state[FROM] = state[TO];
-      state[TICKS] = state[PERIODS] = 0;
+      const { block } = this;
+      this.measure(times, at, (at = Math.min(count, at + BLOCK - block.periods)));
+      if (block.periods < BLOCK) continue;
+      this.block = { from: block.to, to: block.to, ticks: 0, periods: 0 };
+      join(this.closed, block);
     }
-  }
-
-  private get block(): RateSpan {
-    const { state } = this;
-    return { from: state[FROM], to: state[TO], ticks: state[TICKS], periods: state[PERIODS] };
   }
 
   private measure(times: Float64Array, start: number, end: number): void {
-    const { state } = this;
-    let ticks = state[TICKS];
-    let previous = state[TO];
-    let lastInterval = state[INTERVAL];
-    let periods = end - start;
+    let { ticks, periods, to } = this.block;
+    let { lastInterval } = this;
     for (let at = start; at < end; at++) {
-      const interval = times[at] - previous;
-      previous = times[at];
-      if (interval < STOPPED * lastInterval || (lastInterval === 0 && interval >= 0)) ticks += interval;
-      else periods--;
+      const interval = times[at] - to;
+      to = times[at];
+      if (interval < STOPPED * lastInterval || (lastInterval === 0 && interval >= 0)) {
+        ticks += interval;
+        periods++;
+      }
       lastInterval = interval;
     }
-    state[TICKS] = ticks;
-    state[PERIODS] += periods;
-    state[TO] = previous;
-    state[INTERVAL] = lastInterval;
+    this.block.ticks = ticks;
+    this.block.periods = periods;
+    this.block.to = to;
+    this.lastInterval = lastInterval;
   }
 }
 

@@ -102,7 +102,7 @@ export class VcdHeader {
   }
 
   private declare(words: string[], line: number): void {
-    const { 0: type, 1: size, 2: id } = words;
+    const [type, size, id] = words;
     // An extended VCD gives a port's range in place of its width.
     const port = size?.startsWith('[') ? /^\[(\d{1,9}):(\d{1,9})\]$/.exec(size) : null;
     if (words.length < 4 || !(port || /^\d{1,9}$/.test(size))) {

@@ -28,10 +28,8 @@ const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
 const SKIP = 64;
 
 function firstFlagged(symbols: Int32Array, start: number, end: number): number {
-  // A bundle turns a module's constants into variables, which a loop would load at each turn.
-  const flagged = S.FLAGGED | 0;
   let at = start;
-  while (at < end && (symbols[at] & flagged) === 0) at++;
+  while (at < end && (symbols[at] & S.FLAGGED) === 0) at++;
   return at;
 }
 

@@ -92,7 +92,7 @@ class DigitalMember {
   /** Of the first edges in `times`, those within the trim. Undefined while that has not begun. */
   private trimmed(count: number, begin: number): Edges | undefined {
     const { times, level, sample } = this;
-    const { 0: first, 1: last } = this.trim;
+    const [first, last] = this.trim;
     this.level ^= count & 1;
     if (sample <= first) return undefined;
     const skipped = firstWhere(count, (at) => times[at] > first);
