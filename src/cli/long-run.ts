@@ -1,5 +1,5 @@
 /**
- * Keeps a long command answerable: it lets Ctrl-C in, trims the heap, and shows progress on a terminal.
+ * Keeps a long command answerable: it lets Ctrl-C in, and shows progress on a terminal.
  * One serves all of a command's files, since a signal that is still pending when it closes is lost.
  */
 import type { ByteSource } from '../input/bytes.js';
@@ -59,7 +59,6 @@ export class LongRun implements Stop {
 
   async turn(): Promise<void> {
     await letSignalsIn();
-    (await import('./heap.js')).trimHeap();
     const now = Date.now();
     this.nextTurn = now + TURN_MS;
     if (!this.showProgress || !this.source || now < this.nextProgress) return;
