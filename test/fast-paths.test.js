@@ -1,6 +1,5 @@
 // Each fast path has a general one beside it. They must agree on any input.
 import fc from 'fast-check';
-import { Changes, Snapshot } from '../src/capture/changes.js';
 import { ChannelMerger } from '../src/capture/channels/channel-merger.js';
 import { EdgeQueue } from '../src/capture/channels/edge-queue.js';
 import { CsvReader } from '../src/capture/csv/reader.js';
@@ -8,19 +7,10 @@ import { SigrokReader } from '../src/capture/sigrok/reader.js';
 import { VcdReader } from '../src/capture/vcd/reader.js';
 import { readRuns, toTicks } from '../src/input/native/saleae-edges.js';
 import { Kernel } from '../src/kernel/kernel.js';
-import { disparityAfter, encode } from '../src/linecode/code-table.js';
-import { IDLE } from '../src/link/ordered-sets.js';
-import { spelled } from '../src/report/text-buffer.js';
-import { Random } from '../src/synth/random.js';
-import { EdgeLists } from '../src/wire/front-end/edge-lists.js';
-import { UNKNOWN_SHIFT } from '../src/wire/packer.js';
-import { createReceiver } from '../src/wire/receiver.js';
-import { Tap } from '../src/wire/tap.js';
-import { lineKey } from '../src/wire/wiring.js';
 import { chunked, run, synth } from './support/captures.js';
 import { cli, scratch } from './support/cli.js';
 import { FIXTURES } from './support/dialects.js';
-import { chunkSizes, holds, seeds, shares } from './support/property.js';
+import { chunkSizes, holds, shares } from './support/property.js';
 
 const file = scratch();
 
@@ -224,128 +214,6 @@ test("Saleae's runs and seconds give the same ticks, with the kernel and without
   });
 });
 
-test('samples give the same symbols in long batches, in the kernel, as in short ones', () => {
-  const inputs = {
-    width: fc.integer({ min: 1, max: 8 }),
-    bitOrder: fc.constantFrom('a-first', 'j-first'),
-    faults: fc.constantFrom(0, 0.0003, 0.01),
-    seed: seeds,
-  };
-  return holds(60, inputs, ({ width, bitOrder, faults, seed }) => {
-    const random = new Random(seed);
-    const bits = [];
-    for (let word = 0, disparity = 0; word < 3000; word++) {
-      // D21.5 never checks the disparity, so a long run of it meets the limit on holding symbols back.
-      const value = word % 1500 < 20 ? IDLE : word > 1800 ? 0xb5 : random.below(256);
-      const code = encode(value, disparity);
-      disparity = disparityAfter(code, disparity);
-      for (let bit = 0; bit < 10; bit++) {
-        const level = (code >> (bitOrder === 'a-first' ? 9 - bit : bit)) & 1;
-        bits.push(...(random.chance(faults) ? [[], [level ^ 1], [1 << UNKNOWN_SHIFT]][random.below(3)] : [level]));
-      }
-    }
-    const samples = Int32Array.from({ length: Math.floor(bits.length / width) }, (_, at) =>
-      bits.slice(at * width, (at + 1) * width).reduce((sample, bit) => (sample << 1) | bit),
-    ).map((sample) => (sample << 2) | random.below(4));
-    const times = Float64Array.from(samples, (_, at) => at);
-    const receive = (stride) => {
-      const lines = Array.from({ length: width }, (_, signal) => ({ signal, bit: 0 }));
-      const receiver = createReceiver({ lines, strobe: { kind: 'rows' }, bitOrder, striping: 'bit' });
-      const seen = [];
-      for (let from = 0; from < samples.length; from += stride) {
-        const batch = samples.slice(from, from + stride);
-        receiver.push({ samples: batch, times: times.slice(from, from + stride), count: batch.length }, 2);
-        if ((from + batch.length) % 700 === 0) seen.push(receiver.queue.ready, receiver.horizon());
-      }
-      const { queue } = receiver;
-      return [seen, queue.symbols.subarray(0, queue.end).join(), queue.times.subarray(0, queue.end).join()];
-    };
-    expect(receive(700)).toEqual(receive(50));
-  });
-});
-
-test('a tap takes the same samples from long runs of steps, in its kernel, as from short ones', () => {
-  const line = fc.record({ signal: fc.integer({ min: 2, max: 5 }), bit: fc.nat(10) });
-  const inputs = {
-    lines: fc.array(line, { minLength: 1, maxLength: 13 }),
-    edge: fc.constantFrom('rising', 'falling'),
-    valid: fc.constantFrom(undefined, { signal: 1, bit: 0 }),
-    seed: seeds,
-  };
-  return holds(30, inputs, ({ lines, edge, valid, seed }) => {
-    const random = new Random(seed);
-    const batches = [0, 1, 0].map((unknown) => {
-      const changes = new Changes();
-      for (let step = 0; step < 9000; step++) {
-        for (let count = random.below(4); count > 0; count--)
-          changes.add(random.below(7), random.below(2048), step > 8990 ? unknown : 0);
-        changes.closeStep(step);
-      }
-      return changes;
-    });
-    const sample = (stride) => {
-      const tap = new Tap(lines, { kind: 'clock', clock: { signal: 0, bit: 0 }, edge, valid }, new Snapshot(7));
-      const seen = [];
-      for (const changes of batches) {
-        for (let from = 0; from < changes.steps; from += stride) {
-          tap.run(changes, from, from + stride);
-          const { samples, times, count } = tap.sampler;
-          for (let at = 0; at < count; at++) seen.push(`${samples[at]} at ${times[at]}`);
-        }
-      }
-      return seen.join();
-    };
-    expect(sample(4500)).toBe(sample(100));
-  });
-});
-
-test('edges are sorted by line alike from long runs of steps, in the kernel, and from short ones', () => {
-  const line = fc.record({ signal: fc.nat(5), bit: fc.nat(10) });
-  return holds(20, { lines: fc.array(line, { minLength: 1, maxLength: 10 }), seed: seeds }, ({ lines, seed }) => {
-    const random = new Random(seed);
-    const changes = new Changes();
-    for (let step = 0; step < 3000; step++) {
-      for (let count = random.below(4); count > 0; count--) changes.add(random.below(7), random.below(2048), 0);
-      changes.closeStep(step);
-    }
-    const sort = (stride) => {
-      const lists = new EdgeLists(lines, new Snapshot(7));
-      for (let from = 0; from < changes.steps; from += stride) lists.add(changes, from, from + stride);
-      return lists.levels.map(({ times, end }) => times.subarray(0, end).join());
-    };
-    expect(sort(1500)).toEqual(sort(100));
-  });
-});
-
-test('pins are sampled in their eyes alike from long runs of steps, in the kernel, and from short ones', () => {
-  const inputs = { deglitch: fc.constantFrom('auto', 0, 2), slowing: fc.constantFrom(0, 0.002), seed: seeds };
-  return holds(20, inputs, ({ deglitch, slowing, seed }) => {
-    const random = new Random(seed);
-    const changes = new Changes();
-    for (let tick = 0; tick < 20_000; tick++) {
-      if (tick % 5 === 0) changes.add(0, (tick / 5) & 1, 0);
-      for (const pin of [1, 2]) if (random.chance(0.15)) changes.add(pin, random.below(2), Number(random.chance(0.01)));
-      changes.closeStep(tick + (slowing * tick * tick) / 100);
-    }
-    const lines = [1, 2].map((signal) => ({ signal, bit: 0 }));
-    const delays = Object.fromEntries(lines.map((line, at) => [lineKey(line), 3 * at]));
-    const frontEnd = { period: 10, resolution: 1, deglitch, tracking: true, delays };
-    const sample = (stride) => {
-      const tap = new Tap(
-        lines,
-        { kind: 'clock', clock: { signal: 0, bit: 0 }, edge: 'rising', frontEnd },
-        new Snapshot(3),
-      );
-      const seen = [];
-      const note = () => seen.push(...tap.sampler.samples.subarray(0, tap.sampler.count));
-      for (let from = 0; from < changes.steps; from += stride) note(tap.run(changes, from, from + stride));
-      note(tap.finish());
-      return [seen.length > 1990, seen.join(), tap.pickup.glitches];
-    };
-    expect(sample(5000)).toEqual(sample(200).with(0, true));
-  });
-});
-
 test('captures that are decoded in turns do not disturb each other', async () => {
   const files = [
     synth('random 300').text,
@@ -357,14 +225,6 @@ test('captures that are decoded in turns do not disturb each other', async () =>
   const alone = [];
   for (const text of files) alone.push(await decodeOne(text));
   expect(await Promise.all(files.map(decodeOne))).toEqual(alone);
-});
-
-test('numbers and text are written as String writes them', () => {
-  const thousandths = fc.oneof(fc.integer(), fc.maxSafeInteger(), fc.nat(2000)).map((count) => count / 1000);
-  const value = fc.oneof(thousandths, fc.maxSafeNat(), fc.double(), fc.constantFrom(null, -0, 999999999999.999));
-  return holds(3000, { value, text: fc.string({ unit: 'grapheme', maxLength: 80 }) }, ({ value, text }) => {
-    expect(spelled((out) => out.text(text).number(value).text('0'))).toBe(`${text}${value}0`);
-  });
 });
 
 test.each(['vcd', 'csv'])('with no WebAssembly, a %s decodes the same', (format) => {

@@ -8,9 +8,6 @@ import * as at from './layout.js';
 
 const PAGE_BYTES = 1 << 16;
 
-/** What the states on both sides of an edge must be. */
-export type EdgePattern = [beforeMask: number, beforeEdge: number, afterMask: number, afterEdge: number];
-
 /** Where a scan's steps and changes go. */
 interface Output {
   steps: number;
@@ -43,11 +40,6 @@ interface Functions {
   readRuns(bytes: number): number;
   toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;
-  packChanges(count: number, state: number): number;
-  splitEdges(steps: number, count: number, firstChange: number): void;
-  markTurns(count: number, delay: number, mask: number, glitchShare: number, glitchTicks: number): number;
-  sampleEdges(steps: number, firstChange: number, ...pattern: EdgePattern): number;
-  readWords(from: number, to: number, shift: number, width: number, table: number): number;
 }
 
 let shared: Kernel | undefined;

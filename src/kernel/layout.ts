@@ -40,49 +40,11 @@ export const ID_SLOT_BYTES = 16;
 /** The ids of one byte have the first slots, and the rest are hashed. */
 export const DIRECT_SLOTS = 256;
 
-/** For sampling, which takes changes as its input: the state before each, the samples, and the packer's tables. */
-export const STATES = ID_SLOTS + (DIRECT_SLOTS + 2 * MOST_SIGNALS) * ID_SLOT_BYTES;
-export const SAMPLES = STATES + 4 * MOST_CHANGES + MARGIN;
-export const SAMPLE_TIMES = SAMPLES + 4 * MOST_CHANGES + MARGIN;
-export const ROW_OF = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
-export const ROWS = ROW_OF + MOST_SIGNALS;
-export const TABLE = ROWS + 1024;
-/** For splitting into lines, in place of the table: an integer for each line. The edges go where the samples' times do. */
-export const LINE_BITS = TABLE;
-export const NEXT_LINES = LINE_BITS + 1024;
-export const LINE_LEVELS = NEXT_LINES + 1024;
-export const LINE_CURSORS = LINE_LEVELS + 1024;
-/** For sampling in each line's eye, in place of the changes: each cycle's instant and period, and the lines that turn. */
-export const INSTANTS = TIMES;
-export const PERIODS = SAMPLE_TIMES;
-export const TURNS = STATES;
-/** A packer's row for one signal, and the places in it, in integers. */
-export const ROW = 3;
-export const OWNED = 0;
-export const OFFSET = 1;
-export const TABLE_MASK = 2;
-
 /** For merging channels: slots of time, each with its instant and the channels that change then; and each channel's place. */
 export const SLOTS = 1 << 11;
-export const SLOT_TIMES = TABLE + (1 << 17);
+export const SLOT_TIMES = ID_SLOTS + (DIRECT_SLOTS + 2 * MOST_SIGNALS) * ID_SLOT_BYTES;
 export const SLOT_CHANNELS = SLOT_TIMES + 8 * SLOTS;
 export const CHANNEL_CURSORS = SLOT_CHANNELS + 4 * SLOTS;
 
-/** For reading words: a table for each bit order, with the symbol of each sound word at `disparity << 10 | word`. */
-export const WORD_TABLES = CHANNEL_CURSORS + MARGIN;
-export const WORD_TABLE_BYTES = 4 << 11;
-/** The bits of an entry that lie above its symbol. */
-export const LEAVES_POSITIVE = 30;
-export const CHECKS_DISPARITY = 31;
-/** What one run leaves for the next, and the places in it, in integers. `UNCHECKED` counts words since the last check. */
-export const WORD_STATE = WORD_TABLES + 2 * WORD_TABLE_BYTES;
-export const BITS = 0;
-export const HELD = 1;
-export const PIN = 2;
-export const DISPARITY = 3;
-export const UNCHECKED = 4;
-/** A symbol waits no longer for a check. It is longer than any packet, whose /T/ always checks the disparity. */
-export const LONGEST_HOLD = 1024;
-
 /** Pages that are never touched take no memory. */
-export const MEMORY_BYTES = WORD_STATE + MARGIN;
+export const MEMORY_BYTES = CHANNEL_CURSORS + MARGIN;

@@ -4,16 +4,18 @@
  * A flipped bit often gives another valid word, and shows only at the next word that exists in one column alone.
  * So a symbol is held until such a word vouches for it, or else it is marked SUSPECT.
  */
-import { LONGEST_HOLD } from '../kernel/layout.js';
 import { disparityAfter, NOT_A_CODE, POSITIVE, VALUE_IN_COLUMN, VALUE_OF } from './code-table.js';
 import * as S from './symbols.js';
 
 export const UNKNOWN_DISPARITY = 2;
 
+/** A symbol waits no longer for a check. It is longer than any packet, whose /T/ always checks the disparity. */
+const LONGEST_HOLD = 1024;
+
 export const NEXT_SHIFT = 29;
 /** The word tells which disparity it was sent at, or is an error. */
-export const CHECKS = 1;
-export const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
+const CHECKS = 1;
+const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
 
 /** At `disparity << 10 | code`. Filled as words are met, since a short capture holds few of them. */
 const transitions = new Int32Array(3072);
@@ -35,7 +37,7 @@ function workOutTransition(disparity: number, code: number): number {
 }
 
 export class SymbolDecoder {
-  disparity = UNKNOWN_DISPARITY;
+  private disparity = UNKNOWN_DISPARITY;
   private decoded = 0;
 
   /** Its `ready` stands at the last symbol that checked the disparity. */
@@ -64,11 +66,6 @@ export class SymbolDecoder {
       lastCheck += (at - lastCheck) & -(transition & CHECKS);
       if (at - lastCheck > LONGEST_HOLD) lastCheck = at;
     }
-    this.resume(disparity, lastCheck);
-  }
-
-  /** All of the queue has been decoded, here or elsewhere. */
-  resume(disparity: number, lastCheck: number): void {
     this.disparity = disparity;
     this.decoded = this.queue.end;
     this.queue.ready = lastCheck;

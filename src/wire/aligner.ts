@@ -21,12 +21,12 @@ export class Aligner {
   private readonly order: Uint16Array;
 
   /** The latest bits, and which of them are unknown. */
-  bits = 0;
+  private bits = 0;
   private unknown = 0;
   /** While cutting: bits of the next word that have come, and the time and pin of the first. */
-  held = 0;
-  wordTime = NaN;
-  wordPin = 0;
+  private held = 0;
+  private wordTime = NaN;
+  private wordPin = 0;
 
   /** While hunting, for each place: the time and pin of the bit, and then the word that starts there. */
   private readonly words = new Int32Array(MEMORY);
@@ -36,8 +36,8 @@ export class Aligner {
   private flushed = 0;
 
   constructor(
-    readonly width: number,
-    readonly lastBitFirst: boolean,
+    private readonly width: number,
+    lastBitFirst: boolean,
     kind: StreamKind,
     private readonly out: SymbolQueue,
   ) {
@@ -52,27 +52,13 @@ export class Aligner {
     return this.held > 0 ? this.wordTime : Infinity;
   }
 
-  /** It is cutting words, and holds no unknown bit. */
-  get isSound(): boolean {
-    return !this.hunting && (this.unknown & ((1 << this.held) - 1)) === 0;
-  }
-
-  /** Takes `width` bits of these samples, from bit `shift` up. */
-  push(batch: Samples, shift: number, from: number, to: number): void {
-    const { samples, times } = batch;
-    for (let at = from; at < to;) {
+  /** Takes `width` bits of each sample, from bit `shift` up. */
+  push(batch: Samples, shift: number): void {
+    const { samples, times, count: to } = batch;
+    for (let at = 0; at < to;) {
       if (!this.hunting) at = this.cut(batch, shift, at, to);
       for (; at < to && this.hunting; at++) this.hunt(samples[at] >> shift, times[at]);
     }
-  }
-
-  /** Goes on after words that were cut elsewhere, with no unknown bit. */
-  resume(bits: number, held: number, wordTime: number, wordPin: number): void {
-    this.bits = bits;
-    this.unknown = 0;
-    this.held = held;
-    this.wordTime = wordTime;
-    this.wordPin = wordPin;
   }
 
   finish(): void {
@@ -109,7 +95,10 @@ export class Aligner {
       break;
     }
     out.end = end;
-    this.resume(bits, held, wordTime, wordPin);
+    this.bits = bits;
+    this.held = held;
+    this.wordTime = wordTime;
+    this.wordPin = wordPin;
     this.unknown = unknown;
     if (this.hunting) this.beginHunt();
     return at;

@@ -4,7 +4,6 @@
  */
 import { grown } from '../arrays.js';
 import { ABSENT, type Changes, type Snapshot } from '../capture/changes.js';
-import { OFFSET, OWNED, ROW, TABLE_MASK } from '../kernel/layout.js';
 import type { Line, Strobe } from './wiring.js';
 
 export const DATA_BITS = 13;
@@ -26,12 +25,15 @@ export class Packer {
   states = new Int32Array(1);
   state = 0;
   /** Some line is too high in its bus for the table. */
-  readonly wide: boolean = false;
-  /** For each signal, where its row starts. All that are not in use share the first. */
-  readonly rowOf: Uint8Array;
-  /** A row has the bits of the state that its signal sets, and that signal's part of `table`. */
-  readonly rows: Int32Array;
-  readonly table: Int32Array;
+  private readonly wide: boolean = false;
+  /** For each signal, its place in the three arrays below. All that are not in use share the first. */
+  private readonly rowOf: Uint8Array;
+  /** The bits of the state that the signal sets. */
+  private readonly owned: Int32Array;
+  /** Where the signal's part of `table` starts, and the bits of its level that index that part. */
+  private readonly tableStarts: Int32Array;
+  private readonly tableMasks: Int32Array;
+  private readonly table: Int32Array;
   private readonly inverted: number;
   /** For each signal in use: pairs of a bit of it and a mask in the state. */
   private readonly picks = new Map<number, [number, number][]>();
@@ -46,18 +48,18 @@ export class Packer {
     else this.state = VALID;
 
     this.rowOf = new Uint8Array(start.levels.length);
-    const rows = (this.rows = new Int32Array(ROW * (1 + this.picks.size)));
+    [this.owned, this.tableStarts, this.tableMasks] = [0, 0, 0].map(() => new Int32Array(1 + this.picks.size));
     let row = 0;
     const table = [0];
     for (const [signal, picks] of this.picks) {
-      this.rowOf[signal] = row += ROW;
+      this.rowOf[signal] = ++row;
       const owned = picks.reduce((bits, [, mask]) => bits | mask, 0);
       const bits = Math.max(...picks.map(([bit]) => bit)) + 1;
-      rows[row + OWNED] = owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0);
-      rows[row + OFFSET] = table.length;
+      this.owned[row] = owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0);
+      this.tableStarts[row] = table.length;
       this.wide ||= bits > TABLE_BITS;
       if (bits <= TABLE_BITS) {
-        rows[row + TABLE_MASK] = (1 << bits) - 1;
+        this.tableMasks[row] = (1 << bits) - 1;
         const first = table.push(owned & this.inverted) - 1;
         for (let bit = 0; bit < bits; bit++) {
           const added = gather(picks, 1 << bit);
@@ -82,33 +84,30 @@ export class Packer {
 
   /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */
   private packByTable({ signals, levels }: Changes, first: number, end: number): void {
-    const { rowOf, rows, table, states } = this;
+    const { rowOf, owned, tableStarts, tableMasks, table, states } = this;
     for (let at = first, state = states[first]; at < end; at++) {
       const row = rowOf[signals[at]];
-      states[at + 1] = state =
-        (state & ~rows[row + OWNED]) | table[rows[row + OFFSET] + (levels[at] & rows[row + TABLE_MASK])];
+      states[at + 1] = state = (state & ~owned[row]) | table[tableStarts[row] + (levels[at] & tableMasks[row])];
     }
   }
 
   private packAny({ signals, levels, unknowns }: Changes, first: number, end: number): void {
-    const { rowOf, rows, states } = this;
+    const { rowOf, states } = this;
     for (let at = first, state = states[first]; at < end; at++) {
       const signal = signals[at];
-      const owned = rows[rowOf[signal] + OWNED];
+      const owned = this.owned[rowOf[signal]];
       if (owned !== 0) state = (state & ~owned) | this.pack(signal, levels[at], unknowns[at]);
       states[at + 1] = state;
     }
   }
 
   private pack(signal: number, level: number, unknown: number): number {
-    const { rows } = this;
     const row = this.rowOf[signal];
-    if (unknown === 0 && !this.wide) return this.table[rows[row + OFFSET] + (level & rows[row + TABLE_MASK])];
+    if (unknown === 0 && !this.wide) return this.table[this.tableStarts[row] + (level & this.tableMasks[row])];
     const picks = this.picks.get(signal)!;
-    if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & rows[row + OWNED];
+    if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & this.owned[row];
     return (
-      (gather(picks, level & ~unknown) ^ (rows[row + OWNED] & this.inverted)) |
-      (gather(picks, unknown) << UNKNOWN_SHIFT)
+      (gather(picks, level & ~unknown) ^ (this.owned[row] & this.inverted)) | (gather(picks, unknown) << UNKNOWN_SHIFT)
     );
   }
 }

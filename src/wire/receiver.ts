@@ -6,10 +6,6 @@ import { Aligner } from './aligner.js';
 import type { StreamKind } from './boundary-search.js';
 import type { Samples } from './samplers.js';
 import { carriesBytes, carriesWords, WORD_BITS, type Wiring } from './wiring.js';
-import { kernelWith, readSoundWords } from './word-kernel.js';
-
-/** From any trouble on, this many samples take the general path before the fast one is tried again. */
-const TROUBLE_SAMPLES = 64;
 
 export interface Receiver {
   readonly queue: SymbolQueue;
@@ -30,15 +26,9 @@ class StreamReceiver implements Receiver {
   }
 
   push(batch: Samples, shift: number): void {
-    const { aligner, decoder } = this;
-    const { count } = batch;
-    const kernel = kernelWith(batch);
-    decoder.compact();
-    for (let at = 0; at < count;) {
-      if (kernel) at = readSoundWords(kernel, aligner, decoder, shift, at, count);
-      aligner.push(batch, shift, at, (at = Math.min(count, at + TROUBLE_SAMPLES)));
-      decoder.run();
-    }
+    this.decoder.compact();
+    this.aligner.push(batch, shift);
+    this.decoder.run();
   }
 
   finish(): void {

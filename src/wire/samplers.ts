@@ -1,7 +1,6 @@
 /** Packed states in, samples out: which states a strobe takes, and at what times. */
 import { grown } from '../arrays.js';
 import type { Changes } from '../capture/changes.js';
-import type { EdgePattern } from '../kernel/kernel.js';
 import { ONES } from '../linecode/code-table.js';
 import { CLOCK, DATA, DATA_AND_UNKNOWN, NO_SAMPLE, UNKNOWN_SHIFT, VALID } from './packer.js';
 import type { Strobe } from './wiring.js';
@@ -51,27 +50,18 @@ export abstract class Sampler implements Samples {
 }
 
 /** Takes the level from just before the edge, as a flip-flop does. */
-export class EdgeSampler extends Sampler {
-  readonly pattern: EdgePattern;
-
-  constructor(levelBefore: number) {
+class EdgeSampler extends Sampler {
+  constructor(private readonly levelBefore: number) {
     super();
-    const clock = CLOCK | (CLOCK << UNKNOWN_SHIFT);
-    this.pattern = [clock | VALID | NO_SAMPLE, levelBefore | VALID, clock, levelBefore ^ CLOCK];
-  }
-
-  /** Takes samples that were made elsewhere. */
-  adopt(samples: Int32Array<ArrayBuffer>, times: Float64Array<ArrayBuffer>): void {
-    this.samples = samples;
-    this.times = times;
-    this.count = samples.length;
   }
 
   run(states: Int32Array, changes: Changes, from: number, to: number): void {
     this.reserve(to - from);
     const { samples, times } = this;
     const { ends, times: stepTimes } = changes;
-    const [beforeMask, beforeEdge, afterMask, afterEdge] = this.pattern;
+    const afterMask = CLOCK | (CLOCK << UNKNOWN_SHIFT);
+    const beforeMask = afterMask | VALID | NO_SAMPLE;
+    const [beforeEdge, afterEdge] = [this.levelBefore | VALID, this.levelBefore ^ CLOCK];
     let count = (this.count = 0);
     for (let step = from, state = states[changes.startOf(from)]; step < to; step++) {
       const before = state;

@@ -1,7 +1,6 @@
 /** Lines sampled by one strobe. Two narrow directions on one clock share a tap. */
 import type { Changes, Snapshot } from '../capture/changes.js';
 import { BusPickup } from './bus-pickup.js';
-import { sampleInKernel } from './edge-kernel.js';
 import { EyeSampler, type Glitches } from './front-end/eye-sampler.js';
 import { Packer } from './packer.js';
 import { RateMeter } from './rate-meter.js';
@@ -43,10 +42,8 @@ class PlainPickup implements Pickup {
   run(changes: Changes, from: number, to: number): void {
     if (this.finished) this.output = createSampler(this.strobe, this.words);
     this.finished = false;
-    if (!sampleInKernel(this.packer, this.output, changes, from, to)) {
-      this.packer.run(changes, from, to);
-      this.output.run(this.packer.states, changes, from, to);
-    }
+    this.packer.run(changes, from, to);
+    this.output.run(this.packer.states, changes, from, to);
     this.now = changes.times[to - 1];
   }
 

@@ -1,13 +1,9 @@
 /** Changes in, and for each line the times at which it turns over. */
 import type { Changes, Snapshot } from '../../capture/changes.js';
-import { Kernel } from '../../kernel/kernel.js';
-import * as layout from '../../kernel/layout.js';
-import { putChanges } from '../edge-kernel.js';
 import type { Line } from '../wiring.js';
 
 /** Places past the end that hold Infinity, so that a reader may look ahead without a test. */
-export const LOOKAHEAD = 3;
-const FEWEST_FOR_KERNEL = 1024;
+const LOOKAHEAD = 3;
 
 /** The edges from `head` up to `end` have not been taken. `level` is the line's before the first of them. */
 export class EdgeList {
@@ -70,10 +66,8 @@ class Splitter {
   }
 
   add(changes: Changes, from: number, to: number, values: Int32Array): void {
-    if (!this.splitInKernel(changes, from, to, values)) {
-      this.reserve(changes.startOf(to) - changes.startOf(from));
-      this.split(changes, from, to, values);
-    }
+    this.reserve(changes.startOf(to) - changes.startOf(from));
+    this.split(changes, from, to, values);
     this.lists.forEach((list, line) =>
       list.times.fill(Infinity, (list.end = this.cursors[line] - line * this.capacity), list.end + LOOKAHEAD),
     );
@@ -91,30 +85,6 @@ class Splitter {
       cursors[line] = line * capacity + list.end;
     });
     cursors[lists.length] = lists.length * capacity;
-  }
-
-  private splitInKernel(changes: Changes, from: number, to: number, values: Int32Array): boolean {
-    const { cursors, latest } = this;
-    const room = changes.startOf(to) - changes.startOf(from) + 1;
-    const suits = room > FEWEST_FOR_KERNEL && room * cursors.length <= layout.MOST_CHANGES;
-    const kernel = suits ? Kernel.shared : undefined;
-    if (!kernel) return false;
-    putChanges(kernel, changes, from, to, values);
-    kernel.bytes.set(this.firstLine, layout.ROW_OF);
-    kernel.put(layout.LINE_BITS, this.bits);
-    kernel.put(layout.NEXT_LINES, this.nextLine);
-    kernel.put(layout.LINE_LEVELS, latest);
-    const ends = kernel.integersAt(layout.LINE_CURSORS, cursors.length);
-    for (let line = 0; line < cursors.length; line++) ends[line] = line * room;
-    kernel.run.splitEdges(to - from, room - 1, changes.startOf(from));
-    latest.set(kernel.integersAt(layout.LINE_LEVELS, latest.length));
-    this.reserve(Math.max(...this.lists.map((_, line) => ends[line] - line * room)));
-    for (let line = 0; line < this.lists.length; line++) {
-      const edges = kernel.floatsAt(layout.SAMPLE_TIMES + 8 * line * room, ends[line] - line * room);
-      this.store.set(edges, cursors[line]);
-      cursors[line] += edges.length;
-    }
-    return true;
   }
 
   private split({ signals, times, ends }: Changes, from: number, to: number, values: Int32Array): void {
