@@ -6,7 +6,7 @@ import { QUIET_EDGE, SETTLING_IDLE } from '../link/link-decoder.js';
 import type { Grammar } from '../link/packets/grammar.js';
 import type { Packet, Progress } from '../link/packets/packet.js';
 import { finding, opposite } from '../records.js';
-import { type Guess, Guesses, type Match, NONE, UNSEEN } from './pairing-guesses.js';
+import { type Guess, Guesses, type Match, NONE, UNSEEN } from './pairing-hypotheses.js';
 import { closeAlone, closePair, closeWaiting } from './transactions.js';
 
 /** Responses that may wait for evidence on their pairing. */

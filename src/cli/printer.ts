@@ -1,7 +1,7 @@
 /** The back half of the pipeline, joined to an output format and a place to write. */
 import type { Message } from '../detect/follow/messages.js';
 import type { DecodeOptions } from '../options.js';
-import { backHalf } from '../pipeline/back.js';
+import { backHalf } from '../pipeline/decoding-stage.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { Context } from '../report/context.js';
 import { printable } from '../report/escape.js';

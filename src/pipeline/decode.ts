@@ -2,8 +2,8 @@ import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import type { DecodedRecord } from '../records.js';
-import { backHalf } from './back.js';
-import { readSymbols } from './front.js';
+import { backHalf } from './decoding-stage.js';
+import { readSymbols } from './reading-stage.js';
 
 /** Both halves of the pipeline on one thread: bytes in, batches of records out. */
 export async function* decodeSource(

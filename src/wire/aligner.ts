@@ -6,7 +6,7 @@ import { NOT_A_CODE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
 import { CODE_MASK, PIN_SHIFT, REALIGNED, type SymbolQueue, UNKNOWN_LEVEL } from '../linecode/symbols.js';
 import { BoundarySearch, type StreamKind } from './boundary-search.js';
 import { UNKNOWN_SHIFT } from './packer.js';
-import type { Samples } from './samplers.js';
+import type { Samples } from './state-samplers.js';
 import { WORD_BITS } from './wiring.js';
 
 /** Bits that the hunt remembers: several of the longest packets. */

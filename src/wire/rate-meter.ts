@@ -1,6 +1,6 @@
 /** Measures the time between samples while the clock runs, and keeps different rates apart. */
 import { LIMITS } from '../limits.js';
-import type { Samples } from './samplers.js';
+import type { Samples } from './state-samplers.js';
 
 /** An interval this many times the one before is a stopped clock, not a slow one. */
 const STOPPED = 3;

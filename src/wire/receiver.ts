@@ -4,7 +4,7 @@ import { SymbolDecoder } from '../linecode/symbol-decoder.js';
 import { PIN_SHIFT, SymbolQueue } from '../linecode/symbols.js';
 import { Aligner } from './aligner.js';
 import type { StreamKind } from './boundary-search.js';
-import type { Samples } from './samplers.js';
+import type { Samples } from './state-samplers.js';
 import { carriesBytes, carriesWords, WORD_BITS, type Wiring } from './wiring.js';
 
 export interface Receiver {

@@ -5,7 +5,7 @@ import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
 import type { Severity } from '../../findings.js';
 import type { ByteSource } from '../../input/bytes.js';
-import { readSymbols } from '../../pipeline/front.js';
+import { readSymbols } from '../../pipeline/reading-stage.js';
 import type { SummaryRecord } from '../../records.js';
 import { banner } from '../../report/banner.js';
 import type { Filters } from '../../report/filter.js';

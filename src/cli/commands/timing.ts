@@ -1,7 +1,7 @@
 /** The `timing` command. */
 import { InputError, NoLinkError } from '../../errors.js';
-import { backHalf } from '../../pipeline/back.js';
-import { readSymbols } from '../../pipeline/front.js';
+import { backHalf } from '../../pipeline/decoding-stage.js';
+import { readSymbols } from '../../pipeline/reading-stage.js';
 import type { SummaryRecord, TimingRecord } from '../../records.js';
 import { jsonLine } from '../../report/jsonl.js';
 import { timingText, timingVerdict } from '../../report/timing.js';

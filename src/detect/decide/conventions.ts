@@ -4,7 +4,7 @@ import type { Remark } from '../../findings.js';
 import { type ConventionName, CONVENTIONS, type Conventions, type DecodeOptions } from '../../options.js';
 import type { CaptureRecord, Setting } from '../../records.js';
 import { carriesBytes, carriesWords, type Wiring } from '../../wire/wiring.js';
-import type { Choice } from '../search/readings.js';
+import type { Choice } from '../search/candidates.js';
 
 export interface Settlement {
   conventions: CaptureRecord['conventions'];

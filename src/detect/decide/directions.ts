@@ -4,7 +4,7 @@ import type { Capture } from '../../capture/capture.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite, type Source } from '../../records.js';
 import { lineKey } from '../../wire/wiring.js';
 import { directionHint, scopeOf } from '../evidence/names.js';
-import type { Choice } from '../search/readings.js';
+import type { Choice } from '../search/candidates.js';
 
 export interface Assigned extends Choice {
   label: Source;

@@ -18,7 +18,7 @@ import { describeSignals, directionHint, isClockName, lineName, namedAlike } fro
 import { clockPeriod, isUndersampled, resolution } from '../evidence/periods.js';
 import { isBusy } from '../evidence/pin-faults.js';
 import type { Given } from '../search/given.js';
-import type { Choice } from '../search/readings.js';
+import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
 import { type Assignment, isCopy } from './directions.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';

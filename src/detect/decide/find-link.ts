@@ -7,7 +7,7 @@ import { controlLines, type Line, lineKey, sharesLines, signalsOf, type Wiring }
 import { byteGroups, sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
 import type { Group } from '../evidence/groups.js';
 import { directionHint } from '../evidence/names.js';
-import { Reading } from '../evidence/reading.js';
+import { Reading } from '../evidence/candidate.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
 import { type Given, givenLines } from '../search/given.js';
@@ -20,7 +20,7 @@ import {
   readWords,
 } from '../search/group-search.js';
 import { readUnclocked, searchLines } from '../search/line-search.js';
-import type { Choice } from '../search/readings.js';
+import type { Choice } from '../search/candidates.js';
 import { Search } from '../search/search.js';
 import { settleConventions } from './conventions.js';
 import { assignDirections, type Assigned, type Assignment } from './directions.js';

@@ -5,7 +5,7 @@ import { InputError } from '../../errors.js';
 import type { DecodeOptions, FrontEndOptions } from '../../options.js';
 import type { Direction } from '../../records.js';
 import { carriesWords, frontEndOf, lineKey, type Strobe, wiringKey, withPolarity } from '../../wire/wiring.js';
-import { Reading } from '../evidence/reading.js';
+import { Reading } from '../evidence/candidate.js';
 import type { Given } from '../search/given.js';
 import type { Search } from '../search/search.js';
 

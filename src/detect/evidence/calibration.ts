@@ -1,8 +1,8 @@
 /** Sets the front end from the capture: the clock's period, the analyzer's resolution and each line's delay. */
 import { best, range, sum } from '../../arrays.js';
 import type { Conventions } from '../../options.js';
-import { misfit, periodOf, RATE_EDGES } from '../../wire/front-end/clock-rate.js';
-import { PhaseMeter } from '../../wire/front-end/phase-meter.js';
+import { misfit, periodOf, RATE_EDGES } from '../../wire/clock-recovery/clock-rate.js';
+import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
 import { type FrontEnd, frontEndOf, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
 import { bitPeriod, timeGrid } from './periods.js';
 import { Survey } from './survey.js';

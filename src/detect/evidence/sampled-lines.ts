@@ -3,7 +3,7 @@ import { grown } from '../../arrays.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { MOST_PINS } from '../../options.js';
-import { EyeSampler } from '../../wire/front-end/eye-sampler.js';
+import { EyeSampler } from '../../wire/clock-recovery/eye-sampler.js';
 import { frontEndOf, type Line, lineKey, linesWithDelay, type Strobe, WORD_BITS } from '../../wire/wiring.js';
 import type { Survey } from './survey.js';
 

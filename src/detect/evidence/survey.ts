@@ -5,7 +5,7 @@ import { Changes } from '../../capture/changes.js';
 import { PART_BITS } from '../../capture/wide-buses.js';
 import { LIMITS } from '../../limits.js';
 import { Packer } from '../../wire/packer.js';
-import { createSampler } from '../../wire/samplers.js';
+import { createSampler } from '../../wire/state-samplers.js';
 import type { Line, Strobe } from '../../wire/wiring.js';
 import { directionHint, isClockName, linesOf } from './names.js';
 import type { Window } from './window.js';

@@ -1,7 +1,7 @@
 /** Watches lines that have only idled so far, and says when one of them speaks. */
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { Lane } from '../../wire/lane.js';
+import { Lane } from '../../wire/direction-reader.js';
 import type { Wiring } from '../../wire/wiring.js';
 import type { Window } from '../evidence/window.js';
 

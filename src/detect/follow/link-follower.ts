@@ -19,7 +19,7 @@ import { AMPLE_WEIGHT, FirstSearch, type Occasion } from './first-search.js';
 import { Backlog } from './idle-backlog.js';
 import { IdleWatch } from './idle-watch.js';
 import { Recovery } from './recovery.js';
-import { RunningLanes } from './running-lanes.js';
+import { RunningLanes } from './running-readers.js';
 import { SpareSignals } from './spare-signals.js';
 
 /** The weight between two looks at the window. */

@@ -9,7 +9,7 @@ import { looksRandom, SampledLines } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
 import { Backoff, SearchBackoff } from './backoff.js';
-import type { RunningLanes } from './running-lanes.js';
+import type { RunningLanes } from './running-readers.js';
 import type { Track } from './track.js';
 
 /** Searches for one direction in one window. */

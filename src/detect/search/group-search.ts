@@ -12,8 +12,8 @@ import {
 } from '../../wire/wiring.js';
 import { busOrders } from '../evidence/fpga-taps.js';
 import type { Group } from '../evidence/groups.js';
-import type { Provenance } from '../evidence/reading.js';
-import { type Choice, choose } from './readings.js';
+import type { Provenance } from '../evidence/candidate.js';
+import { type Choice, choose } from './candidates.js';
 import { type Search, SPARSEST } from './search.js';
 
 const FEW_GROUPS = 8;

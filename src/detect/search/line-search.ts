@@ -3,7 +3,7 @@ import { range } from '../../arrays.js';
 import { MOST_PINS } from '../../options.js';
 import { controlLines, type Line, lineKey, type Strobe } from '../../wire/wiring.js';
 import { isClockName } from '../evidence/names.js';
-import type { Reading } from '../evidence/reading.js';
+import type { Reading } from '../evidence/candidate.js';
 import { MOST_SHUFFLED_PINS } from './pin-orders.js';
 import { type Search, SPARSEST } from './search.js';
 

@@ -4,7 +4,7 @@ import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { CONVENTIONS, type Conventions } from '../../options.js';
-import { Lane } from '../../wire/lane.js';
+import { Lane } from '../../wire/direction-reader.js';
 import type { Line, Strobe, Wiring } from '../../wire/wiring.js';
 import { Tally } from '../evidence/packet-tally.js';
 import { A_FIRST, inverseOf, J_FIRST, probe, type SampledLine } from '../evidence/sampled-lines.js';

@@ -3,12 +3,12 @@ import { LIMITS } from '../../limits.js';
 import { CONVENTIONS, type DecodeOptions } from '../../options.js';
 import { type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
 import { findGroups, type Group } from '../evidence/groups.js';
-import type { Provenance } from '../evidence/reading.js';
+import type { Provenance } from '../evidence/candidate.js';
 import { SampledLines } from '../evidence/sampled-lines.js';
 import type { Survey } from '../evidence/survey.js';
 import type { Given } from './given.js';
 import { proposeBitStriped, proposeSymbolStriped, type Scope } from './pin-order-proposals.js';
-import { Readings } from './readings.js';
+import { Readings } from './candidates.js';
 import { Strobes } from './strobes.js';
 
 /** Changes per clock below which a line that nothing points to is passed over. */

@@ -4,7 +4,7 @@ import type { Capture } from '../../capture/capture.js';
 import type { Conventions } from '../../options.js';
 import type { Direction, TimingRecord } from '../../records.js';
 import { round } from '../../units.js';
-import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../wire/front-end/phase-meter.js';
+import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
 import type { Line } from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
 

@@ -3,7 +3,7 @@ import type { Capture } from '../../capture/capture.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
 import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
-import { PhaseMeter } from '../../wire/front-end/phase-meter.js';
+import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
 import { carriesWords, frontEndOf, type Line, lineKey, linesWithDelay, type Strobe } from '../../wire/wiring.js';
 import type { LanePlan } from '../decide/plan.js';
 import { calibrate, partFrom } from '../evidence/calibration.js';

@@ -3,7 +3,7 @@ import type { Changes, Snapshot } from '../capture/changes.js';
 import type { SymbolQueue } from '../linecode/symbols.js';
 import { DATA_BITS } from './packer.js';
 import { createReceiver, type Receiver } from './receiver.js';
-import { Tap } from './tap.js';
+import { Tap } from './sampler.js';
 import { carriesWords, type Strobe, type Wiring } from './wiring.js';
 
 export class Lane {

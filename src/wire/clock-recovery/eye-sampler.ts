@@ -2,10 +2,10 @@
 import { grown } from '../../arrays.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
 import { DATA_BITS, polarityMask, UNKNOWN_SHIFT } from '../packer.js';
-import type { Samples } from '../samplers.js';
+import type { Samples } from '../state-samplers.js';
 import { type FrontEnd, type Line, lineKey, type Strobe } from '../wiring.js';
 import { ClockedLines } from './clocked-lines.js';
-import { Turns } from './turns.js';
+import { Turns } from './toggles.js';
 
 /** What was mended. */
 export interface Glitches {

@@ -4,7 +4,7 @@ import { VALUE_OF } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { CONVENTIONS } from '../../options.js';
-import { Lane } from '../../wire/lane.js';
+import { Lane } from '../../wire/direction-reader.js';
 import { carriesBytes, sharesLines, type Wiring } from '../../wire/wiring.js';
 import { Tally } from './packet-tally.js';
 import type { Window } from './window.js';

@@ -3,7 +3,7 @@ import { firstWhere } from '../../arrays.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
 import { LIMITS } from '../../limits.js';
 import { type FrontEnd, type Line, lineKey, linesWithDelay, type Strobe } from '../wiring.js';
-import { ClockRecovery } from './clock-recovery.js';
+import { ClockRecovery } from './data-clock.js';
 import { ClockTracker } from './clock-tracker.js';
 import type { ClockSource } from './cycles.js';
 import { EdgeLists } from './edge-lists.js';

@@ -1,7 +1,7 @@
 /** All the readings that have been made of one window, and the best of them. */
 import { frontEndOf, type Line, lineKey, type Wiring, wiringKey, withPolarity } from '../../wire/wiring.js';
 import { withOwnDelays } from '../evidence/calibration.js';
-import { type Provenance, Reading } from '../evidence/reading.js';
+import { type Provenance, Reading } from '../evidence/candidate.js';
 import type { Window } from '../evidence/window.js';
 import type { Strobes } from './strobes.js';
 

@@ -2,11 +2,11 @@
 import type { Excerpt } from '../../capture/capture.js';
 import type { Remark } from '../../findings.js';
 import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
-import { Lane } from '../../wire/lane.js';
+import { Lane } from '../../wire/direction-reader.js';
 import { signalsOf, type Wiring } from '../../wire/wiring.js';
 import type { LanePlan, Plan } from '../decide/plan.js';
 import type { Window } from '../evidence/window.js';
-import { glitchRemarks } from './glitch-remarks.js';
+import { glitchRemarks } from './glitch-findings.js';
 import type { Message } from './messages.js';
 import { Track } from './track.js';
 

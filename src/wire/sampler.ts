@@ -1,10 +1,10 @@
 /** Lines sampled by one strobe. Two narrow directions on one clock share a tap. */
 import type { Changes, Snapshot } from '../capture/changes.js';
-import { BusPickup } from './bus-pickup.js';
-import { EyeSampler, type Glitches } from './front-end/eye-sampler.js';
+import { BusPickup } from './bus-sampler.js';
+import { EyeSampler, type Glitches } from './clock-recovery/eye-sampler.js';
 import { Packer } from './packer.js';
 import { RateMeter } from './rate-meter.js';
-import { createSampler, type Sampler, type Samples } from './samplers.js';
+import { createSampler, type Sampler, type Samples } from './state-samplers.js';
 import { frontEndOf, WORD_BITS, type Line, type Strobe } from './wiring.js';
 
 /** One way from changes to samples. */
