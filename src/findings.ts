@@ -71,7 +71,7 @@ export const UNDECODED: FindingCode[] = [
 ];
 
 /** A finding about the capture as a whole, with no place on the link. */
-export interface Remark {
+export interface Finding {
   code: FindingCode;
   message: string;
   dir?: 'tx' | 'rx';

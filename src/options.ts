@@ -39,7 +39,7 @@ export interface AddressLabel {
 }
 
 /** How the pins are sampled. Times are nanoseconds. */
-export interface FrontEndOptions {
+export interface SamplingOptions {
   edge?: Conventions['edge'];
   /** Shorter pulses are ignored. */
   deglitch?: number | 'auto' | 'off';
@@ -50,11 +50,11 @@ export interface FrontEndOptions {
 
 /** `txDeglitch`, `rxDelay` and so on. */
 type ByDirectionOptions = {
-  [Name in keyof FrontEndOptions as `${'tx' | 'rx'}${Capitalize<Name>}`]: FrontEndOptions[Name];
+  [Name in keyof SamplingOptions as `${'tx' | 'rx'}${Capitalize<Name>}`]: SamplingOptions[Name];
 };
 
 /** Whatever is left out is worked out from the capture. */
-export interface DecodeOptions extends Partial<Conventions>, FrontEndOptions, ByDirectionOptions {
+export interface DecodeOptions extends Partial<Conventions>, SamplingOptions, ByDirectionOptions {
   /** Signals, or `tx`, `rx`, `all` or `none`. */
   invert?: string[];
   layer?: Layer;

@@ -1,6 +1,6 @@
 /** The records that leave the decoder. docs/output.md describes each field. */
 import { type FindingCode, FINDINGS, type Severity } from './findings.js';
-import type { ConventionName, Conventions, FrontEndOptions } from './options.js';
+import type { ConventionName, Conventions, SamplingOptions } from './options.js';
 
 export const DIRECTIONS = ['tx', 'rx'] as const;
 export type Direction = (typeof DIRECTIONS)[number];
@@ -67,7 +67,7 @@ export interface DirectionSignals {
   /** The lines that are read upside down. */
   inverted: Setting<string[]>;
   /** Present where the pins are not simply sampled at the clock's edge. */
-  frontEnd?: Required<Omit<FrontEndOptions, 'edge'>>;
+  frontEnd?: Required<Omit<SamplingOptions, 'edge'>>;
 }
 
 export interface CaptureRecord {
@@ -193,7 +193,7 @@ export interface DiagnosticRecord {
   cause?: Place;
 }
 
-export function finding(
+export function diagnostic(
   code: FindingCode,
   place: Place | undefined,
   message: string,

@@ -35,7 +35,7 @@ function readAll(reader, input, sizes, unwatched = []) {
     if (error.constructor.name !== 'InputError') throw error;
     seen.push(error.message);
   }
-  return [seen, reader.remarks];
+  return [seen, reader.findings];
 }
 
 const editsOf = (...inserts) => fc.array(fc.tuple(shares, fc.constantFrom(...inserts)), { maxLength: 3 });

@@ -4,7 +4,7 @@ import {
   type ByDirection,
   type DiagnosticRecord,
   type Direction,
-  finding,
+  diagnostic,
   opposite,
   perDirection,
   type RegisterAccess,
@@ -136,7 +136,7 @@ export class Annotator {
     const { passed, mappedBytes } = translation;
     const caveat = passed < REGIONS ? `, unless region ${passed + 1} was set before the capture` : '';
     const message = `${spelled} is past the last mapped region, which ends at ${formatAddress(mappedBytes)}${caveat}`;
-    return finding('address-unmapped', record, message);
+    return diagnostic('address-unmapped', record, message);
   }
 }
 

@@ -1,5 +1,5 @@
 /** Names the write that came just before the link was lost. That it came first is a fact; that it was the cause is not. */
-import { finding, type DiagnosticRecord, type Place, type TraceRecord, type TransactionRecord } from '../records.js';
+import { diagnostic, type DiagnosticRecord, type Place, type TraceRecord, type TransactionRecord } from '../records.js';
 import { formatDuration } from '../units.js';
 import { spellRegister } from './registers.js';
 
@@ -63,6 +63,6 @@ export class LastWrite {
     const delay =
       loss.time === null || write.endTime === null ? 'just' : formatDuration(Math.max(0, loss.time - write.endTime));
     const message = `${what} ${delay} after the ${dir} ${kind} of ${value} to ${address}${named && ` (${named})`}`;
-    return { ...finding('link-lost-after-write', place, message), cause: { dir, time, index } };
+    return { ...diagnostic('link-lost-after-write', place, message), cause: { dir, time, index } };
   }
 }

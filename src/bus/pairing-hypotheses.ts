@@ -11,14 +11,14 @@ export const UNSEEN = 'unseen';
 export const NONE = 'none';
 export type Match = Packet | typeof UNSEEN | typeof NONE;
 
-const MOST_GUESSES = 48;
-const LONGEST_GUESSED_QUEUE = 64;
+const MOST_HYPOTHESES = 48;
+const LONGEST_RIVAL_QUEUE = 64;
 
-export interface Guess {
+export interface Hypothesis {
   queue: Match[];
   /** What each response that is not yet settled answers. */
   matches: Match[];
-  /** How unlikely this guess is. */
+  /** How unlikely this hypothesis is. */
   cost: number;
   /** It holds that no read is left from before the capture: with no fault, or by blaming the link for one. */
   opening?: 'whole' | 'faulty';
@@ -26,22 +26,22 @@ export interface Guess {
 
 const same = (a: Match, b: Match): boolean => a === b || (typeof a === 'string' && typeof b === 'string');
 
-export class Guesses {
-  all: Guess[] = [{ queue: [], matches: [], cost: 0, opening: 'whole' }];
-  /** For each unsettled response: a guess that paired it otherwise was dropped without being disproved. */
+export class Hypotheses {
+  all: Hypothesis[] = [{ queue: [], matches: [], cost: 0, opening: 'whole' }];
+  /** For each unsettled response: a hypothesis that paired it otherwise was dropped without being disproved. */
   contested: boolean[] = [];
-  /** The true queue may not be among the guesses. */
+  /** The true queue may not be among the hypotheses. */
   incomplete = false;
 
   get certain(): boolean {
     return this.all.length === 1 && !this.incomplete;
   }
 
-  get likeliest(): Guess {
+  get likeliest(): Hypothesis {
     return best(this.all, ({ cost }) => -cost);
   }
 
-  /** Adds, to each guess, its alternative queues. */
+  /** Adds, to each hypothesis, its alternative queues. */
   branch(alternatives: (queue: Match[]) => Match[][]): void {
     const added = this.all.flatMap(({ queue, matches, cost }) =>
       alternatives(queue).map((other, rank) => ({ queue: other, matches: matches.slice(), cost: cost + 1 + rank })),
@@ -49,29 +49,29 @@ export class Guesses {
     if (added.length > 0) this.replace([...this.all, ...added]);
   }
 
-  replace(guesses: Guess[]): void {
-    if (guesses.length === 1) {
-      this.all = guesses;
+  replace(hypotheses: Hypothesis[]): void {
+    if (hypotheses.length === 1) {
+      this.all = hypotheses;
       return;
     }
     this.all = [];
-    for (const guess of guesses.sort((a, b) => a.cost - b.cost)) {
-      const { queue } = guess;
+    for (const hypothesis of hypotheses.sort((a, b) => a.cost - b.cost)) {
+      const { queue } = hypothesis;
       const twin = this.all.find(
         (kept) => kept.queue.length === queue.length && kept.queue.every((read, at) => read === queue[at]),
       );
-      const room = this.all.length === 0 || (this.all.length < MOST_GUESSES && queue.length <= LONGEST_GUESSED_QUEUE);
-      if (!twin && room) this.all.push(guess);
+      const room = this.all.length === 0 || (this.all.length < MOST_HYPOTHESES && queue.length <= LONGEST_RIVAL_QUEUE);
+      if (!twin && room) this.all.push(hypothesis);
       // Where a read from before the capture explains the same queue, that is believed before a fault.
-      else if (!twin || guess.opening !== 'faulty' || twin.opening) this.contest(twin ?? this.all[0], guess);
+      else if (!twin || hypothesis.opening !== 'faulty' || twin.opening) this.contest(twin ?? this.all[0], hypothesis);
       this.incomplete ||= !twin && !room;
     }
   }
 
-  /** Keeps the guess that leaves the fewest reads waiting. `proven`: the others are as good as disproved. */
+  /** Keeps the hypothesis that leaves the fewest reads waiting. `proven`: the others are as good as disproved. */
   collapse(proven: boolean): void {
     const winner = best(this.all, ({ queue, cost }) => -queue.length - cost / 1000);
-    if (!proven) for (const guess of this.all) this.contest(winner, guess);
+    if (!proven) for (const hypothesis of this.all) this.contest(winner, hypothesis);
     this.all = [{ ...winner, cost: 0 }];
   }
 
@@ -83,7 +83,7 @@ export class Guesses {
   shift(): [Match, boolean] {
     const match = this.likeliest.matches[0];
     const sure = this.agreeOnNext && !this.contested[0];
-    for (const guess of this.all) guess.matches.shift();
+    for (const hypothesis of this.all) hypothesis.matches.shift();
     this.contested.shift();
     return [match, sure];
   }
@@ -92,7 +92,7 @@ export class Guesses {
     return this.all.some(({ queue, matches }) => queue.includes(read) || matches.includes(read));
   }
 
-  private contest(kept: Guess, dropped: Guess): void {
+  private contest(kept: Hypothesis, dropped: Hypothesis): void {
     kept.matches.forEach((match, at) => (this.contested[at] ||= !same(match, dropped.matches[at])));
   }
 }

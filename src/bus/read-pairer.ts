@@ -5,8 +5,8 @@ import { LIMITS } from '../limits.js';
 import { QUIET_EDGE, SETTLING_IDLE } from '../link/link-decoder.js';
 import type { Grammar } from '../link/packets/grammar.js';
 import type { Packet, Progress } from '../link/packets/packet.js';
-import { finding, opposite } from '../records.js';
-import { type Guess, Guesses, type Match, NONE, UNSEEN } from './pairing-hypotheses.js';
+import { diagnostic, opposite } from '../records.js';
+import { type Hypothesis, Hypotheses, type Match, NONE, UNSEEN } from './pairing-hypotheses.js';
 import { closeAlone, closePair, closeWaiting } from './transactions.js';
 
 /** Responses that may wait for evidence on their pairing. */
@@ -24,11 +24,11 @@ const BLAMING_COST = 16;
 const unseen = (count: number): Match[] => Array<Match>(count).fill(UNSEEN);
 
 export class ReadPairer {
-  private guesses = new Guesses();
+  private hypotheses = new Hypotheses();
   /** Reads not yet reported, oldest first, each with the responder's index when it was sent. */
   private readonly waiting = new Map<Packet, number>();
   private held: Packet[] = [];
-  /** Why there is more than one guess. */
+  /** Why there is more than one hypothesis. */
   private doubt: 'capture-start' | 'damage' | 'fault' | undefined;
   private started = false;
   /** A pair or an initialisation has shown that no read is left from before the capture. */
@@ -62,7 +62,7 @@ export class ReadPairer {
     this.waiting.set(read, this.responder.index);
     read.slot.giveUp = () => this.giveUp(read, `${LIMITS.waitingRecords} later records`);
     this.blackouts = 0;
-    for (const { queue } of this.guesses.all) queue.push(read);
+    for (const { queue } of this.hypotheses.all) queue.push(read);
     if (read.optional) this.branch('damage', (queue) => [queue.slice(0, -1)]);
     if (this.responder.noisy) this.mayHaveMissedResponses(false);
   }
@@ -79,20 +79,22 @@ export class ReadPairer {
         Math.min(this.silence, response.index - this.lastActivity.responder),
       );
     this.noteActivity();
-    const { guesses } = this;
-    const { queue } = guesses.all[0];
-    const routine = this.doubt === undefined && guesses.certain && !response.optional && queue.length > 0;
+    const { hypotheses } = this;
+    const { queue } = hypotheses.all[0];
+    const routine = this.doubt === undefined && hypotheses.certain && !response.optional && queue.length > 0;
     if (routine && this.fits(queue[0], response) && !this.isStale(queue))
       return this.closeResponse(response, queue.shift()!, true);
 
-    const next = guesses.all.flatMap((guess) => this.continuations(guess, response));
+    const next = hypotheses.all.flatMap((hypothesis) => this.continuations(hypothesis, response));
     this.noteFit(next.length > 0, response);
     if (response.optional) this.doubt = 'damage';
     if (next.length !== 1) this.doubt ??= 'fault';
-    guesses.contested[this.held.length] = guesses.incomplete;
+    hypotheses.contested[this.held.length] = hypotheses.incomplete;
     this.held.push(response);
     response.slot.giveUp = () => this.stopWaiting();
-    guesses.replace(next.length > 0 ? next : guesses.all.flatMap((guess) => this.excuses(guess, response)));
+    hypotheses.replace(
+      next.length > 0 ? next : hypotheses.all.flatMap((hypothesis) => this.faultHypotheses(hypothesis, response)),
+    );
     if (this.doubt !== 'capture-start') this.settle(MOST_HELD);
     else if (this.held.length > MOST_HELD_AT_OPENING) this.stopWaiting();
     else this.settle(Infinity);
@@ -116,28 +118,28 @@ export class ReadPairer {
 
   /** Called at fixed symbol counts. */
   tick(): void {
-    const { requester, responder, guesses, oldest } = this;
+    const { requester, responder, hypotheses, oldest } = this;
     if (oldest && this.waitOf(oldest) > LIMITS.readWait) {
       this.giveUp(oldest, `${LIMITS.readWait} symbols`);
     }
-    if (guesses.certain) return;
+    if (hypotheses.certain) return;
     this.weighOpening();
     const linkIdle = Math.min(requester.idleFor, responder.idleFor) >= SETTLING_IDLE;
     if (linkIdle && this.doubt === 'capture-start') this.trustOpening();
     else if (linkIdle || this.hasDrained(Math.max(SETTLING_IDLE, 4 * this.longestWait))) {
-      guesses.collapse(false);
-      guesses.incomplete = false;
+      hypotheses.collapse(false);
+      hypotheses.incomplete = false;
       this.settle(0);
     }
   }
 
   /** The capture ends or has a gap, or the link initialises. */
   restart(initialised: boolean): void {
-    const { guesses } = this;
+    const { hypotheses } = this;
     this.weighOpening();
     if (this.doubt === 'capture-start' && this.looksWhole(initialised)) this.trustOpening();
-    this.acquit();
-    guesses.collapse(false);
+    this.prune();
+    hypotheses.collapse(false);
     const afterDamage = this.doubt === 'damage';
     this.settle(0);
     for (const [read, sent] of this.waiting) {
@@ -155,7 +157,7 @@ export class ReadPairer {
         );
     }
     this.waiting.clear();
-    this.guesses = new Guesses();
+    this.hypotheses = new Hypotheses();
     this.started = this.inStep = initialised;
     this.longestSilence = 0;
   }
@@ -166,13 +168,13 @@ export class ReadPairer {
     return Math.min(requester.index - lastActivity.requester, responder.index - lastActivity.responder);
   }
 
-  /** By some guess no read is waiting, and the responder has long been free to answer any that is. */
+  /** By some hypothesis no read is waiting, and the responder has long been free to answer any that is. */
   private hasDrained(enough: number): boolean {
     const { requester, responder } = this;
     if (this.silence < enough || responder.responding || requester.stopping) return false;
     return (
       responder.idles - this.lastActivity.idles >= enough / 2 &&
-      this.guesses.all.some(({ queue }) => queue.length === 0)
+      this.hypotheses.all.some(({ queue }) => queue.length === 0)
     );
   }
 
@@ -185,11 +187,11 @@ export class ReadPairer {
     return this.requester.beganAtRest && this.responder.beganAtRest;
   }
 
-  /** The guesses that there was no read before the capture, if it opens with idle. */
-  private get quietOpenings(): Guess[] {
+  /** The hypotheses that there was no read before the capture, if it opens with idle. */
+  private get quietOpenings(): Hypothesis[] {
     return this.requester.beganBusy || this.responder.beganBusy
       ? []
-      : this.guesses.all.filter(({ opening }) => opening);
+      : this.hypotheses.all.filter(({ opening }) => opening);
   }
 
   /** Idle before and after, and no read left over but one that has hung. */
@@ -200,22 +202,22 @@ export class ReadPairer {
   }
 
   private trustOpening(): void {
-    this.guesses.collapse(true);
-    this.guesses.incomplete = false;
+    this.hypotheses.collapse(true);
+    this.hypotheses.incomplete = false;
     this.settle(0);
   }
 
   /** While the start of the capture may explain it all, the link is not blamed. */
-  private acquit(): void {
-    const innocent = this.guesses.all.filter(({ opening }) => opening !== 'faulty');
-    if (innocent.length > 0) this.guesses.all = innocent;
+  private prune(): void {
+    const innocent = this.hypotheses.all.filter(({ opening }) => opening !== 'faulty');
+    if (innocent.length > 0) this.hypotheses.all = innocent;
   }
 
   /** Too much is held. A capture that opens with idle, and has fitted for this long, is taken to be in step. */
   private stopWaiting(): void {
     if (this.doubt === 'capture-start' && this.quietOpenings.some(({ opening }) => opening === 'whole'))
       return this.trustOpening();
-    this.acquit();
+    this.prune();
     this.settle(0);
   }
 
@@ -228,7 +230,7 @@ export class ReadPairer {
     this.blackouts = 0;
     this.streak = fitted ? this.streak + Number(length !== this.lastLength) : 0;
     this.lastLength = length;
-    if (this.streak >= CONVINCING_STREAK) this.guesses.incomplete = false;
+    if (this.streak >= CONVINCING_STREAK) this.hypotheses.incomplete = false;
   }
 
   private noteActivity(): void {
@@ -247,9 +249,9 @@ export class ReadPairer {
     if (this.requester.index < 0 || this.responder.index < 0) return;
     this.noteActivity();
     this.streak = 0;
-    // In lasting noise, more guesses would only cost time.
-    if (!this.guesses.incomplete) this.guesses.branch(alternatives);
-    if (!this.guesses.certain && this.doubt !== 'damage') this.doubt = cause;
+    // In lasting noise, more hypotheses would only cost time.
+    if (!this.hypotheses.incomplete) this.hypotheses.branch(alternatives);
+    if (!this.hypotheses.certain && this.doubt !== 'damage') this.doubt = cause;
   }
 
   private lengthOf(read: Packet): number | null {
@@ -274,56 +276,56 @@ export class ReadPairer {
   }
 
   /** The ways in which a healthy responder could have sent this response. */
-  private continuations(guess: Guess, response: Packet): Guess[] {
-    const { queue } = guess;
-    const ways: Guess[] = [];
+  private continuations(hypothesis: Hypothesis, response: Packet): Hypothesis[] {
+    const { queue } = hypothesis;
+    const ways: Hypothesis[] = [];
     if (queue.length > 0 && this.fits(queue[0], response)) {
       // A guess at reads from before the capture does not also get to guess at a fault.
-      const stale = this.isStale(queue) && (this.doubt !== 'capture-start' || guess.opening !== undefined);
-      ways.push(stale || response.optional ? answer(guess, 0, 0) : answerInPlace(guess));
-      if (stale && this.fits(queue[1], response)) ways.push(answer(guess, 1, 1));
+      const stale = this.isStale(queue) && (this.doubt !== 'capture-start' || hypothesis.opening !== undefined);
+      ways.push(stale || response.optional ? answer(hypothesis, 0, 0) : answerInPlace(hypothesis));
+      if (stale && this.fits(queue[1], response)) ways.push(answer(hypothesis, 1, 1));
     } else if (
       this.doubt === 'capture-start' &&
       this.openedAtRest &&
-      (guess.opening === 'faulty' || (guess.opening && queue.length > 0))
+      (hypothesis.opening === 'faulty' || (hypothesis.opening && queue.length > 0))
     ) {
-      for (const excuse of this.excuses(guess, response))
-        if (queue.length === 0 || excuse.matches.at(-1) !== NONE)
-          ways.push({ ...excuse, cost: excuse.cost + BLAMING_COST, opening: 'faulty' });
+      for (const fault of this.faultHypotheses(hypothesis, response))
+        if (queue.length === 0 || fault.matches.at(-1) !== NONE)
+          ways.push({ ...fault, cost: fault.cost + BLAMING_COST, opening: 'faulty' });
     }
     if (response.optional)
-      ways.push({ queue: queue.slice(), matches: [...guess.matches, UNSEEN], cost: guess.cost + 1 });
+      ways.push({ queue: queue.slice(), matches: [...hypothesis.matches, UNSEEN], cost: hypothesis.cost + 1 });
     return ways;
   }
 
-  /** The faults that would explain a response which fits no guess. */
-  private excuses(guess: Guess, response: Packet): Guess[] {
-    const { queue, matches, cost } = guess;
-    const unrequested: Guess = { queue: queue.slice(), matches: [...matches, NONE], cost: cost + 2 };
+  /** The faults that would explain a response which fits no hypothesis. */
+  private faultHypotheses(hypothesis: Hypothesis, response: Packet): Hypothesis[] {
+    const { queue, matches, cost } = hypothesis;
+    const unrequested: Hypothesis = { queue: queue.slice(), matches: [...matches, NONE], cost: cost + 2 };
     if (queue.length === 0) return [unrequested];
     const later = queue.findIndex((read) => this.fits(read, response));
     return [
-      answer(guess, 0, 1),
-      ...(later > 0 ? [answer(guess, later, 0)] : []),
+      answer(hypothesis, 0, 1),
+      ...(later > 0 ? [answer(hypothesis, later, 0)] : []),
       ...(this.inStep ? [] : [unrequested]),
     ];
   }
 
   /** Reports every response whose pairing is agreed, and the oldest of the rest until only `keep` remain. */
   private settle(keep: number): void {
-    const { guesses, held } = this;
-    while (held.length > 0 && (held.length > keep || guesses.agreeOnNext))
-      this.closeResponse(held.shift()!, ...guesses.shift());
+    const { hypotheses, held } = this;
+    while (held.length > 0 && (held.length > keep || hypotheses.agreeOnNext))
+      this.closeResponse(held.shift()!, ...hypotheses.shift());
     // At the opening, very many reads may be held, and none is given up until that is decided.
     if (this.doubt === undefined || (this.doubt === 'capture-start' && held.length > 0)) return;
     for (const read of this.waiting.keys()) {
-      if (guesses.mentions(read)) continue;
+      if (hypotheses.mentions(read)) continue;
       this.waiting.delete(read);
       if (this.doubt !== 'damage')
         this.closeUnanswered(read, 'no response, though a later read seems to have one', 'error');
       else closeAlone(Object.assign(read, { note: 'its response was probably lost in the damage' }), 'uncertain');
     }
-    if (guesses.certain && held.length === 0) this.doubt = undefined;
+    if (hypotheses.certain && held.length === 0) this.doubt = undefined;
   }
 
   private closeResponse(response: Packet, match: Match, sure: boolean): void {
@@ -333,7 +335,7 @@ export class ReadPairer {
       if (unasked && this.doubt !== 'damage' && response.status === 'ok') {
         const message = `a response with no read outstanding${this.inStep ? '' : '; its request may predate the capture'}`;
         response.slot.records.push(
-          finding('response-unrequested', response, message, this.inStep ? 'error' : 'warning'),
+          diagnostic('response-unrequested', response, message, this.inStep ? 'error' : 'warning'),
         );
       }
       return closeAlone(response, sure && this.doubt !== 'damage' && !response.mayBeTail ? undefined : 'uncertain');
@@ -343,7 +345,7 @@ export class ReadPairer {
     match.length = this.lengthOf(match);
     if (!fits && this.doubt !== 'damage') {
       const message = `${response.length} bytes answer a read of ${match.length} at ${match.address}`;
-      response.slot.records.push(finding('response-length', response, message));
+      response.slot.records.push(diagnostic('response-length', response, message));
     } else if (fits && sure) {
       this.inStep = true;
       this.longestWait = Math.max(this.longestWait, response.index - sent);
@@ -354,27 +356,29 @@ export class ReadPairer {
   private giveUp(read: Packet, limit: string): void {
     this.stopWaiting();
     if (!this.waiting.delete(read)) return;
-    this.guesses.collapse(false);
-    const { queue } = this.guesses.all[0];
+    this.hypotheses.collapse(false);
+    const { queue } = this.hypotheses.all[0];
     if (queue.includes(read)) queue.splice(queue.indexOf(read), 1);
     // Its response may still come, and be taken for another's.
-    this.guesses.incomplete = true;
+    this.hypotheses.incomplete = true;
     this.closeUnanswered(read, `no response within the limit of ${limit}`, 'error');
   }
 
   private closeUnanswered(read: Packet, message: string, severity: Severity): void {
     if (read.status !== 'ok') return closeAlone(read);
     read.length = this.lengthOf(read);
-    read.slot.records.push(finding('read-unanswered', read, `${read.kind} at ${read.address}: ${message}`, severity));
+    read.slot.records.push(
+      diagnostic('read-unanswered', read, `${read.kind} at ${read.address}: ${message}`, severity),
+    );
     closeWaiting(read, 'unanswered', this.responder.time);
   }
 }
 
-function answer({ queue, matches, cost, opening }: Guess, position: number, penalty: number): Guess {
+function answer({ queue, matches, cost, opening }: Hypothesis, position: number, penalty: number): Hypothesis {
   return { queue: queue.slice(position + 1), matches: [...matches, queue[position]], cost: cost + penalty, opening };
 }
 
-function answerInPlace(guess: Guess): Guess {
-  guess.matches.push(guess.queue.shift()!);
-  return guess;
+function answerInPlace(hypothesis: Hypothesis): Hypothesis {
+  hypothesis.matches.push(hypothesis.queue.shift()!);
+  return hypothesis;
 }

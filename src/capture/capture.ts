@@ -1,5 +1,5 @@
 import { groupBy } from '../arrays.js';
-import type { Remark } from '../findings.js';
+import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import type { CaptureRecord, Setting } from '../records.js';
 import type { Changes } from './changes.js';
@@ -68,7 +68,7 @@ export interface AnalogRecorder {
 export interface Reader<Input = Uint8Array> {
   /** Set before the first batch. */
   readonly capture: Capture | undefined;
-  readonly remarks: Remark[];
+  readonly findings: Finding[];
   push(input: Input): Iterable<Changes>;
   /** The input has stalled: start on what has come, if it is enough. */
   nudge(): Iterable<Changes>;

@@ -1,6 +1,6 @@
 /** Tells VCD from CSV by content, and hands the bytes to the right reader. */
 import { InputError } from '../errors.js';
-import type { Remark } from '../findings.js';
+import type { Finding } from '../findings.js';
 import type { Capture, Reader, ReaderOptions } from './capture.js';
 import type { Changes } from './changes.js';
 import { findLayout } from './csv/layout.js';
@@ -53,8 +53,8 @@ export class TextReader implements Reader {
     return this.inner?.capture;
   }
 
-  get remarks(): Remark[] {
-    return this.inner?.remarks ?? [];
+  get findings(): Finding[] {
+    return this.inner?.findings ?? [];
   }
 
   *push(bytes: Uint8Array): Generator<Changes, void> {

@@ -1,7 +1,7 @@
-/** The back half of the pipeline, joined to an output format and a place to write. */
+/** The decoding stage, joined to an output format and a place to write. */
 import type { Message } from '../detect/follow/messages.js';
 import type { DecodeOptions } from '../options.js';
-import { backHalf } from '../pipeline/decoding-stage.js';
+import { decodingStage } from '../pipeline/decoding-stage.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { Context } from '../report/context.js';
 import { printable } from '../report/escape.js';
@@ -61,7 +61,7 @@ export function createPrinter({ command, format, title, options, ...job }: Print
     else if (passes(record, options)) show(record);
     if (text.length > WRITE_LENGTH) flush();
   };
-  const back = backHalf(
+  const back = decodingStage(
     { ...options, withPackets, withSomeDetail: format === 'html', withBusiest: command === 'stats' },
     print,
   );

@@ -3,7 +3,7 @@
 import type { AnalogRecorder, Capture, Reader } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
 import { InputError } from '../errors.js';
-import type { Remark } from '../findings.js';
+import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import { recordTraces } from './analog-recorder.js';
 import { ByteReader } from './byte-reader.js';
@@ -24,7 +24,7 @@ export interface Stop {
 }
 
 export class CaptureStream {
-  private readonly ownRemarks: Remark[] = [];
+  private readonly ownFindings: Finding[] = [];
   private reader: Reader<unknown> | undefined;
   private waited = 0;
   /** For all that has been opened, in that order. */
@@ -41,10 +41,10 @@ export class CaptureStream {
     return this.reader!.capture!;
   }
 
-  get remarks(): Remark[] {
-    const remarks = [...this.ownRemarks, ...(this.reader?.remarks ?? [])];
-    return remarks.filter(
-      ({ code }, at) => code !== 'file-truncated' || remarks.findIndex((it) => it.code === code) === at,
+  get findings(): Finding[] {
+    const findings = [...this.ownFindings, ...(this.reader?.findings ?? [])];
+    return findings.filter(
+      ({ code }, at) => code !== 'file-truncated' || findings.findIndex((it) => it.code === code) === at,
     );
   }
 
@@ -105,7 +105,7 @@ export class CaptureStream {
     return openCapture({
       source,
       options: { ...options, recordAnalog },
-      remarks: this.ownRemarks,
+      findings: this.ownFindings,
       path: source.file?.path,
       readerOf,
       onClose,

@@ -47,7 +47,7 @@ async function zip(input: ByteReader, opening: Opening): Promise<Opened> {
 }
 
 async function gzip(input: ByteReader, opening: Opening): Promise<Opened> {
-  const inflated = opening.readerOf(gunzipped(input, opening.remarks));
+  const inflated = opening.readerOf(gunzipped(input, opening.findings));
   return openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1));
 }
 

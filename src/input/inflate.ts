@@ -1,7 +1,7 @@
 /** Deflate and gzip. Node's own gunzip drops the output that it holds when it meets a fault, so the framing is read here. */
 import { crc32, createInflateRaw } from 'node:zlib';
 import { errorCode, InputError } from '../errors.js';
-import type { Remark } from '../findings.js';
+import type { Finding } from '../findings.js';
 import type { ByteReader } from './byte-reader.js';
 import { GZIP } from './packing.js';
 
@@ -46,7 +46,7 @@ async function skipHeader(input: ByteReader): Promise<void> {
   if (flags & HEADER_CRC) await input.take(2);
 }
 
-export async function* gunzipped(input: ByteReader, remarks: Remark[]): AsyncGenerator<Uint8Array> {
+export async function* gunzipped(input: ByteReader, findings: Finding[]): AsyncGenerator<Uint8Array> {
   let expanded = 0;
   const damaged = (cause: string): InputError =>
     new InputError(`the gzip data is damaged after ${expanded} bytes (${cause}); copy it again`);
@@ -63,7 +63,8 @@ export async function* gunzipped(input: ByteReader, remarks: Remark[]): AsyncGen
       throw errorCode(error)?.startsWith('Z_') ? damaged((error as Error).message) : error;
     }
     const trailer = await input.take(TRAILER_BYTES);
-    if (trailer.length < TRAILER_BYTES) remarks.push({ code: 'file-truncated', message: 'the gzip stream is cut off' });
+    if (trailer.length < TRAILER_BYTES)
+      findings.push({ code: 'file-truncated', message: 'the gzip stream is cut off' });
     else if (trailer.readUInt32LE() !== checksum) throw damaged('it fails its checksum');
   }
   // Editors and transfers add line ends, and tapes add zeros.

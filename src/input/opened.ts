@@ -2,7 +2,7 @@
 import { type Capture, type Reader, type ReaderOptions, watchAll } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
 import { ChannelMerger, type Edges } from '../capture/channels/channel-merger.js';
-import type { Remark } from '../findings.js';
+import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import type { ByteReader } from './byte-reader.js';
 import type { ByteSource, Chunks } from './bytes.js';
@@ -16,7 +16,7 @@ export interface Opened<Piece = unknown> {
 export interface Opening {
   source: ByteSource;
   options: ReaderOptions & Pick<DecodeOptions, 'threshold'>;
-  remarks: Remark[];
+  findings: Finding[];
   /** The file's own path, unless it came through a pipe or gzip. */
   path: string | undefined;
   /** Whatever these are given is closed when the reading ends, however it ends. */
@@ -50,7 +50,7 @@ export function fromChannels(
     }
   }
   return {
-    reader: { capture, remarks: [], push: (batches) => batches, nudge: () => [], end: () => [] },
+    reader: { capture, findings: [], push: (batches) => batches, nudge: () => [], end: () => [] },
     pieces: pieces(),
   };
 }

@@ -23,8 +23,8 @@ export const REALIGNED = 1 << 24;
 /** The running disparity before this symbol was positive. */
 export const AFTER_POSITIVE = 1 << 25;
 
-/** A note from the front half of the pipeline applies from this symbol on. */
-export const NOTED = 1 << 29;
+/** A marker from the reading stage applies from this symbol on. */
+export const MARKED = 1 << 29;
 export const ERROR = INVALID | WRONG_DISPARITY;
 export const FLAGGED = ERROR | SUSPECT | REALIGNED;
 

@@ -54,7 +54,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   private locked = false;
   private startIndex = 0;
   private lastBusyIndex = -1;
-  /** The bad symbol that the readings now being followed explain. */
+  /** The bad symbol that the corrections now being followed explain. */
   private explainedIndex = -1;
   private lastFault: Place | undefined;
   private lastSlip = NaN;
@@ -172,7 +172,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
       this.linesOnly
     )
       return 0;
-    const mask = S.FLAGGED | S.NOTED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
+    const mask = S.FLAGGED | S.MARKED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
     const wanted = framer.active ? 0 : IDLE << S.VALUE_SHIFT;
     let count = 0;
     while (count < most && (symbols[start + count] & mask) === wanted) count++;

@@ -8,7 +8,7 @@ import {
   type Direction,
   type EventKind,
   type EventRecord,
-  finding,
+  diagnostic,
   type Place,
 } from '../records.js';
 import type { Slot, Timeline } from '../timeline.js';
@@ -49,7 +49,7 @@ export class Reporter {
   }
 
   report(code: FindingCode, message: string, severity?: Severity): void {
-    this.reserve().close(finding(code, this.place, message, severity));
+    this.reserve().close(diagnostic(code, this.place, message, severity));
   }
 
   /** A finding that an initialisation would explain, if one comes next. */

@@ -2,17 +2,17 @@ import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import type { DecodedRecord } from '../records.js';
-import { backHalf } from './decoding-stage.js';
+import { decodingStage } from './decoding-stage.js';
 import { readSymbols } from './reading-stage.js';
 
-/** Both halves of the pipeline on one thread: bytes in, batches of records out. */
+/** Both stages of the pipeline on one thread: bytes in, batches of records out. */
 export async function* decodeSource(
   source: ByteSource,
   options: DecodeOptions,
   stop?: Stop,
 ): AsyncGenerator<DecodedRecord[]> {
   const records: DecodedRecord[] = [];
-  const take = backHalf(options, (record) => records.push(record));
+  const take = decodingStage(options, (record) => records.push(record));
   for await (const messages of readSymbols(source, options, stop)) {
     messages.forEach(take);
     yield records.splice(0);

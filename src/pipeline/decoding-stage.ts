@@ -1,4 +1,4 @@
-/** The back half of the pipeline: symbols in, records out. */
+/** The decoding stage: symbols in, records out. */
 import { best } from '../arrays.js';
 import { Annotator } from '../bus/annotator.js';
 import { Bus } from '../bus/bus.js';
@@ -9,13 +9,13 @@ import type { Excerpt } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
-import type { Delivery, Message, Note, Stretch } from '../detect/follow/messages.js';
-import { type Remark } from '../findings.js';
+import type { Delivery, Message, Marker, Stretch } from '../detect/follow/messages.js';
+import { type Finding } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { undecodedSpan } from '../link/damage/line-monitor.js';
 import { LinkDecoder } from '../link/link-decoder.js';
 import { Grammar } from '../link/packets/grammar.js';
-import { mismatchRemark } from '../link/packets/protocol-fit.js';
+import { mismatchFinding } from '../link/packets/protocol-fit.js';
 import { event, Reporter } from '../link/reporter.js';
 import type { DecodeOptions, Layer } from '../options.js';
 import {
@@ -24,7 +24,7 @@ import {
   type DiagnosticRecord,
   type Direction,
   DIRECTIONS,
-  finding,
+  diagnostic,
   opposite,
   perDirection,
   type TraceRecord,
@@ -43,7 +43,7 @@ const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
 /** In symbols' time. */
 const LASTING_STOP = 256;
 
-export interface BackOptions extends DecodeOptions {
+export interface DecodingOptions extends DecodeOptions {
   /** Packet records too, beside those of the layer. */
   withPackets?: boolean;
   /** The detail of the first packets, and of all in trouble. */
@@ -51,7 +51,10 @@ export interface BackOptions extends DecodeOptions {
   withBusiest?: boolean;
 }
 
-export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => void): (message: Message) => void {
+export function decodingStage(
+  options: DecodingOptions,
+  emit: (record: DecodedRecord) => void,
+): (message: Message) => void {
   let link: Link;
   return (message) => {
     switch (message.type) {
@@ -67,7 +70,7 @@ export function backHalf(options: BackOptions, emit: (record: DecodedRecord) => 
       case 'stall':
         return link.pause();
       case 'revise':
-        return link.revise(message.conventions, message.remarks);
+        return link.revise(message.conventions, message.findings);
       case 'end':
         return link.finish(message);
     }
@@ -93,14 +96,14 @@ class Link {
   constructor(
     private capture: Excerpt,
     private plan: Plan,
-    options: BackOptions,
+    options: DecodingOptions,
     private readonly emit: (record: DecodedRecord) => void,
   ) {
     const { layer = 'transactions' } = options;
     const { nibbleOrder, countBias } = plan.conventions;
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]] as const);
     if (options.withPackets) this.shown.add('packet');
-    this.timeBase = new TimeBase(capture, Object.values(plan.lanes)[0], options);
+    this.timeBase = new TimeBase(capture, Object.values(plan.directions)[0], options);
     this.timeline = new Timeline(LIMITS.waitingRecords * (layer === 'symbols' ? 4 : 1), (record) =>
       this.release(record),
     );
@@ -121,17 +124,17 @@ class Link {
     this.merger = new SymbolMerger(
       this.links,
       () => this.tick(),
-      (dir, note, ticks) => this.takeNote(dir, note, ticks),
+      (dir, marker, ticks) => this.takeMarker(dir, marker, ticks),
       layer === 'symbols' ? this.timeline : undefined,
     );
     for (const dir of DIRECTIONS) {
       this.links[dir].peer = this.links[opposite(dir)];
       this.links[dir].assembler.tracing = Boolean(options.detail ?? options.withSomeDetail);
       this.links[dir].expectPauses(plan.longestPause);
-      if (plan.lanes[dir]) this.wire(dir);
+      if (plan.directions[dir]) this.wire(dir);
     }
     emit(describePlan(capture, plan));
-    this.remark([...plan.remarks, ...this.timeBase.remarks]);
+    this.finding([...plan.findings, ...this.timeBase.findings]);
   }
 
   take(deliveries: ByDirection<Delivery>): void {
@@ -139,7 +142,7 @@ class Link {
     this.timeline.release();
   }
 
-  revise(found: Plan['conventions'], remarks: Remark[]): void {
+  revise(found: Plan['conventions'], findings: Finding[]): void {
     const { conventions } = this.plan;
     const { nibbleOrder } = found;
     if (conventions.nibbleOrder.source === 'assumed')
@@ -148,7 +151,7 @@ class Link {
       for (const dir of DIRECTIONS) this.links[dir].assembler.framer.nibbleOrder = nibbleOrder.value;
       this.announce('tx', `--nibble-order ${nibbleOrder.value}`);
     }
-    this.remark(remarks);
+    this.finding(findings);
   }
 
   pause(): void {
@@ -157,14 +160,14 @@ class Link {
   }
 
   /** The capture ends, or has a gap. */
-  cut({ notes, recordedUntil }: Extract<Message, { type: 'gap' }>): void {
+  cut({ markers, recordedUntil }: Extract<Message, { type: 'gap' }>): void {
     this.timeline.release();
     this.lastWrite.clockStop = this.clockStopBefore(recordedUntil);
     for (const dir of DIRECTIONS) this.links[dir].recordedUntil = recordedUntil;
     this.announceBias();
     const links = Object.values(this.links).sort((a, b) => a.reporter.ticks - b.reporter.ticks);
     for (const dir of DIRECTIONS)
-      for (const note of notes[dir] ?? []) this.takeNote(dir, note, this.links[dir].reporter.ticks);
+      for (const marker of markers[dir] ?? []) this.takeMarker(dir, marker, this.links[dir].reporter.ticks);
     for (const link of links) link.endPackets();
     this.bus.cut();
     for (const link of links) link.unlock();
@@ -172,17 +175,17 @@ class Link {
     this.lastWrite.clockStop = undefined;
   }
 
-  finish({ stretches, remarks, incomplete, timing }: Extract<Message, { type: 'end' }>): void {
+  finish({ stretches, findings, incomplete, timing }: Extract<Message, { type: 'end' }>): void {
     const fits = DIRECTIONS.map((dir) => this.links[dir].assembler.judge.fit);
-    const mismatch = mismatchRemark(fits, {
+    const mismatch = mismatchFinding(fits, {
       addressBase: this.grammar.addressBase,
       countBias: this.grammar.bias as 0 | 1,
     });
-    if (mismatch) this.remark([mismatch]);
+    if (mismatch) this.finding([mismatch]);
     for (const dir of DIRECTIONS) this.judgePins(dir);
     for (const record of this.weakPins) this.timeline.add(record);
     this.timeline.release();
-    this.remark(remarks.map((remark) => this.withSuspect(remark)));
+    this.finding(findings.map((finding) => this.withSuspect(finding)));
     this.timeline.release();
     const facts = perDirection((dir) => this.factsOf(dir, stretches[dir] ?? []));
     this.emit({
@@ -204,38 +207,38 @@ class Link {
       : undefined;
   }
 
-  private takeNote(dir: Direction, note: Note, ticks: number): void {
+  private takeMarker(dir: Direction, marker: Marker, ticks: number): void {
     const link = this.links[dir];
     const { toNs } = this.timeBase;
     const place = { dir, time: toNs(ticks), index: link.reporter.index + 1 };
-    if (note.type === 'fault') this.timeline.add({ ...recordOf(note.remark), ...place });
-    else if (note.type === 'unread') {
-      const record = undecodedSpan({ ...place, time: toNs(note.from) }, toNs(note.to));
-      if (note.excusable) link.reporter.excuse(record);
+    if (marker.type === 'fault') this.timeline.add({ ...recordOf(marker.finding), ...place });
+    else if (marker.type === 'unread') {
+      const record = undecodedSpan({ ...place, time: toNs(marker.from) }, toNs(marker.to));
+      if (marker.excusable) link.reporter.excuse(record);
       else this.timeline.add(record);
     } else {
-      const before = this.plan.lanes[dir];
-      if (!link.blame?.isOf(note.lane.wiring)) this.judgePins(dir);
-      this.capture = { ...note.capture, signals: { ...this.capture.signals, ...note.capture.signals } };
-      this.plan = { ...this.plan, lanes: { ...this.plan.lanes, [dir]: note.lane } };
-      if (!note.seamless) link.breakOff(place.time);
+      const before = this.plan.directions[dir];
+      if (!link.blame?.isOf(marker.plan.wiring)) this.judgePins(dir);
+      this.capture = { ...marker.capture, signals: { ...this.capture.signals, ...marker.capture.signals } };
+      this.plan = { ...this.plan, directions: { ...this.plan.directions, [dir]: marker.plan } };
+      if (!marker.seamless) link.breakOff(place.time);
       this.wire(dir);
-      const cause = before && !note.seamless ? `${dir} is found again` : `new evidence corrects how ${dir} is read`;
-      const flags = describePlan(this.capture, { ...this.plan, lanes: { [dir]: note.lane } }).flags.join(' ');
+      const cause = before && !marker.seamless ? `${dir} is found again` : `new evidence corrects how ${dir} is read`;
+      const flags = describePlan(this.capture, { ...this.plan, directions: { [dir]: marker.plan } }).flags.join(' ');
       this.timeline.add(event('settings-changed', place, `${cause}: ${flags}`));
     }
   }
 
   /** The real receiver may have seen the same glitches. If it had, it would have said so. */
-  private withSuspect(remark: Remark): Remark {
-    if (remark.code !== 'clock-glitch' && remark.code !== 'data-glitch') return remark;
+  private withSuspect(finding: Finding): Finding {
+    if (finding.code !== 'clock-glitch' && finding.code !== 'data-glitch') return finding;
     const complained = this.statistics.has('peer-error') || this.statistics.has('link-reinit');
     let suspect = 'neither end sent /E/ or initialised again, so suspect the probe';
     if (complained)
       suspect = 'the capture also has /E/ or a new initialisation, so the receiver may have seen them too';
-    else if (!this.plan.lanes.tx || !this.plan.lanes.rx)
+    else if (!this.plan.directions.tx || !this.plan.directions.rx)
       suspect = 'with one direction not captured, it is unknown whether the receiver saw them';
-    return { ...remark, message: `${remark.message}; ${suspect}` };
+    return { ...finding, message: `${finding.message}; ${suspect}` };
   }
 
   private judgePins(dir: Direction): void {
@@ -248,14 +251,14 @@ class Link {
     if (isNew) this.weakPins.push(recordOf({ code: 'weak-pin', message, dir, signals: [name] }));
   }
 
-  private remark(remarks: Remark[]): void {
-    for (const remark of remarks) this.timeline.add(recordOf(remark));
+  private finding(findings: Finding[]): void {
+    for (const finding of findings) this.timeline.add(recordOf(finding));
   }
 
   private wire(dir: Direction): void {
-    const lane = this.plan.lanes[dir]!;
-    this.links[dir].rewire(lane.wiring, this.timeBase.pinsOf(lane));
-    this.merger.connect(dir, lane.wiring.striping === 'symbol');
+    const direction = this.plan.directions[dir]!;
+    this.links[dir].rewire(direction.wiring, this.timeBase.pinsOf(direction));
+    this.merger.connect(dir, direction.wiring.striping === 'symbol');
   }
 
   private tick(): void {
@@ -289,14 +292,14 @@ class Link {
 
   private factsOf(dir: Direction, stretches: Stretch[]): LineFacts {
     const { nsPerTick, toNs } = this.timeBase;
-    const wiring = this.plan.lanes[dir]?.wiring;
+    const wiring = this.plan.directions[dir]?.wiring;
     return {
       link: this.links[dir],
-      stretches: stretches.map(({ from, to, ticks, periods, lane }) => ({
+      stretches: stretches.map(({ from, to, ticks, periods, plan: direction }) => ({
         time: toNs(from),
         endTime: toNs(to),
-        pins: this.timeBase.pinsOf(lane),
-        symbols: (periods * bitsPerSample(lane.wiring)) / WORD_BITS,
+        pins: this.timeBase.pinsOf(direction),
+        symbols: (periods * bitsPerSample(direction.wiring)) / WORD_BITS,
         runningTime: ticks * (nsPerTick ?? NaN),
       })),
       symbolsAtOnce: wiring?.striping === 'symbol' && !carriesWords(wiring) ? wiring.lines.length : 1,
@@ -305,7 +308,7 @@ class Link {
   }
 }
 
-function recordOf({ code, message, ...rest }: Remark): DiagnosticRecord {
+function recordOf({ code, message, ...rest }: Finding): DiagnosticRecord {
   // This one has always been about the capture as a whole.
-  return { ...finding(code, undefined, message), ...rest, ...(code === 'direction-unreadable' && { dir: null }) };
+  return { ...diagnostic(code, undefined, message), ...rest, ...(code === 'direction-unreadable' && { dir: null }) };
 }

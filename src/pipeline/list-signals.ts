@@ -4,7 +4,7 @@ import { type Changes, Snapshot } from '../capture/changes.js';
 import { rolesOf } from '../detect/decide/describe.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
 import { InputError } from '../errors.js';
-import type { Remark } from '../findings.js';
+import type { Finding } from '../findings.js';
 import type { ByteSource } from '../input/bytes.js';
 import { CaptureStream } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
@@ -12,7 +12,7 @@ import type { SignalRecord } from '../records.js';
 
 export interface SignalList {
   signals: SignalRecord[];
-  remarks: Remark[];
+  findings: Finding[];
   /** What stopped the reading early. */
   fault?: InputError;
 }
@@ -62,7 +62,7 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
   let counter: ChangeCounter | undefined;
   let follower: LinkFollower | undefined;
   const follow = (work: Iterator<void>): void => {
-    while (!work.next().done) follower!.lanes.collect();
+    while (!work.next().done) follower!.readers.collect();
   };
   let fault: InputError | undefined;
   try {
@@ -89,8 +89,8 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
     if (!(error instanceof InputError)) throw error;
   }
   const roles = rolesOf(
-    follower!.lanes.entries.flatMap(([dir, track]) =>
-      [...track.stretches.map(({ lane }) => lane), track.plan].map(({ wiring }) => ({ dir, wiring })),
+    follower!.readers.entries.flatMap(([dir, track]) =>
+      [...track.stretches.map(({ plan }) => plan), track.plan].map(({ wiring }) => ({ dir, wiring })),
     ),
   );
   const signals = stream.capture.signals.flatMap(({ names, width, partOf, parts = [], threshold }, signal) => {
@@ -106,5 +106,5 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
       ...(threshold !== undefined && { threshold: threshold?.value ?? null }),
     }));
   });
-  return { signals, remarks: stream.remarks, fault };
+  return { signals, findings: stream.findings, fault };
 }

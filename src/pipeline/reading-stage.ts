@@ -1,4 +1,4 @@
-/** The front half of the pipeline: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
+/** The reading stage: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
 import { describePlan } from '../detect/decide/describe.js';
 import { shortFlags } from '../detect/decide/short-flags.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
@@ -9,7 +9,7 @@ import type { ByteSource } from '../input/bytes.js';
 import { CaptureStream, type Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 
-export interface FrontOptions extends DecodeOptions {
+export interface ReadingOptions extends DecodeOptions {
   /** Also measure the clock and the pins. */
   withTiming?: boolean;
   /** Also work out the shortest names that the flags accept. */
@@ -20,14 +20,18 @@ export interface FrontOptions extends DecodeOptions {
  * On a fault in the input, the capture ends there as usual, and then the fault is thrown.
  * `stop` ends the capture where it is. A yield may be empty, so that the consumer gets a turn during idle.
  */
-export async function* readSymbols(source: ByteSource, options: FrontOptions, stop?: Stop): AsyncGenerator<Message[]> {
+export async function* readSymbols(
+  source: ByteSource,
+  options: ReadingOptions,
+  stop?: Stop,
+): AsyncGenerator<Message[]> {
   const stream = new CaptureStream(source, options, stop);
   let follower: LinkFollower | undefined;
   let fault: InputError | undefined;
   let timing: TimingSurvey | undefined;
   let inReader = true;
   const collect = (): Message[] =>
-    (follower?.lanes.collect() ?? []).map((message) => {
+    (follower?.readers.collect() ?? []).map((message) => {
       if (message.type !== 'begin' || !options.withShortFlags) return message;
       return { ...message, shortFlags: shortFlags(stream.capture, describePlan(message.capture, message.plan).flags) };
     });
@@ -54,11 +58,11 @@ export async function* readSymbols(source: ByteSource, options: FrontOptions, st
     if (follower && inReader) for (const work = follower.review('end'); !work.next().done;) yield collect();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    // A fault that the lanes have reached lies earlier in the file than one that the reader has.
+    // A fault that the readers have reached lies earlier in the file than one that the reader has.
     fault = follower?.plan ? error : (fault ?? error);
   }
-  if (follower?.plan) follower.end(stream.remarks, fault !== undefined || stop?.requested === true);
-  else if (timing) follower!.lanes.post({ type: 'no-link', timing: timing.finish() });
+  if (follower?.plan) follower.end(stream.findings, fault !== undefined || stop?.requested === true);
+  else if (timing) follower!.readers.post({ type: 'no-link', timing: timing.finish() });
   yield collect();
   if (fault) throw fault;
 }

@@ -1,5 +1,5 @@
 /** Feeds both directions' symbols to their link decoders in order of time, tx first on a tie. */
-import type { Delivery, Note } from '../detect/follow/messages.js';
+import type { Delivery, Marker } from '../detect/follow/messages.js';
 import { LIMITS } from '../limits.js';
 import { codeText, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
@@ -14,9 +14,9 @@ const TICK = 64;
 class Feed implements Lookahead {
   readonly queue = new S.SymbolQueue();
   final = true;
-  dealt = false;
+  symbolStriped = false;
   horizon = Infinity;
-  readonly notes: Note[][] = [];
+  readonly markers: Marker[][] = [];
   /** The place in the queue of the next symbol that is not routine. */
   routineEnd = 0;
 
@@ -36,11 +36,11 @@ class Feed implements Lookahead {
     if (end > start) this.link.takeRoutine(queue, end - start);
   }
 
-  append({ symbols, times, horizon, notes }: Delivery): void {
+  append({ symbols, times, horizon, markers }: Delivery): void {
     const { queue } = this;
     queue.compact();
     queue.append(symbols, times);
-    for (const note of notes) this.notes.push(note);
+    for (const marker of markers) this.markers.push(marker);
     queue.ready = queue.end;
     this.horizon = horizon;
     this.final = horizon === Infinity;
@@ -54,14 +54,14 @@ export class SymbolMerger {
   constructor(
     private readonly links: Record<Direction, LinkDecoder>,
     private readonly onTick: () => void,
-    private readonly onNote: (dir: Direction, note: Note, ticks: number) => void,
+    private readonly onMarker: (dir: Direction, marker: Marker, ticks: number) => void,
     private readonly symbolsTo: Timeline | undefined,
   ) {
     this.feeds = perDirection((dir) => new Feed(links[dir]));
   }
 
-  connect(dir: Direction, dealt: boolean): void {
-    this.feeds[dir].dealt = dealt;
+  connect(dir: Direction, symbolStriped: boolean): void {
+    this.feeds[dir].symbolStriped = symbolStriped;
   }
 
   take(deliveries: ByDirection<Delivery>): void {
@@ -86,9 +86,9 @@ export class SymbolMerger {
       (txFirst ? rx : tx).takeRoutineBefore(first, !txFirst);
       if (queue.start < first.routineEnd) link.takeRoutine(queue, first.routineEnd - queue.start);
       if (queue.start === queue.ready) return false;
-      if (queue.symbols[queue.start] & S.NOTED) {
-        queue.symbols[queue.start] &= ~S.NOTED;
-        for (const note of first.notes.shift()!) this.onNote(link.reporter.dir, note, queue.times[queue.start]);
+      if (queue.symbols[queue.start] & S.MARKED) {
+        queue.symbols[queue.start] &= ~S.MARKED;
+        for (const marker of first.markers.shift()!) this.onMarker(link.reporter.dir, marker, queue.times[queue.start]);
       }
       if (!link.step(first)) return false;
       this.symbolsTo?.add(symbolRecord(queue.symbols[queue.start - 1], link));

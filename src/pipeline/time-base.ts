@@ -1,8 +1,8 @@
 /** Nanoseconds and link width, from the capture and from what the flags add to it. */
 import type { Excerpt } from '../capture/capture.js';
-import type { LanePlan } from '../detect/decide/plan.js';
+import type { DirectionPlan } from '../detect/decide/plan.js';
 import { InputError } from '../errors.js';
-import type { Remark } from '../findings.js';
+import type { Finding } from '../findings.js';
 import { type DecodeOptions, MOST_PINS } from '../options.js';
 import { formatRate } from '../units.js';
 import { carriesWords, symbolsPerClock, WORD_BITS } from '../wire/wiring.js';
@@ -14,34 +14,34 @@ const RATE_TOLERANCE = 0.02;
 export class TimeBase {
   readonly nsPerTick: number | null;
   /** Says so, if --clock-rate is at odds with the capture's own times. */
-  readonly remarks: Remark[] = [];
+  readonly findings: Finding[] = [];
   private readonly startNs: number;
 
   constructor(
     capture: Excerpt,
-    lane: LanePlan,
+    direction: DirectionPlan,
     private readonly options: DecodeOptions,
   ) {
     const { clockRate } = options;
-    const { wiring, period } = lane;
+    const { wiring, period } = direction;
     this.nsPerTick = capture.nsPerTick;
     this.startNs = capture.startNs ?? 0;
     if (!clockRate || !period) return;
     // One timestamp for each clock, or for each of its edges, is a count of samples, whatever the timescale says.
     const counted =
       capture.format === 'vcd' && period * symbolsPerClock(wiring) < (wiring.strobe.kind === 'clock' ? 2.01 : 1.01);
-    if (this.nsPerTick !== null && (!counted || this.fits(lane))) {
-      const measured = (1e9 * this.clocksPerSample(lane)) / (period * this.nsPerTick);
+    if (this.nsPerTick !== null && (!counted || this.fits(direction))) {
+      const measured = (1e9 * this.clocksPerSample(direction)) / (period * this.nsPerTick);
       const own = Number.isNaN(measured)
         ? `${formatRate(1e9 / (period * this.nsPerTick))} of symbols, which fits no width at that rate`
         : formatRate(measured);
       const message = `--clock-rate ${formatRate(clockRate)} is not used: the capture's own times give ${own}`;
-      if (!this.fits(lane)) this.remarks.push({ code: 'clock-rate-ignored', message });
+      if (!this.fits(direction)) this.findings.push({ code: 'clock-rate-ignored', message });
       return;
     }
     if (carriesWords(wiring) && !options.pins)
       throw new InputError("the capture holds whole symbols, so --clock-rate needs the link's width too; add --pins");
-    const nsPerTick = ((1e9 / clockRate) * this.clocksPerSample(lane)) / period;
+    const nsPerTick = ((1e9 / clockRate) * this.clocksPerSample(direction)) / period;
     this.startNs *= nsPerTick / (this.nsPerTick ?? 1);
     this.nsPerTick = nsPerTick;
   }
@@ -53,7 +53,7 @@ export class TimeBase {
     return this.startNs === 0 ? ns : Number((ns + this.startNs).toFixed(3));
   };
 
-  pinsOf({ wiring, period }: LanePlan): number | undefined {
+  pinsOf({ wiring, period }: DirectionPlan): number | undefined {
     if (!carriesWords(wiring)) return wiring.lines.length;
     const { pins, clockRate = NaN } = this.options;
     const implied = (WORD_BITS * 1e9) / (clockRate * (period ?? NaN) * (this.nsPerTick ?? NaN));
@@ -61,15 +61,16 @@ export class TimeBase {
     return pins ?? (Math.abs(implied - whole) < 0.05 && whole >= 1 && whole <= MOST_PINS ? whole : undefined);
   }
 
-  private clocksPerSample(lane: LanePlan): number {
-    return carriesWords(lane.wiring) ? WORD_BITS / (this.pinsOf(lane) ?? NaN) : 1;
+  private clocksPerSample(direction: DirectionPlan): number {
+    return carriesWords(direction.wiring) ? WORD_BITS / (this.pinsOf(direction) ?? NaN) : 1;
   }
 
   /** Whether the capture's own times give the clock rate of the flag. */
-  private fits(lane: LanePlan): boolean {
+  private fits(direction: DirectionPlan): boolean {
     return (
-      Math.abs((1e9 * this.clocksPerSample(lane)) / (lane.period! * this.nsPerTick! * this.options.clockRate!) - 1) <=
-      RATE_TOLERANCE
+      Math.abs(
+        (1e9 * this.clocksPerSample(direction)) / (direction.period! * this.nsPerTick! * this.options.clockRate!) - 1,
+      ) <= RATE_TOLERANCE
     );
   }
 }

@@ -25,7 +25,7 @@ export interface Noise {
 export class Serialiser {
   readonly faults: Fault[] = [];
   noise: Noise | undefined;
-  private readonly dealt: boolean;
+  private readonly symbolStriped: boolean;
   private readonly disparities: number[];
   /** Bits waiting to go out, oldest on top: one row for all pins, or one for each. */
   private readonly rows: number[];
@@ -38,8 +38,8 @@ export class Serialiser {
     private readonly conventions: Pick<Conventions, 'bitOrder' | 'striping'>,
     private readonly nextValue: () => number,
   ) {
-    this.dealt = conventions.striping === 'symbol' && width !== WORD_BITS;
-    this.rows = range(this.dealt ? width : 1).map(() => 0);
+    this.symbolStriped = conventions.striping === 'symbol' && width !== WORD_BITS;
+    this.rows = range(this.symbolStriped ? width : 1).map(() => 0);
     this.disparities = this.rows.map(() => NEGATIVE);
   }
 
@@ -50,7 +50,7 @@ export class Serialiser {
   /** The first-sent pin is the top bit. */
   next(): number {
     const { rows, width, noise } = this;
-    const perRow = this.dealt ? 1 : width;
+    const perRow = this.symbolStriped ? 1 : width;
     while (this.held < perRow) {
       let length = WORD_BITS;
       for (let row = 0; row < rows.length; row++) length = this.load(row);

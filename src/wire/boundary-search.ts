@@ -52,8 +52,8 @@ class Run {
   }
 }
 
-/** `words`: phase 0 is likely right. `dealt`: the pin carries only some of the symbols, so maybe no /T/. */
-export type StreamKind = 'serial' | 'words' | 'dealt';
+/** `words`: phase 0 is likely right. `symbol-striped`: the pin carries only some of the symbols, so maybe no /T/. */
+export type StreamKind = 'serial' | 'words' | 'symbol-striped';
 
 export class BoundarySearch {
   private readonly runs = Array.from({ length: WORD_BITS }, () => new Run());
@@ -111,7 +111,7 @@ export class BoundarySearch {
     if (this.locked && this.kind === 'words') return run.commas > 2;
     if (run.commas > 0) return run.commas > 1 || run.words >= AFTER_ONE_COMMA;
     if (this.isBus(phase)) return run.words >= ON_A_WORD_BUS;
-    if (run.words < WITHOUT_COMMA || !(run.hasPacketEnd || this.kind === 'dealt')) return false;
+    if (run.words < WITHOUT_COMMA || !(run.hasPacketEnd || this.kind === 'symbol-striped')) return false;
     return this.runs.every((other) => other === run || other.words < WITHOUT_COMMA / 2);
   }
 

@@ -9,7 +9,7 @@ import { carriesBytes, controlLines, type Line, type Strobe, symbolsPerClock, WO
 const LONGEST_REST = 4096;
 const UNKNOWN_WORD = 1023 << UNKNOWN_SHIFT;
 
-export class BusPickup {
+export class BusSampler {
   readonly output = this;
   count = 0;
   samples = new Int32Array(256);

@@ -1,44 +1,44 @@
-/** One direction from changes to symbols: a tap and a receiver. */
+/** One direction from changes to symbols: a sampler and a receiver. */
 import type { Changes, Snapshot } from '../capture/changes.js';
 import type { SymbolQueue } from '../linecode/symbols.js';
 import { DATA_BITS } from './packer.js';
 import { createReceiver, type Receiver } from './receiver.js';
-import { Tap } from './sampler.js';
+import { MeteredSampler } from './sampler.js';
 import { carriesWords, type Strobe, type Wiring } from './wiring.js';
 
-export class Lane {
+export class DirectionReader {
   finished = false;
   private receiver: Receiver;
 
-  /** `shift`: how many of the tap's lines come after this lane's. */
+  /** `shift`: how many of the sampler's lines come after this reader's. */
   private constructor(
     readonly wiring: Wiring,
-    readonly tap: Tap,
+    readonly sampler: MeteredSampler,
     private readonly shift: number,
   ) {
     this.receiver = createReceiver(wiring);
   }
 
-  static of(wiring: Wiring, start: Snapshot): Lane {
-    return new Lane(wiring, new Tap(wiring.lines, wiring.strobe, start, carriesWords(wiring)), 0);
+  static of(wiring: Wiring, start: Snapshot): DirectionReader {
+    return new DirectionReader(wiring, new MeteredSampler(wiring.lines, wiring.strobe, start, carriesWords(wiring)), 0);
   }
 
-  /** Lanes that share a tap where they can, which halves the work. They must then always run together. */
-  static pair(first: Wiring, second: Wiring, start: Snapshot): [Lane, Lane] {
+  /** Lanes that share a sampler where they can, which halves the work. They must then always run together. */
+  static pair(first: Wiring, second: Wiring, start: Snapshot): [DirectionReader, DirectionReader] {
     const lines = [...first.lines, ...second.lines];
     const strobe = sharedStrobe(first.strobe, second.strobe);
     if (!strobe || lines.length > DATA_BITS || [first, second].some(carriesWords))
-      return [Lane.of(first, start), Lane.of(second, start)];
-    const tap = new Tap(lines, strobe, start, false);
-    return [new Lane(first, tap, second.lines.length), new Lane(second, tap, 0)];
+      return [DirectionReader.of(first, start), DirectionReader.of(second, start)];
+    const sampler = new MeteredSampler(lines, strobe, start, false);
+    return [new DirectionReader(first, sampler, second.lines.length), new DirectionReader(second, sampler, 0)];
   }
 
   /** Takes the steps from `from` up to `to`. */
-  static run(lanes: Lane[], changes: Changes, from: number, to: number): void {
+  static run(readers: DirectionReader[], changes: Changes, from: number, to: number): void {
     if (from === to) return;
-    for (let at = 0; at < lanes.length; at++) {
-      if (at === 0 || lanes[at].tap !== lanes[at - 1].tap) lanes[at].tap.run(changes, from, to);
-      lanes[at].receive();
+    for (let at = 0; at < readers.length; at++) {
+      if (at === 0 || readers[at].sampler !== readers[at - 1].sampler) readers[at].sampler.run(changes, from, to);
+      readers[at].receive();
     }
   }
 
@@ -48,11 +48,11 @@ export class Lane {
 
   /** No symbol that is not yet ready starts before this. */
   get horizon(): number {
-    return this.finished ? Infinity : Math.min(this.receiver.horizon(), this.tap.pickup.horizon);
+    return this.finished ? Infinity : Math.min(this.receiver.horizon(), this.sampler.source.horizon);
   }
 
   finish(): void {
-    this.tap.finish();
+    this.sampler.finish();
     this.receive();
     this.receiver.finish();
     this.finished = true;
@@ -60,13 +60,13 @@ export class Lane {
 
   /** Forgets the word boundary and the timing, as after a gap. */
   restart(): void {
-    this.tap.restart();
+    this.sampler.restart();
     this.receiver = createReceiver(this.wiring);
     this.finished = false;
   }
 
   private receive(): void {
-    this.receiver.push(this.tap.sampler, this.shift);
+    this.receiver.push(this.sampler.output, this.shift);
   }
 }
 
@@ -77,7 +77,7 @@ function sharedStrobe(a: Strobe, b: Strobe): Strobe | undefined {
       name === 'delays' ? Boolean(value) : name === 'period' ? undefined : value,
     );
   if (a.kind !== 'clock' || b.kind !== 'clock' || key(a) !== key(b)) return undefined;
-  return a.frontEnd?.delays
-    ? { ...a, frontEnd: { ...a.frontEnd, delays: { ...a.frontEnd.delays, ...b.frontEnd!.delays } } }
+  return a.recovery?.delays
+    ? { ...a, recovery: { ...a.recovery, delays: { ...a.recovery.delays, ...b.recovery!.delays } } }
     : a;
 }

@@ -43,14 +43,14 @@ class StreamReceiver implements Receiver {
 }
 
 /** Each pin is a stream of its own, with its own disparity. Their symbols are merged by time, then by pin. */
-class DealtReceiver implements Receiver {
+class SymbolStripedReceiver implements Receiver {
   readonly queue = new SymbolQueue();
   private readonly pins: StreamReceiver[];
   /** Symbols count from the moment when every pin has locked. */
   private whole = false;
 
   constructor(width: number, bitOrder: Wiring['bitOrder']) {
-    this.pins = range(width).map(() => new StreamReceiver(1, bitOrder, 'dealt'));
+    this.pins = range(width).map(() => new StreamReceiver(1, bitOrder, 'symbol-striped'));
   }
 
   push(batch: Samples, shift: number): void {
@@ -101,6 +101,6 @@ export function createReceiver(wiring: Wiring): Receiver {
   const width = wiring.lines.length;
   if (carriesWords(wiring))
     return new StreamReceiver(WORD_BITS, carriesBytes(wiring) ? 'a-first' : wiring.bitOrder, 'words');
-  if (wiring.striping === 'symbol' && width > 1) return new DealtReceiver(width, wiring.bitOrder);
+  if (wiring.striping === 'symbol' && width > 1) return new SymbolStripedReceiver(width, wiring.bitOrder);
   return new StreamReceiver(width, wiring.bitOrder, 'serial');
 }

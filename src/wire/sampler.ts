@@ -1,14 +1,14 @@
-/** Lines sampled by one strobe. Two narrow directions on one clock share a tap. */
+/** Lines sampled by one strobe. Two narrow directions on one clock share a sampler. */
 import type { Changes, Snapshot } from '../capture/changes.js';
-import { BusPickup } from './bus-sampler.js';
+import { BusSampler } from './bus-sampler.js';
 import { EyeSampler, type Glitches } from './clock-recovery/eye-sampler.js';
 import { Packer } from './packer.js';
 import { RateMeter } from './rate-meter.js';
-import { createSampler, type Sampler, type Samples } from './state-samplers.js';
-import { frontEndOf, WORD_BITS, type Line, type Strobe } from './wiring.js';
+import { createStateSampler, type StateSampler, type Samples } from './state-samplers.js';
+import { recoveryOf, WORD_BITS, type Line, type Strobe } from './wiring.js';
 
 /** One way from changes to samples. */
-export interface Pickup {
+export interface Sampler {
   readonly output: Samples;
   /** No later sample will be dated before this. */
   readonly horizon: number;
@@ -19,8 +19,8 @@ export interface Pickup {
 }
 
 /** A packer and a sampler, which take the signals just as they are. */
-class PlainPickup implements Pickup {
-  output: Sampler;
+class PlainSampler implements Sampler {
+  output: StateSampler;
   private readonly packer: Packer;
   private now = -Infinity;
   private finished = false;
@@ -32,7 +32,7 @@ class PlainPickup implements Pickup {
     private readonly words: boolean,
   ) {
     this.packer = new Packer(lines, strobe, start);
-    this.output = createSampler(strobe, words);
+    this.output = createStateSampler(strobe, words);
   }
 
   get horizon(): number {
@@ -40,7 +40,7 @@ class PlainPickup implements Pickup {
   }
 
   run(changes: Changes, from: number, to: number): void {
-    if (this.finished) this.output = createSampler(this.strobe, this.words);
+    if (this.finished) this.output = createStateSampler(this.strobe, this.words);
     this.finished = false;
     this.packer.run(changes, from, to);
     this.output.run(this.packer.states, changes, from, to);
@@ -54,38 +54,38 @@ class PlainPickup implements Pickup {
   }
 }
 
-function createPickup(lines: Line[], strobe: Strobe, start: Snapshot, words: boolean): Pickup {
-  if (words && lines.length !== WORD_BITS) return new BusPickup(lines, strobe, start);
-  const frontEnd = frontEndOf(strobe);
-  return frontEnd ? new EyeSampler(lines, strobe, frontEnd, start) : new PlainPickup(lines, strobe, start, words);
+function createSampler(lines: Line[], strobe: Strobe, start: Snapshot, words: boolean): Sampler {
+  if (words && lines.length !== WORD_BITS) return new BusSampler(lines, strobe, start);
+  const recovery = recoveryOf(strobe);
+  return recovery ? new EyeSampler(lines, strobe, recovery, start) : new PlainSampler(lines, strobe, start, words);
 }
 
-export class Tap {
+export class MeteredSampler {
   readonly meter = new RateMeter();
-  readonly pickup: Pickup;
+  readonly source: Sampler;
   private finished = false;
 
   /** `words`: the lines hold whole symbols. */
   constructor(lines: Line[], strobe: Strobe, start: Snapshot, words = false) {
-    this.pickup = createPickup(lines, strobe, start, words);
+    this.source = createSampler(lines, strobe, start, words);
   }
 
-  get sampler(): Samples {
-    return this.pickup.output;
+  get output(): Samples {
+    return this.source.output;
   }
 
   run(changes: Changes, from: number, to: number): void {
     this.finished = false;
-    this.pickup.run(changes, from, to);
-    this.meter.take(this.sampler);
+    this.source.run(changes, from, to);
+    this.meter.take(this.output);
   }
 
-  /** Each lane that shares the tap calls this, and gets the same last samples. */
+  /** Each reader that shares the sampler calls this, and gets the same last samples. */
   finish(): void {
     if (this.finished) return;
     this.finished = true;
-    this.pickup.finish();
-    this.meter.take(this.sampler);
+    this.source.finish();
+    this.meter.take(this.output);
   }
 
   /** After `finish`, so that a second gap does not give those samples again. */

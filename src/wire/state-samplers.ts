@@ -19,7 +19,7 @@ export interface Samples {
   readonly times: Float64Array;
 }
 
-export abstract class Sampler implements Samples {
+export abstract class StateSampler implements Samples {
   count = 0;
   samples = new Int32Array(256);
   times = new Float64Array(256);
@@ -50,7 +50,7 @@ export abstract class Sampler implements Samples {
 }
 
 /** Takes the level from just before the edge, as a flip-flop does. */
-class EdgeSampler extends Sampler {
+class EdgeSampler extends StateSampler {
   constructor(private readonly levelBefore: number) {
     super();
   }
@@ -74,7 +74,7 @@ class EdgeSampler extends Sampler {
   }
 }
 
-class RowSampler extends Sampler {
+class RowSampler extends StateSampler {
   private previous = Infinity;
 
   constructor(private readonly period = Infinity) {
@@ -101,7 +101,7 @@ class RowSampler extends Sampler {
 }
 
 /** Cuts each stretch between two changes into periods, so timing errors never add up. */
-class RecoveringSampler extends Sampler {
+class RecoveringSampler extends StateSampler {
   private since = NaN;
 
   constructor(
@@ -143,7 +143,7 @@ class RecoveringSampler extends Sampler {
   }
 }
 
-export function createSampler(strobe: Strobe, words: boolean): Sampler {
+export function createStateSampler(strobe: Strobe, words: boolean): StateSampler {
   switch (strobe.kind) {
     case 'clock':
       return new EdgeSampler(strobe.edge === 'rising' ? 0 : CLOCK);

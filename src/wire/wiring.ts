@@ -8,7 +8,7 @@ export interface Line {
 }
 
 /** What stands between the signals and the sampler, where a bare edge will not do. Times are in ticks. */
-export interface FrontEnd {
+export interface ClockRecovery {
   /** Of the clock, to start from. */
   period: number;
   /** How far the analyzer may misplace an edge. */
@@ -25,11 +25,11 @@ export interface FrontEnd {
 
 /** When the data is sampled. Periods are in ticks. */
 export type Strobe =
-  | { kind: 'clock'; clock: Line; edge: Conventions['edge']; valid?: Line; frontEnd?: FrontEnd }
+  | { kind: 'clock'; clock: Line; edge: Conventions['edge']; valid?: Line; recovery?: ClockRecovery }
   /** Every step. With a period, a word that lasts several periods is repeated. */
   | { kind: 'rows'; period?: number; valid?: Line }
-  /** Timing taken from the data's own changes; with a front end, from those of every line that it has a delay for. */
-  | { kind: 'recovered'; period: number; valid?: Line; frontEnd?: FrontEnd };
+  /** Timing taken from the data's own changes; with clock recovery, from those of every line that it has a delay for. */
+  | { kind: 'recovered'; period: number; valid?: Line; recovery?: ClockRecovery };
 
 export const WORD_BITS = 10;
 
@@ -65,11 +65,11 @@ export const lineKey = ({ signal, bit }: Line): number => signal * 32 + bit;
 
 export const lineOfKey = (key: number): Line => ({ signal: key >> 5, bit: key & 31 });
 
-export const frontEndOf = (strobe: Strobe): FrontEnd | undefined =>
-  strobe.kind === 'rows' ? undefined : strobe.frontEnd;
+export const recoveryOf = (strobe: Strobe): ClockRecovery | undefined =>
+  strobe.kind === 'rows' ? undefined : strobe.recovery;
 
-export const linesWithDelay = (frontEnd: FrontEnd | undefined): Line[] =>
-  Object.keys(frontEnd?.delays ?? {}).map((key) => lineOfKey(Number(key)));
+export const linesWithDelay = (recovery: ClockRecovery | undefined): Line[] =>
+  Object.keys(recovery?.delays ?? {}).map((key) => lineOfKey(Number(key)));
 
 export function withPolarity(wiring: Wiring, isInverted: (line: Line) => boolean): Wiring {
   return {
@@ -91,7 +91,7 @@ export function controlLines(strobe: Strobe): Line[] {
 }
 
 export function signalsOf(wiring: Wiring): number[] {
-  return [...wiring.lines, ...controlLines(wiring.strobe), ...linesWithDelay(frontEndOf(wiring.strobe))].map(
+  return [...wiring.lines, ...controlLines(wiring.strobe), ...linesWithDelay(recoveryOf(wiring.strobe))].map(
     ({ signal }) => signal,
   );
 }

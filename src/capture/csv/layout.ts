@@ -1,6 +1,6 @@
 /** Puts a table, its dialect and its columns together into everything needed to read the rows. */
 import { InputError, quote } from '../../errors.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { type Capture, makeNamesUnique, type ReaderOptions, setOrigin, watchAll } from '../capture.js';
 import { addParts } from '../wide-buses.js';
@@ -28,7 +28,7 @@ export interface Layout {
   lastCellShape: string | undefined;
   /** No column holds levels, so these are the traces of an oscilloscope. */
   analog: boolean;
-  remarks: Remark[];
+  findings: Finding[];
 }
 
 export function findLayout(lines: string[], options: ReaderOptions): Layout {
@@ -80,7 +80,7 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   };
   if (time.origin !== undefined) setOrigin(capture, time.origin);
   const windowCell = hints.findIndex(({ role }) => role === 'window');
-  const remarks = time.remark ? [time.remark] : [];
+  const findings = time.finding ? [time.finding] : [];
   const shapes = [...new Set(rows.map((row) => shapeOf(row.at(-1) ?? '')))];
   return {
     lastCellShape: shapes.length === 1 && /^[., ]/.test(shapes[0] ?? '') ? shapes[0] : undefined,
@@ -91,7 +91,7 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
     windowCell,
     time,
     firstLine,
-    remarks,
+    findings,
     splitTime: table.splitTime,
     analog,
   };

@@ -1,6 +1,6 @@
 /** CSV bytes in, changes out: holds the first lines until the layout is known, then streams the rows. */
 import { InputError } from '../../errors.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { plural } from '../../units.js';
 import { type Capture, type Reader, type ReaderOptions, SLICE_BYTES } from '../capture.js';
@@ -18,7 +18,7 @@ const HEAD_LINES = 200;
 const FEWEST_LIVE_LINES = 24;
 
 export class CsvReader implements Reader {
-  readonly remarks: Remark[] = [];
+  readonly findings: Finding[] = [];
   private readonly pending = new Pending();
   private readonly changes = new Changes();
   private head: string[] = [];
@@ -70,15 +70,16 @@ export class CsvReader implements Reader {
     const rest = this.textFrom(0);
     if (/[\r\n]/.test(rest)) throw new InputError('a quote is never closed; mend or remove the row', parser.line);
     if (parser.isWhole(rest)) parser.take(rest);
-    else this.remarks.push({ code: 'file-truncated', message: `the file is cut off in line ${parser.line}` });
+    else this.findings.push({ code: 'file-truncated', message: `the file is cut off in line ${parser.line}` });
     if (parser instanceof AnalogRowParser) {
       yield* this.finishAnalog(parser);
       return;
     }
-    for (const [signal, remark] of parser.ruined) if (parser.layout.capture.watched[signal]) this.remarks.push(remark);
+    for (const [signal, finding] of parser.ruined)
+      if (parser.layout.capture.watched[signal]) this.findings.push(finding);
     if (parser.collisions > 1) {
       const message = `${plural(parser.collisions, 'row')} repeat the time before: their order is used, but times and rates are coarse`;
-      this.remarks.push({ code: 'time-collision', message });
+      this.findings.push({ code: 'time-collision', message });
     }
     // The last row says how long the last values lasted, even if it changes none.
     if (!parser.layout.capture.stepsAreSamples && parser.rows > 0) changes.closeStep(parser.time);
@@ -125,7 +126,7 @@ export class CsvReader implements Reader {
     this.pending.consume(this.headStarts[layout.firstLine] ?? this.pending.length);
     this.head = [];
     this.headStarts = [0];
-    this.remarks.push(...layout.remarks);
+    this.findings.push(...layout.findings);
     this.parser = layout.analog
       ? new AnalogRowParser(layout, this.changes, this.options)
       : new RowParser(layout, this.changes);

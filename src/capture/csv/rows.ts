@@ -1,6 +1,6 @@
 /** Any row of a table, cell by cell. The state it keeps is shared with the fast parser for plain rows. */
 import { InputError, quote } from '../../errors.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { fingerprint } from '../capture.js';
 import { ABSENT, type Changes } from '../changes.js';
 import { PART_BITS, WideWriter } from '../wide-buses.js';
@@ -24,7 +24,7 @@ export class RowParser {
   readonly levels: Int32Array;
   readonly unknowns: Int32Array;
   /** By signal. */
-  readonly ruined = new Map<number, Remark>();
+  readonly ruined = new Map<number, Finding>();
   private readonly faulted = new Set<number>();
   private readonly wide: WideWriter;
 

@@ -1,5 +1,5 @@
 /** How the rows of a table become ticks. */
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { timeExponent, type TimeUnit } from '../../units.js';
 import type { ColumnHint, TimeHint } from './dialects.js';
 import type { Table } from './table.js';
@@ -32,7 +32,7 @@ export class TimeAxis {
   start = 0;
   /** Cells are plain numbers, which the fast row parser may read. */
   plain = true;
-  remark: Remark | undefined;
+  finding: Finding | undefined;
   /** Ticks that are taken from every time, where the first is so large that a float would blur the rest. */
   origin: bigint | undefined;
   private grouping: string | undefined;
@@ -54,7 +54,7 @@ export class TimeAxis {
       /^[0.,]+$/.test(table.rows[0][this.column])
     ) {
       this.column = -1;
-      this.remark = {
+      this.finding = {
         code: 'time-collision',
         message: 'every time is zero, so times are left out, and the order of the rows is used; give --clock-rate',
       };
@@ -72,7 +72,7 @@ export class TimeAxis {
       const step = Math.abs(Number(cells[1]?.replace(',', '.')) - Number(cells[0].replace(',', '.')));
       if (step < 1e-4 && step > 0) exponent = 9;
       const outcome = exponent ? 'its small steps suggest seconds, which is assumed' : 'times are left out';
-      this.remark = {
+      this.finding = {
         code: 'time-unit-unknown',
         message: `column "${heading}" has no unit: ${outcome}; give --time-unit`,
       };

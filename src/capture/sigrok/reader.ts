@@ -1,5 +1,5 @@
 /** The raw samples of a sigrok session in, changes out. A tick is a sample. */
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { Kernel } from '../../kernel/kernel.js';
 import * as at from '../../kernel/layout.js';
 import { type Capture, type Reader, SLICE_BYTES, watchAll, wiresNamed } from '../capture.js';
@@ -9,7 +9,7 @@ import type { SessionMetadata } from './metadata.js';
 
 export class SigrokReader implements Reader {
   readonly capture: Capture;
-  readonly remarks: Remark[] = [];
+  readonly findings: Finding[] = [];
   private readonly changes = new Changes();
   private readonly pending = new Pending();
   private readonly kernel: Kernel | undefined;
@@ -63,7 +63,7 @@ export class SigrokReader implements Reader {
   }
 
   *end(): Generator<Changes, void> {
-    if (this.pending.length > 0) this.remarks.push({ code: 'file-truncated', message: 'the last sample is cut off' });
+    if (this.pending.length > 0) this.findings.push({ code: 'file-truncated', message: 'the last sample is cut off' });
     this.changes.closeStep(this.samples);
     yield this.changes;
   }

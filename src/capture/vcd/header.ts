@@ -1,6 +1,6 @@
 /** The declarations of a VCD, taken token by token up to $enddefinitions. */
 import { InputError, quote } from '../../errors.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { parseRate, parseTime } from '../../units.js';
 import { type Capture, parseSignalName, type ReaderOptions, type SignalName, watchAll } from '../capture.js';
@@ -17,7 +17,7 @@ export interface Declarations {
   capture: Capture;
   dialect: VcdDialect;
   ids: Map<string, number>;
-  remarks: Remark[];
+  findings: Finding[];
 }
 
 export class VcdHeader {
@@ -165,9 +165,9 @@ export class VcdHeader {
     const declared = dialect.noTimeBase ? undefined : this.nsPerTick || undefined;
     const nsPerTick = declared ?? (timeUnit && parseTime(`1${timeUnit}`)) ?? null;
     const sampleRate = parseRate(/channels at ([\d.]+ \w?Hz)/.exec(banner)?.[1] ?? '');
-    const remarks: Remark[] = [];
+    const findings: Finding[] = [];
     if (nsPerTick === null && !dialect.noTimeBase) {
-      remarks.push({
+      findings.push({
         code: 'time-unit-unknown',
         message: `${this.nsPerTick === 0 ? 'a $timescale of zero' : 'no $timescale'}, so times are left out; give --time-unit`,
       });
@@ -184,7 +184,7 @@ export class VcdHeader {
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
       watched: watchAll(signals),
     };
-    return { capture, dialect, ids, remarks };
+    return { capture, dialect, ids, findings };
   }
 }
 

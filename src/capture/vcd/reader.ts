@@ -1,6 +1,6 @@
 /** VCD bytes in, changes out: cuts the stream at white space and feeds the header, then the body. */
 import { InputError } from '../../errors.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { type Capture, type Reader, type ReaderOptions, SLICE_BYTES } from '../capture.js';
 import { Changes } from '../changes.js';
@@ -12,7 +12,7 @@ const FILL_BATCH = 1 << 14;
 
 export class VcdReader implements Reader {
   capture: Capture | undefined;
-  readonly remarks: Remark[] = [];
+  readonly findings: Finding[] = [];
   private readonly pending = new Pending();
   private readonly changes = new Changes();
   private readonly header: VcdHeader;
@@ -66,7 +66,7 @@ export class VcdReader implements Reader {
     const { body, changes } = this;
     if (!body) throw new InputError('the file ends before $enddefinitions; export it again', this.line);
     if (cut || body.value !== undefined) {
-      this.remarks.push({ code: 'file-truncated', message: `the file is cut off in line ${body.line}` });
+      this.findings.push({ code: 'file-truncated', message: `the file is cut off in line ${body.line}` });
     }
     // Even with no change, the last timestamp says how long the last values lasted.
     changes.closeStep(body.time);
@@ -140,9 +140,9 @@ export class VcdReader implements Reader {
   }
 
   private begin(declarations: Declarations): void {
-    const { capture, dialect, remarks } = declarations;
+    const { capture, dialect, findings } = declarations;
     this.capture = capture;
-    this.remarks.push(...remarks);
+    this.findings.push(...findings);
     this.body = new VcdBody(declarations, this.changes, this.lineEnd, this.useFastPaths);
     this.body.line = this.line;
     if (dialect.windowSignal === undefined) return;

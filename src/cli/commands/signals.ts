@@ -12,12 +12,12 @@ import type { DecodeFlags } from './decode.js';
 export async function signalsCommand(file: string, flags: DecodeFlags): Promise<number> {
   await guardOutput(flags, [file]);
   return withInput(file, async (source) => {
-    const { signals, remarks, fault } = await listSignals(source, flags);
+    const { signals, findings, fault } = await listSignals(source, flags);
     const asJson = flags.json || flags.format === 'jsonl';
     await writeTo(flags.output, (output) =>
       output.write(asJson ? signals.map(jsonLine).join('') : signalTable(signals, output.palette)),
     );
-    for (const { code, message } of remarks) stderr.write(`warning ${code}: ${printable(message)}\n`);
+    for (const { code, message } of findings) stderr.write(`warning ${code}: ${printable(message)}\n`);
     if (fault) throw fault;
     return 0;
   });

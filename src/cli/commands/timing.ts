@@ -1,6 +1,6 @@
 /** The `timing` command. */
 import { InputError, NoLinkError } from '../../errors.js';
-import { backHalf } from '../../pipeline/decoding-stage.js';
+import { decodingStage } from '../../pipeline/decoding-stage.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
 import type { SummaryRecord, TimingRecord } from '../../records.js';
 import { jsonLine } from '../../report/jsonl.js';
@@ -23,7 +23,7 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
     let summary: SummaryRecord | undefined;
     let timing: TimingRecord[] = [];
     let fault: InputError | undefined;
-    const take = backHalf(flags, (record) => record.type === 'summary' && (summary = record));
+    const take = decodingStage(flags, (record) => record.type === 'summary' && (summary = record));
     try {
       for await (const messages of readSymbols(source, { ...flags, withTiming: true }, longRun)) {
         for (const message of messages) {

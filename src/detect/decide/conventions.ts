@@ -1,6 +1,6 @@
-/** Settles each open convention from the chosen readings, and says how sure that is. */
+/** Settles each open convention from the chosen candidates, and says how sure that is. */
 import { best, sum } from '../../arrays.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { type ConventionName, CONVENTIONS, type Conventions, type DecodeOptions } from '../../options.js';
 import type { CaptureRecord, Setting } from '../../records.js';
 import { carriesBytes, carriesWords, type Wiring } from '../../wire/wiring.js';
@@ -8,11 +8,11 @@ import type { Choice } from '../search/candidates.js';
 
 export interface Settlement {
   conventions: CaptureRecord['conventions'];
-  remarks: Remark[];
+  findings: Finding[];
 }
 
 export function settleConventions(choices: Choice[], options: DecodeOptions): Settlement {
-  const remarks: Remark[] = [];
+  const findings: Finding[] = [];
   const setting = <Name extends ConventionName>(
     name: Name,
     found: Conventions[Name] | undefined,
@@ -29,27 +29,27 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
     const { flag, choices: values } = CONVENTIONS[name];
     if (options[name] !== undefined) return;
     const message = `--${flag} ${values.join(' and ')} give different transactions, and the capture does not settle which is right; ${String(used)} is assumed`;
-    remarks.push({ code: 'ambiguous-reading', message });
+    findings.push({ code: 'ambiguous-reading', message });
   };
   const ofWiring = <Name extends ConventionName>(
     name: Name,
     read: (wiring: Wiring) => Conventions[Name] | undefined,
     idleProves: boolean,
   ) => {
-    const relevant = choices.filter(({ reading }) => read(reading.wiring) !== undefined);
-    const proves = ({ reading, ties }: Choice): boolean =>
-      (!reading.isIdle || (idleProves && reading.provenance !== 'search')) &&
-      ties.every(({ wiring }) => (read(wiring) ?? read(reading.wiring)) === read(reading.wiring));
+    const relevant = choices.filter(({ candidate }) => read(candidate.wiring) !== undefined);
+    const proves = ({ candidate, ties }: Choice): boolean =>
+      (!candidate.isIdle || (idleProves && candidate.provenance !== 'search')) &&
+      ties.every(({ wiring }) => (read(wiring) ?? read(candidate.wiring)) === read(candidate.wiring));
     // Only one direction is read on both edges, so a tie on the edge anywhere counts for both.
-    const tied = name === 'edge' && relevant.some((choice) => !choice.reading.isIdle && !proves(choice));
-    const witness = best(relevant, (choice) => Number(proves(choice)) + Number(!choice.reading.isIdle)) as
+    const tied = name === 'edge' && relevant.some((choice) => !choice.candidate.isIdle && !proves(choice));
+    const witness = best(relevant, (choice) => Number(proves(choice)) + Number(!choice.candidate.isIdle)) as
       Choice | undefined;
-    return setting(name, witness && read(witness.reading.wiring), witness !== undefined && proves(witness) && !tied);
+    return setting(name, witness && read(witness.candidate.wiring), witness !== undefined && proves(witness) && !tied);
   };
 
-  const [high, low] = [0, 1].map((order) => choices.map(({ reading }) => reading.tallies[order]));
+  const [high, low] = [0, 1].map((order) => choices.map(({ candidate }) => candidate.tallies[order]));
   const lead = sum(high.map(({ balance }) => balance)) - sum(low.map(({ balance }) => balance));
-  const anyPackets = choices.some(({ reading }) => reading.hasPackets);
+  const anyPackets = choices.some(({ candidate }) => candidate.hasPackets);
   // With its nibbles swapped, a faulty write can pass for a response.
   const swappedFits = sum(low.map(({ fits }) => fits));
   const swapped = anyPackets && lead < 0 && (swappedFits > 1 || low.every(({ responses }) => responses === 0));
@@ -65,7 +65,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   if (lone || (plain === biased && tallies.some(({ countedReads }) => countedReads > 0)))
     ambiguous('countBias', countBias.value);
 
-  // Only changed bytes are sent, so one that equals the inherited byte counts against a reading.
+  // Only changed bytes are sent, so one that equals the inherited byte counts against a candidate.
   const [againstStart, againstEnd] = [0, 1].map((base) =>
     sum(tallies.map(({ addresses }) => addresses[base].repeats.count)),
   );
@@ -78,7 +78,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   const conventions = {
     edge: ofWiring(
       'edge',
-      ({ strobe }) => (strobe.kind === 'clock' && !strobe.frontEnd?.delays ? strobe.edge : undefined),
+      ({ strobe }) => (strobe.kind === 'clock' && !strobe.recovery?.delays ? strobe.edge : undefined),
       false,
     ),
     bitOrder: ofWiring('bitOrder', (wiring) => (carriesBytes(wiring) ? undefined : wiring.bitOrder), true),
@@ -91,5 +91,5 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
     countBias,
     addressBase,
   };
-  return { conventions, remarks };
+  return { conventions, findings };
 }

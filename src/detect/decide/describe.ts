@@ -12,7 +12,7 @@ import { round } from '../../units.js';
 import {
   carriesBytes,
   carriesWords,
-  frontEndOf,
+  recoveryOf,
   lineKey,
   signalsOf,
   symbolsPerClock,
@@ -20,10 +20,10 @@ import {
 } from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
 import { dataNames } from './explain.js';
-import type { LanePlan, Plan } from './plan.js';
+import type { DirectionPlan, Plan } from './plan.js';
 
-function describeFrontEnd({ nsPerTick }: Excerpt, { lines, strobe }: Wiring): DirectionSignals['frontEnd'] {
-  const frontEnd = frontEndOf(strobe);
+function describeRecovery({ nsPerTick }: Excerpt, { lines, strobe }: Wiring): DirectionSignals['frontEnd'] {
+  const frontEnd = recoveryOf(strobe);
   if (!frontEnd) return undefined;
   const { deglitch, tracking, delays } = frontEnd;
   const toNs = (ticks: number): number => round(ticks * nsPerTick!, 3);
@@ -34,9 +34,9 @@ function describeFrontEnd({ nsPerTick }: Excerpt, { lines, strobe }: Wiring): Di
   };
 }
 
-function describeLane(capture: Excerpt, { wiring, source, label, polarity }: LanePlan): DirectionSignals {
+function describeDirection(capture: Excerpt, { wiring, source, label, polarity }: DirectionPlan): DirectionSignals {
   const { strobe } = wiring;
-  const frontEnd = describeFrontEnd(capture, wiring);
+  const frontEnd = describeRecovery(capture, wiring);
   return {
     data: dataNames(capture, wiring),
     clock: strobe.kind === 'clock' ? lineName(capture, strobe.clock) : null,
@@ -54,7 +54,7 @@ function describeLane(capture: Excerpt, { wiring, source, label, polarity }: Lan
   };
 }
 
-function frontEndFlags(dir: Direction, { frontEnd, clock }: DirectionSignals): [string, string][] {
+function recoveryFlags(dir: Direction, { frontEnd, clock }: DirectionSignals): [string, string][] {
   if (!frontEnd || !clock) return [];
   const spell = (value: number[] | number | string): string =>
     typeof value === 'string'
@@ -67,25 +67,25 @@ function frontEndFlags(dir: Direction, { frontEnd, clock }: DirectionSignals): [
 }
 
 export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
-  const present = DIRECTIONS.filter((dir) => plan.lanes[dir]);
-  const lanes = present.map((dir) => describeLane(capture, plan.lanes[dir]!));
-  const wirings = present.map((dir) => plan.lanes[dir]!.wiring);
+  const present = DIRECTIONS.filter((dir) => plan.directions[dir]);
+  const directions = present.map((dir) => describeDirection(capture, plan.directions[dir]!));
+  const wirings = present.map((dir) => plan.directions[dir]!.wiring);
   // One flag serves both directions, so it is given only where they agree.
   const shared = (values: (string | null)[]): string | null =>
     values.every((value) => value === values[0]) ? values[0] : null;
   const edges = wirings.map(({ strobe }) => (strobe.kind === 'clock' ? strobe.edge : null));
   const inverted = present.flatMap((dir, at) =>
-    wirings[at].lines.every((line) => line.inverted) ? dir : lanes[at].inverted.value,
+    wirings[at].lines.every((line) => line.inverted) ? dir : directions[at].inverted.value,
   );
   const pinned: Record<string, string | number | null> = {
-    clock: shared(lanes.map(({ clock }) => clock)),
-    valid: shared(lanes.map(({ valid }) => valid)),
-    ...Object.fromEntries(present.map((dir, at) => [dir, lanes[at].data.join(',')])),
+    clock: shared(directions.map(({ clock }) => clock)),
+    valid: shared(directions.map(({ valid }) => valid)),
+    ...Object.fromEntries(present.map((dir, at) => [dir, directions[at].data.join(',')])),
     ...Object.fromEntries(CONVENTION_NAMES.map((name) => [CONVENTIONS[name].flag, plan.conventions[name].value])),
     edge: shared(edges),
     ...(shared(edges) === null && Object.fromEntries(present.map((dir, at) => [`${dir}-edge`, edges[at]]))),
     invert: inverted.join(',') || 'none',
-    ...Object.fromEntries(present.flatMap((dir, at) => frontEndFlags(dir, lanes[at]))),
+    ...Object.fromEntries(present.flatMap((dir, at) => recoveryFlags(dir, directions[at]))),
   };
   const analog = wirings.flatMap(signalsOf).flatMap((signal) => {
     const { names, threshold } = capture.signals[signal];
@@ -104,7 +104,7 @@ export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
     dialect: capture.dialect,
     ...(capture.timeOrigin && { timeOrigin: capture.timeOrigin }),
     ...(analog.length > 0 && { thresholds }),
-    signals: Object.fromEntries(present.map((dir, at) => [dir, lanes[at]])),
+    signals: Object.fromEntries(present.map((dir, at) => [dir, directions[at]])),
     conventions: plan.conventions,
     flags: Object.entries(pinned).flatMap(([flag, value]) => (value === null ? [] : [`--${flag}`, String(value)])),
   };

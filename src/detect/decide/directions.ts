@@ -19,31 +19,35 @@ export function assignDirections(
   known: Assignment,
   open: Direction[],
 ): Assignment {
-  const signalOf = ({ reading }: Choice) => capture.signals[reading.wiring.lines[0].signal];
+  const signalOf = ({ candidate }: Choice) => capture.signals[candidate.wiring.lines[0].signal];
   const hintOf = (choice: Choice): Direction | undefined => {
-    const hints = choice.reading.wiring.lines.map(({ signal }) => directionHint(capture.signals[signal]));
+    const hints = choice.candidate.wiring.lines.map(({ signal }) => directionHint(capture.signals[signal]));
     return hints.every((hint) => hint === hints[0]) ? hints[0] : undefined;
   };
   const weight = (choice: Choice): number =>
-    (choice.reading.hasPackets ? 16 : choice.reading.isIdle ? 0 : 8) - choice.reading.rank / 1e6;
+    (choice.candidate.hasPackets ? 16 : choice.candidate.isIdle ? 0 : 8) - choice.candidate.rank / 1e6;
 
   const partnerOf = (first: Choice, firstDir: Direction | undefined): Choice | undefined => {
     const sameScope = (choice: Choice): boolean => scopeOf(signalOf(choice)) === scopeOf(signalOf(first));
     const opposed = (choice: Choice): boolean => firstDir !== undefined && hintOf(choice) === opposite(firstDir);
     const eligible = choices.filter((choice) => {
-      const { reading } = choice;
+      const { candidate } = choice;
       // Whoever names one line of another protocol wants just that line.
       if (
         choice === first ||
-        (first.reading.provenance === 'given' && !first.reading.hasPackets && !first.reading.isIdle)
+        (first.candidate.provenance === 'given' && !first.candidate.hasPackets && !first.candidate.isIdle)
       )
         return false;
       // A simulator shows one stream at several places. Only a loopback gives the same packets under both names.
       if (isCopy(choice, first)) return opposed(choice) && sameScope(choice);
-      if (reading.hasPackets) return true;
+      if (candidate.hasPackets) return true;
       if (firstDir !== undefined && hintOf(choice) === firstDir) return false;
-      if (reading.isIdle) return true;
-      return reading.provenance === 'group' || !first.reading.hasPackets || reading.bad + reading.packets.misfits === 0;
+      if (candidate.isIdle) return true;
+      return (
+        candidate.provenance === 'group' ||
+        !first.candidate.hasPackets ||
+        candidate.bad + candidate.packets.misfits === 0
+      );
     });
     return best(
       eligible,
@@ -65,12 +69,12 @@ export function assignDirections(
   const second = partnerOf(first, hintOf(first));
   const [a, b] = [hintOf(first), second && hintOf(second)];
   const named = a === b ? undefined : (a ?? (b && opposite(b)));
-  const listedAt = ({ reading }: Choice): number => Math.min(...reading.wiring.lines.map(lineKey));
+  const listedAt = ({ candidate }: Choice): number => Math.min(...candidate.wiring.lines.map(lineKey));
   const dir = named ?? (!second || listedAt(first) < listedAt(second) ? 'tx' : 'rx');
   const label = named ? 'detected' : 'assumed';
   return { [dir]: { ...first, label }, ...(second && { [opposite(dir)]: { ...second, label } }) };
 }
 
-export function isCopy({ reading: a }: Choice, { reading: b }: Choice): boolean {
+export function isCopy({ candidate: a }: Choice, { candidate: b }: Choice): boolean {
   return a.hasPackets && b.hasPackets && a.packets.agreesWith(b.packets);
 }

@@ -1,7 +1,7 @@
 /** Words for what detection could not do, or is unsure of. */
 import { best, sum } from '../../arrays.js';
 import type { Excerpt } from '../../capture/capture.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import type { DecodeOptions } from '../../options.js';
 import { type Direction, DIRECTIONS, opposite } from '../../records.js';
 import { listSome, plural, round } from '../../units.js';
@@ -57,7 +57,7 @@ export function explainFailure(search: Search, options: DecodeOptions, given: Gi
       lines.map((line) => lineName(capture, line)),
       8,
     );
-  const foreign = search.readings.all.find((reading) => reading.foreign && reading.believable);
+  const foreign = search.candidates.all.find((candidate) => candidate.foreign && candidate.believable);
   const wires = active.flatMap((signal) => survey.togglingLines(signal));
   const fastest = best(wires, ({ signal }) => survey.changesOf(signal)) as Line | undefined;
   // Data can be as steady as a clock, but cannot change twice as often as all other data.
@@ -75,7 +75,7 @@ export function explainFailure(search: Search, options: DecodeOptions, given: Gi
     .slice(0, 2)
     .flatMap((clock) =>
       DIRECTIONS.flatMap((dir) => diagnose(search, strobes.edgesOf(clock)[0], dir, given, []) ?? []),
-    )[0] as Remark | undefined;
+    )[0] as Finding | undefined;
   // A cause is named only with evidence for it. The first that has some is the one that says most.
   const looksLikeClock = (line: Line): boolean =>
     isClockName(capture.signals[line.signal]) || clocks.some(({ signal }) => signal === line.signal);
@@ -113,56 +113,56 @@ export function explainFailure(search: Search, options: DecodeOptions, given: Gi
   };
 }
 
-export function rivalOf({ reading, ties }: Choice): Wiring | undefined {
-  return ties.find((tie) => tie.hasPackets && !tie.packets.agreesWith(reading.packets))?.wiring;
+export function rivalOf({ candidate, ties }: Choice): Wiring | undefined {
+  return ties.find((tie) => tie.hasPackets && !tie.packets.agreesWith(candidate.packets))?.wiring;
 }
 
-export function remarkOn(search: Search, assignment: Assignment, open: Direction[], given: Given): Remark[] {
+export function findingsOn(search: Search, assignment: Assignment, open: Direction[], given: Given): Finding[] {
   const { capture } = search.survey;
   const chosen = Object.values(assignment);
   const spell = (wiring: Pick<Wiring, 'lines'>): string => dataNames(capture, wiring).join(',');
-  const remarks: Remark[] = [];
+  const findings: Finding[] = [];
   for (const dir of DIRECTIONS) {
     const rival = assignment[dir] && rivalOf(assignment[dir]);
     if (!rival) continue;
     const edge = rival.strobe.kind === 'clock' ? ` --edge ${rival.strobe.edge}` : '';
     const flags = `--${dir} ${spell(rival)}${edge} --bit-order ${rival.bitOrder} --striping ${rival.striping}`;
-    remarks.push({ code: 'ambiguous-reading', message: `${flags} fits equally and gives different transactions` });
+    findings.push({ code: 'ambiguous-reading', message: `${flags} fits equally and gives different transactions` });
   }
   for (const dir of DIRECTIONS) {
-    const { reading } = assignment[dir] ?? {};
-    const anyInverted = chosen.some((it) => it.reading.wiring.lines.some(({ inverted }) => inverted));
-    if (!reading?.hasPackets || reading.polarity !== 'open' || given.isInverted || !anyInverted) continue;
+    const { candidate } = assignment[dir] ?? {};
+    const anyInverted = chosen.some((it) => it.candidate.wiring.lines.some(({ inverted }) => inverted));
+    if (!candidate?.hasPackets || candidate.polarity !== 'open' || given.isInverted || !anyInverted) continue;
     const message = `some lines are inverted, and ${dir}'s packets are well formed either way up, with other data; give --invert`;
-    remarks.push({ code: 'ambiguous-reading', message });
+    findings.push({ code: 'ambiguous-reading', message });
   }
-  const others = search.readings
+  const others = search.candidates
     .choices()
     .filter(
       (other) =>
-        other.reading.hasPackets && !chosen.some((it) => it.reading.overlaps(other.reading) || isCopy(it, other)),
+        other.candidate.hasPackets && !chosen.some((it) => it.candidate.overlaps(other.candidate) || isCopy(it, other)),
     );
   if (others.length > 0 && open.length === 2) {
     const lines = listSome(
-      others.map(({ reading }) => spell(reading.wiring)),
+      others.map(({ candidate }) => spell(candidate.wiring)),
       4,
     );
-    remarks.push({
+    findings.push({
       code: 'ambiguous-reading',
       message: `other VLYNQ traffic is on ${lines}; choose with --tx and --rx`,
     });
   }
   for (const dir of DIRECTIONS) {
-    const lane = assignment[dir];
-    if (given[dir]?.lines.length === 0 || lane?.reading.hasPackets || lane?.reading.foreign) continue;
+    const direction = assignment[dir];
+    if (given[dir]?.lines.length === 0 || direction?.candidate.hasPackets || direction?.candidate.foreign) continue;
     // What passes for idle may be one pin of a wider link that has a fault.
-    const others = chosen.filter((choice) => choice !== lane);
-    const { strobe } = (others[0] ?? lane).reading.wiring;
-    const suspect = !lane?.reading.flawless || lane.reading.provenance === 'search';
+    const others = chosen.filter((choice) => choice !== direction);
+    const { strobe } = (others[0] ?? direction).candidate.wiring;
+    const suspect = !direction?.candidate.flawless || direction.candidate.provenance === 'search';
     const fault = suspect ? diagnose(search, strobe, dir, given, chosen) : undefined;
-    if (fault && fault.code !== 'direction-unreadable') remarks.push({ ...fault, dir });
-    const unread = lane ? undefined : (given[dir]?.lines ?? unreadLines(search, dir, chosen));
-    if (!unread && !(fault && !lane)) continue;
+    if (fault && fault.code !== 'direction-unreadable') findings.push({ ...fault, dir });
+    const unread = direction ? undefined : (given[dir]?.lines ?? unreadLines(search, dir, chosen));
+    if (!unread && !(fault && !direction)) continue;
     const signals =
       fault?.code === 'direction-unreadable'
         ? fault.signals!
@@ -171,25 +171,25 @@ export function remarkOn(search: Search, assignment: Assignment, open: Direction
       ? `the signals of --${dir} do not decode here; check their names and order`
       : `${signals.join(',')} looks like ${dir}, but does not decode`;
     const message = `${fault?.code === 'direction-unreadable' ? fault.message : cause}; only the other direction is shown`;
-    remarks.push({ code: 'direction-unreadable', message, signals, dir });
+    findings.push({ code: 'direction-unreadable', message, signals, dir });
   }
   const margin = chosen
     .map((choice) => samplesPerClock(search, choice))
     .find((samples) => samples < FEWEST_SAMPLES_PER_CLOCK - 0.05);
   if (margin) {
     const message = `only ${round(margin, 1)} samples per clock: errors may be the analyzer's; sample faster, or slow the link`;
-    remarks.push({ code: 'low-sample-rate', message });
+    findings.push({ code: 'low-sample-rate', message });
   }
-  return remarks;
+  return findings;
 }
 
 function usedLines(search: Search, chosen: Choice[]): Set<number> {
   const decoded = [
     ...chosen,
-    ...search.readings.choices().filter(({ reading }) => reading.hasPackets || reading.isIdle),
+    ...search.candidates.choices().filter(({ candidate }) => candidate.hasPackets || candidate.isIdle),
   ];
   return new Set(
-    decoded.flatMap(({ reading: { wiring } }) => [...wiring.lines, ...controlLines(wiring.strobe)].map(lineKey)),
+    decoded.flatMap(({ candidate: { wiring } }) => [...wiring.lines, ...controlLines(wiring.strobe)].map(lineKey)),
   );
 }
 
@@ -200,7 +200,7 @@ function idlingLines(search: Search, used: Set<number>): Line[] {
   return lines.sort((a, b) => lineKey(a) - lineKey(b));
 }
 
-function diagnose(search: Search, strobe: Strobe, dir: Direction, given: Given, chosen: Choice[]): Remark | undefined {
+function diagnose(search: Search, strobe: Strobe, dir: Direction, given: Given, chosen: Choice[]): Finding | undefined {
   if (strobe.kind === 'recovered' && chosen.length === 0) return undefined;
   const named = faultInNamed(search, strobe, dir, given[dir]?.lines, chosen.length === 0);
   if (named || given[dir]) return named;
@@ -217,18 +217,18 @@ function diagnose(search: Search, strobe: Strobe, dir: Direction, given: Given, 
 function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] | undefined {
   const { survey } = search;
   const used = usedLines(search, chosen);
-  const { lines } = chosen[0].reading.wiring;
+  const { lines } = chosen[0].candidate.wiring;
   const pace = Math.max(LIVELY, survey.changesOf(lines[0].signal) / 8);
   const unused = (line: Line): boolean => !used.has(lineKey(line)) && survey.changesOf(line.signal) >= pace;
   const named = search.groups.find((group) => group.hint === dir && group.lines.every(unused));
   const idling = idlingLines(search, used).filter(unused);
   if (named || idling.length > 0) return named?.lines ?? idling;
   // Pins that are named just as the other direction's are, and never move.
-  const twins = chosen[0].reading.hasPackets ? namedAlike(survey.capture, lines) : [];
+  const twins = chosen[0].candidate.hasPackets ? namedAlike(survey.capture, lines) : [];
   return twins.length > 0 && twins.every((line) => !survey.toggles(line)) ? twins : undefined;
 }
 
-function samplesPerClock({ survey }: Search, { reading: { wiring, period } }: Choice): number {
+function samplesPerClock({ survey }: Search, { candidate: { wiring, period } }: Choice): number {
   const { sampled, sampleTicks } = survey.capture;
   const samples = sampled && wiring.strobe.kind !== 'rows' && period ? period / (resolution(survey) ?? 0) : Infinity;
   // A grid of exactly two points per clock, or one per bit, is that of a generated file, and a coarser one

@@ -1,7 +1,7 @@
 /** Names the pin that keeps a direction from decoding, where the evidence does. */
 import { range } from '../../arrays.js';
 import type { Excerpt } from '../../capture/capture.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { MOST_PINS } from '../../options.js';
 import type { Direction } from '../../records.js';
 import { type Line, lineKey, type Strobe } from '../../wire/wiring.js';
@@ -14,7 +14,7 @@ import { FEW_SIGNALS } from '../search/strobes.js';
 
 const MOST_FAMILIES = 8;
 
-function stuck(capture: Excerpt, pins: SampledLine[], places: number[], width: number): Remark {
+function stuck(capture: Excerpt, pins: SampledLine[], places: number[], width: number): Finding {
   const signals = pins.map(({ line }) => lineName(capture, line));
   const states = pins.map(({ bits }, at) => `${signals[at]} stays ${bits[bits.length >> 1] ? 'high' : 'low'}`);
   const where = places.length > 0 ? `, with pin ${places.join(' and ')} missing` : '';
@@ -26,7 +26,7 @@ function stuck(capture: Excerpt, pins: SampledLine[], places: number[], width: n
 }
 
 /** `lines`: all the pins of one direction, first-sent first. */
-export function faultAmong(capture: Excerpt, sampled: SampledLines, lines: Line[]): Remark | undefined {
+export function faultAmong(capture: Excerpt, sampled: SampledLines, lines: Line[]): Finding | undefined {
   const pins = lines.map((line) => sampled.get(line));
   const fault = lines.length > 1 && lines.length <= MOST_PINS ? findPinFault(pins) : undefined;
   if (!fault) return undefined;
@@ -67,7 +67,7 @@ export function faultInNamed(
   dir: Direction,
   given: Line[] | undefined,
   alone: boolean,
-): Remark | undefined {
+): Finding | undefined {
   const sampled = search.sampledBy(strobe);
   for (const lines of given ? [given] : namedLines(search, dir)) {
     if (alone && !lines.some((line) => sampled.get(line).idleWidths !== 0 && isBusy(sampled.get(line).bits))) continue;
@@ -83,7 +83,7 @@ export function faultInNamed(
 }
 
 /** Among lines that no name puts together. `idling`: those left over that idle like link pins. */
-export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], used: Set<number>): Remark | undefined {
+export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], used: Set<number>): Finding | undefined {
   const { survey } = search;
   const { capture } = survey;
   const sampled = search.sampledBy(strobe);
@@ -96,7 +96,7 @@ export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], u
     .map((line) => sampled.get(line));
   const twins = spare.filter((a) => a.busy > 0 && spare.some((b) => a !== b && Buffer.compare(a.bits, b.bits) === 0));
   const withTwins = [...pins, ...twins].map(({ line }) => line).sort((a, b) => lineKey(a) - lineKey(b));
-  let found: Remark | undefined;
+  let found: Finding | undefined;
   if (withTwins.length <= MOST_PINS)
     forEachOrder(withTwins, withTwins.length, (order) => (found = faultAmong(capture, sampled, order)) !== undefined);
   if (found) return found;

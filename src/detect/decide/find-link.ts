@@ -7,7 +7,7 @@ import { controlLines, type Line, lineKey, sharesLines, signalsOf, type Wiring }
 import { byteGroups, sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
 import type { Group } from '../evidence/groups.js';
 import { directionHint } from '../evidence/names.js';
-import { Reading } from '../evidence/candidate.js';
+import { Candidate } from '../evidence/candidate.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
 import { type Given, givenLines } from '../search/given.js';
@@ -16,7 +16,7 @@ import {
   readGiven,
   readGroups,
   readMixed,
-  readThroughFrontEnd,
+  readThroughRecovery,
   readWords,
 } from '../search/group-search.js';
 import { readUnclocked, searchLines } from '../search/line-search.js';
@@ -24,9 +24,9 @@ import type { Choice } from '../search/candidates.js';
 import { Search } from '../search/search.js';
 import { settleConventions } from './conventions.js';
 import { assignDirections, type Assigned, type Assignment } from './directions.js';
-import { explainFailure, type Failure, remarkOn, rivalOf } from './explain.js';
+import { explainFailure, type Failure, findingsOn, rivalOf } from './explain.js';
 import { pinned } from './pinned-settings.js';
-import type { LanePlan, Plan } from './plan.js';
+import type { DirectionPlan, Plan } from './plan.js';
 
 const MOST_SPARES = 6;
 const MOST_MENDED_GROUPS = 6;
@@ -50,35 +50,35 @@ export interface Request {
   thorough: boolean;
   /** No more of the capture will come. */
   final?: boolean;
-  /** Asked before the readings that sample the lines anew, and told whether any line idles. By default they are tried. */
+  /** Asked before the candidates that sample the lines anew, and told whether any line idles. By default they are tried. */
   mayMend?: (idling: boolean) => boolean;
 }
 
-/** From the cheapest and likeliest readings to the dearest, until `enough` is met. */
+/** From the cheapest and likeliest candidates to the dearest, until `enough` is met. */
 function explore(search: Search, { thorough, known = [] }: Request, enough: () => boolean): void {
   const groups = (hinted: boolean) => search.groups.filter(({ hint }) => (hint !== undefined) === hinted);
-  // The dearer readings are kept for the groups that names point to, and that are not yet beyond doubt.
+  // The dearer candidates are kept for the groups that names point to, and that are not yet beyond doubt.
   const mend = (read: (group: Group) => unknown): void => {
     const isRead = (group: Group): boolean =>
-      search.readings
+      search.candidates
         .choices()
         .some(
-          ({ reading }) =>
-            (reading.convincing || reading.flawless) &&
-            reading.wiring.lines.length >= group.lines.length &&
-            sharesLines(reading.wiring, group),
+          ({ candidate }) =>
+            (candidate.convincing || candidate.flawless) &&
+            candidate.wiring.lines.length >= group.lines.length &&
+            sharesLines(candidate.wiring, group),
         );
     for (const group of groups(true).slice(0, MOST_MENDED_GROUPS)) if (!enough() && !isRead(group)) read(group);
   };
   const readTaps = (taps: Group[]): void => {
     const isRead = (tap: Group): boolean =>
-      search.readings.choices().some(({ reading }) => reading.convincing && sharesLines(reading.wiring, tap));
+      search.candidates.choices().some(({ candidate }) => candidate.convincing && sharesLines(candidate.wiring, tap));
     for (const tap of taps)
       if (!enough() && !isRead(tap) && tap.lines.every((line) => !search.taken.has(lineKey(line))))
         readWords(search, tap, 'group');
   };
   const plainStages = [
-    () => known.some((wiring) => search.readings.settles([wiring], 'group')),
+    () => known.some((wiring) => search.candidates.settles([wiring], 'group')),
     () => readGroups(search, groups(true), enough, hasManyGroups(search)),
     () => readGroups(search, groups(false), enough, hasManyGroups(search)),
     () => readTaps(byteGroups(search.survey)),
@@ -87,37 +87,39 @@ function explore(search: Search, { thorough, known = [] }: Request, enough: () =
     () => readTaps(sliceGroups(search.survey)),
   ];
   const dearStages = [
-    () => mend((group) => readThroughFrontEnd(search, group, 'group', false)),
-    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.frontEnds(undefined, false) }),
+    () => mend((group) => readThroughRecovery(search, group, 'group', false)),
+    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.recoveries(undefined, false) }),
     () => mend((group) => readMixed(search, group, 'group')),
     () => searchLines(search, enough, { byIdlePattern: true, mixedPolarity: true }),
     () => thorough && hasManyGroups(search) && readGroups(search, search.groups, enough, false),
     () => thorough && searchLines(search, enough, { byIdlePattern: false }),
     () => readUnclocked(search),
-    () => mend((group) => readThroughFrontEnd(search, group, 'group', true)),
-    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.frontEnds(undefined, true) }),
+    () => mend((group) => readThroughRecovery(search, group, 'group', true)),
+    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.recoveries(undefined, true) }),
   ];
   for (const stage of plainStages) if (!enough()) stage();
   // A wiring that the link has had, and that still gives packets, is only noisy.
-  const isNoisy = ({ reading }: Choice): boolean =>
-    reading.hasPackets && known.some((it) => isSameLink(it, reading.wiring));
-  if (enough() || search.readings.choices().some(isNoisy) || !search.mayMend) return;
+  const isNoisy = ({ candidate }: Choice): boolean =>
+    candidate.hasPackets && known.some((it) => isSameLink(it, candidate.wiring));
+  if (enough() || search.candidates.choices().some(isNoisy) || !search.mayMend) return;
   for (const stage of dearStages) if (!enough()) stage();
 }
 
-function isScattered({ signals }: Capture, { provenance, wiring: { lines } }: Reading): boolean {
+function isScattered({ signals }: Capture, { provenance, wiring: { lines } }: Candidate): boolean {
   const several = lines.some(({ signal }) => signal !== lines[0].signal);
   return provenance === 'search' && several && lines.some(({ signal }) => signals[signal].width > 1);
 }
 
-const polaritySource = ({ isInverted }: Given, { polarity }: Reading): Source =>
+const polaritySource = ({ isInverted }: Given, { polarity }: Candidate): Source =>
   isInverted ? 'given' : polarity === 'right' ? 'detected' : 'assumed';
 
 function pinAll(search: Search, given: Given, found: Assignment, fixed: Request['fixed']): Assignment {
   const entries = DIRECTIONS.flatMap((dir) => {
-    const lane = found[dir];
-    const reading = lane && (fixed[dir] ? lane.reading : pinned(search, given, dir, lane.reading));
-    return lane && reading ? [[dir, reading === lane.reading ? lane : { ...lane, reading, ties: [] }] as const] : [];
+    const direction = found[dir];
+    const candidate = direction && (fixed[dir] ? direction.candidate : pinned(search, given, dir, direction.candidate));
+    return direction && candidate
+      ? [[dir, candidate === direction.candidate ? direction : { ...direction, candidate, ties: [] }] as const]
+      : [];
   });
   return Object.fromEntries(entries);
 }
@@ -127,26 +129,26 @@ export function refine(
   window: Window,
   { given, options }: Pick<Request, 'given' | 'options'>,
   dir: Direction,
-  plan: LanePlan,
+  plan: DirectionPlan,
   trouble: number,
-): LanePlan {
+): DirectionPlan {
   const search = new Search(new Survey(window), given, options, new Set());
-  const current = new Reading(plan.wiring, 'given', 0, window);
+  const current = new Candidate(plan.wiring, 'given', 0, window);
   search.strobes.calibrationTimes.splice(1, 1, trouble);
-  const turned = current.polarity === 'wrong' ? search.readings.read(plan.wiring, 'given') : undefined;
-  const mended = current.bad > 0 ? search.readings.compareFrontEnds((turned ?? current).wiring, 'given') : [];
-  const rival = best([...(turned ? [turned] : []), ...mended], ({ merit }) => merit) as Reading | undefined;
+  const turned = current.polarity === 'wrong' ? search.candidates.read(plan.wiring, 'given') : undefined;
+  const mended = current.bad > 0 ? search.candidates.compareRecoveries((turned ?? current).wiring, 'given') : [];
+  const rival = best([...(turned ? [turned] : []), ...mended], ({ merit }) => merit) as Candidate | undefined;
   const better = rival && pinned(search, given, dir, rival);
   const gains =
     better &&
     better.merit > current.merit &&
     (better.bad < 0.9 * current.bad || better.packets.fits > current.packets.fits);
-  const reading = gains ? better : current;
+  const candidate = gains ? better : current;
   const polarity =
-    plan.polarity === 'assumed' || reading.wiring.lines[0].inverted !== plan.wiring.lines[0].inverted
-      ? polaritySource(given, reading)
+    plan.polarity === 'assumed' || candidate.wiring.lines[0].inverted !== plan.wiring.lines[0].inverted
+      ? polaritySource(given, candidate)
       : plan.polarity;
-  return { ...plan, polarity, ...(gains && { wiring: reading.wiring, period: reading.period, since: trouble }) };
+  return { ...plan, polarity, ...(gains && { wiring: candidate.wiring, period: candidate.period, since: trouble }) };
 }
 
 export function findLink(window: Window, request: Request): Plan | Failure {
@@ -160,17 +162,18 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   for (const dir of only ? [only.dir] : DIRECTIONS) {
     const [wiring, lines] = [fixed[dir], given[dir]];
     const choice = wiring
-      ? { reading: new Reading(wiring, 'given', 0, window), ties: [] }
+      ? { candidate: new Candidate(wiring, 'given', 0, window), ties: [] }
       : lines?.lines.length && readGiven(search, { ...lines, hint: dir });
     if (choice) known[dir] = { ...choice, label: 'given' };
   }
   const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir] && (only?.dir ?? dir) === dir);
-  const usable = ({ reading }: Choice): boolean =>
-    (options.layer === 'symbols' || (reading.showsLink && !reading.foreign)) &&
-    (!only || sharesLines(only, reading.wiring));
-  const assign = (): Assignment => assignDirections(capture, search.readings.choices().filter(usable), known, open);
-  const isSound = (lane: Assigned | undefined): boolean =>
-    lane !== undefined && (lane.reading.convincing || (lane.reading.flawless && lane.reading.provenance === 'group'));
+  const usable = ({ candidate }: Choice): boolean =>
+    (options.layer === 'symbols' || (candidate.showsLink && !candidate.foreign)) &&
+    (!only || sharesLines(only, candidate.wiring));
+  const assign = (): Assignment => assignDirections(capture, search.candidates.choices().filter(usable), known, open);
+  const isSound = (direction: Assigned | undefined): boolean =>
+    direction !== undefined &&
+    (direction.candidate.convincing || (direction.candidate.flawless && direction.candidate.provenance === 'group'));
   explore(search, request, () => {
     const assignment = assign();
     return open.every((dir) => isSound(assignment[dir]));
@@ -180,24 +183,25 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   const assignment = pinAll(search, given, found, fixed);
   const chosen = Object.values(assignment);
   const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
-  const idle = chosen.every(({ reading }) => reading.isIdle);
-  const flimsy =
-    chosen.every(({ reading }) => !reading.hasPackets) && chosen.some(({ reading }) => isScattered(capture, reading));
-  // Flimsy idle may yet be followed by traffic.
+  const idle = chosen.every(({ candidate }) => candidate.isIdle);
+  const weak =
+    chosen.every(({ candidate }) => !candidate.hasPackets) &&
+    chosen.some(({ candidate }) => isScattered(capture, candidate));
+  // Weak idle may yet be followed by traffic.
   if (
     chosen.length === 0 ||
     (namedButUnread.length > 0 && Object.keys(known).length === 0) ||
-    (flimsy && !only && (request.final || !idle))
+    (weak && !only && (request.final || !idle))
   )
     return only ? UNEXPLAINED : explainFailure(search, options, given);
 
-  const { conventions, remarks } = settleConventions(chosen, options);
-  if (!only) remarks.push(...remarkOn(search, assignment, open, given));
-  const packets = sum(chosen.map(({ reading }) => (reading.hasPackets ? reading.packets.fits : 0)));
-  const planOf = (lane: Assigned, dir: Direction): LanePlan => {
-    const { provenance } = found[dir]!.reading;
-    const { wiring, period, isIdle, hasPackets, convincing, since, lockedAt } = lane.reading;
-    const rivalled = Boolean(rivalOf(lane));
+  const { conventions, findings } = settleConventions(chosen, options);
+  if (!only) findings.push(...findingsOn(search, assignment, open, given));
+  const packets = sum(chosen.map(({ candidate }) => (candidate.hasPackets ? candidate.packets.fits : 0)));
+  const planOf = (direction: Assigned, dir: Direction): DirectionPlan => {
+    const { provenance } = found[dir]!.candidate;
+    const { wiring, period, isIdle, hasPackets, convincing, since, lockedAt } = direction.candidate;
+    const rivalled = Boolean(rivalOf(direction));
     const proven = !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? convincing : hasPackets));
     const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
     return {
@@ -206,58 +210,62 @@ export function findLink(window: Window, request: Request): Plan | Failure {
       since,
       lockedAt,
       hasPackets,
-      polarity: polaritySource(given, lane.reading),
-      label: lane.label,
+      polarity: polaritySource(given, direction.candidate),
+      label: direction.label,
       source: provenance === 'given' ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
       settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
       named: provenance === 'given' || namedGroup,
     };
   };
-  const spares = search.readings
+  const spares = search.candidates
     .choices()
-    .filter(({ reading }) => reading.isIdle && !chosen.some((lane) => lane.reading.overlaps(reading)));
-  const wirings = [...chosen, ...spares].map(({ reading }) => reading.wiring);
+    .filter(
+      ({ candidate }) => candidate.isIdle && !chosen.some((direction) => direction.candidate.overlaps(candidate)),
+    );
+  const wirings = [...chosen, ...spares].map(({ candidate }) => candidate.wiring);
   const otherLines = [...search.idleLike.values(), ...givenLines(given)];
   const relevant = new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]);
   return {
-    lanes: Object.fromEntries(Object.entries(assignment).map(([dir, lane]) => [dir, planOf(lane, dir as Direction)])),
+    directions: Object.fromEntries(
+      Object.entries(assignment).map(([dir, direction]) => [dir, planOf(direction, dir as Direction)]),
+    ),
     conventions,
     packets,
-    longestPause: Math.max(...chosen.map(({ reading }) => reading.packets.longestPause)),
+    longestPause: Math.max(...chosen.map(({ candidate }) => candidate.packets.longestPause)),
     idle,
     foreign: packets === 0 && !idle,
-    flimsy,
+    weak,
     obvious:
-      chosen.every(({ reading }) => reading.provenance !== 'search') &&
+      chosen.every(({ candidate }) => candidate.provenance !== 'search') &&
       (open.every((dir) => assignment[dir]) || search.survey.active.every((signal) => relevant.has(signal))),
     spares: wirings.slice(chosen.length, chosen.length + MOST_SPARES),
     relevant,
-    remarks,
+    findings,
   };
 }
 
-/** A window may hold several stretches, and the best reading may be of a later one. This gives the first. */
+/** A window may hold several stretches, and the best candidate may be of a later one. This gives the first. */
 export function findFirstLink(
   window: Window,
   request: Request,
 ): { found: Plan | Failure; before?: Failure; superseded: boolean } {
   let found = findLink(window, request);
-  for (let earlier = 0; 'lanes' in found; earlier++) {
-    const lanes = DIRECTIONS.flatMap((dir) => (request.fixed[dir] ? [] : ((found as Plan).lanes[dir] ?? [])));
-    const starts = lanes
-      .filter(({ hasPackets }) => hasPackets || lanes.every((it) => !it.hasPackets))
+  for (let earlier = 0; 'directions' in found; earlier++) {
+    const directions = DIRECTIONS.flatMap((dir) => (request.fixed[dir] ? [] : ((found as Plan).directions[dir] ?? [])));
+    const starts = directions
+      .filter(({ hasPackets }) => hasPackets || directions.every((it) => !it.hasPackets))
       .map(({ since }) => since ?? -Infinity);
     const start = Math.max(...starts);
     const result = { found, superseded: earlier > 0 };
-    if (earlier === MOST_STRETCHES || lanes.length === 0 || window.stepAt(start) < SHORTEST_STRETCH) return result;
+    if (earlier === MOST_STRETCHES || directions.length === 0 || window.stepAt(start) < SHORTEST_STRETCH) return result;
     const before = findLink(window.between(-Infinity, start), { ...request, thorough: false });
-    if (!('lanes' in before)) return { ...result, before };
-    const isOther = ({ wiring, since, hasPackets }: LanePlan): boolean => {
-      const later = lanes.find((lane) => sharesLines(lane.wiring, wiring));
+    if (!('directions' in before)) return { ...result, before };
+    const isOther = ({ wiring, since, hasPackets }: DirectionPlan): boolean => {
+      const later = directions.find((direction) => sharesLines(direction.wiring, wiring));
       if (!later || since === undefined || isSameLink(later.wiring, wiring)) return false;
       return hasPackets || later.lockedAt > since;
     };
-    if (!Object.values(before.lanes).some(isOther)) return result;
+    if (!Object.values(before.directions).some(isOther)) return result;
     found = before;
   }
   return { found, superseded: false };

@@ -1,15 +1,15 @@
-/** The flags for one direction's front end. They are applied once it is known which direction a reading is. */
+/** The flags for one direction's sampling. They are applied once it is known which direction a candidate is. */
 import { best } from '../../arrays.js';
 import type { Capture } from '../../capture/capture.js';
 import { InputError } from '../../errors.js';
-import type { DecodeOptions, FrontEndOptions } from '../../options.js';
+import type { DecodeOptions, SamplingOptions } from '../../options.js';
 import type { Direction } from '../../records.js';
-import { carriesWords, frontEndOf, lineKey, type Strobe, wiringKey, withPolarity } from '../../wire/wiring.js';
-import { Reading } from '../evidence/candidate.js';
+import { carriesWords, recoveryOf, lineKey, type Strobe, wiringKey, withPolarity } from '../../wire/wiring.js';
+import { Candidate } from '../evidence/candidate.js';
 import type { Given } from '../search/given.js';
 import type { Search } from '../search/search.js';
 
-export function frontEndOptions(options: DecodeOptions, dir: Direction): FrontEndOptions {
+export function samplingOptions(options: DecodeOptions, dir: Direction): SamplingOptions {
   const edge = options[`${dir}Edge`] ?? options.edge;
   return {
     edge,
@@ -26,44 +26,45 @@ function toTicks({ nsPerTick }: Capture, ns: number, flag: string): number {
   return ns / nsPerTick;
 }
 
-function pinnedStrobe(search: Search, dir: Direction, { wiring, provenance }: Reading): Strobe {
+function pinnedStrobe(search: Search, dir: Direction, { wiring, provenance }: Candidate): Strobe {
   const { capture } = search.survey;
-  const { edge, deglitch, tracking, delay } = frontEndOptions(search.options, dir);
+  const { edge, deglitch, tracking, delay } = samplingOptions(search.options, dir);
   const { lines } = wiring;
   let { strobe } = wiring;
   const asked = [deglitch, tracking, delay].some((value) => value !== undefined && value !== 'off');
-  if (asked && !frontEndOf(strobe))
-    strobe = best(search.readings.compareFrontEnds(wiring, provenance), ({ merit }) => merit)?.wiring.strobe ?? strobe;
+  if (asked && !recoveryOf(strobe))
+    strobe =
+      best(search.candidates.compareRecoveries(wiring, provenance), ({ merit }) => merit)?.wiring.strobe ?? strobe;
   if (strobe.kind === 'clock' && edge) strobe = { ...strobe, edge };
-  if (strobe.kind === 'rows' || !strobe.frontEnd) return strobe;
+  if (strobe.kind === 'rows' || !strobe.recovery) return strobe;
 
-  const frontEnd = { ...strobe.frontEnd, tracking: tracking !== 'off' };
+  const recovery = { ...strobe.recovery, tracking: tracking !== 'off' };
   if (deglitch !== undefined)
-    frontEnd.deglitch =
+    recovery.deglitch =
       deglitch === 'auto' ? deglitch : deglitch === 'off' ? 0 : toTicks(capture, deglitch, '--deglitch');
-  if (delay === 'off' && strobe.kind === 'clock') frontEnd.delays = undefined;
+  if (delay === 'off' && strobe.kind === 'clock') recovery.delays = undefined;
   if (Array.isArray(delay)) {
     if (delay.length !== 1 && delay.length !== lines.length)
       throw new InputError(
         `${dir} has ${lines.length} pins here, so --${dir}-delay takes ${lines.length} times, or one for all`,
       );
-    frontEnd.delays = Object.fromEntries(
+    recovery.delays = Object.fromEntries(
       lines.map((line, pin) => [lineKey(line), toTicks(capture, delay[pin] ?? delay[0], '--delay')]),
     );
   }
-  const bare = strobe.kind === 'clock' && !frontEnd.delays && !frontEnd.deglitch && !frontEnd.tracking;
-  return { ...strobe, frontEnd: bare ? undefined : frontEnd };
+  const bare = strobe.kind === 'clock' && !recovery.delays && !recovery.deglitch && !recovery.tracking;
+  return { ...strobe, recovery: bare ? undefined : recovery };
 }
 
-/** The reading as the flags would have it, whatever the evidence says. */
-export function pinned(search: Search, given: Given, dir: Direction, reading: Reading): Reading {
+/** The candidate as the flags would have it, whatever the evidence says. */
+export function pinned(search: Search, given: Given, dir: Direction, candidate: Candidate): Candidate {
   const { isInverted } = given;
-  let { wiring } = reading;
+  let { wiring } = candidate;
   const strobe =
-    carriesWords(wiring) && wiring.strobe.kind !== 'clock' ? wiring.strobe : pinnedStrobe(search, dir, reading);
+    carriesWords(wiring) && wiring.strobe.kind !== 'clock' ? wiring.strobe : pinnedStrobe(search, dir, candidate);
   wiring = { ...wiring, strobe };
   if (isInverted) wiring = withPolarity(wiring, (line) => isInverted(line, dir));
-  return wiringKey(wiring) === wiringKey(reading.wiring)
-    ? reading
-    : new Reading(wiring, 'given', reading.rank, search.survey.window);
+  return wiringKey(wiring) === wiringKey(candidate.wiring)
+    ? candidate
+    : new Candidate(wiring, 'given', candidate.rank, search.survey.window);
 }

@@ -1,19 +1,19 @@
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import type { ByDirection, CaptureRecord, Source } from '../../records.js';
 import type { Wiring } from '../../wire/wiring.js';
 
-export interface LanePlan {
+export interface DirectionPlan {
   wiring: Wiring;
   source: Source;
   label: Source;
   /** Ticks between samples. */
   period: number | undefined;
-  /** When the reading begins to hold, if it ever does for long; and when it gives its first symbol. */
+  /** When the candidate begins to hold, if it ever does for long; and when it gives its first symbol. */
   since: number | undefined;
   lockedAt: number;
   hasPackets: boolean;
   polarity: Source;
-  /** No later traffic could change this reading. */
+  /** No later traffic could change this candidate. */
   settled: boolean;
   /** Flags or names put these lines together. */
   named: boolean;
@@ -21,7 +21,7 @@ export interface LanePlan {
 
 /** Detection's result. */
 export interface Plan {
-  lanes: ByDirection<LanePlan>;
+  directions: ByDirection<DirectionPlan>;
   conventions: CaptureRecord['conventions'];
   /** Whole packets in the window. */
   packets: number;
@@ -32,12 +32,12 @@ export interface Plan {
   /** The line is 8b/10b, but shows no VLYNQ packets. */
   foreign: boolean;
   /** Only idle speaks for it, on bits picked from several buses. Counters can give as much. */
-  flimsy: boolean;
+  weak: boolean;
   /** It takes both directions from names, or there are no other signals. */
   obvious: boolean;
   /** Other lines that idle like a link, and may yet turn out to be one. */
   spares: Wiring[];
   /** Signals that could still be part of the link. */
   relevant: Set<number>;
-  remarks: Remark[];
+  findings: Finding[];
 }

@@ -1,9 +1,9 @@
-/** Sets the front end from the capture: the clock's period, the analyzer's resolution and each line's delay. */
+/** Sets clock recovery from the capture: the clock's period, the analyzer's resolution and each line's delay. */
 import { best, range, sum } from '../../arrays.js';
 import type { Conventions } from '../../options.js';
 import { misfit, periodOf, RATE_EDGES } from '../../wire/clock-recovery/clock-rate.js';
 import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
-import { type FrontEnd, frontEndOf, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { type ClockRecovery, recoveryOf, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
 import { bitPeriod, timeGrid } from './periods.js';
 import { Survey } from './survey.js';
 import type { Window } from './window.js';
@@ -47,7 +47,7 @@ function roughClock(survey: Survey, { signal, bit }: Line): { period: number; sp
   return { period, spread: errors.sort((a, b) => a - b)[errors.length >> 1] };
 }
 
-/** The strobe with a front end whose delays are each within one period, if the lines have a clock. */
+/** The strobe with clock recovery whose delays are each within one period, if the lines have a clock. */
 export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Strobe | undefined {
   const survey = new Survey(part);
   const moving = lines.filter(({ signal }) => survey.changesOf(signal) >= FEWEST_CHANGES);
@@ -67,7 +67,7 @@ export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Str
             Math.abs((bitPeriod(survey, [moving.find((it) => it.signal === signal)!]) ?? period) / period - 1) < 0.02,
           ),
       );
-  const frontEnd: FrontEnd = {
+  const recovery: ClockRecovery = {
     period,
     resolution,
     grid,
@@ -76,7 +76,7 @@ export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Str
     delays: reference && { [lineKey(reference)]: 0 },
   };
   const strobe: Strobe = choice ? { kind: 'clock', ...choice } : { kind: 'recovered', period };
-  const meter = new PhaseMeter(moving, strobe, frontEnd, part.start);
+  const meter = new PhaseMeter(moving, strobe, recovery, part.start);
   meter.run(part.changes, 0, part.changes.steps);
   meter.finish();
   const measured = meter.clock.ticks / meter.clock.cycles || period;
@@ -84,7 +84,7 @@ export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Str
     const { phase, focus } = meter.pins[at].centre;
     return focus >= LEAST_FOCUS ? [[lineKey(line), phase * measured] as const] : [];
   });
-  return { ...strobe, frontEnd: { ...frontEnd, period: measured, delays: Object.fromEntries(delays) } };
+  return { ...strobe, recovery: { ...recovery, period: measured, delays: Object.fromEntries(delays) } };
 }
 
 /**
@@ -92,10 +92,10 @@ export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Str
  * could be where one cycle ends and the next begins; this gives a strobe for each, the widest gap first.
  */
 export function cycleChoices(strobe: Strobe, lines?: Line[]): Strobe[] {
-  const frontEnd = frontEndOf(strobe)!;
-  const { period } = frontEnd;
+  const recovery = recoveryOf(strobe)!;
+  const { period } = recovery;
   const keys = lines?.map(lineKey);
-  const delays = Object.entries(frontEnd.delays!).map(([key, delay]) => ({
+  const delays = Object.entries(recovery.delays!).map(([key, delay]) => ({
     key: Number(key),
     delay: ((delay % period) + period) % period,
   }));
@@ -113,18 +113,18 @@ export function cycleChoices(strobe: Strobe, lines?: Line[]): Strobe[] {
       const unwrapped = (strobe.kind === 'clock' ? own : delays).map(
         ({ key, delay }) => [key, delay + (delay < first ? period : 0) - shift] as const,
       );
-      return { ...strobe, frontEnd: { ...frontEnd, delays: Object.fromEntries(unwrapped) } };
+      return { ...strobe, recovery: { ...recovery, delays: Object.fromEntries(unwrapped) } };
     });
 }
 
 /** Keeps the delays of the wiring's own lines, counted from the edge before the first of them changes. */
 export function withOwnDelays(wiring: Wiring): Wiring {
   const { strobe, lines } = wiring;
-  const frontEnd = frontEndOf(strobe);
-  if (strobe.kind !== 'clock' || !frontEnd?.delays) return wiring;
-  const delays = lines.map((line) => frontEnd.delays![lineKey(line)] ?? 0);
-  const shift = Math.floor(Math.min(...delays) / frontEnd.period + EARLIEST) * frontEnd.period;
-  if (Object.keys(frontEnd.delays).length === lines.length) return wiring;
+  const recovery = recoveryOf(strobe);
+  if (strobe.kind !== 'clock' || !recovery?.delays) return wiring;
+  const delays = lines.map((line) => recovery.delays![lineKey(line)] ?? 0);
+  const shift = Math.floor(Math.min(...delays) / recovery.period + EARLIEST) * recovery.period;
+  if (Object.keys(recovery.delays).length === lines.length) return wiring;
   const own = Object.fromEntries(lines.map((line, at) => [lineKey(line), delays[at] - shift]));
-  return { ...wiring, strobe: { ...strobe, frontEnd: { ...frontEnd, delays: own } } };
+  return { ...wiring, strobe: { ...strobe, recovery: { ...recovery, delays: own } } };
 }

@@ -4,7 +4,7 @@ import { VALUE_OF } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { CONVENTIONS } from '../../options.js';
-import { Lane } from '../../wire/direction-reader.js';
+import { DirectionReader } from '../../wire/direction-reader.js';
 import { carriesBytes, sharesLines, type Wiring } from '../../wire/wiring.js';
 import { Tally } from './packet-tally.js';
 import type { Window } from './window.js';
@@ -38,7 +38,7 @@ class CleanRun {
   ) {}
 }
 
-export class Reading {
+export class Candidate {
   good = 0;
   bad = 0;
   idles = 0;
@@ -73,20 +73,20 @@ export class Reading {
     private readonly guesses = 1,
   ) {
     this.runCost = Math.log2(1 + changes.steps * wiring.lines.length);
-    const lane = Lane.of(wiring, start);
+    const reader = DirectionReader.of(wiring, start);
     const gaps = changes.marks.filter(({ gap }) => gap).map(({ step }) => step);
     for (let from = 0, gap = 0; from < changes.steps;) {
       const to = Math.min(changes.steps, from + SLICE_STEPS, gaps[gap] ?? Infinity);
-      Lane.run([lane], changes, from, (from = to));
-      if (to === gaps[gap] || to === changes.steps) lane.finish();
-      this.take(lane.queue);
+      DirectionReader.run([reader], changes, from, (from = to));
+      if (to === gaps[gap] || to === changes.steps) reader.finish();
+      this.take(reader.queue);
       if (to !== gaps[gap]) continue;
       gap++;
-      lane.restart();
+      reader.restart();
       for (const tally of this.tallies) tally.take(S.INVALID);
     }
     this.endRun();
-    this.period = lane.tap.meter.period;
+    this.period = reader.sampler.meter.period;
     this.packets = best(this.tallies, ({ balance }) => balance);
   }
 
@@ -115,7 +115,7 @@ export class Reading {
     return this.good >= 8 && this.bad === 0 && this.packets.misfits === 0 && (this.hasPackets || this.isIdle);
   }
 
-  /** It has enough packets, with few enough faults, that no other reading of these lines need be tried. */
+  /** It has enough packets, with few enough faults, that no other candidate of these lines need be tried. */
   get convincing(): boolean {
     const { fits, misfits } = this.packets;
     return fits >= 4 && (this.bad + misfits) * 16 < fits;
@@ -153,12 +153,12 @@ export class Reading {
     return this.good - 4 * this.bad + (this.hasPackets ? 1e9 + 16 * (fits - misfits) : 0);
   }
 
-  overlaps(other: Reading): boolean {
+  overlaps(other: Candidate): boolean {
     return sharesLines(this.wiring, other.wiring);
   }
 
   /** The edges of the window alone could explain any difference between the two. */
-  isAsGoodAs(other: Reading): boolean {
+  isAsGoodAs(other: Candidate): boolean {
     const slack = 4 + (other.wiring.striping === 'symbol' ? 2 * other.wiring.lines.length : 0);
     return (
       this.hasPackets === other.hasPackets &&

@@ -4,7 +4,7 @@ import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../.
 import { IDLE } from '../../link/ordered-sets.js';
 import { MOST_PINS } from '../../options.js';
 import { EyeSampler } from '../../wire/clock-recovery/eye-sampler.js';
-import { frontEndOf, type Line, lineKey, linesWithDelay, type Strobe, WORD_BITS } from '../../wire/wiring.js';
+import { recoveryOf, type Line, lineKey, linesWithDelay, type Strobe, WORD_BITS } from '../../wire/wiring.js';
 import type { Survey } from './survey.js';
 
 /** Idle is two words, so every pin of an idle link repeats after this many clocks. */
@@ -92,14 +92,14 @@ export class SampledLines {
     private readonly survey: Survey,
     readonly strobe: Strobe,
   ) {
-    const frontEnd = frontEndOf(strobe);
-    if (!frontEnd?.delays) {
+    const recovery = recoveryOf(strobe);
+    if (!recovery?.delays) {
       const places = survey.placesOf(strobe);
       [this.count, this.sample] = [places.length, (line) => survey.sample(line, places)];
       return;
     }
-    const lines = linesWithDelay(frontEnd);
-    const sampler = new EyeSampler(lines, strobe, frontEnd, survey.window.start);
+    const lines = linesWithDelay(recovery);
+    const sampler = new EyeSampler(lines, strobe, recovery, survey.window.start);
     sampler.run(survey.window.changes, 0, survey.window.changes.steps);
     this.count = sampler.count;
     this.sample = (line) => {

@@ -5,7 +5,7 @@ import { Changes } from '../../capture/changes.js';
 import { PART_BITS } from '../../capture/wide-buses.js';
 import { LIMITS } from '../../limits.js';
 import { Packer } from '../../wire/packer.js';
-import { createSampler } from '../../wire/state-samplers.js';
+import { createStateSampler } from '../../wire/state-samplers.js';
 import type { Line, Strobe } from '../../wire/wiring.js';
 import { directionHint, isClockName, linesOf } from './names.js';
 import type { Window } from './window.js';
@@ -131,7 +131,7 @@ export class Survey {
     const { changes, start } = this.window;
     const packer = new Packer([], strobe, start);
     packer.run(changes, 0, changes.steps);
-    const sampler = createSampler(strobe, false);
+    const sampler = createStateSampler(strobe, false);
     // The times of a window's steps may collide, so the sampler is given their numbers in place of them.
     const numbered = Object.assign(new Changes(), changes, { times: countingTo(changes.steps) });
     const lag = strobe.kind === 'clock' ? 0 : 1;

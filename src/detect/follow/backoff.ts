@@ -21,7 +21,7 @@ export class Backoff {
 
 const LONGEST_WAIT = 16;
 
-/** For the readings that sample the lines anew. Idle is counted apart, so a link that comes up after noise is met at once. */
+/** For the candidates that sample the lines anew. Idle is counted apart, so a link that comes up after noise is met at once. */
 export class SearchBackoff {
   private readonly kinds = [new Backoff(LONGEST_WAIT), new Backoff(LONGEST_WAIT)];
 

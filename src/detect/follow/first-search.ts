@@ -46,8 +46,8 @@ export class FirstSearch {
       final,
       mayMend,
     });
-    for (const signal of ('lanes' in found ? before : found)?.idling ?? []) this.dropped.idled.add(signal);
-    if ('lanes' in found) {
+    for (const signal of ('directions' in found ? before : found)?.idling ?? []) this.dropped.idled.add(signal);
+    if ('directions' in found) {
       this.backoff.reset();
       if (superseded || final) return { is: 'sure', plan: found };
       return { is: found.idle ? 'idle' : this.isDecisive(found, occasion) ? 'sure' : 'unsure', plan: found };
@@ -73,11 +73,11 @@ export class FirstSearch {
     if (occasion === 'stalled') return !plan.foreign || anyCode;
     if (occasion === 'stride' && weight < AMPLE_WEIGHT && (!plan.obvious || plan.foreign)) return false;
     if (plan.foreign) return anyCode;
-    const polarityOpen = Object.values(plan.lanes).some(
+    const polarityOpen = Object.values(plan.directions).some(
       ({ polarity, hasPackets }) => hasPackets && polarity === 'assumed',
     );
     if (occasion === 'stride' && weight < AMPLE_WEIGHT && polarityOpen) return false;
-    const lanesKnown = Object.values(plan.lanes).every(({ settled, named }) => settled || named);
+    const lanesKnown = Object.values(plan.directions).every(({ settled, named }) => settled || named);
     return plan.packets >= ENOUGH_PACKETS && lanesKnown && plan.conventions.countBias.source !== 'assumed';
   }
 }

@@ -1,21 +1,21 @@
-/** All that the front end has mended, as one finding for the clock and one for the data. */
+/** All that clock recovery has filtered out or bridged, as one finding for the clock and one for the data. */
 import { sum } from '../../arrays.js';
 import type { Excerpt } from '../../capture/capture.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { plural } from '../../units.js';
 import { lineOfKey } from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
 import type { Track } from './track.js';
 
-export function glitchRemarks(capture: Excerpt, tracks: Track[]): Remark[] {
-  const remarks: Remark[] = [];
+export function glitchFindings(capture: Excerpt, tracks: Track[]): Finding[] {
+  const findings: Finding[] = [];
   // Both directions see the same clock, so its glitches are not added up.
   const [ignored, bridged] = (['ignoredClocks', 'bridgedClocks'] as const).map((kind) =>
     Math.max(...tracks.map(({ glitches }) => sum(glitches.map((it) => it[kind])))),
   );
   const clocks = tracks.flatMap(({ stretches }) =>
-    stretches.flatMap(({ lane: { wiring } }) =>
-      wiring.strobe.kind === 'clock' && wiring.strobe.frontEnd ? lineName(capture, wiring.strobe.clock) : [],
+    stretches.flatMap(({ plan: { wiring } }) =>
+      wiring.strobe.kind === 'clock' && wiring.strobe.recovery ? lineName(capture, wiring.strobe.clock) : [],
     ),
   );
   if (ignored + bridged > 0) {
@@ -24,7 +24,7 @@ export function glitchRemarks(capture: Excerpt, tracks: Track[]): Remark[] {
       ignored > 0 && `${plural(ignored, 'extra pulse')} ignored`,
       bridged > 0 && `${plural(bridged, 'missing pulse')} bridged`,
     ];
-    remarks.push({
+    findings.push({
       code: 'clock-glitch',
       signals,
       count: ignored + bridged,
@@ -39,11 +39,11 @@ export function glitchRemarks(capture: Excerpt, tracks: Track[]): Remark[] {
   const count = sum([...counts.values()]);
   const each = [...counts].map(([name, own]) => `${own} on ${name}`).join(', ');
   if (count > 0)
-    remarks.push({
+    findings.push({
       code: 'data-glitch',
       signals: [...counts.keys()],
       count,
       message: `${plural(count, 'short pulse')} ignored: ${each}`,
     });
-  return remarks;
+  return findings;
 }

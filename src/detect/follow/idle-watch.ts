@@ -1,19 +1,19 @@
 /** Watches lines that have only idled so far, and says when one of them speaks. */
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { Lane } from '../../wire/direction-reader.js';
+import { DirectionReader } from '../../wire/direction-reader.js';
 import type { Wiring } from '../../wire/wiring.js';
 import type { Window } from '../evidence/window.js';
 
 export class IdleWatch {
-  private readonly lanes: Lane[];
+  private readonly readers: DirectionReader[];
 
   /** Starts at the end of the window. */
   constructor(
     wirings: Wiring[],
     private readonly window: Window,
   ) {
-    this.lanes = wirings.map((wiring) => Lane.of(wiring, window.start));
+    this.readers = wirings.map((wiring) => DirectionReader.of(wiring, window.start));
     this.hears(0);
   }
 
@@ -21,9 +21,9 @@ export class IdleWatch {
   hears(from: number): boolean {
     const { changes } = this.window;
     let spoke = false;
-    for (const lane of this.lanes) {
-      Lane.run([lane], changes, from, changes.steps);
-      for (const { queue } = lane; queue.start < queue.ready; queue.start++) {
+    for (const reader of this.readers) {
+      DirectionReader.run([reader], changes, from, changes.steps);
+      for (const { queue } = reader; queue.start < queue.ready; queue.start++) {
         const symbol = queue.symbols[queue.start];
         if (symbol & S.ERROR || S.valueOf(symbol) < CONTROL) spoke = true;
       }

@@ -5,7 +5,7 @@
  */
 import type { Capture } from '../../capture/capture.js';
 import type { Changes } from '../../capture/changes.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import type { DecodeOptions } from '../../options.js';
 import { DIRECTIONS } from '../../records.js';
@@ -18,13 +18,13 @@ import { TimingSurvey } from '../timing/timing-survey.js';
 import { AMPLE_WEIGHT, FirstSearch, type Occasion } from './first-search.js';
 import { Backlog } from './idle-backlog.js';
 import { IdleWatch } from './idle-watch.js';
-import { Recovery } from './recovery.js';
-import { RunningLanes } from './running-readers.js';
+import { LossHandler } from './recovery.js';
+import { RunningReaders } from './running-readers.js';
 import { SpareSignals } from './spare-signals.js';
 
 /** The weight between two looks at the window. */
 const STRIDE = 1 << 17;
-/** The weight kept from before new evidence, for a new reading to lock on. */
+/** The weight kept from before new evidence, for a new candidate to lock on. */
 const RUN_UP = 1 << 14;
 /** Symbols that wait for the next look: a slip can give a few valid words, and a loss takes longer to show that it lasts. */
 const [HELD_SYMBOLS, HELD_IN_TROUBLE] = [16, 176];
@@ -48,14 +48,14 @@ interface Decoding {
 
 /** Each generator pauses wherever output may have piled up. */
 export class LinkFollower {
-  readonly lanes: RunningLanes;
+  readonly readers: RunningReaders;
   /** The latest plan, once decoding has begun. */
   plan: Plan | undefined;
   private state: State = { name: 'searching' };
   private readonly window: Window;
   private readonly given: Given;
   private readonly search: FirstSearch;
-  private readonly recovery: Recovery;
+  private readonly recovery: LossHandler;
   private readonly spares: SpareSignals;
   private readonly backlog = new Backlog();
   private checkpoint: number;
@@ -66,7 +66,7 @@ export class LinkFollower {
   /** Batches that may still hold signals which are no longer read. */
   private unfiltered = 0;
   /** Directions that did not decode. One may yet, so this is said at the end. */
-  private unreadable: Remark[] = [];
+  private unreadable: Finding[] = [];
 
   /** `filters`: the reader leaves out the signals that are not watched. `timing` is shown every step once. */
   constructor(
@@ -77,9 +77,9 @@ export class LinkFollower {
   ) {
     const settings = { given: (this.given = resolveGiven(capture, options)), options };
     const window = (this.window = new Window(capture));
-    this.lanes = new RunningLanes(window);
+    this.readers = new RunningReaders(window);
     this.search = new FirstSearch(window, settings);
-    this.recovery = new Recovery(window, this.lanes, settings);
+    this.recovery = new LossHandler(window, this.readers, settings);
     this.spares = new SpareSignals(capture, () => (this.unfiltered = filters ? 2 : Infinity));
     // The more signals there are, the less of a window is the link.
     this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(RUN_UP / 2, 64 * capture.signals.length));
@@ -96,14 +96,14 @@ export class LinkFollower {
     if (state.name === 'searching') yield* this.lookForLink(state.idle, occasion);
     else if (state.name === 'idle') yield* this.awaitTraffic(state.plan, state.watch, occasion);
     else yield this.follow(state, occasion);
-    if (occasion === 'stalled' && this.plan) this.lanes.post({ type: 'stall' });
+    if (occasion === 'stalled' && this.plan) this.readers.post({ type: 'stall' });
   }
 
   /** After the last review. */
-  end(remarks: Remark[], incomplete: boolean): void {
-    const unread = this.unreadable.filter(({ dir }) => !this.lanes.tracks[dir!]);
-    this.lanes.cut();
-    this.lanes.end([...unread, ...remarks], incomplete, this.timing?.finish());
+  end(findings: Finding[], incomplete: boolean): void {
+    const unread = this.unreadable.filter(({ dir }) => !this.readers.tracks[dir!]);
+    this.readers.cut();
+    this.readers.end([...unread, ...findings], incomplete, this.timing?.finish());
   }
 
   private *take(changes: Changes, replayed: boolean): Generator<void, void> {
@@ -115,7 +115,7 @@ export class LinkFollower {
     }
     if (!this.plan) return;
     for (const mark of [...changes.marks, undefined]) {
-      if (mark && (mark.step < from || !(mark.gap || this.lanes.uses(mark.signal)))) continue;
+      if (mark && (mark.step < from || !(mark.gap || this.readers.uses(mark.signal)))) continue;
       for (const to = mark?.step ?? changes.steps; from < to;) {
         if (replayed || this.unfiltered > 0) from = window.fill(changes, from, to, this.checkpoint);
         else from = window.fillWhole(changes, from, to, this.checkpoint);
@@ -125,7 +125,7 @@ export class LinkFollower {
       if (!mark) return;
       yield* this.review('end');
       if (!mark.gap) throw mark.fault;
-      this.lanes.cut();
+      this.readers.cut();
       [this.seen, this.checkpoint] = [0, STRIDE];
     }
   }
@@ -146,9 +146,9 @@ export class LinkFollower {
     const barren = verdict.is === 'nothing' && !idle && capture.signals.length <= FEW_SIGNALS && weight >= AMPLE_WEIGHT;
     if (occasion === 'stride' && !barren && weight < LIMITS.windowWeight) {
       // What only a search has found is not decided on less, so a look before that would be wasted.
-      const unnamed = verdict.is === 'unsure' && !Object.values(verdict.plan.lanes).some(({ named }) => named);
+      const unnamed = verdict.is === 'unsure' && !Object.values(verdict.plan.directions).some(({ named }) => named);
       this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(4 * this.checkpoint, unnamed ? AMPLE_WEIGHT : 0));
-    } else if (idle && Object.values(idle.lanes).every(({ named }) => named)) {
+    } else if (idle && Object.values(idle.directions).every(({ named }) => named)) {
       // Lines that idled cleanly and then turned to noise are a link with errors, if names vouch for them.
       yield* this.begin(idle, occasion);
     } else if (occasion === 'end') {
@@ -161,12 +161,12 @@ export class LinkFollower {
   }
 
   private *awaitTraffic(plan: Plan, watch: IdleWatch, occasion: Occasion): Generator<void, void> {
-    if (this.hears(watch, plan.lanes)) {
+    if (this.hears(watch, plan.directions)) {
       this.state = { name: 'searching', idle: plan };
       this.checkpoint = this.window.changes.weight + RUN_UP;
       if (occasion !== 'stride') yield* this.review(occasion);
-    } else if (occasion === 'end' && plan.flimsy) yield* this.lookForLink(undefined, occasion);
-    else if (occasion === 'end' || (this.backlog.bytes > LIMITS.backlogBytes && !plan.flimsy))
+    } else if (occasion === 'end' && plan.weak) yield* this.lookForLink(undefined, occasion);
+    else if (occasion === 'end' || (this.backlog.bytes > LIMITS.backlogBytes && !plan.weak))
       yield* this.begin(plan, occasion);
     else if (occasion === 'stride') this.skip(plan);
   }
@@ -183,19 +183,21 @@ export class LinkFollower {
     this.checkpoint = window.changes.weight + STRIDE / 4;
   }
 
-  /** Starts the lanes, and puts the backlog and the window through them like any later input. */
+  /** Starts the readers, and puts the backlog and the window through them like any later input. */
   private *begin(plan: Plan, occasion: Occasion): Generator<void, void> {
-    const { window, lanes } = this;
-    this.timing?.aimAt(plan.lanes, window, this.backlog.start ?? window.start);
+    const { window, readers } = this;
+    this.timing?.aimAt(plan.directions, window, this.backlog.start ?? window.start);
     this.spares.keep(this.timing?.signals ?? []);
     this.narrow(plan);
     const gathered = window.restart(this.backlog.start);
-    this.unreadable = plan.remarks.filter(({ code }) => code === 'direction-unreadable');
-    lanes.begin((this.plan = { ...plan, remarks: plan.remarks.filter((remark) => !this.unreadable.includes(remark)) }));
-    for (const [dir, track] of lanes.entries) {
+    this.unreadable = plan.findings.filter(({ code }) => code === 'direction-unreadable');
+    readers.begin(
+      (this.plan = { ...plan, findings: plan.findings.filter((finding) => !this.unreadable.includes(finding)) }),
+    );
+    for (const [dir, track] of readers.entries) {
       track.unread = this.search.dropped.of(track.plan.wiring.lines);
       track.idled = track.plan.wiring.lines.some(({ signal }) => this.search.dropped.idled.has(signal));
-      for (const { code, signals } of plan.remarks.filter((it) => it.dir === dir))
+      for (const { code, signals } of plan.findings.filter((it) => it.dir === dir))
         track.faults.add(`${code} ${signals?.join()}`);
     }
     this.state = { name: 'locked', watch: undefined, replaying: true };
@@ -210,17 +212,17 @@ export class LinkFollower {
   }
 
   private follow(state: Extract<State, { name: 'locked' | 'lost' }>, occasion: Occasion): void {
-    const { window, lanes, recovery } = this;
+    const { window, readers, recovery } = this;
     const from = this.seen;
-    lanes.advance();
+    readers.advance();
     this.timing?.take(window.changes, from, window.changes.steps);
     const spoken =
-      (!state.replaying && this.hears(state.watch, lanes.tracks)) || (state.name === 'lost' && state.spoken);
+      (!state.replaying && this.hears(state.watch, readers.tracks)) || (state.name === 'lost' && state.spoken);
     this.seen = window.changes.steps;
-    for (const [, track] of lanes.entries) track.watchPolarity(this.plan!.conventions.nibbleOrder.value);
-    const troubled = lanes.entries.some(([, track]) => (track.polarityTrouble ?? track.firstTrouble()) !== undefined);
+    for (const [, track] of readers.entries) track.watchPolarity(this.plan!.conventions.nibbleOrder.value);
+    const troubled = readers.entries.some(([, track]) => (track.polarityTrouble ?? track.firstTrouble()) !== undefined);
     if (troubled && !spoken) recovery.mend();
-    const isLost = (): boolean => lanes.entries.some(([, track]) => track.lastingLoss(troubled) !== undefined);
+    const isLost = (): boolean => readers.entries.some(([, track]) => track.lastingLoss(troubled) !== undefined);
     let { watch } = state;
     let lost = spoken || isLost();
     if (!lost && !troubled) recovery.rest();
@@ -232,48 +234,52 @@ export class LinkFollower {
     if (lost) {
       const found = spoken ? recovery.reconsider() : undefined;
       if (spoken && troubled) recovery.mend();
-      lost = lanes.entries.map(([dir, track]) => recovery.regain(dir, track)).includes(false);
-      this.unreadable = [...this.unreadable, ...(found?.remarks ?? [])]
+      lost = readers.entries.map(([dir, track]) => recovery.regain(dir, track)).includes(false);
+      this.unreadable = [...this.unreadable, ...(found?.findings ?? [])]
         .filter(({ code }) => code === 'direction-unreadable')
         .slice(0, 1);
-      this.spares.keep(lanes.known.flatMap(signalsOf));
-      if (found && lanes.entries.length === 2) this.narrow(found);
-      this.plan = { ...this.plan!, lanes: Object.fromEntries(lanes.entries.map(([dir, track]) => [dir, track.plan])) };
+      this.spares.keep(readers.known.flatMap(signalsOf));
+      if (found && readers.entries.length === 2) this.narrow(found);
+      this.plan = {
+        ...this.plan!,
+        directions: Object.fromEntries(readers.entries.map(([dir, track]) => [dir, track.plan])),
+      };
       watch = this.watchIdle({ ...this.plan, spares: found?.spares ?? this.plan.spares });
-    } else if (!troubled && !watch && !this.isMissing(lanes.tracks) && !state.replaying)
+    } else if (!troubled && !watch && !this.isMissing(readers.tracks) && !state.replaying)
       this.spares.dropBusy(window.changes, from);
     this.state = lost
       ? { ...state, name: 'lost', spoken: false, watch }
       : { name: 'locked', watch, replaying: state.replaying };
 
     if (occasion === 'end') return;
-    if (occasion !== 'stride') return lanes.release(() => Infinity);
+    if (occasion !== 'stride') return readers.release(() => Infinity);
     const steps = window.stepsBeforeLast(RUN_UP);
     const kept = window.changes.times[steps];
-    lanes.release((track) =>
+    readers.release((track) =>
       lost ? kept : Math.max(kept, track.timeBeforeLast(troubled ? HELD_IN_TROUBLE : HELD_SYMBOLS)),
     );
-    lanes.slide(steps);
+    readers.slide(steps);
     this.seen -= steps;
     this.checkpoint = window.changes.weight + STRIDE;
   }
 
-  private isMissing(lanes: Partial<Record<string, unknown>>): boolean {
-    return DIRECTIONS.some((dir) => !lanes[dir] && this.given[dir]?.lines.length !== 0);
+  private isMissing(readers: Partial<Record<string, unknown>>): boolean {
+    return DIRECTIONS.some((dir) => !readers[dir] && this.given[dir]?.lines.length !== 0);
   }
 
   /** Whether there is news, since the last look, of a direction that was idle or missing. */
-  private hears(watch: IdleWatch | undefined, lanes: Partial<Record<string, unknown>>): boolean {
+  private hears(watch: IdleWatch | undefined, readers: Partial<Record<string, unknown>>): boolean {
     const { seen, window } = this;
     this.seen = window.changes.steps;
-    const woken = this.isMissing(lanes) && this.revisions < LIMITS.revisions && this.spares.wakes(window.changes, seen);
+    const woken =
+      this.isMissing(readers) && this.revisions < LIMITS.revisions && this.spares.wakes(window.changes, seen);
     const heard = (watch?.hears(seen) ?? false) || woken;
     if (heard) this.revisions++;
     return heard;
   }
 
-  private watchIdle({ lanes, spares }: Plan): IdleWatch | undefined {
-    const unsettled = Object.values(lanes).flatMap(({ settled, wiring }) => (settled ? [] : wiring));
+  private watchIdle({ directions, spares }: Plan): IdleWatch | undefined {
+    const unsettled = Object.values(directions).flatMap(({ settled, wiring }) => (settled ? [] : wiring));
     return unsettled.length > 0 && this.revisions < LIMITS.revisions
       ? new IdleWatch([...unsettled, ...spares], this.window)
       : undefined;
@@ -281,6 +287,6 @@ export class LinkFollower {
 
   private narrow(plan: Plan): void {
     this.spares.keep(plan.relevant);
-    this.spares.narrow(this.window.changes, this.isMissing(plan.lanes));
+    this.spares.narrow(this.window.changes, this.isMissing(plan.directions));
   }
 }

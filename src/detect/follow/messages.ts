@@ -1,14 +1,14 @@
-/** What the front half of the pipeline tells the back half. It is plain data, so the halves can run on two threads. */
+/** What the reading stage tells the decoding stage. It is plain data, so the stages can run on two threads. */
 import type { Excerpt } from '../../capture/capture.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import type { ByDirection, TimingRecord } from '../../records.js';
 import type { RateSpan } from '../../wire/rate-meter.js';
-import type { LanePlan, Plan } from '../decide/plan.js';
+import type { DirectionPlan, Plan } from '../decide/plan.js';
 
-export type Note =
+export type Marker =
   /** The direction is read another way from here. `seamless`: its symbols run on with none lost. */
-  | { type: 'stretch'; capture: Excerpt; lane: LanePlan; seamless: boolean }
-  | { type: 'fault'; remark: Remark }
+  | { type: 'stretch'; capture: Excerpt; plan: DirectionPlan; seamless: boolean }
+  | { type: 'fault'; finding: Finding }
   /** Its lines were active between these times, with no symbol. `excusable`: a negotiation would look the same. */
   | { type: 'unread'; from: number; to: number; excusable: boolean };
 
@@ -18,13 +18,13 @@ export interface Delivery {
   times: Float64Array;
   /** No later symbol starts before this. Infinity where none follows before a gap or the end. */
   horizon: number;
-  /** For each symbol that is flagged NOTED, in order. */
-  notes: Note[][];
+  /** For each symbol that is flagged MARKED, in order. */
+  markers: Marker[][];
 }
 
 /** A time for which a direction had one wiring and one clock rate. */
 export interface Stretch extends RateSpan {
-  lane: LanePlan;
+  plan: DirectionPlan;
 }
 
 export type Message =
@@ -32,12 +32,18 @@ export type Message =
   | { type: 'open'; signals: number }
   | { type: 'begin'; capture: Excerpt; plan: Plan; shortFlags?: string[] }
   | { type: 'symbols'; deliveries: ByDirection<Delivery> }
-  /** `notes`: those that no symbol follows. */
-  | { type: 'gap'; notes: ByDirection<Note[]>; recordedUntil: number }
+  /** `markers`: those that no symbol follows. */
+  | { type: 'gap'; markers: ByDirection<Marker[]>; recordedUntil: number }
   /** The last message where timing was asked for, and no link was found. */
   | { type: 'no-link'; timing: TimingRecord[] }
   /** A live input has stalled, and all that has come has been delivered. */
   | { type: 'stall' }
   /** Traffic has shown what idle could not. */
-  | { type: 'revise'; conventions: Plan['conventions']; remarks: Remark[] }
-  | { type: 'end'; stretches: ByDirection<Stretch[]>; remarks: Remark[]; incomplete: boolean; timing?: TimingRecord[] };
+  | { type: 'revise'; conventions: Plan['conventions']; findings: Finding[] }
+  | {
+      type: 'end';
+      stretches: ByDirection<Stretch[]>;
+      findings: Finding[];
+      incomplete: boolean;
+      timing?: TimingRecord[];
+    };

@@ -1,40 +1,40 @@
-/** What is done when the link's symbols go wrong: each step looks at the window again, and may replace a lane. */
-import type { Remark } from '../../findings.js';
+/** What is done when the link's symbols go wrong: each step looks at the window again, and may replace a reader. */
+import type { Finding } from '../../findings.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../records.js';
 import { sharesLines, wiringKey } from '../../wire/wiring.js';
 import { faultAmong } from '../decide/faulty-pins.js';
 import { findFirstLink, refine, type Request } from '../decide/find-link.js';
-import type { LanePlan, Plan } from '../decide/plan.js';
+import type { DirectionPlan, Plan } from '../decide/plan.js';
 import { looksRandom, SampledLines } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
 import { Backoff, SearchBackoff } from './backoff.js';
-import type { RunningLanes } from './running-readers.js';
+import type { RunningReaders } from './running-readers.js';
 import type { Track } from './track.js';
 
 /** Searches for one direction in one window. */
 const MOST_SEARCHES = 8;
 const TAIL_WEIGHT = 1 << 15;
 
-export class Recovery {
+export class LossHandler {
   private readonly mending = new Backoff();
   private readonly searching = { tx: new SearchBackoff(), rx: new SearchBackoff() };
 
   constructor(
     private readonly window: Window,
-    private readonly lanes: RunningLanes,
+    private readonly readers: RunningReaders,
     private readonly settings: Pick<Request, 'given' | 'options'>,
   ) {}
 
   /**
-   * Tries the front end and the other polarity on the pins that have given errors. Where that keeps failing, the errors
+   * Tries clock recovery and the other polarity on the pins that have given errors. Where that keeps failing, the errors
    * are the link's own, and it is tried ever more rarely, except after a slip.
    */
   mend(): void {
-    const plans: ByDirection<LanePlan> = {};
+    const plans: ByDirection<DirectionPlan> = {};
     let earliest = Infinity;
     const due = this.mending.due();
-    for (const [dir, track] of this.lanes.entries) {
+    for (const [dir, track] of this.readers.entries) {
       const upsideDown = track.polarityTrouble;
       const trouble = upsideDown ?? track.firstTrouble();
       if (trouble === undefined || !(due || upsideDown !== undefined || track.hasSlipped())) continue;
@@ -44,7 +44,7 @@ export class Recovery {
     }
     if (earliest === Infinity) return;
     this.mending.reset();
-    this.lanes.replace(plans, earliest);
+    this.readers.replace(plans, earliest);
   }
 
   /** A stride has passed with no error, so the next loss is a new one. */
@@ -54,23 +54,23 @@ export class Recovery {
 
   /** A direction that was idle or missing has spoken. Returns the new plan, if there is one. */
   reconsider(): Plan | undefined {
-    const { lanes } = this;
-    const settled = lanes.entries.filter(([, { plan }]) => plan.settled);
+    const { readers } = this;
+    const settled = readers.entries.filter(([, { plan }]) => plan.settled);
     const fixed = Object.fromEntries(settled.map(([dir, { plan }]) => [dir, plan.wiring]));
     const { found } = findFirstLink(this.window, { ...this.settings, fixed, thorough: false });
-    if (!('lanes' in found)) return undefined;
-    const plans = labelledAsBefore(found.lanes, lanes.tracks);
-    const remarks: Remark[] = [];
+    if (!('directions' in found)) return undefined;
+    const plans = labelledAsBefore(found.directions, readers.tracks);
+    const findings: Finding[] = [];
     for (const dir of DIRECTIONS) {
-      const [track, plan] = [lanes.tracks[dir], plans[dir]];
+      const [track, plan] = [readers.tracks[dir], plans[dir]];
       if (!plan || track?.plan.settled || (track && plan.since === undefined)) continue;
       if (track && wiringKey(track.plan.wiring) === wiringKey(plan.wiring)) track.plan = plan;
       else {
-        lanes.replace({ [dir]: plan }, -Infinity);
-        remarks.push(...found.remarks.filter(({ code }) => code === 'ambiguous-reading' && remarks.length === 0));
+        readers.replace({ [dir]: plan }, -Infinity);
+        findings.push(...found.findings.filter(({ code }) => code === 'ambiguous-reading' && findings.length === 0));
       }
     }
-    lanes.post({ type: 'revise', conventions: found.conventions, remarks });
+    readers.post({ type: 'revise', conventions: found.conventions, findings });
     return found;
   }
 
@@ -92,7 +92,7 @@ export class Recovery {
       if (!plan) return false;
       track.faults.clear();
       if (!same) {
-        this.lanes.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
+        this.readers.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
         this.searching[dir].reset();
       }
       track.vetted = Math.max(plan.since!, loss);
@@ -101,15 +101,15 @@ export class Recovery {
   }
 
   /** Plain noise is searched only now and then, and after the first time only at its end, where a link would still be. */
-  private search(dir: Direction, track: Track, part: Window, isNoise: boolean): LanePlan | undefined {
+  private search(dir: Direction, track: Track, part: Window, isNoise: boolean): DirectionPlan | undefined {
     const { hasFailed } = this.searching[dir];
     const mayMend = this.searching[dir].attempt();
     if (isNoise && !mayMend(false)) return undefined;
     const from = isNoise && hasFailed ? part.changes.times[part.stepsBeforeLast(TAIL_WEIGHT)] : undefined;
-    const other = this.lanes.tracks[opposite(dir)];
+    const other = this.readers.tracks[opposite(dir)];
     const only = { dir, lines: track.plan.wiring.lines };
     const fixed = other ? { [opposite(dir)]: other.plan.wiring } : {};
-    const known = this.lanes.known.filter((wiring) => sharesLines(wiring, only));
+    const known = this.readers.known.filter((wiring) => sharesLines(wiring, only));
     const { found } = findFirstLink(from === undefined ? part : part.between(from), {
       ...this.settings,
       fixed,
@@ -118,22 +118,22 @@ export class Recovery {
       thorough: false,
       mayMend,
     });
-    const plan = 'lanes' in found ? found.lanes[dir] : undefined;
+    const plan = 'directions' in found ? found.directions[dir] : undefined;
     return plan?.since === undefined ? undefined : plan;
   }
 
   private blamePin(track: Track, from: number, sampled: SampledLines): boolean {
-    const remark = faultAmong(this.window.capture, sampled, track.plan.wiring.lines);
-    const key = `${remark?.code} ${remark?.signals?.join()}`;
-    if (remark && !track.faults.has(key)) track.note(from, { type: 'fault', remark });
-    if (remark) track.faults.add(key);
+    const finding = faultAmong(this.window.capture, sampled, track.plan.wiring.lines);
+    const key = `${finding?.code} ${finding?.signals?.join()}`;
+    if (finding && !track.faults.has(key)) track.marker(from, { type: 'fault', finding });
+    if (finding) track.faults.add(key);
     return track.faults.size > 0;
   }
 }
 
 /** Where names do not say which direction is tx, a new search may call it the other way round. */
-function labelledAsBefore(plans: ByDirection<LanePlan>, tracks: ByDirection<Track>): ByDirection<LanePlan> {
-  const overlaps = (plan?: LanePlan, track?: Track): number =>
+function labelledAsBefore(plans: ByDirection<DirectionPlan>, tracks: ByDirection<Track>): ByDirection<DirectionPlan> {
+  const overlaps = (plan?: DirectionPlan, track?: Track): number =>
     Number(Boolean(plan && track && sharesLines(plan.wiring, track.plan.wiring)));
   const kept = overlaps(plans.tx, tracks.tx) + overlaps(plans.rx, tracks.rx);
   return overlaps(plans.tx, tracks.rx) + overlaps(plans.rx, tracks.tx) > kept ? { tx: plans.rx, rx: plans.tx } : plans;

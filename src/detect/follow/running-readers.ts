@@ -1,23 +1,23 @@
-/** Runs the lanes that detection has planned over the window, and posts their symbols. */
+/** Runs the readers that detection has planned over the window, and posts their symbols. */
 import type { Excerpt } from '../../capture/capture.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
-import { Lane } from '../../wire/direction-reader.js';
+import { DirectionReader } from '../../wire/direction-reader.js';
 import { signalsOf, type Wiring } from '../../wire/wiring.js';
-import type { LanePlan, Plan } from '../decide/plan.js';
+import type { DirectionPlan, Plan } from '../decide/plan.js';
 import type { Window } from '../evidence/window.js';
-import { glitchRemarks } from './glitch-findings.js';
+import { glitchFindings } from './glitch-findings.js';
 import type { Message } from './messages.js';
 import { Track } from './track.js';
 
 const MOST_KNOWN = 8;
 
-export class RunningLanes {
+export class RunningReaders {
   readonly tracks: ByDirection<Track> = {};
   /** Every wiring that the link has had, the latest first. */
   readonly known: Wiring[] = [];
   private readonly messages: Message[] = [];
-  /** Steps of the window that the lanes have taken. */
+  /** Steps of the window that the readers have taken. */
   private taken = 0;
   /** No symbol before this time may still be posted. */
   private posted = -Infinity;
@@ -38,7 +38,8 @@ export class RunningLanes {
   }
 
   begin(plan: Plan): void {
-    for (const [dir, lane] of this.start(plan.lanes)) this.tracks[dir] = new Track(lane, plan.lanes[dir]!, this.window);
+    for (const [dir, reader] of this.start(plan.directions))
+      this.tracks[dir] = new Track(reader, plan.directions[dir]!, this.window);
     this.post({ type: 'begin', capture: this.excerpt(), plan });
   }
 
@@ -49,8 +50,8 @@ export class RunningLanes {
   /** Takes the steps that the window has gained. */
   advance(): void {
     const { changes } = this.window;
-    Lane.run(
-      this.entries.map(([, { lane }]) => lane),
+    DirectionReader.run(
+      this.entries.map(([, { reader }]) => reader),
       changes,
       this.taken,
       (this.taken = changes.steps),
@@ -74,29 +75,33 @@ export class RunningLanes {
 
   /**
    * Reads these directions another way. Each goes on without a seam from just before `trouble`, where the two ways agree
-   * on what came before it, and otherwise starts where its new reading begins to hold.
+   * on what came before it, and otherwise starts where its new candidate begins to hold.
    */
-  replace(plans: ByDirection<LanePlan>, trouble: number): void {
+  replace(plans: ByDirection<DirectionPlan>, trouble: number): void {
     const started = this.start(plans);
-    Lane.run(
-      started.map(([, lane]) => lane),
+    DirectionReader.run(
+      started.map(([, reader]) => reader),
       this.window.changes,
       0,
       this.taken,
     );
-    for (const [dir, lane] of started) {
+    for (const [dir, reader] of started) {
       const plan = plans[dir]!;
       const releaseUntil = (time: number): void => this.release((_, other) => (other === dir ? time : -Infinity));
-      const track = (this.tracks[dir] ??= new Track(Lane.of(plan.wiring, this.window.start), plan, this.window));
+      const track = (this.tracks[dir] ??= new Track(
+        DirectionReader.of(plan.wiring, this.window.start),
+        plan,
+        this.window,
+      ));
       const isNew = track.plan === plan;
-      const seam = isNew ? undefined : track.seamIn(lane.queue, trouble);
+      const seam = isNew ? undefined : track.seamIn(reader.queue, trouble);
       const since = isNew ? this.posted : (plan.since ?? trouble);
       if (!isNew) releaseUntil(seam?.until ?? since);
-      const place = seam?.place ?? track.placeIn(lane.queue, since);
-      track.replace(lane, plan, place, {
+      const place = seam?.place ?? track.placeIn(reader.queue, since);
+      track.replace(reader, plan, place, {
         type: 'stretch',
         capture: this.excerpt(),
-        lane: plan,
+        plan,
         seamless: seam !== undefined,
       });
     }
@@ -104,36 +109,36 @@ export class RunningLanes {
 
   /** The recording has a gap here, or ends. */
   cut(): void {
-    for (const [, { lane }] of this.entries) lane.finish();
+    for (const [, { reader }] of this.entries) reader.finish();
     this.release(() => Infinity);
     const { times, steps } = this.window.changes;
     this.post({
       type: 'gap',
       recordedUntil: times[steps - 1] ?? -Infinity,
-      notes: Object.fromEntries(this.entries.map(([dir, track]) => [dir, track.close()])),
+      markers: Object.fromEntries(this.entries.map(([dir, track]) => [dir, track.close()])),
     });
-    for (const [, { lane }] of this.entries) lane.restart();
+    for (const [, { reader }] of this.entries) reader.restart();
     this.window.drop(this.taken);
     this.taken = 0;
   }
 
-  end(remarks: Remark[], incomplete: boolean, timing: TimingRecord[] | undefined): void {
+  end(findings: Finding[], incomplete: boolean, timing: TimingRecord[] | undefined): void {
     const stretches = Object.fromEntries(this.entries.map(([dir, track]) => [dir, track.stretches]));
-    const glitches = glitchRemarks(
+    const glitches = glitchFindings(
       this.window.capture,
       this.entries.map(([, track]) => track),
     );
-    this.post({ type: 'end', stretches, remarks: [...glitches, ...remarks], incomplete, timing });
+    this.post({ type: 'end', stretches, findings: [...glitches, ...findings], incomplete, timing });
   }
 
-  private start({ tx, rx }: ByDirection<LanePlan>): [Direction, Lane][] {
+  private start({ tx, rx }: ByDirection<DirectionPlan>): [Direction, DirectionReader][] {
     const { start } = this.window;
-    const pair = tx && rx ? Lane.pair(tx.wiring, rx.wiring, start) : [];
+    const pair = tx && rx ? DirectionReader.pair(tx.wiring, rx.wiring, start) : [];
     return [tx, rx].flatMap((plan, at) => {
       if (!plan) return [];
       this.known.unshift(plan.wiring);
       this.known.length = Math.min(this.known.length, MOST_KNOWN);
-      return [[DIRECTIONS[at], pair[at] ?? Lane.of(plan.wiring, start)] as [Direction, Lane]];
+      return [[DIRECTIONS[at], pair[at] ?? DirectionReader.of(plan.wiring, start)] as [Direction, DirectionReader]];
     });
   }
 

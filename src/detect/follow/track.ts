@@ -1,19 +1,19 @@
-/** One direction through all its stretches. Its symbols wait in the lane until the follower has looked them over. */
+/** One direction through all its stretches. Its symbols wait in the reader until the follower has looked them over. */
 import { firstWhere } from '../../arrays.js';
 import { LIMITS } from '../../limits.js';
 import * as S from '../../linecode/symbols.js';
 import { END, IDLE } from '../../link/ordered-sets.js';
 import type { Conventions } from '../../options.js';
 import type { Glitches } from '../../wire/clock-recovery/eye-sampler.js';
-import type { Lane } from '../../wire/direction-reader.js';
+import type { DirectionReader } from '../../wire/direction-reader.js';
 import { bitsPerSample, lineKey, WORD_BITS } from '../../wire/wiring.js';
-import type { LanePlan } from '../decide/plan.js';
+import type { DirectionPlan } from '../decide/plan.js';
 import { Tally } from '../evidence/packet-tally.js';
 import type { Window } from '../evidence/window.js';
 import { type Activity, activityOf, isExcusable, joined } from './activity.js';
-import type { Delivery, Note, Stretch } from './messages.js';
+import type { Delivery, Marker, Stretch } from './messages.js';
 
-/** Symbols with errors this close together, for this long, are a loss that lasts. No slip takes longer to mend. */
+/** Symbols with errors this close together, for this long, are a loss that lasts. No slip takes longer to recover from. */
 const [QUIET, LASTING] = [16, 80];
 /** Two of the longest packets. */
 const LONGEST_WITHOUT_END = 160;
@@ -52,20 +52,20 @@ export class Track {
   /** The time up to which all is accounted for. */
   private released = -Infinity;
   private since = -Infinity;
-  private notes: { time: number; note: Note }[] = [];
+  private markers: { time: number; marker: Marker }[] = [];
   /** The values of the last symbols released. */
   private recent: number[] = [];
   private readonly earlier: Stretch[] = [];
   /** Where the polarity is only assumed: when the last idle came before a packet that did not fit it. */
   polarityTrouble: number | undefined;
   private polarityWatch: { tally: Tally; until: number } | undefined;
-  /** What earlier lanes mended, and what this one had by the last time that the window moved. */
-  private readonly mended: Glitches[] = [];
+  /** What earlier readers filtered out, and what this one had by the last time that the window moved. */
+  private readonly earlierGlitches: Glitches[] = [];
   private counted: Glitches | undefined;
 
   constructor(
-    public lane: Lane,
-    public plan: LanePlan,
+    public reader: DirectionReader,
+    public plan: DirectionPlan,
     private readonly window: Window,
   ) {}
 
@@ -74,14 +74,14 @@ export class Track {
   }
 
   get glitches(): Glitches[] {
-    return [...this.mended, this.ownGlitches() ?? []].flat();
+    return [...this.earlierGlitches, this.ownGlitches() ?? []].flat();
   }
 
   watchPolarity(order: Conventions['nibbleOrder']): void {
     this.polarityTrouble = undefined;
     if (this.plan.polarity !== 'assumed' || !this.plan.settled) return;
     const watch = (this.polarityWatch ??= { tally: new Tally(order), until: -Infinity });
-    const { symbols, times, start, ready } = this.lane.queue;
+    const { symbols, times, start, ready } = this.reader.queue;
     const { misfits } = watch.tally;
     for (let at = start, idle = times[start]; at < ready; at++) {
       if (times[at] > watch.until) watch.tally.take(symbols[at]);
@@ -93,14 +93,14 @@ export class Track {
 
   /** The time of the first symbol that is flagged, and has not been looked into. */
   firstTrouble(): number | undefined {
-    const { symbols, times, end } = this.lane.queue;
+    const { symbols, times, end } = this.reader.queue;
     const place = firstFlagged(symbols, this.firstUnvetted(), end);
     return place < end ? times[place] : undefined;
   }
 
   /** Some of the symbols since this time are valid for longer than noise is. */
   hasSoundRun(time: number): boolean {
-    const { queue } = this.lane;
+    const { queue } = this.reader;
     let run = 0;
     for (let at = this.placeIn(queue, time); at < queue.end && run < QUIET; at++)
       run = queue.symbols[at] & S.ERROR ? 0 : run + 1;
@@ -108,13 +108,13 @@ export class Track {
   }
 
   hasSlipped(): boolean {
-    const { symbols, end } = this.lane.queue;
+    const { symbols, end } = this.reader.queue;
     return symbols.subarray(this.firstUnvetted(), end).some((symbol) => symbol & S.REALIGNED);
   }
 
   /** When the first loss began that lasts: errors that go on, symbols that never end a packet, or no symbols at all. */
   lastingLoss(troubled: boolean): number | undefined {
-    const { symbols, times, end } = this.lane.queue;
+    const { symbols, times, end } = this.reader.queue;
     for (let at = troubled ? this.firstUnvetted() : end, first = -1, lastError = 0, lastEnd = at; at < end; at++) {
       const value = S.valueOf(symbols[at]);
       if (symbols[at] & S.ERROR) {
@@ -129,53 +129,53 @@ export class Track {
     return this.silenceBetween(last, Infinity)?.from;
   }
 
-  note(time: number, note: Note): void {
-    this.notes.push({ time, note });
+  marker(time: number, marker: Marker): void {
+    this.markers.push({ time, marker });
   }
 
   /** The time before which symbols can go, if the last `count` are to wait. */
   timeBeforeLast(count: number): number {
-    const { times, start, ready } = this.lane.queue;
-    return start < ready ? times[Math.max(start, ready - count)] : this.lane.horizon;
+    const { times, start, ready } = this.reader.queue;
+    return start < ready ? times[Math.max(start, ready - count)] : this.reader.horizon;
   }
 
   /** Gives up the symbols before `until`. */
   release(until: number): Delivery {
-    const { queue } = this.lane;
+    const { queue } = this.reader;
     const { symbols, times, start } = queue;
     const end = start + firstWhere(queue.ready - start, (at) => times[start + at] >= until);
-    const notes = this.placeNotes(end);
+    const markers = this.placeMarkers(end);
     if (end > start) this.released = times[end - 1];
     this.recent = [...this.recent, ...symbols.subarray(Math.max(start, end - SEAM), end).map(S.valueOf)].slice(-SEAM);
     queue.start = end;
-    const horizon = end < queue.ready ? times[end] : this.lane.horizon;
-    return { symbols: symbols.slice(start, end), times: times.slice(start, end), horizon, notes };
+    const horizon = end < queue.ready ? times[end] : this.reader.horizon;
+    return { symbols: symbols.slice(start, end), times: times.slice(start, end), horizon, markers };
   }
 
   /** The window is about to lose all before this time. */
   account(until: number): void {
     this.counted = this.ownGlitches();
-    const { times, start, end } = this.lane.queue;
+    const { times, start, end } = this.reader.queue;
     const activity = start < end && times[start] < until ? undefined : this.silenceBetween(this.released, until);
     if (!activity) return;
     this.unread = joined(this.unread, activity);
     this.released = activity.to;
   }
 
-  /** At a gap or the end, once all has been released: the notes that no symbol follows. */
-  close(): Note[] {
-    this.noteUnread(this.released, Infinity);
+  /** At a gap or the end, once all has been released: the markers that no symbol follows. */
+  close(): Marker[] {
+    this.markUnread(this.released, Infinity);
     this.released = -Infinity;
     this.recent = [];
-    return this.takeNotes(Infinity);
+    return this.takeMarkers(Infinity);
   }
 
   /**
-   * Where another lane's symbols can take over with none lost, a little before `trouble`: the two agree on those before.
-   * Gives the time up to which this lane's are to go out, and the place of the other's next.
+   * Where another reader's symbols can take over with none lost, a little before `trouble`: the two agree on those before.
+   * Gives the time up to which this reader's are to go out, and the place of the other's next.
    */
   seamIn(other: S.SymbolQueue, trouble: number): { until: number; place: number } | undefined {
-    const { queue } = this.lane;
+    const { queue } = this.reader;
     const placeOf = ({ times, start, ready }: S.SymbolQueue, time: number): number =>
       start + firstWhere(ready - start, (at) => times[start + at] >= time);
     for (const margin of SEAM_MARGINS) {
@@ -201,43 +201,43 @@ export class Track {
     return undefined;
   }
 
-  /** The first of another lane's symbols that is at or after this time, and later than all released. */
+  /** The first of another reader's symbols that is at or after this time, and later than all released. */
   placeIn({ times, start, ready }: S.SymbolQueue, time: number): number {
     return start + firstWhere(ready - start, (at) => times[start + at] >= time && times[start + at] > this.released);
   }
 
-  /** From here on the symbols come from another lane, starting at this place in its queue. */
-  replace(lane: Lane, plan: LanePlan, place: number, note: Note): void {
-    const time = place < lane.queue.end ? lane.queue.times[place] : this.released;
+  /** From here on the symbols come from another reader, starting at this place in its queue. */
+  replace(reader: DirectionReader, plan: DirectionPlan, place: number, marker: Marker): void {
+    const time = place < reader.queue.end ? reader.queue.times[place] : this.released;
     if (this.earlier.length < LIMITS.stretches) this.earlier.push(...this.stretchesUntil(time));
     this.since = time;
-    if (this.counted && this.mended.length < LIMITS.stretches) this.mended.push(this.counted);
+    if (this.counted && this.earlierGlitches.length < LIMITS.stretches) this.earlierGlitches.push(this.counted);
     this.counted = this.polarityWatch = undefined;
-    this.lane = lane;
+    this.reader = reader;
     this.plan = plan;
-    lane.queue.start = place;
-    this.note(-Infinity, note);
+    reader.queue.start = place;
+    this.marker(-Infinity, marker);
   }
 
-  /** Marks the symbols before `end` from which notes apply, and returns those notes. */
-  private placeNotes(end: number): Note[][] {
-    const { symbols, times, start } = this.lane.queue;
-    const notes: Note[][] = [];
+  /** Marks the symbols before `end` from which markers apply, and returns those markers. */
+  private placeMarkers(end: number): Marker[][] {
+    const { symbols, times, start } = this.reader.queue;
+    const markers: Marker[][] = [];
     const silence = this.longestSilence();
     for (let at = start, previous = this.released; at < end; previous = times[at++]) {
-      if (times[at] - previous > silence || this.unread) this.noteUnread(previous, times[at]);
-      if (this.notes.length === 0) at = skipSteady(times, at, end, silence);
-      else if (this.notes.some(({ time }) => time <= times[at])) {
-        symbols[at] |= S.NOTED;
-        notes.push(this.takeNotes(times[at]));
+      if (times[at] - previous > silence || this.unread) this.markUnread(previous, times[at]);
+      if (this.markers.length === 0) at = skipSteady(times, at, end, silence);
+      else if (this.markers.some(({ time }) => time <= times[at])) {
+        symbols[at] |= S.MARKED;
+        markers.push(this.takeMarkers(times[at]));
       }
     }
-    return notes;
+    return markers;
   }
 
-  /** The tap may serve the other direction too. */
+  /** The sampler may serve the other direction too. */
   private ownGlitches(): Glitches | undefined {
-    const { glitches } = this.lane.tap.pickup;
+    const { glitches } = this.reader.sampler.source;
     return (
       glitches && {
         ...glitches,
@@ -247,24 +247,24 @@ export class Track {
   }
 
   private stretchesUntil(until: number): Stretch[] {
-    return this.lane.tap.meter.spans.flatMap((span) => {
+    return this.reader.sampler.meter.spans.flatMap((span) => {
       const [from, to] = [Math.max(span.from, this.since), Math.min(span.to, until)];
       const share = span.to > span.from ? (to - from) / (span.to - span.from) : 1;
-      return share > 0 ? { from, to, ticks: span.ticks * share, periods: span.periods * share, lane: this.plan } : [];
+      return share > 0 ? { from, to, ticks: span.ticks * share, periods: span.periods * share, plan: this.plan } : [];
     });
   }
 
-  private takeNotes(until: number): Note[] {
-    const due = this.notes.filter(({ time }) => time <= until);
-    this.notes = this.notes.filter(({ time }) => time > until);
-    return due.map(({ note }) => note);
+  private takeMarkers(until: number): Marker[] {
+    const due = this.markers.filter(({ time }) => time <= until);
+    this.markers = this.markers.filter(({ time }) => time > until);
+    return due.map(({ marker }) => marker);
   }
 
-  private noteUnread(from: number, to: number): void {
+  private markUnread(from: number, to: number): void {
     const activity = joined(this.unread, this.silenceBetween(from, to));
     this.unread = undefined;
     if (activity)
-      this.note(-Infinity, {
+      this.marker(-Infinity, {
         type: 'unread',
         from: activity.from,
         to: activity.to,
@@ -274,7 +274,7 @@ export class Track {
   }
 
   private firstUnvetted(): number {
-    const { times, start, end } = this.lane.queue;
+    const { times, start, end } = this.reader.queue;
     return start + firstWhere(end - start, (at) => times[start + at] > this.vetted);
   }
 

@@ -3,7 +3,7 @@ import {
   carriesBytes,
   carriesWords,
   controlLines,
-  frontEndOf,
+  recoveryOf,
   type Line,
   lineKey,
   sharesLines,
@@ -26,16 +26,16 @@ const LIKELIEST_STROBES = 2;
 
 export const hasManyGroups = (search: Search): boolean => search.groups.length > FEW_GROUPS;
 
-/** The readings stay out of the search, since their direction is known. */
+/** The candidates stay out of the search, since their direction is known. */
 export function readGiven(search: Search, group: Group): Choice | undefined {
-  const readings = search.readings.all;
-  const first = readings.length;
+  const candidates = search.candidates.all;
+  const first = candidates.length;
   readNamed(search, group);
   const live = group.lines.filter((line) => search.survey.toggles(line));
   // A bus may be wider than the link that uses it.
   const spare = !group.ordered && !carriesWords(group) && live.length > 0 && live.length < group.lines.length;
   if (spare) readNamed(search, { ...group, lines: live });
-  return choose(readings.splice(first))[0];
+  return choose(candidates.splice(first))[0];
 }
 
 /** `byIdlePattern`: only pins that idle like a link's, which spares the work on thousands of other signals. */
@@ -60,12 +60,12 @@ export function readGroups(search: Search, groups: Group[], enough: () => boolea
   }
 }
 
-/** Reads a group's pins through a front end: in their listed order every way, and only then in other orders. */
-export function readThroughFrontEnd(search: Search, group: Group, provenance: Provenance, recovered: boolean): boolean {
+/** Reads a group's pins through clock recovery: in their listed order every way, and only then in other orders. */
+export function readThroughRecovery(search: Search, group: Group, provenance: Provenance, recovered: boolean): boolean {
   const { lines } = group;
-  if (carriesWords(group) || (recovered && search.readings.carriesPackets(lines[0]))) return false;
+  if (carriesWords(group) || (recovered && search.candidates.carriesPackets(lines[0]))) return false;
   const strobes: Strobe[] = [];
-  for (const strobe of search.strobes.frontEnds(lines, recovered)) {
+  for (const strobe of search.strobes.recoveries(lines, recovered)) {
     strobes.push(strobe);
     if (readPins(search, { ...group, ordered: true }, strobe, provenance)) return true;
   }
@@ -78,24 +78,25 @@ export function readMixed(search: Search, group: Group, provenance: Provenance):
   const settles = (strobe: Strobe): boolean => readPins(search, group, strobe, provenance, true);
   return (
     search.pinStrobes.slice(0, LIKELIEST_STROBES).some(settles) ||
-    [...search.strobes.frontEnds(group.lines, search.strobes.clocks.length === 0)].some(settles)
+    [...search.strobes.recoveries(group.lines, search.strobes.clocks.length === 0)].some(settles)
   );
 }
 
 /**
  * Where an edge falls among the pins' changes, the late ones are read a cycle behind, and a rotated order makes up for
- * that. It would fail at another clock rate, so the listed order through a front end is believed first.
+ * that. It would fail at another clock rate, so the listed order through clock recovery is believed first.
  */
-function preferListedOrder({ readings, strobes }: Search, { lines }: Group): void {
-  const rotated = readings.choices().find(({ reading }) => sharesLines(reading.wiring, { lines }))?.reading;
+function preferListedOrder({ candidates, strobes }: Search, { lines }: Group): void {
+  const rotated = candidates.choices().find(({ candidate }) => sharesLines(candidate.wiring, { lines }))?.candidate;
   const places = rotated?.wiring.lines.map((line) => lines.findIndex((it) => lineKey(it) === lineKey(line))) ?? [];
   if (!rotated || places[0] === 0 || !places.every((place, pin) => place === (places[0] + pin) % lines.length)) return;
-  for (const strobe of strobes.frontEndsFor(rotated.wiring)) {
-    const { delays, period } = frontEndOf(strobe)!;
+  for (const strobe of strobes.recoveriesFor(rotated.wiring)) {
+    const { delays, period } = recoveryOf(strobe)!;
     const skew = Math.max(...Object.values(delays!)) - Math.min(...Object.values(delays!));
-    const listed = skew < MOST_SKEW * period ? readings.read({ ...rotated.wiring, lines, strobe }, 'group') : undefined;
+    const listed =
+      skew < MOST_SKEW * period ? candidates.read({ ...rotated.wiring, lines, strobe }, 'group') : undefined;
     if (listed?.isAsGoodAs(rotated))
-      return readings.discard(
+      return candidates.discard(
         (other) => other.overlaps(listed) && lineKey(other.wiring.lines[0]) !== lineKey(lines[0]),
       );
   }
@@ -108,12 +109,12 @@ function readNamed(search: Search, group: Group): void {
   if (
     search.pinStrobes.some(settles) ||
     !search.mayMend ||
-    readThroughFrontEnd(search, group, 'given', false) ||
+    readThroughRecovery(search, group, 'given', false) ||
     readMixed(search, group, 'given')
   )
     return;
   if (group.lines.length > 1 || !search.readByOwnTiming(group.lines, 'given'))
-    readThroughFrontEnd(search, group, 'given', true);
+    readThroughRecovery(search, group, 'given', true);
 }
 
 export function readWords(search: Search, { lines, hint, ordered }: Group, provenance: Provenance): void {
@@ -123,19 +124,19 @@ export function readWords(search: Search, { lines, hint, ordered }: Group, prove
     search.inBothOrders(order, strobe, 'bit').slice(0, carriesBytes({ lines }) ? 1 : 2);
   const settles = (order: Line[], strobes: Strobe[]): boolean =>
     strobes.some(
-      (strobe) => !samplesItself(lines, strobe) && search.readings.settles(wirings(order, strobe), provenance),
+      (strobe) => !samplesItself(lines, strobe) && search.candidates.settles(wirings(order, strobe), provenance),
     );
   const strobes = search.strobes.forWords(hint);
   const likeliest = strobes.slice(0, LIKELIEST_WORD_STROBES);
   if (orders.some((order) => settles(order, likeliest)) || settles(orders[0], strobes.slice(likeliest.length))) return;
-  if (!search.readings.carriesPackets(lines[0]))
+  if (!search.candidates.carriesPackets(lines[0]))
     orders.some((order) => settles(order, search.strobes.recovered(lines)));
 }
 
 /** The listed order on the likeliest clock is usually right, and then nothing else need be tried. */
 function readAsListed(search: Search, { lines }: Group, strobe: Strobe, provenance: Provenance): boolean {
   if (strobe !== search.pinStrobes[0] || samplesItself(lines, strobe)) return false;
-  return search.readings.settles(
+  return search.candidates.settles(
     search.inBothOrders(lines, strobe, search.options.striping ?? 'bit').slice(0, 1),
     provenance,
   );
@@ -160,7 +161,7 @@ function readPins(
   const wirings = [...proposals];
   if (provenance === 'given' && !mixedPolarity)
     wirings.push(...search.inBothOrders(lines, strobe, search.options.striping ?? 'bit'));
-  return search.readings.settles(wirings, provenance);
+  return search.candidates.settles(wirings, provenance);
 }
 
 function samplesItself(lines: Line[], strobe: Strobe): boolean {

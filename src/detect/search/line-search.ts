@@ -3,7 +3,7 @@ import { range } from '../../arrays.js';
 import { MOST_PINS } from '../../options.js';
 import { controlLines, type Line, lineKey, type Strobe } from '../../wire/wiring.js';
 import { isClockName } from '../evidence/names.js';
-import type { Reading } from '../evidence/candidate.js';
+import type { Candidate } from '../evidence/candidate.js';
 import { MOST_SHUFFLED_PINS } from './pin-orders.js';
 import { type Search, SPARSEST } from './search.js';
 
@@ -26,7 +26,7 @@ export interface LineSearch {
 }
 
 function bareStrobes(search: Search, byIdlePattern: boolean): Strobe[] {
-  const inUse = search.readings.choices().map(({ reading }) => reading.wiring.strobe);
+  const inUse = search.candidates.choices().map(({ candidate }) => candidate.wiring.strobe);
   const strobes = search.pinStrobes.toSorted((a, b) => Number(inUse.includes(b)) - Number(inUse.includes(a)));
   return byIdlePattern ? strobes : strobes.slice(0, BLIND.strobes);
 }
@@ -54,7 +54,7 @@ export function searchLines(
       const widest = byIdlePattern || lines.length <= BLIND.linesForWideLinks ? MOST_PINS : MOST_SHUFFLED_PINS;
       const widths = range(widest).map((pins) => pins + 1);
       const probes = byIdlePattern ? undefined : BLIND.probes;
-      search.readings.settles(
+      search.candidates.settles(
         search.propose({ strobe, lines, widths, byIdlePattern, mixedPolarity, probes }),
         'search',
       );
@@ -68,9 +68,9 @@ export function readUnclocked(search: Search): void {
   for (const line of lines) search.readByOwnTiming([line], lines.length === 1 ? 'group' : 'search');
 }
 
-function freeLines({ readings, strobes, survey, taken }: Search, strobe: Strobe | undefined): Line[] {
-  const settled = readings.choices().filter(({ reading }) => claimsItsLines(reading));
-  const used = settled.flatMap(({ reading: { wiring } }) => [...wiring.lines, ...controlLines(wiring.strobe)]);
+function freeLines({ candidates, strobes, survey, taken }: Search, strobe: Strobe | undefined): Line[] {
+  const settled = candidates.choices().filter(({ candidate }) => claimsItsLines(candidate));
+  const used = settled.flatMap(({ candidate: { wiring } }) => [...wiring.lines, ...controlLines(wiring.strobe)]);
   const excluded = new Set([...taken, ...[...used, ...(strobe ? controlLines(strobe) : [])].map(lineKey)]);
   return strobes.wires.filter(
     (line) => !excluded.has(lineKey(line)) && !isClockName(survey.capture.signals[line.signal]),
@@ -78,6 +78,6 @@ function freeLines({ readings, strobes, survey, taken }: Search, strobe: Strobe 
 }
 
 /** A lone idle line does not, since it may be one pin of a wider link. */
-function claimsItsLines({ convincing, flawless, hasPackets, provenance, wiring }: Reading): boolean {
+function claimsItsLines({ convincing, flawless, hasPackets, provenance, wiring }: Candidate): boolean {
   return convincing || (flawless && (hasPackets || provenance === 'group' || wiring.lines.length > 1));
 }

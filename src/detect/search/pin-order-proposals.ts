@@ -4,7 +4,7 @@ import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { CONVENTIONS, type Conventions } from '../../options.js';
-import { Lane } from '../../wire/direction-reader.js';
+import { DirectionReader } from '../../wire/direction-reader.js';
 import type { Line, Strobe, Wiring } from '../../wire/wiring.js';
 import { Tally } from '../evidence/packet-tally.js';
 import { A_FIRST, inverseOf, J_FIRST, probe, type SampledLine } from '../evidence/sampled-lines.js';
@@ -12,9 +12,9 @@ import type { Window } from '../evidence/window.js';
 import { forEachOrder } from './pin-orders.js';
 
 const MOST_PROPOSALS = 24;
-const DEALT_PROBE_SYMBOLS = 200;
+const STRIPED_PROBE_SYMBOLS = 200;
 /** In probes of bit striping. */
-const DEALT_PROBE_COST = 8;
+const STRIPED_PROBE_COST = 8;
 /** A pin with this much traffic cannot share a direction with one that has none. */
 const PLAINLY_BUSY = 24;
 
@@ -108,7 +108,7 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
     };
     visitOrders(scope, lines, width, (pins) => {
       if (!scope.mixedPolarity) return judge(pins);
-      // The first pin stays as it is, since a reading also weighs its own opposite.
+      // The first pin stays as it is, since a candidate also weighs its own opposite.
       for (let mask = 2; mask < 1 << width; mask += 2)
         judge(pins.map((pin, at) => ((mask >> at) & 1 ? inverseOf(pin) : pin)));
     });
@@ -142,7 +142,7 @@ export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
       if (width === streams.length) proposals.push({ wiring: wiring(streams.map(({ line }) => line)), score: 0.01 });
       visitOrders(scope, streams, width, (pins) => {
         const places = best(pins, ({ probes }) => probes.length).probes;
-        budget.trials -= DEALT_PROBE_COST * places.length;
+        budget.trials -= STRIPED_PROBE_COST * places.length;
         const score = places.reduce((fits, time) => fits + packetsFrom(pins, time), 0);
         if (score > 0) proposals.push({ wiring: wiring(pins.map(({ line }) => line)), score: score + width / 100 });
       });
@@ -152,10 +152,10 @@ export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
 }
 
 function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
-  const lane = Lane.of(wiring, start);
-  Lane.run([lane], changes, 0, changes.steps);
-  lane.finish();
-  const { queue } = lane;
+  const reader = DirectionReader.of(wiring, start);
+  DirectionReader.run([reader], changes, 0, changes.steps);
+  reader.finish();
+  const { queue } = reader;
   const [symbols, times] = [
     queue.symbols.subarray(queue.start, queue.ready),
     queue.times.subarray(queue.start, queue.ready),
@@ -188,7 +188,7 @@ function packetsFrom(pins: Stream[], time: number): number {
   let most = 0;
   for (const order of CONVENTIONS.nibbleOrder.choices) {
     const tally = new Tally(order);
-    for (let count = 0; count < DEALT_PROBE_SYMBOLS && tally.misfits === 0; count++) {
+    for (let count = 0; count < STRIPED_PROBE_SYMBOLS && tally.misfits === 0; count++) {
       const pin = count % pins.length;
       const at = rows[pin] + (count - pin) / pins.length;
       if (at >= pins[pin].symbols.length) break;

@@ -1,4 +1,4 @@
-/** What the searches of one window share: the strobes, the sampled lines, the budget and the readings so far. */
+/** What the searches of one window share: the strobes, the sampled lines, the budget and the candidates so far. */
 import { LIMITS } from '../../limits.js';
 import { CONVENTIONS, type DecodeOptions } from '../../options.js';
 import { type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
@@ -8,7 +8,7 @@ import { SampledLines } from '../evidence/sampled-lines.js';
 import type { Survey } from '../evidence/survey.js';
 import type { Given } from './given.js';
 import { proposeBitStriped, proposeSymbolStriped, type Scope } from './pin-order-proposals.js';
-import { Readings } from './candidates.js';
+import { Candidates } from './candidates.js';
 import { Strobes } from './strobes.js';
 
 /** Changes per clock below which a line that nothing points to is passed over. */
@@ -19,7 +19,7 @@ const KEPT_STROBES = 4;
 
 export class Search {
   readonly strobes: Strobes;
-  readonly readings: Readings;
+  readonly candidates: Candidates;
   readonly budget = { trials: LIMITS.pinOrderTrials as number };
   /** Lines that at some time look like a pin of an idle link. */
   readonly idleLike = new Map<number, Line>();
@@ -38,7 +38,7 @@ export class Search {
     private readonly ration: (idling: boolean) => boolean = () => true,
   ) {
     this.strobes = new Strobes(survey, given, options.edge);
-    this.readings = new Readings(survey.window, this.strobes, () => LIMITS.pinOrderTrials - this.budget.trials);
+    this.candidates = new Candidates(survey.window, this.strobes, () => LIMITS.pinOrderTrials - this.budget.trials);
   }
 
   get groups(): Group[] {
@@ -46,7 +46,7 @@ export class Search {
     return (this.groupList ??= findGroups(this.survey).filter(({ lines }) => lines.every(isFree)));
   }
 
-  /** Whether the dear readings are to be tried: front ends, mixed polarity and recovered clocks. */
+  /** Whether the dear candidates are to be tried: front ends, mixed polarity and recovered clocks. */
   get mayMend(): boolean {
     return this.ration(this.idling.size > 0);
   }
@@ -84,8 +84,8 @@ export class Search {
 
   /** Lines that a clock already decodes are left alone, since their own timing would hide that clock's faults. */
   readByOwnTiming(lines: Line[], provenance: Provenance): boolean {
-    if (this.readings.carriesPackets(lines[0])) return true;
+    if (this.candidates.carriesPackets(lines[0])) return true;
     const wirings = this.strobes.recovered(lines).flatMap((strobe) => this.inBothOrders(lines, strobe, 'bit'));
-    return this.readings.settles(wirings, provenance);
+    return this.candidates.settles(wirings, provenance);
   }
 }

@@ -16,7 +16,7 @@ const CLOCKS_FOR_WORDS = 6;
 const MOST_TIMED_WIRES = 256;
 const MOST_VALIDS = 12;
 
-/** Lines that one front end times. */
+/** Lines that clock recovery times. */
 const MOST_CALIBRATED = 32;
 /** Ways to part the delays into cycles that are tried among all lines. */
 const MOST_CYCLE_CHOICES = 10;
@@ -28,7 +28,7 @@ export class Strobes {
   readonly wires: Line[];
   private clockLines: Line[] | undefined;
   private readonly calibrations = new Map<string, Strobe | undefined>();
-  /** Times from which a front end is calibrated, one after another. */
+  /** Times from which clock recovery is calibrated, one after another. */
   readonly calibrationTimes: number[];
 
   constructor(
@@ -68,8 +68,8 @@ export class Strobes {
     return [...this.gate(plain, this.namedValids(hint)), ...plain, ...this.gate(plain.slice(0, 3), anyWire)];
   }
 
-  /** For pins that no bare edge suits: a front end on each likely clock, or else on a recovered one, for each way to time them. */
-  *frontEnds(lines: Line[] | undefined, recovered: boolean): Generator<Strobe> {
+  /** For pins that no bare edge suits: clock recovery on each likely clock, or else on a recovered one, for each way to time them. */
+  *recoveries(lines: Line[] | undefined, recovered: boolean): Generator<Strobe> {
     const { given, survey } = this;
     if (given.valid || (recovered ? given.clock : given.noClock)) return;
     // A clock that rings is not steady, but is still the busiest line.
@@ -80,17 +80,17 @@ export class Strobes {
         : [best(this.wires, ({ signal }) => survey.changesOf(signal))];
     const clocks = [...new Map([...this.clocks.slice(0, 2), ...busiest].map((line) => [lineKey(line), line])).values()];
     for (const clock of recovered ? [undefined] : clocks) {
-      if (!clock || !lines?.some((line) => lineKey(line) === lineKey(clock))) yield* this.frontEndsOn(clock, lines);
+      if (!clock || !lines?.some((line) => lineKey(line) === lineKey(clock))) yield* this.recoveriesOn(clock, lines);
     }
   }
 
   /** Other ways to sample the same pins by the same clock. */
-  frontEndsFor({ lines, strobe }: Wiring): Iterable<Strobe> {
+  recoveriesFor({ lines, strobe }: Wiring): Iterable<Strobe> {
     if (strobe.kind === 'rows' || strobe.valid || carriesWords({ lines })) return [];
-    return this.frontEndsOn(strobe.kind === 'clock' ? strobe.clock : undefined, lines);
+    return this.recoveriesOn(strobe.kind === 'clock' ? strobe.clock : undefined, lines);
   }
 
-  private *frontEndsOn(clock: Line | undefined, lines: Line[] | undefined): Generator<Strobe> {
+  private *recoveriesOn(clock: Line | undefined, lines: Line[] | undefined): Generator<Strobe> {
     const { survey } = this;
     const others = this.wires.filter((line) => !clock || lineKey(line) !== lineKey(clock));
     const named = others.filter(({ signal }) => directionHint(survey.capture.signals[signal]));

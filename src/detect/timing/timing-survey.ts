@@ -4,8 +4,8 @@ import type { Changes, Snapshot } from '../../capture/changes.js';
 import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
 import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
-import { carriesWords, frontEndOf, type Line, lineKey, linesWithDelay, type Strobe } from '../../wire/wiring.js';
-import type { LanePlan } from '../decide/plan.js';
+import { carriesWords, recoveryOf, type Line, lineKey, linesWithDelay, type Strobe } from '../../wire/wiring.js';
+import type { DirectionPlan } from '../decide/plan.js';
 import { calibrate, partFrom } from '../evidence/calibration.js';
 import { directionHint, kinOf } from '../evidence/names.js';
 import { Survey } from '../evidence/survey.js';
@@ -30,17 +30,19 @@ export class TimingSurvey {
   }
 
   /** Starts again, on the link that has been found in this window. What is taken next starts from `start`. */
-  aimAt(lanes: ByDirection<LanePlan>, window: Window, start: Snapshot): void {
-    const plans = Object.values(lanes);
+  aimAt(directions: ByDirection<DirectionPlan>, window: Window, start: Snapshot): void {
+    const plans = Object.values(directions);
     const { strobe } = plans[0].wiring;
     this.measured = undefined;
     if (strobe.kind === 'rows' || plans.some(({ wiring }) => carriesWords(wiring))) return;
-    const own = DIRECTIONS.flatMap((dir) => lanes[dir]?.wiring.lines.map((line, pin) => ({ line, dir, pin })) ?? []);
+    const own = DIRECTIONS.flatMap(
+      (dir) => directions[dir]?.wiring.lines.map((line, pin) => ({ line, dir, pin })) ?? [],
+    );
     // A direction that does not decode is the one whose timing is most wanted.
     const isOther = (line: Line): boolean =>
       !own.some((it) => lineKey(it.line) === lineKey(line)) &&
       (strobe.kind !== 'clock' || lineKey(strobe.clock) !== lineKey(line));
-    const missing = DIRECTIONS.find((dir) => !lanes[dir]);
+    const missing = DIRECTIONS.find((dir) => !directions[dir]);
     const kin = new Set(
       kinOf(
         this.capture,
@@ -67,9 +69,9 @@ export class TimingSurvey {
   takeUnlinked(window: Window, steps: number): void {
     if (!this.measured) {
       const strobes = this.strobesOf(window);
-      const [strobe] = [...strobes.frontEnds(undefined, false), ...strobes.frontEnds(undefined, true)];
+      const [strobe] = [...strobes.recoveries(undefined, false), ...strobes.recoveries(undefined, true)];
       const isPin = (line: Line): boolean => strobe.kind !== 'clock' || lineKey(strobe.clock) !== lineKey(line);
-      const timed = strobe && new Set(linesWithDelay(frontEndOf(strobe)).map(lineKey));
+      const timed = strobe && new Set(linesWithDelay(recoveryOf(strobe)).map(lineKey));
       const lines =
         strobe &&
         strobes.wires
@@ -97,14 +99,14 @@ export class TimingSurvey {
 
   private start(strobe: Strobe, lines: Measured['lines'], start: Snapshot, edge: Measured['edge']): void {
     const { deglitch } = this.options;
-    const frontEnd = { ...frontEndOf(strobe)! };
-    if (deglitch === 'off') frontEnd.deglitch = 0;
+    const recovery = { ...recoveryOf(strobe)! };
+    if (deglitch === 'off') recovery.deglitch = 0;
     else if (typeof deglitch === 'number' && this.capture.nsPerTick)
-      frontEnd.deglitch = deglitch / this.capture.nsPerTick;
+      recovery.deglitch = deglitch / this.capture.nsPerTick;
     const meter = new PhaseMeter(
       lines.map(({ line }) => line),
       strobe,
-      frontEnd,
+      recovery,
       start,
     );
     this.measured = {
@@ -112,7 +114,7 @@ export class TimingSurvey {
       lines,
       edge,
       clock: strobe.kind === 'clock' ? strobe.clock : undefined,
-      grid: frontEnd.grid,
+      grid: recovery.grid,
     };
   }
 

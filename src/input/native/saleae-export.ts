@@ -128,7 +128,7 @@ class ChannelFile {
     const bytes = await this.input.take(count);
     this.cut = bytes.length < count;
     if (this.cut)
-      this.opening.remarks.push({ code: 'file-truncated', message: `${this.name || 'the file'} is cut off` });
+      this.opening.findings.push({ code: 'file-truncated', message: `${this.name || 'the file'} is cut off` });
     return this.cut ? undefined : bytes;
   }
 

@@ -1,7 +1,7 @@
 /** Turns bad symbols into findings: one each where they are few, one with a count where they crowd. */
 import { codeText, valueName } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { type DiagnosticRecord, finding, type Place } from '../../records.js';
+import { type DiagnosticRecord, diagnostic, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { formatDuration, plural } from '../../units.js';
 import { event, type Reporter } from '../reporter.js';
@@ -173,26 +173,26 @@ export class LineMonitor {
 
 function describe(symbol: number, place: Place): DiagnosticRecord {
   const code = codeText(symbol & S.CODE_MASK);
-  if (symbol & S.UNKNOWN_LEVEL) return finding('unknown-level', place, 'a bit of this symbol is neither 0 nor 1');
-  if (symbol & S.INVALID) return finding('invalid-code', place, `${code} is no 8b/10b code group`);
+  if (symbol & S.UNKNOWN_LEVEL) return diagnostic('unknown-level', place, 'a bit of this symbol is neither 0 nor 1');
+  if (symbol & S.INVALID) return diagnostic('invalid-code', place, `${code} is no 8b/10b code group`);
   const message = `${code} is ${valueName(S.valueOf(symbol))} at the wrong disparity; the flipped bit may be earlier`;
-  return finding('disparity-error', place, message);
+  return diagnostic('disparity-error', place, message);
 }
 
 function summarise({ place, badSymbols, lastIndex, common }: Run, realigned: boolean): DiagnosticRecord {
   const span = lastIndex - place.index + 1;
   if (common & S.UNKNOWN_LEVEL) {
-    return finding('unknown-level', place, `${plural(badSymbols, 'symbol')} with bits that are neither 0 nor 1`);
+    return diagnostic('unknown-level', place, `${plural(badSymbols, 'symbol')} with bits that are neither 0 nor 1`);
   }
   if (realigned && span <= LONGEST_SLIP) {
-    return finding(
+    return diagnostic(
       'bit-slip',
       place,
       `bits were lost or added: the word boundary moved after ${plural(span, 'symbol')}`,
     );
   }
   const kind = common & S.WRONG_DISPARITY ? ', all valid but for their disparity' : '';
-  return finding('corrupt-run', place, `${badSymbols} bad symbols in a run of ${span}${kind}`);
+  return diagnostic('corrupt-run', place, `${badSymbols} bad symbols in a run of ${span}${kind}`);
 }
 
 /** `length` says how long it is where there are no times. */
@@ -202,7 +202,7 @@ export function undecodedSpan(place: Place, endTime: number | null, length = 'a 
       ? `for ${length}`
       : `from ${formatDuration(place.time)} to ${formatDuration(endTime)}`;
   return {
-    ...finding('undecoded-span', place, `${when} the ${place.dir} lines were active, and nothing was decoded`),
+    ...diagnostic('undecoded-span', place, `${when} the ${place.dir} lines were active, and nothing was decoded`),
     endTime,
   };
 }

@@ -1,6 +1,6 @@
 /**
  * What could have been sent, given a bad symbol? Lists every single flipped bit that would explain it, and keeps those
- * readings under which the symbols that follow still make legal packets. If one bit was flipped, the truth is among them.
+ * corrections under which the symbols that follow still make legal packets. If one bit was flipped, the truth is among them.
  */
 import { CONTROL, disparityAfter, NOT_A_CODE, VALUE_IN_COLUMN } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
@@ -30,12 +30,12 @@ export interface Lookahead {
   /** No more symbols will come. */
   final: boolean;
   /** Each pin has its own disparity. */
-  dealt: boolean;
+  symbolStriped: boolean;
 }
 
 interface Trial extends Patch {
   framer: Framer;
-  /** How unlikely this reading is. */
+  /** How unlikely this correction is. */
   cost: number;
 }
 
@@ -112,7 +112,7 @@ function disparityHolds(ahead: Lookahead, repaired: number, after: number, fault
   let disparity = after;
   for (let at = repaired + 1; at < fault + LOOKAHEAD; at++) {
     if (at === ready) return ahead.final || WAIT;
-    if (ahead.dealt && S.pinOf(symbols[at]) !== S.pinOf(symbols[repaired])) continue;
+    if (ahead.symbolStriped && S.pinOf(symbols[at]) !== S.pinOf(symbols[repaired])) continue;
     if (at > fault && symbols[at] & (S.INVALID | S.SUSPECT | S.REALIGNED)) return true;
     const code = symbols[at] & S.CODE_MASK;
     if (VALUE_IN_COLUMN[(disparity << 10) | code] === NOT_A_CODE) return false;

@@ -1,4 +1,4 @@
-/** Builds packets from the likeliest reading of the symbols, while the rival readings run beside it and cast doubt. */
+/** Builds packets from the likeliest correction of the symbols, while the rival corrections run beside it and cast doubt. */
 import { severityOfWait } from '../../findings.js';
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
@@ -17,7 +17,7 @@ import { RETURN_CHANNEL } from './packet-types.js';
 import type { Packet, PacketSink } from './packet.js';
 
 /** A patch whose offset has been turned into a symbol index. */
-interface Reading extends Patch {
+interface Correction extends Patch {
   framer: Framer;
 }
 
@@ -29,9 +29,9 @@ export class Assembler {
   latestBad: Packet | undefined;
   private readonly drafts: (Draft | undefined)[] = [undefined, undefined];
   private patch: Patch | undefined;
-  private rivals: Reading[] = [];
+  private rivals: Correction[] = [];
   /** No /I/ or /T/ has been seen since the start or since damage, so a data byte may not be a command. */
-  private adrift = true;
+  private unsynchronised = true;
   /** By channel: no packet has ended on it since the capture began or resumed. */
   private readonly unopened = [true, true];
   beganBusy = false;
@@ -50,13 +50,13 @@ export class Assembler {
     this.framer.origins.fill('capture-start');
   }
 
-  /** No reading is in question, so plain symbols may go straight to the framer. */
+  /** No correction is in question, so plain symbols may go straight to the framer. */
   get calm(): boolean {
-    return !this.adrift && !this.patch && this.rivals.length === 0;
+    return !this.unsynchronised && !this.patch && this.rivals.length === 0;
   }
 
   get blind(): boolean {
-    return this.adrift && this.framer.origins[0] === 'damage';
+    return this.unsynchronised && this.framer.origins[0] === 'damage';
   }
 
   get responding(): boolean {
@@ -67,7 +67,7 @@ export class Assembler {
     return this.framer.active && this.drafts[this.framer.active.channel];
   }
 
-  /** The value that the likeliest reading gives this symbol. */
+  /** The value that the likeliest correction gives this symbol. */
   valueOf(symbol: number): number {
     if (this.patch?.offset === this.reporter.index) return this.patch.value;
     if (this.blind && symbol & (S.ERROR | S.SUSPECT)) return UNREADABLE;
@@ -82,8 +82,8 @@ export class Assembler {
 
   take(symbol: number, value: number): Step {
     const { framer } = this;
-    const startsAdrift = this.adrift && !framer.active && value === MASK;
-    if (startsAdrift && framer.feed(UNREADABLE) === 'opened') this.open();
+    const startsUnsynchronised = this.unsynchronised && !framer.active && value === MASK;
+    if (startsUnsynchronised && framer.feed(UNREADABLE) === 'opened') this.open();
     const before = framer.active;
     const step = framer.feed(value);
     if (step === 'opened') this.open();
@@ -94,13 +94,13 @@ export class Assembler {
     if (!this.calm || symbol & S.ERROR) this.weigh(symbol, value, step);
 
     if (step === 'closed') this.finish(framer.closed!, 'terminated');
-    else if (step === 'idle' && before && this.adrift) this.finish(before, 'broken');
+    else if (step === 'idle' && before && this.unsynchronised) this.finish(before, 'broken');
     else if (step === 'unused-code' && before) this.drafts[before.channel]!.damaged = true;
-    if (this.adrift && (value === IDLE || value === END)) {
+    if (this.unsynchronised && (value === IDLE || value === END)) {
       // A packet may have been cut on either channel, whichever this /T/ seemed to close.
       if (this.blind || before?.origin === 'damage') this.doubtAll();
       else if (before) framer.origins.fill('capture-start');
-      this.adrift = false;
+      this.unsynchronised = false;
       return step === 'stray-terminator' ? 'idle' : step;
     }
     return step;
@@ -117,7 +117,7 @@ export class Assembler {
       if (draft.frame !== framer.active) this.finish(draft.frame, 'broken');
     }
     framer.awaiting = 0;
-    this.adrift = true;
+    this.unsynchronised = true;
     this.doubtAll();
   }
 
@@ -146,7 +146,7 @@ export class Assembler {
 
   /** The direction has been idle for so long that no packet can be under way unseen. */
   settle(): void {
-    if (this.adrift) return;
+    if (this.unsynchronised) return;
     this.dropRivals(false);
     for (const draft of this.drafts)
       if (draft?.damaged || draft?.frame.origin === 'damage') this.finish(draft.frame, 'broken');
@@ -161,7 +161,7 @@ export class Assembler {
   /** No pause is this long, so nothing is left from before the capture. */
   trustOpening(): void {
     const { origins } = this.framer;
-    if (!this.adrift)
+    if (!this.unsynchronised)
       origins.forEach((origin, channel) => origin === 'capture-start' && (origins[channel] = 'certain'));
   }
 
@@ -190,7 +190,7 @@ export class Assembler {
     }
     this.framer.awaiting = 0;
     this.framer.origins.fill(next);
-    this.adrift = next !== 'certain';
+    this.unsynchronised = next !== 'certain';
     this.unopened.fill(next === 'capture-start');
     this.judge.addresses.forget();
     this.judge.fit.forget();
@@ -200,7 +200,7 @@ export class Assembler {
     const frame = this.framer.active!;
     const slot = this.reporter.reserve(() => this.giveUp(frame));
     const draft = (this.drafts[frame.channel] = new Draft(frame, this.reporter.place, slot));
-    draft.adrift = this.adrift;
+    draft.unsynchronised = this.unsynchronised;
     if (this.tracing) draft.trace = new PacketTrace();
     draft.opening = this.beganBusy && frame.origin === 'capture-start';
   }
@@ -209,12 +209,12 @@ export class Assembler {
     if (this.drafts[frame.channel]?.frame !== frame) return;
     const message = `no /T/ in the ${this.reporter.index - this.drafts[frame.channel]!.place.index} symbols after it began`;
     this.blame(frame, { code: 'missing-terminator', message });
-    this.adrift ||= this.framer.active === frame;
+    this.unsynchronised ||= this.framer.active === frame;
     this.finish(frame, 'broken');
     this.framer.origins.fill('damage');
   }
 
-  /** Marks what a flagged symbol touches, and moves the rival readings on by one symbol. */
+  /** Marks what a flagged symbol touches, and moves the rival corrections on by one symbol. */
   private weigh(symbol: number, value: number, step: Step): void {
     const { framer, grammar } = this;
     const { index } = this.reporter;
@@ -237,7 +237,7 @@ export class Assembler {
       if (framer.closed || rival.framer.closed) this.contrast(framer.closed && draft, rival.framer.closed);
       return rival.offset > index || this.patch !== undefined || value < CONTROL || !rival.framer.equals(framer);
     });
-    // The lookahead was too short to show that the likeliest reading was wrong.
+    // The lookahead was too short to show that the likeliest correction was wrong.
     if (mistaken && this.rivals.length > 0) {
       if (draft) draft.contested = true;
       this.doubtAll();
@@ -263,12 +263,13 @@ export class Assembler {
     const { framer, reporter } = this;
     const draft = this.drafts[frame.channel]!;
     this.drafts[frame.channel] = undefined;
-    this.unopened[frame.channel] &&= draft.adrift;
+    this.unopened[frame.channel] &&= draft.unsynchronised;
     framer.remove(frame);
-    if (this.adrift && ending === 'terminated') framer.origins[frame.channel] = framer.origins[1 - frame.channel];
+    if (this.unsynchronised && ending === 'terminated')
+      framer.origins[frame.channel] = framer.origins[1 - frame.channel];
     if (
       draft.noise ||
-      (draft.adrift && frame.origin === 'damage' && frame.bytes.every((byte) => byte === UNREADABLE))
+      (draft.unsynchronised && frame.origin === 'damage' && frame.bytes.every((byte) => byte === UNREADABLE))
     ) {
       return draft.slot.close();
     }

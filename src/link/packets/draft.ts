@@ -10,12 +10,12 @@ export const ALL_ADDRESS_BYTES = 0b1111;
 export class Draft {
   /** A bad or suspect symbol is part of it. */
   damaged = false;
-  /** Some other reading of nearby damage gives another packet, or none. */
+  /** Some other correction of nearby damage gives another packet, or none. */
   contested = false;
   kindContested = false;
   roleContested = false;
   /** Its first symbol was not seen to follow /I/ or /T/, so it may be no command. It ends at the next of those. */
-  adrift = false;
+  unsynchronised = false;
   /** It is the first on its channel in a capture that opens in traffic. */
   opening = false;
   /** Kept only where the detail may be wanted. */
@@ -24,7 +24,7 @@ export class Draft {
   noise = false;
   /** One bit for each address byte that may be wrong. */
   addressDoubt = 0;
-  /** Places in `frame.bytes` that held no code group, and places on which the readings differ. */
+  /** Places in `frame.bytes` that held no code group, and places on which the corrections differ. */
   invalid: number[] | undefined;
   disputed: number[] | undefined;
   fault: { code: FindingCode; message: string; severity?: Severity } | undefined;
@@ -35,7 +35,7 @@ export class Draft {
     readonly slot: Slot,
   ) {}
 
-  /** Takes account of what another reading has in this packet's place. */
+  /** Takes account of what another correction has in this packet's place. */
   contrast(rival: Frame | undefined): void {
     const { frame } = this;
     if (frame.equals(rival)) return;

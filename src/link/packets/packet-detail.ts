@@ -21,7 +21,7 @@ function doubtsOf(draft: Draft, packet: Packet): string[] {
   return [
     draft.damaged && 'it holds a bad symbol, or one that a later disparity error casts doubt on',
     draft.contested && 'another reading of the damage nearby gives a different packet',
-    draft.adrift && 'its first symbol was not seen to follow /I/ or /T/, so it may be no command',
+    draft.unsynchronised && 'its first symbol was not seen to follow /I/ or /T/, so it may be no command',
     draft.frame.origin === 'damage' && 'it follows damage, and may be the rest of a packet whose start was lost',
     packet.addressUncertain && 'an address byte, sent or inherited, may be wrong',
     draft.fault?.message,

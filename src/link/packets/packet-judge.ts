@@ -1,7 +1,7 @@
 /** Decides what a finished draft is, how far it can be trusted, and what is wrong with it. */
 import { type FindingCode } from '../../findings.js';
 import type { Conventions } from '../../options.js';
-import { finding } from '../../records.js';
+import { diagnostic } from '../../records.js';
 import { plural } from '../../units.js';
 import { MASK, spell } from '../ordered-sets.js';
 import { AddressMemory } from './address-memory.js';
@@ -38,7 +38,7 @@ export class PacketJudge {
   judge(draft: Draft, ending: Ending, endTime: number | null, order: Conventions['nibbleOrder']): Packet {
     const { frame, place } = draft;
     const { grammar } = this;
-    const trusted = ending === 'terminated' && !draft.damaged && !draft.contested && !draft.adrift;
+    const trusted = ending === 'terminated' && !draft.damaged && !draft.contested && !draft.unsynchronised;
     if (trusted && frame.origin !== 'damage') grammar.learnFrom(frame);
     const whole = ending === 'terminated' && frame.isWellFormed(grammar.bias);
     if (trusted && (whole || frame.origin === 'certain')) this.fit.take(frame, grammar.bias);
@@ -92,7 +92,7 @@ export class PacketJudge {
     }
     if (draft.fault) {
       const { code, message, severity } = draft.fault;
-      draft.slot.records.push({ ...finding(code, place, message, severity), raw: spellRaw(draft, packet, ending) });
+      draft.slot.records.push({ ...diagnostic(code, place, message, severity), raw: spellRaw(draft, packet, ending) });
       packet.status = 'damaged';
     }
     return packet;
@@ -104,11 +104,11 @@ export class PacketJudge {
     packet.raw = spellRaw(draft, packet, ending);
     const overlong = frame.length > frame.fullLength(bias);
     const mayBeRest =
-      frame.origin === 'capture-start' && (draft.adrift || (ending === 'terminated' && couldBeRest(frame)));
+      frame.origin === 'capture-start' && (draft.unsynchronised || (ending === 'terminated' && couldBeRest(frame)));
     if (mayBeRest) {
       if (!draft.damaged) packet.status = 'truncated';
       packet.note = 'began before the capture';
-      if (frame.type && !draft.adrift) packet.kind = frame.type.kind;
+      if (frame.type && !draft.unsynchronised) packet.kind = frame.type.kind;
       return;
     }
     if (ending === 'cut' && frame.type && !overlong && !draft.fault) {
@@ -137,8 +137,8 @@ export class PacketJudge {
     const type = frame.type!;
     packet.kind = type.kind;
     packet.role = type.role;
-    packet.optional = draft.roleContested || draft.adrift || frame.origin === 'damage';
-    if (draft.adrift || frame.origin === 'damage') draft.addressDoubt |= frame.mask;
+    packet.optional = draft.roleContested || draft.unsynchronised || frame.origin === 'damage';
+    if (draft.unsynchronised || frame.origin === 'damage') draft.addressDoubt |= frame.mask;
     if (type.addressed) {
       packet.address = this.addresses.take(draft);
       packet.addressUncertain = this.addresses.uncertain || packet.optional;

@@ -1,6 +1,6 @@
 /** Whether packets whose symbols are clean keep contradicting our reading of the guide, and what would explain that. */
 import { sum } from '../../arrays.js';
-import type { Remark } from '../../findings.js';
+import type { Finding } from '../../findings.js';
 import type { Conventions } from '../../options.js';
 import { AddressTrial, Rate } from './address-trial.js';
 import type { Frame } from './frame.js';
@@ -62,10 +62,10 @@ export class ProtocolFit {
   }
 }
 
-export function mismatchRemark(
+export function mismatchFinding(
   fits: ProtocolFit[],
   { addressBase, countBias }: Pick<Conventions, 'addressBase' | 'countBias'>,
-): Remark | undefined {
+): Finding | undefined {
   const total = (read: (fit: ProtocolFit) => number): number => sum(fits.map(read));
   const rate = (read: (fit: ProtocolFit) => Rate): Pick<Rate, 'count' | 'of'> => ({
     count: total((fit) => read(fit).count),

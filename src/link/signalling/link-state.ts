@@ -1,6 +1,6 @@
 /** Initialisation, link-up and the link pulse, as one direction shows them. */
 import { severityOfWait } from '../../findings.js';
-import { finding, type Place } from '../../records.js';
+import { diagnostic, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { HEX_BYTES, plural } from '../../units.js';
 import { WORD_BITS } from '../../wire/wiring.js';
@@ -41,7 +41,7 @@ export class LinkState {
       slot.records.push({ ...event('link-init', place, `version byte ${HEX_BYTES[byte]}${noise}`), byte });
       if (this.state === 'up')
         slot.records.push({
-          ...finding('link-reinit', place, 'the link was up, and initialises again'),
+          ...diagnostic('link-reinit', place, 'the link was up, and initialises again'),
           lostAt: withdrawn > 0 ? this.reporter.doubtedAt : place,
         });
       this.initIndex = place.index;

@@ -1,6 +1,6 @@
 /** The ordered sets that stand outside packets: flow control, initialisation, /L/ and /E/. */
 import type { Conventions } from '../../options.js';
-import { finding, type Place } from '../../records.js';
+import { diagnostic, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { FLOW_OFF, FLOW_ON, INIT_1, PEER_ERROR, PULSE, spell } from '../ordered-sets.js';
 import type { Step } from '../packets/framer.js';
@@ -58,7 +58,7 @@ export class Signalling {
     this.pending = undefined;
     if (!pending) return;
     const message = `${spell(pending.value)} is not followed by its byte`;
-    pending.slot.close(isFault && pending.sure ? finding('missing-argument', pending.place, message) : undefined);
+    pending.slot.close(isFault && pending.sure ? diagnostic('missing-argument', pending.place, message) : undefined);
   }
 
   private takeArgument(byte: number, sure: boolean): void {
@@ -94,7 +94,7 @@ export class Signalling {
     if (repeated) return;
     const culprit = this.host.culprit();
     const about = culprit ? `most likely the ${culprit.description}` : 'no likely cause is in the capture';
-    const record = finding('peer-error', place, `/E/: the sender received something bad; ${about}`);
+    const record = diagnostic('peer-error', place, `/E/: the sender received something bad; ${about}`);
     if (culprit) record.cause = culprit.place;
     this.reporter.reserve().close(record);
   }

@@ -3,7 +3,7 @@
  * Any other is judged by the edges after it: a glitch, a new rate, a missed pulse or the end of a stop.
  */
 import { firstWhere, grown } from '../../arrays.js';
-import type { FrontEnd } from '../wiring.js';
+import type { ClockRecovery } from '../wiring.js';
 import { misfit, periodOf, RATE_EDGES } from './clock-rate.js';
 import { type ClockSource, Cycles } from './cycles.js';
 import { type EdgeList, isGlitch } from './edge-lists.js';
@@ -42,7 +42,7 @@ export class ClockTracker implements ClockSource {
     private readonly clock: EdgeList,
     private readonly level: number,
     private readonly pins: Pin[],
-    private readonly settings: FrontEnd,
+    private readonly settings: ClockRecovery,
   ) {
     this.period = settings.period;
   }

@@ -2,8 +2,8 @@
 import { firstWhere } from '../../arrays.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
 import { LIMITS } from '../../limits.js';
-import { type FrontEnd, type Line, lineKey, linesWithDelay, type Strobe } from '../wiring.js';
-import { ClockRecovery } from './data-clock.js';
+import { type ClockRecovery, type Line, lineKey, linesWithDelay, type Strobe } from '../wiring.js';
+import { DataClock } from './data-clock.js';
 import { ClockTracker } from './clock-tracker.js';
 import type { ClockSource } from './cycles.js';
 import { EdgeLists } from './edge-lists.js';
@@ -25,7 +25,7 @@ export class ClockedLines {
   constructor(
     lines: Line[],
     strobe: Strobe,
-    private readonly settings: FrontEnd,
+    private readonly settings: ClockRecovery,
     start: Snapshot,
   ) {
     this.glitch =
@@ -38,7 +38,7 @@ export class ClockedLines {
     this.clock =
       strobe.kind === 'clock'
         ? new ClockTracker(levels[pins.length], Number(strobe.edge === 'rising'), timed, settings)
-        : new ClockRecovery(
+        : new DataClock(
             timed.filter((_, at) => settings.delays?.[lineKey(pins[at])] !== undefined),
             settings.period,
           );

@@ -8,7 +8,7 @@ const LONGEST_FLYWHEEL = 400;
 /** In periods: how far the edges must be known, beyond the cycle in hand. */
 const LOOKAHEAD = 3;
 
-export class ClockRecovery implements ClockSource {
+export class DataClock implements ClockSource {
   readonly cycles = new Cycles();
   readonly ignored = 0;
   readonly bridged = 0;

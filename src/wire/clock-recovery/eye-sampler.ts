@@ -3,11 +3,11 @@ import { grown } from '../../arrays.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
 import { DATA_BITS, polarityMask, UNKNOWN_SHIFT } from '../packer.js';
 import type { Samples } from '../state-samplers.js';
-import { type FrontEnd, type Line, lineKey, type Strobe } from '../wiring.js';
+import { type ClockRecovery, type Line, lineKey, type Strobe } from '../wiring.js';
 import { ClockedLines } from './clocked-lines.js';
-import { Turns } from './toggles.js';
+import { Toggles } from './toggles.js';
 
-/** What was mended. */
+/** What was filtered out or bridged. */
 export interface Glitches {
   ignoredClocks: number;
   bridgedClocks: number;
@@ -21,18 +21,18 @@ export class EyeSampler implements Samples {
   samples = new Int32Array(256);
   times = new Float64Array(256);
   private readonly source: ClockedLines;
-  private readonly turns: Turns;
+  private readonly toggles: Toggles;
   readonly output = this;
   private instants = new Float64Array(256);
 
   constructor(
     private readonly lines: Line[],
     strobe: Strobe,
-    private readonly settings: FrontEnd,
+    private readonly settings: ClockRecovery,
     start: Snapshot,
   ) {
     this.source = new ClockedLines(lines, strobe, settings, start);
-    this.turns = new Turns(this.source);
+    this.toggles = new Toggles(this.source);
   }
 
   get horizon(): number {
@@ -57,7 +57,7 @@ export class EyeSampler implements Samples {
 
   private readonly read = (count: number): void => {
     if (count === 0) return;
-    const { source, lines, turns, count: first } = this;
+    const { source, lines, toggles, count: first } = this;
     const { edges, phases, periods } = source.clock.cycles;
     const samples = (this.samples = grown(this.samples, first + count));
     const instants = (this.instants = grown(this.instants, count));
@@ -65,15 +65,15 @@ export class EyeSampler implements Samples {
     // At the edge, a flip-flop takes the level from just before it.
     if (this.settings.delays) for (let at = 0; at < count; at++) instants[at] = phases[at] - periods[at] / 2;
     else for (let at = 0; at < count; at++) instants[at] = edges[at] - periods[at] / 1e4;
-    turns.begin(instants, count);
+    toggles.begin(instants, count);
     let levels = polarityMask(lines);
     for (let pin = 0; pin < lines.length; pin++) {
       const bit = lines.length - 1 - pin;
-      levels ^= turns.mark(source.lists.levels[pin], source.delays[pin], 1 << bit);
+      levels ^= toggles.mark(source.lists.levels[pin], source.delays[pin], 1 << bit);
       if (lines.length <= DATA_BITS)
-        levels ^= turns.mark(source.lists.unknowns[pin], source.delays[pin], 1 << (bit + UNKNOWN_SHIFT));
+        levels ^= toggles.mark(source.lists.unknowns[pin], source.delays[pin], 1 << (bit + UNKNOWN_SHIFT));
     }
-    const { masks } = turns;
+    const { masks } = toggles;
     for (let at = 0; at < count; at++) samples[first + at] = levels ^= masks[at];
     this.count += count;
   };

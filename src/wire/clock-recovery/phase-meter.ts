@@ -1,7 +1,7 @@
 /** Measures the clock, and where in its period each line changes. Of several rates it keeps the fastest. */
 import { sum } from '../../arrays.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
-import type { FrontEnd, Line, Strobe } from '../wiring.js';
+import type { ClockRecovery, Line, Strobe } from '../wiring.js';
 import { ClockedLines } from './clocked-lines.js';
 import { isGlitch } from './edge-lists.js';
 
@@ -41,7 +41,7 @@ export class PhaseMeter {
   constructor(
     private readonly lines: Line[],
     strobe: Strobe,
-    settings: FrontEnd,
+    settings: ClockRecovery,
     start: Snapshot,
   ) {
     this.source = new ClockedLines(lines, strobe, settings, start);

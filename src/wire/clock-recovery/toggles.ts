@@ -3,7 +3,7 @@ import { firstWhere, grown } from '../../arrays.js';
 import type { ClockedLines } from './clocked-lines.js';
 import { type EdgeList, isGlitch } from './edge-lists.js';
 
-export class Turns {
+export class Toggles {
   /** For each cycle, the masks of the lines that turn. */
   masks = new Int32Array(0);
   private instants = new Float64Array(0);
