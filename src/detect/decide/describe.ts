@@ -19,7 +19,7 @@ import {
   type Wiring,
 } from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
-import { dataNames } from './explain.js';
+import { dataNames } from './warnings.js';
 import type { DirectionPlan, Plan } from './plan.js';
 
 function describeRecovery({ nsPerTick }: Excerpt, { lines, strobe }: Wiring): DirectionSignals['frontEnd'] {

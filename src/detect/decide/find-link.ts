@@ -18,13 +18,13 @@ import {
   readMixed,
   readThroughRecovery,
   readWords,
-} from '../search/group-search.js';
-import { readUnclocked, searchLines } from '../search/line-search.js';
+} from '../search/group-sources.js';
+import { readUnclocked, searchLines } from '../search/line-sources.js';
 import type { Choice } from '../search/candidates.js';
 import { Search } from '../search/search.js';
 import { settleConventions } from './conventions.js';
-import { assignDirections, type Assigned, type Assignment } from './directions.js';
-import { explainFailure, type Failure, findingsOn, rivalOf } from './explain.js';
+import { assignDirections, type Assigned, type Assignment } from './pairing.js';
+import { explainFailure, type Failure, findingsOn, rivalOf } from './warnings.js';
 import { pinned } from './pinned-settings.js';
 import type { DirectionPlan, Plan } from './plan.js';
 

@@ -1,12 +1,12 @@
 /** The search for the first link of a capture: when the evidence is enough, and what to say if it never is. */
 import { InputError, NoLinkError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import type { Failure } from '../decide/explain.js';
+import type { Failure } from '../decide/warnings.js';
 import { findFirstLink, type Request } from '../decide/find-link.js';
 import type { Plan } from '../decide/plan.js';
 import type { Window } from '../evidence/window.js';
 import { DroppedActivity } from './activity.js';
-import { SearchBackoff } from './backoff.js';
+import { SearchBackoff } from '../search/budget.js';
 
 /** What is not obvious is decided on no less than this weight. */
 export const AMPLE_WEIGHT = 1 << 17;

@@ -18,7 +18,7 @@ import { TimingSurvey } from '../timing/timing-survey.js';
 import { AMPLE_WEIGHT, FirstSearch, type Occasion } from './first-search.js';
 import { Backlog } from './idle-backlog.js';
 import { IdleWatch } from './idle-watch.js';
-import { LossHandler } from './recovery.js';
+import { LossHandler } from './loss-handler.js';
 import { RunningReaders } from './running-readers.js';
 import { SpareSignals } from './spare-signals.js';
 

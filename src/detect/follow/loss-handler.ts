@@ -8,7 +8,7 @@ import type { DirectionPlan, Plan } from '../decide/plan.js';
 import { looksRandom, SampledLines } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
-import { Backoff, SearchBackoff } from './backoff.js';
+import { Backoff, SearchBackoff } from '../search/budget.js';
 import type { RunningReaders } from './running-readers.js';
 import type { Track } from './track.js';
 

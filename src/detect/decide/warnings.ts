@@ -20,7 +20,7 @@ import { isBusy } from '../evidence/pin-faults.js';
 import type { Given } from '../search/given.js';
 import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
-import { type Assignment, isCopy } from './directions.js';
+import { type Assignment, isCopy } from './pairing.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
 
 const FEWEST_SAMPLES_PER_CLOCK = 4;
