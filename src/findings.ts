@@ -45,6 +45,7 @@ export const FINDINGS = {
   'flow-stuck': { severity: 'error', cause: "The receiver's FIFO never drained: its bus is hung." },
 
   'ambiguous-reading': { severity: 'warning', cause: 'Too little traffic to tell two readings apart.' },
+  'other-link': { severity: 'warning', cause: 'The probes are on more than one VLYNQ port.' },
   'direction-unreadable': { severity: 'warning', cause: 'A pin of that direction is missing, stuck or noisy.' },
   'undecoded-span': {
     severity: 'warning',

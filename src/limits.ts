@@ -33,7 +33,9 @@ export const LIMITS = {
   /** The busiest signals that detection tries. This many include all that change over 64 times in a window. */
   candidateSignals: 8192,
   backlogBytes: 16 * MiB,
-  pinOrderTrials: 3_000_000,
+  /** Steps and changes that one search may decode: about 400 full windows, or 3,000,000 quick probes. */
+  searchWork: 2e8,
+  explainedCandidates: 40,
   revisions: 64,
   /** Edges of one line that may wait for the clock. */
   waitingEdges: 1 << 16,

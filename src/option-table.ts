@@ -13,6 +13,9 @@ import {
 import { TIME_UNITS } from './units.js';
 import * as value from './values.js';
 
+/** More than detection tells apart. */
+const MOST_LINKS = 16;
+
 export interface OptionRow {
   /** Its heading in the help. A row without one has a flag of another shape, which its command declares. */
   group?: 'output' | 'signals' | 'sampling' | 'conventions' | 'addresses';
@@ -68,7 +71,8 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   clock: row('signals', 'name', 'the clock; none recovers it from the pins', value.signalName),
   tx: row('signals', 'names', 'pins by comma, first-sent first; or one bus; or none', value.signalNames),
   rx: row('signals', 'names', 'likewise', value.signalNames),
-  valid: row('signals', 'name', 'a strobe that is high for each sample', value.signalName),
+  valid: row('signals', 'name', 'a strobe that is high for each sample; or none', value.signalName),
+  link: row('signals', 'number', 'which of several links, from 1', value.whole(1, MOST_LINKS)),
   clockRate: row('signals', 'rate', 'the link clock, for a capture with no times: 99MHz', value.rate),
   pins: row('signals', 'count', "the link's width, for a capture of whole symbols", value.whole(1, MOST_PINS)),
   radix: choice('signals', 'radix', "of a CSV's bus columns", Object.keys(RADIXES)),

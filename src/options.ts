@@ -64,7 +64,10 @@ export interface DecodeOptions extends Partial<Conventions>, SamplingOptions, By
   /** Pins, first-sent first, or one bus. An empty list leaves the direction out. */
   tx?: string[];
   rx?: string[];
+  /** `none` for no strobe. */
   valid?: string;
+  /** Which of several links, from 1. */
+  link?: number;
   /** Hertz. */
   clockRate?: number;
   /** The link's width, for a capture of whole symbols. */

@@ -215,6 +215,33 @@ export interface SignalRecord {
   threshold?: number | null;
 }
 
+/** From `signals --explain`: one source of candidates. */
+export interface SourceRecord {
+  type: 'source';
+  name: string;
+  outcome: 'tried' | 'not needed' | 'over budget';
+  /** Those that passed the quick probes, and were decoded. */
+  candidates: number;
+}
+
+/** From `signals --explain`: one wiring that was decoded, with its evidence. */
+export interface CandidateRecord
+  extends Pick<DirectionSignals, 'data' | 'clock' | 'valid' | 'sampling'>, Pick<Conventions, 'bitOrder' | 'striping'> {
+  type: 'candidate';
+  role: Direction | null;
+  grade: string;
+  source: string;
+  /** Each pin is sampled in its own eye, by a tracked or recovered clock. */
+  tracked: boolean;
+  inverted: string[];
+  symbols: number;
+  badSymbols: number;
+  idles: number;
+  packets: number;
+  misfits: number;
+  evidenceBits: number;
+}
+
 /** Times are nanoseconds, and shares run from 0 to 1. */
 export interface TimingRecord {
   type: 'timing';

@@ -26,7 +26,10 @@ const EXAMPLES = {
     ['capture.vcd --clock D2 --tx D3,D5', 'name the signals yourself'],
   ],
   stats: [['stats capture.vcd', 'throughput, latency and errors']],
-  signals: [['signals capture.vcd', "the capture's signals and their roles"]],
+  signals: [
+    ['signals capture.vcd', "the capture's signals and their roles"],
+    ['signals capture.vcd --explain', 'why a link is not found'],
+  ],
   timing: [['timing capture.sr', 'is the capture good enough?']],
   extract: [['extract c.vcd --address 0..4095 -o out.bin', 'rebuild a memory image']],
   check: [
@@ -163,7 +166,9 @@ export function buildProgram(finish: (status: number) => void): Command {
   withLabels(withAddressMaps(withSignals(withOutput(stats, ['text', 'jsonl']).addOption(failOn()))));
 
   const signals = readsCapture(command('signals', "list the capture's signals and their roles"), signalsCommand);
-  withSignals(withOutput(signals, ['text', 'jsonl']));
+  withSignals(
+    withOutput(signals, ['text', 'jsonl']).option('--explain', 'what detection tried, and how each candidate scored'),
+  );
 
   const timing = readsCapture(command('timing', "measure the clock, and each pin's margin"), timingCommand);
   withSignals(withOutput(timing, ['text', 'jsonl']));

@@ -2,6 +2,7 @@
 import { type Signal, watchAll } from '../capture/capture.js';
 import { type Changes, Snapshot } from '../capture/changes.js';
 import { rolesOf } from '../detect/decide/describe.js';
+import type { Explanation } from '../detect/decide/explanation.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
 import { InputError } from '../errors.js';
 import type { Finding } from '../findings.js';
@@ -13,6 +14,7 @@ import type { SignalRecord } from '../records.js';
 export interface SignalList {
   signals: SignalRecord[];
   findings: Finding[];
+  explanation: Explanation;
   /** What stopped the reading early. */
   fault?: InputError;
 }
@@ -57,7 +59,10 @@ class ChangeCounter {
   }
 }
 
-export async function listSignals(source: ByteSource, options: DecodeOptions): Promise<SignalList> {
+export async function listSignals(
+  source: ByteSource,
+  options: DecodeOptions & { explain?: boolean },
+): Promise<SignalList> {
   const stream = new CaptureStream(source, options);
   let counter: ChangeCounter | undefined;
   let follower: LinkFollower | undefined;
@@ -73,7 +78,6 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
         follower ??= new LinkFollower(
           { ...capture, watched: watchAll(capture.signals) },
           { ...options, layer: 'symbols' },
-          false,
         );
         (counter ??= new ChangeCounter(capture.signals)).take(batch);
         follow(follower.accept(batch));
@@ -106,5 +110,5 @@ export async function listSignals(source: ByteSource, options: DecodeOptions): P
       ...(threshold !== undefined && { threshold: threshold?.value ?? null }),
     }));
   });
-  return { signals, findings: stream.findings, fault };
+  return { signals, findings: stream.findings, explanation: follower!.firstSearch.explanation ?? [], fault };
 }

@@ -41,7 +41,7 @@ export async function* readSymbols(
         inReader = false;
         if (!follower) yield [{ type: 'open', signals: stream.capture.signals.length }];
         if (options.withTiming) timing ??= new TimingSurvey(stream.capture, options);
-        follower ??= new LinkFollower(stream.capture, options, true, timing);
+        follower ??= new LinkFollower(stream.capture, options, timing);
         const work = typeof batch === 'string' ? follower.review(batch) : follower.accept(batch);
         while (!work.next().done) yield collect();
         const messages = collect();

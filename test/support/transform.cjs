@@ -6,6 +6,9 @@ const { transformSync } = require('esbuild');
 const bundleUrl = JSON.stringify(pathToFileURL(join(__dirname, '../../dist/index.js')));
 
 // Looking globals up through jest's sandbox makes the hot loops many times slower, so each module keeps its own.
+const HOT_GLOBALS = `Math, Number, Boolean, String, Array, Object, JSON, Map, Set, Infinity, NaN, parseInt,
+  Buffer, Uint8Array, Uint16Array, Int32Array, Float64Array`.replace(/\s+/g, ' ');
+
 module.exports = {
   process: (source, sourcefile) =>
     transformSync(source, {
@@ -13,7 +16,7 @@ module.exports = {
       format: 'esm',
       target: 'node20',
       sourcemap: 'inline',
-      banner: 'const { Math, Number, Boolean, Infinity, NaN } = globalThis;',
+      banner: `const { ${HOT_GLOBALS} } = globalThis;`,
       define: { 'import.meta.url': bundleUrl },
       sourcefile,
     }),

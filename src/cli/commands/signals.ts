@@ -1,6 +1,7 @@
 /** The `signals` command. */
 import { listSignals } from '../../pipeline/list-signals.js';
 import { printable } from '../../report/escape.js';
+import { explanationText } from '../../report/explanation.js';
 import { jsonLine } from '../../report/jsonl.js';
 import { signalTable } from '../../report/tables.js';
 import { guardOutput } from '../files/guards.js';
@@ -9,13 +10,17 @@ import { withInput } from '../inputs.js';
 import { stderr } from '../terminal.js';
 import type { DecodeFlags } from './decode.js';
 
-export async function signalsCommand(file: string, flags: DecodeFlags): Promise<number> {
+export async function signalsCommand(file: string, flags: DecodeFlags & { explain?: boolean }): Promise<number> {
   await guardOutput(flags, [file]);
   return withInput(file, async (source) => {
-    const { signals, findings, fault } = await listSignals(source, flags);
+    const { signals, findings, explanation, fault } = await listSignals(source, flags);
     const asJson = flags.json || flags.format === 'jsonl';
     await writeTo(flags.output, (output) =>
-      output.write(asJson ? signals.map(jsonLine).join('') : signalTable(signals, output.palette)),
+      output.write(
+        asJson
+          ? [...signals, ...explanation].map(jsonLine).join('')
+          : signalTable(signals, output.palette) + explanationText(explanation, output.palette),
+      ),
     );
     for (const { code, message } of findings) stderr.write(`warning ${code}: ${printable(message)}\n`);
     if (fault) throw fault;

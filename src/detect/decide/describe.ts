@@ -18,8 +18,7 @@ import {
   symbolsPerClock,
   type Wiring,
 } from '../../wire/wiring.js';
-import { lineName } from '../evidence/names.js';
-import { dataNames } from './warnings.js';
+import { dataNames, lineName } from '../evidence/names.js';
 import type { DirectionPlan, Plan } from './plan.js';
 
 function describeRecovery({ nsPerTick }: Excerpt, { lines, strobe }: Wiring): DirectionSignals['frontEnd'] {

@@ -1,208 +1,218 @@
 /** Works out the link from one window of the capture. */
-import { best, sum } from '../../arrays.js';
+import { sum } from '../../arrays.js';
 import type { Capture } from '../../capture/capture.js';
+import type { Finding } from '../../findings.js';
 import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, type Source } from '../../records.js';
-import { controlLines, type Line, lineKey, sharesLines, signalsOf, type Wiring } from '../../wire/wiring.js';
-import { byteGroups, sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
-import type { Group } from '../evidence/groups.js';
-import { directionHint } from '../evidence/names.js';
+import {
+  carriesBytes,
+  carriesWords,
+  controlLines,
+  type Line,
+  lineKey,
+  sharesLines,
+  signalsOf,
+  type Wiring,
+} from '../../wire/wiring.js';
 import { Candidate } from '../evidence/candidate.js';
+import { Grade, isSound } from '../evidence/grade.js';
+import { findGroups } from '../evidence/groups.js';
+import { directionHint, isFlagName } from '../evidence/names.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
-import { type Given, givenLines } from '../search/given.js';
-import {
-  hasManyGroups,
-  readGiven,
-  readGroups,
-  readMixed,
-  readThroughRecovery,
-  readWords,
-} from '../search/group-sources.js';
-import { readUnclocked, searchLines } from '../search/line-sources.js';
-import type { Choice } from '../search/candidates.js';
-import { Search } from '../search/search.js';
+import type { SearchBudget } from '../search/budget.js';
+import { type Choice, choose } from '../search/candidates.js';
+import { type Given, type GivenLines, givenLines } from '../search/given.js';
+import { preferListedOrder } from '../search/group-sources.js';
+import { type Scope, Search } from '../search/search.js';
+import { runSources } from '../search/sources.js';
+import { FEW_SIGNALS } from '../search/strobes.js';
 import { settleConventions } from './conventions.js';
-import { assignDirections, type Assigned, type Assignment } from './pairing.js';
-import { explainFailure, type Failure, findingsOn, rivalOf } from './warnings.js';
+import { explanationOf } from './explanation.js';
+import { explainFailure, type Failure, tooFewLinks } from './no-link.js';
+import { type Assigned, type Assignment, completeLink, findLinks, isCopy } from './pairing.js';
 import { pinned } from './pinned-settings.js';
 import type { DirectionPlan, Plan } from './plan.js';
+import { otherLinkWarnings, rivalOf, warningsOn } from './warnings.js';
 
+/** Idle lines beside the link that are watched for traffic: the other pins of a link as wide as any. */
 const MOST_SPARES = 6;
-const MOST_MENDED_GROUPS = 6;
-/** Stretches that are told apart within one window, and the steps that one must have. */
-const MOST_STRETCHES = 6;
+/** Steps that a stretch must have to hold an initialisation and a packet. */
 const SHORTEST_STRETCH = 128;
 
-/** Once decoding has begun, the findings say what is wrong. */
-const UNEXPLAINED: Failure = { insight: 0, message: '', idling: [] };
-
-export interface Request {
+/** What every search of one capture shares. */
+export interface Settings {
   given: Given;
-  options: DecodeOptions;
+  options: DecodeOptions & { explain?: boolean };
+  budget: SearchBudget;
+}
+
+export interface Request extends Settings {
   /** Directions that an earlier window has settled. */
-  fixed: ByDirection<Wiring>;
+  fixed?: ByDirection<Wiring>;
   /** Wirings that the link has had, which are tried first. */
-  known?: Wiring[];
+  earlier?: Wiring[];
+  /** The lines of other links, which are left alone. */
+  excluded?: Line[];
   /** Only this direction is wanted, on lines that include some of these. */
   only?: { dir: Direction; lines: Line[] };
-  /** Worth the slow search for a link that never idles. */
-  thorough: boolean;
+  /** No link has been chosen yet, so `--link` applies, and the rest are reported. */
+  isFirst?: boolean;
   /** No more of the capture will come. */
   final?: boolean;
-  /** Asked before the candidates that sample the lines anew, and told whether any line idles. By default they are tried. */
-  mayMend?: (idling: boolean) => boolean;
 }
 
-/** From the cheapest and likeliest candidates to the dearest, until `enough` is met. */
-function explore(search: Search, { thorough, known = [] }: Request, enough: () => boolean): void {
-  const groups = (hinted: boolean) => search.groups.filter(({ hint }) => (hint !== undefined) === hinted);
-  // The dearer candidates are kept for the groups that names point to, and that are not yet beyond doubt.
-  const mend = (read: (group: Group) => unknown): void => {
-    const isRead = (group: Group): boolean =>
-      search.candidates
-        .choices()
-        .some(
-          ({ candidate }) =>
-            (candidate.convincing || candidate.flawless) &&
-            candidate.wiring.lines.length >= group.lines.length &&
-            sharesLines(candidate.wiring, group),
-        );
-    for (const group of groups(true).slice(0, MOST_MENDED_GROUPS)) if (!enough() && !isRead(group)) read(group);
-  };
-  const readTaps = (taps: Group[]): void => {
-    const isRead = (tap: Group): boolean =>
-      search.candidates.choices().some(({ candidate }) => candidate.convincing && sharesLines(candidate.wiring, tap));
-    for (const tap of taps)
-      if (!enough() && !isRead(tap) && tap.lines.every((line) => !search.taken.has(lineKey(line))))
-        readWords(search, tap, 'group');
-  };
-  const plainStages = [
-    () => known.some((wiring) => search.candidates.settles([wiring], 'group')),
-    () => readGroups(search, groups(true), enough, hasManyGroups(search)),
-    () => readGroups(search, groups(false), enough, hasManyGroups(search)),
-    () => readTaps(byteGroups(search.survey)),
-    () => readTaps(wideGroups(search.survey)),
-    () => searchLines(search, enough, { byIdlePattern: true }),
-    () => readTaps(sliceGroups(search.survey)),
-  ];
-  const dearStages = [
-    () => mend((group) => readThroughRecovery(search, group, 'group', false)),
-    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.recoveries(undefined, false) }),
-    () => mend((group) => readMixed(search, group, 'group')),
-    () => searchLines(search, enough, { byIdlePattern: true, mixedPolarity: true }),
-    () => thorough && hasManyGroups(search) && readGroups(search, search.groups, enough, false),
-    () => thorough && searchLines(search, enough, { byIdlePattern: false }),
-    () => readUnclocked(search),
-    () => mend((group) => readThroughRecovery(search, group, 'group', true)),
-    () => searchLines(search, enough, { byIdlePattern: true, strobes: search.strobes.recoveries(undefined, true) }),
-  ];
-  for (const stage of plainStages) if (!enough()) stage();
-  // A wiring that the link has had, and that still gives packets, is only noisy.
-  const isNoisy = ({ candidate }: Choice): boolean =>
-    candidate.hasPackets && known.some((it) => isSameLink(it, candidate.wiring));
-  if (enough() || search.candidates.choices().some(isNoisy) || !search.mayMend) return;
-  for (const stage of dearStages) if (!enough()) stage();
-}
+export const isPlan = (found: Plan | Failure): found is Plan => 'directions' in found;
 
-function isScattered({ signals }: Capture, { provenance, wiring: { lines } }: Candidate): boolean {
-  const several = lines.some(({ signal }) => signal !== lines[0].signal);
-  return provenance === 'search' && several && lines.some(({ signal }) => signals[signal].width > 1);
-}
-
-const polaritySource = ({ isInverted }: Given, { polarity }: Candidate): Source =>
+export const polaritySource = ({ isInverted }: Given, { polarity }: Candidate): Source =>
   isInverted ? 'given' : polarity === 'right' ? 'detected' : 'assumed';
 
-function pinAll(search: Search, given: Given, found: Assignment, fixed: Request['fixed']): Assignment {
-  const entries = DIRECTIONS.flatMap((dir) => {
-    const direction = found[dir];
-    const candidate = direction && (fixed[dir] ? direction.candidate : pinned(search, given, dir, direction.candidate));
-    return direction && candidate
-      ? [[dir, candidate === direction.candidate ? direction : { ...direction, candidate, ties: [] }] as const]
-      : [];
-  });
-  return Object.fromEntries(entries);
+function isSameLink(a: Wiring, b: Wiring): boolean {
+  const keys = ({ lines }: Wiring): string => lines.map(lineKey).sort().join();
+  return keys(a) === keys(b) && a.strobe.kind === b.strobe.kind;
 }
 
-/** A better way to read a direction's own pins, which have given errors since `trouble`; or else the same, judged anew. */
-export function refine(
-  window: Window,
-  { given, options }: Pick<Request, 'given' | 'options'>,
-  dir: Direction,
-  plan: DirectionPlan,
-  trouble: number,
-): DirectionPlan {
-  const search = new Search(new Survey(window), given, options, new Set());
-  const current = new Candidate(plan.wiring, 'given', 0, window);
-  search.strobes.calibrationTimes.splice(1, 1, trouble);
-  const turned = current.polarity === 'wrong' ? search.candidates.read(plan.wiring, 'given') : undefined;
-  const mended = current.bad > 0 ? search.candidates.compareRecoveries((turned ?? current).wiring, 'given') : [];
-  const rival = best([...(turned ? [turned] : []), ...mended], ({ merit }) => merit) as Candidate | undefined;
-  const better = rival && pinned(search, given, dir, rival);
-  const gains =
-    better &&
-    better.merit > current.merit &&
-    (better.bad < 0.9 * current.bad || better.packets.fits > current.packets.fits);
-  const candidate = gains ? better : current;
-  const polarity =
-    plan.polarity === 'assumed' || candidate.wiring.lines[0].inverted !== plan.wiring.lines[0].inverted
-      ? polaritySource(given, candidate)
-      : plan.polarity;
-  return { ...plan, polarity, ...(gains && { wiring: candidate.wiring, period: candidate.period, since: trouble }) };
+/** Counters mimic idle on bits picked from several buses, and any register that rests at BC mimics it as a byte. */
+function mayMimicIdle({ signals }: Capture, { provenance, wiring }: Candidate): boolean {
+  const own = wiring.lines.map(({ signal }) => signals[signal]);
+  if (provenance === 'given') return false;
+  if (carriesBytes(wiring)) return !(directionHint(own[0]) && (own[0] === own.at(-1) || isFlagName(own.at(-1)!)));
+  return provenance === 'search' && own.some((it) => it !== own[0]) && own.some(({ width }) => width > 1);
+}
+
+/** The candidate for a direction that a flag names. */
+function scoreGiven(search: Search, dir: Direction, named: GivenLines): Choice | undefined {
+  const { candidates, survey } = search;
+  const group = { ...named, hint: dir };
+  const live = named.lines.filter((line) => survey.toggles(line));
+  // A bus may be wider than the link that uses it.
+  const hasSpares = !named.ordered && !carriesWords(named) && live.length > 0 && live.length < named.lines.length;
+  const scope: Scope = {
+    groups: hasSpares ? [group, { ...group, lines: live }] : [group],
+    provenance: 'given',
+    earlier: [],
+    isEarlier: () => false,
+    isFree: () => false,
+    wantsOtherLinks: false,
+  };
+  runSources(search, scope, () => candidates.isClaimed(live.length > 0 ? live : named.lines));
+  return choose(candidates.all.filter(({ wiring }) => sharesLines(wiring, named)))[0];
+}
+
+/** Runs the sources for the directions that are still open. Gives every link, and the place of the one to decode. */
+function searchOpen(search: Search, request: Request, known: Assignment, open: Direction[]): [Assignment[], number] {
+  const { given, options, fixed = {}, earlier = [], excluded = [], only, isFirst } = request;
+  const { candidates, survey } = search;
+  const { capture } = survey;
+  const fixedLines = Object.values(fixed).flatMap(({ lines, strobe }) => [...lines, ...controlLines(strobe)]);
+  const taken = new Set([...givenLines(given), ...fixedLines, ...excluded].map(lineKey));
+  const isUsable = ({ candidate }: Choice): boolean =>
+    (options.layer === 'symbols' || candidate.grade > Grade.LineCode) && (!only || sharesLines(only, candidate.wiring));
+  const paired = new WeakMap<Choice[], Assignment[]>();
+  const links = (): Assignment[] => {
+    const choices = candidates.choices();
+    const usable = choices.filter(isUsable);
+    if (!paired.has(choices))
+      paired.set(
+        choices,
+        open.length === 2 ? findLinks(capture, usable) : [completeLink(capture, usable, known, open[0])],
+      );
+    return paired.get(choices)!;
+  };
+  const hasPackets = (link: Assignment): boolean => Object.values(link).some(({ candidate }) => candidate.hasPackets);
+  const wanted = (): number =>
+    isFirst && open.length === 2 && options.link ? options.link - 1 : Math.max(0, links().findIndex(hasPackets));
+  const isSettled = (choice: Choice | undefined): boolean =>
+    choice !== undefined &&
+    isSound(choice.candidate) &&
+    (choice.candidate.grade === Grade.Proven || choice.candidate.provenance === 'group');
+  const isFound = (): boolean => open.every((dir) => isSettled(links()[wanted()]?.[dir]));
+  // Among thousands of signals, a second link is looked for only where names point to one.
+  const mayBeLink = ({ signal }: Line): boolean =>
+    capture.signals.length <= FEW_SIGNALS || directionHint(capture.signals[signal]) !== undefined || !isFound();
+  const isFree = (line: Line): boolean => !taken.has(lineKey(line)) && mayBeLink(line);
+  const scope: Scope = {
+    groups: findGroups(survey).filter(({ lines }) => lines.every(isFree)),
+    provenance: 'group',
+    earlier,
+    isEarlier: (wiring) => earlier.some((it) => isSameLink(it, wiring)),
+    isFree,
+    wantsOtherLinks: Boolean(isFirst) && open.length === 2,
+  };
+  runSources(search, scope, isFound);
+  for (const group of scope.groups) if (group.hint && !carriesWords(group)) preferListedOrder(search, group);
+  return [links(), wanted()];
 }
 
 export function findLink(window: Window, request: Request): Plan | Failure {
-  const { given, options, fixed, only } = request;
-  const { capture } = window;
-  const fixedLines = Object.values(fixed).flatMap(({ lines, strobe }) => [...lines, ...controlLines(strobe)]);
-  const taken = new Set([...givenLines(given), ...fixedLines].map(lineKey));
-  const search = new Search(new Survey(window), given, options, taken, request.mayMend);
-
+  const { given, options, budget, fixed = {}, only } = request;
+  budget.spendOnDecode(window.changes.weight);
+  const search = new Search(new Survey(window), given, options, budget);
   const known: Assignment = {};
   for (const dir of only ? [only.dir] : DIRECTIONS) {
-    const [wiring, lines] = [fixed[dir], given[dir]];
+    const [wiring, named] = [fixed[dir], given[dir]];
     const choice = wiring
-      ? { candidate: new Candidate(wiring, 'given', 0, window), ties: [] }
-      : lines?.lines.length && readGiven(search, { ...lines, hint: dir });
+      ? { candidate: new Candidate(wiring, window, { provenance: 'given' }), ties: [] }
+      : named?.lines.length && scoreGiven(search, dir, named);
     if (choice) known[dir] = { ...choice, label: 'given' };
   }
   const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir] && (only?.dir ?? dir) === dir);
-  const usable = ({ candidate }: Choice): boolean =>
-    (options.layer === 'symbols' || (candidate.showsLink && !candidate.foreign)) &&
-    (!only || sharesLines(only, candidate.wiring));
-  const assign = (): Assignment => assignDirections(capture, search.candidates.choices().filter(usable), known, open);
-  const isSound = (direction: Assigned | undefined): boolean =>
-    direction !== undefined &&
-    (direction.candidate.convincing || (direction.candidate.flawless && direction.candidate.provenance === 'group'));
-  explore(search, request, () => {
-    const assignment = assign();
-    return open.every((dir) => isSound(assignment[dir]));
-  });
-
-  const found = assign();
-  const assignment = pinAll(search, given, found, fixed);
-  const chosen = Object.values(assignment);
-  const namedButUnread = DIRECTIONS.filter((dir) => given[dir]?.lines.length && !assignment[dir]);
-  const idle = chosen.every(({ candidate }) => candidate.isIdle);
-  const weak =
-    chosen.every(({ candidate }) => !candidate.hasPackets) &&
-    chosen.some(({ candidate }) => isScattered(capture, candidate));
+  const [links, wanted] = open.length > 0 ? searchOpen(search, request, known, open) : [[known], 0];
+  const link = links[wanted] ?? {};
+  const isNamedButUnread = Object.keys(known).length === 0 && DIRECTIONS.some((dir) => given[dir]?.lines.length);
+  const plan = Object.keys(link).length > 0 && !isNamedButUnread ? planOf(search, request, link, open) : undefined;
+  const explanation = options.explain ? explanationOf(search, plan ? link : {}) : undefined;
   // Weak idle may yet be followed by traffic.
-  if (
-    chosen.length === 0 ||
-    (namedButUnread.length > 0 && Object.keys(known).length === 0) ||
-    (weak && !only && (request.final || !idle))
-  )
-    return only ? UNEXPLAINED : explainFailure(search, options, given);
+  if (!plan || (plan.weak && !only && (request.final || !plan.idle))) {
+    // Once decoding has begun, the findings say what is wrong.
+    if (only) return { insight: 0, message: '', idling: [] };
+    return {
+      ...(links.length > 0 && wanted >= links.length ? tooFewLinks(links.length) : explainFailure(search)),
+      explanation,
+    };
+  }
+  const others = links.filter((other) => other !== link).flatMap((other) => Object.values(other));
+  if (request.isFirst) plan.findings.push(...otherLinkWarnings(window.capture, links, link));
+  return { ...plan, explanation, otherLines: others.flatMap(({ candidate }) => candidate.wiring.lines) };
+}
 
-  const { conventions, findings } = settleConventions(chosen, options);
-  if (!only) findings.push(...findingsOn(search, assignment, open, given));
-  const packets = sum(chosen.map(({ candidate }) => (candidate.hasPackets ? candidate.packets.fits : 0)));
-  const planOf = (direction: Assigned, dir: Direction): DirectionPlan => {
-    const { provenance } = found[dir]!.candidate;
-    const { wiring, period, isIdle, hasPackets, convincing, since, lockedAt } = direction.candidate;
-    const rivalled = Boolean(rivalOf(direction));
-    const proven = !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? convincing : hasPackets));
+/** Warnings for the links on lines that are not excluded, unless they are copies of the link that has these wirings. */
+export function findOtherLinks(window: Window, request: Request, own: Wiring[]): Finding[] {
+  const { given, options, budget } = request;
+  if (givenLines(given).length > 0) return [];
+  const [links] = searchOpen(new Search(new Survey(window), given, options, budget), request, {}, [...DIRECTIONS]);
+  const isOurs = (choice: Choice): boolean =>
+    own.some((wiring) =>
+      isCopy(choice, { candidate: new Candidate(wiring, window, { provenance: 'given' }), ties: [] }),
+    );
+  const isOther = (link: Assignment): boolean =>
+    Object.values(link).some((it) => it.candidate.hasPackets && !isOurs(it));
+  return otherLinkWarnings(window.capture, links.filter(isOther), undefined);
+}
+
+function planOf(
+  search: Search,
+  { given, options, fixed = {}, only }: Request,
+  link: Assignment,
+  open: Direction[],
+): Plan {
+  const { capture, active } = search.survey;
+  const assignment: Assignment = {};
+  for (const dir of DIRECTIONS) {
+    const choice = link[dir];
+    const candidate = choice && (fixed[dir] ? choice.candidate : pinned(search, dir, choice.candidate));
+    if (candidate) assignment[dir] = candidate === choice!.candidate ? choice : { ...choice!, candidate, ties: [] };
+  }
+  const chosen = Object.values(assignment).map(({ candidate }) => candidate);
+  const { conventions, findings } = settleConventions(Object.values(assignment), options);
+  if (!only) findings.push(...warningsOn(search, assignment));
+  const packets = sum(chosen.map((it) => (it.hasPackets ? it.packets.fits : 0)));
+  const idle = chosen.every(({ isIdle }) => isIdle);
+  const directionPlan = (choice: Assigned, { provenance }: Candidate): DirectionPlan => {
+    const { wiring, period, isIdle, hasPackets, grade, since, lockedAt } = choice.candidate;
+    const rivalled = Boolean(rivalOf(choice));
+    const proven =
+      !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? grade === Grade.Proven : hasPackets));
     const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
     return {
       wiring,
@@ -210,8 +220,8 @@ export function findLink(window: Window, request: Request): Plan | Failure {
       since,
       lockedAt,
       hasPackets,
-      polarity: polaritySource(given, direction.candidate),
-      label: direction.label,
+      polarity: polaritySource(given, choice.candidate),
+      label: choice.label,
       source: provenance === 'given' ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
       settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
       named: provenance === 'given' || namedGroup,
@@ -219,59 +229,64 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   };
   const spares = search.candidates
     .choices()
-    .filter(
-      ({ candidate }) => candidate.isIdle && !chosen.some((direction) => direction.candidate.overlaps(candidate)),
-    );
-  const wirings = [...chosen, ...spares].map(({ candidate }) => candidate.wiring);
-  const otherLines = [...search.idleLike.values(), ...givenLines(given)];
-  const relevant = new Set([...wirings.flatMap(signalsOf), ...otherLines.map(({ signal }) => signal)]);
+    .filter(({ candidate }) => candidate.isIdle && !chosen.some((it) => it.overlaps(candidate)))
+    .map(({ candidate }) => candidate.wiring);
+  const idleLike = [...search.idleLike.values(), ...givenLines(given)].map(({ signal }) => signal);
+  const relevant = new Set([...[...chosen.map(({ wiring }) => wiring), ...spares].flatMap(signalsOf), ...idleLike]);
+  const own = new Set(chosen.flatMap(({ wiring }) => signalsOf(wiring)));
+  const isWhole = open.every((dir) => assignment[dir]);
   return {
     directions: Object.fromEntries(
-      Object.entries(assignment).map(([dir, direction]) => [dir, planOf(direction, dir as Direction)]),
+      DIRECTIONS.flatMap((dir) =>
+        assignment[dir] ? [[dir, directionPlan(assignment[dir], link[dir]!.candidate)]] : [],
+      ),
     ),
     conventions,
     packets,
-    longestPause: Math.max(...chosen.map(({ candidate }) => candidate.packets.longestPause)),
+    longestPause: Math.max(...chosen.map((it) => it.packets.longestPause)),
     idle,
     foreign: packets === 0 && !idle,
-    weak,
+    weak: packets === 0 && chosen.some((it) => mayMimicIdle(capture, it)),
     obvious:
-      chosen.every(({ candidate }) => candidate.provenance !== 'search') &&
-      (open.every((dir) => assignment[dir]) || search.survey.active.every((signal) => relevant.has(signal))),
-    spares: wirings.slice(chosen.length, chosen.length + MOST_SPARES),
+      chosen.every(({ provenance }) => provenance !== 'search') &&
+      (isWhole
+        ? capture.signals.length > FEW_SIGNALS || active.every((it) => own.has(it))
+        : active.every((it) => relevant.has(it))),
+    spares: spares.slice(0, MOST_SPARES),
+    otherLines: [],
     relevant,
     findings,
   };
 }
 
+export interface FirstStretch {
+  found: Plan | Failure;
+  /** Why there is no link before it, where there was room for one. */
+  before?: Failure;
+  /** A later stretch follows it within the window. */
+  superseded: boolean;
+}
+
 /** A window may hold several stretches, and the best candidate may be of a later one. This gives the first. */
-export function findFirstLink(
-  window: Window,
-  request: Request,
-): { found: Plan | Failure; before?: Failure; superseded: boolean } {
+export function findFirstStretch(window: Window, request: Request): FirstStretch {
   let found = findLink(window, request);
-  for (let earlier = 0; 'directions' in found; earlier++) {
-    const directions = DIRECTIONS.flatMap((dir) => (request.fixed[dir] ? [] : ((found as Plan).directions[dir] ?? [])));
-    const starts = directions
-      .filter(({ hasPackets }) => hasPackets || directions.every((it) => !it.hasPackets))
-      .map(({ since }) => since ?? -Infinity);
-    const start = Math.max(...starts);
-    const result = { found, superseded: earlier > 0 };
-    if (earlier === MOST_STRETCHES || directions.length === 0 || window.stepAt(start) < SHORTEST_STRETCH) return result;
-    const before = findLink(window.between(-Infinity, start), { ...request, thorough: false });
-    if (!('directions' in before)) return { ...result, before };
+  for (let superseded = false; isPlan(found); superseded = true) {
+    const { directions } = found;
+    const plans = DIRECTIONS.flatMap((dir) => (request.fixed?.[dir] ? [] : (directions[dir] ?? [])));
+    const busy = plans.some(({ hasPackets }) => hasPackets) ? plans.filter(({ hasPackets }) => hasPackets) : plans;
+    const start = Math.max(...busy.map(({ since }) => since ?? -Infinity));
+    if (request.budget.isExhausted || window.stepAt(start) < SHORTEST_STRETCH) return { found, superseded };
+    const excluded = [...(request.excluded ?? []), ...found.otherLines];
+    const before = findLink(window.between(-Infinity, start), { ...request, isFirst: false, excluded });
+    if (!isPlan(before)) return { found, superseded, before };
     const isOther = ({ wiring, since, hasPackets }: DirectionPlan): boolean => {
-      const later = directions.find((direction) => sharesLines(direction.wiring, wiring));
+      const later = plans.find((plan) => sharesLines(plan.wiring, wiring));
       if (!later || since === undefined || isSameLink(later.wiring, wiring)) return false;
       return hasPackets || later.lockedAt > since;
     };
-    if (!Object.values(before.directions).some(isOther)) return result;
-    found = before;
+    if (!Object.values(before.directions).some(isOther)) return { found, superseded };
+    const otherLinks = found.findings.filter(({ code }) => code === 'other-link');
+    found = { ...before, findings: [...before.findings, ...otherLinks], otherLines: found.otherLines };
   }
   return { found, superseded: false };
-}
-
-function isSameLink(a: Wiring, b: Wiring): boolean {
-  const keys = ({ lines }: Wiring): string => lines.map(lineKey).sort().join();
-  return keys(a) === keys(b) && a.strobe.kind === b.strobe.kind;
 }

@@ -6,7 +6,6 @@ import type { DecodeOptions, SamplingOptions } from '../../options.js';
 import type { Direction } from '../../records.js';
 import { carriesWords, recoveryOf, lineKey, type Strobe, wiringKey, withPolarity } from '../../wire/wiring.js';
 import { Candidate } from '../evidence/candidate.js';
-import type { Given } from '../search/given.js';
 import type { Search } from '../search/search.js';
 
 export function samplingOptions(options: DecodeOptions, dir: Direction): SamplingOptions {
@@ -57,8 +56,8 @@ function pinnedStrobe(search: Search, dir: Direction, { wiring, provenance }: Ca
 }
 
 /** The candidate as the flags would have it, whatever the evidence says. */
-export function pinned(search: Search, given: Given, dir: Direction, candidate: Candidate): Candidate {
-  const { isInverted } = given;
+export function pinned(search: Search, dir: Direction, candidate: Candidate): Candidate {
+  const { isInverted } = search.given;
   let { wiring } = candidate;
   const strobe =
     carriesWords(wiring) && wiring.strobe.kind !== 'clock' ? wiring.strobe : pinnedStrobe(search, dir, candidate);
@@ -66,5 +65,5 @@ export function pinned(search: Search, given: Given, dir: Direction, candidate: 
   if (isInverted) wiring = withPolarity(wiring, (line) => isInverted(line, dir));
   return wiringKey(wiring) === wiringKey(candidate.wiring)
     ? candidate
-    : new Candidate(wiring, 'given', candidate.rank, search.survey.window);
+    : new Candidate(wiring, search.survey.window, { provenance: 'given', rank: candidate.rank });
 }

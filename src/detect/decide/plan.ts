@@ -1,6 +1,7 @@
 import type { Finding } from '../../findings.js';
 import type { ByDirection, CaptureRecord, Source } from '../../records.js';
-import type { Wiring } from '../../wire/wiring.js';
+import type { Line, Wiring } from '../../wire/wiring.js';
+import type { Explanation } from './explanation.js';
 
 export interface DirectionPlan {
   wiring: Wiring;
@@ -31,13 +32,17 @@ export interface Plan {
   idle: boolean;
   /** The line is 8b/10b, but shows no VLYNQ packets. */
   foreign: boolean;
-  /** Only idle speaks for it, on bits picked from several buses. Counters can give as much. */
+  /** It has no packet, and its lines are of a kind on which other things mimic idle. */
   weak: boolean;
-  /** It takes both directions from names, or there are no other signals. */
+  /** It comes from names, and a longer look would find nothing else. */
   obvious: boolean;
   /** Other lines that idle like a link, and may yet turn out to be one. */
   spares: Wiring[];
   /** Signals that could still be part of the link. */
   relevant: Set<number>;
+  /** The lines of the capture's other links. */
+  otherLines: Line[];
   findings: Finding[];
+  /** For `signals --explain`. */
+  explanation?: Explanation;
 }

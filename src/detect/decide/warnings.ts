@@ -1,123 +1,46 @@
-/** Words for what detection could not do, or is unsure of. */
-import { best, sum } from '../../arrays.js';
-import type { Excerpt } from '../../capture/capture.js';
+/** Warnings about a link that was found: rivals that fit as well, other links, and a direction that does not decode. */
+import type { Capture } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
-import type { DecodeOptions } from '../../options.js';
 import { type Direction, DIRECTIONS, opposite } from '../../records.js';
-import { listSome, plural, round } from '../../units.js';
-import {
-  carriesBytes,
-  carriesWords,
-  controlLines,
-  type Line,
-  lineKey,
-  type Strobe,
-  type Wiring,
-} from '../../wire/wiring.js';
-import { describeSignals, directionHint, isClockName, lineName, namedAlike } from '../evidence/names.js';
-import { clockPeriod, isUndersampled, resolution } from '../evidence/periods.js';
+import { round } from '../../units.js';
+import { controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { Grade, isSound } from '../evidence/grade.js';
+import { findGroups } from '../evidence/groups.js';
+import { dataNames, directionHint, lineName, namedAlike } from '../evidence/names.js';
+import { clockPeriod, timeGrid } from '../evidence/periods.js';
 import { isBusy } from '../evidence/pin-faults.js';
-import type { Given } from '../search/given.js';
 import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
-import { type Assignment, isCopy } from './pairing.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
+import type { Assignment } from './pairing.js';
 
-const FEWEST_SAMPLES_PER_CLOCK = 4;
-/** Changes that make a silent direction worth a warning. */
-const LIVELY = 64;
+/** With fewer, a clock pulse can fall between two samples. A measured ratio is allowed to fall a little short. */
+export const FEWEST_SAMPLES_PER_CLOCK = 4;
+const RATIO_TOLERANCE = 0.05;
+/** A line is worth a warning from this many changes, and this share of those of a pin that decodes. */
+const [LIVELY_CHANGES, LIVELY_SHARE] = [64, 1 / 8];
 
-const WIRING_OPTIONS = ['tx', 'rx', 'clock', 'valid', 'edge', 'bitOrder', 'striping', 'radix'] as const;
-
-export interface Failure {
-  /** Higher says more. */
-  insight: number;
-  message: string;
-  /** Signals that idle like the pins of a link. */
-  idling: number[];
-}
-
-export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): string[] {
-  // The evidence gives the order within a whole bus again, so its name is enough.
-  const buses = [...new Set(lines.map(({ signal }) => capture.signals[signal].partOf ?? signal))].map(
-    (bus) => capture.signals[bus],
-  );
-  const whole =
-    carriesWords({ lines }) &&
-    sum(buses.map(({ width }) => width)) === lines.length &&
-    buses.length <= (carriesBytes({ lines }) ? 2 : 1);
-  return whole ? buses.map(({ names }) => names[0].path) : lines.map((line) => lineName(capture, line));
-}
-
-export function explainFailure(search: Search, options: DecodeOptions, given: Given): Failure {
-  const { survey, strobes } = search;
-  const { capture, active } = survey;
-  const names = (lines: Line[]): string =>
-    listSome(
-      lines.map((line) => lineName(capture, line)),
-      8,
+/** For each link but the one that is decoded. With `own` undefined, their numbers are not known. */
+export function otherLinkWarnings(capture: Capture, links: Assignment[], own: Assignment | undefined): Finding[] {
+  return links.flatMap((link, at): Finding[] => {
+    if (link === own) return [];
+    const named = DIRECTIONS.flatMap((dir) =>
+      link[dir] ? { dir, names: dataNames(capture, link[dir].candidate.wiring) } : [],
     );
-  const foreign = search.candidates.all.find((candidate) => candidate.foreign && candidate.believable);
-  const wires = active.flatMap((signal) => survey.togglingLines(signal));
-  const fastest = best(wires, ({ signal }) => survey.changesOf(signal)) as Line | undefined;
-  // Data can be as steady as a clock, but cannot change twice as often as all other data.
-  const outruns = (clock: Line): boolean =>
-    active.some((signal) => survey.changesOf(signal) * 1.6 < survey.changesOf(clock.signal));
-  const clocks = strobes.clocks.filter(
-    (clock) =>
-      clockPeriod(survey, clock) !== undefined && (outruns(clock) || isClockName(capture.signals[clock.signal])),
-  );
-  const idleLike = [...search.idleLike.values()].filter(
-    (line) => clocks.length > 0 && clockPeriod(survey, line) === undefined,
-  );
-
-  const fault = clocks
-    .slice(0, 2)
-    .flatMap((clock) =>
-      DIRECTIONS.flatMap((dir) => diagnose(search, strobes.edgesOf(clock)[0], dir, given, []) ?? []),
-    )[0] as Finding | undefined;
-  // A cause is named only with evidence for it. The first that has some is the one that says most.
-  const looksLikeClock = (line: Line): boolean =>
-    isClockName(capture.signals[line.signal]) || clocks.some(({ signal }) => signal === line.signal);
-  const slowly = `take ${FEWEST_SAMPLES_PER_CLOCK} samples per clock or more, or slow the link with CLKDIV`;
-  const explanations = [
-    fault && `likely cause: ${fault.code === 'direction-unreadable' ? '' : `${fault.code}: `}${fault.message}`,
-    foreign &&
-      `likely cause: ${dataNames(capture, foreign.wiring).join(',')} is valid 8b/10b but holds no VLYNQ packets; --layer symbols shows it`,
-
-    fastest &&
-      isUndersampled(survey, fastest) &&
-      [fastest, ...strobes.clocks].some(looksLikeClock) &&
-      `likely cause: sampled too slowly for the clock; ${slowly}`,
-    idleLike.length > 0 &&
-      `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them gives a packet`,
-    fastest &&
-      clocks.length > 0 &&
-      `seen: ${names(clocks)} is steady like a clock, but the other signals are not 8b/10b in any reading tried`,
-    fastest &&
-      !capture.stepsAreSamples &&
-      'seen: no clock, and the changing signals are not 8b/10b by their own timing',
-    fastest && 'seen: the changing signals are not 8b/10b in any reading tried',
-    'likely cause: no signal changes more than a few times; check the probes and the trigger',
-  ];
-  const rank = explanations.findIndex(Boolean);
-  const flagged = fastest && WIRING_OPTIONS.some((name) => options[name]);
-  const cause = `${explanations[rank] as string}${flagged ? '; a flag may be wrong, so try without them' : ''}`;
-  const clocked =
-    strobes.clocks.length > 0 ? `${names(strobes.clocks)} as the clock, on both edges` : 'each line by its own timing';
-  const tried = `${plural(active.length, 'changing signal')} as 10-bit words, as bytes and as 1 to 8 pins, in both bit orders and polarities, with ${clocked}`;
-  return {
-    insight: explanations.length - rank,
-    idling: [...search.idling],
-    message: `no VLYNQ link found\n  ${cause}\n  tried: ${tried}\n  signals: ${describeSignals(capture)}`,
-  };
+    const flags = named.map(({ dir, names }) => `--${dir} ${names.join(',')}`).join(' ');
+    const message = own
+      ? `this is link ${links.indexOf(own) + 1} of ${links.length}; --link ${at + 1} decodes the one on ${flags}`
+      : `another link starts later in the capture; ${flags} decodes it`;
+    return [{ code: 'other-link', message, signals: named.flatMap(({ names }) => names) }];
+  });
 }
 
 export function rivalOf({ candidate, ties }: Choice): Wiring | undefined {
   return ties.find((tie) => tie.hasPackets && !tie.packets.agreesWith(candidate.packets))?.wiring;
 }
 
-export function findingsOn(search: Search, assignment: Assignment, open: Direction[], given: Given): Finding[] {
+export function warningsOn(search: Search, assignment: Assignment): Finding[] {
+  const { given } = search;
   const { capture } = search.survey;
   const chosen = Object.values(assignment);
   const spell = (wiring: Pick<Wiring, 'lines'>): string => dataNames(capture, wiring).join(',');
@@ -136,30 +59,19 @@ export function findingsOn(search: Search, assignment: Assignment, open: Directi
     const message = `some lines are inverted, and ${dir}'s packets are well formed either way up, with other data; give --invert`;
     findings.push({ code: 'ambiguous-reading', message });
   }
-  const others = search.candidates
-    .choices()
-    .filter(
-      (other) =>
-        other.candidate.hasPackets && !chosen.some((it) => it.candidate.overlaps(other.candidate) || isCopy(it, other)),
-    );
-  if (others.length > 0 && open.length === 2) {
-    const lines = listSome(
-      others.map(({ candidate }) => spell(candidate.wiring)),
-      4,
-    );
-    findings.push({
-      code: 'ambiguous-reading',
-      message: `other VLYNQ traffic is on ${lines}; choose with --tx and --rx`,
-    });
-  }
   for (const dir of DIRECTIONS) {
     const direction = assignment[dir];
-    if (given[dir]?.lines.length === 0 || direction?.candidate.hasPackets || direction?.candidate.foreign) continue;
+    if (
+      given[dir]?.lines.length === 0 ||
+      direction?.candidate.hasPackets ||
+      direction?.candidate.grade === Grade.LineCode
+    )
+      continue;
     // What passes for idle may be one pin of a wider link that has a fault.
     const others = chosen.filter((choice) => choice !== direction);
     const { strobe } = (others[0] ?? direction).candidate.wiring;
-    const suspect = !direction?.candidate.flawless || direction.candidate.provenance === 'search';
-    const fault = suspect ? diagnose(search, strobe, dir, given, chosen) : undefined;
+    const suspect = !direction || !isSound(direction.candidate) || direction.candidate.provenance === 'search';
+    const fault = suspect ? diagnose(search, strobe, dir, chosen) : undefined;
     if (fault && fault.code !== 'direction-unreadable') findings.push({ ...fault, dir });
     const unread = direction ? undefined : (given[dir]?.lines ?? unreadLines(search, dir, chosen));
     if (!unread && !(fault && !direction)) continue;
@@ -175,7 +87,7 @@ export function findingsOn(search: Search, assignment: Assignment, open: Directi
   }
   const margin = chosen
     .map((choice) => samplesPerClock(search, choice))
-    .find((samples) => samples < FEWEST_SAMPLES_PER_CLOCK - 0.05);
+    .find((samples) => samples < FEWEST_SAMPLES_PER_CLOCK - RATIO_TOLERANCE);
   if (margin) {
     const message = `only ${round(margin, 1)} samples per clock: errors may be the analyzer's; sample faster, or slow the link`;
     findings.push({ code: 'low-sample-rate', message });
@@ -200,7 +112,9 @@ function idlingLines(search: Search, used: Set<number>): Line[] {
   return lines.sort((a, b) => lineKey(a) - lineKey(b));
 }
 
-function diagnose(search: Search, strobe: Strobe, dir: Direction, given: Given, chosen: Choice[]): Finding | undefined {
+/** The faulty pin that keeps this direction from decoding, if one can be named. */
+export function diagnose(search: Search, strobe: Strobe, dir: Direction, chosen: Choice[]): Finding | undefined {
+  const { given } = search;
   if (strobe.kind === 'recovered' && chosen.length === 0) return undefined;
   const named = faultInNamed(search, strobe, dir, given[dir]?.lines, chosen.length === 0);
   if (named || given[dir]) return named;
@@ -218,9 +132,9 @@ function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] |
   const { survey } = search;
   const used = usedLines(search, chosen);
   const { lines } = chosen[0].candidate.wiring;
-  const pace = Math.max(LIVELY, survey.changesOf(lines[0].signal) / 8);
+  const pace = Math.max(LIVELY_CHANGES, LIVELY_SHARE * survey.changesOf(lines[0].signal));
   const unused = (line: Line): boolean => !used.has(lineKey(line)) && survey.changesOf(line.signal) >= pace;
-  const named = search.groups.find((group) => group.hint === dir && group.lines.every(unused));
+  const named = findGroups(survey).find((group) => group.hint === dir && group.lines.every(unused));
   const idling = idlingLines(search, used).filter(unused);
   if (named || idling.length > 0) return named?.lines ?? idling;
   // Pins that are named just as the other direction's are, and never move.
@@ -230,9 +144,9 @@ function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] |
 
 function samplesPerClock({ survey }: Search, { candidate: { wiring, period } }: Choice): number {
   const { sampled, sampleTicks } = survey.capture;
-  const samples = sampled && wiring.strobe.kind !== 'rows' && period ? period / (resolution(survey) ?? 0) : Infinity;
+  const samples = sampled && wiring.strobe.kind !== 'rows' && period ? period / (timeGrid(survey) ?? 0) : Infinity;
   // A grid of exactly two points per clock, or one per bit, is that of a generated file, and a coarser one
   // that of rounded times.
   const ideal = wiring.strobe.kind === 'clock' ? 2 : 1;
-  return !sampleTicks && samples < ideal + 0.01 ? Infinity : samples;
+  return !sampleTicks && samples < ideal + RATIO_TOLERANCE ? Infinity : samples;
 }

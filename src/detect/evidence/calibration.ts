@@ -1,7 +1,7 @@
 /** Sets clock recovery from the capture: the clock's period, the analyzer's resolution and each line's delay. */
 import { best, range, sum } from '../../arrays.js';
 import type { Conventions } from '../../options.js';
-import { misfit, periodOf, RATE_EDGES } from '../../wire/clock-recovery/clock-rate.js';
+import { misfit, periodOf, RATE_EDGES } from '../../wire/clock-recovery/period.js';
 import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
 import { type ClockRecovery, recoveryOf, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
 import { bitPeriod, timeGrid } from './periods.js';
@@ -15,6 +15,14 @@ const FEWEST_CHANGES = 8;
 const LEAST_FOCUS = 0.25;
 /** In periods: delays this close together are one, and a pin may seem to change this long before its edge. */
 const [SAME_DELAY, EARLIEST] = [0.03, 0.02];
+/** Blocks of edges that a clock's period is judged from, and how far apart two may be and still show one rate. */
+const [RATE_BLOCKS, SAME_RATE] = [16, 0.1];
+/** A line with more than this share of its edges extra or missing is no clock. */
+const WORST_MISFIT = 0.7;
+/** An edge's error is taken as this many times the median one, but under half a period, or no edge could be placed. */
+const [SPREAD_FACTOR, WORST_RESOLUTION] = [1.5, 0.42];
+/** A pin shows the bit period by itself if its own is this close. Some pins of an idle link show a multiple. */
+const SAME_PERIOD = 0.02;
 
 /** The clock to calibrate against, or none, to recover one. */
 export type ClockChoice = { clock: Line; edge: Conventions['edge'] } | undefined;
@@ -29,7 +37,7 @@ export function partFrom(window: Window, time: number): Window {
 /** The period of a clock that may ring or lose pulses, and how far its edges stray. */
 function roughClock(survey: Survey, { signal, bit }: Line): { period: number; spread: number } | undefined {
   const edges = Float64Array.from(
-    survey.changeTimes(signal, 1 << bit, 32 * RATE_EDGES).filter((_, at) => at % 2 === 0),
+    survey.changeTimes(signal, 1 << bit, 2 * RATE_BLOCKS * RATE_EDGES).filter((_, at) => at % 2 === 0),
   );
   const blocks = range(Math.max(1, Math.floor(edges.length / RATE_EDGES))).map((block) =>
     periodOf(edges, block * RATE_EDGES, edges.length),
@@ -38,11 +46,11 @@ function roughClock(survey: Survey, { signal, bit }: Line): { period: number; sp
   const typical = blocks.filter((it) => it > 0).sort((a, b) => a - b)[Math.floor(blocks.length / 4)] as
     number | undefined;
   if (!typical) return undefined;
-  const alike = blocks.filter((it) => Math.abs(it / typical - 1) < 0.1);
+  const alike = blocks.filter((it) => Math.abs(it / typical - 1) < SAME_RATE);
   const period = sum(alike) / alike.length;
   const first = blocks.indexOf(alike[0]) * RATE_EDGES;
   const end = Math.min(edges.length, first + alike.length * RATE_EDGES);
-  if (misfit(edges, first, end, period) > 0.7 * (end - first)) return undefined;
+  if (misfit(edges, first, end, period) > WORST_MISFIT * (end - first)) return undefined;
   const errors = range(end - first - 1).map((at) => Math.abs(edges[first + at + 1] - edges[first + at] - period));
   return { period, spread: errors.sort((a, b) => a - b)[errors.length >> 1] };
 }
@@ -51,22 +59,26 @@ function roughClock(survey: Survey, { signal, bit }: Line): { period: number; sp
 export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Strobe | undefined {
   const survey = new Survey(part);
   const moving = lines.filter(({ signal }) => survey.changesOf(signal) >= FEWEST_CHANGES);
-  const rough = choice ? roughClock(survey, choice.clock) : { period: bitPeriod(survey, moving) ?? 0, spread: 0 };
+  const rough = choice
+    ? roughClock(survey, choice.clock)
+    : {
+        period:
+          bitPeriod(
+            survey,
+            moving.map((line) => [line]),
+          ) ?? 0,
+        spread: 0,
+      };
   if (!rough?.period) return undefined;
   const { period } = rough;
   const grid = timeGrid(survey);
-  const resolution = Math.min(0.42 * period, Math.max(grid ?? 0, 1.5 * rough.spread));
+  const resolution = Math.min(WORST_RESOLUTION * period, Math.max(grid ?? 0, SPREAD_FACTOR * rough.spread));
   // A recovered clock takes its phase from one line at first, since the others' delays are not yet known.
+  const showsPeriod = (line: Line): boolean =>
+    Math.abs((bitPeriod(survey, [[line]]) ?? period) / period - 1) < SAME_PERIOD;
   const reference = choice
     ? undefined
-    : best(
-        moving,
-        ({ signal }) =>
-          survey.changesOf(signal) *
-          Number(
-            Math.abs((bitPeriod(survey, [moving.find((it) => it.signal === signal)!]) ?? period) / period - 1) < 0.02,
-          ),
-      );
+    : best(moving, (line) => (showsPeriod(line) ? survey.changesOf(line.signal) : 0));
   const recovery: ClockRecovery = {
     period,
     resolution,

@@ -10,7 +10,7 @@ import {
   WORD_BITS,
 } from '../../wire/wiring.js';
 import type { Group } from './groups.js';
-import { directionHint, linesOf, scopeOf } from './names.js';
+import { directionHint, isFlagName, linesOf, scopeOf } from './names.js';
 import { probe } from './sampled-lines.js';
 import type { Survey } from './survey.js';
 
@@ -20,7 +20,6 @@ const MOST_FLAGS = 4;
 const MOST_SLICES = 24;
 /** Values of a bus on which its slices are probed, and the places among them. */
 const [PROBED_VALUES, PROBES] = [256, 6];
-const FLAG_NAME = /is_?k|k_?char|datak|k_?flag|ctrl|(^|[^a-z])k\d*$/i;
 
 /** The orders in which a bus may hold its bits. `lines` run from the top of a bus of words, or are bytes and their flags. */
 export function busOrders(lines: Line[]): Line[][] {
@@ -68,7 +67,7 @@ export function byteGroups(survey: Survey): Group[] {
   return busesWhere(survey, isData).flatMap((data) => {
     const [lines, hint] = [lowestFirst(linesOf(capture, data)), directionHint(signals[data])];
     if (lines.length === BYTE_LINES) return { lines, hint };
-    const isNamed = (flag: number): boolean => FLAG_NAME.test(signals[flag].names[0].path);
+    const isNamed = (flag: number): boolean => isFlagName(signals[flag]);
     const suits = (flag: number): boolean =>
       signals[flag].logic &&
       signals[flag].width === lines.length / 8 &&

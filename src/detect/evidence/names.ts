@@ -1,16 +1,17 @@
 /** What signal names hint at, and how lines are written and looked up by name. */
-import { best, groupBy, range } from '../../arrays.js';
+import { best, groupBy, range, sum } from '../../arrays.js';
 import { type Capture, type Excerpt, parseSignalName, type Signal } from '../../capture/capture.js';
 import { PART_BITS } from '../../capture/wide-buses.js';
 import { InputError, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import type { Direction } from '../../records.js';
 import { listSome } from '../../units.js';
-import type { Line } from '../../wire/wiring.js';
+import { carriesBytes, carriesWords, type Line, type Wiring } from '../../wire/wiring.js';
 
 const SEPARATOR = /[./|]/;
 const CLOCK_NAME = /clk|clock|sck/i;
 const VALID_NAME = /valid|vld|strobe|stb|(?:^|[^a-z])(?:en|ce|dv|enable)(?![a-z])/i;
+const FLAG_NAME = /is_?k|k_?char|datak|k_?flag|ctrl|(^|[^a-z])k\d*$/i;
 
 const pathOf = (signal: Signal): string => signal.names[0].path;
 const leafOf = (path: string): string =>
@@ -20,6 +21,13 @@ export const scopeOf = (signal: Signal): string => pathOf(signal).slice(0, -leaf
 export const depthOf = (signal: Signal): number => pathOf(signal).split(SEPARATOR).length;
 export const isClockName = (signal: Signal): boolean => signal.names.some(({ path }) => CLOCK_NAME.test(leafOf(path)));
 export const isValidName = (signal: Signal): boolean => signal.names.some(({ path }) => VALID_NAME.test(leafOf(path)));
+export const isFlagName = (signal: Signal): boolean => FLAG_NAME.test(pathOf(signal));
+
+/** In lower case, with its last `tx` or `rx` swapped for the other. */
+export const twinName = (signal: Signal): string =>
+  pathOf(signal)
+    .toLowerCase()
+    .replace(/[tr](?=x(?!.*[tr]x))/, (letter) => (letter === 't' ? 'r' : 't'));
 
 /** The last `tx` or `rx` in the first name that has one. */
 export function directionHint(signal: Signal): Direction | undefined {
@@ -41,6 +49,18 @@ export function lineName({ signals }: Excerpt, { signal, bit }: Line): string {
   return signals[signal].width > 1 || signals[signal].partOf !== undefined
     ? `${path}[${bitLabel(signals[signal], bit)}]`
     : path;
+}
+
+/** As a flag takes them. The evidence gives the order within a whole bus again, so its name is enough. */
+export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): string[] {
+  const buses = [...new Set(lines.map(({ signal }) => capture.signals[signal].partOf ?? signal))].map(
+    (bus) => capture.signals[bus],
+  );
+  const whole =
+    carriesWords({ lines }) &&
+    sum(buses.map(({ width }) => width)) === lines.length &&
+    buses.length <= (carriesBytes({ lines }) ? 2 : 1);
+  return whole ? buses.map(({ names }) => names[0].path) : lines.map((line) => lineName(capture, line));
 }
 
 /** The lines that a signal's own level holds, from bit 0. */
@@ -72,12 +92,8 @@ export function families({ signals }: Capture, wires: number[]): Map<string, Lin
 
 /** The lines whose names are these with `tx` and `rx` swapped. */
 export function namedAlike({ signals }: Capture, lines: Line[]): Line[] {
-  const swapped = (signal: number): string =>
-    pathOf(signals[signal])
-      .toLowerCase()
-      .replace(/[tr](?=x(?!.*[tr]x))/, (letter) => (letter === 't' ? 'r' : 't'));
   return lines.flatMap((line) => {
-    const name = swapped(line.signal);
+    const name = twinName(signals[line.signal]);
     const signal = signals.findIndex((it, at) => at !== line.signal && it.logic && pathOf(it).toLowerCase() === name);
     return signal < 0 ? [] : { signal, bit: Math.min(line.bit, signals[signal].width - 1) };
   });

@@ -7,7 +7,17 @@ import { Framer } from '../../link/packets/framer.js';
 import { Grammar } from '../../link/packets/grammar.js';
 import { type Conventions, CONVENTIONS } from '../../options.js';
 
-const KEPT_FINGERPRINTS = 64;
+/** The packets that are kept to compare with another stream's. */
+const KEPT_PACKETS = 64;
+/** From this many packets on, two copies of a stream may differ by one at each edge of the window. */
+const SEVERAL_PACKETS = 8;
+
+/** A read or a response. */
+interface Timed {
+  time: number;
+  size: number;
+}
+
 const EITHER_BIAS = new Grammar(0, false);
 
 export class Tally {
@@ -34,6 +44,9 @@ export class Tally {
   countedReads = 0;
   /** Of the first packets. */
   readonly fingerprints: number[] = [];
+  private readonly reads: Timed[] = [];
+  private readonly answers: Timed[] = [];
+  private time = 0;
   private framer: Framer | undefined;
   private broken: Frame | undefined;
 
@@ -43,7 +56,8 @@ export class Tally {
     return this.fits - this.misfits;
   }
 
-  take(symbol: number): void {
+  take(symbol: number, time = 0): void {
+    this.time = time;
     const value = S.valueOf(symbol);
     if (symbol & (S.ERROR | S.SUSPECT)) this.framer = undefined;
     else if (this.framer) this.feed(this.framer, value);
@@ -85,13 +99,32 @@ export class Tally {
     const fingerprint = frame.bytes.reduce((hash, byte) => (Math.imul(hash, 263) + byte) | 0, frame.command);
     if (fingerprint !== this.lastFingerprint) this.variedSymbols += frame.length + 2;
     this.lastFingerprint = fingerprint;
-    if (this.fingerprints.length < KEPT_FINGERPRINTS) this.fingerprints.push(fingerprint);
+    if (this.fingerprints.length < KEPT_PACKETS) this.fingerprints.push(fingerprint);
+    const list =
+      frame.type!.role === 'request' ? this.reads : frame.type!.role === 'response' ? this.answers : undefined;
+    if (list && list.length < KEPT_PACKETS) list.push({ time: this.time, size });
+  }
+
+  /** Matches this stream's reads with the other's responses, in order, and counts what is left of both. */
+  answersIn({ answers }: Tally): { answered: number; unanswered: number } {
+    const { reads } = this;
+    const until = Math.min(
+      ...[reads, answers].map((list) => (list.length < KEPT_PACKETS ? Infinity : list.at(-1)!.time)),
+    );
+    let [answered, next] = [0, 0];
+    for (const { time, size } of answers) {
+      // A stream with no counted write or response of its own may have the count bias wrong.
+      const at = reads.findIndex((read, place) => place >= next && read.time < time && Math.abs(read.size - size) <= 1);
+      if (at >= 0) [answered, next] = [answered + 1, at + 1];
+    }
+    const seen = [...reads, ...answers].filter(({ time }) => time <= until).length;
+    return { answered, unanswered: Math.max(0, seen - 2 * answered) };
   }
 
   /** Whether both read the same packets, apart from those that an edge of the window cuts. */
   agreesWith(other: Tally): boolean {
     const [few, many] = [this.fingerprints, other.fingerprints].sort((a, b) => a.length - b.length);
     const missing = few.filter((fingerprint) => !many.includes(fingerprint)).length;
-    return missing <= (few.length >= 8 ? 2 : 0) && (few.length > 0 || many.length === 0);
+    return missing <= (few.length >= SEVERAL_PACKETS ? 2 : 0) && (few.length > 0 || many.length === 0);
   }
 }

@@ -12,8 +12,8 @@ export const IDLE_BITS = 20;
 const PROBE_BITS = 160;
 const FEWEST_PROBE_BITS = 40;
 const STUCK_BITS = 400;
-/** Samples in a row that repeat those a round of idle before. Even idle with a flip in every clock seldom gives so many. */
-const LUCKY_REPEATS = 32;
+/** Samples of idle pattern that noise does not give by chance. */
+export const UNMISTAKABLE_IDLE = 40;
 const CACHED_LINES = 256;
 export const A_FIRST = 1;
 export const J_FIRST = 2;
@@ -177,14 +177,6 @@ function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
   }
   const probes = count === 0 ? [] : [0.5, 0.99, 0.75, 0.25, 0.9, 0].map((share) => busy[Math.floor(count * share)]);
   return { busy: count, probes: [...new Set(probes)] };
-}
-
-/** It is never still, and never repeats as idle does, for longer than chance explains. */
-export function looksRandom({ bits }: SampledLine): boolean {
-  let steady = 0;
-  for (let at = IDLE_BITS; at < bits.length && steady < LUCKY_REPEATS; at++)
-    steady = (steady + 1) & ((bits[at] ^ bits[at - IDLE_BITS]) - 1);
-  return steady < LUCKY_REPEATS && bits.length > STUCK_BITS;
 }
 
 /** The bit orders in which these pins, read from about this sample on, give only such words at some boundary. */

@@ -7,6 +7,8 @@ export class Window {
   changes = new Changes();
   /** The signals just before the first step. */
   readonly start: Snapshot;
+  /** The first step that `takeFresh` has not yet handed out. */
+  private fresh = 0;
 
   constructor(readonly capture: Capture) {
     this.start = new Snapshot(capture.signals.length);
@@ -20,8 +22,15 @@ export class Window {
     return copySteps(source, from, to, this.changes, this.capture.watched, this.capture.stepsAreSamples, weight);
   }
 
-  /** As `fill`, in one copy, for a source that holds only watched signals. It stops at `to`, before any mark. */
-  fillWhole(source: Changes, from: number, to: number, weight: number): number {
+  /** The first of the steps that have come since the last call. */
+  takeFresh(): number {
+    const { fresh } = this;
+    this.fresh = this.changes.steps;
+    return fresh;
+  }
+
+  /** As `fill`, in one copy, where nothing need be left out. */
+  private fillWhole(source: Changes, from: number, to: number, weight: number): number {
     const { changes } = this;
     const first = source.startOf(from);
     const end =
@@ -65,6 +74,7 @@ export class Window {
   restart(start = this.start): Changes {
     const { changes } = this;
     this.changes = new Changes();
+    this.fresh = 0;
     this.start.levels.set(start.levels);
     this.start.unknowns.set(start.unknowns);
     return changes;
@@ -73,6 +83,7 @@ export class Window {
   drop(steps: number): void {
     this.start.advance(this.changes, steps, this.capture.watched);
     this.changes.drop(steps);
+    this.fresh = Math.max(0, this.fresh - steps);
   }
 }
 

@@ -1,58 +1,56 @@
 /** The search for the first link of a capture: when the evidence is enough, and what to say if it never is. */
 import { InputError, NoLinkError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import type { Failure } from '../decide/warnings.js';
-import { findFirstLink, type Request } from '../decide/find-link.js';
+import type { Explanation } from '../decide/explanation.js';
+import { findFirstStretch, isPlan, type Settings } from '../decide/find-link.js';
+import type { Failure } from '../decide/no-link.js';
 import type { Plan } from '../decide/plan.js';
+import { PROVING_PACKETS } from '../evidence/grade.js';
 import type { Window } from '../evidence/window.js';
+import { COST } from '../search/budget.js';
 import { DroppedActivity } from './activity.js';
-import { SearchBackoff } from '../search/budget.js';
 
-/** What is not obvious is decided on no less than this weight. */
+/** What is not obvious is decided on no less than this weight: some hundreds of packets on a busy link. */
 export const AMPLE_WEIGHT = 1 << 17;
-const ENOUGH_PACKETS = 4;
-/** Windows in which the slow search runs. A link that never idles shows in the first few. */
-const THOROUGH_ATTEMPTS = 3;
+/** With so few signals, one that could not be read was surely needed. */
+const FEWEST_SPARE_SIGNALS = 4;
 
-/** Why the window is looked at. */
+/** Why the window is looked at: it has grown by a stride, a pipe is slow or has stalled, or the recording ends. */
 export type Occasion = 'stride' | 'trickling' | 'stalled' | 'end';
 
 /** `unsure`: there is a link, but more of it should be seen. */
-export type Verdict = { is: 'sure' | 'idle' | 'unsure'; plan: Plan } | { is: 'nothing' };
+export type Outcome = { is: 'sure' | 'idle' | 'unsure'; plan: Plan } | { is: 'nothing' };
 
 export class FirstSearch {
   readonly dropped: DroppedActivity;
+  /** Of the search that found the link, or else of the one that said most. */
+  explanation: Explanation | undefined;
   private failure: Failure | undefined;
-  private failures = 0;
-  private readonly backoff = new SearchBackoff();
   private firstFault: InputError | undefined;
 
   constructor(
     private readonly window: Window,
-    private readonly settings: Pick<Request, 'given' | 'options'>,
+    private readonly settings: Settings,
   ) {
     this.dropped = new DroppedActivity(window.capture.signals.length);
   }
 
-  look(occasion: Occasion): Verdict {
-    const { window } = this;
-    const thorough = this.failures < THOROUGH_ATTEMPTS;
+  look(occasion: Occasion): Outcome {
+    const { window, settings } = this;
     const final = occasion === 'end';
-    const mayMend = thorough || final ? undefined : this.backoff.attempt();
-    const { found, before, superseded } = findFirstLink(window, {
-      ...this.settings,
-      fixed: {},
-      thorough,
-      final,
-      mayMend,
-    });
-    for (const signal of ('directions' in found ? before : found)?.idling ?? []) this.dropped.idled.add(signal);
-    if ('directions' in found) {
-      this.backoff.reset();
+    if (final) settings.budget.refill();
+    const { found, before, superseded } = settings.budget.attempt(
+      COST.blind,
+      () => findFirstStretch(window, { ...settings, isFirst: true, final }),
+      (result) => isPlan(result.found),
+    );
+    for (const signal of (isPlan(found) ? before : found)?.idling ?? []) this.dropped.idled.add(signal);
+    if (isPlan(found)) {
+      this.explanation = found.explanation;
       if (superseded || final) return { is: 'sure', plan: found };
       return { is: found.idle ? 'idle' : this.isDecisive(found, occasion) ? 'sure' : 'unsure', plan: found };
     }
-    this.failures++;
+    if (found.insight >= (this.failure?.insight ?? 0)) this.explanation = found.explanation;
     if (found.insight > (this.failure?.insight ?? -1)) this.failure = found;
     this.firstFault ??= window.changes.marks.find((mark) => !mark.gap)?.fault;
     return { is: 'nothing' };
@@ -61,23 +59,21 @@ export class FirstSearch {
   /** Why there is no link. */
   refusal(): InputError {
     const { firstFault } = this;
-    // With so few columns, the one that could not be read was surely needed.
-    if (firstFault && this.window.capture.signals.length <= 4) return firstFault;
+    if (firstFault && this.window.capture.signals.length <= FEWEST_SPARE_SIGNALS) return firstFault;
     return new NoLinkError(this.failure!.message + (firstFault ? `\n  also: ${firstFault.message}` : ''));
   }
 
   private isDecisive(plan: Plan, occasion: Occasion): boolean {
     const { weight } = this.window.changes;
+    const plans = Object.values(plan.directions);
     const anyCode = this.settings.options.layer === 'symbols';
     if (weight >= LIMITS.windowWeight) return true;
     if (occasion === 'stalled') return !plan.foreign || anyCode;
-    if (occasion === 'stride' && weight < AMPLE_WEIGHT && (!plan.obvious || plan.foreign)) return false;
+    const isPolarityOpen = plans.some(({ polarity, hasPackets }) => hasPackets && polarity === 'assumed');
+    const gainsByWaiting = !plan.obvious || plan.foreign || isPolarityOpen;
+    if (occasion === 'stride' && weight < AMPLE_WEIGHT && gainsByWaiting) return false;
     if (plan.foreign) return anyCode;
-    const polarityOpen = Object.values(plan.directions).some(
-      ({ polarity, hasPackets }) => hasPackets && polarity === 'assumed',
-    );
-    if (occasion === 'stride' && weight < AMPLE_WEIGHT && polarityOpen) return false;
-    const lanesKnown = Object.values(plan.directions).every(({ settled, named }) => settled || named);
-    return plan.packets >= ENOUGH_PACKETS && lanesKnown && plan.conventions.countBias.source !== 'assumed';
+    const areKnown = plans.every(({ settled, named }) => settled || named);
+    return plan.packets >= PROVING_PACKETS && areKnown && plan.conventions.countBias.source !== 'assumed';
   }
 }

@@ -1,55 +1,57 @@
 /** What is done when the link's symbols go wrong: each step looks at the window again, and may replace a reader. */
 import type { Finding } from '../../findings.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../records.js';
-import { sharesLines, wiringKey } from '../../wire/wiring.js';
+import { controlLines, type Line, sharesLines, wiringKey } from '../../wire/wiring.js';
 import { faultAmong } from '../decide/faulty-pins.js';
-import { findFirstLink, refine, type Request } from '../decide/find-link.js';
+import { findFirstStretch, findOtherLinks, isPlan, type Request, type Settings } from '../decide/find-link.js';
 import type { DirectionPlan, Plan } from '../decide/plan.js';
-import { looksRandom, SampledLines } from '../evidence/sampled-lines.js';
+import { retune } from '../decide/retune.js';
+import { SampledLines, UNMISTAKABLE_IDLE } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
-import { Backoff, SearchBackoff } from '../search/budget.js';
+import { COST } from '../search/budget.js';
+import { activityOf, isExcusable } from './activity.js';
 import type { RunningReaders } from './running-readers.js';
 import type { Track } from './track.js';
 
-/** Searches for one direction in one window. */
-const MOST_SEARCHES = 8;
-const TAIL_WEIGHT = 1 << 15;
-
 export class LossHandler {
-  private readonly mending = new Backoff();
-  private readonly searching = { tx: new SearchBackoff(), rx: new SearchBackoff() };
+  /** The lines of the capture's other links. */
+  excluded: Line[] = [];
 
   constructor(
     private readonly window: Window,
     private readonly readers: RunningReaders,
-    private readonly settings: Pick<Request, 'given' | 'options'>,
+    private readonly settings: Settings,
   ) {}
 
-  /**
-   * Tries clock recovery and the other polarity on the pins that have given errors. Where that keeps failing, the errors
-   * are the link's own, and it is tried ever more rarely, except after a slip.
-   */
-  mend(): void {
-    const plans: ByDirection<DirectionPlan> = {};
-    let earliest = Infinity;
-    const due = this.mending.due();
-    for (const [dir, track] of this.readers.entries) {
-      const upsideDown = track.polarityTrouble;
-      const trouble = upsideDown ?? track.firstTrouble();
-      if (trouble === undefined || !(due || upsideDown !== undefined || track.hasSlipped())) continue;
-      const plan = refine(this.window, this.settings, dir, track.plan, trouble);
-      if (plan.wiring === track.plan.wiring) track.plan = plan;
-      else [plans[dir], earliest] = [plan, Math.min(earliest, trouble)];
+  /** The noise of a width negotiation needs no search, where the same wiring reads the initialisation after it. */
+  passNegotiations(): void {
+    for (const [, track] of this.readers.entries) {
+      for (let noise; (noise = track.noiseBeforeInitialisation()) && this.isNegotiation(track, noise);)
+        track.vetted = noise.to;
     }
-    if (earliest === Infinity) return;
-    this.mending.reset();
-    this.readers.replace(plans, earliest);
   }
 
-  /** A stride has passed with no error, so the next loss is a new one. */
-  rest(): void {
-    for (const dir of DIRECTIONS) this.searching[dir].reset();
+  /** Tries clock recovery and the other polarity on the pins that have given errors. */
+  retune(): void {
+    const { budget } = this.settings;
+    const attempt = (): [ByDirection<DirectionPlan>, number] => {
+      const plans: ByDirection<DirectionPlan> = {};
+      let earliest = Infinity;
+      for (const [dir, track] of this.readers.entries) {
+        const trouble = track.trouble;
+        // A slip, or a packet that fits only upside down, is what this can cure. Other errors are seldom the sampler's.
+        const isPromising =
+          track.polarityTrouble !== undefined || (track.hasSlipped() && track.lastingLoss() === undefined);
+        if (trouble === undefined || !budget.allows(COST.resampling, isPromising)) continue;
+        const plan = retune(this.window, this.settings, dir, track.plan, trouble);
+        if (plan.wiring === track.plan.wiring) track.plan = plan;
+        else [plans[dir], earliest] = [plan, Math.min(earliest, trouble)];
+      }
+      return [plans, earliest];
+    };
+    const [plans, earliest] = budget.attempt(COST.resampling, attempt, ([, time]) => time < Infinity);
+    if (earliest < Infinity) this.readers.replace(plans, earliest);
   }
 
   /** A direction that was idle or missing has spoken. Returns the new plan, if there is one. */
@@ -57,8 +59,8 @@ export class LossHandler {
     const { readers } = this;
     const settled = readers.entries.filter(([, { plan }]) => plan.settled);
     const fixed = Object.fromEntries(settled.map(([dir, { plan }]) => [dir, plan.wiring]));
-    const { found } = findFirstLink(this.window, { ...this.settings, fixed, thorough: false });
-    if (!('directions' in found)) return undefined;
+    const found = this.settings.budget.attempt(COST.resampling, () => this.search(this.window, { fixed }), Boolean);
+    if (!found) return undefined;
     const plans = labelledAsBefore(found.directions, readers.tracks);
     const findings: Finding[] = [];
     for (const dir of DIRECTIONS) {
@@ -76,57 +78,69 @@ export class LossHandler {
 
   /** Follows a direction through each lasting loss in the window. Returns whether it is locked at the end. */
   regain(dir: Direction, track: Track): boolean {
-    for (let searches = 0; searches < MOST_SEARCHES; searches++) {
-      const loss = track.lastingLoss(true);
-      if (loss === undefined) return true;
-      const part = this.window.between(loss);
-      const { lines, strobe } = track.plan.wiring;
-      const sampled = new SampledLines(new Survey(part), strobe);
-      const isNoise = !track.hasSoundRun(loss) && lines.every((line) => looksRandom(sampled.get(line)));
-      let plan = this.search(dir, track, part, isNoise);
-      const same = plan && wiringKey(plan.wiring) === wiringKey(track.plan.wiring);
-      // What is left of a link with a faulty pin can pass for a narrower one, until there is traffic.
-      const proven = same || plan?.hasPackets;
-      const whileLost = proven ? new SampledLines(new Survey(this.window.between(loss, plan!.since)), strobe) : sampled;
-      if (this.blamePin(track, loss, whileLost) && !proven) plan = undefined;
-      if (!plan) return false;
-      track.faults.clear();
-      if (!same) {
-        this.readers.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
-        this.searching[dir].reset();
-      }
-      track.vetted = Math.max(plan.since!, loss);
-    }
-    return false;
+    const { budget } = this.settings;
+    const attempt = (): boolean => {
+      for (let loss; (loss = track.lastingLoss()) !== undefined;)
+        if (budget.isExhausted || !this.regainAfter(dir, track, loss)) return false;
+      return true;
+    };
+    return budget.attempt(COST.resampling, attempt, Boolean);
   }
 
-  /** Plain noise is searched only now and then, and after the first time only at its end, where a link would still be. */
-  private search(dir: Direction, track: Track, part: Window, isNoise: boolean): DirectionPlan | undefined {
-    const { hasFailed } = this.searching[dir];
-    const mayMend = this.searching[dir].attempt();
-    if (isNoise && !mayMend(false)) return undefined;
-    const from = isNoise && hasFailed ? part.changes.times[part.stepsBeforeLast(TAIL_WEIGHT)] : undefined;
+  /** Warnings for any link among the signals that have just become busy beside ours. */
+  otherLinks(): Finding[] {
+    const own = this.readers.entries.flatMap(([, { plan }]) => [
+      ...plan.wiring.lines,
+      ...controlLines(plan.wiring.strobe),
+    ]);
+    const request = { ...this.settings, excluded: [...own, ...this.excluded] };
+    const wirings = this.readers.entries.map(([, { plan }]) => plan.wiring);
+    return this.settings.budget.attempt(COST.free, () => findOtherLinks(this.window, request, wirings), Boolean);
+  }
+
+  private regainAfter(dir: Direction, track: Track, loss: number): boolean {
     const other = this.readers.tracks[opposite(dir)];
     const only = { dir, lines: track.plan.wiring.lines };
-    const fixed = other ? { [opposite(dir)]: other.plan.wiring } : {};
-    const known = this.readers.known.filter((wiring) => sharesLines(wiring, only));
-    const { found } = findFirstLink(from === undefined ? part : part.between(from), {
-      ...this.settings,
-      fixed,
-      known,
+    // Only what this wiring does not read need be searched.
+    const back = track.packetsResumeAfter(loss);
+    const found = this.search(this.window.between(loss, back), {
       only,
-      thorough: false,
-      mayMend,
-    });
-    const plan = 'directions' in found ? found.directions[dir] : undefined;
-    return plan?.since === undefined ? undefined : plan;
+      fixed: other ? { [opposite(dir)]: other.plan.wiring } : {},
+      earlier: this.readers.known.filter((wiring) => sharesLines(wiring, only)),
+    })?.directions[dir];
+    const plan = found?.since === undefined ? undefined : found;
+    const isOther = plan !== undefined && wiringKey(plan.wiring) !== wiringKey(track.plan.wiring);
+    // What is left of a link with a faulty pin can pass for a narrower one, until there is traffic.
+    const provenFrom = plan && (!isOther || plan.hasPackets) ? plan.since : back;
+    const hasFaultyPin = this.blamePin(track, loss, provenFrom);
+    const replaces = isOther && (plan.hasPackets || (!hasFaultyPin && back === undefined));
+    const lockedFrom = replaces ? plan.since : provenFrom;
+    if (lockedFrom === undefined) return false;
+    track.faults.clear();
+    if (replaces) this.readers.replace({ [dir]: { ...plan, label: track.plan.label } }, loss);
+    track.vetted = Math.max(lockedFrom, loss);
+    return true;
   }
 
-  private blamePin(track: Track, from: number, sampled: SampledLines): boolean {
-    const finding = faultAmong(this.window.capture, sampled, track.plan.wiring.lines);
-    const key = `${finding?.code} ${finding?.signals?.join()}`;
-    if (finding && !track.faults.has(key)) track.marker(from, { type: 'fault', finding });
-    if (finding) track.faults.add(key);
+  private search(window: Window, request: Partial<Request>): Plan | undefined {
+    const { found } = findFirstStretch(window, { ...this.settings, excluded: this.excluded, ...request });
+    return isPlan(found) ? found : undefined;
+  }
+
+  /** It is no longer than a negotiation, and shows no idle, as it would if the link had run at another width. */
+  private isNegotiation({ plan: { wiring } }: Track, { from, to }: { from: number; to: number }): boolean {
+    const activity = activityOf(this.window, wiring.lines, from, to);
+    if (!activity || !isExcusable(activity)) return false;
+    const sampled = new SampledLines(new Survey(this.window.between(from, to)), wiring.strobe);
+    return wiring.lines.every((line) => sampled.get(line).idleLength < UNMISTAKABLE_IDLE);
+  }
+
+  /** Returns whether a pin of this direction is known to be faulty. */
+  private blamePin(track: Track, from: number, to: number | undefined): boolean {
+    const { lines, strobe } = track.plan.wiring;
+    const sampled = new SampledLines(new Survey(this.window.between(from, to)), strobe);
+    const finding = faultAmong(this.window.capture, sampled, lines);
+    if (finding && track.noteFault(finding)) track.mark(from, { type: 'fault', finding });
     return track.faults.size > 0;
   }
 }

@@ -1,15 +1,18 @@
 /** Runs the readers that detection has planned over the window, and posts their symbols. */
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
+import type { Conventions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import { signalsOf, type Wiring } from '../../wire/wiring.js';
 import type { DirectionPlan, Plan } from '../decide/plan.js';
 import type { Window } from '../evidence/window.js';
+import type { DroppedActivity } from './activity.js';
 import { glitchFindings } from './glitch-findings.js';
 import type { Message } from './messages.js';
 import { Track } from './track.js';
 
+/** Earlier wirings that are kept to try again: four widths each way. */
 const MOST_KNOWN = 8;
 
 export class RunningReaders {
@@ -17,8 +20,6 @@ export class RunningReaders {
   /** Every wiring that the link has had, the latest first. */
   readonly known: Wiring[] = [];
   private readonly messages: Message[] = [];
-  /** Steps of the window that the readers have taken. */
-  private taken = 0;
   /** No symbol before this time may still be posted. */
   private posted = -Infinity;
 
@@ -26,6 +27,19 @@ export class RunningReaders {
 
   get entries(): [Direction, Track][] {
     return DIRECTIONS.flatMap((dir) => (this.tracks[dir] ? [[dir, this.tracks[dir]] as [Direction, Track]] : []));
+  }
+
+  get plans(): ByDirection<DirectionPlan> {
+    return Object.fromEntries(this.entries.map(([dir, { plan }]) => [dir, plan]));
+  }
+
+  get isLost(): boolean {
+    return this.entries.some(([, track]) => track.lastingLoss() !== undefined);
+  }
+
+  /** Infinity where there is none. */
+  get firstTrouble(): number {
+    return Math.min(...this.entries.map(([, { trouble }]) => trouble ?? Infinity));
   }
 
   /** The messages since the last call. */
@@ -37,9 +51,15 @@ export class RunningReaders {
     this.messages.push(message);
   }
 
-  begin(plan: Plan): void {
-    for (const [dir, reader] of this.start(plan.directions))
-      this.tracks[dir] = new Track(reader, plan.directions[dir]!, this.window);
+  /** `dropped`: what went by before the link was found. */
+  begin(plan: Plan, dropped: DroppedActivity): void {
+    for (const [dir, reader] of this.start(plan.directions)) {
+      const track = (this.tracks[dir] = new Track(reader, plan.directions[dir]!, this.window));
+      const { lines } = track.plan.wiring;
+      track.unread = dropped.of(lines);
+      track.idled = lines.some(({ signal }) => dropped.idled.has(signal));
+      for (const finding of plan.findings) if (finding.dir === dir) track.noteFault(finding);
+    }
     this.post({ type: 'begin', capture: this.excerpt(), plan });
   }
 
@@ -47,15 +67,16 @@ export class RunningReaders {
     return this.entries.some(([, { plan }]) => signalsOf(plan.wiring).includes(signal));
   }
 
-  /** Takes the steps that the window has gained. */
-  advance(): void {
+  /** Takes the window's steps from this one on. */
+  advance(from: number, nibbleOrder: Conventions['nibbleOrder']): void {
     const { changes } = this.window;
     DirectionReader.run(
       this.entries.map(([, { reader }]) => reader),
       changes,
-      this.taken,
-      (this.taken = changes.steps),
+      from,
+      changes.steps,
     );
+    for (const [, track] of this.entries) track.watchPolarity(nibbleOrder);
   }
 
   /** Posts each direction's symbols up to the time that `until` gives for it. */
@@ -70,7 +91,6 @@ export class RunningReaders {
     const { window } = this;
     for (const [, track] of this.entries) track.account(window.changes.times[steps]);
     window.drop(steps);
-    this.taken -= steps;
   }
 
   /**
@@ -83,7 +103,7 @@ export class RunningReaders {
       started.map(([, reader]) => reader),
       this.window.changes,
       0,
-      this.taken,
+      this.window.changes.steps,
     );
     for (const [dir, reader] of started) {
       const plan = plans[dir]!;
@@ -118,8 +138,7 @@ export class RunningReaders {
       markers: Object.fromEntries(this.entries.map(([dir, track]) => [dir, track.close()])),
     });
     for (const [, { reader }] of this.entries) reader.restart();
-    this.window.drop(this.taken);
-    this.taken = 0;
+    this.window.drop(steps);
   }
 
   end(findings: Finding[], incomplete: boolean, timing: TimingRecord[] | undefined): void {

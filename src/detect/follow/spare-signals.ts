@@ -5,8 +5,10 @@ import type { Changes } from '../../capture/changes.js';
 import { kinOf } from '../evidence/names.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
 
-const WAKING_CHANGES = 64;
-const QUIET_CHANGES = 4 * WAKING_CHANGES;
+/** Changes of a quiet signal that are worth a new search: a few symbols' worth. Each later waking takes this many times more. */
+const [WAKING_CHANGES, WAKING_GROWTH] = [64, 4];
+const QUIET_CHANGES = WAKING_GROWTH * WAKING_CHANGES;
+/** In a large dump, the wires named like the link's that are read in case it widens. */
 const MOST_KIN = 64;
 /** Changes of a healthy stride that are looked at, and those of one signal that show it to be busy with something else. */
 const [SAMPLED_CHANGES, BUSY_CHANGES] = [2048, 16];
@@ -19,11 +21,7 @@ export class SpareSignals {
   private readonly counts: Float64Array;
   private readonly thresholds: Float64Array;
 
-  /** `onChange` is told when fewer signals are read. */
-  constructor(
-    private readonly capture: Capture,
-    private readonly onChange: () => void,
-  ) {
+  constructor(private readonly capture: Capture) {
     this.counts = new Float64Array(capture.signals.length);
     this.thresholds = new Float64Array(capture.signals.length);
   }
@@ -61,20 +59,24 @@ export class SpareSignals {
     for (let at = changes.startOf(from); at < changes.count; at++) {
       const signal = changes.signals[at];
       if (++counts[signal] !== thresholds[signal]) continue;
-      thresholds[signal] *= 4;
+      thresholds[signal] *= WAKING_GROWTH;
       woken = true;
     }
     return woken;
   }
 
-  /** Both directions are healthy from this step on, so whatever else is busy there is no part of the link. */
-  dropBusy(changes: Changes, from: number): void {
-    if (this.spares.length === 0) return;
+  /** Whether some spare is busy from this step on. */
+  findBusy(changes: Changes, from: number): boolean {
+    if (this.spares.length === 0) return false;
     const counts = this.counts.fill(0);
     for (let at = Math.max(changes.startOf(from), changes.count - SAMPLED_CHANGES); at < changes.count; at++)
       counts[changes.signals[at]]++;
-    if (this.spares.every((signal) => counts[signal] < BUSY_CHANGES)) return;
-    this.spares = this.spares.filter((signal) => counts[signal] < BUSY_CHANGES);
+    return this.spares.some((signal) => counts[signal] >= BUSY_CHANGES);
+  }
+
+  /** Those that `findBusy` has just found. */
+  dropBusy(): void {
+    this.spares = this.spares.filter((signal) => this.counts[signal] < BUSY_CHANGES);
     this.watch();
   }
 
@@ -88,6 +90,5 @@ export class SpareSignals {
     );
     for (const [signal, { bookkeeping }] of signals.entries())
       if (!wanted.has(signal) && !bookkeeping) watched[signal] = 0;
-    this.onChange();
   }
 }

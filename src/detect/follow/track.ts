@@ -1,13 +1,15 @@
 /** One direction through all its stretches. Its symbols wait in the reader until the follower has looked them over. */
 import { firstWhere } from '../../arrays.js';
+import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import * as S from '../../linecode/symbols.js';
-import { END, IDLE } from '../../link/ordered-sets.js';
+import { END, IDLE, INIT_0, INIT_1 } from '../../link/ordered-sets.js';
 import type { Conventions } from '../../options.js';
 import type { Glitches } from '../../wire/clock-recovery/eye-sampler.js';
 import type { DirectionReader } from '../../wire/direction-reader.js';
 import { bitsPerSample, lineKey, WORD_BITS } from '../../wire/wiring.js';
 import type { DirectionPlan } from '../decide/plan.js';
+import { SOLID_RUN } from '../evidence/candidate.js';
 import { Tally } from '../evidence/packet-tally.js';
 import type { Window } from '../evidence/window.js';
 import { type Activity, activityOf, isExcusable, joined } from './activity.js';
@@ -91,20 +93,49 @@ export class Track {
     if (start < ready) watch.until = times[ready - 1];
   }
 
-  /** The time of the first symbol that is flagged, and has not been looked into. */
-  firstTrouble(): number | undefined {
+  /** When the first sign of trouble came that has not been looked into. */
+  get trouble(): number | undefined {
     const { symbols, times, end } = this.reader.queue;
     const place = firstFlagged(symbols, this.firstUnvetted(), end);
-    return place < end ? times[place] : undefined;
+    return this.polarityTrouble ?? (place < end ? times[place] : undefined);
   }
 
-  /** Some of the symbols since this time are valid for longer than noise is. */
-  hasSoundRun(time: number): boolean {
-    const { queue } = this.reader;
-    let run = 0;
-    for (let at = this.placeIn(queue, time); at < queue.end && run < QUIET; at++)
-      run = queue.symbols[at] & S.ERROR ? 0 : run + 1;
-    return run === QUIET;
+  /** Returns whether it is new. */
+  noteFault({ code, signals }: Finding): boolean {
+    const { size } = this.faults;
+    return this.faults.add(`${code} ${signals?.join()}`).size > size;
+  }
+
+  /** The span of the first errors, if they go on until an initialisation that this wiring reads. */
+  noiseBeforeInitialisation(): { from: number; to: number } | undefined {
+    const { symbols, times, end } = this.reader.queue;
+    let first = firstFlagged(symbols, this.firstUnvetted(), end);
+    while (first < end && !(symbols[first] & S.ERROR)) first++;
+    const [run] = this.solidRunsFrom(first);
+    const isInit = (symbol: number): boolean => S.valueOf(symbol) === INIT_0 || S.valueOf(symbol) === INIT_1;
+    const initialises =
+      run && run.start - first > LASTING && symbols.subarray(run.start, run.start + SOLID_RUN).some(isInit);
+    return initialises ? { from: times[first], to: times[run.start] } : undefined;
+  }
+
+  /** When this wiring next gives a solid run with several packets in it. */
+  packetsResumeAfter(loss: number): number | undefined {
+    const { symbols, times, start, end } = this.reader.queue;
+    for (const run of this.solidRunsFrom(start + firstWhere(end - start, (at) => times[start + at] > loss))) {
+      const values = [...symbols.subarray(run.start, run.end)].map(S.valueOf);
+      if (values.includes(IDLE) && values.filter((value) => value === END).length > 1) return times[run.start];
+    }
+    return undefined;
+  }
+
+  /** The runs of symbols with no error that are too long for noise. */
+  private *solidRunsFrom(from: number): Generator<{ start: number; end: number }> {
+    const { symbols, end } = this.reader.queue;
+    for (let start = from, at = from; at <= end; at++) {
+      if (at < end && !(symbols[at] & S.ERROR)) continue;
+      if (at - start >= SOLID_RUN) yield { start, end: at };
+      start = at + 1;
+    }
   }
 
   hasSlipped(): boolean {
@@ -113,9 +144,13 @@ export class Track {
   }
 
   /** When the first loss began that lasts: errors that go on, symbols that never end a packet, or no symbols at all. */
-  lastingLoss(troubled: boolean): number | undefined {
+  lastingLoss(): number | undefined {
     const { symbols, times, end } = this.reader.queue;
-    for (let at = troubled ? this.firstUnvetted() : end, first = -1, lastError = 0, lastEnd = at; at < end; at++) {
+    for (
+      let at = firstFlagged(symbols, this.firstUnvetted(), end), first = -1, lastError = 0, lastEnd = at;
+      at < end;
+      at++
+    ) {
       const value = S.valueOf(symbols[at]);
       if (symbols[at] & S.ERROR) {
         if (first < 0) [first, lastEnd] = [at, at];
@@ -129,7 +164,7 @@ export class Track {
     return this.silenceBetween(last, Infinity)?.from;
   }
 
-  marker(time: number, marker: Marker): void {
+  mark(time: number, marker: Marker): void {
     this.markers.push({ time, marker });
   }
 
@@ -216,7 +251,7 @@ export class Track {
     this.reader = reader;
     this.plan = plan;
     reader.queue.start = place;
-    this.marker(-Infinity, marker);
+    this.mark(-Infinity, marker);
   }
 
   /** Marks the symbols before `end` from which markers apply, and returns those markers. */
@@ -264,7 +299,7 @@ export class Track {
     const activity = joined(this.unread, this.silenceBetween(from, to));
     this.unread = undefined;
     if (activity)
-      this.marker(-Infinity, {
+      this.mark(-Infinity, {
         type: 'unread',
         from: activity.from,
         to: activity.to,

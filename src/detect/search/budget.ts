@@ -1,41 +1,70 @@
-/** Rations a dear attempt that keeps failing, so that lasting noise does not take many times as long as traffic. */
-export class Backoff {
-  private attempts = 0;
+/**
+ * The one limit on what detection may spend. A costly source that finds nothing is paid for from a credit which each
+ * window adds to, so lasting noise is searched in full only now and then. One attempt also has a ceiling on its work.
+ */
+import { LIMITS } from '../../limits.js';
 
-  constructor(private readonly longestWait = Infinity) {}
+/** What a source costs when it fails, in windows that must pass to earn that back. */
+export const COST = {
+  free: 0,
+  /** It samples the lines anew, which takes about ten times as long as decoding them. */
+  resampling: 16,
+  /** It has no idle to sift the lines by. */
+  blind: 32,
+} as const;
 
-  get hasTried(): boolean {
-    return this.attempts > 0;
+/** Kept for windows that show signs of a link, so that one which comes up after long noise is met at once. */
+const RESERVE = 2 * COST.resampling;
+/** A link that never idles shows in the first few windows, so three blind searches are allowed. */
+const FULL_CREDIT = 3 * COST.blind + RESERVE;
+
+/** Work is counted in the steps and changes that are decoded. A quick probe of one pin order takes as long as this many. */
+export const PROBE_WORK = 64;
+/** Setting up a decode has a cost of its own, and each candidate is kept until the search ends. */
+const LEAST_DECODE_WORK = 1 << 17;
+
+export class SearchBudget {
+  private credit: number = FULL_CREDIT;
+  private workLeft = LIMITS.searchWork;
+  /** Of the attempt in hand: the most that a source may cost, and the most that one has. */
+  private ceiling = Infinity;
+  private owed = 0;
+
+  get isExhausted(): boolean {
+    return this.workLeft <= 0;
   }
 
-  /** True the first, second, fourth and eighth time, and so on up to the longest wait. */
-  due(): boolean {
-    const count = ++this.attempts;
-    return (count & (count - 1)) === 0 || count % this.longestWait === 0;
+  /** A window has gone by. */
+  earn(): void {
+    this.credit = Math.min(FULL_CREDIT, this.credit + 1);
   }
 
-  reset(): void {
-    this.attempts = 0;
-  }
-}
-
-const LONGEST_WAIT = 16;
-
-/** For the candidates that sample the lines anew. Idle is counted apart, so a link that comes up after noise is met at once. */
-export class SearchBackoff {
-  private readonly kinds = [new Backoff(LONGEST_WAIT), new Backoff(LONGEST_WAIT)];
-
-  get hasFailed(): boolean {
-    return this.kinds.some(({ hasTried }) => hasTried);
+  /** The capture ends with no link so far, so there is nothing to save for. */
+  refill(): void {
+    this.credit = FULL_CREDIT;
   }
 
-  /** One search, which may ask several times and gets one answer. */
-  attempt(): (idling: boolean) => boolean {
-    let due: boolean | undefined;
-    return (idling) => (due ??= this.kinds[Number(idling)].due());
+  /** Runs `search` with sources up to this cost. It is paid for only if `hasFound` says that it failed. */
+  attempt<T>(ceiling: number, search: () => T, hasFound: (result: T) => boolean): T {
+    [this.ceiling, this.owed, this.workLeft] = [ceiling, 0, LIMITS.searchWork];
+    const result = search();
+    if (!hasFound(result)) this.credit -= this.owed;
+    return result;
   }
 
-  reset(): void {
-    for (const kind of this.kinds) kind.reset();
+  /** Whether a source of this cost may run. `isPromising`: the window shows signs of a link. */
+  allows(cost: number, isPromising: boolean): boolean {
+    const spendable = Math.max(this.owed, this.credit - (isPromising ? 0 : RESERVE));
+    if (this.isExhausted || cost > Math.min(this.ceiling, spendable)) return false;
+    this.owed = Math.max(this.owed, cost);
+    return true;
+  }
+
+  spend(work: number): void {
+    this.workLeft -= work;
+  }
+
+  spendOnDecode(weight: number): void {
+    this.spend(Math.max(weight, LEAST_DECODE_WORK));
   }
 }

@@ -1,23 +1,27 @@
-/** All the candidates that have been made of one window, and the best of them. */
-import { recoveryOf, type Line, lineKey, type Wiring, wiringKey, withPolarity } from '../../wire/wiring.js';
+/** All the candidates that have been scored on one window, and the best of them. */
+import { type Line, recoveryOf, sharesLines, type Wiring, wiringKey, withPolarity } from '../../wire/wiring.js';
 import { withOwnDelays } from '../evidence/calibration.js';
-import { type Provenance, Candidate } from '../evidence/candidate.js';
+import { Candidate } from '../evidence/candidate.js';
+import { Grade, isSound, type Provenance } from '../evidence/grade.js';
 import type { Window } from '../evidence/window.js';
+import { PROBE_WORK, type SearchBudget } from './budget.js';
+import type { ProbeCounter } from './pin-order-proposals.js';
 import type { Strobes } from './strobes.js';
 
-const MOST_CANDIDATES = 600;
-/** Steps within which a good candidate locks, unless the window opens in a long packet or in noise. */
+/** Steps within which a right candidate locks, unless the window opens in a long packet or in noise. */
 const PROMPT_LOCK = 128;
+/** More candidates than any search scores, so that the order of scoring only breaks ties within a tier. */
+const TIER = 1e4;
 
 export interface Choice {
   candidate: Candidate;
-  /** Candidates of the same lines that the evidence does not rule out. */
+  /** Candidates on the same lines that the evidence does not rule out. */
   ties: Candidate[];
 }
 
-/** The best candidate of each set of lines, best first. */
+/** The best candidate on each set of lines, best first. */
 export function choose(candidates: Candidate[]): Choice[] {
-  let rest = candidates.filter(({ believable }) => believable).sort((a, b) => b.merit - a.merit);
+  let rest = candidates.filter(({ grade }) => grade > Grade.Chance).sort((a, b) => b.merit - a.merit);
   const chosen: Choice[] = [];
   while (rest.length > 0) {
     const [top] = rest;
@@ -29,101 +33,136 @@ export function choose(candidates: Candidate[]): Choice[] {
   return chosen;
 }
 
+/** Its lines need be tried no further. A lone idle line does not count, since it may be one pin of a wider link. */
+export function claimsItsLines(candidate: Candidate): boolean {
+  const { grade, provenance, wiring } = candidate;
+  return isSound(candidate) && (grade > Grade.CleanIdle || provenance !== 'search' || wiring.lines.length > 1);
+}
+
 export class Candidates {
-  readonly all: Candidate[] = [];
-  private readonly tried = new Map<string, Candidate>();
+  all: Candidate[] = [];
+  /** The source that is being run. */
+  source = '';
+  /** Each quick probe is a guess too, which the evidence must make up for. */
+  readonly probes: ProbeCounter & { count: number };
+  private readonly scored = new Map<string, Candidate>();
+  private chosen: Choice[] | undefined;
   private edgesCompared = false;
 
-  /** `probes`: the number of quick probes that have been made so far. */
   constructor(
     private readonly window: Window,
     private readonly strobes: Strobes,
-    private readonly probes: () => number,
-  ) {}
+    private readonly budget: SearchBudget,
+  ) {
+    this.probes = {
+      count: 0,
+      take(count) {
+        this.count += count;
+        budget.spend(count * PROBE_WORK);
+      },
+      mustStop: () => budget.isExhausted,
+    };
+  }
 
+  /** Without those that flags name, whose direction is known. The same array until there is a new candidate. */
   choices(): Choice[] {
-    return choose(this.all);
+    return (this.chosen ??= choose(this.all.filter(({ provenance }) => provenance !== 'given')));
   }
 
-  /** Reads the wirings until one is beyond doubt, and says whether one was. */
-  settles(wirings: Iterable<Wiring>, provenance: Provenance): boolean {
-    const oneOrder = Array.isArray(wirings) && wirings.length <= 2;
-    for (const wiring of wirings) {
-      const candidate = this.read(wiring, provenance);
-      // Where names put the lines together and their order is not in question, one clean packet is enough.
-      const vouchedFor = provenance !== 'search' && candidate?.flawless && (candidate.isIdle || oneOrder);
-      if (!candidate?.convincing && !vouchedFor) continue;
-      this.compareEdges(candidate);
-      if (!this.isWhole(candidate)) this.compareRecoveries(candidate.wiring, provenance);
-      return true;
-    }
-    return false;
-  }
-
-  discard(test: (candidate: Candidate) => boolean): void {
-    this.all.splice(0, Infinity, ...this.all.filter((candidate) => !test(candidate)));
+  /** Whether some candidate has claimed these lines, and is no narrower than they are. */
+  isClaimed(lines: Line[]): boolean {
+    return this.all.some(
+      (it) => claimsItsLines(it) && it.wiring.lines.length >= lines.length && sharesLines(it.wiring, { lines }),
+    );
   }
 
   carriesPackets(line: Line): boolean {
-    const holds = ({ wiring }: Candidate): boolean => wiring.lines.some((own) => lineKey(own) === lineKey(line));
-    return this.all.some((candidate) => candidate.hasPackets && candidate.believable && holds(candidate));
+    return this.all.some(({ grade, wiring }) => grade >= Grade.NoisyPackets && sharesLines(wiring, { lines: [line] }));
   }
 
-  /** Reads the same pins through clock recovery that suits them, until one leaves no error. */
+  /** A few clean packets do not end it, since a later wiring may tie with them. */
+  scoreUntilSettled(wirings: Iterable<Wiring>, provenance: Provenance): void {
+    let sound: Candidate | undefined;
+    for (const wiring of wirings) {
+      const candidate = this.score(wiring, provenance);
+      const settles =
+        candidate.grade === Grade.Proven || (candidate.grade === Grade.CleanIdle && provenance !== 'search');
+      if (settles) return this.compareSamplers(candidate);
+      if (candidate.grade === Grade.CleanPackets) sound ??= candidate;
+    }
+    if (sound) this.compareSamplers(sound);
+  }
+
+  discard(test: (candidate: Candidate) => boolean): void {
+    this.all = this.all.filter((candidate) => !test(candidate));
+    this.chosen = undefined;
+  }
+
+  /** Scores the same pins under each clock recovery that suits them, until one leaves no error. */
   compareRecoveries(wiring: Wiring, provenance: Provenance): Candidate[] {
     const candidates: Candidate[] = [];
     for (const strobe of this.strobes.recoveriesFor(wiring)) {
-      const candidate = this.read({ ...wiring, strobe }, provenance);
-      if (candidate) candidates.push(candidate);
-      if (candidate && this.isWhole(candidate) && candidate.flawless) break;
+      const candidate = this.score({ ...wiring, strobe }, provenance);
+      candidates.push(candidate);
+      if (this.readsAll(candidate) && isSound(candidate)) break;
     }
     return candidates;
   }
 
-  /** The candidate of this wiring, or of its opposite if the packets show that it is upside down. */
-  read(proposed: Wiring, provenance: Provenance): Candidate | undefined {
+  /** The candidate for this wiring, or for its opposite if the packets show that it is upside down. */
+  score(proposed: Wiring, provenance: Provenance): Candidate {
     const wiring = withOwnDelays(proposed);
     const key = wiringKey(wiring);
-    if (!this.tried.has(key) && this.tried.size < MOST_CANDIDATES) {
-      const make = (it: Wiring): Candidate =>
-        new Candidate(it, provenance, this.rankOf(it, provenance), this.window, 1 + this.tried.size + this.probes());
-      let candidate = make(wiring);
-      const mostlyInverted = 2 * wiring.lines.filter(({ inverted }) => inverted).length > wiring.lines.length;
-      const turn =
-        candidate.polarity === 'wrong' || (candidate.polarity === 'open' && mostlyInverted && provenance === 'search');
-      if (turn) candidate = make(withPolarity(wiring, ({ inverted }) => !inverted));
-      this.tried.set(key, candidate);
-      this.all.push(candidate);
-    }
-    return this.tried.get(key);
+    const known = this.scored.get(key);
+    if (known) return known;
+    let candidate = this.decode(wiring, provenance);
+    const mostlyInverted = 2 * wiring.lines.filter(({ inverted }) => inverted).length > wiring.lines.length;
+    if (candidate.polarity === 'wrong' || (candidate.polarity === 'open' && mostlyInverted && provenance === 'search'))
+      candidate = this.decode(
+        withPolarity(wiring, ({ inverted }) => !inverted),
+        provenance,
+      );
+    this.scored.set(key, candidate);
+    // Beside signals that flags name, a strobe that no flag names must leave no doubt.
+    if (!this.strobes.isUnasked(wiring.strobe) || isSound(candidate)) this.all.push(candidate);
+    if (candidate.grade > Grade.Chance) this.chosen = undefined;
+    return candidate;
+  }
+
+  private decode(wiring: Wiring, provenance: Provenance): Candidate {
+    const { window, source } = this;
+    this.budget.spendOnDecode(window.changes.weight);
+    const guesses = 1 + this.scored.size + this.probes.count;
+    return new Candidate(wiring, window, { provenance, source, rank: this.rankOf(wiring, provenance), guesses });
   }
 
   /** Before its lock, a candidate has no symbols to count as bad. */
-  private isWhole({ bad, lockedAt }: Candidate): boolean {
+  private readsAll({ bad, lockedAt }: Candidate): boolean {
     return bad === 0 && this.window.stepAt(lockedAt) < PROMPT_LOCK;
   }
 
-  /** Once, to know whether the edge matters; and whenever the other edge might do better. */
-  private compareEdges({ wiring, provenance, flawless, isIdle }: Candidate): void {
+  /** The other edge is scored once, to know whether the edge matters. With errors, it and clock recovery may do better. */
+  private compareSamplers(candidate: Candidate): void {
+    const { wiring, provenance } = candidate;
     const { strobe } = wiring;
-    if (strobe.kind !== 'clock' || strobe.recovery || (this.edgesCompared && flawless)) return;
-    this.edgesCompared ||= !isIdle;
-    for (const edge of this.strobes.edgesOf(strobe.clock))
-      this.read({ ...wiring, strobe: { ...edge, valid: strobe.valid } }, provenance);
+    const hasFaults = candidate.bad + candidate.packets.misfits > 0;
+    if (strobe.kind === 'clock' && !strobe.recovery && (hasFaults || !this.edgesCompared)) {
+      this.edgesCompared ||= !candidate.isIdle;
+      for (const edge of this.strobes.edgesOf(strobe.clock))
+        this.score({ ...wiring, strobe: { ...edge, valid: strobe.valid } }, provenance);
+    }
+    if (!this.readsAll(candidate)) this.compareRecoveries(wiring, provenance);
   }
 
-  /**
-   * On equal evidence: a clock before none, names before a search, the signals as they are before mended ones, the usual
-   * strobe before another, then the earlier.
-   */
+  /** On equal evidence, the candidate that assumes less wins, and then the earlier. */
   private rankOf({ strobe, lines }: Wiring, provenance: Provenance): number {
-    const unusual = strobe.valid !== undefined || (strobe.kind === 'clock' && !this.strobes.isPreferredEdge(strobe));
-    const mended = recoveryOf(strobe) !== undefined || lines.some(({ inverted }) => inverted !== lines[0].inverted);
-    const tier =
-      8 * Number(strobe.kind === 'recovered') +
-      4 * Number(provenance === 'search') +
-      2 * Number(mended) +
-      Number(unusual);
-    return tier * MOST_CANDIDATES + this.tried.size;
+    const assumptionsByWeight = [
+      strobe.kind === 'recovered',
+      provenance === 'search',
+      recoveryOf(strobe) !== undefined || lines.some(({ inverted }) => inverted !== lines[0].inverted),
+      strobe.valid !== undefined || (strobe.kind === 'clock' && !this.strobes.isPreferredEdge(strobe)),
+    ];
+    const tier = assumptionsByWeight.reduce((bits, assumed) => 2 * bits + Number(assumed), 0);
+    return tier * TIER + this.scored.size;
   }
 }

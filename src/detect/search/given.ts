@@ -18,6 +18,8 @@ export interface Given extends Record<Direction, GivenLines | undefined> {
   valid: Line | undefined;
   /** The clock is to be recovered from the data. */
   noClock: boolean;
+  /** Every sample counts, with no strobe. */
+  noValid: boolean;
   /** Whether a line of a direction is inverted, if a flag says. */
   isInverted: ((line: Line, dir: Direction) => boolean) | undefined;
 }
@@ -25,7 +27,7 @@ export interface Given extends Record<Direction, GivenLines | undefined> {
 export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
   const isSignal = (name: string): boolean =>
     capture.signals.some(({ names }) => names.some(({ path }) => path === name));
-  const noClock = options.clock === 'none' && !isSignal('none');
+  const [noClock, noValid] = [options.clock, options.valid].map((name) => name === 'none' && !isSignal('none'));
   const keywords = ['all', ...DIRECTIONS];
   const invert = options.invert && namesIn(capture, options.invert, keywords).filter((name) => name !== 'none');
   const inverted = new Set(
@@ -54,7 +56,8 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
     const ordered = names.length > 1;
     return { lines: lines.length % WORD_BITS === 0 && !ordered ? lines.reverse() : lines, ordered };
   });
-  const given = { ...data, clock: noClock ? undefined : wire('clock'), valid: wire('valid'), noClock, isInverted };
+  const [clock, valid] = [noClock ? undefined : wire('clock'), noValid ? undefined : wire('valid')];
+  const given = { ...data, clock, valid, noClock, noValid, isInverted };
   const keys = givenLines(given).map(lineKey);
   if (new Set(keys).size < keys.length)
     throw new InputError('one signal is named twice in --clock, --valid, --tx and --rx');

@@ -1,169 +1,188 @@
-/** Reads lines that flags or names put together. */
+/** The sources' proposals for lines that flags or names put together, and for taps inside an FPGA. */
 import {
   carriesBytes,
   carriesWords,
   controlLines,
-  recoveryOf,
   type Line,
   lineKey,
+  recoveryOf,
   sharesLines,
   type Strobe,
-  type Wiring,
 } from '../../wire/wiring.js';
 import { busOrders } from '../evidence/fpga-taps.js';
 import type { Group } from '../evidence/groups.js';
-import type { Provenance } from '../evidence/candidate.js';
-import { type Choice, choose } from './candidates.js';
-import { type Search, SPARSEST } from './search.js';
+import type { Survey } from '../evidence/survey.js';
+import { type Proposals, type Scope, type Search, SPARSEST } from './search.js';
 
+/** Among more groups than this, as in a simulator's dump, only pins that idle like a link's are decoded. */
 const FEW_GROUPS = 8;
-/** Strobes on which every order of a bus is tried. */
+/** The costly sources take this many of the groups that are named for a direction: three links' worth. */
+const MOST_RESAMPLED_GROUPS = 6;
+/** Strobes on which every order of a bus is tried: both edges of the likeliest clock, and the rows. */
 const LIKELIEST_WORD_STROBES = 3;
-/** In periods. */
-const MOST_SKEW = 0.75;
-/** How many strobes are tried when there are many groups and no idle to sift them by. */
+/** Strobes that are tried where there is no idle to sift by: both edges of the likeliest clock. */
 const LIKELIEST_STROBES = 2;
+/** In periods. Pins further apart than this are more likely wired in a rotated order than skewed. */
+const MOST_SKEW = 0.75;
 
-export const hasManyGroups = (search: Search): boolean => search.groups.length > FEW_GROUPS;
+const isPins = (group: Group): boolean => !carriesWords(group);
+const samplesItself = (lines: Line[], strobe: Strobe): boolean =>
+  sharesLines({ lines }, { lines: controlLines(strobe) });
+const resampledGroups = ({ groups }: Scope): Group[] =>
+  groups.filter((group) => group.hint && isPins(group)).slice(0, MOST_RESAMPLED_GROUPS);
 
-/** The candidates stay out of the search, since their direction is known. */
-export function readGiven(search: Search, group: Group): Choice | undefined {
-  const candidates = search.candidates.all;
-  const first = candidates.length;
-  readNamed(search, group);
-  const live = group.lines.filter((line) => search.survey.toggles(line));
-  // A bus may be wider than the link that uses it.
-  const spare = !group.ordered && !carriesWords(group) && live.length > 0 && live.length < group.lines.length;
-  if (spare) readNamed(search, { ...group, lines: live });
-  return choose(candidates.splice(first))[0];
+/** Stops as soon as some candidate has claimed the group's lines. */
+function* untilClaimed({ candidates }: Search, { lines }: Pick<Group, 'lines'>, proposals: Proposals): Proposals {
+  if (candidates.isClaimed(lines)) return;
+  for (const proposal of proposals) {
+    yield proposal;
+    if (candidates.isClaimed(lines)) return;
+  }
 }
 
-/** `byIdlePattern`: only pins that idle like a link's, which spares the work on thousands of other signals. */
-export function readGroups(search: Search, groups: Group[], enough: () => boolean, byIdlePattern: boolean): void {
-  for (const group of groups.filter(carriesWords)) readWords(search, group, 'group');
-  let unsettled = groups.filter((group) => !carriesWords(group));
-  if (unsettled.length === 0) return;
-  const many = hasManyGroups(search);
-  const settles = (group: Group, strobe: Strobe): boolean => {
-    const pointedTo = !many && group.hint !== undefined;
-    if (pointedTo && readAsListed(search, group, strobe, 'group')) return true;
-    const sampled = search.sampledBy(strobe);
-    if (!group.lines.every((line) => sampled.couldCarry(line, pointedTo ? 0 : SPARSEST))) return false;
-    if (byIdlePattern && sampled.get(group.lines[0]).idleWidths === 0) return false;
-    if (!readPins(search, group, strobe, 'group')) return false;
-    if (pointedTo) preferListedOrder(search, group);
-    return true;
+export function* earlierWirings(search: Search, { earlier }: Scope): Proposals {
+  for (const wiring of earlier) yield* untilClaimed(search, wiring, [{ wirings: [wiring], provenance: 'group' }]);
+}
+
+export function* byName(search: Search, scope: Scope): Proposals {
+  const many = scope.groups.length > FEW_GROUPS;
+  for (const hinted of [true, false]) {
+    const groups = scope.groups.filter(({ hint }) => (hint !== undefined) === hinted);
+    for (const group of groups.filter(carriesWords)) yield* untilClaimed(search, group, words(search, scope, group));
+    for (const strobe of groups.some(isPins) ? search.pinStrobes : [])
+      for (const group of groups.filter(isPins))
+        yield* untilClaimed(
+          search,
+          group,
+          pinsOnEdge(search, scope, group, strobe, many ? 'idle' : hinted ? 'none' : 'activity'),
+        );
+  }
+}
+
+export function taps(findTaps: (survey: Survey) => Group[]) {
+  return function* (search: Search, scope: Scope): Proposals {
+    for (const tap of scope.provenance === 'given' ? [] : findTaps(search.survey))
+      if (tap.lines.every((line) => scope.isFree(line))) yield* untilClaimed(search, tap, words(search, scope, tap));
   };
-  for (const strobe of search.pinStrobes.slice(0, many && !byIdlePattern ? LIKELIEST_STROBES : undefined)) {
-    if (enough()) return;
-    unsettled = unsettled.filter((group) => !settles(group, strobe));
-  }
 }
 
-/** Reads a group's pins through clock recovery: in their listed order every way, and only then in other orders. */
-export function readThroughRecovery(search: Search, group: Group, provenance: Provenance, recovered: boolean): boolean {
-  const { lines } = group;
-  if (carriesWords(group) || (recovered && search.candidates.carriesPackets(lines[0]))) return false;
-  const strobes: Strobe[] = [];
-  for (const strobe of search.strobes.recoveries(lines, recovered)) {
-    strobes.push(strobe);
-    if (readPins(search, { ...group, ordered: true }, strobe, provenance)) return true;
-  }
-  return !group.ordered && strobes.some((strobe) => readPins(search, group, strobe, provenance));
+export function* onTrackedClock(search: Search, scope: Scope): Proposals {
+  for (const group of resampledGroups(scope))
+    yield* untilClaimed(search, group, pinsInTheirEyes(search, scope, group, false));
+}
+
+/** Pins that a probed clock already decodes are left to it, since their own timing would hide that clock's faults. */
+export function* onRecoveredClock(search: Search, scope: Scope): Proposals {
+  for (const group of resampledGroups(scope))
+    if (!search.candidates.carriesPackets(group.lines[0]))
+      yield* untilClaimed(search, group, pinsInTheirEyes(search, scope, group, true));
 }
 
 /** Some pins are inverted, and others not. */
-export function readMixed(search: Search, group: Group, provenance: Provenance): boolean {
-  if (carriesWords(group) || group.lines.length < 2) return false;
-  const settles = (strobe: Strobe): boolean => readPins(search, group, strobe, provenance, true);
-  return (
-    search.pinStrobes.slice(0, LIKELIEST_STROBES).some(settles) ||
-    [...search.strobes.recoveries(group.lines, search.strobes.clocks.length === 0)].some(settles)
-  );
-}
-
-/**
- * Where an edge falls among the pins' changes, the late ones are read a cycle behind, and a rotated order makes up for
- * that. It would fail at another clock rate, so the listed order through clock recovery is believed first.
- */
-function preferListedOrder({ candidates, strobes }: Search, { lines }: Group): void {
-  const rotated = candidates.choices().find(({ candidate }) => sharesLines(candidate.wiring, { lines }))?.candidate;
-  const places = rotated?.wiring.lines.map((line) => lines.findIndex((it) => lineKey(it) === lineKey(line))) ?? [];
-  if (!rotated || places[0] === 0 || !places.every((place, pin) => place === (places[0] + pin) % lines.length)) return;
-  for (const strobe of strobes.recoveriesFor(rotated.wiring)) {
-    const { delays, period } = recoveryOf(strobe)!;
-    const skew = Math.max(...Object.values(delays!)) - Math.min(...Object.values(delays!));
-    const listed =
-      skew < MOST_SKEW * period ? candidates.read({ ...rotated.wiring, lines, strobe }, 'group') : undefined;
-    if (listed?.isAsGoodAs(rotated))
-      return candidates.discard(
-        (other) => other.overlaps(listed) && lineKey(other.wiring.lines[0]) !== lineKey(lines[0]),
-      );
+export function* withMixedPolarity(search: Search, scope: Scope): Proposals {
+  function* onEachStrobe(group: Group): Proposals {
+    const { strobes, pinStrobes } = search;
+    for (const strobe of pinStrobes.slice(0, LIKELIEST_STROBES)) yield* pins(search, scope, group, strobe, true);
+    for (const strobe of strobes.recoveries(group.lines, strobes.clocks.length === 0))
+      yield* pins(search, scope, group, strobe, true);
   }
+  for (const group of resampledGroups(scope))
+    if (group.lines.length > 1) yield* untilClaimed(search, group, onEachStrobe(group));
 }
 
-function readNamed(search: Search, group: Group): void {
-  if (carriesWords(group)) return readWords(search, group, 'given');
-  const settles = (strobe: Strobe): boolean =>
-    readAsListed(search, group, strobe, 'given') || readPins(search, group, strobe, 'given');
-  if (
-    search.pinStrobes.some(settles) ||
-    !search.mayMend ||
-    readThroughRecovery(search, group, 'given', false) ||
-    readMixed(search, group, 'given')
-  )
-    return;
-  if (group.lines.length > 1 || !search.readByOwnTiming(group.lines, 'given'))
-    readThroughRecovery(search, group, 'given', true);
+/** With few groups, `byName` has tried them all. */
+export function* withNoIdle(search: Search, scope: Scope): Proposals {
+  for (const strobe of scope.groups.length > FEW_GROUPS ? search.pinStrobes.slice(0, LIKELIEST_STROBES) : [])
+    for (const group of scope.groups.filter(isPins))
+      yield* untilClaimed(search, group, pinsOnEdge(search, scope, group, strobe, 'activity'));
 }
 
-export function readWords(search: Search, { lines, hint, ordered }: Group, provenance: Provenance): void {
+function* words(search: Search, { provenance }: Scope, { lines, hint, ordered }: Group): Proposals {
   const orders = ordered && !carriesBytes({ lines }) ? [lines] : busOrders(lines);
-  // Bytes have no bit order left.
-  const wirings = (order: Line[], strobe: Strobe): Wiring[] =>
-    search.inBothOrders(order, strobe, 'bit').slice(0, carriesBytes({ lines }) ? 1 : 2);
-  const settles = (order: Line[], strobes: Strobe[]): boolean =>
-    strobes.some(
-      (strobe) => !samplesItself(lines, strobe) && search.candidates.settles(wirings(order, strobe), provenance),
-    );
+  function* onEach(order: Line[], strobes: Strobe[]): Proposals {
+    // Bytes have no bit order left.
+    const bitOrders = carriesBytes({ lines }) ? 1 : 2;
+    for (const strobe of strobes)
+      if (!samplesItself(lines, strobe))
+        yield { wirings: search.inBothOrders(order, strobe, 'bit').slice(0, bitOrders), provenance };
+  }
   const strobes = search.strobes.forWords(hint);
-  const likeliest = strobes.slice(0, LIKELIEST_WORD_STROBES);
-  if (orders.some((order) => settles(order, likeliest)) || settles(orders[0], strobes.slice(likeliest.length))) return;
-  if (!search.candidates.carriesPackets(lines[0]))
-    orders.some((order) => settles(order, search.strobes.recovered(lines)));
+  for (const order of orders) yield* onEach(order, strobes.slice(0, LIKELIEST_WORD_STROBES));
+  yield* onEach(orders[0], strobes.slice(LIKELIEST_WORD_STROBES));
+  if (search.candidates.carriesPackets(lines[0])) return;
+  const ownTiming = search.strobes.ownTiming(lines);
+  for (const order of orders) yield* onEach(order, ownTiming);
 }
 
-/** The listed order on the likeliest clock is usually right, and then nothing else need be tried. */
-function readAsListed(search: Search, { lines }: Group, strobe: Strobe, provenance: Provenance): boolean {
-  if (strobe !== search.pinStrobes[0] || samplesItself(lines, strobe)) return false;
-  return search.candidates.settles(
-    search.inBothOrders(lines, strobe, search.options.striping ?? 'bit').slice(0, 1),
-    provenance,
-  );
-}
-
-function readPins(
+/** `sieve`: what the pins must show before they are probed. */
+function* pinsOnEdge(
   search: Search,
+  scope: Scope,
+  group: Group,
+  strobe: Strobe,
+  sieve: 'none' | 'activity' | 'idle',
+): Proposals {
+  const { lines } = group;
+  const { provenance } = scope;
+  if (samplesItself(lines, strobe)) return;
+  // The listed order on the likeliest clock is usually right, and then nothing else need be tried.
+  if (sieve === 'none' && strobe === search.pinStrobes[0])
+    yield { wirings: search.inBothOrders(lines, strobe, search.options.striping ?? 'bit').slice(0, 1), provenance };
+  const sampled = search.sampledBy(strobe);
+  if (provenance !== 'given' && !lines.every((line) => sampled.couldCarry(line, sieve === 'none' ? 0 : SPARSEST)))
+    return;
+  if (sieve === 'idle' && sampled.get(lines[0]).idleWidths === 0) return;
+  yield* pins(search, scope, group, strobe);
+}
+
+/** In their listed order under each timing, and only then in other orders. */
+function* pinsInTheirEyes(search: Search, scope: Scope, group: Group, recovered: boolean): Proposals {
+  const strobes: Strobe[] = [];
+  for (const strobe of search.strobes.recoveries(group.lines, recovered)) {
+    strobes.push(strobe);
+    yield* pins(search, scope, { ...group, ordered: true }, strobe);
+  }
+  for (const strobe of group.ordered ? [] : strobes) yield* pins(search, scope, group, strobe);
+}
+
+function* pins(
+  search: Search,
+  { provenance }: Scope,
   { lines, ordered }: Group,
   strobe: Strobe,
-  provenance: Provenance,
   mixedPolarity = false,
-): boolean {
-  if (samplesItself(lines, strobe)) return false;
+): Proposals {
+  if (samplesItself(lines, strobe)) return;
   const sampled = search.sampledBy(strobe);
-  const proposals = search.propose({
+  const request = {
     strobe,
     lines: lines.map((line) => sampled.get(line)),
     widths: [lines.length],
     ordered,
     mixedPolarity,
-  });
-  const wirings = [...proposals];
+  };
+  const wirings = [...search.pinOrders(request)];
+  // What a flag names is decoded even where no probe passes.
   if (provenance === 'given' && !mixedPolarity)
     wirings.push(...search.inBothOrders(lines, strobe, search.options.striping ?? 'bit'));
-  return search.candidates.settles(wirings, provenance);
+  yield { wirings, provenance };
 }
 
-function samplesItself(lines: Line[], strobe: Strobe): boolean {
-  return controlLines(strobe).some((control) => lines.some((line) => lineKey(line) === lineKey(control)));
+/**
+ * Where an edge falls among the pins' changes, the late ones are read a cycle behind, and a rotated order makes up for
+ * that. It would fail at another clock rate, so the listed order under a tracked clock is believed first.
+ */
+export function preferListedOrder({ candidates, strobes }: Search, { lines }: Group): void {
+  const rotated = candidates.choices().find(({ candidate }) => sharesLines(candidate.wiring, { lines }))?.candidate;
+  const places = rotated?.wiring.lines.map((line) => lines.findIndex((it) => lineKey(it) === lineKey(line))) ?? [];
+  const isRotation =
+    places.length === lines.length && places.every((at, pin) => at === (places[0] + pin) % lines.length);
+  if (!rotated || places[0] === 0 || !isRotation) return;
+  for (const strobe of strobes.recoveriesFor(rotated.wiring)) {
+    const { delays, period } = recoveryOf(strobe)!;
+    if (Math.max(...Object.values(delays!)) - Math.min(...Object.values(delays!)) >= MOST_SKEW * period) continue;
+    const listed = candidates.score({ ...rotated.wiring, lines, strobe }, 'group');
+    if (listed.isAsGoodAs(rotated))
+      return candidates.discard((it) => it.overlaps(listed) && lineKey(it.wiring.lines[0]) !== lineKey(lines[0]));
+  }
 }

@@ -1,83 +1,110 @@
-/** Looks for a direction among lines that nothing puts together. */
+/** The sources' proposals for lines that nothing puts together. */
 import { range } from '../../arrays.js';
 import { MOST_PINS } from '../../options.js';
 import { controlLines, type Line, lineKey, type Strobe } from '../../wire/wiring.js';
 import { isClockName } from '../evidence/names.js';
-import type { Candidate } from '../evidence/candidate.js';
+import { UNMISTAKABLE_IDLE } from '../evidence/sampled-lines.js';
+import { claimsItsLines } from './candidates.js';
 import { MOST_SHUFFLED_PINS } from './pin-orders.js';
-import { type Search, SPARSEST } from './search.js';
+import { type Proposals, type Scope, type Search, SPARSEST } from './search.js';
 
+/** As many channels as a logic analyzer has. */
 const MOST_LINES = 32;
-/** Samples of idle pattern that noise does not give by chance. */
-const UNMISTAKABLE_IDLE = 40;
-/** More than the start of a link that comes up just as the window ends. */
+/** Samples of idle that are more than the start of a link which comes up just as the window ends. */
 const LASTING_IDLE = 160;
 /** With no idle to sift by: the strobes tried, the probes per order, and the most lines searched for a wide link. */
-const BLIND = { strobes: 4, probes: 2, linesForWideLinks: 18 };
-const ROUNDS = 4;
+const BLIND = { strobes: 4, places: 2, linesForWideLinks: 18 };
+/** Each polarity of each order is probed, so this allows one link's pins and two more. */
 const MOST_MIXED_LINES = 10;
 
-export interface LineSearch {
-  /** Only lines that idle like link pins, which rules out nearly every unrelated channel. */
-  byIdlePattern: boolean;
-  mixedPolarity?: boolean;
-  /** By default, every bare strobe. */
-  strobes?: Iterable<Strobe>;
+export const byIdlePattern = (search: Search, scope: Scope): Proposals => pinsAmong(search, scope, () => edges(search));
+
+export const onTrackedClock = (search: Search, scope: Scope): Proposals =>
+  pinsAmong(search, scope, () => search.strobes.recoveries(undefined, false));
+
+export const withMixedPolarity = (search: Search, scope: Scope): Proposals =>
+  pinsAmong(search, scope, () => edges(search).slice(0, BLIND.strobes), { mixedPolarity: true });
+
+export const withNoIdle = (search: Search, scope: Scope): Proposals =>
+  pinsAmong(search, scope, () => edges(search).slice(0, BLIND.strobes), { blind: true });
+
+export const onRecoveredClock = (search: Search, scope: Scope): Proposals =>
+  pinsAmong(search, unclocked(search, scope), () => search.strobes.recoveries(undefined, true));
+
+/** Each line as a link of one pin, timed by its own changes. */
+export function* byOwnTiming(search: Search, scope: Scope): Proposals {
+  const isGiven = scope.provenance === 'given';
+  const lines = isGiven
+    ? scope.groups.flatMap((group) => (group.lines.length === 1 ? group.lines : []))
+    : freeLines(search, scope, undefined).slice(0, MOST_LINES);
+  for (const line of lines.filter((it) => !search.candidates.carriesPackets(it))) {
+    const wirings = search.strobes.ownTiming([line]).flatMap((strobe) => search.inBothOrders([line], strobe, 'bit'));
+    yield { wirings, provenance: lines.length === 1 ? scope.provenance : 'search' };
+  }
 }
 
-function bareStrobes(search: Search, byIdlePattern: boolean): Strobe[] {
-  const inUse = search.candidates.choices().map(({ candidate }) => candidate.wiring.strobe);
-  const strobes = search.pinStrobes.toSorted((a, b) => Number(inUse.includes(b)) - Number(inUse.includes(a)));
-  return byIdlePattern ? strobes : strobes.slice(0, BLIND.strobes);
+/** Lines that a probed clock already decodes are left to it, since their own timing would hide that clock's faults. */
+function unclocked({ candidates }: Search, scope: Scope): Scope {
+  const clocked = candidates.all.filter(({ wiring }) => wiring.strobe.kind !== 'recovered');
+  const isClocked = (line: Line): boolean =>
+    clocked.some((it) => it.hasCleanPackets && it.wiring.lines.some((own) => lineKey(own) === lineKey(line)));
+  return { ...scope, isFree: (line) => scope.isFree(line) && !isClocked(line) };
 }
 
-export function searchLines(
+/** Those that some candidate already uses come first. */
+function edges({ candidates, pinStrobes }: Search): Strobe[] {
+  const inUse = candidates.choices().map(({ candidate }) => candidate.wiring.strobe);
+  return pinStrobes.toSorted((a, b) => Number(inUse.includes(b)) - Number(inUse.includes(a)));
+}
+
+/** Unless `blind`, only lines that idle like link pins are tried, which rules out nearly every unrelated channel. */
+function* pinsAmong(
   search: Search,
-  enough: () => boolean,
-  { byIdlePattern, mixedPolarity, strobes }: LineSearch,
-): void {
-  for (const strobe of strobes ?? bareStrobes(search, byIdlePattern && !mixedPolarity)) {
-    const sampled = search.sampledBy(strobe);
+  scope: Scope,
+  strobes: () => Iterable<Strobe>,
+  { blind = false, mixedPolarity = false } = {},
+): Proposals {
+  if (freeLines(search, scope, undefined).length === 0) return;
+  for (const strobe of strobes()) {
     // Each round may settle one direction, whose pins then no longer crowd out the other's.
-    for (let round = 0, before = -1; round < ROUNDS && search.budget.trials > 0; round++) {
-      const lively = freeLines(search, strobe).filter((line) => sampled.couldCarry(line, SPARSEST));
-      const candidates = lively.map((line) => sampled.get(line));
-      for (const { line, idleLength } of candidates) {
-        if (idleLength >= UNMISTAKABLE_IDLE) search.idleLike.set(lineKey(line), line);
-        if (idleLength >= LASTING_IDLE) search.idling.add(line.signal);
-      }
-      const lines = candidates
-        .filter(({ idleWidths, busy }) => (byIdlePattern ? idleWidths : busy) > 0)
-        .slice(0, MOST_LINES);
-      if (lines.length === before || lines.length === 0 || (mixedPolarity && lines.length > MOST_MIXED_LINES)) break;
-      before = lines.length;
-      const widest = byIdlePattern || lines.length <= BLIND.linesForWideLinks ? MOST_PINS : MOST_SHUFFLED_PINS;
-      const widths = range(widest).map((pins) => pins + 1);
-      const probes = byIdlePattern ? undefined : BLIND.probes;
-      search.candidates.settles(
-        search.propose({ strobe, lines, widths, byIdlePattern, mixedPolarity, probes }),
-        'search',
+    for (let before = Infinity; ;) {
+      const lines = livelyLines(search, scope, strobe).filter(
+        ({ idleWidths, busy }) => (blind ? busy : idleWidths) > 0,
       );
-      if (enough()) return;
+      if (lines.length === 0 || lines.length >= before || (mixedPolarity && lines.length > MOST_MIXED_LINES)) break;
+      before = lines.length;
+      const widest = blind && lines.length > BLIND.linesForWideLinks ? MOST_SHUFFLED_PINS : MOST_PINS;
+      const wirings = search.pinOrders({
+        strobe,
+        lines: lines.slice(0, MOST_LINES),
+        widths: range(widest).map((pins) => pins + 1),
+        byIdlePattern: !blind,
+        mixedPolarity,
+        places: blind ? BLIND.places : undefined,
+      });
+      yield { wirings, provenance: 'search' };
     }
   }
 }
 
-export function readUnclocked(search: Search): void {
-  const lines = freeLines(search, undefined).slice(0, MOST_LINES);
-  for (const line of lines) search.readByOwnTiming([line], lines.length === 1 ? 'group' : 'search');
+/** Also notes those that idle, which the warnings and the budget go by. */
+function livelyLines(search: Search, scope: Scope, strobe: Strobe) {
+  const free = freeLines(search, scope, strobe);
+  const sampled = free.length > 0 ? search.sampledBy(strobe) : undefined;
+  const lively = free.filter((line) => sampled!.couldCarry(line, SPARSEST)).map((line) => sampled!.get(line));
+  for (const { line, idleLength } of lively) {
+    if (idleLength >= UNMISTAKABLE_IDLE) search.idleLike.set(lineKey(line), line);
+    if (idleLength >= LASTING_IDLE) search.idling.add(line.signal);
+  }
+  return lively;
 }
 
-function freeLines({ candidates, strobes, survey, taken }: Search, strobe: Strobe | undefined): Line[] {
+function freeLines({ candidates, strobes, survey }: Search, scope: Scope, strobe: Strobe | undefined): Line[] {
+  if (scope.provenance === 'given') return [];
   const settled = candidates.choices().filter(({ candidate }) => claimsItsLines(candidate));
   const used = settled.flatMap(({ candidate: { wiring } }) => [...wiring.lines, ...controlLines(wiring.strobe)]);
-  const excluded = new Set([...taken, ...[...used, ...(strobe ? controlLines(strobe) : [])].map(lineKey)]);
+  const excluded = new Set([...used, ...(strobe ? controlLines(strobe) : [])].map(lineKey));
   return strobes.wires.filter(
-    (line) => !excluded.has(lineKey(line)) && !isClockName(survey.capture.signals[line.signal]),
+    (line) => !excluded.has(lineKey(line)) && scope.isFree(line) && !isClockName(survey.capture.signals[line.signal]),
   );
-}
-
-/** A lone idle line does not, since it may be one pin of a wider link. */
-function claimsItsLines({ convincing, flawless, hasPackets, provenance, wiring }: Candidate): boolean {
-  return convincing || (flawless && (hasPackets || provenance === 'group' || wiring.lines.length > 1));
 }

@@ -11,18 +11,29 @@ import { A_FIRST, inverseOf, J_FIRST, probe, type SampledLine } from '../evidenc
 import type { Window } from '../evidence/window.js';
 import { forEachOrder } from './pin-orders.js';
 
+/** Every order of four pins. */
 const MOST_PROPOSALS = 24;
-const STRIPED_PROBE_SYMBOLS = 200;
-/** In probes of bit striping. */
-const STRIPED_PROBE_COST = 8;
-/** A pin with this much traffic cannot share a direction with one that has none. */
-const PLAINLY_BUSY = 24;
+/** Proposals are cut down to the best whenever there are this many, which bounds memory. */
+const MOST_GATHERED = 4096;
+/** Idle fits many orders, and says nothing more after this many. */
+const MOST_IDLE_ORDERS = 4;
+/** Symbols of one probe of symbol striping: a few of the longest packets. It takes as long as this many other probes. */
+const [STRIPED_PROBE_SYMBOLS, STRIPED_PROBE_COST] = [200, 8];
+/** A pin with this much more traffic than this many times another's cannot share a direction with it. */
+const [PLAINLY_BUSY, BUSY_RATIO] = [24, 8];
+/** What a proposal scores: traffic that passes counts for more than idle, and of two that tie the wider wins. */
+const SCORE = { traffic: 1.5, idle: 1, eachPin: 0.01, listedOrder: 0.01 };
+/** The shares of a pin's traffic at which it is probed. */
+const PROBED_SHARES = [0, 0.4, 0.8];
+/** A pin that carries whole symbols has errors in less than this share of its traffic. */
+const MOST_BAD = 1 / 4;
 
-export interface Budget {
-  trials: number;
+export interface ProbeCounter {
+  take(count: number): void;
+  mustStop(): boolean;
 }
 
-export interface Scope {
+export interface OrderRequest {
   strobe: Strobe;
   lines: SampledLine[];
   widths: number[];
@@ -30,11 +41,12 @@ export interface Scope {
   ordered?: boolean;
   /** Only lines whose idle pattern suits the width. */
   byIdlePattern?: boolean;
-  probes?: number;
+  /** At most this many places are probed for each order. */
+  places?: number;
   /** Some pins are inverted, and others not. */
   mixedPolarity?: boolean;
   bitOrder: Conventions['bitOrder'] | undefined;
-  budget: Budget;
+  probes: ProbeCounter;
 }
 
 interface Proposal {
@@ -42,7 +54,7 @@ interface Proposal {
   score: number;
 }
 
-function bitOrdersOf({ bitOrder }: Scope): [Conventions['bitOrder'], number][] {
+function bitOrdersOf({ bitOrder }: OrderRequest): [Conventions['bitOrder'], number][] {
   const all = CONVENTIONS.bitOrder.choices.map((order): [Conventions['bitOrder'], number] => [
     order,
     order === 'a-first' ? A_FIRST : J_FIRST,
@@ -50,11 +62,11 @@ function bitOrdersOf({ bitOrder }: Scope): [Conventions['bitOrder'], number][] {
   return all.filter(([order]) => (bitOrder ?? order) === order);
 }
 
-function visitOrders<T>(scope: Scope, items: T[], width: number, visit: (order: T[]) => void): void {
-  if (scope.ordered) return items.length === width ? visit(items) : undefined;
+function visitOrders<T>(request: OrderRequest, items: T[], width: number, visit: (order: T[]) => void): void {
+  if (request.ordered) return items.length === width ? visit(items) : undefined;
   forEachOrder(items, width, (order) => {
     visit(order);
-    return scope.budget.trials <= 0;
+    return request.probes.mustStop();
   });
 }
 
@@ -64,12 +76,12 @@ function shortlist(proposals: Proposal[]): Wiring[] {
 }
 
 /** Bit by bit: a right order gives code groups wherever there is traffic. */
-export function proposeBitStriped(scope: Scope): Wiring[] {
-  const { strobe, budget } = scope;
-  const bitOrders = bitOrdersOf(scope);
+export function proposeBitStriped(request: OrderRequest): Wiring[] {
+  const { strobe } = request;
+  const bitOrders = bitOrdersOf(request);
   const proposals: Proposal[] = [];
-  for (const width of scope.widths) {
-    const lines = scope.lines.filter(({ idleWidths }) => !scope.byIdlePattern || (idleWidths >> width) & 1);
+  for (const width of request.widths) {
+    const lines = request.lines.filter(({ idleWidths }) => !request.byIdlePattern || (idleWidths >> width) & 1);
     let idleOrders = 0;
     const judge = (pins: SampledLine[]): void => {
       let busiest = pins[0];
@@ -78,20 +90,18 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
         if (pin.busy > busiest.busy) busiest = pin;
         if (pin.busy < quietest.busy) quietest = pin;
       }
-      budget.trials--;
-      if (
-        (busiest.busy > PLAINLY_BUSY + 8 * quietest.busy && !quietest.sticks) ||
-        (busiest.busy === 0 && idleOrders >= 4)
-      )
-        return;
+      request.probes.take(1);
+      const isLopsided = busiest.busy > PLAINLY_BUSY + BUSY_RATIO * quietest.busy && !quietest.sticks;
+      if (isLopsided || (busiest.busy === 0 && idleOrders >= MOST_IDLE_ORDERS)) return;
       // Many a wrong order turns idle into other valid words, so idle counts only if it reads as idle.
       let idles = busiest.idleWidths === 0 ? 0 : probe(pins, busiest.idleAt, 'idle');
       for (const place of busiest.otherIdles) idles ||= probe(pins, place, 'idle');
-      if (idles === 0 && (scope.byIdlePattern || (busiest.busy === 0 && busiest.idleWidths !== 0))) return;
+      if (idles === 0 && (request.byIdlePattern || (busiest.busy === 0 && busiest.idleWidths !== 0))) return;
       const places = busiest.busy > 0 ? busiest.probes : [busiest.idleAt];
       let passedAsA = 0;
       let passedAsJ = 0;
-      for (let at = 0; at < places.length && at < (scope.probes ?? Infinity); at++, budget.trials--) {
+      for (let at = 0; at < places.length && at < (request.places ?? Infinity); at++) {
+        request.probes.take(1);
         const orders = probe(pins, places[at]);
         passedAsA += orders & A_FIRST;
         passedAsJ += (orders & J_FIRST) >> 1;
@@ -100,14 +110,15 @@ export function proposeBitStriped(scope: Scope): Wiring[] {
       if (busiest.busy === 0) idleOrders++;
       for (const [bitOrder, flag] of bitOrders) {
         const share = (flag === A_FIRST ? passedAsA : passedAsJ) / places.length;
-        const score = share * (busiest.busy > 0 ? 1.5 : 1) + (idles & flag ? 1 : 0) + width / 100;
+        const score =
+          share * (busiest.busy > 0 ? SCORE.traffic : 1) + (idles & flag ? SCORE.idle : 0) + SCORE.eachPin * width;
         if (share > 0)
           proposals.push({ wiring: { lines: pins.map(({ line }) => line), strobe, bitOrder, striping: 'bit' }, score });
       }
-      if (proposals.length > 4096) proposals.sort((a, b) => b.score - a.score).length = MOST_PROPOSALS;
+      if (proposals.length > MOST_GATHERED) proposals.sort((a, b) => b.score - a.score).length = MOST_PROPOSALS;
     };
-    visitOrders(scope, lines, width, (pins) => {
-      if (!scope.mixedPolarity) return judge(pins);
+    visitOrders(request, lines, width, (pins) => {
+      if (!request.mixedPolarity) return judge(pins);
       // The first pin stays as it is, since a candidate also weighs its own opposite.
       for (let mask = 2; mask < 1 << width; mask += 2)
         judge(pins.map((pin, at) => ((mask >> at) & 1 ? inverseOf(pin) : pin)));
@@ -126,25 +137,27 @@ interface Stream {
 }
 
 /** A symbol per pin: every pin is valid alone, so only the packets can tell their order. */
-export function proposeSymbolStriped(scope: Scope, window: Window): Wiring[] {
-  const { strobe, budget } = scope;
+export function proposeSymbolStriped(request: OrderRequest, window: Window): Wiring[] {
+  const { strobe } = request;
   const proposals: Proposal[] = [];
-  for (const [bitOrder, flag] of bitOrdersOf(scope)) {
+  for (const [bitOrder, flag] of bitOrdersOf(request)) {
     // Many a pin of a bit-striped link idles as one that is valid alone, so traffic decides where there is any.
     const placesOn = ({ busy, probes, idleAt }: SampledLine): number[] =>
       busy > PLAINLY_BUSY ? probes : [...probes, idleAt];
-    const valid = scope.lines.filter((pin) => placesOn(pin).some((place) => probe([pin], place) & flag));
+    const valid = request.lines.filter((pin) => placesOn(pin).some((place) => probe([pin], place) & flag));
     const wiring = (lines: Line[]): Wiring => ({ lines, strobe, bitOrder, striping: 'symbol' });
-    if (valid.length < Math.max(2, Math.min(...scope.widths))) continue;
+    if (valid.length < Math.max(2, Math.min(...request.widths))) continue;
     const streams = valid.map(({ line }) => decodeAlone(wiring([line]), window)).filter(isMostlyValid);
-    for (const width of scope.widths.filter((pins) => pins > 1)) {
+    for (const width of request.widths.filter((pins) => pins > 1)) {
       // Idle says nothing of the order, so the listed one stands in for it.
-      if (width === streams.length) proposals.push({ wiring: wiring(streams.map(({ line }) => line)), score: 0.01 });
-      visitOrders(scope, streams, width, (pins) => {
+      if (width === streams.length)
+        proposals.push({ wiring: wiring(streams.map(({ line }) => line)), score: SCORE.listedOrder });
+      visitOrders(request, streams, width, (pins) => {
         const places = best(pins, ({ probes }) => probes.length).probes;
-        budget.trials -= STRIPED_PROBE_COST * places.length;
+        request.probes.take(STRIPED_PROBE_COST * places.length);
         const score = places.reduce((fits, time) => fits + packetsFrom(pins, time), 0);
-        if (score > 0) proposals.push({ wiring: wiring(pins.map(({ line }) => line)), score: score + width / 100 });
+        if (score > 0)
+          proposals.push({ wiring: wiring(pins.map(({ line }) => line)), score: score + SCORE.eachPin * width });
       });
     }
   }
@@ -162,7 +175,7 @@ function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
   ];
   const isData = (at: number): boolean => at >= 0 && !(symbols[at] & S.ERROR) && S.valueOf(symbols[at]) < CONTROL;
   const starts = range(symbols.length).filter((at) => isData(at) && !isData(at - 1));
-  const places = starts.length > 0 ? [0, 0.4, 0.8].map((share) => starts[Math.floor(starts.length * share)]) : [];
+  const places = starts.length > 0 ? PROBED_SHARES.map((share) => starts[Math.floor(starts.length * share)]) : [];
   return {
     line: wiring.lines[0],
     symbols,
@@ -174,7 +187,7 @@ function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
 /** A pin of a wider, bit-striped link is valid alone only while it idles. */
 function isMostlyValid({ symbols }: Stream): boolean {
   const busy = symbols.filter((symbol) => S.valueOf(symbol) !== IDLE);
-  return symbols.length > 0 && busy.filter((symbol) => symbol & S.ERROR).length <= 1 + busy.length / 4;
+  return symbols.length > 0 && busy.filter((symbol) => symbol & S.ERROR).length <= 1 + MOST_BAD * busy.length;
 }
 
 function firstFrom({ times }: Stream, time: number): number {

@@ -1,58 +1,72 @@
-/** What the searches of one window share: the strobes, the sampled lines, the budget and the candidates so far. */
-import { LIMITS } from '../../limits.js';
+/** What the sources share for one window: the strobes, the sampled lines, the budget and the candidates so far. */
 import { CONVENTIONS, type DecodeOptions } from '../../options.js';
-import { type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
-import { findGroups, type Group } from '../evidence/groups.js';
-import type { Provenance } from '../evidence/candidate.js';
+import { type Line, type Strobe, type Wiring } from '../../wire/wiring.js';
+import type { Provenance } from '../evidence/grade.js';
+import type { Group } from '../evidence/groups.js';
 import { SampledLines } from '../evidence/sampled-lines.js';
 import type { Survey } from '../evidence/survey.js';
-import type { Given } from './given.js';
-import { proposeBitStriped, proposeSymbolStriped, type Scope } from './pin-order-proposals.js';
+import type { SearchBudget } from './budget.js';
 import { Candidates } from './candidates.js';
+import type { Given } from './given.js';
+import { type OrderRequest, proposeBitStriped, proposeSymbolStriped } from './pin-order-proposals.js';
 import { Strobes } from './strobes.js';
 
-/** Changes per clock below which a line that nothing points to is passed over. */
+/** Changes per clock below which a line that no name points to is passed over. Idle changes every few clocks. */
 export const SPARSEST = 1 / 64;
-/** Of a window with more steps than this, only a few strobes' samples are kept. */
+/** Of a window with more steps than this, only a few strobes' samples are kept, to bound memory. */
 const LARGE_WINDOW = 1 << 15;
 const KEPT_STROBES = 4;
+
+/** Wirings of one set of lines, likeliest first. A generator may look at the candidates so far between two of them. */
+export type Proposals = Iterable<{ wirings: Iterable<Wiring>; provenance: Provenance }>;
+
+/** What one run of the sources looks at. */
+export interface Scope {
+  /** Lines that flags or names put together. */
+  groups: Group[];
+  /** `given`: just those groups, which flags name. `group`: any lines, those groups first. */
+  provenance: Exclude<Provenance, 'search'>;
+  /** Wirings that the link has had. */
+  earlier: Wiring[];
+  isEarlier(wiring: Wiring): boolean;
+  /** Whether a line that no flag names may be tried. */
+  isFree(line: Line): boolean;
+  wantsOtherLinks: boolean;
+}
+
+export interface SourceLog {
+  name: string;
+  outcome: 'tried' | 'not needed' | 'over budget';
+}
 
 export class Search {
   readonly strobes: Strobes;
   readonly candidates: Candidates;
-  readonly budget = { trials: LIMITS.pinOrderTrials as number };
+  readonly log: SourceLog[] = [];
   /** Lines that at some time look like a pin of an idle link. */
   readonly idleLike = new Map<number, Line>();
   /** The signals of those that do so for long. */
   readonly idling = new Set<number>();
   private readonly sampled = new Map<Strobe, SampledLines>();
   private pinStrobeList: Strobe[] | undefined;
-  private groupList: Group[] | undefined;
 
-  /** `taken`: the keys of lines whose role is already known. */
   constructor(
     readonly survey: Survey,
-    given: Given,
+    readonly given: Given,
     readonly options: DecodeOptions,
-    readonly taken: Set<number>,
-    private readonly ration: (idling: boolean) => boolean = () => true,
+    readonly budget: SearchBudget,
   ) {
     this.strobes = new Strobes(survey, given, options.edge);
-    this.candidates = new Candidates(survey.window, this.strobes, () => LIMITS.pinOrderTrials - this.budget.trials);
-  }
-
-  get groups(): Group[] {
-    const isFree = (line: Line): boolean => !this.taken.has(lineKey(line));
-    return (this.groupList ??= findGroups(this.survey).filter(({ lines }) => lines.every(isFree)));
-  }
-
-  /** Whether the dear candidates are to be tried: front ends, mixed polarity and recovered clocks. */
-  get mayMend(): boolean {
-    return this.ration(this.idling.size > 0);
+    this.candidates = new Candidates(survey.window, this.strobes, budget);
   }
 
   get pinStrobes(): Strobe[] {
     return (this.pinStrobeList ??= this.strobes.forPins());
+  }
+
+  logOf(name: string): SourceLog {
+    if (!this.log.some((it) => it.name === name)) this.log.push({ name, outcome: 'not needed' });
+    return this.log.find((it) => it.name === name)!;
   }
 
   sampledBy(strobe: Strobe): SampledLines {
@@ -63,16 +77,14 @@ export class Search {
     return this.sampled.get(strobe)!;
   }
 
-  /** The wirings that are worth a full decode, likeliest first. The later ones are worked out only if asked for. */
-  *propose(request: Omit<Scope, 'bitOrder' | 'budget'>): Generator<Wiring, void> {
+  /** The pin orders that are worth a full decode, likeliest first. The later ones are worked out only if asked for. */
+  *pinOrders(wanted: Omit<OrderRequest, 'bitOrder' | 'probes'>): Generator<Wiring, void> {
     const { striping, bitOrder } = this.options;
-    const scope = { ...request, bitOrder, budget: this.budget };
-    const byBit = proposeBitStriped({
-      ...scope,
-      widths: scope.widths.filter((width) => striping !== 'symbol' || width === 1),
-    });
+    const request = { ...wanted, bitOrder, probes: this.candidates.probes };
+    const widths = request.widths.filter((width) => striping !== 'symbol' || width === 1);
+    const byBit = proposeBitStriped({ ...request, widths });
     yield* byBit.filter(({ lines }) => lines.length > 1);
-    if (striping !== 'bit' && !request.mixedPolarity) yield* proposeSymbolStriped(scope, this.survey.window);
+    if (striping !== 'bit' && !wanted.mixedPolarity) yield* proposeSymbolStriped(request, this.survey.window);
     // A lone pin comes last, since it may be one of several that carry a symbol each.
     yield* byBit.filter(({ lines }) => lines.length === 1);
   }
@@ -80,12 +92,5 @@ export class Search {
   inBothOrders(lines: Line[], strobe: Strobe, striping: Wiring['striping']): Wiring[] {
     const bitOrders = this.options.bitOrder ? [this.options.bitOrder] : CONVENTIONS.bitOrder.choices;
     return bitOrders.map((bitOrder) => ({ lines, strobe, bitOrder, striping }));
-  }
-
-  /** Lines that a clock already decodes are left alone, since their own timing would hide that clock's faults. */
-  readByOwnTiming(lines: Line[], provenance: Provenance): boolean {
-    if (this.candidates.carriesPackets(lines[0])) return true;
-    const wirings = this.strobes.recovered(lines).flatMap((strobe) => this.inBothOrders(lines, strobe, 'bit'));
-    return this.candidates.settles(wirings, provenance);
   }
 }

@@ -2,19 +2,25 @@
 import { best } from '../../arrays.js';
 import type { Conventions } from '../../options.js';
 import type { Direction } from '../../records.js';
-import { carriesWords, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { carriesWords, type Line, lineKey, type Strobe, type Wiring, WORD_BITS } from '../../wire/wiring.js';
 import { calibrate, cycleChoices, partFrom } from '../evidence/calibration.js';
 import { depthOf, directionHint, isClockName, isValidName, lineName } from '../evidence/names.js';
-import { clockPeriod, recoverPeriod, rowPeriod } from '../evidence/periods.js';
+import { bitPeriod, clockPeriod, rowPeriod } from '../evidence/periods.js';
 import type { Survey } from '../evidence/survey.js';
-import type { Given } from './given.js';
+import { type Given, givenLines } from './given.js';
 
 /** Up to this many signals, a capture is small enough to try every one of them in every role. */
 export const FEW_SIGNALS = 64;
-const CLOCKS_AMONG_MANY = 8;
-const CLOCKS_FOR_WORDS = 6;
+/** The clocks that are tried: for pins in a small capture and in a large dump, and for each bus of words. */
+const [CLOCKS_AMONG_FEW, CLOCKS_AMONG_MANY, CLOCKS_FOR_WORDS] = [32, 8, 6];
+/** A clock changes more often than its data, so among many wires only this many of the busiest are timed. */
 const MOST_TIMED_WIRES = 256;
-const MOST_VALIDS = 12;
+/** The valid strobes that are tried: named ones for pins and for words, and any wires for words. Pins seldom have one. */
+const [VALIDS_FOR_PINS, VALIDS_FOR_WORDS, UNNAMED_VALIDS] = [2, 6, 12];
+/** The strobes that an unnamed valid is tried on: both edges of the likeliest clock, and the rows. */
+const LIKELIEST_STROBES = 3;
+/** A second calibration starts this far into the window, in case it opens with noise or at another clock rate. */
+const SECOND_CALIBRATION = 0.6;
 
 /** Lines that clock recovery times. */
 const MOST_CALIBRATED = 32;
@@ -29,7 +35,7 @@ export class Strobes {
   private clockLines: Line[] | undefined;
   private readonly calibrations = new Map<string, Strobe | undefined>();
   /** Times from which clock recovery is calibrated, one after another. */
-  readonly calibrationTimes: number[];
+  private readonly calibrationTimes: number[];
 
   constructor(
     private readonly survey: Survey,
@@ -38,19 +44,31 @@ export class Strobes {
   ) {
     const { signals } = survey.capture;
     const widest = signals.length <= FEW_SIGNALS ? Infinity : 1;
-    const narrow = survey.active.filter((signal) => signals[signal].width <= widest && signals[signal].width !== 10);
+    const narrow = survey.active.filter(
+      (signal) => signals[signal].width <= widest && signals[signal].width !== WORD_BITS,
+    );
     this.wires = narrow.flatMap((signal) => survey.togglingLines(signal));
     const { times, steps } = survey.window.changes;
-    this.calibrationTimes = steps > 0 ? [times[0], times[Math.floor(0.6 * steps)]] : [];
+    this.calibrationTimes = steps > 0 ? [times[0], times[Math.floor(SECOND_CALIBRATION * steps)]] : [];
   }
 
   get clocks(): Line[] {
     return (this.clockLines ??= this.given.clock ? [this.given.clock] : this.given.noClock ? [] : this.findClocks());
   }
 
+  /** In place of the second calibration. */
+  calibrateAt(time: number): void {
+    this.calibrationTimes.splice(1, 1, time);
+  }
+
+  /** Whether it has a valid strobe that no flag names, though flags name other signals. */
+  isUnasked({ valid }: Strobe): boolean {
+    return valid !== undefined && !this.given.valid && givenLines(this.given).length > 0;
+  }
+
   forPins(): Strobe[] {
     const plain = [...this.clocks.flatMap((clock) => this.edgesOf(clock)), ...this.rows(undefined)];
-    const valids = this.namedValids(undefined).slice(0, 2);
+    const valids = this.namedValids(undefined).slice(0, VALIDS_FOR_PINS);
     return this.given.valid ? this.gate(plain, [this.given.valid]) : [...plain, ...this.gate(plain, valids)];
   }
 
@@ -64,20 +82,19 @@ export class Strobes {
     );
     const plain = [...named, ...this.rows(rowPeriod(survey)), ...unnamed];
     if (given.valid) return this.gate(plain, [given.valid]);
-    const anyWire = survey.capture.signals.length <= FEW_SIGNALS ? this.wires.slice(0, MOST_VALIDS) : [];
-    return [...this.gate(plain, this.namedValids(hint)), ...plain, ...this.gate(plain.slice(0, 3), anyWire)];
+    const anyWire = survey.capture.signals.length <= FEW_SIGNALS ? this.wires.slice(0, UNNAMED_VALIDS) : [];
+    const gated = this.gate(plain, this.namedValids(hint));
+    const likeliest = givenLines(given).length > 0 ? [...plain, ...gated] : [...gated, ...plain];
+    return [...likeliest, ...this.gate(plain.slice(0, LIKELIEST_STROBES), anyWire)];
   }
 
-  /** For pins that no bare edge suits: clock recovery on each likely clock, or else on a recovered one, for each way to time them. */
+  /** For pins that no bare edge suits: each likely clock tracked, or else a recovered one, with each way to time them. */
   *recoveries(lines: Line[] | undefined, recovered: boolean): Generator<Strobe> {
     const { given, survey } = this;
     if (given.valid || (recovered ? given.clock : given.noClock)) return;
     // A clock that rings is not steady, but is still the busiest line.
-    const busiest = given.clock
-      ? []
-      : this.wires.length === 0
-        ? []
-        : [best(this.wires, ({ signal }) => survey.changesOf(signal))];
+    const busiest =
+      given.clock || this.wires.length === 0 ? [] : [best(this.wires, ({ signal }) => survey.changesOf(signal))];
     const clocks = [...new Map([...this.clocks.slice(0, 2), ...busiest].map((line) => [lineKey(line), line])).values()];
     for (const clock of recovered ? [undefined] : clocks) {
       if (!clock || !lines?.some((line) => lineKey(line) === lineKey(clock))) yield* this.recoveriesOn(clock, lines);
@@ -111,9 +128,10 @@ export class Strobes {
     }
   }
 
-  recovered(lines: Line[]): Strobe[] {
+  /** For one pin, or one bus of words, with no clock. */
+  ownTiming(lines: Line[]): Strobe[] {
     const { clock, valid } = this.given;
-    const period = clock ? undefined : recoverPeriod(this.survey, lines);
+    const period = clock ? undefined : bitPeriod(this.survey, [lines]);
     return period ? [{ kind: 'recovered', period, valid }] : [];
   }
 
@@ -137,7 +155,7 @@ export class Strobes {
   }
 
   private gate(strobes: Strobe[], valids: Line[]): Strobe[] {
-    return valids.flatMap((valid) => strobes.map((strobe) => ({ ...strobe, valid })));
+    return (this.given.noValid ? [] : valids).flatMap((valid) => strobes.map((strobe) => ({ ...strobe, valid })));
   }
 
   private namedValids(hint: Direction | undefined): Line[] {
@@ -147,7 +165,7 @@ export class Strobes {
       (signal) => signals[signal].width === 1 && this.survey.toggles({ signal, bit: 0 }),
     );
     const named = wires.filter((signal) => isValidName(signals[signal]) && suits(signal));
-    return named.slice(0, MOST_VALIDS / 2).map((signal) => ({ signal, bit: 0 }));
+    return named.slice(0, VALIDS_FOR_WORDS).map((signal) => ({ signal, bit: 0 }));
   }
 
   private isNamedClock(line: Line): boolean {
@@ -157,7 +175,6 @@ export class Strobes {
   private findClocks(): Line[] {
     const { survey } = this;
     const { signals } = survey.capture;
-    // A clock changes more often than its data, so among many signals only the busiest need be timed.
     const busiest = this.wires.toSorted((a, b) => survey.changesOf(b.signal) - survey.changesOf(a.signal));
     const timed = busiest.filter((line, place) => place < MOST_TIMED_WIRES || this.isNamedClock(line));
     const steady = timed.flatMap((line) => {
@@ -170,7 +187,7 @@ export class Strobes {
     steady.sort(
       (a, b) => a.rank - b.rank || b.changes - a.changes || a.period - b.period || depth(a.line) - depth(b.line),
     );
-    if (signals.length <= FEW_SIGNALS) return steady.slice(0, 32).map(({ line }) => line);
+    if (signals.length <= FEW_SIGNALS) return steady.slice(0, CLOCKS_AMONG_FEW).map(({ line }) => line);
     // A simulator dumps one clock under many ids.
     const phases = new Map<string, Line>();
     for (const { line, period } of steady) {

@@ -4,7 +4,7 @@
  */
 import { firstWhere, grown } from '../../arrays.js';
 import type { ClockRecovery } from '../wiring.js';
-import { misfit, periodOf, RATE_EDGES } from './clock-rate.js';
+import { misfit, periodOf, RATE_EDGES } from './period.js';
 import { type ClockSource, Cycles } from './cycles.js';
 import { type EdgeList, isGlitch } from './edge-lists.js';
 

@@ -1,0 +1,91 @@
+/** Watches for news of a direction that has only idled, or has not been found, and for other signals that become busy. */
+import { LIMITS } from '../../limits.js';
+import { CONTROL } from '../../linecode/code-table.js';
+import * as S from '../../linecode/symbols.js';
+import { DIRECTIONS } from '../../records.js';
+import { DirectionReader } from '../../wire/direction-reader.js';
+import type { Plan } from '../decide/plan.js';
+import type { Window } from '../evidence/window.js';
+import type { Given } from '../search/given.js';
+import { SpareSignals } from './spare-signals.js';
+
+export class Lookout {
+  private readonly spares: SpareSignals;
+  /** Undefined until there is a plan to watch. `idlers` read the lines that have only idled. */
+  private watched: { idlers: DirectionReader[]; lacksDirection: boolean } | undefined;
+  /** Times that there has been news. */
+  private revisions = 0;
+
+  constructor(
+    private readonly window: Window,
+    private readonly given: Given,
+  ) {
+    this.spares = new SpareSignals(window.capture);
+  }
+
+  /** There has been so much news that no more is listened for. */
+  get isSpent(): boolean {
+    return this.revisions >= LIMITS.revisions;
+  }
+
+  /** These signals are read for good. */
+  keep(signals: Iterable<number>): void {
+    this.spares.keep(signals);
+  }
+
+  /** Stops reading the signals that cannot matter to this plan. */
+  narrowTo(plan: Plan): void {
+    this.spares.keep(plan.relevant);
+    this.spares.narrow(this.window.changes, this.lacksDirection(plan));
+  }
+
+  reset(): void {
+    [this.watched, this.revisions] = [undefined, 0];
+  }
+
+  /** From the end of the window on. */
+  watch(plan: Plan): void {
+    const unsettled = Object.values(plan.directions).flatMap(({ settled, wiring }) => (settled ? [] : wiring));
+    const wirings = unsettled.length > 0 ? [...unsettled, ...plan.spares] : [];
+    const idlers = wirings.map((wiring) => DirectionReader.of(wiring, this.window.start));
+    for (const reader of idlers) this.speaks(reader, 0);
+    this.watched = { idlers, lacksDirection: this.lacksDirection(plan) };
+  }
+
+  /** As `watch`, if the watch has begun. */
+  rewatch(plan: Plan): void {
+    if (this.watched) this.watch(plan);
+  }
+
+  /** Looks at the window from this step on. */
+  hearsNews(from: number): boolean {
+    if (!this.watched || this.isSpent) return false;
+    const { idlers, lacksDirection } = this.watched;
+    const woken = lacksDirection && this.spares.wakes(this.window.changes, from);
+    const heard = idlers.map((reader) => this.speaks(reader, from)).includes(true) || woken;
+    if (heard) this.revisions++;
+    return heard;
+  }
+
+  /** While both directions are settled and healthy, whatever else is busy is no part of the link. */
+  hasBusySpares(from: number): boolean {
+    const isSettled = this.watched?.idlers.length === 0 && !this.watched.lacksDirection;
+    return isSettled && this.spares.findBusy(this.window.changes, from);
+  }
+
+  dropBusySpares(): void {
+    this.spares.dropBusy();
+  }
+
+  private lacksDirection({ directions }: Plan): boolean {
+    return DIRECTIONS.some((dir) => !directions[dir] && this.given[dir]?.lines.length !== 0);
+  }
+
+  private speaks(reader: DirectionReader, from: number): boolean {
+    const { changes } = this.window;
+    DirectionReader.run([reader], changes, from, changes.steps);
+    const { queue } = reader;
+    const symbols = queue.symbols.subarray(queue.start, (queue.start = queue.ready));
+    return symbols.some((symbol) => symbol & S.ERROR || S.valueOf(symbol) < CONTROL);
+  }
+}
