@@ -1,5 +1,4 @@
 /** Temporary files, for what must be read twice or out of order. */
-import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,7 +9,7 @@ import { onExit } from './on-exit.js';
 
 function create(): { path: string; descriptor: number } {
   try {
-    const path = join(tmpdir(), `vlynq-decode-${randomUUID()}`);
+    const path = join(tmpdir(), `vlynq-decode-${crypto.randomUUID()}`);
     return { path, descriptor: openSync(path, 'wx+', 0o600) };
   } catch (error) {
     throw inFile(`the temporary folder ${tmpdir()}`, fromSystem(error));

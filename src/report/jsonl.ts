@@ -1,5 +1,9 @@
 import { printable } from './escape.js';
 
-export function jsonLine(record: { type: string }): string {
-  return `${printable(JSON.stringify(record))}\n`;
+/** These hold no text from a user's files, but for a label. They are nearly all the records, so they are not searched. */
+const OWN_TEXT = ['transaction', 'packet', 'symbol'];
+
+export function jsonLine(record: { type: string; label?: unknown }): string {
+  const json = JSON.stringify(record);
+  return `${OWN_TEXT.includes(record.type) && record.label === undefined ? json : printable(json)}\n`;
 }

@@ -50,21 +50,21 @@ export class RateMeter {
   }
 
   private measure(times: Float64Array, start: number, end: number): void {
-    let { ticks, periods, to } = this.block;
-    let { lastInterval } = this;
+    const { block } = this;
+    let [ticks, periods] = [0, 0];
     for (let at = start; at < end; at++) {
-      const interval = times[at] - to;
-      to = times[at];
-      if (interval < STOPPED * lastInterval || (lastInterval === 0 && interval >= 0)) {
+      const interval = times[at] - (at > start ? times[at - 1] : block.to);
+      const before =
+        at > start + 1 ? times[at - 1] - times[at - 2] : at > start ? times[start] - block.to : this.lastInterval;
+      if (interval < STOPPED * before || (before === 0 && interval >= 0)) {
         ticks += interval;
         periods++;
       }
-      lastInterval = interval;
     }
-    this.block.ticks = ticks;
-    this.block.periods = periods;
-    this.block.to = to;
-    this.lastInterval = lastInterval;
+    this.lastInterval = times[end - 1] - (end - 1 > start ? times[end - 2] : block.to);
+    block.ticks += ticks;
+    block.periods += periods;
+    block.to = times[end - 1];
   }
 }
 

@@ -1,5 +1,4 @@
 /** The one way in which a file is written: beside the old one, which it replaces only when it is whole. */
-import { randomUUID } from 'node:crypto';
 import {
   accessSync,
   closeSync,
@@ -87,7 +86,7 @@ export class OutputFile extends Output {
     if (old?.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
     // A rename would get round the file's own protection.
     if (old) accessSync(destination, constants.W_OK);
-    const temporary = join(dirname(destination), `.vlynq-decode.${randomUUID()}.tmp`);
+    const temporary = join(dirname(destination), `.vlynq-decode.${process.pid}.${Date.now()}.tmp`);
     const descriptor = openSync(temporary, 'wx');
     const close = onExit(() => closeSync(descriptor));
     const discard = onExit(() => (close(), rmSync(temporary, { force: true })));

@@ -10,6 +10,7 @@ import {
   controlLines,
   type Line,
   lineKey,
+  recoveryOf,
   sharesLines,
   signalsOf,
   type Wiring,
@@ -20,11 +21,11 @@ import { findGroups } from '../evidence/groups.js';
 import { directionHint, isFlagName } from '../evidence/names.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
-import type { SearchBudget } from '../search/budget.js';
+import { EFFORT, type SearchBudget } from '../search/budget.js';
 import { type Choice, choose } from '../search/candidates.js';
 import { type Given, type GivenLines, givenLines } from '../search/given.js';
 import { preferListedOrder } from '../search/group-sources.js';
-import { type Scope, Search } from '../search/search.js';
+import { type Effort, type Scope, Search } from '../search/search.js';
 import { runSources } from '../search/sources.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
 import { settleConventions } from './conventions.js';
@@ -58,6 +59,7 @@ export interface Request extends Settings {
   only?: { dir: Direction; lines: Line[] };
   /** No link has been chosen yet, so `--link` applies, and the rest are reported. */
   isFirst?: boolean;
+  effort: Effort;
   /** No more of the capture will come. */
   final?: boolean;
 }
@@ -81,7 +83,7 @@ function mayMimicIdle({ signals }: Capture, { provenance, wiring }: Candidate): 
 }
 
 /** The candidate for a direction that a flag names. */
-function scoreGiven(search: Search, dir: Direction, named: GivenLines): Choice | undefined {
+function scoreGiven(search: Search, dir: Direction, named: GivenLines, effort: Effort): Choice | undefined {
   const { candidates, survey } = search;
   const group = { ...named, hint: dir };
   const live = named.lines.filter((line) => survey.toggles(line));
@@ -94,6 +96,7 @@ function scoreGiven(search: Search, dir: Direction, named: GivenLines): Choice |
     isEarlier: () => false,
     isFree: () => false,
     wantsOtherLinks: false,
+    effort,
   };
   runSources(search, scope, () => candidates.isClaimed(live.length > 0 ? live : named.lines));
   return choose(candidates.all.filter(({ wiring }) => sharesLines(wiring, named)))[0];
@@ -138,6 +141,7 @@ function searchOpen(search: Search, request: Request, known: Assignment, open: D
     isEarlier: (wiring) => earlier.some((it) => isSameLink(it, wiring)),
     isFree,
     wantsOtherLinks: Boolean(isFirst) && open.length === 2,
+    effort: request.effort,
   };
   runSources(search, scope, isFound);
   for (const group of scope.groups) if (group.hint && !carriesWords(group)) preferListedOrder(search, group);
@@ -153,7 +157,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
     const [wiring, named] = [fixed[dir], given[dir]];
     const choice = wiring
       ? { candidate: new Candidate(wiring, window, { provenance: 'given' }), ties: [] }
-      : named?.lines.length && scoreGiven(search, dir, named);
+      : named?.lines.length && scoreGiven(search, dir, named, request.effort);
     if (choice) known[dir] = { ...choice, label: 'given' };
   }
   const open = DIRECTIONS.filter((dir) => !fixed[dir] && !given[dir] && (only?.dir ?? dir) === dir);
@@ -161,6 +165,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   const link = links[wanted] ?? {};
   const isNamedButUnread = Object.keys(known).length === 0 && DIRECTIONS.some((dir) => given[dir]?.lines.length);
   const plan = Object.keys(link).length > 0 && !isNamedButUnread ? planOf(search, request, link, open) : undefined;
+  budget.settle(plan !== undefined && !plan.weak);
   const explanation = options.explain ? explanationOf(search, plan ? link : {}) : undefined;
   // Weak idle may yet be followed by traffic.
   if (!plan || (plan.weak && !only && (request.final || !plan.idle))) {
@@ -277,7 +282,9 @@ export function findFirstStretch(window: Window, request: Request): FirstStretch
     const start = Math.max(...busy.map(({ since }) => since ?? -Infinity));
     if (request.budget.isExhausted || window.stepAt(start) < SHORTEST_STRETCH) return { found, superseded };
     const excluded = [...(request.excluded ?? []), ...found.otherLines];
-    const before = findLink(window.between(-Infinity, start), { ...request, isFirst: false, excluded });
+    // A capture that needs clock recovery later on may not show its idle without it.
+    const effort = plans.some(({ wiring }) => recoveryOf(wiring.strobe)) ? EFFORT.usual : EFFORT.brief;
+    const before = findLink(window.between(-Infinity, start), { ...request, isFirst: false, effort, excluded });
     if (!isPlan(before)) return { found, superseded, before };
     const isOther = ({ wiring, since, hasPackets }: DirectionPlan): boolean => {
       const later = plans.find((plan) => sharesLines(plan.wiring, wiring));

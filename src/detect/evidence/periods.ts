@@ -12,8 +12,8 @@ const [CLOCK_CHANGES, FEWEST_PERIODS] = [64, 8];
 const [STEADY_SHARE, STEADY_SLACK] = [0.85, 1 / 4];
 /** Three samples per bit, with some jitter, still fit the true period this well. */
 const LEAST_FIT = 0.4;
-/** In median intervals: the bit lengths that are scanned, and the step of the scan. 8b/10b holds a level for 1 to 5 bits. */
-const SCAN = { longest: 1.6, shortest: 1 / 5, step: 0.98 };
+/** In median intervals: the bit lengths that are scanned, since 8b/10b holds a level for 1 to 5 bits; and how finely. */
+const SCAN = { longest: 1.6, shortest: 1 / 5, step: 0.98, bins: 64 };
 /** In periods: an interval that no data gives, and what it counts against the period. */
 const [TOO_SHORT, SHORT_PENALTY] = [0.45, -0.5];
 /** Half the period is the true one if this share of the intervals is near half a period, and almost none is under 0.3. */
@@ -59,7 +59,9 @@ function timesOf(survey: Survey, lines: Line[], most: number): Float64Array {
       most,
     ),
   );
-  return Float64Array.from(new Set(times)).sort().subarray(0, most);
+  return Float64Array.from(lines.length === 1 ? times : new Set(times))
+    .sort()
+    .subarray(0, most);
 }
 
 /** The longest period of which the times between changes are whole multiples. Each set is one pin, or one bus of words. */
@@ -70,9 +72,14 @@ export function bitPeriod(survey: Survey, sets: Line[][]): number | undefined {
   const gaps = times.flatMap((own) => intervals(own));
   const median = quantile(gaps, 0.5);
   if (gaps.length < 2 * FEWEST_PERIODS || !(median > 0)) return undefined;
+  const bins = [...groupBy(gaps, (gap) => Math.round((SCAN.bins * gap) / median)).values()];
+  const lengths = bins.map((alike) => ({ gap: sum(alike) / alike.length, share: alike.length / gaps.length }));
   const fit = (period: number): number =>
-    sum(gaps.map((gap) => (gap < TOO_SHORT * period ? SHORT_PENALTY : Math.cos((2 * Math.PI * gap) / period)))) /
-    gaps.length;
+    lengths.reduce(
+      (total, { gap, share }) =>
+        total + share * (gap < TOO_SHORT * period ? SHORT_PENALTY : Math.cos((2 * Math.PI * gap) / period)),
+      0,
+    );
   let guess = SCAN.longest * median;
   while (fit(guess) < LEAST_FIT || fit(guess * SCAN.step) > fit(guess))
     if ((guess *= SCAN.step) <= SCAN.shortest * median) return undefined;

@@ -5,6 +5,7 @@ import type { Window } from '../evidence/window.js';
 
 /** A negotiation takes about 2000 clocks, and a pin changes at about every second one. This allows for four of them. */
 const LONGEST_NEGOTIATION = 4096;
+/** Fewer changes could not have held a packet. */
 const FEWEST_CHANGES = 64;
 
 export interface Activity {
@@ -14,7 +15,7 @@ export interface Activity {
   changes: number;
 }
 
-export const isExcusable = ({ changes }: Activity): boolean => changes <= LONGEST_NEGOTIATION;
+export const isExcusable = ({ changes }: Pick<Activity, 'changes'>): boolean => changes <= LONGEST_NEGOTIATION;
 
 export function joined(a: Activity | undefined, b: Activity | undefined): Activity | undefined {
   return a && b ? { from: a.from, to: b.to, changes: a.changes + b.changes } : (a ?? b);

@@ -7,7 +7,7 @@ import type { Failure } from '../decide/no-link.js';
 import type { Plan } from '../decide/plan.js';
 import { PROVING_PACKETS } from '../evidence/grade.js';
 import type { Window } from '../evidence/window.js';
-import { COST } from '../search/budget.js';
+import { EFFORT } from '../search/budget.js';
 import { DroppedActivity } from './activity.js';
 
 /** What is not obvious is decided on no less than this weight: some hundreds of packets on a busy link. */
@@ -39,11 +39,9 @@ export class FirstSearch {
     const { window, settings } = this;
     const final = occasion === 'end';
     if (final) settings.budget.refill();
-    const { found, before, superseded } = settings.budget.attempt(
-      COST.blind,
-      () => findFirstStretch(window, { ...settings, isFirst: true, final }),
-      (result) => isPlan(result.found),
-    );
+    const willGrow = occasion === 'stride' && window.changes.weight < AMPLE_WEIGHT;
+    const request = { ...settings, isFirst: true, effort: willGrow ? EFFORT.brief : EFFORT.full, final };
+    const { found, before, superseded } = findFirstStretch(window, request);
     for (const signal of (isPlan(found) ? before : found)?.idling ?? []) this.dropped.idled.add(signal);
     if (isPlan(found)) {
       this.explanation = found.explanation;

@@ -104,7 +104,7 @@ export class LinkFollower {
 
   *review(occasion: Occasion): Work {
     const { state } = this;
-    this.budget.earn();
+    this.budget.renew();
     if (state.name === 'searching') yield* this.whileSearching(state.idle, occasion);
     else if (state.name === 'idle') yield* this.whileIdle(state.plan, occasion);
     else if (state.name === 'locked') yield this.whileLocked(occasion);

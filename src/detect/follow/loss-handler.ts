@@ -9,8 +9,8 @@ import { retune } from '../decide/retune.js';
 import { SampledLines, UNMISTAKABLE_IDLE } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
-import { COST } from '../search/budget.js';
-import { activityOf, isExcusable } from './activity.js';
+import { COST, EFFORT } from '../search/budget.js';
+import { isExcusable } from './activity.js';
 import type { RunningReaders } from './running-readers.js';
 import type { Track } from './track.js';
 
@@ -35,22 +35,18 @@ export class LossHandler {
   /** Tries clock recovery and the other polarity on the pins that have given errors. */
   retune(): void {
     const { budget } = this.settings;
-    const attempt = (): [ByDirection<DirectionPlan>, number] => {
-      const plans: ByDirection<DirectionPlan> = {};
-      let earliest = Infinity;
-      for (const [dir, track] of this.readers.entries) {
-        const trouble = track.trouble;
-        // A slip, or a packet that fits only upside down, is what this can cure. Other errors are seldom the sampler's.
-        const isPromising =
-          track.polarityTrouble !== undefined || (track.hasSlipped() && track.lastingLoss() === undefined);
-        if (trouble === undefined || !budget.allows(COST.resampling, isPromising)) continue;
-        const plan = retune(this.window, this.settings, dir, track.plan, trouble);
-        if (plan.wiring === track.plan.wiring) track.plan = plan;
-        else [plans[dir], earliest] = [plan, Math.min(earliest, trouble)];
-      }
-      return [plans, earliest];
-    };
-    const [plans, earliest] = budget.attempt(COST.resampling, attempt, ([, time]) => time < Infinity);
+    const plans: ByDirection<DirectionPlan> = {};
+    let earliest = Infinity;
+    for (const [dir, track] of this.readers.entries) {
+      const { trouble, polarityTrouble } = track;
+      // This cures a slip, or packets that fit only upside down. Noise slips too, but does not end there.
+      const isPromising = polarityTrouble !== undefined || (track.hasSlipped() && track.lastingLoss() === undefined);
+      if (trouble === undefined || !budget.allows(COST.resampling, isPromising)) continue;
+      const plan = retune(this.window, this.settings, dir, track.plan, trouble);
+      if (plan.wiring === track.plan.wiring) track.plan = plan;
+      else [plans[dir], earliest] = [plan, Math.min(earliest, trouble)];
+    }
+    budget.settle(earliest < Infinity);
     if (earliest < Infinity) this.readers.replace(plans, earliest);
   }
 
@@ -59,7 +55,7 @@ export class LossHandler {
     const { readers } = this;
     const settled = readers.entries.filter(([, { plan }]) => plan.settled);
     const fixed = Object.fromEntries(settled.map(([dir, { plan }]) => [dir, plan.wiring]));
-    const found = this.settings.budget.attempt(COST.resampling, () => this.search(this.window, { fixed }), Boolean);
+    const found = this.search(this.window, { fixed });
     if (!found) return undefined;
     const plans = labelledAsBefore(found.directions, readers.tracks);
     const findings: Finding[] = [];
@@ -78,13 +74,9 @@ export class LossHandler {
 
   /** Follows a direction through each lasting loss in the window. Returns whether it is locked at the end. */
   regain(dir: Direction, track: Track): boolean {
-    const { budget } = this.settings;
-    const attempt = (): boolean => {
-      for (let loss; (loss = track.lastingLoss()) !== undefined;)
-        if (budget.isExhausted || !this.regainAfter(dir, track, loss)) return false;
-      return true;
-    };
-    return budget.attempt(COST.resampling, attempt, Boolean);
+    for (let loss; (loss = track.lastingLoss()) !== undefined;)
+      if (this.settings.budget.isExhausted || !this.regainAfter(dir, track, loss)) return false;
+    return true;
   }
 
   /** Warnings for any link among the signals that have just become busy beside ours. */
@@ -93,9 +85,9 @@ export class LossHandler {
       ...plan.wiring.lines,
       ...controlLines(plan.wiring.strobe),
     ]);
-    const request = { ...this.settings, excluded: [...own, ...this.excluded] };
+    const request = { ...this.settings, effort: EFFORT.least, excluded: [...own, ...this.excluded] };
     const wirings = this.readers.entries.map(([, { plan }]) => plan.wiring);
-    return this.settings.budget.attempt(COST.free, () => findOtherLinks(this.window, request, wirings), Boolean);
+    return findOtherLinks(this.window, request, wirings);
   }
 
   private regainAfter(dir: Direction, track: Track, loss: number): boolean {
@@ -123,15 +115,20 @@ export class LossHandler {
   }
 
   private search(window: Window, request: Partial<Request>): Plan | undefined {
-    const { found } = findFirstStretch(window, { ...this.settings, excluded: this.excluded, ...request });
+    const { found } = findFirstStretch(window, {
+      ...this.settings,
+      effort: EFFORT.usual,
+      excluded: this.excluded,
+      ...request,
+    });
     return isPlan(found) ? found : undefined;
   }
 
   /** It is no longer than a negotiation, and shows no idle, as it would if the link had run at another width. */
   private isNegotiation({ plan: { wiring } }: Track, { from, to }: { from: number; to: number }): boolean {
-    const activity = activityOf(this.window, wiring.lines, from, to);
-    if (!activity || !isExcusable(activity)) return false;
-    const sampled = new SampledLines(new Survey(this.window.between(from, to)), wiring.strobe);
+    const survey = new Survey(this.window.between(from, to));
+    if (!wiring.lines.every(({ signal }) => isExcusable({ changes: survey.changesOf(signal) }))) return false;
+    const sampled = new SampledLines(survey, wiring.strobe);
     return wiring.lines.every((line) => sampled.get(line).idleLength < UNMISTAKABLE_IDLE);
   }
 

@@ -1,6 +1,6 @@
 /**
  * The one limit on what detection may spend. A costly source that finds nothing is paid for from a credit which each
- * window adds to, so lasting noise is searched in full only now and then. One attempt also has a ceiling on its work.
+ * window adds to, so lasting noise is searched in full only now and then. Each look also has a ceiling on its work.
  */
 import { LIMITS } from '../../limits.js';
 
@@ -12,6 +12,16 @@ export const COST = {
   /** It has no idle to sift the lines by. */
   blind: 32,
 } as const;
+
+/** How far each kind of search goes. */
+export const EFFORT = {
+  /** The first search, on all that it will get to see. */
+  full: { withIdle: COST.blind, withoutIdle: COST.blind },
+  usual: { withIdle: COST.resampling, withoutIdle: COST.resampling },
+  /** On what is most likely the noise before a link comes up. */
+  brief: { withIdle: COST.resampling, withoutIdle: COST.free },
+  least: { withIdle: COST.free, withoutIdle: COST.free },
+};
 
 /** Kept for windows that show signs of a link, so that one which comes up after long noise is met at once. */
 const RESERVE = 2 * COST.resampling;
@@ -26,16 +36,16 @@ const LEAST_DECODE_WORK = 1 << 17;
 export class SearchBudget {
   private credit: number = FULL_CREDIT;
   private workLeft = LIMITS.searchWork;
-  /** Of the attempt in hand: the most that a source may cost, and the most that one has. */
-  private ceiling = Infinity;
+  /** The cost of the costliest source that the search in hand has run. */
   private owed = 0;
 
   get isExhausted(): boolean {
     return this.workLeft <= 0;
   }
 
-  /** A window has gone by. */
-  earn(): void {
+  /** For each look at the window. */
+  renew(): void {
+    this.workLeft = LIMITS.searchWork;
     this.credit = Math.min(FULL_CREDIT, this.credit + 1);
   }
 
@@ -44,18 +54,16 @@ export class SearchBudget {
     this.credit = FULL_CREDIT;
   }
 
-  /** Runs `search` with sources up to this cost. It is paid for only if `hasFound` says that it failed. */
-  attempt<T>(ceiling: number, search: () => T, hasFound: (result: T) => boolean): T {
-    [this.ceiling, this.owed, this.workLeft] = [ceiling, 0, LIMITS.searchWork];
-    const result = search();
-    if (!hasFound(result)) this.credit -= this.owed;
-    return result;
+  /** Ends a search, which is paid for only if it failed. */
+  settle(hasFound: boolean): void {
+    if (!hasFound) this.credit -= this.owed;
+    this.owed = 0;
   }
 
   /** Whether a source of this cost may run. `isPromising`: the window shows signs of a link. */
   allows(cost: number, isPromising: boolean): boolean {
     const spendable = Math.max(this.owed, this.credit - (isPromising ? 0 : RESERVE));
-    if (this.isExhausted || cost > Math.min(this.ceiling, spendable)) return false;
+    if (this.isExhausted || cost > spendable) return false;
     this.owed = Math.max(this.owed, cost);
     return true;
   }

@@ -32,6 +32,13 @@ export interface Scope {
   /** Whether a line that no flag names may be tried. */
   isFree(line: Line): boolean;
   wantsOtherLinks: boolean;
+  effort: Effort;
+}
+
+/** The most that a source may cost: in a window in which some line idles, and in any other. */
+export interface Effort {
+  withIdle: number;
+  withoutIdle: number;
 }
 
 export interface SourceLog {

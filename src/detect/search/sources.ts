@@ -38,8 +38,10 @@ export function runSources(search: Search, scope: Scope, isFound: () => boolean)
     // A wiring that the link has had, and that still gives packets, is only noisy.
     const isOnlyNoisy = candidates.all.some((it) => it.grade >= Grade.NoisyPackets && scope.isEarlier(it.wiring));
     const log = search.logOf(name);
-    if (isDone() || (cost > COST.free && isOnlyNoisy)) continue;
-    if (!budget.allows(cost, search.idling.size > 0)) {
+    const showsIdle = search.idling.size > 0;
+    const costliest = showsIdle ? scope.effort.withIdle : scope.effort.withoutIdle;
+    if (isDone() || cost > costliest || (cost > COST.free && isOnlyNoisy)) continue;
+    if (!budget.allows(cost, showsIdle)) {
       if (log.outcome !== 'tried') log.outcome = 'over budget';
       continue;
     }
