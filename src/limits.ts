@@ -65,6 +65,41 @@ export const LIMITS = {
   diffWindow: 2048,
   /** The golden lines of `--update` or `--against` that stay in memory, packed. That is about 800,000 transactions. */
   heldGoldenBytes: 32 * MiB,
+
+  /** The layout is read from this many lines that differ from the one before, so a link held in reset does not count. */
+  csvHeadLines: 200,
+  /** Words that are kept of one section of a VCD header. */
+  vcdSectionWords: 512,
+  /** Parsed VCD names that are kept for the next instance of a module. */
+  sharedNames: 4096,
+  /** Lines whose samples a search keeps for one strobe. */
+  sampledLines: 256,
+  /** Pin orders that are gathered before all but the best are dropped. */
+  gatheredProposals: 4096,
+  /** Earlier wirings that are kept to try again: four widths each way. */
+  earlierWirings: 8,
+  /** Directions that are paired into links. Eight links are more than any chip has. */
+  pairedStreams: 16,
+  /** Bits that are kept while the boundary is looked for: several of the longest packets. */
+  boundaryBits: 4096,
+  /** Symbols for which findings wait for an initialisation to explain them. A negotiation takes at most 1,600. */
+  unprovenSymbols: 4096,
+  /** Responses that may wait at a capture's opening, since a whole capture shows that it is one only at its end. */
+  heldResponsesAtOpening: 1000,
+  /** Responses that may wait for evidence on their pairing. */
+  heldResponses: 32,
+  /** Ways that the queue of outstanding reads could stand. */
+  pairingHypotheses: 48,
+  /** Reads in one of those, but for the likeliest. */
+  rivalQueueReads: 64,
+  /** Batches that may wait for the second thread. */
+  queuedBatches: 24,
+  /** Past the limit on rows, this many more are kept for transactions in trouble. */
+  htmlTroubledRows: 10_000,
+  /** Points of the load chart. */
+  htmlLoadBins: 8192,
+  /** Differences that `check` lines up and counts, per direction. */
+  differences: 1000,
 } as const;
 
 export function formatBytes(bytes: number): string {

@@ -2,6 +2,7 @@
  * Responses carry no tag, so one lost or invented packet shifts every pair after it. This keeps each way that the queue
  * of outstanding reads could stand, and drops those that a later response contradicts.
  */
+import { LIMITS } from '../limits.js';
 import { best } from '../arrays.js';
 import type { Packet } from '../link/packets/packet.js';
 
@@ -10,9 +11,6 @@ export const UNSEEN = 'unseen';
 /** No read at all. */
 export const NONE = 'none';
 export type Match = Packet | typeof UNSEEN | typeof NONE;
-
-const MOST_HYPOTHESES = 48;
-const LONGEST_RIVAL_QUEUE = 64;
 
 export interface Hypothesis {
   queue: Match[];
@@ -60,7 +58,8 @@ export class Hypotheses {
       const twin = this.all.find(
         (kept) => kept.queue.length === queue.length && kept.queue.every((read, at) => read === queue[at]),
       );
-      const room = this.all.length === 0 || (this.all.length < MOST_HYPOTHESES && queue.length <= LONGEST_RIVAL_QUEUE);
+      const room =
+        this.all.length === 0 || (this.all.length < LIMITS.pairingHypotheses && queue.length <= LIMITS.rivalQueueReads);
       if (!twin && room) this.all.push(hypothesis);
       // Where a read from before the capture explains the same queue, that is believed before a fault.
       else if (!twin || hypothesis.opening !== 'faulty' || twin.opening) this.contest(twin ?? this.all[0], hypothesis);

@@ -9,10 +9,6 @@ import { diagnostic, opposite } from '../records.js';
 import { type Hypothesis, Hypotheses, type Match, NONE, UNSEEN } from './pairing-hypotheses.js';
 import { closeAlone, closePair, closeWaiting } from './transactions.js';
 
-/** Responses that may wait for evidence on their pairing. */
-const MOST_HELD = 32;
-/** More may wait at the opening, since a whole capture shows that it is one only at its end. */
-const MOST_HELD_AT_OPENING = 1000;
 const MOST_READS_BEFORE_CAPTURE = 8;
 const MOST_READS_IN_NOISE = 3;
 const MOST_BLACKOUTS = 3;
@@ -95,8 +91,8 @@ export class ReadPairer {
     hypotheses.replace(
       next.length > 0 ? next : hypotheses.all.flatMap((hypothesis) => this.faultHypotheses(hypothesis, response)),
     );
-    if (this.doubt !== 'capture-start') this.settle(MOST_HELD);
-    else if (this.held.length > MOST_HELD_AT_OPENING) this.stopWaiting();
+    if (this.doubt !== 'capture-start') this.settle(LIMITS.heldResponses);
+    else if (this.held.length > LIMITS.heldResponsesAtOpening) this.stopWaiting();
     else this.settle(Infinity);
   }
 
@@ -207,7 +203,7 @@ export class ReadPairer {
     this.settle(0);
   }
 
-  /** While the start of the capture may explain it all, the link is not blamed. */
+  /** Drops the hypotheses that blame the link, where the start of the capture explains as much. */
   private prune(): void {
     const innocent = this.hypotheses.all.filter(({ opening }) => opening !== 'faulty');
     if (innocent.length > 0) this.hypotheses.all = innocent;

@@ -1,6 +1,7 @@
 /** Compares one capture's records with a golden file, and words the differences. */
 import { range } from '../arrays.js';
 import { UNDECODED } from '../findings.js';
+import { LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
 import {
   type DecodedRecord,
@@ -17,7 +18,7 @@ import { addressBounds, plural } from '../units.js';
 import type { AddressRange } from '../values.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
 import { type GoldenErrors, type GoldenSource, type GoldenTransaction, meaningOf, readGolden } from './golden.js';
-import { type Difference, MOST_DIFFERENCES, TraceAligner } from './trace-aligner.js';
+import { type Difference, TraceAligner } from './trace-aligner.js';
 import { Unverified } from './unverified.js';
 
 const SHOWN_DIFFERENCES = 10;
@@ -126,7 +127,7 @@ export class Comparison {
       this.aligners[dir].finish();
       const { differences } = this.aligners[dir];
       const hidden = differences.length - SHOWN_DIFFERENCES;
-      const more = `  and ${differences.length >= MOST_DIFFERENCES ? 'at least ' : ''}${plural(hidden, 'more difference')} in ${dir}`;
+      const more = `  and ${differences.length >= LIMITS.differences ? 'at least ' : ''}${plural(hidden, 'more difference')} in ${dir}`;
       return [...differences.slice(0, SHOWN_DIFFERENCES).map(spellDifference), ...(hidden > 0 ? [more] : [])];
     });
     for (const key of new Set([...this.expectedErrors.keys, ...this.errors.keys])) {

@@ -4,9 +4,6 @@ import { LIMITS } from '../limits.js';
 import type { TransactionRecord } from '../records.js';
 import type { GoldenTransaction } from './golden.js';
 
-/** Past this many, differences are no longer lined up or counted. */
-export const MOST_DIFFERENCES = 1000;
-
 export interface Difference {
   expected?: GoldenTransaction;
   actual?: TransactionRecord;
@@ -32,7 +29,7 @@ export class TraceAligner {
 
   add(record: TransactionRecord): void {
     const key = this.keyOf(record);
-    if (key === undefined || this.differences.length >= MOST_DIFFERENCES) return;
+    if (key === undefined || this.differences.length >= LIMITS.differences) return;
     this.load(1);
     if (this.actual.length === 0 && this.expected[0]?.key === key) this.expected.shift();
     else if (this.actual.push({ key, record }) >= LIMITS.diffWindow) this.align(false);
@@ -40,7 +37,7 @@ export class TraceAligner {
 
   finish(): void {
     this.load(1);
-    while (this.differences.length < MOST_DIFFERENCES && this.expected.length + this.actual.length > 0) {
+    while (this.differences.length < LIMITS.differences && this.expected.length + this.actual.length > 0) {
       this.align(true);
       this.load(1);
     }

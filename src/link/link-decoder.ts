@@ -151,7 +151,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   /** The symbols that follow, from this time on, do not join those before. */
   breakOff(time: number | null): void {
     if (!this.locked) return;
-    if (!this.monitor.watching) this.reporter.excuse(undecodedSpan(this.reporter.place, time));
+    if (!this.monitor.watching) this.reporter.reportUnlessInitialised(undecodedSpan(this.reporter.place, time));
     this.monitor.breakOff();
     this.signalling.dropPending(false);
     if (!this.linesOnly) this.assembler.goBlind();

@@ -1,7 +1,9 @@
 /**
- * One direction's pen on the timeline. Noise before link initialisation is no fault, but that is known only when the
- * initialisation comes. So while the link is unproven, what is reported is held, to be confirmed or withdrawn.
+ * Emits one direction's diagnostics in time order. Noise before link initialisation is no fault, but that is
+ * known only when the initialisation comes.
+ * So while the link is unproven, what is reported is held, to be confirmed or withdrawn.
  */
+import { LIMITS } from '../limits.js';
 import { type FindingCode, type Severity } from '../findings.js';
 import {
   type DiagnosticRecord,
@@ -12,9 +14,6 @@ import {
   type Place,
 } from '../records.js';
 import type { Slot, Timeline } from '../timeline.js';
-
-/** Width negotiation takes about 2000 clocks, which is at most 1600 symbols. */
-const LONGEST_PROBATION = 4096;
 
 export type ToNanoseconds = (ticks: number) => number | null;
 
@@ -27,7 +26,7 @@ export class Reporter {
   private heldSince = 0;
   /** Where what is held began. */
   doubtedAt: Place | undefined;
-  /** What has begun since errors did, and so may be the first of a negotiation's noise. The first of them is held. */
+  /** Records that began after the first error of a run. They may turn out to be negotiation noise, so the first is held. */
   private suspects: Slot[] | undefined;
   private lastTick = 0;
 
@@ -53,7 +52,7 @@ export class Reporter {
   }
 
   /** A finding that an initialisation would explain, if one comes next. */
-  excuse(record: DiagnosticRecord): void {
+  reportUnlessInitialised(record: DiagnosticRecord): void {
     this.doubtLink();
     this.reserve().close(record);
   }
@@ -63,7 +62,7 @@ export class Reporter {
     this.timeline.add(event(kind, this.place, message));
   }
 
-  /** Errors begin with this slot. */
+  /** A run of errors begins with this slot. */
   suspectFrom(slot: Slot): void {
     if (this.unproven) return;
     this.suspects = [slot];
@@ -106,7 +105,7 @@ export class Reporter {
   tick(excused: boolean): void {
     if (excused) this.heldSince += this.index - this.lastTick;
     this.lastTick = this.index;
-    if (this.held.length > 0 && this.index - this.heldSince > LONGEST_PROBATION) this.confirm();
+    if (this.held.length > 0 && this.index - this.heldSince > LIMITS.unprovenSymbols) this.confirm();
   }
 
   private hold(slot: Slot): void {

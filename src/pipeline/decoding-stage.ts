@@ -214,7 +214,7 @@ class Link {
     if (marker.type === 'fault') this.timeline.add({ ...recordOf(marker.finding), ...place });
     else if (marker.type === 'unread') {
       const record = undecodedSpan({ ...place, time: toNs(marker.from) }, toNs(marker.to));
-      if (marker.excusable) link.reporter.excuse(record);
+      if (marker.excusable) link.reporter.reportUnlessInitialised(record);
       else this.timeline.add(record);
     } else {
       const before = this.plan.directions[dir];

@@ -2,6 +2,7 @@
  * Samples in, 10-bit words out. While words are valid it just cuts the stream. After an invalid one it holds the bits
  * back until the search says where the boundary is; what fits no boundary still goes out, cut at the old one.
  */
+import { LIMITS } from '../limits.js';
 import { NOT_A_CODE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
 import { CODE_MASK, PIN_SHIFT, REALIGNED, type SymbolQueue, UNKNOWN_LEVEL } from '../linecode/symbols.js';
 import { BoundarySearch, type StreamKind } from './boundary-search.js';
@@ -9,9 +10,9 @@ import { UNKNOWN_SHIFT } from './packer.js';
 import type { Samples } from './state-samplers.js';
 import { WORD_BITS } from './wiring.js';
 
-/** Bits that the hunt remembers: several of the longest packets. */
-const MEMORY = 4096;
-const RING = MEMORY - 1;
+/** Bits of that memory which are kept free for the samples that come before the next flush. */
+const HEADROOM = 4 * WORD_BITS;
+const RING = LIMITS.boundaryBits - 1;
 const AS_SENT = Uint16Array.from({ length: 1024 }, (_, word) => word);
 
 export class Aligner {
@@ -29,8 +30,8 @@ export class Aligner {
   private wordPin = 0;
 
   /** While hunting, for each place: the time and pin of the bit, and then the word that starts there. */
-  private readonly words = new Int32Array(MEMORY);
-  private readonly times = new Float64Array(MEMORY);
+  private readonly words = new Int32Array(LIMITS.boundaryBits);
+  private readonly times = new Float64Array(LIMITS.boundaryBits);
   private places = 0;
   /** The next word to go out, at the old boundary. */
   private flushed = 0;
@@ -130,7 +131,7 @@ export class Aligner {
     }
     if (first >= 0) this.lockAt(first);
     else if (this.places - this.flushed >= 2 * WORD_BITS) {
-      this.flushBefore(Math.max(this.search.oldestNeeded(), this.places - MEMORY + 4 * WORD_BITS));
+      this.flushBefore(Math.max(this.search.oldestNeeded(), this.places - LIMITS.boundaryBits + HEADROOM));
     }
   }
 

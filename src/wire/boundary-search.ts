@@ -4,11 +4,15 @@ import { NEXT_SHIFT, transitionOf, UNKNOWN_DISPARITY } from '../linecode/symbol-
 import * as S from '../linecode/symbols.js';
 import { WORD_BITS } from './wiring.js';
 
+/** Valid words with a comma among them that are enough at the end of the capture, where no more can come. */
+const AT_THE_END = 3;
+
 export const COMMA = controlValue(28, 5);
 const OTHER_COMMA = controlValue(28, 1);
 const TERMINATOR = controlValue(29, 7);
 const START_OF_FRAME = controlValue(27, 7);
 const INITIALISATION = [controlValue(28, 4), controlValue(28, 6)];
+/** In symbols: 64 bytes, and a header. */
 const LONGEST_PACKET = 72;
 
 /** Valid words that confirm a boundary. Each is set so that noise passes less than once in a million bits. */
@@ -90,7 +94,7 @@ export class BoundarySearch {
   /** At the end of the capture, less is enough. */
   lastResort(): number {
     const run = this.runs.find(
-      ({ commas, words }, phase) => (commas > 0 && words >= 3) || (this.isBus(phase) && words > 0),
+      ({ commas, words }, phase) => (commas > 0 && words >= AT_THE_END) || (this.isBus(phase) && words > 0),
     );
     return run && !this.locked ? this.firstWordOf(run) : -1;
   }

@@ -3,8 +3,10 @@ import { grown } from '../arrays.js';
 import type { Changes } from '../capture/changes.js';
 import { ONES } from '../linecode/code-table.js';
 import { CLOCK, DATA, DATA_AND_UNKNOWN, NO_SAMPLE, UNKNOWN_SHIFT, VALID } from './packer.js';
-import type { Strobe } from './wiring.js';
+import { type Strobe, WORD_BITS } from './wiring.js';
 
+/** 8b/10b holds a level for no more bits than this. */
+const LONGEST_RUN = 5;
 /** No value repeats for longer than a packet. Past this, the line is stuck or its clock has stopped. */
 const LONGEST_REPEAT = 72;
 /** How fast the recovered period follows the line. */
@@ -87,7 +89,12 @@ class RowSampler extends StateSampler {
     for (let step = from, start = changes.startOf(from); step < to; start = ends[step++]) {
       const periods = Math.round((times[step] - this.previous) / this.period);
       // Only a balanced word can legally repeat. After any other, a missing row is a stopped clock.
-      if (periods > 1 && periods <= LONGEST_REPEAT && isSample(states[start]) && ONES[states[start] & DATA] === 5) {
+      if (
+        periods > 1 &&
+        periods <= LONGEST_REPEAT &&
+        isSample(states[start]) &&
+        ONES[states[start] & DATA] === WORD_BITS / 2
+      ) {
         for (let repeat = 1; repeat < periods; repeat++) this.take(states[start], this.previous + repeat * this.period);
       }
       if (isSample(states[ends[step]])) this.take(states[ends[step]], times[step]);
@@ -100,7 +107,7 @@ class RowSampler extends StateSampler {
   }
 }
 
-/** Cuts each stretch between two changes into periods, so timing errors never add up. */
+/** Cuts the time between two changes into periods, so timing errors never add up. */
 class RecoveringSampler extends StateSampler {
   private since = NaN;
 
@@ -123,7 +130,7 @@ class RecoveringSampler extends StateSampler {
         for (let repeat = 0; repeat < repeats; repeat++)
           this.take(states[start], this.since + (repeat * length) / periods);
       }
-      if (periods >= 1 && periods <= 5) this.period += (length / periods - this.period) * TRACKING;
+      if (periods >= 1 && periods <= LONGEST_RUN) this.period += (length / periods - this.period) * TRACKING;
       this.since = times[step];
     }
   }
@@ -132,7 +139,7 @@ class RecoveringSampler extends StateSampler {
   override finish(lastState: number, now: number): void {
     this.count = 0;
     const periods = Math.max(1, Math.round((now - this.since) / this.period));
-    const repeats = periods <= (this.words ? LONGEST_REPEAT : 5) ? periods : 1;
+    const repeats = periods <= (this.words ? LONGEST_REPEAT : LONGEST_RUN) ? periods : 1;
     if (isSample(lastState) && this.since <= now) {
       for (let repeat = 0; repeat < repeats; repeat++) this.take(lastState, this.since + repeat * this.period);
     }

@@ -13,8 +13,6 @@ import { LevelRows } from './level-rows.js';
 import { PlainRows } from './plain-rows.js';
 import { RowParser } from './rows.js';
 
-/** The layout is read from this many lines that differ from the one before, so a link held in reset does not count. */
-const HEAD_LINES = 200;
 const FEWEST_LIVE_LINES = 24;
 
 export class CsvReader implements Reader {
@@ -108,7 +106,7 @@ export class CsvReader implements Reader {
   private readHead(): boolean {
     const { bytes } = this.pending;
     const end = this.wholeLinesEnd();
-    for (let at = this.headStarts.at(-1)!; this.variedLines < HEAD_LINES && at < LIMITS.csvHeadBytes;) {
+    for (let at = this.headStarts.at(-1)!; this.variedLines < LIMITS.csvHeadLines && at < LIMITS.csvHeadBytes;) {
       const lineEnd = recordEnd(bytes, at, end);
       if (lineEnd < 0) return false;
       const line = decodeText(bytes, at, lineEnd);

@@ -10,8 +10,6 @@ import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
 
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const STRUCTURAL = new Set(['$var', '$scope', '$upscope', '$unscope', '$timescale', '$enddefinitions']);
-const BANNER_WORDS = 512;
-const SHARED_LEAVES = 4096;
 
 export interface Declarations {
   capture: Capture;
@@ -53,10 +51,10 @@ export class VcdHeader {
       return undefined;
     }
     if (token.toLowerCase() !== '$end') {
-      if (STRUCTURAL.has(this.keyword) && (STRUCTURAL.has(token) || this.words.length === BANNER_WORDS)) {
+      if (STRUCTURAL.has(this.keyword) && (STRUCTURAL.has(token) || this.words.length === LIMITS.vcdSectionWords)) {
         throw new InputError(`${this.keyword} has no $end; export the file again`, line);
       }
-      if (this.words.length < BANNER_WORDS) this.words.push(token);
+      if (this.words.length < LIMITS.vcdSectionWords) this.words.push(token);
       return undefined;
     }
     const { keyword, words } = this;
@@ -142,7 +140,7 @@ export class VcdHeader {
     let leaf = this.leaves.get(reference);
     if (!leaf) {
       leaf = parseSignalName(unescape(reference.replaceAll(' [', '[')));
-      if (this.leaves.size === SHARED_LEAVES) this.leaves.clear();
+      if (this.leaves.size === LIMITS.sharedNames) this.leaves.clear();
       this.leaves.set(reference, leaf);
     }
     // ModelSim and others write one bit of a bus as a range of one.

@@ -1,4 +1,5 @@
 /** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
+import { LIMITS } from '../../limits.js';
 import { Worker } from 'node:worker_threads';
 
 import type { Message } from '../../detect/follow/messages.js';
@@ -7,8 +8,6 @@ import type { SummaryRecord } from '../../records.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Printer, PrintJob } from '../printer.js';
 
-/** Batches that may wait for the printer. */
-const MOST_QUEUED = 24;
 const PATIENCE_MS = 20;
 /** Places in the shared state. */
 export const [TAKEN, CLOSED] = [0, 1];
@@ -57,7 +56,7 @@ export class ThreadedPrinter implements Printer {
     if (messages.length === 0) return;
     while (!this.ended) {
       const taken = Atomics.load(this.state, TAKEN);
-      if (this.sent - taken < MOST_QUEUED) break;
+      if (this.sent - taken < LIMITS.queuedBatches) break;
       if (Atomics.wait(this.state, TAKEN, taken, PATIENCE_MS) === 'timed-out') await letSignalsIn();
     }
     if (this.ended) return void (await this.finish());

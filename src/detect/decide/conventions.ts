@@ -6,6 +6,9 @@ import type { CaptureRecord, Setting } from '../../records.js';
 import { carriesBytes, carriesWords, type Wiring } from '../../wire/wiring.js';
 import type { Choice } from '../search/candidates.js';
 
+/** Packets that must be a byte longer than their count before that is the rule, and not a fault. */
+const FEWEST_BIASED = 3;
+
 export interface Settlement {
   conventions: CaptureRecord['conventions'];
   findings: Finding[];
@@ -60,7 +63,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   const tallies = nibbleOrder.value === 'type-high' ? high : low;
   const [plain, biased] = [0, 1].map((bias) => sum(tallies.map(({ biasVotes }) => biasVotes[bias])));
   // One packet that is a byte longer than its count may just as well be faulty.
-  const lone = biased === plain + 1 && biased < 3;
+  const lone = biased === plain + 1 && biased < FEWEST_BIASED;
   const countBias = setting('countBias', biased > plain ? 1 : 0, plain !== biased && !lone);
   if (lone || (plain === biased && tallies.some(({ countedReads }) => countedReads > 0)))
     ambiguous('countBias', countBias.value);

@@ -12,6 +12,7 @@ import { forEachOrder } from '../search/pin-orders.js';
 import type { Search } from '../search/search.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
 
+/** Sets of lines named for one direction that are examined, since a large dump has hundreds. */
 const MOST_FAMILIES = 8;
 
 function stuck(capture: Excerpt, pins: SampledLine[], places: number[], width: number): Finding {

@@ -14,6 +14,8 @@ const WIRING_OPTIONS = ['tx', 'rx', 'clock', 'valid', 'edge', 'bitOrder', 'strip
 /** Data can be as steady as a clock, but cannot change this much more often than some other data. */
 const CLOCK_LEAD = 1.6;
 const LISTED_NAMES = 8;
+/** To have found a link says more than any reason for finding none. */
+const LINK_INSIGHT = 100;
 
 export interface Failure {
   /** Higher says more. */
@@ -26,7 +28,8 @@ export interface Failure {
 
 export function tooFewLinks(count: number): Failure {
   const message = `--link: the capture holds only ${plural(count, 'link')}; give a lower number, or name the pins with --tx and --rx`;
-  return { insight: Infinity, message, idling: [] };
+  // A later window may hold more links than the first.
+  return { insight: LINK_INSIGHT + count, message, idling: [] };
 }
 
 export function explainFailure(search: Search): Failure {

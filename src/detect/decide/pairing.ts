@@ -1,4 +1,5 @@
 /** Pairs the lines that decode into links, and says which direction of each is tx. */
+import { LIMITS } from '../../limits.js';
 import type { Capture } from '../../capture/capture.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite, type Source } from '../../records.js';
 import { sameRate } from '../../wire/rate-meter.js';
@@ -8,8 +9,6 @@ import { directionHint, scopeOf, twinName } from '../evidence/names.js';
 import type { Choice } from '../search/candidates.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
 
-/** The best so many are paired. Eight links are more than any chip has. */
-const MOST_STREAMS = 16;
 /** What speaks for or against two streams being one link. Answered reads outweigh the clock, and the clock the names. */
 const AFFINITY = {
   answered: 6,
@@ -73,7 +72,7 @@ class Pairing {
     for (const stream of streams) {
       const copies = kept.filter((it) => isCopy(it.choice, stream.choice));
       const isLoopback = (it: Stream): boolean => areOpposed(it, stream) && this.sharesScope(it, stream);
-      if (kept.length < MOST_STREAMS && copies.every(isLoopback)) kept.push(stream);
+      if (kept.length < LIMITS.pairedStreams && copies.every(isLoopback)) kept.push(stream);
     }
     return kept;
   }

@@ -8,8 +8,11 @@ import { bitPeriod, timeGrid } from './periods.js';
 import { Survey } from './survey.js';
 import type { Window } from './window.js';
 
+/** Missed pulses make a block look slower, and never faster, so the typical period is taken from below the median. */
+const TYPICAL_SHARE = 1 / 4;
 /** Steps that one calibration looks at. */
 const CALIBRATION_STEPS = 3000;
+/** A line with fewer has no delay worth measuring. */
 const FEWEST_CHANGES = 8;
 /** A line whose changes gather less closely than this is not timed by this clock. */
 const LEAST_FOCUS = 0.25;
@@ -42,8 +45,7 @@ function roughClock(survey: Survey, { signal, bit }: Line): { period: number; sp
   const blocks = range(Math.max(1, Math.floor(edges.length / RATE_EDGES))).map((block) =>
     periodOf(edges, block * RATE_EDGES, edges.length),
   );
-  // Missed pulses make a block look slower, and never faster.
-  const typical = blocks.filter((it) => it > 0).sort((a, b) => a - b)[Math.floor(blocks.length / 4)] as
+  const typical = blocks.filter((it) => it > 0).sort((a, b) => a - b)[Math.floor(TYPICAL_SHARE * blocks.length)] as
     number | undefined;
   if (!typical) return undefined;
   const alike = blocks.filter((it) => Math.abs(it / typical - 1) < SAME_RATE);

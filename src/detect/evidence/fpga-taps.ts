@@ -14,9 +14,17 @@ import { directionHint, isFlagName, linesOf, scopeOf } from './names.js';
 import { probe } from './sampled-lines.js';
 import type { Survey } from './survey.js';
 
+/** Of two slices that pass the same probes, the wider wins. */
+const EACH_LINE = 0.01;
+/** In places of the signal list: what it counts against K flags to have no such name, or to lie in another scope. */
+const [UNNAMED, OTHER_SCOPE] = [1e6, 1e7];
+/** The first values of a bus, among which an idle's byte must be. A link idles between nearly all packets. */
+const SEARCHED_VALUES = 4096;
 /** Of each kind, those named for a direction first. */
 const MOST_BUSES = 24;
+/** The nearest signals that are tried as the K flags of one bus. */
 const MOST_FLAGS = 4;
+/** The best slices of one bus that are decoded. */
 const MOST_SLICES = 24;
 /** Values of a bus on which its slices are probed, and the places among them. */
 const [PROBED_VALUES, PROBES] = [256, 6];
@@ -58,7 +66,7 @@ export function byteGroups(survey: Survey): Group[] {
   const { capture, window } = survey;
   const { signals } = capture;
   const holdsIdle = (signal: number): boolean =>
-    [window.start.levels[signal], ...survey.levelsOf(signal).subarray(0, 4096)].some(
+    [window.start.levels[signal], ...survey.levelsOf(signal).subarray(0, SEARCHED_VALUES)].some(
       (level) => (level & 255) === (IDLE & 255),
     );
   const isData = (signal: number): boolean =>
@@ -76,8 +84,8 @@ export function byteGroups(survey: Survey): Group[] {
     // The flags are usually named as such, and listed beside their bytes.
     const distance = (flag: number): number =>
       Math.abs(flag - data - 0.5) +
-      (isNamed(flag) ? 0 : 1e6) +
-      (scopeOf(signals[flag]) === scopeOf(signals[data]) ? 0 : 1e7);
+      (isNamed(flag) ? 0 : UNNAMED) +
+      (scopeOf(signals[flag]) === scopeOf(signals[data]) ? 0 : OTHER_SCOPE);
     const flags = range(signals.length)
       .filter(suits)
       .sort((a, b) => distance(a) - distance(b));
@@ -112,7 +120,7 @@ export function sliceGroups(survey: Survey): Group[] {
             probed.map((place) => Number(probe(pins, place) !== 0) + Number(probe(pins, place, 'idle') !== 0) / 2),
           );
         });
-        return { slice, score: Math.max(...scores) + slice.length / 100 };
+        return { slice, score: Math.max(...scores) + EACH_LINE * slice.length };
       });
     const passed = scored.filter(({ score }) => score >= PROBES / 2).sort((a, b) => b.score - a.score);
     return passed

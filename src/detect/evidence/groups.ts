@@ -6,6 +6,9 @@ import { type Line, WORD_BITS } from '../../wire/wiring.js';
 import { depthOf, directionHint, families, isClockName, linesOf } from './names.js';
 import type { Survey } from './survey.js';
 
+/** Of a bus: the last values that are looked at, and the share that must be nearly balanced. Chance gives two thirds. */
+const [JUDGED_WORDS, BALANCED_SHARE] = [256, 0.82];
+
 export interface Group {
   /** Pins by rising number, or a word from its top bit. */
   lines: Line[];
@@ -16,6 +19,7 @@ export interface Group {
 
 /** With more 10-bit buses than this, only those that look like code groups are decoded. */
 const MOST_WORD_BUSES = 12;
+/** Fewer words can be balanced by chance. */
 const FEWEST_WORDS = 16;
 
 export function findGroups(survey: Survey): Group[] {
@@ -59,10 +63,10 @@ function looksBalanced(survey: Survey, signal: number): boolean {
   if (survey.capture.signals[signal].width === 1) return true;
   const words = survey
     .levelsOf(signal)
-    .slice(-256)
+    .slice(-JUDGED_WORDS)
     .filter((word) => word !== 0);
   return (
     words.length >= FEWEST_WORDS &&
-    words.filter((word) => Math.abs(ONES[word & 1023] - 5) <= 1).length >= 0.82 * words.length
+    words.filter((word) => Math.abs(ONES[word & 1023] - 5) <= 1).length >= BALANCED_SHARE * words.length
   );
 }

@@ -8,6 +8,8 @@ import type { Direction } from '../../records.js';
 import { listSome } from '../../units.js';
 import { carriesBytes, carriesWords, type Line, type Wiring } from '../../wire/wiring.js';
 
+/** A pin's number is looked for in this much of a name's end, and a message lists this many signals. */
+const [NUMBERED_TAIL, LISTED_SIGNALS] = [80, 24];
 const SEPARATOR = /[./|]/;
 const CLOCK_NAME = /clk|clock|sck/i;
 const VALID_NAME = /valid|vld|strobe|stb|(?:^|[^a-z])(?:en|ce|dv|enable)(?![a-z])/i;
@@ -79,7 +81,7 @@ export function linesOf(capture: Excerpt, signal: number): Line[] {
 export function families({ signals }: Capture, wires: number[]): Map<string, Line[]> {
   const parts = wires.map((signal) => {
     const path = pathOf(signals[signal]);
-    const match = /(?<!\d)(\d+)([^\d./|]*)$/.exec(path.slice(-80));
+    const match = /(?<!\d)(\d+)([^\d./|]*)$/.exec(path.slice(-NUMBERED_TAIL));
     const stem = match ? `${path.slice(0, -match[0].length)}#${match[2]}` : path;
     return { signal, stem, number: Number(match?.[1] ?? 0) };
   });
@@ -112,7 +114,7 @@ export function kinOf({ signals }: Capture, own: number[]): number[] {
 }
 
 export function describeSignals({ signals }: Capture): string {
-  return listSome(signals.filter(({ partOf }) => partOf === undefined).map(pathOf), 24);
+  return listSome(signals.filter(({ partOf }) => partOf === undefined).map(pathOf), LISTED_SIGNALS);
 }
 
 /** Candidates whose name is the one wanted: in full, else without scopes; in the same case, else in any. */

@@ -2,13 +2,17 @@
 import { range } from '../../arrays.js';
 import { IDLE_BITS, idlePattern, idleStreams, type SampledLine } from './sampled-lines.js';
 
+/** Clocks between two places that are tried in one long idle. */
+const PLACE_SPACING = 48;
 /** Clocks for which all pins must repeat, beyond one round of idle. */
 const STEADY = 12;
+/** A fault that lasts shows in the first few idles. */
 const MOST_PLACES = 24;
 /** Clocks over which a pin must stay stuck or tied, where there are so many. */
 const [SHORTEST_PROOF, LONGEST_PROOF] = [48, 1024];
 /** A span may end a little after the fault does. */
 const END_MARGIN = 32;
+/** Samples off the idle rhythm that link pulses alone do not give. */
 const PLAINLY_BUSY = 32;
 
 export interface PinFault {
@@ -23,7 +27,7 @@ export function steadyPlaces(lines: SampledLine[]): number[] {
   const length = lines[0].bits.length;
   for (let at = IDLE_BITS, steady = 0; at < length && places.length < MOST_PLACES; at++) {
     steady = lines.every(({ bits }) => bits[at] === bits[at - IDLE_BITS]) ? steady + 1 : 0;
-    if (steady % (4 * STEADY) === STEADY) places.push(at - IDLE_BITS);
+    if (steady % PLACE_SPACING === STEADY) places.push(at - IDLE_BITS);
   }
   return places;
 }

@@ -1,4 +1,5 @@
 /** Single lines as one strobe samples them, and the quick tests that rule out most guesses about them. */
+import { LIMITS } from '../../limits.js';
 import { grown } from '../../arrays.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
 import { IDLE } from '../../link/ordered-sets.js';
@@ -7,14 +8,26 @@ import { EyeSampler } from '../../wire/clock-recovery/eye-sampler.js';
 import { recoveryOf, type Line, lineKey, linesWithDelay, type Strobe, WORD_BITS } from '../../wire/wiring.js';
 import type { Survey } from './survey.js';
 
+/** Samples that must repeat those a round of idle before, for the pattern to be looked up. */
+const FEWEST_REPEATS = 4;
+/** Where a pin is probed, as shares of its traffic and of its ends of idle. The middle comes first, since the ends may be noise. */
+const [TRAFFIC_PROBES, IDLE_END_PROBES] = [
+  [0.5, 0.99, 0.75, 0.25, 0.9, 0],
+  [0, 0.3, 0.7],
+];
+/** Changes per clock that a pin with glitches can reach, and a few more for a very short window. A clock has 2. */
+const [DENSEST, SPARE_CHANGES] = [1.5, 8];
 /** Idle is two words, so every pin of an idle link repeats after this many clocks. */
 export const IDLE_BITS = 20;
+/** Sixteen words, which noise passes at some boundary about once in 15,000 times. */
 const PROBE_BITS = 160;
+/** Two rounds of idle. */
 const FEWEST_PROBE_BITS = 40;
+/** Longer than the longest packet of one repeated word holds a pin still. */
 const STUCK_BITS = 400;
 /** Samples of idle pattern that noise does not give by chance. */
 export const UNMISTAKABLE_IDLE = 40;
-const CACHED_LINES = 256;
+/** Bit orders, as flags. */
 export const A_FIRST = 1;
 export const J_FIRST = 2;
 
@@ -114,20 +127,20 @@ export class SampledLines {
   couldCarry({ signal }: Line, sparsest: number): boolean {
     const changes = this.survey.changesOf(signal);
     const isBus = this.survey.capture.signals[signal].width > 1;
-    return changes >= this.count * sparsest && (isBus || changes <= 1.5 * this.count + 8);
+    return changes >= this.count * sparsest && (isBus || changes <= DENSEST * this.count + SPARE_CHANGES);
   }
 
   get(line: Line): SampledLine {
     if (line.inverted) return inverseOf(this.get({ signal: line.signal, bit: line.bit }));
     let sampled = this.cache.get(lineKey(line));
     if (sampled) return sampled;
-    if (this.cache.size === CACHED_LINES) this.cache.clear();
+    if (this.cache.size === LIMITS.sampledLines) this.cache.clear();
     const bits = this.sample(line);
     const { ends, ...idle } = findIdle(bits);
     const { busy, probes } = findTraffic(bits);
     const sticks = bits.length > STUCK_BITS && !bits.includes(1 - bits.at(-1)!, -STUCK_BITS);
     const afterIdle =
-      busy === 0 || ends.length === 0 ? [] : [0, 0.3, 0.7].map((share) => ends[Math.floor(ends.length * share)]);
+      busy === 0 || ends.length === 0 ? [] : IDLE_END_PROBES.map((share) => ends[Math.floor(ends.length * share)]);
     sampled = { line, bits, sticks, ...idle, busy, probes: [...new Set([...probes, ...afterIdle])] };
     this.cache.set(lineKey(line), sampled);
     return sampled;
@@ -155,13 +168,13 @@ function findIdle(
   for (let at = 0, recent = 0, steady = 0, matches = 0; at < bits.length; at++) {
     recent = (recent << 1) | bits[at];
     const repeats = at >= IDLE_BITS && bits[at] === bits[at - IDLE_BITS];
-    if (!repeats && steady >= 4 && matches !== 0) {
+    if (!repeats && steady >= FEWEST_REPEATS && matches !== 0) {
       ends.push(at);
       otherIdles[Math.min(1, otherIdles.length)] = at - ((steady + IDLE_BITS) >> 1);
     }
     steady = repeats ? steady + 1 : 0;
-    if (steady === 4) widths |= matches = idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
-    if (steady < 4 || steady <= longest || matches === 0) continue;
+    if (steady === FEWEST_REPEATS) widths |= matches = idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
+    if (steady < FEWEST_REPEATS || steady <= longest || matches === 0) continue;
     longest = steady;
     idleAt = at - ((steady + IDLE_BITS) >> 1);
   }
@@ -175,7 +188,7 @@ function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
     busy[count] = at;
     count += (bits[at] ^ bits[at - IDLE_BITS]) & (bits[at] ^ bits[at + IDLE_BITS]);
   }
-  const probes = count === 0 ? [] : [0.5, 0.99, 0.75, 0.25, 0.9, 0].map((share) => busy[Math.floor(count * share)]);
+  const probes = count === 0 ? [] : TRAFFIC_PROBES.map((share) => busy[Math.floor(count * share)]);
   return { busy: count, probes: [...new Set(probes)] };
 }
 

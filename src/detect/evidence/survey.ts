@@ -10,6 +10,8 @@ import type { Line, Strobe } from '../../wire/wiring.js';
 import { directionHint, isClockName, linesOf } from './names.js';
 import type { Window } from './window.js';
 
+/** Steps among which the finest is looked for. A few dozen clocks are enough to show it. */
+const FINEST_AMONG = 256;
 /** Fewer changes than this carry no symbol worth the name. */
 const FEWEST_CHANGES = 4;
 
@@ -42,7 +44,7 @@ export class Survey {
     const { changes, capture, start } = window;
     const { signals } = (this.capture = capture);
     const gaps = changes.times
-      .subarray(1, Math.min(changes.steps, 256))
+      .subarray(1, Math.min(changes.steps, FINEST_AMONG))
       .map((time, step) => time - changes.times[step] || Infinity);
     this.finestStep = Math.min(...gaps);
     const count = changes.startOf(changes.steps);

@@ -6,7 +6,9 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { Changes, type Mark, type Snapshot } from '../../capture/changes.js';
 import { copySteps, type Window } from '../evidence/window.js';
 
+/** As many as a 16-bit index can tell apart. */
 const BLOCK_STEPS = 1 << 16;
+/** Steps that are unpacked at once, which keeps the buffer small. */
 const REPLAY_STEPS = 1 << 12;
 /** What a block, a kind of step, one of its changes and a mark cost, in bytes. */
 const COSTS = { block: 8192, kind: 18, change: 18, mark: 64 };

@@ -21,6 +21,8 @@ import { Lookout } from './lookout.js';
 import { LossHandler } from './loss-handler.js';
 import { RunningReaders } from './running-readers.js';
 
+/** The share of a window with no link that is kept, in case a link was just coming up in it. */
+const KEPT_SHARE = 1 / 8;
 /** The weight between two looks at the window, which then still fits the processor's cache. */
 const STRIDE = 1 << 17;
 /** The weight kept from before new evidence, for a new candidate to lock on. */
@@ -135,7 +137,7 @@ export class LinkFollower {
       this.timing?.takeUnlinked(this.window, this.window.changes.steps);
       throw this.firstSearch.refusal();
     }
-    this.skip(idle, limit / 8);
+    this.skip(idle, KEPT_SHARE * limit);
     this.checkpoint = limit;
   }
 

@@ -1,4 +1,5 @@
 /** Runs the readers that detection has planned over the window, and posts their symbols. */
+import { LIMITS } from '../../limits.js';
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import type { Conventions } from '../../options.js';
@@ -11,9 +12,6 @@ import type { DroppedActivity } from './activity.js';
 import { glitchFindings } from './glitch-findings.js';
 import type { Message } from './messages.js';
 import { Track } from './track.js';
-
-/** Earlier wirings that are kept to try again: four widths each way. */
-const MOST_KNOWN = 8;
 
 export class RunningReaders {
   readonly tracks: ByDirection<Track> = {};
@@ -156,7 +154,7 @@ export class RunningReaders {
     return [tx, rx].flatMap((plan, at) => {
       if (!plan) return [];
       this.known.unshift(plan.wiring);
-      this.known.length = Math.min(this.known.length, MOST_KNOWN);
+      this.known.length = Math.min(this.known.length, LIMITS.earlierWirings);
       return [[DIRECTIONS[at], pair[at] ?? DirectionReader.of(plan.wiring, start)] as [Direction, DirectionReader]];
     });
   }

@@ -15,13 +15,14 @@ import type { Window } from '../evidence/window.js';
 import { type Activity, activityOf, isExcusable, joined } from './activity.js';
 import type { Delivery, Marker, Stretch } from './messages.js';
 
-/** Symbols with errors this close together, for this long, are a loss that lasts. No slip takes longer to recover from. */
+/** Errors at most 16 symbols apart, for 80 symbols, are a lasting loss. No slip takes longer to recover from. */
 const [QUIET, LASTING] = [16, 80];
 /** Two of the longest packets. */
 const LONGEST_WITHOUT_END = 160;
 /** With no symbol for this many symbols' time, the lines are looked at. The first comma can take a packet to come. */
 const LONGEST_SILENCE = 100;
-/** Symbols that must agree at a seam; how far before the trouble one is tried; and how far apart the two may date it. */
+/** A seam is where one reader takes over from another. These are the symbols on which the two must agree, how many
+ * symbols before the trouble a seam is tried, and by how many the two may date it differently. */
 const SEAM = 8;
 const SEAM_MARGINS = [12, 48, 0];
 const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];

@@ -1,4 +1,5 @@
 /** Proposes pin orders that are worth a full decode, by quick tests on the sampled lines. */
+import { LIMITS } from '../../limits.js';
 import { best, firstWhere, range } from '../../arrays.js';
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
@@ -13,8 +14,6 @@ import { forEachOrder } from './pin-orders.js';
 
 /** Every order of four pins. */
 const MOST_PROPOSALS = 24;
-/** Proposals are cut down to the best whenever there are this many, which bounds memory. */
-const MOST_GATHERED = 4096;
 /** Idle fits many orders, and says nothing more after this many. */
 const MOST_IDLE_ORDERS = 4;
 /** Symbols of one probe of symbol striping: a few of the longest packets. It takes as long as this many other probes. */
@@ -115,7 +114,8 @@ export function proposeBitStriped(request: OrderRequest): Wiring[] {
         if (share > 0)
           proposals.push({ wiring: { lines: pins.map(({ line }) => line), strobe, bitOrder, striping: 'bit' }, score });
       }
-      if (proposals.length > MOST_GATHERED) proposals.sort((a, b) => b.score - a.score).length = MOST_PROPOSALS;
+      if (proposals.length > LIMITS.gatheredProposals)
+        proposals.sort((a, b) => b.score - a.score).length = MOST_PROPOSALS;
     };
     visitOrders(request, lines, width, (pins) => {
       if (!request.mixedPolarity) return judge(pins);

@@ -1,5 +1,6 @@
 /** The pin orders that detection tries: any order of up to four pins, and the listed or reversed order of more. */
 
+/** Four of 32 lines have 863,040 orders, and five would have 24 million. */
 export const MOST_SHUFFLED_PINS = 4;
 
 /** Return true to stop. The array is reused between calls. */

@@ -8,6 +8,7 @@ import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../wire/clock-
 import type { Line } from '../../wire/wiring.js';
 import { lineName } from '../evidence/names.js';
 
+/** A strip this wide fits a terminal beside its name. */
 const STRIP_BINS = 40;
 
 export interface Measured {

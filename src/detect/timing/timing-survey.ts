@@ -14,6 +14,7 @@ import { resolveGiven } from '../search/given.js';
 import { Strobes } from '../search/strobes.js';
 import { type Measured, timingRecords } from './timing-records.js';
 
+/** A logic analyzer's 32 channels, less the clock. */
 const MOST_LINES = 31;
 
 export class TimingSurvey {

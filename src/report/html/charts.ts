@@ -13,7 +13,6 @@ import {
 import { round } from '../../units.js';
 import type { PageData } from './data.js';
 
-const MOST_BINS = 8192;
 /** A bin holds at least this many symbols, or the load would only ever be none or all. */
 const BIN_SYMBOLS = 12;
 const LATENCY_BINS = 32;
@@ -25,7 +24,7 @@ export class Charts {
   private start: number | undefined;
   private end = 0;
   private width = 1;
-  private bins = perDirection(() => new Float64Array(MOST_BINS));
+  private bins = perDirection(() => new Float64Array(LIMITS.htmlLoadBins));
   private readonly errors: PageData['errors'] = [];
   private readonly stalls: PageData['stalls'] = [];
   private readonly openStalls = new Map<string, PageData['stalls'][number]>();
@@ -81,7 +80,7 @@ export class Charts {
 
   private reach(place: number): void {
     this.end = Math.max(this.end, place);
-    while ((place - this.start!) / this.width >= MOST_BINS - 1) this.widen();
+    while ((place - this.start!) / this.width >= LIMITS.htmlLoadBins - 1) this.widen();
   }
 
   private widen(): void {

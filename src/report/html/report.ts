@@ -24,8 +24,6 @@ import type { Row } from './data.js';
 
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'";
 const COLUMNS = ['time', 'dir', 'kind', 'address', 'size', 'status', 'latency', 'data', 'notes'];
-/** Past the limit on rows, this many more are kept for transactions in trouble. */
-const TROUBLED_ROWS = 10_000;
 
 /** The build puts the page's script and style beside this module. */
 const asset = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8');
@@ -71,7 +69,7 @@ class HtmlReport {
 
   private row(record: TransactionRecord): string {
     const { time, index, dir, kind, address, length, status, latency, data } = record;
-    if (this.rows >= LIMITS.htmlRows + (status === 'ok' ? 0 : TROUBLED_ROWS)) {
+    if (this.rows >= LIMITS.htmlRows + (status === 'ok' ? 0 : LIMITS.htmlTroubledRows)) {
       this.rowsLeftOut++;
       return '';
     }

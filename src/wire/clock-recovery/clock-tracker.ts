@@ -8,6 +8,22 @@ import { misfit, periodOf, RATE_EDGES } from './period.js';
 import { type ClockSource, Cycles } from './cycles.js';
 import { type EdgeList, isGlitch } from './edge-lists.js';
 
+/** In periods: the jitter allowed beside the resolution; the most, which keeps cycles apart; and how far the phase may lag an edge. */
+const [JITTER, WIDEST_TOLERANCE, PHASE_SLACK] = [0.2, 0.45, 0.1];
+/** In periods: an edge this early follows the last one so closely that it is its ringing. */
+const RINGING = 0.6;
+/** Six edges span nearly four periods even with two glitches among them, and a faster clock packs them closer. */
+const STEADY = { edges: 6, periods: 3.9 };
+/** Shares of the period: drift that the loop follows by itself, and a change that is a new rate. That must fit better by so many edges. */
+const [DRIFT, NEW_RATE, NEW_RATE_LEAD] = [0.03, 0.25, 1.5];
+/** A clock looks this many times slower where every second pulse is lost, and its pulses are then about one sample long. */
+const [HALVED_RATE, ONE_SAMPLE] = [1.5, 1.3];
+/** The share by which the period may be off, which adds up over a gap. */
+const PERIOD_ERROR = 0.01;
+/** Gaps with the data at rest that are bridged for each gap in which the data showed a lost pulse. */
+const QUIET_PER_PROVEN = 3;
+/** A gap in which the data changed in this share of the cycles had a clock. An undersampled clock loses this many pulses in a row. */
+const [MOVING_SHARE, MOST_LOST_PULSES] = [1 / 4, 3];
 /** The loop's gains, for critical damping over about sixteen cycles. */
 const [PHASE_GAIN, PERIOD_GAIN] = [1 / 8, 1 / 256];
 /** In periods: the longest gap that is bridged, and the longest wait for the edges that explain an odd one. */
@@ -16,6 +32,7 @@ const [LONGEST_BRIDGE, LONGEST_WAIT] = [256, 600];
 const UNDERSAMPLED = 4.5;
 /** In periods: a pulse that no clock has, and the time in which data does not change twice. */
 const [SPIKE, DATA_GLITCH] = [0.15, 0.3];
+/** The edges on which two rates are compared. More would reach past a short change of rate. */
 const FITTED_EDGES = 10;
 
 export interface Pin {
@@ -93,14 +110,14 @@ export class ClockTracker implements ClockSource {
   }
 
   private tolerance(): number {
-    return Math.min(0.45 * this.period, 0.2 * this.period + this.settings.resolution);
+    return Math.min(WIDEST_TOLERANCE * this.period, JITTER * this.period + this.settings.resolution);
   }
 
   /** Takes edges for as long as each is the one that is due. Returns the place of the first that is not. */
   private followSteady(from: number): number {
     const { edges, widths, count, cycles } = this;
     const tolerance = this.tolerance();
-    const slack = this.settings.tracking ? Math.max(this.settings.resolution, 0.1 * this.period) : 0;
+    const slack = this.settings.tracking ? Math.max(this.settings.resolution, PHASE_SLACK * this.period) : 0;
     let { phase, period } = this;
     let at = from;
     let filled = cycles.count;
@@ -134,8 +151,7 @@ export class ClockTracker implements ClockSource {
     const late = edge - this.phase - before;
     const nextIsDue = Math.abs(edges[at + 1] - this.phase - before) <= tolerance;
     // An extra edge among others that keep the rate is by far the commonest case, and needs no new estimate.
-    const amidSteady =
-      late < 0 && at + 6 < this.count && edges[at + 6] - edge > 3.9 * before && (nextIsDue || late < -0.6 * before);
+    const amidSteady = late < 0 && this.keepsRateAfter(at) && (nextIsDue || late < -RINGING * before);
     const newRate = !amidSteady && this.findRate(at);
     const shortest = Math.min(before, this.period);
     const spike = late > tolerance && this.widths[at] < SPIKE * shortest && settings.resolution < SPIKE * shortest;
@@ -160,18 +176,27 @@ export class ClockTracker implements ClockSource {
     this.cycles.add(edge, this.phase, shortest, NaN);
   }
 
+  private keepsRateAfter(at: number): boolean {
+    const last = at + STEADY.edges;
+    return last < this.count && this.edges[last] - this.edges[at] > STEADY.periods * this.period;
+  }
+
   /** Takes the rate of the edges from here on, and says whether that is a new one. */
   private findRate(at: number): boolean {
     const { edges, count, period, settings } = this;
     const found = periodOf(edges, at, count);
-    if (!(Math.abs(found / period - 1) > 0.03)) return false;
+    if (!(Math.abs(found / period - 1) > DRIFT)) return false;
     // An analyzer that misses every second pulse seems to see a slower clock, but one with pulses as narrow as before.
     const narrowest = Math.min(this.widths[at], edges[at + 1] - edges[at] - this.widths[at]);
-    if (found > 1.5 * period && period < UNDERSAMPLED * settings.resolution && narrowest < 1.3 * settings.resolution)
+    if (
+      found > HALVED_RATE * period &&
+      period < UNDERSAMPLED * settings.resolution &&
+      narrowest < ONE_SAMPLE * settings.resolution
+    )
       return false;
     const end = Math.min(count, at + FITTED_EDGES);
-    const similar = Math.abs(found / period - 1) < 0.25;
-    if (misfit(edges, at, end, found) + (similar ? 0 : 1.5) >= misfit(edges, at, end, period)) return false;
+    const similar = Math.abs(found / period - 1) < NEW_RATE;
+    if (misfit(edges, at, end, found) + (similar ? 0 : NEW_RATE_LEAD) >= misfit(edges, at, end, period)) return false;
     this.period = found;
     return !similar;
   }
@@ -179,7 +204,8 @@ export class ClockTracker implements ClockSource {
   /** Whether the clock gave this many pulses that were not seen, and did not just stop. */
   private ranUnseen(edge: number, missed: number): boolean {
     const { phase, period, gaps, settings } = this;
-    if (Math.abs(edge - phase - (missed + 1) * period) > this.tolerance() + 0.01 * missed * period) return false;
+    if (Math.abs(edge - phase - (missed + 1) * period) > this.tolerance() + PERIOD_ERROR * missed * period)
+      return false;
     const moving = new Set<number>();
     for (const { edges, delay } of this.pins) {
       const { times, head, end } = edges;
@@ -189,9 +215,9 @@ export class ClockTracker implements ClockSource {
         else moving.add(Math.round((times[at] - delay - phase) / period));
       }
     }
-    if (moving.size * 4 >= missed) return ++gaps.proven > 0;
-    if (period < UNDERSAMPLED * settings.resolution) return missed <= 3;
+    if (moving.size >= MOVING_SHARE * missed) return ++gaps.proven > 0;
+    if (period < UNDERSAMPLED * settings.resolution) return missed <= MOST_LOST_PULSES;
     // With the data at rest, one lost pulse and a stop of one cycle look alike, so the earlier gaps decide.
-    return missed === 1 && gaps.quiet++ <= 3 * gaps.proven;
+    return missed === 1 && gaps.quiet++ <= QUIET_PER_PROVEN * gaps.proven;
   }
 }

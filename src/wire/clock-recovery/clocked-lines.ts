@@ -8,6 +8,8 @@ import { ClockTracker } from './clock-tracker.js';
 import type { ClockSource } from './cycles.js';
 import { EdgeLists } from './edge-lists.js';
 
+/** In periods: a pin is sampled half of one before its next change, and a quarter is allowed for jitter. */
+const LAST_SAMPLE_LEAD = 0.75;
 /** Steps that are taken at once, which keeps the lists in cache. */
 const SLICE_STEPS = 1 << 12;
 /** In periods: the shortest real pulse of data, and how long after its cycle a pin may still be sampled. */
@@ -74,7 +76,7 @@ export class ClockedLines {
     clock.run(now, final);
     // At the end, a cycle counts only if its latest pin has had time to change.
     const latest = (at: number): number =>
-      final ? Math.max(...this.delays) - 0.75 * cycles.periods[at] : LATEST_SAMPLE * cycles.periods[at];
+      final ? Math.max(...this.delays) - LAST_SAMPLE_LEAD * cycles.periods[at] : LATEST_SAMPLE * cycles.periods[at];
     const ready = firstWhere(cycles.count, (at) => cycles.phases[at] + latest(at) >= now);
     read(ready);
     const period = cycles.periods[Math.max(0, ready - 1)] || this.settings.period;

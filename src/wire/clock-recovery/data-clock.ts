@@ -2,6 +2,7 @@
 import type { Pin } from './clock-tracker.js';
 import { type ClockSource, Cycles } from './cycles.js';
 
+/** Only some cycles have an edge, so the phase follows faster than a probed clock's, and the period more slowly. */
 const [PHASE_GAIN, PERIOD_GAIN] = [1 / 6, 1 / 512];
 /** The longest packet of one repeated word holds two pins still for 360 clocks. Past this, the clock has stopped. */
 const LONGEST_FLYWHEEL = 400;

@@ -7,6 +7,9 @@ import { type ClockRecovery, type Line, lineKey, type Strobe } from '../wiring.j
 import { ClockedLines } from './clocked-lines.js';
 import { Toggles } from './toggles.js';
 
+/** In periods: how long before the edge a pin is sampled, where it is sampled at the edge. */
+const JUST_BEFORE = 1e-4;
+
 /** What was filtered out or bridged. */
 export interface Glitches {
   ignoredClocks: number;
@@ -64,7 +67,7 @@ export class EyeSampler implements Samples {
     (this.times = grown(this.times, first + count)).set(edges.subarray(0, count), first);
     // At the edge, a flip-flop takes the level from just before it.
     if (this.settings.delays) for (let at = 0; at < count; at++) instants[at] = phases[at] - periods[at] / 2;
-    else for (let at = 0; at < count; at++) instants[at] = edges[at] - periods[at] / 1e4;
+    else for (let at = 0; at < count; at++) instants[at] = edges[at] - JUST_BEFORE * periods[at];
     toggles.begin(instants, count);
     let levels = polarityMask(lines);
     for (let pin = 0; pin < lines.length; pin++) {

@@ -8,6 +8,7 @@ const TOO_SOON = 0.62;
 const LONGEST_GAP = 4.5;
 /** Ringing shortens more intervals than missed pulses lengthen, so a clock's typical one is taken from above the median. */
 const TYPICAL_SHARE = 0.6;
+/** With fewer, one glitch would be the typical interval. */
 const FEWEST_INTERVALS = 4;
 /** A longer gap is a stop, and costs no more than this many missed pulses. */
 const MOST_MISSED = 3;

@@ -5,6 +5,11 @@ import type { ClockRecovery, Line, Strobe } from '../wiring.js';
 import { ClockedLines } from './clocked-lines.js';
 import { isGlitch } from './edge-lists.js';
 
+/** Keeps a change that falls exactly on an edge on one side of it, whatever the rounding. */
+const HAIR = 1e-6;
+/** Periods within this ratio are of one rate. The steps of CLKDIV near full speed are larger. */
+const SAME_RATE = 1.25;
+/** Half a percent of a period each, which is finer than any analyzer. */
 export const PHASE_BINS = 200;
 /** Cycles at a faster rate that make it the one to measure. */
 const LASTING_RATE = 64;
@@ -78,13 +83,13 @@ export class PhaseMeter {
   };
 
   private isOfFastestRate(period: number): boolean {
-    this.faster = period < 0.8 * this.period ? this.faster + 1 : 0;
-    if (this.faster === LASTING_RATE || (this.clock.cycles === 0 && period > 1.25 * this.period)) {
+    this.faster = period < this.period / SAME_RATE ? this.faster + 1 : 0;
+    if (this.faster === LASTING_RATE || (this.clock.cycles === 0 && period > SAME_RATE * this.period)) {
       this.severalRates ||= this.clock.cycles > LASTING_RATE;
       [this.period, this.clock, this.pins] = [period, PhaseMeter.noCycles(), this.lines.map(() => new PhaseCounts())];
     }
-    this.severalRates ||= period > 1.25 * this.period;
-    return period >= 0.8 * this.period && period <= 1.25 * this.period;
+    this.severalRates ||= period > SAME_RATE * this.period;
+    return period >= this.period / SAME_RATE && period <= SAME_RATE * this.period;
   }
 
   private takeCycle(ticks: number, width: number): void {
@@ -103,7 +108,7 @@ export class PhaseMeter {
     const list = this.source.lists.levels[pin];
     const { times } = list;
     const { counts, ticks } = this.pins[pin];
-    while (times[list.head] < end - 1e-6 * glitch) {
+    while (times[list.head] < end - HAIR * glitch) {
       const time = times[list.head];
       if (isGlitch(times, list.head, glitch)) {
         list.glitches++;
@@ -113,7 +118,7 @@ export class PhaseMeter {
       list.level ^= 1;
       const since = Math.max(0, time - (end - length));
       if (times[++list.head] - time < glitch || Number.isNaN(since)) continue;
-      const bin = Math.min(PHASE_BINS - 1, Math.floor((PHASE_BINS * since) / length + 1e-6));
+      const bin = Math.min(PHASE_BINS - 1, Math.floor((PHASE_BINS * since) / length + HAIR));
       counts[bin]++;
       ticks[bin] += since;
     }
