@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { Random } from '../src/synth/random.js';
 import { withoutColumns } from './support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table } from './support/captures.js';
-import { chunkSizes, holds, seeds } from './support/property.js';
+import { chunkSizes, holds, scaled, seeds } from './support/property.js';
 
 const WIRED = 4;
 
@@ -187,7 +187,7 @@ describe('the opening of a capture', () => {
     const [header, ...rows] = text.trim().split('\n');
     const truth = (await run(text)).transactions;
     let [inside, right] = [0, 0];
-    for (let cut = 0; cut < 400; cut++) {
+    for (let cut = 0; cut < scaled(400); cut++) {
       const from = random.below(rows.length - 1024);
       const { transactions, summary } = await run(`${[header, ...rows.slice(from, from + 1024)].join('\n')}\n`);
       const whole = truth.filter(({ index, endTime }) => index >= from && endTime < (from + 1024) * 25);

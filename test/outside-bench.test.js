@@ -1,26 +1,12 @@
 // Outside captures of VLYNQ as benches and exporters really give it. Skipped where they are absent.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { byDirection, content, run } from './support/captures.js';
+import { byDirection, content, falseIn, okIn, run } from './support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from './support/cli.js';
 
 const decodeFile = (name, options) => run([readFileSync(join(OUTSIDE, name))], options);
 const expectedOf = (name) => jsonLines(readFileSync(join(OUTSIDE, name.replace(/\..*/, '.expected.jsonl')), 'utf8'));
-const okIn = ({ transactions }) => byDirection(transactions.filter(({ status }) => status === 'ok'));
 const bench = (name) => `bench/${name}.csv.gz`;
-
-/** The `ok` transactions that nothing sent can account for, in order. */
-function falseIn(result, sent) {
-  let next = 0;
-  return okIn(result).filter((seen) => {
-    const address = new RegExp(seen.addressUncertain ? '' : `^${String(seen.address).replaceAll('?', '.')}$`);
-    const same = (it) => ['dir', 'kind', 'length', 'data'].every((key) => it[key] === seen[key]);
-    if (seen.kind === 'read-response') return !sent.some((it) => it.dir !== seen.dir && it.data === seen.data);
-    const found = sent.findIndex((it, at) => at >= next && same(it) && address.test(it.address));
-    if (found >= 0) next = found + 1;
-    return found < 0;
-  });
-}
 
 describeOutside('through an analyzer', () => {
   test.each(
@@ -133,6 +119,7 @@ describeOutside('from the field', () => {
 
   test.each([
     ['false-link.vcd', /no VLYNQ link found/],
+    ['../vcd/xsim_2019_ascending_crlf.vcd', /no VLYNQ link found/],
     ['modelsim-list.lst', /ModelSim.*VCD/],
   ])('%s is refused', (name, cause) => expect(decodeFile(`field/${name}`)).rejects.toThrow(cause));
 

@@ -104,3 +104,18 @@ export function pinSamples(script, settings) {
   const split = 1 + (settings.pins ?? DEFAULTS.pins).tx;
   return { tx: rows.map((row) => row.slice(1, split)), rx: rows.map((row) => row.slice(split)), sent };
 }
+
+export const okIn = ({ transactions }) => byDirection(transactions.filter(({ status }) => status === 'ok'));
+
+/** The `ok` transactions that nothing sent can account for, in order. */
+export function falseIn(result, sent) {
+  let next = 0;
+  return okIn(result).filter((seen) => {
+    const address = new RegExp(seen.addressUncertain ? '' : `^${String(seen.address).replaceAll('?', '.')}$`);
+    const same = (it) => ['dir', 'kind', 'length', 'data'].every((key) => it[key] === seen[key]);
+    if (seen.kind === 'read-response') return !sent.some((it) => it.dir !== seen.dir && it.data === seen.data);
+    const found = sent.findIndex((it, at) => at >= next && same(it) && address.test(it.address));
+    if (found >= 0) next = found + 1;
+    return found < 0;
+  });
+}

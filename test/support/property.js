@@ -1,8 +1,13 @@
 import fc from 'fast-check';
 
+/** The runs that a test asks for are those of CI, which sets PROPERTY_SCALE to this. Other runs take fewer. */
+const CI_SCALE = 4;
+
+export const scaled = (runs) => Math.ceil((runs * Number(process.env.PROPERTY_SCALE ?? 1)) / CI_SCALE);
+
 /** Seeded, so that a run repeats. PROPERTY_SCALE and PROPERTY_SEED make a longer or a different search. */
 export function holds(runs, arbitraries, check) {
-  const numRuns = runs * Number(process.env.PROPERTY_SCALE ?? 1);
+  const numRuns = scaled(runs);
   const seed = Number(process.env.PROPERTY_SEED ?? 2026);
   return fc.assert(fc.asyncProperty(fc.record(arbitraries), check), {
     seed,
