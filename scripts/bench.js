@@ -1,6 +1,6 @@
-// Times the command against the last release, and other tools. docs/performance.md gives the method and the figures.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+// Times the command against other tools. docs/performance.md gives the method and the figures.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Table from 'cli-table3';
@@ -8,16 +8,16 @@ import { buryInSimulation, saveAsSaleae } from './bench-inputs.js';
 
 const TRANSACTIONS = Number(process.env.BENCH_TRANSACTIONS ?? 50_000);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
-const RELEASE = process.env.BENCH_RELEASE ?? '8665ff7';
+const RESETS = 150;
+const NOISE = 'tx noise 0.5\nrx noise 0.5\nidle 800\ntx noise 0\nrx noise 0';
 /** A 10 MHz link, as an analyzer records it at 100 MS/s. */
 const ANALYZER = ['--clock-rate', '10.03MHz', '--sample-rate', '100MHz', '--delay', '20ns'];
 /** The Saleae files are converted in memory. */
 const MOST_CONVERTED = 50_000;
-/** The cases that are compared with another, and not only with the last release. Each runs just before its rival. */
+/** The cases that are compared with another. Each runs just before its rival. */
 const RIVALS = {
   'analyzer, ringing': 'analyzer',
-  'Saleae export': 'Saleae CSV',
-  'Saleae session': 'Saleae CSV',
+  'resets with noise': 'resets',
   vcd2fst: 'VCD',
   'sigrok-cli, SPI': 'sigrok session',
 };
@@ -47,12 +47,10 @@ function synth(name, count, ...flags) {
   return path(name);
 }
 
-function buildRelease() {
-  mkdirSync(path('release'));
-  execFileSync('git', ['archive', '-o', path('release.tar'), RELEASE]);
-  execFileSync('tar', ['-xf', path('release.tar'), '-C', path('release')]);
-  execFileSync('npm', ['ci', '--prefer-offline', '--no-audit'], { cwd: path('release'), stdio: 'pipe' });
-  return path('release/bin/vlynq-decode.js');
+function resets(name, between) {
+  writeFileSync(path('resets.txt'), `${between}\ninit\nrandom 20\n`.repeat(RESETS));
+  run(ours('synth', path('resets.txt'), '-o', path(name)));
+  return { input: path(name), command: ours(path(name), '--json', '-o', path('out')) };
 }
 
 function sizeOf(input) {
@@ -88,6 +86,8 @@ function makeCases() {
     decoding('analyzer, ringing', synth('ringing.vcd', TRANSACTIONS, ...ANALYZER, '--ringing', '0.01'), TRANSACTIONS),
     decoding('Saleae session', path('link.sal'), converted),
     decoding('Saleae export', path('export'), converted),
+    { name: 'resets', ...resets('calm.vcd', 'idle 800') },
+    { name: 'resets with noise', ...resets('resets.vcd', NOISE) },
     { name: 'small sample', command: ours('samples/traffic.vcd'), repeats: 4 },
     { name: 'node -e 0', command: [process.execPath, '-e', '0'], repeats: 4 },
   ];
@@ -99,12 +99,7 @@ function makeCases() {
     clean.push(decoding('sigrok session', session, fewer));
     others.push({ name: 'sigrok-cli, SPI', input: session, command: ['sigrok-cli', '-i', session, ...spi] });
   }
-  const release = buildRelease();
-  const paired = clean.flatMap((it) => [
-    ...others.filter(({ name }) => RIVALS[name] === it.name),
-    it,
-    { ...it, name: `${it.name}, ${RELEASE}`, command: it.command.with(1, release) },
-  ]);
+  const paired = clean.flatMap((it) => [...others.filter(({ name }) => RIVALS[name] === it.name), it]);
   return [...new Set([...paired, ...others])].map((it) => ({
     ...it,
     runs: [],
@@ -130,11 +125,10 @@ function report(cases) {
       figure(Math.max(...runs.map((it) => it.megabytes)), 0),
     ]);
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${ROUNDS} rounds\n${table}`);
-  const comparisons = [
-    ...cases.map(({ name }) => [name, `${name}, ${RELEASE}`]),
-    // Ours comes first.
-    ...Object.entries(RIVALS).map((pair) => (named(pair[0])?.check ? pair : pair.toReversed())),
-  ];
+  // Ours comes first.
+  const comparisons = Object.entries(RIVALS).map((pair) =>
+    named(pair[0])?.command[0] === process.execPath ? pair : pair.toReversed(),
+  );
   for (const [a, b] of comparisons.filter((names) => names.every(named))) {
     // Round by round, since the machine's speed drifts more between rounds than within one.
     const ratios = named(a).runs.map((it, round) => it.ms / named(b).runs[round].ms);

@@ -38,7 +38,8 @@ export function runSources(search: Search, scope: Scope, isFound: () => boolean)
     // A wiring that the link has had, and that still gives packets, is only noisy.
     const isOnlyNoisy = candidates.all.some((it) => it.grade >= Grade.NoisyPackets && scope.isEarlier(it.wiring));
     const log = search.logOf(name);
-    const showsIdle = search.idling.size > 0;
+    // Packets promise as much as idle does, and a short window may hold little idle.
+    const showsIdle = search.idling.size > 0 || candidates.all.some((it) => it.hasPackets);
     const costliest = showsIdle ? scope.effort.withIdle : scope.effort.withoutIdle;
     if (isDone() || cost > costliest || (cost > COST.free && isOnlyNoisy)) continue;
     if (!budget.allows(cost, showsIdle)) {
