@@ -6,6 +6,8 @@ const common = {
 
 export default {
   testTimeout: 120_000,
+  // By default, a machine with two cores would use one.
+  maxWorkers: '100%',
   projects: [
     { ...common, displayName: 'core', testMatch: ['<rootDir>/test/*.test.js'] },
     { ...common, displayName: 'tools', testMatch: ['<rootDir>/test/tools/*.test.js'] },
