@@ -1,7 +1,7 @@
 /** Both ends of a link, playing a script clock by clock. */
-import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
+import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PEER_ERROR, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
 import { InputError } from '../errors.js';
-import type { Conventions } from '../options.js';
+import { type Conventions, MOST_PINS } from '../options.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Random } from './random.js';
@@ -15,6 +15,8 @@ const MARGIN = 24;
 /** The version byte is unpublished, so this is a stand-in. */
 const VERSION_BYTE = 0x02;
 const MOST_OUTSTANDING = 4;
+/** Symbols from a bad bit to the /E/ that answers it. TI gives no figure; this lets a disparity error show first. */
+const ANSWER_DELAY = 12;
 
 export interface ModelSettings extends Conventions {
   pins: Record<Direction, number>;
@@ -36,6 +38,9 @@ export class LinkModel {
   private readonly outstanding = { tx: 0, rx: 0 };
   private readonly random: Random;
   private readonly player: Wait;
+  private answersErrors = false;
+  /** For each direction, the symbol at which it is due to send /E/. */
+  private readonly errorDue = { tx: Infinity, rx: Infinity };
 
   constructor(
     steps: Step[],
@@ -54,7 +59,17 @@ export class LinkModel {
 
   /** Moves the script on by one clock. False once it has ended. */
   tick(): boolean {
+    if (this.answersErrors) for (const dir of DIRECTIONS) this.answerErrors(dir);
     return !this.player.next().done;
+  }
+
+  private answerErrors(dir: Direction): void {
+    const [sender, heard] = [this.senders[dir], this.lines[opposite(dir)]];
+    if (heard.harmed) this.errorDue[dir] = Math.min(this.errorDue[dir], sender.index + ANSWER_DELAY);
+    heard.harmed = false;
+    if (sender.index < this.errorDue[dir]) return;
+    sender.signal([PEER_ERROR]);
+    this.errorDue[dir] = Infinity;
   }
 
   private *play(steps: Step[]): Wait {
@@ -75,6 +90,13 @@ export class LinkModel {
       case 'gap':
         for (const dir of DIRECTIONS) this.senders[dir].gap = step.count;
         return;
+      case 'answer-errors':
+        for (const dir of DIRECTIONS) this.lines[dir].harmed = false;
+        this.answersErrors = true;
+        return;
+      case 'probe':
+        this.lines[step.dir].probesOff = step.off;
+        return;
       case 'init':
         for (const dir of DIRECTIONS) {
           this.senders[dir].signal([...[INIT_0, INIT_0, INIT_1, INIT_1].flatMap((set) => [set, VERSION_BYTE]), PULSE]);
@@ -85,7 +107,11 @@ export class LinkModel {
         this.flow(step.dir, step.on, step.channel);
         break;
       case 'raw':
-        this.senders[step.dir].signal(step.values);
+        for (let time = 0; time < step.times; time++) {
+          // A repeat is queued while the one before it is being sent, so that no idle falls between them.
+          while (this.senders[step.dir].signals > MOST_PINS) yield;
+          this.senders[step.dir].signal(step.values);
+        }
         break;
       case 'fault':
         if (step.fault.kind !== 'flip' && this.settings.striping === 'symbol')
@@ -98,7 +124,7 @@ export class LinkModel {
         this.lines[step.dir].noise = { ...step, random: new Random(this.random.below(2 ** 30)) };
         return;
     }
-    while (this.senders.tx.signalling || this.senders.rx.signalling) yield;
+    while (this.senders.tx.signals + this.senders.rx.signals > 0) yield;
   }
 
   private *idle(symbols: number): Wait {

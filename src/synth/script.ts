@@ -10,7 +10,8 @@ import { type Fault, LITERAL } from './serialiser.js';
 
 const VERSION = 1;
 const USUAL_LATENCY = 16;
-const VERBS = 'write, read, config-write, config-read, interrupt, flow-on, flow-off, raw, flip, drop, add, noise';
+const VERBS =
+  'write, read, config-write, config-read, interrupt, flow-on, flow-off, raw, flip, drop, add, noise, probe-off, probe-on';
 
 export interface TransferStep {
   do: 'transfer';
@@ -29,11 +30,12 @@ export interface TransferStep {
 export type Step =
   | TransferStep
   | { do: 'idle' | 'gap' | 'random'; count: number }
-  | { do: 'init' }
+  | { do: 'init' | 'answer-errors' }
+  | { do: 'probe'; dir: Direction; off: boolean }
   | { do: 'flow'; dir: Direction; on: boolean; channel: number }
-  | { do: 'raw'; dir: Direction; values: number[] }
+  | { do: 'raw'; dir: Direction; values: number[]; times: number }
   | { do: 'fault'; dir: Direction; fault: Fault }
-  | { do: 'noise'; dir: Direction; pin: number | undefined; rate: number };
+  | { do: 'noise'; dir: Direction; pin: number | undefined; rate: number; atProbe: boolean };
 
 export function parseScript(text: string): Step[] {
   return text.split(/\r\n?|\n/).flatMap((line, at) => {
@@ -56,20 +58,23 @@ function number(word: string | undefined, what: string, most = 2 ** 32 - 1): num
 
 function parseStep([first, ...rest]: string[]): Step | undefined {
   if (first === 'tx' || first === 'rx') return parseDirected(first, rest);
-  if (rest.length > Number(first !== 'init') && /^(init|idle|gap|random|version)$/.test(first)) {
+  const standsAlone = first === 'init' || first === 'answer-errors';
+  if (rest.length > (standsAlone ? 0 : /^(idle|gap|random|version)$/.test(first) ? 1 : Infinity)) {
     throw new InputError(`too many words after ${first}; put each step on its own line`);
   }
-  if (first === 'init') return { do: first };
+  if (standsAlone) return { do: first };
   if (first === 'idle' || first === 'gap' || first === 'random')
     return { do: first, count: number(rest[0], 'a count') };
   if (first !== 'version')
-    throw new InputError(`unknown step ${quote(first)}; start with tx, rx, idle, gap, init or random`);
+    throw new InputError(`unknown step ${quote(first)}; start with tx, rx, idle, gap, init, random or answer-errors`);
   if (number(rest[0], 'a version') !== VERSION)
     throw new InputError(`this release reads scripts of version ${VERSION}; upgrade vlynq-decode`);
   return undefined;
 }
 
-function parseDirected(dir: Direction, [verb = '', ...words]: string[]): Step {
+function parseDirected(dir: Direction, [verb = '', ...all]: string[]): Step {
+  const atProbe = all.at(-1) === 'probe' && /^(flip|drop|add|noise)$/.test(verb);
+  const words = atProbe ? all.slice(0, -1) : all;
   switch (verb) {
     case 'write':
     case 'read':
@@ -80,17 +85,28 @@ function parseDirected(dir: Direction, [verb = '', ...words]: string[]): Step {
     case 'flow-on':
     case 'flow-off':
       return { do: 'flow', dir, on: verb === 'flow-on', channel: number(words[0] ?? '0', 'a channel', 1) };
-    case 'raw':
-      return { do: 'raw', dir, values: words.map(parseSymbol) };
+    case 'raw': {
+      const times = words.at(-1)?.startsWith('times=') ? number(words.pop()!.slice(6), 'a number after times=') : 1;
+      return { do: 'raw', dir, values: words.map(parseSymbol), times };
+    }
     case 'flip':
     case 'drop':
     case 'add':
-      return { do: 'fault', dir, fault: { kind: verb, bit: number(words[0] ?? '0', 'a bit offset') } };
+      return { do: 'fault', dir, fault: { kind: verb, bit: number(words[0] ?? '0', 'a bit offset'), atProbe } };
+    case 'probe-off':
+    case 'probe-on':
+      return { do: 'probe', dir, off: verb === 'probe-off' };
     case 'noise': {
       const rate = Number(words[0]);
       if (!(rate >= 0 && rate <= 1))
         throw new InputError('noise needs a rate of flips per bit from 0 to 1, as in "tx noise 0.001"');
-      return { do: 'noise', dir, rate, pin: words[1] ? number(words[1].replace(/^pin=/, ''), 'a pin', 7) : undefined };
+      return {
+        do: 'noise',
+        dir,
+        rate,
+        atProbe,
+        pin: words[1] ? number(words[1].replace(/^pin=/, ''), 'a pin', 7) : undefined,
+      };
     }
     default:
       throw new InputError(`unknown step ${quote(verb)} after ${dir}; use one of: ${VERBS}`);

@@ -54,12 +54,13 @@ export class Sender {
     return this.channels[COMMAND_CHANNEL].length;
   }
 
-  get signalling(): boolean {
-    return this.urgent.length > 0;
+  /** Symbols that wait to go out ahead of any packet. */
+  get signals(): number {
+    return this.urgent.length;
   }
 
   get done(): boolean {
-    return !this.signalling && this.channels.every((jobs, channel) => jobs.length === 0 || this.stopped[channel]);
+    return this.signals === 0 && this.channels.every((jobs, channel) => jobs.length === 0 || this.stopped[channel]);
   }
 
   signal(values: number[]): void {

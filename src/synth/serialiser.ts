@@ -12,6 +12,8 @@ export interface Fault {
   kind: 'flip' | 'drop' | 'add';
   /** Counted from the first bit of the stream. */
   bit: number;
+  /** Only the probe sees it, and the receiver does not. */
+  atProbe: boolean;
 }
 
 export interface Noise {
@@ -20,11 +22,16 @@ export interface Noise {
   /** Flips per bit. */
   rate: number;
   random: Random;
+  atProbe: boolean;
 }
 
 export class Serialiser {
   readonly faults: Fault[] = [];
   noise: Noise | undefined;
+  /** While the probes are off, they read low. */
+  probesOff = false;
+  /** The receiver has been sent a bad bit since this was last cleared. */
+  harmed = false;
   private readonly symbolStriped: boolean;
   private readonly disparities: number[];
   /** Bits waiting to go out, oldest on top: one row for all pins, or one for each. */
@@ -49,6 +56,11 @@ export class Serialiser {
 
   /** The first-sent pin is the top bit. */
   next(): number {
+    const sample = this.nextOnWire();
+    return this.probesOff ? 0 : sample;
+  }
+
+  private nextOnWire(): number {
     const { rows, width, noise } = this;
     const perRow = this.symbolStriped ? 1 : width;
     while (this.held < perRow) {
@@ -60,6 +72,7 @@ export class Serialiser {
     let sample = 0;
     for (const row of rows) sample = (sample << perRow) | ((row >>> this.held) & ((1 << perRow) - 1));
     if (!noise?.random.chance(noise.rate * (noise.pin === undefined ? width : 1))) return sample;
+    this.harmed ||= !noise.atProbe;
     return sample ^ (1 << (width - 1 - (noise.pin ?? noise.random.below(width))));
   }
 
@@ -70,9 +83,10 @@ export class Serialiser {
     this.disparities[row] = disparityAfter(code, this.disparities[row]);
     let word = this.conventions.bitOrder === 'j-first' ? REVERSED[code] : code;
     let length = WORD_BITS;
-    for (const { kind, bit } of this.faults) {
+    for (const { kind, bit, atProbe } of this.faults) {
       const place = WORD_BITS - 1 - (bit - this.bitsTaken);
       if (place < 0 || place >= WORD_BITS) continue;
+      this.harmed ||= !atProbe;
       const [above, below] = [word >> place, word & ((1 << place) - 1)];
       if (kind === 'flip') word ^= 1 << place;
       else word = ((kind === 'drop' ? above >> 1 : (above << 1) | (above & 1)) << place) | below;
