@@ -1,3 +1,5 @@
+import type { Verdict } from './records.js';
+
 /** A fault in the input or the options. The message names the place, the cause and the fix. */
 export class InputError extends Error {
   override name = 'InputError';
@@ -11,8 +13,17 @@ export class InputError extends Error {
   }
 }
 
+export const NEEDS_TIMES = '--from and --to need times, and this capture has none; give --clock-rate or --time-unit';
+
 /** The file was read, and holds no link. */
-export class NoLinkError extends InputError {}
+export class NoLinkError extends InputError {
+  constructor(
+    message: string,
+    readonly verdict: Verdict,
+  ) {
+    super(message);
+  }
+}
 
 /** The output could not be written. */
 export class OutputError extends Error {}

@@ -42,6 +42,8 @@ export const FINDINGS = {
   'link-pulse-late': { severity: 'warning', cause: 'The sender holds /L/ back behind traffic, or --pins is wrong.' },
   'link-pulse-missing': { severity: 'error', cause: 'The sender has hung, or does not send /L/ at all.' },
   'peer-error': { severity: 'error', cause: 'The other direction was damaged, perhaps beyond the probe.' },
+  'peer-status-error': { severity: 'warning', cause: 'The link has had an error since the bit was last cleared.' },
+  'register-conflict': { severity: 'warning', cause: 'A pin is not probed, or the module does not obey its register.' },
   'flow-stuck': { severity: 'error', cause: "The receiver's FIFO never drained: its bus is hung." },
 
   'ambiguous-reading': { severity: 'warning', cause: 'Too little traffic to tell two readings apart.' },
@@ -62,6 +64,27 @@ export const FINDINGS = {
 export type FindingCode = keyof typeof FINDINGS;
 export type Severity = 'error' | 'warning';
 
+/** The findings about bad symbols. */
+export const LINE_FAULTS: FindingCode[] = [
+  'invalid-code',
+  'disparity-error',
+  'unknown-level',
+  'corrupt-run',
+  'bit-slip',
+];
+
+/** The findings about a packet whose symbols are valid. */
+export const PACKET_FAULTS: FindingCode[] = [
+  'reserved-type',
+  'length-mismatch',
+  'oversize-packet',
+  'stray-terminator',
+  'stray-mask',
+  'bad-resume',
+  'missing-terminator',
+  'missing-argument',
+];
+
 /** The findings which say that a part of the capture was not decoded. */
 export const UNDECODED: FindingCode[] = [
   'file-truncated',
@@ -78,6 +101,7 @@ export interface Finding {
   dir?: 'tx' | 'rx';
   signals?: string[];
   count?: number;
+  missedPulses?: number;
 }
 
 /** A wait that the capture ends on is shown from this many symbols, and is an error from LONG_WAIT. */

@@ -8,6 +8,7 @@ import type { DecodedRecord } from './records.js';
 export { InputError } from './errors.js';
 export type { DecodeOptions } from './options.js';
 export type {
+  Bottleneck,
   CaptureRecord,
   DecodedRecord,
   DiagnosticRecord,
@@ -16,6 +17,7 @@ export type {
   SummaryRecord,
   SymbolRecord,
   TransactionRecord,
+  Verdict,
 } from './records.js';
 
 /**

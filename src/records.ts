@@ -182,6 +182,8 @@ export interface DiagnosticRecord {
   message: string;
   /** Bad symbols that this finding covers. */
   count?: number;
+  /** Of a clock's glitches, those that were pulses which went unrecorded. */
+  missedPulses?: number;
   raw?: string;
   /** The signals that it is about. */
   signals?: string[];
@@ -189,6 +191,8 @@ export interface DiagnosticRecord {
   endTime?: number | null;
   /** For a new initialisation: where the link stopped decoding before it. */
   lostAt?: Place;
+  /** For a run of bad symbols: whether the link was seen to go on after it or beside it, with no initialisation. */
+  outlived?: boolean;
   /** The packet that most likely caused an /E/, or the write before a loss of link. */
   cause?: Place;
 }
@@ -258,6 +262,8 @@ export interface TimingRecord {
   resolution?: number | null;
   edge?: Conventions['edge'];
   severalRates?: true;
+  /** The jitter is no more than rounding to the samples would give. */
+  jitterWithinSampling?: true;
   /** Of a pin. */
   pin?: number;
   changes?: number;
@@ -265,6 +271,8 @@ export interface TimingRecord {
   eye?: number | null;
   setup?: number | null;
   hold?: number | null;
+  /** How much later its rising changes come than its falling ones. */
+  riseLag?: number | null;
   /** Its changes in each part of a period, from the rising edge. */
   histogram?: number[];
 }
@@ -285,6 +293,9 @@ export interface StretchSummary {
   pins: number | null;
   clockHz: number | null;
 }
+
+/** Nanoseconds, which sum to the active time. */
+export type TimeSplit = Record<'payload' | 'headers' | 'flowControl' | 'waitingForReads' | 'nothingToSend', number>;
 
 export interface DirectionSummary {
   symbols: number;
@@ -308,6 +319,10 @@ export interface DirectionSummary {
   latency: LatencySummary | null;
   stalls: number;
   stalledTime: number | null;
+  /** From the start of the link's first packet to the end of its last, and the payload rate over that time. */
+  activeTime: number | null;
+  activeMbps: number | null;
+  timeSplit: TimeSplit | null;
   /** Where the width or the clock rate changes. */
   stretches?: StretchSummary[];
 }
@@ -326,6 +341,21 @@ export interface BusyAddress {
   approximate?: true;
 }
 
+export type Cause = 'none' | 'capture' | 'link' | 'bus' | 'protocol' | 'unknown';
+
+export interface Verdict {
+  cause: Cause;
+  message: string;
+  /** The finding at the root of it. */
+  finding?: FindingCode;
+}
+
+export interface Bottleneck {
+  cause: 'none' | 'packet-size' | 'read-latency' | 'flow-control' | 'sender';
+  dir: Direction;
+  message: string;
+}
+
 export interface SummaryRecord {
   type: 'summary';
   errors: number;
@@ -333,6 +363,9 @@ export interface SummaryRecord {
   transactions: number;
   findings: Partial<Record<FindingCode, number>>;
   directions: Record<Direction, DirectionSummary>;
+  verdict: Verdict;
+  /** Null with too little traffic to tell. */
+  bottleneck: Bottleneck | null;
   /** Set when the decode stopped before the end of the capture. */
   incomplete?: true;
   /** From `stats`. */

@@ -7,6 +7,8 @@ export class Slot {
   holds = 1;
   /** What it holds turned out to be no fault, and is not shown. */
   withdrawn = false;
+  /** It holds a packet that left out address bytes. */
+  isShortened = false;
 
   /** `giveUp` is called when too much waits behind the slot, and must let it go. */
   constructor(public giveUp?: () => void) {}
@@ -23,7 +25,7 @@ export class Timeline {
 
   constructor(
     private readonly limit: number,
-    private readonly emit: (record: TraceRecord) => void,
+    private readonly emit: (record: TraceRecord, slot: Slot) => void,
   ) {}
 
   reserve(giveUp?: () => void): Slot {
@@ -41,7 +43,7 @@ export class Timeline {
     const { slots } = this;
     while (this.head < slots.length && slots[this.head].holds <= 0) {
       const slot = slots[this.head++];
-      for (let at = 0; at < slot.records.length && !slot.withdrawn; at++) this.emit(slot.records[at]);
+      for (let at = 0; at < slot.records.length && !slot.withdrawn; at++) this.emit(slot.records[at], slot);
     }
     if (this.head > 64 && this.head * 2 > slots.length) {
       this.slots = slots.slice(this.head);

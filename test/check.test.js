@@ -50,7 +50,11 @@ test.each([
     [/^- at the end rx interrupt - missing: 4 B 00000008$/],
   ],
   ['a changed address', SCRIPT.replace('0x300', '0x304'), [/address 0x00000300 -> 0x00000304$/]],
-  ['a new error', `${SCRIPT}\nidle 9\nrx raw /T/`, [/^! rx stray-terminator: 1 error, expected 0$/]],
+  [
+    'a new error',
+    `${SCRIPT}\nidle 9\nrx raw /T/`,
+    [/^! rx stray-terminator: 1 error, expected 0$/, /^Verdict \(protocol\)/],
+  ],
 ])('%s fails with one line', (_, script, lines) => {
   expect(check(script)).toEqual({ status: 1, stderr: '', lines: lines.map((line) => expect.stringMatching(line)) });
 });

@@ -73,20 +73,19 @@ test('with impairments mixed, at least 99% of transactions are right and ok, and
 describe('glitches', () => {
   const ringing = synth('random 20', { ...BENCH, ringing: 0.05 });
 
-  test('are one finding, with the count, the signal and the suspect', async () => {
+  test('are one finding, with the count and the signal', async () => {
     const { diagnostics } = await expectWhole(ringing, ['clock-glitch']);
     const rises = (text) => rowsOf(text).filter((row, at, rows) => row[1] === '1' && rows[at - 1][1] === '0').length;
     const count = rises(ringing.text) - rises(synth('random 20', BENCH).text);
     expect(diagnostics[0]).toMatchObject({
       count,
       signals: ['VLYNQ_CLK'],
-      message: expect.stringContaining('suspect the probe'),
     });
   });
 
   test('are not laid on the probe where the far end complained', async () => {
-    const { diagnostics } = await run(synth('random 20\nrx raw /E/', { ...BENCH, ringing: 0.05 }).text);
-    expect(diagnostics.at(-1).message).toMatch('the receiver may have seen them too');
+    const { summary } = await run(synth('random 20\nrx raw /E/', { ...BENCH, ringing: 0.05 }).text);
+    expect(summary.verdict.cause).toBe('link');
   });
 
   test('with --deglitch off, are slips that point at the clock; and each direction can be set apart', async () => {
@@ -215,7 +214,7 @@ describe('timing', () => {
     expect([Math.round(clock.frequency / 1e4), clock.glitches > 20, rest.pop().capture]).toEqual([1150, true, 'poor']);
     expect(rest.map(({ role }) => role)).toEqual(['tx', 'tx', 'rx', 'rx']);
     for (const { delay, eye, glitches } of rest)
-      expect([Math.abs(delay - 30) < 3, eye > 0.8 && eye < 0.92, glitches]).toEqual([true, true, 0]);
+      expect([Math.abs(delay - 30) < 3, eye > 0.9, glitches]).toEqual([true, true, 0]);
   });
 
   test('gives an ideal capture its exact figures', () => {

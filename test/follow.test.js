@@ -205,7 +205,9 @@ describe('the opening of a capture', () => {
 describe('counters, random registers and toggling lines are no link', () => {
   test('with any seed', () => holds(60, { seed: seeds }, findsNoLink));
 
-  test.each([3, 156, 798])('where bits of several mimic idle, as with seed %i', (seed) => findsNoLink({ seed }));
+  test.each([3, 156, 798, 219242])('where bits of several mimic idle or calling, as with seed %i', (seed) =>
+    findsNoLink({ seed }),
+  );
 
   async function findsNoLink({ seed }) {
     const random = new Random(seed);

@@ -60,10 +60,7 @@ describe('lock', () => {
     const { diagnostics, events, transactions } = await run(
       table('3f 00 10 00 00 01 02 03 04 T I 1111110000*500 I*1000 30 05 06 07 08 T'),
     );
-    expect(diagnostics).toMatchObject([
-      { code: 'corrupt-run', index: 35, count: 500 },
-      { code: 'link-lost-after-write' },
-    ]);
+    expect(diagnostics).toMatchObject([{ code: 'corrupt-run', index: 35, count: 500, outlived: true }]);
     expect(events.slice(2).map(({ kind }) => kind)).toEqual(['lock-lost', 'lock-gained']);
     expect(transactions).toMatchObject([
       { status: 'ok' },

@@ -5,8 +5,10 @@ import type { Packet, PacketSink, Progress } from '../link/packets/packet.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
 import { ReadPairer } from './read-pairer.js';
 import { closeAlone, packetRecord } from './transactions.js';
+import { WaitMeter } from './wait-meter.js';
 
 export class Bus implements PacketSink {
+  waitMeter!: WaitMeter;
   /** By the direction of the requests. */
   private pairers!: Record<Direction, ReadPairer>;
 
@@ -18,9 +20,15 @@ export class Bus implements PacketSink {
 
   connect(links: Record<Direction, Progress>, grammar: Grammar): void {
     this.pairers = perDirection((dir) => new ReadPairer(links[dir], links[opposite(dir)], grammar));
+    this.waitMeter = new WaitMeter(links);
+  }
+
+  flow(stopped: Direction, channel: number, on: boolean): void {
+    this.waitMeter.flow(stopped, channel, on);
   }
 
   packet(packet: Packet): void {
+    this.waitMeter.packet(packet);
     // A read's trouble shows only later, so it keeps its detail.
     if (
       packet.detail &&
@@ -42,11 +50,13 @@ export class Bus implements PacketSink {
   }
 
   lostTrack(dir: Direction): void {
+    this.waitMeter.forgetReads();
     this.pairers[dir].mayHaveMissedRequests(true);
     this.pairers[opposite(dir)].mayHaveMissedResponses(true);
   }
 
   initialised(): void {
+    this.waitMeter.forgetReads();
     for (const dir of DIRECTIONS) this.pairers[dir].restart(true);
   }
 
@@ -61,6 +71,7 @@ export class Bus implements PacketSink {
 
   /** The capture ends, or has a gap. */
   cut(): void {
+    this.waitMeter.cut();
     for (const dir of DIRECTIONS) this.pairers[dir].restart(false);
   }
 }

@@ -1,4 +1,5 @@
 /** Names the write that came just before the link was lost. That it came first is a fact; that it was the cause is not. */
+import { LINE_FAULTS } from '../findings.js';
 import { diagnostic, type DiagnosticRecord, type Place, type TraceRecord, type TransactionRecord } from '../records.js';
 import { formatDuration } from '../units.js';
 import { spellRegister } from './registers.js';
@@ -7,11 +8,14 @@ import { spellRegister } from './registers.js';
 const [JUST_BEFORE, CTRL_BEFORE] = [256, 2048];
 /** Bad symbols that are more than a burst of noise. */
 const LASTING_RUN = 80;
+/** A link that had errors this few symbols before a write was failing without it. */
+const FAILING = 2048;
 const USUAL_OVERHEAD = 5;
 
 export class LastWrite {
   private latest: TransactionRecord | undefined;
   private latestCtrl: TransactionRecord | undefined;
+  private lastFault: Place | undefined;
   /** Set before the last records, if the clock stopped long before the recording did: when, and for how long. */
   clockStop: { place: Place; duration: number } | undefined;
 
@@ -24,7 +28,8 @@ export class LastWrite {
           `the clock stopped for ${formatDuration(this.clockStop.duration)}, with a read outstanding,`,
         );
       if (record.status !== 'ok') return undefined;
-      if (record.kind === 'write' || record.kind === 'config-write') this.latest = record;
+      if (record.kind === 'write' || record.kind === 'config-write')
+        this.latest = this.lastFault && record.index - this.lastFault.index < FAILING ? undefined : record;
       if (record.kind === 'config-write' && (record.registers ?? [record]).some(({ register }) => register === 'CTRL'))
         this.latestCtrl = record;
       // An answer shows that the link outlived the writes before its read.
@@ -36,7 +41,9 @@ export class LastWrite {
         return this.blame(record.lostAt!, place, 'the link dropped, and then initialised again,');
       if (record.code === 'pin-stuck' || record.code === 'pins-shorted') this.latest = this.latestCtrl = undefined;
       const lasting = (record.code === 'corrupt-run' || record.code === 'unknown-level') && record.count! > LASTING_RUN;
-      if (lasting) return this.blame(place, place, `${record.dir} stopped decoding`);
+      // A link that is really lost must initialise again before it carries packets.
+      if (lasting && !record.outlived) return this.blame(place, place, `${record.dir} stopped decoding`);
+      if (LINE_FAULTS.includes(record.code)) this.lastFault = place;
     }
     return undefined;
   }

@@ -1,8 +1,8 @@
 /** Counts what goes by, and works out the summary, with the ceilings of Appendix B. */
 import { sum } from '../arrays.js';
-import type { FindingCode } from '../findings.js';
+import { LINE_FAULTS } from '../findings.js';
 import { CONTROL } from '../linecode/code-table.js';
-import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT, type LinkDecoder } from '../link/link-decoder.js';
+import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT } from '../link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
 import { WORD_BYTES } from '../link/packets/packet-types.js';
 import {
@@ -12,17 +12,19 @@ import {
   perDirection,
   type StretchSummary,
   type SummaryRecord,
+  type TimeSplit,
   type TraceRecord,
 } from '../records.js';
 import { round } from '../units.js';
 import { sameRate } from '../wire/rate-meter.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Latencies } from './latencies.js';
+import { countsSince, type LineCounts } from './line-counts.js';
+import type { Waits } from './wait-meter.js';
 
 const BITS_PER_BYTE = 8;
 const RESPONSE_OVERHEAD = 3;
 const SHORTEST_STRETCH = 52;
-const LINE_FAULTS = new Set(['invalid-code', 'disparity-error', 'unknown-level', 'corrupt-run', 'bit-slip']);
 
 /** A time with one width and one clock rate. */
 export interface MeasuredStretch extends Pick<StretchSummary, 'time' | 'endTime'> {
@@ -34,7 +36,9 @@ export interface MeasuredStretch extends Pick<StretchSummary, 'time' | 'endTime'
 
 /** What the wire layer has measured of one direction. */
 export interface LineFacts {
-  link: LinkDecoder;
+  /** At the end of the span that is wanted, and at its start if that is not the capture's. */
+  counts: LineCounts;
+  before: LineCounts | undefined;
   stretches: MeasuredStretch[];
   /** Symbols that start at the same instant. */
   symbolsAtOnce: number;
@@ -73,41 +77,36 @@ export class Statistics {
       if (dir === null) return;
       const counts = this.counts[dir];
       counts.findings[code] = (counts.findings[code] ?? 0) + 1;
-      if (LINE_FAULTS.has(code))
+      if (LINE_FAULTS.includes(code))
         counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
     }
   }
 
-  has(code: FindingCode): boolean {
-    return code in this.totals.findings;
+  summary(facts: Record<Direction, LineFacts>, waits: Waits): Omit<SummaryRecord, 'verdict' | 'bottleneck'> {
+    return { type: 'summary', ...this.totals, directions: perDirection((dir) => this.summarise(dir, facts, waits)) };
   }
 
-  summary(facts: Record<Direction, LineFacts>): SummaryRecord {
-    return { type: 'summary', ...this.totals, directions: perDirection((dir) => this.summarise(dir, facts)) };
-  }
-
-  private summarise(dir: Direction, facts: Record<Direction, LineFacts>): DirectionSummary {
-    const { link, symbolsAtOnce, weakPin } = facts[dir];
+  private summarise(dir: Direction, facts: Record<Direction, LineFacts>, waits: Waits): DirectionSummary {
+    const { counts, before, symbolsAtOnce, weakPin } = facts[dir];
     const stretches = merged(facts[dir].stretches);
-    const { link: peer, stretches: peerStretches } = facts[opposite(dir)];
+    const peerStretches = facts[opposite(dir)].stretches;
     const [symbolTime, peerSymbolTime] = [stretches, peerStretches].map(meanSymbolTime);
     const { transactions, findings, latencies, badSymbols, readBytes, readOverhead } = this.counts[dir];
-    const { payloadBytes, payloadPackets, overheadSymbols, maskedBytes } = link.assembler.judge;
-    const { reporter } = link;
-    const symbols = reporter.index + 1;
-    const symbolsByClass = classify(link.counts);
+    const line = before ? countsSince(before, counts, meanSymbolTime(stretches.slice(0, 1)) * symbolsAtOnce) : counts;
+    const { symbols, payloadBytes, payloadPackets, overheadSymbols, maskedBytes, stalls, stalledTime } = line;
+    const symbolsByClass = classify(line.classes);
     const { data, end, mask, invalid, disparityError } = symbolsByClass;
-    const inPackets = data - link.argumentBytes + end + mask + invalid + disparityError;
+    const inPackets = data - line.argumentBytes + end + mask + invalid + disparityError;
     const duration =
-      (reporter.toNs(reporter.ticks) ?? NaN) -
-      (reporter.toNs(link.firstTicks) ?? NaN) +
-      meanSymbolTime(stretches.slice(-1)) * symbolsAtOnce;
+      (line.lastTime ?? NaN) - (line.firstTime ?? NaN) + meanSymbolTime(stretches.slice(-1)) * symbolsAtOnce;
+    const activeTime = waits.activeTime > 0 && symbols > 0 ? waits.activeTime + symbolTime : NaN;
+    const { flowControl, reading } = waits.idles[dir];
+    const used = { payload: payloadBytes, headers: inPackets - payloadBytes, flowControl, waitingForReads: reading };
     const capacity = (BITS_PER_BYTE * 1e3) / symbolTime;
     const ceiling = (payloadBytes + maskedBytes) / (payloadBytes + maskedBytes + overheadSymbols);
     const latency = latencies.summary();
     const requestSymbols = readOverhead - RESPONSE_OVERHEAD * (latency?.count ?? 0);
     const wireTime = requestSymbols * symbolTime + (readOverhead - requestSymbols + readBytes) * peerSymbolTime;
-    const { stalls, stalledTime } = peer.signalling.flow;
     return {
       symbols,
       payloadBytes,
@@ -130,7 +129,10 @@ export class Statistics {
         latency && figure((readBytes * BITS_PER_BYTE * 1e3) / (wireTime + latency.count * latency.median), 3),
       latency,
       stalls,
-      stalledTime: reporter.toNs(0) === null ? null : round(stalledTime, 3),
+      stalledTime: line.lastTime === null ? null : round(stalledTime, 3),
+      activeTime: figure(activeTime, 3),
+      activeMbps: figure((payloadBytes * BITS_PER_BYTE * 1e3) / activeTime, 3),
+      timeSplit: Number.isNaN(activeTime) ? null : splitTime(activeTime, symbolTime, used),
       ...(stretches.length > 1 && {
         stretches: stretches.map((it) => ({
           time: it.time,
@@ -141,6 +143,23 @@ export class Statistics {
       }),
     };
   }
+}
+
+/** `symbols`: what each use took. What they leave of the time had nothing to send. */
+function splitTime(activeTime: number, symbolTime: number, symbols: Omit<TimeSplit, 'nothingToSend'>): TimeSplit {
+  let left = round(activeTime, 3);
+  const take = (count: number): number => {
+    const time = Math.min(left, round(Math.max(0, count) * symbolTime, 3));
+    left = round(left - time, 3);
+    return time;
+  };
+  return {
+    payload: take(symbols.payload),
+    headers: take(symbols.headers),
+    flowControl: take(symbols.flowControl),
+    waitingForReads: take(symbols.waitingForReads),
+    nothingToSend: left,
+  };
 }
 
 /** Nanoseconds per symbol while the clock runs. */

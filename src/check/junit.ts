@@ -1,4 +1,6 @@
+import type { Verdict } from '../records.js';
 import { markup } from '../report/escape.js';
+import { verdictLine } from '../report/summary-rows.js';
 
 export interface Outcome {
   file: string;
@@ -9,19 +11,25 @@ export interface Outcome {
   cause?: string;
   /** What compared as equal only because it was not seen, with a line for each reason. */
   unverified?: { count: number; lines: string[] };
+  /** The verdict on the capture itself, where it was decoded. */
+  diagnosis?: Verdict;
   seconds: number;
 }
 
-function childrenOf({ verdict, lines, cause = lines[0], unverified }: Outcome): string[] {
+function childrenOf({ verdict, lines, cause = lines[0], unverified, diagnosis }: Outcome): string[] {
   const text = (some: string[]): string => some.map(markup).join('\n');
   const tag = verdict === 'fail' ? 'failure' : verdict === 'error' ? 'error' : undefined;
-  const fault = tag ? [`<${tag} message="${markup(cause)}">${text(lines)}</${tag}>`] : [];
-  if (!unverified?.count) return fault;
-  return [
-    `<properties><property name="unverified" value="${unverified.count}"/></properties>`,
-    ...fault,
-    `<system-out>${text(unverified.lines)}</system-out>`,
+  const said = diagnosis ? [verdictLine(diagnosis)] : [];
+  const properties = [
+    ...(unverified?.count ? [`<property name="unverified" value="${unverified.count}"/>`] : []),
+    ...(diagnosis ? [`<property name="verdict" value="${diagnosis.cause}"/>`] : []),
   ];
+  const remarks = [...said, ...(unverified?.lines ?? [])];
+  return [
+    properties.length > 0 && `<properties>${properties.join('')}</properties>`,
+    tag && `<${tag} message="${markup(cause)}">${text([...lines, ...said])}</${tag}>`,
+    remarks.length > 0 && `<system-out>${text(remarks)}</system-out>`,
+  ].filter((child) => typeof child === 'string');
 }
 
 export function junitReport(outcomes: Outcome[]): string {

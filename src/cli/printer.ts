@@ -61,8 +61,10 @@ export function createPrinter({ command, format, title, options, ...job }: Print
     else if (passes(record, options)) show(record);
     if (text.length > WRITE_LENGTH) flush();
   };
+  const { from = -Infinity, to = Infinity } = options;
+  const span = command === 'stats' && (from > -Infinity || to < Infinity) ? { from, to } : undefined;
   const back = decodingStage(
-    { ...options, withPackets, withSomeDetail: format === 'html', withBusiest: command === 'stats' },
+    { ...options, withPackets, withSomeDetail: format === 'html', withBusiest: command === 'stats', span },
     print,
   );
   return {

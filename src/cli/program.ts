@@ -91,14 +91,19 @@ const withLabels = (command: Command): Command =>
   command.option('--map <file>', 'names for addresses: lines of name, address, size');
 
 function withFilters(command: Command): Command {
-  return command
+  command
     .optionsGroup('Filters:')
     .option(
       '--kind <kinds>',
       `by comma: ${TRANSACTION_KINDS.join(', ')}, or an event's kind`,
       parser(value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS]))),
     )
-    .addOption(choice('--dir <dir>', 'one direction', DIRECTIONS))
+    .addOption(choice('--dir <dir>', 'one direction', DIRECTIONS));
+  return withSpan(command);
+}
+
+function withSpan(command: Command): Command {
+  return command
     .option('--from <time>', 'starting no earlier than this: 12.5us', parser(value.time))
     .option('--to <time>', 'starting no later than this', parser(value.time));
 }
@@ -163,7 +168,11 @@ export function buildProgram(finish: (status: number) => void): Command {
   withLabels(withAddressMaps(withSignals(decode)));
 
   const stats = readsCapture(command('stats', 'print only the statistics'), statsCommand);
-  withLabels(withAddressMaps(withSignals(withOutput(stats, ['text', 'jsonl']).addOption(failOn()))));
+  withLabels(
+    withAddressMaps(
+      withSignals(withSpan(withOutput(stats, ['text', 'jsonl']).addOption(failOn()).optionsGroup('Span:'))),
+    ),
+  );
 
   const signals = readsCapture(command('signals', "list the capture's signals and their roles"), signalsCommand);
   withSignals(

@@ -2,7 +2,7 @@
 import { CONTROL, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
 import type { Conventions } from '../options.js';
-import type { Place } from '../records.js';
+import { opposite, type Place } from '../records.js';
 import { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
 import { LineMonitor, type MonitorHost, undecodedSpan } from './damage/line-monitor.js';
@@ -51,6 +51,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   private restingIdle = QUIET_EDGE;
 
   private readonly monitor: LineMonitor;
+  /** Whole ones. */
+  private packets = 0;
   private locked = false;
   private startIndex = 0;
   private lastBusyIndex = -1;
@@ -70,7 +72,10 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     this.monitor = new LineMonitor(reporter, this);
     this.state = new LinkState(reporter, undefined);
     this.signalling = new Signalling(reporter, this.state, this);
-    this.assembler = new Assembler(nibbleOrder, grammar, reporter, sink, () => this.state.takePacket());
+    this.assembler = new Assembler(nibbleOrder, grammar, reporter, sink, () => {
+      this.packets++;
+      this.state.takePacket();
+    });
     if (linesOnly) reporter.confirm();
   }
 
@@ -136,6 +141,14 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   /** The longest pause within a packet that detection has seen, in symbols. */
   expectPauses(longest: number): void {
     this.restingIdle = longest === 0 ? QUIET_EDGE : Math.max(LONGEST_USUAL_PAUSE, 2 * longest);
+  }
+
+  get peerPackets(): number {
+    return this.peer?.packets ?? 0;
+  }
+
+  controlsFlow(channel: number, on: boolean): void {
+    this.sink.flow(opposite(this.reporter.dir), channel, on);
   }
 
   releasesEarlierStop(channel: number): void {

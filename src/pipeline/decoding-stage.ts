@@ -2,14 +2,15 @@
 import { best } from '../arrays.js';
 import { Annotator } from '../bus/annotator.js';
 import { Bus } from '../bus/bus.js';
-import { Busiest } from '../bus/busiest.js';
 import { LastWrite } from '../bus/last-write.js';
-import { type LineFacts, Statistics } from '../bus/statistics.js';
+import { RegisterWatch } from '../bus/register-watch.js';
+import type { LineFacts } from '../bus/statistics.js';
 import type { Excerpt } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
 import type { Delivery, Message, Marker, Stretch } from '../detect/follow/messages.js';
+import { InputError, NEEDS_TIMES } from '../errors.js';
 import { type Finding } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { undecodedSpan } from '../link/damage/line-monitor.js';
@@ -31,6 +32,7 @@ import {
 } from '../records.js';
 import { Timeline } from '../timeline.js';
 import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
+import { type Span, Summariser, WHOLE_CAPTURE } from './summariser.js';
 import { SymbolMerger } from './symbol-merger.js';
 import { TimeBase } from './time-base.js';
 
@@ -49,6 +51,8 @@ export interface DecodingOptions extends DecodeOptions {
   /** The detail of the first packets, and of all in trouble. */
   withSomeDetail?: boolean;
   withBusiest?: boolean;
+  /** The summary is of this span alone. */
+  span?: Span;
 }
 
 export function decodingStage(
@@ -85,11 +89,11 @@ class Link {
   private readonly links: Record<Direction, LinkDecoder>;
   private readonly merger: SymbolMerger;
   private readonly annotator: Annotator;
-  private readonly statistics = new Statistics();
+  private readonly summariser: Summariser;
+  private readonly registerWatch: RegisterWatch;
   private readonly shown: Set<TraceRecord['type']>;
   private announcedBias: number;
   private readonly lastWrite = new LastWrite();
-  private readonly busiest: Busiest | undefined;
   /** The weak pins of each direction's earlier wirings. */
   private readonly weakPins: DiagnosticRecord[] = [];
 
@@ -104,15 +108,14 @@ class Link {
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]] as const);
     if (options.withPackets) this.shown.add('packet');
     this.timeBase = new TimeBase(capture, Object.values(plan.directions)[0], options);
-    this.timeline = new Timeline(LIMITS.waitingRecords * (layer === 'symbols' ? 4 : 1), (record) =>
-      this.release(record),
+    this.timeline = new Timeline(LIMITS.waitingRecords * (layer === 'symbols' ? 4 : 1), (record, slot) =>
+      this.release(record, slot.isShortened),
     );
     this.grammar = new Grammar(
       (this.announcedBias = countBias.value),
       countBias.source !== 'assumed',
       plan.conventions.addressBase.value,
     );
-    this.busiest = options.withBusiest ? new Busiest() : undefined;
     this.annotator = new Annotator(options);
     this.bus = new Bus(this.shown.has('packet'), options.detail ? Infinity : LIMITS.htmlDetails);
     const linesOnly = plan.foreign && layer === 'symbols';
@@ -133,6 +136,8 @@ class Link {
       this.links[dir].expectPauses(plan.longestPause);
       if (plan.directions[dir]) this.wire(dir);
     }
+    this.registerWatch = new RegisterWatch((dir) => this.links[dir].state.pins);
+    this.summariser = this.startSummary(options);
     emit(describePlan(capture, plan));
     this.finding([...plan.findings, ...this.timeBase.findings]);
   }
@@ -185,15 +190,23 @@ class Link {
     for (const dir of DIRECTIONS) this.judgePins(dir);
     for (const record of this.weakPins) this.timeline.add(record);
     this.timeline.release();
-    this.finding(findings.map((finding) => this.withSuspect(finding)));
+    this.finding(findings);
     this.timeline.release();
-    const facts = perDirection((dir) => this.factsOf(dir, stretches[dir] ?? []));
-    this.emit({
-      ...this.statistics.summary(facts),
-      ...(incomplete && { incomplete }),
-      ...(timing && { timing }),
-      ...(this.busiest && { busiest: this.busiest.list() }),
-    });
+    for (const { ring } of this.merger.alarms) ring();
+    const factsOf = (dir: Direction) => this.factsOf(dir, stretches[dir] ?? []);
+    this.emit({ ...this.summariser.finish(factsOf, this.plan.unheard, incomplete), ...(timing && { timing }) });
+  }
+
+  private startSummary({ span, withBusiest = false }: DecodingOptions): Summariser {
+    const summariser = new Summariser(this.links, this.bus.waitMeter, span ?? WHOLE_CAPTURE, withBusiest);
+    const { toNs } = this.timeBase;
+    if (!span) return summariser;
+    if (toNs(0) === null) throw new InputError(NEEDS_TIMES);
+    this.merger.alarms.push(
+      { isDue: (ticks) => toNs(ticks)! >= span.from, ring: () => summariser.open() },
+      { isDue: (ticks) => toNs(ticks)! > span.to, ring: () => summariser.close() },
+    );
+    return summariser;
   }
 
   private clockStopBefore(end: number): LastWrite['clockStop'] {
@@ -227,18 +240,6 @@ class Link {
       const flags = describePlan(this.capture, { ...this.plan, directions: { [dir]: marker.plan } }).flags.join(' ');
       this.timeline.add(event('settings-changed', place, `${cause}: ${flags}`));
     }
-  }
-
-  /** The real receiver may have seen the same glitches. If it had, it would have said so. */
-  private withSuspect(finding: Finding): Finding {
-    if (finding.code !== 'clock-glitch' && finding.code !== 'data-glitch') return finding;
-    const complained = this.statistics.has('peer-error') || this.statistics.has('link-reinit');
-    let suspect = 'neither end sent /E/ or initialised again, so suspect the probe';
-    if (complained)
-      suspect = 'the capture also has /E/ or a new initialisation, so the receiver may have seen them too';
-    else if (!this.plan.directions.tx || !this.plan.directions.rx)
-      suspect = 'with one direction not captured, it is unknown whether the receiver saw them';
-    return { ...finding, message: `${finding.message}; ${suspect}` };
   }
 
   private judgePins(dir: Direction): void {
@@ -279,22 +280,25 @@ class Link {
     this.timeline.add(event('settings-changed', place, `new evidence corrects what was assumed: ${flags}`));
   }
 
-  private release(record: TraceRecord): void {
-    const warning = record.type === 'transaction' ? this.annotator.annotate(record) : undefined;
+  /** `isShortened`: the record's packet left out address bytes. */
+  private release(record: TraceRecord, isShortened = false): void {
+    const isTransaction = record.type === 'transaction';
+    const unmapped = isTransaction ? this.annotator.annotate(record) : undefined;
     if (record.type === 'diagnostic' && record.code === 'link-reinit') this.annotator.forget();
-    this.statistics.take(record);
+    if (record.type === 'event' && (record.kind === 'link-init' || record.kind === 'capture-gap'))
+      this.registerWatch.forget();
+    this.summariser.take(record);
     if (this.shown.has(record.type)) this.emit(record);
-    if (warning) this.release(warning);
-    if (record.type === 'transaction') this.busiest?.take(record);
+    if (unmapped) this.release(unmapped);
+    if (isTransaction) for (const finding of this.registerWatch.take(record, isShortened)) this.release(finding);
     const loss = this.lastWrite.take(record);
     if (loss) this.release(loss);
   }
 
-  private factsOf(dir: Direction, stretches: Stretch[]): LineFacts {
+  private factsOf(dir: Direction, stretches: Stretch[]): Omit<LineFacts, 'counts' | 'before'> {
     const { nsPerTick, toNs } = this.timeBase;
     const wiring = this.plan.directions[dir]?.wiring;
     return {
-      link: this.links[dir],
       stretches: stretches.map(({ from, to, ticks, periods, plan: direction }) => ({
         time: toNs(from),
         endTime: toNs(to),

@@ -50,6 +50,9 @@ class Feed implements Lookahead {
 export class SymbolMerger {
   private readonly feeds: Record<Direction, Feed>;
 
+  /** What is to be done once all the symbols before a time have been decoded, in order of time. */
+  readonly alarms: { isDue: (ticks: number) => boolean; ring: () => void }[] = [];
+
   /** With `symbolsTo`, each symbol also becomes a record. */
   constructor(
     private readonly links: Record<Direction, LinkDecoder>,
@@ -86,6 +89,7 @@ export class SymbolMerger {
       (txFirst ? rx : tx).takeRoutineBefore(first, !txFirst);
       if (queue.start < first.routineEnd) link.takeRoutine(queue, first.routineEnd - queue.start);
       if (queue.start === queue.ready) return false;
+      while (this.alarms.length > 0 && this.alarms[0].isDue(queue.times[queue.start])) this.alarms.shift()!.ring();
       if (queue.symbols[queue.start] & S.MARKED) {
         queue.symbols[queue.start] &= ~S.MARKED;
         for (const marker of first.markers.shift()!) this.onMarker(link.reporter.dir, marker, queue.times[queue.start]);
@@ -104,7 +108,8 @@ export class SymbolMerger {
   private measureRun(feed: Feed): void {
     const { link, queue } = feed;
     const beforeTick = TICK - 1 - (link.reporter.index & (TICK - 1));
-    const most = this.symbolsTo ? 0 : Math.min(queue.ready - queue.start, beforeTick);
+    let most = this.symbolsTo ? 0 : Math.min(queue.ready - queue.start, beforeTick);
+    if (this.alarms.length > 0 && most > 0 && this.alarms[0].isDue(queue.times[queue.start + most - 1])) most = 0;
     feed.routineEnd = queue.start + link.countRoutine(queue, most);
   }
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError, NEEDS_TIMES } from '../errors.js';
 import type { DecodedRecord, Direction, TraceRecord } from '../records.js';
 import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
@@ -31,8 +31,7 @@ function isTrouble(record: TraceRecord): boolean {
 export function passes(record: DecodedRecord, { kind, dir, address, from, to, errors }: Filters): boolean {
   if (record.type === 'capture' || record.type === 'summary') return true;
   if ((from !== undefined || to !== undefined) && record.index !== null) {
-    if (record.time === null)
-      throw new InputError('--from and --to need times, and this capture has none; give --clock-rate or --time-unit');
+    if (record.time === null) throw new InputError(NEEDS_TIMES);
     if (record.time < (from ?? -Infinity) || record.time > (to ?? Infinity)) return false;
   }
   if (dir && (record.dir ?? dir) !== dir) return false;

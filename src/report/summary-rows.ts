@@ -1,6 +1,13 @@
 /** The statistics as rows of a heading and a cell for each direction. */
 import type { FindingCode } from '../findings.js';
-import { DIRECTIONS, type DirectionSummary, type SummaryRecord, TRANSACTION_KINDS } from '../records.js';
+import {
+  DIRECTIONS,
+  type DirectionSummary,
+  type SummaryRecord,
+  type TimeSplit,
+  TRANSACTION_KINDS,
+  type Verdict,
+} from '../records.js';
 import { formatDuration, formatRate, plural } from '../units.js';
 
 export interface Section {
@@ -30,7 +37,22 @@ function inTurn(
   return changes.length > 3 ? `${changes[0]}, ..., ${changes.at(-1)}` : changes.join(', then ');
 }
 
-export function verdictLine({ transactions, errors, warnings, incomplete }: SummaryRecord): string {
+export const SPLIT_NAMES: Record<keyof TimeSplit, string> = {
+  payload: 'payload',
+  headers: 'headers',
+  flowControl: 'flow control',
+  waitingForReads: 'waiting for reads',
+  nothingToSend: 'nothing to send',
+};
+export const SPLIT_PARTS = Object.keys(SPLIT_NAMES) as (keyof TimeSplit)[];
+
+/** The class of the HTML header, and the colour in a terminal. */
+export const levelOf = ({ cause }: Verdict): 'ok' | 'warning' | 'error' =>
+  cause === 'none' ? 'ok' : cause === 'capture' || cause === 'unknown' ? 'warning' : 'error';
+
+export const verdictLine = ({ cause, message }: Verdict): string => `Verdict (${cause}): ${message}`;
+
+export function countsLine({ transactions, errors, warnings, incomplete }: SummaryRecord): string {
   const counts = `${plural(transactions, 'transaction')}, ${plural(errors, 'error')}, ${plural(warnings, 'warning')}`;
   return incomplete ? `${counts} (stopped before the end of the capture)` : counts;
 }
@@ -65,23 +87,31 @@ export function summarySections({ directions, findings }: SummaryRecord): Sectio
     section('Throughput', [
       ['payload', (it) => `${it.payloadBytes} B`],
       ['payload rate', (it) => known(it.payloadMbps, megabits)],
-      ['  ceiling', (it) => known(it.ceilingMbps, megabits)],
+      ['  while active', (it) => known(it.activeMbps, megabits)],
+      ['  most at this burst size', (it) => known(it.ceilingMbps, megabits)],
       ['  line capacity', (it) => known(it.capacityMbps, megabits)],
       ['utilisation', (it) => known(it.utilisation, percent)],
       ['efficiency', (it) => known(it.efficiency, percent)],
-      ['  ceiling', (it) => known(it.ceilingEfficiency, percent)],
+      ['  by Appendix B', (it) => known(it.ceilingEfficiency, percent)],
       ['  at mean burst', (it) => known(it.burstBytes, (bytes) => `${bytes} B`)],
       [
         'stopped by flow control',
         (it) => it.stalls && `${it.stalls} x${known(it.stalledTime, (time) => `, ${formatDuration(time)}`) ?? ''}`,
       ],
     ]),
+    section('Active time', [
+      ['first packet to last', (it) => known(it.activeTime, formatDuration)],
+      ...SPLIT_PARTS.map((part): [string, Cell] => [
+        `  ${SPLIT_NAMES[part]}`,
+        ({ timeSplit, activeTime }) => timeSplit?.[part] && percent(timeSplit[part] / activeTime!),
+      ]),
+    ]),
     section('Read latency', [
       ...(['min', 'median', 'p99', 'max'] as const).map((name): [string, Cell] => [
         name,
         (it) => known(it.latency?.[name], formatDuration),
       ]),
-      ['read rate ceiling', (it) => known(it.readCeilingMbps, megabits)],
+      ['most, one read at a time', (it) => known(it.readCeilingMbps, megabits)],
     ]),
     section('Findings', [
       ...(Object.keys(findings) as FindingCode[]).map((code): [string, Cell] => [code, (it) => it.findings[code] ?? 0]),

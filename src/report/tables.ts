@@ -1,11 +1,11 @@
 /** The statistics and the signal list, as terminal tables. */
 import Table from 'cli-table3';
 import { type FindingCode, FINDINGS } from '../findings.js';
-import type { SignalRecord, SummaryRecord } from '../records.js';
+import type { SignalRecord, SummaryRecord, Verdict } from '../records.js';
 import { formatDuration } from '../units.js';
 import { printable } from './escape.js';
 import type { Palette } from './format.js';
-import { summarySections, verdictLine } from './summary-rows.js';
+import { countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
 
 /** A box with a heading row above each section. The first column is on the left, and figures are on the right. */
 export function boxTable(sections: string[][][], palette: Palette): string {
@@ -42,6 +42,11 @@ function usualCauses({ findings }: SummaryRecord, palette: Palette): string {
   return lines.join('');
 }
 
+export function verdictText(verdict: Verdict, palette: Palette): string {
+  const level = levelOf(verdict);
+  return `${palette[level === 'ok' ? 'heading' : level](printable(verdictLine(verdict)))}\n`;
+}
+
 /** `withCauses`: for a person at a terminal. */
 export function statisticsTable(summary: SummaryRecord, palette: Palette, withCauses: boolean): string {
   const table = boxTable(
@@ -49,7 +54,14 @@ export function statisticsTable(summary: SummaryRecord, palette: Palette, withCa
     palette,
   );
   const paint = summary.errors > 0 ? palette.error : summary.warnings > 0 ? palette.warning : palette.heading;
-  return `${table}${busiestTable(summary, palette)}${withCauses ? usualCauses(summary, palette) : ''}${paint(verdictLine(summary))}\n`;
+  return [
+    table,
+    busiestTable(summary, palette),
+    withCauses ? usualCauses(summary, palette) : '',
+    summary.bottleneck ? `Bottleneck (${summary.bottleneck.cause}): ${summary.bottleneck.message}\n` : '',
+    verdictText(summary.verdict, palette),
+    `${paint(countsLine(summary))}\n`,
+  ].join('');
 }
 
 /** Plain columns, since a dump can have a hundred thousand names of any length. */

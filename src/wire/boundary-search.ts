@@ -19,6 +19,8 @@ const LONGEST_PACKET = 72;
 const AFTER_ONE_COMMA = 10;
 const WITHOUT_COMMA = 48;
 const ON_A_WORD_BUS = 16;
+/** An end that calls its peer may send no idle at all. This many sets in valid words are as telling as two commas. */
+const CALLING_SETS = 4;
 /** Valid words that clear the boundary already in use. It wins before a comma made by one flipped bit can. */
 const TO_KEEP_LOCK = 8;
 
@@ -113,6 +115,7 @@ export class BoundarySearch {
   private convinces(run: Run, phase: number): boolean {
     // A deserializer seldom slips, and garbage on its bus is seldom random.
     if (this.locked && this.kind === 'words') return run.commas > 2;
+    if (run.initSets >= CALLING_SETS) return true;
     if (run.commas > 0) return run.commas > 1 || run.words >= AFTER_ONE_COMMA;
     if (this.isBus(phase)) return run.words >= ON_A_WORD_BUS;
     if (run.words < WITHOUT_COMMA || !(run.hasPacketEnd || this.kind === 'symbol-striped')) return false;

@@ -12,7 +12,7 @@ import { spool } from '../../input/scratch-file.js';
 import type { SummaryRecord } from '../../records.js';
 import { printable } from '../../report/escape.js';
 import type { Palette } from '../../report/format.js';
-import { verdictLine } from '../../report/summary-rows.js';
+import { countsLine, verdictLine } from '../../report/summary-rows.js';
 import { decodeInto } from '../each-record.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
 import { LongRun, writePieces } from '../long-run.js';
@@ -28,7 +28,7 @@ export interface CheckFlags extends CaptureFlags, Tolerances {
   strict?: boolean;
 }
 
-type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause' | 'unverified'>;
+type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause' | 'unverified' | 'diagnosis'>;
 
 /** What a capture gives as a golden file. */
 interface Standard extends GoldenSource {
@@ -91,11 +91,12 @@ async function checkAll(
   return any('error') ? 2 : Number(any('fail'));
 }
 
-function spellOutcome({ file, verdict, lines, unverified }: Outcome, palette: Palette): string {
+function spellOutcome({ file, verdict, lines, unverified, diagnosis }: Outcome, palette: Palette): string {
   const passed = verdict === 'pass' || verdict === 'updated';
   const paint = !passed ? palette.error : unverified?.count ? palette.warning : palette.write;
   const heading = `${paint(verdict.toUpperCase().padEnd(7))} ${printable(passed ? `${file}: ${lines[0]}` : file)}`;
-  const details = passed ? unverified!.lines : verdict === 'fail' ? lines : [];
+  const why = diagnosis && diagnosis.cause !== 'none' ? [verdictLine(diagnosis)] : [];
+  const details = passed ? unverified!.lines : verdict === 'fail' ? [...lines, ...why] : [];
   return `${[heading, ...details.map(printable)].join('\n  ')}\n`;
 }
 
@@ -125,8 +126,8 @@ function storedGolden(path: string, capture: string): GoldenSource {
   throw new InputError(`${path}: there is no such golden file; write it from a good capture with --update`);
 }
 
-function countsLine(summary: SummaryRecord, { count }: Unverified): string {
-  return `${verdictLine(summary)}${count > 0 ? `, ${count} unverified` : ''}`;
+function totals(summary: SummaryRecord, { count }: Unverified): string {
+  return `${countsLine(summary)}${count > 0 ? `, ${count} unverified` : ''}`;
 }
 
 function strictFailure(unverified: Unverified, { strict }: CheckFlags): Result | undefined {
@@ -140,12 +141,19 @@ async function compare(file: string, golden: GoldenSource, flags: CheckFlags, lo
   try {
     const summary = await decodeInto(file, flags, longRun, (record) => comparison.take(record));
     const lines = comparison.finish(summary);
-    if (lines.length === 0)
-      return (
-        strictFailure(unverified, flags) ?? { verdict: 'pass', lines: [countsLine(summary, unverified)], unverified }
-      );
+    const diagnosis = summary.verdict;
+    if (lines.length === 0) {
+      const pass: Result = { verdict: 'pass', lines: [totals(summary, unverified)], unverified };
+      return { ...(strictFailure(unverified, flags) ?? pass), diagnosis };
+    }
     const differs = `differs from ${flags.against === undefined ? 'its golden file' : golden.name}`;
-    return { verdict: 'fail', lines, cause: lines[0].startsWith('! ') ? lines[0].slice(2) : differs, unverified };
+    return {
+      verdict: 'fail',
+      lines,
+      cause: lines[0].startsWith('! ') ? lines[0].slice(2) : differs,
+      unverified,
+      diagnosis,
+    };
   } finally {
     comparison.close();
   }
@@ -183,7 +191,7 @@ async function update(file: string, golden: string, flags: CheckFlags, longRun: 
     const failure = strictFailure(unverified, flags);
     if (failure) return failure;
     await writeTo(golden, (output) => writePieces(output, standard.read()));
-    return { verdict: 'updated', lines: [`${countsLine(summary, unverified)}, written to ${golden}`], unverified };
+    return { verdict: 'updated', lines: [`${totals(summary, unverified)}, written to ${golden}`], unverified };
   } catch (error) {
     // One golden file that cannot be written does not stop the others.
     throw error instanceof OutputError ? new InputError(error.message) : error;

@@ -33,8 +33,7 @@ export function formatOf({ json, format, output = '' }: DecodeFlags): FormatName
 
 export function decodeCommand(file: string, flags: DecodeFlags): Promise<number> {
   const format = formatOf(flags);
-  const { layer = 'transactions', from = -Infinity, to = Infinity } = flags;
-  if (from > to) throw new InputError('--from is later than --to; swap them');
+  const { layer = 'transactions' } = flags;
   if (format === 'html' && layer !== 'transactions')
     throw new InputError('the HTML report shows transactions; leave out --layer');
   if (flags.detail && (layer === 'symbols' || format === 'csv' || format === 'vcd'))
@@ -57,6 +56,7 @@ async function run(
   file: string,
   flags: DecodeFlags,
 ): Promise<number> {
+  if ((flags.from ?? -Infinity) > (flags.to ?? Infinity)) throw new InputError('--from is later than --to; swap them');
   await guardOutput(flags, [file, flags.map]);
   const options = await decodeOptions(flags);
   const output = OutputFile.open(flags.output);

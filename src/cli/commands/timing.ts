@@ -2,9 +2,10 @@
 import { InputError, NoLinkError } from '../../errors.js';
 import { decodingStage } from '../../pipeline/decoding-stage.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
-import type { SummaryRecord, TimingRecord } from '../../records.js';
+import type { SummaryRecord, TimingRecord, Verdict } from '../../records.js';
 import { jsonLine } from '../../report/jsonl.js';
-import { timingText, timingVerdict } from '../../report/timing.js';
+import { timingText } from '../../report/timing.js';
+import { timingVerdict } from '../../verdict/timing-verdict.js';
 import { guardOutput } from '../files/guards.js';
 import { writeTo } from '../files/output-file.js';
 import { withInput } from '../inputs.js';
@@ -23,6 +24,7 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
     let summary: SummaryRecord | undefined;
     let timing: TimingRecord[] = [];
     let fault: InputError | undefined;
+    let withoutLink: Verdict = { cause: 'unknown', message: 'The capture ended before a link was found.' };
     const take = decodingStage(flags, (record) => record.type === 'summary' && (summary = record));
     try {
       for await (const messages of readSymbols(source, { ...flags, withTiming: true }, longRun)) {
@@ -35,12 +37,13 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
     } catch (error) {
       if (!(error instanceof InputError) || timing.length === 0) throw error;
       // With no link there is still a clock to measure, but a fault in the file stays one.
-      if (!(error instanceof NoLinkError)) fault = error;
+      if (error instanceof NoLinkError) withoutLink = error.verdict;
+      else fault = error;
     } finally {
       longRun.close();
     }
     if (timing.length === 0) throw new InputError(UNTIMED);
-    const verdict = timingVerdict(timing, summary);
+    const verdict = timingVerdict(timing, summary?.verdict ?? withoutLink, summary);
     await writeTo(flags.output, (output) => {
       if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
       else output.write(timingText(timing, verdict, output.palette, output.isTerminal));

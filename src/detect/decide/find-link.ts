@@ -34,7 +34,7 @@ import { explainFailure, type Failure, tooFewLinks } from './no-link.js';
 import { type Assigned, type Assignment, completeLink, findLinks, isCopy } from './pairing.js';
 import { pinned } from './pinned-settings.js';
 import type { DirectionPlan, Plan } from './plan.js';
-import { otherLinkWarnings, rivalOf, warningsOn } from './warnings.js';
+import { otherLinkWarnings, rivalOf, unheardDirections, warningsOn } from './warnings.js';
 
 /** Idle lines beside the link that are watched for traffic: the other pins of a link as wide as any. */
 const MOST_SPARES = 6;
@@ -75,10 +75,13 @@ function isSameLink(a: Wiring, b: Wiring): boolean {
 }
 
 /** Counters mimic idle on bits picked from several buses, and any register that rests at BC mimics it as a byte. */
-function mayMimicIdle({ signals }: Capture, { provenance, wiring }: Candidate): boolean {
+function mayMimicIdle({ signals }: Capture, { provenance, wiring, hasIdle }: Candidate): boolean {
   const own = wiring.lines.map(({ signal }) => signals[signal]);
   if (provenance === 'given') return false;
   if (carriesBytes(wiring)) return !(directionHint(own[0]) && (own[0] === own.at(-1) || isFlagName(own.at(-1)!)));
+  // Initialisation repeats so short a pattern that the shuffled bits of one counter can give it.
+  const bits = wiring.lines.map(({ bit }) => bit);
+  if (!hasIdle && bits.some((bit, at) => at > 0 && Math.abs(bit - bits[at - 1]) > 1)) return true;
   return provenance === 'search' && own.some((it) => it !== own[0]) && own.some(({ width }) => width > 1);
 }
 
@@ -170,7 +173,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   // Weak idle may yet be followed by traffic.
   if (!plan || (plan.weak && !only && (request.final || !plan.idle))) {
     // Once decoding has begun, the findings say what is wrong.
-    if (only) return { insight: 0, message: '', idling: [] };
+    if (only) return { insight: 0, message: '', verdict: { cause: 'unknown', message: '' }, idling: [] };
     return {
       ...(links.length > 0 && wanted >= links.length ? tooFewLinks(links.length) : explainFailure(search)),
       explanation,
@@ -206,7 +209,7 @@ function planOf(
   for (const dir of DIRECTIONS) {
     const choice = link[dir];
     const candidate = choice && (fixed[dir] ? choice.candidate : pinned(search, dir, choice.candidate));
-    if (candidate) assignment[dir] = candidate === choice!.candidate ? choice : { ...choice!, candidate, ties: [] };
+    if (candidate) assignment[dir] = candidate === choice.candidate ? choice : { ...choice, candidate, ties: [] };
   }
   const chosen = Object.values(assignment).map(({ candidate }) => candidate);
   const { conventions, findings } = settleConventions(Object.values(assignment), options);
@@ -261,6 +264,7 @@ function planOf(
     otherLines: [],
     relevant,
     findings,
+    unheard: only ? {} : unheardDirections(search, assignment),
   };
 }
 

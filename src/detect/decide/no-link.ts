@@ -1,18 +1,23 @@
 /** Says what was seen where no link is found. A cause is named only with evidence for it. */
 import { best } from '../../arrays.js';
-import { DIRECTIONS } from '../../records.js';
-import { listSome, plural } from '../../units.js';
+import { type Cause, DIRECTIONS, type Verdict } from '../../records.js';
+import { formatRate, listSome, plural } from '../../units.js';
 import type { Line } from '../../wire/wiring.js';
 import { Grade, isOtherProtocol } from '../evidence/grade.js';
 import { dataNames, describeSignals, isClockName, lineName } from '../evidence/names.js';
-import { clockPeriod, isUndersampled } from '../evidence/periods.js';
+import { clockPeriod, dutyOf, isUndersampled, longestRest, timeGrid } from '../evidence/periods.js';
+import type { Survey } from '../evidence/survey.js';
 import type { Search } from '../search/search.js';
 import type { Explanation } from './explanation.js';
 import { diagnose, FEWEST_SAMPLES_PER_CLOCK } from './warnings.js';
 
 const WIRING_OPTIONS = ['tx', 'rx', 'clock', 'valid', 'edge', 'bitOrder', 'striping', 'radix'] as const;
-/** Data can be as steady as a clock, but cannot change this much more often than some other data. */
-const CLOCK_LEAD = 1.6;
+/** A duty this far from a half is no clock's own. */
+const LOPSIDED = 0.25;
+/** A clock that runs for this share of the time is no burst of strobes, though it loses pulses. */
+const RUNNING_SHARE = 0.7;
+/** In samples. A link's clock and idle never stop, so an undersampled one rests no longer than this. */
+const LONGEST_REST = 64;
 const LISTED_NAMES = 8;
 /** To have found a link says more than any reason for finding none. */
 const LINK_INSIGHT = 100;
@@ -21,6 +26,7 @@ export interface Failure {
   /** Higher says more. */
   insight: number;
   message: string;
+  verdict: Verdict;
   /** Signals that idle like the pins of a link. */
   idling: number[];
   explanation?: Explanation;
@@ -29,7 +35,31 @@ export interface Failure {
 export function tooFewLinks(count: number): Failure {
   const message = `--link: the capture holds only ${plural(count, 'link')}; give a lower number, or name the pins with --tx and --rx`;
   // A later window may hold more links than the first.
-  return { insight: LINK_INSIGHT + count, message, idling: [] };
+  return { insight: LINK_INSIGHT + count, message, verdict: { cause: 'unknown', message }, idling: [] };
+}
+
+/** SPI and its like may be sampled as coarsely, but they rest between transfers. */
+function isRunningTooFast(survey: Survey, fastest: Line, wires: Line[]): boolean {
+  const neverRests = (line: Line): boolean => longestRest(survey, line) <= LONGEST_REST * timeGrid(survey)!;
+  // A line that turns at every row was written that way, and not sampled.
+  if (!isUndersampled(survey, fastest) || Math.round(longestRest(survey, fastest) / timeGrid(survey)!) === 1)
+    return false;
+  return neverRests(fastest) && wires.some((it) => it !== fastest && neverRests(it));
+}
+
+function describeClock(survey: Survey, clock: Line): string {
+  const ns = clockPeriod(survey, clock)! * (survey.capture.nsPerTick ?? 0);
+  return `${lineName(survey.capture, clock)} is a steady clock${ns > 0 ? ` of ${formatRate(Number((1e9 / ns).toPrecision(3)))}` : ''}`;
+}
+
+/** A threshold near the top of a slow edge leaves only the tips of the clock's pulses. */
+function wrongThreshold(survey: Survey, clock: Line): string | undefined {
+  const [duty, period] = [dutyOf(survey, clock), clockPeriod(survey, clock)!];
+  const { times, steps } = survey.window.changes;
+  const runs = (survey.changesOf(clock.signal) / 2) * period > RUNNING_SHARE * (times[steps - 1] - times[0]);
+  const isResolved = period > FEWEST_SAMPLES_PER_CLOCK * (timeGrid(survey) ?? 0);
+  if (!runs || !isResolved || Math.abs(duty - 0.5) <= LOPSIDED) return undefined;
+  return `likely cause: the threshold is too ${duty < 0.5 ? 'high' : 'low'}, since ${describeClock(survey, clock)} but is high for ${Math.round(100 * duty)}% of the time; set it to the middle of the swing`;
 }
 
 export function explainFailure(search: Search): Failure {
@@ -43,12 +73,9 @@ export function explainFailure(search: Search): Failure {
   const foreign = search.candidates.all.find((it) => it.grade === Grade.LineCode && isOtherProtocol(it));
   const wires = active.flatMap((signal) => survey.togglingLines(signal));
   const fastest = best(wires, ({ signal }) => survey.changesOf(signal)) as Line | undefined;
-  const outruns = (clock: Line): boolean =>
-    active.some((signal) => survey.changesOf(signal) * CLOCK_LEAD < survey.changesOf(clock.signal));
-  const clocks = strobes.clocks.filter(
-    (clock) =>
-      clockPeriod(survey, clock) !== undefined && (outruns(clock) || isClockName(capture.signals[clock.signal])),
-  );
+  const clocks = strobes.steadyClocks;
+  const clock = clocks.at(0);
+
   const idleLike = [...search.idleLike.values()].filter(
     (line) => clocks.length > 0 && clockPeriod(survey, line) === undefined,
   );
@@ -60,33 +87,58 @@ export function explainFailure(search: Search): Failure {
     isClockName(capture.signals[line.signal]) || clocks.some(({ signal }) => signal === line.signal);
   const slowly = `take ${FEWEST_SAMPLES_PER_CLOCK} samples per clock or more, or slow the link with CLKDIV`;
   // The first that has evidence is the one that says most.
-  const explanations = [
-    fault && `likely cause: ${fault.code === 'direction-unreadable' ? '' : `${fault.code}: `}${fault.message}`,
-    foreign &&
-      `likely cause: ${dataNames(capture, foreign.wiring).join(',')} is valid 8b/10b but holds no VLYNQ packets; --layer symbols shows it`,
-    fastest &&
-      isUndersampled(survey, fastest) &&
-      [fastest, ...strobes.clocks].some(looksLikeClock) &&
-      `likely cause: sampled too slowly for the clock; ${slowly}`,
-    idleLike.length > 0 &&
-      `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them gives a packet`,
-    fastest &&
-      clocks.length > 0 &&
-      `seen: ${names(clocks)} is steady like a clock, but the other signals are not 8b/10b in any reading tried`,
-    fastest &&
-      !capture.stepsAreSamples &&
-      'seen: no clock, and the changing signals are not 8b/10b by their own timing',
-    fastest && 'seen: the changing signals are not 8b/10b in any reading tried',
-    'likely cause: no signal changes more than a few times; check the probes and the trigger',
+  const explanations: [Cause, string | false | undefined][] = [
+    ['capture', clock && active.length > 1 && survey.capture.sampled && wrongThreshold(survey, clock)],
+    [
+      'unknown',
+      fault && `likely cause: ${fault.code === 'direction-unreadable' ? '' : `${fault.code}: `}${fault.message}`,
+    ],
+    [
+      'protocol',
+      foreign &&
+        `likely cause: ${dataNames(capture, foreign.wiring).join(',')} is valid 8b/10b but holds no VLYNQ packets; --layer symbols shows it`,
+    ],
+    [
+      'capture',
+      fastest &&
+        [fastest, ...strobes.clocks].some(looksLikeClock) &&
+        isRunningTooFast(survey, fastest, wires) &&
+        `likely cause: sampled too slowly for the clock; ${slowly}`,
+    ],
+    [
+      'unknown',
+      idleLike.length > 0 &&
+        `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them gives a packet`,
+    ],
+    [
+      'unknown',
+      clock &&
+        active.length > clocks.length &&
+        `seen: ${describeClock(survey, clock)}, but the other signals are not 8b/10b in any reading tried`,
+    ],
+    [
+      'unknown',
+      clock &&
+        `seen: ${describeClock(survey, clock)}, and the other signals are flat; check both ends' reset and pin multiplexing, and the probes`,
+    ],
+    [
+      'unknown',
+      fastest &&
+        !capture.stepsAreSamples &&
+        'seen: no clock, and the changing signals are not 8b/10b by their own timing',
+    ],
+    ['unknown', fastest && 'seen: the changing signals are not 8b/10b in any reading tried'],
+    ['unknown', 'seen: no signal changes more than a few times; check the clock, the probes and the trigger'],
   ];
-  const rank = explanations.findIndex(Boolean);
+  const rank = explanations.findIndex(([, text]) => text);
   const flagged = fastest && WIRING_OPTIONS.some((name) => options[name]);
-  const cause = `${explanations[rank] as string}${flagged ? '; a flag may be wrong, so try without them' : ''}`;
+  const cause = `${explanations[rank][1] as string}${flagged ? '; a flag may be wrong, so try without them' : ''}`;
   const clocked =
     strobes.clocks.length > 0 ? `${names(strobes.clocks)} as the clock, on both edges` : 'each line by its own timing';
   const tried = `${plural(active.length, 'changing signal')} as 10-bit words, as bytes and as 1 to 8 pins, in both bit orders and polarities, with ${clocked}; "signals --explain" shows how each scored`;
   return {
     insight: explanations.length - rank,
+    verdict: { cause: explanations[rank][0], message: `No VLYNQ link was found; ${cause}.` },
     idling: [...search.idling],
     message: `no VLYNQ link found\n  ${cause}\n  tried: ${tried}\n  signals: ${describeSignals(capture)}`,
   };

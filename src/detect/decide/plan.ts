@@ -43,6 +43,8 @@ export interface Plan {
   /** The lines of the capture's other links. */
   otherLines: Line[];
   findings: Finding[];
+  /** What the pins of a direction that was not found were seen to do, if any are known to be its. */
+  unheard: ByDirection<'flat' | 'noise'>;
   /** For `signals --explain`. */
   explanation?: Explanation;
 }

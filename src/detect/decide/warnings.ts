@@ -13,6 +13,7 @@ import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
 import type { Assignment } from './pairing.js';
+import type { Plan } from './plan.js';
 
 /** With fewer, a clock pulse can fall between two samples. A measured ratio is allowed to fall a little short. */
 export const FEWEST_SAMPLES_PER_CLOCK = 4;
@@ -93,6 +94,20 @@ export function warningsOn(search: Search, assignment: Assignment): Finding[] {
     findings.push({ code: 'low-sample-rate', message });
   }
   return findings;
+}
+
+/** For a direction that was not found: whether the lines that a flag or their names give it are flat. */
+export function unheardDirections({ survey, given }: Search, assignment: Assignment): Plan['unheard'] {
+  const { signals } = survey.capture;
+  const unheard: Plan['unheard'] = {};
+  for (const dir of DIRECTIONS.filter((it) => !assignment[it])) {
+    const named =
+      given[dir]?.lines.map(({ signal }) => signal) ??
+      [...signals.keys()].filter((signal) => directionHint(signals[signal]) === dir);
+    if (named.length > 0)
+      unheard[dir] = named.some((signal) => survey.changesOf(signal) >= LIVELY_CHANGES) ? 'noise' : 'flat';
+  }
+  return unheard;
 }
 
 function usedLines(search: Search, chosen: Choice[]): Set<number> {

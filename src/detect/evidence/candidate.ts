@@ -2,7 +2,7 @@
 import { best } from '../../arrays.js';
 import { VALUE_OF } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { IDLE } from '../../link/ordered-sets.js';
+import { IDLE, INIT_0, INIT_1 } from '../../link/ordered-sets.js';
 import { CONVENTIONS } from '../../options.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import { carriesBytes, sharesLines, type Wiring } from '../../wire/wiring.js';
@@ -61,6 +61,7 @@ export class Candidate implements Evidence {
   good = 0;
   bad = 0;
   idles = 0;
+  hasIdle = false;
   longestRun = 0;
   hasCleanPackets = false;
   linkBits: number;
@@ -175,7 +176,10 @@ export class Candidate implements Evidence {
       this.tallies.map(({ fits, misfits, variedSymbols }) => ({ fits, misfits, variedSymbols })),
     ));
     run.length++;
-    if (value === IDLE) run.idles++;
+    // An end that calls its peer repeats /0/ or /1/, each with its byte, as another repeats idle.
+    const callsAgain = (value === INIT_0 || value === INIT_1) && value === lastTwoValues[run.length & 1];
+    this.hasIdle ||= value === IDLE;
+    if (value === IDLE || callsAgain) run.idles++;
     else if (value !== lastTwoValues[0] && value !== lastTwoValues[1]) run.varied++;
     lastTwoValues[run.length & 1] = value;
   }

@@ -27,6 +27,8 @@ export interface Evidence {
   good: number;
   bad: number;
   idles: number;
+  /** Some of those are /I/ itself, and not initialisation sets, which garbled idle can pass for. */
+  hasIdle: boolean;
   longestRun: number;
   packets: Tally;
   hasPackets: boolean;
@@ -62,7 +64,7 @@ function isLineCode(evidence: Evidence): boolean {
   if (provenance === 'given') return good > bad || longestRun >= FEWEST_SYMBOLS;
   if (Math.max(linkBits, codeBits) < MARGIN_BITS) return false;
   if (evidence.hasCleanPackets || (evidence.hasPackets && (bad < good || packets.balance >= 2))) return true;
-  if (provenance === 'group' && longestRun >= SOUND_RUN && idles > 0) return true;
+  if (provenance === 'group' && longestRun >= SOUND_RUN && evidence.hasIdle) return true;
   // Each end of the window may cut one symbol.
   const allowed = Math.max(Math.min(2, good / RARE), packets.data / RARE);
   return good >= (idles >= 2 ? FEWEST_SYMBOLS / 2 : SOUND_RUN) && bad <= allowed;

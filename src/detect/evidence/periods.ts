@@ -117,6 +117,24 @@ export function timeGrid(survey: Survey): number | undefined {
     .find((grid) => shareOf(gaps, (gap) => isOnGrid(gap, grid) || gap > LONG_GAP * unit) > ON_GRID);
 }
 
+/** The share of its time for which a clock is high. */
+export function dutyOf(survey: Survey, { signal, bit }: Line): number {
+  const widths = intervals(survey.changeTimes(signal, 1 << bit, ENOUGH_TIMES));
+  const [first, second] = [0, 1].map((parity) =>
+    quantile(
+      widths.filter((_, at) => at % 2 === parity),
+      0.5,
+    ),
+  );
+  const opensHigh = (survey.levelsOf(signal)[0] >> bit) & 1;
+  return (opensHigh ? second : first) / (first + second);
+}
+
+/** In ticks: the longest that the line stays as it is, between its first change and its last. */
+export function longestRest(survey: Survey, { signal, bit }: Line): number {
+  return intervals(survey.changeTimes(signal, 1 << bit, Infinity)).reduce((most, gap) => Math.max(most, gap), 0);
+}
+
 export function isUndersampled(survey: Survey, { signal, bit }: Line): boolean {
   const ticks = survey.capture.sampled ? timeGrid(survey) : undefined;
   const gaps = intervals(survey.changeTimes(signal, 1 << bit, ENOUGH_TIMES));

@@ -58,7 +58,8 @@ export class FirstSearch {
   refusal(): InputError {
     const { firstFault } = this;
     if (firstFault && this.window.capture.signals.length <= FEWEST_SPARE_SIGNALS) return firstFault;
-    return new NoLinkError(this.failure!.message + (firstFault ? `\n  also: ${firstFault.message}` : ''));
+    const { message, verdict } = this.failure!;
+    return new NoLinkError(message + (firstFault ? `\n  also: ${firstFault.message}` : ''), verdict);
   }
 
   private isDecisive(plan: Plan, occasion: Occasion): boolean {

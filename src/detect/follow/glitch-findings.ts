@@ -28,6 +28,7 @@ export function glitchFindings(capture: Excerpt, tracks: Track[]): Finding[] {
       code: 'clock-glitch',
       signals,
       count: ignored + bridged,
+      missedPulses: bridged,
       message: `${signals.join(',')}: ${parts.filter(Boolean).join(' and ')}`,
     });
   }

@@ -22,6 +22,8 @@ const LIKELIEST_STROBES = 3;
 /** A second calibration starts this far into the window, in case it opens with noise or at another clock rate. */
 const SECOND_CALIBRATION = 0.6;
 
+/** Data can be as steady as a clock, but cannot change this much more often than some other data. */
+const CLOCK_LEAD = 1.6;
 /** Lines that clock recovery times. */
 const MOST_CALIBRATED = 32;
 /** Ways to part the delays into cycles that are tried among all lines. */
@@ -54,6 +56,17 @@ export class Strobes {
 
   get clocks(): Line[] {
     return (this.clockLines ??= this.given.clock ? [this.given.clock] : this.given.noClock ? [] : this.findClocks());
+  }
+
+  /** The clocks that are seen to be such: steady, and either named so, or alone, or well ahead of some other signal. */
+  get steadyClocks(): Line[] {
+    const { survey } = this;
+    const outruns = ({ signal }: Line): boolean =>
+      survey.active.length === 1 ||
+      survey.active.some((other) => survey.changesOf(other) * CLOCK_LEAD < survey.changesOf(signal));
+    return this.clocks.filter(
+      (clock) => clockPeriod(survey, clock) !== undefined && (outruns(clock) || this.isNamedClock(clock)),
+    );
   }
 
   /** In place of the second calibration. */

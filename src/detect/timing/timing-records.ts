@@ -11,6 +11,9 @@ import { lineName } from '../evidence/names.js';
 /** A strip this wide fits a terminal beside its name. */
 const STRIP_BINS = 40;
 
+/** In samples. Rounding both ends of a period to the samples gives at most half of one as jitter. */
+const SAMPLING_JITTER = 0.505;
+
 export interface Measured {
   meter: PhaseMeter;
   lines: { line: Line; dir: Direction | undefined; pin?: number }[];
@@ -42,13 +45,21 @@ function medianDelay(pin: PhaseCounts, closes: number): number {
   return pin.ticks[bin] / pin.counts[bin];
 }
 
+/** The share of a period in which the pin never changes, by the smoothed clock. */
+function widestGap(pin: PhaseCounts, period: number): number {
+  const { opens, bins } = eyeOf(pin);
+  const meanOf = (bin: number): number => pin.ticks[bin % PHASE_BINS] / pin.counts[bin % PHASE_BINS] / period;
+  return bins === 0 ? 0 : 1 - ((meanOf(opens + PHASE_BINS - 1) - meanOf(opens + bins) + 1) % 1);
+}
+
 export function timingRecords(capture: Capture, { meter, lines, clock, edge, grid }: Measured): TimingRecord[] {
   const { cycles, ticks, whole, wholeTicks, squares, widths } = meter.clock;
   if (cycles === 0) return [];
   const period = ticks / cycles;
   const toNs = (time: number): number | null =>
-    capture.nsPerTick === null || Number.isNaN(time) ? null : round(time * capture.nsPerTick, 3);
+    capture.nsPerTick === null || !Number.isFinite(time) ? null : round(time * capture.nsPerTick, 3);
   const duty = widths / wholeTicks;
+  const jitter = Math.sqrt(Math.max(0, squares / whole - (wholeTicks / whole) ** 2));
   const { ignored, bridged } = meter.source.clock;
   const clockRecord: TimingRecord = {
     type: 'timing',
@@ -58,7 +69,8 @@ export function timingRecords(capture: Capture, { meter, lines, clock, edge, gri
     missedPulses: bridged,
     frequency: capture.nsPerTick === null ? null : Number((1e9 / (period * capture.nsPerTick)).toPrecision(7)),
     duty: whole > 0 ? round(duty, 3) : null,
-    jitter: toNs(Math.sqrt(Math.max(0, squares / whole - (wholeTicks / whole) ** 2))),
+    jitter: toNs(jitter),
+    ...(Boolean(toNs(jitter)) && jitter <= SAMPLING_JITTER * (grid ?? 0) && { jitterWithinSampling: true }),
     samplesPerClock: grid ? round(period / grid, 2) : null,
     resolution: toNs(grid ?? NaN),
     edge,
@@ -76,20 +88,16 @@ export function timingRecords(capture: Capture, { meter, lines, clock, edge, gri
     };
     if (counts.total === 0) return { ...record, delay: null, eye: null, setup: null, hold: null };
     const { opens, bins } = eyeOf(counts);
-    const closes = (opens + bins) % PHASE_BINS;
-    const meanOf = (bin: number): number => counts.ticks[bin] / counts.counts[bin] / period;
-    const [first, last] = [meanOf(closes), meanOf((opens + PHASE_BINS - 1) % PHASE_BINS)];
-    const spread = bins === 0 ? 1 : (last - first + 1) % 1;
-    // Where the edge falls among the changes, it misses both by as much as it would have to move.
-    const sinceFirst = ((edge === 'falling' && whole > 0 ? duty : 1) - first + 1) % 1 || 1;
-    const [setup, hold] = [sinceFirst - spread, sinceFirst < spread ? -sinceFirst : 1 - sinceFirst];
+    const { setup, hold, riseLag } = counts.margins.measure(period);
+    const isInEye = setup >= 0 && hold >= 0 && setup + hold < Infinity;
     const each = PHASE_BINS / STRIP_BINS;
     return {
       ...record,
-      delay: clock ? toNs(medianDelay(counts, closes)) : null,
-      eye: round(1 - spread, 3),
-      setup: clock ? toNs(setup * period) : null,
-      hold: clock ? toNs(hold * period) : null,
+      delay: clock ? toNs(medianDelay(counts, edge === 'rising' && Number.isFinite(riseLag) ? 0 : opens + bins)) : null,
+      eye: round(isInEye ? Math.min(1, (setup + hold) / period) : widestGap(counts, period), 3),
+      setup: toNs(setup),
+      hold: toNs(hold),
+      riseLag: toNs(riseLag),
       histogram: range(STRIP_BINS).map((bin) => sum(counts.counts.subarray(bin * each, (bin + 1) * each))),
     };
   });

@@ -70,23 +70,27 @@ export class TimingSurvey {
   takeUnlinked(window: Window, steps: number): void {
     if (!this.measured) {
       const strobes = this.strobesOf(window);
-      const [strobe] = [...strobes.recoveries(undefined, false), ...strobes.recoveries(undefined, true)];
+      const strobe = this.likeliestStrobe(window, strobes);
+      if (!strobe) return;
       const isPin = (line: Line): boolean => strobe.kind !== 'clock' || lineKey(strobe.clock) !== lineKey(line);
-      const timed = strobe && new Set(linesWithDelay(recoveryOf(strobe)).map(lineKey));
-      const lines =
-        strobe &&
-        strobes.wires
-          .filter((line) => isPin(line) && (timed.has(lineKey(line)) || this.hintOf(line)))
-          .slice(0, MOST_LINES);
-      if (lines)
-        this.start(
-          strobe.kind === 'clock' ? { ...strobe, edge: 'rising' } : strobe,
-          lines.map((line) => ({ line, dir: this.hintOf(line) })),
-          window.start,
-          this.options.edge ?? 'rising',
-        );
+      const timed = new Set(linesWithDelay(recoveryOf(strobe)).map(lineKey));
+      const lines = strobes.wires.filter((line) => isPin(line) && (timed.has(lineKey(line)) || this.hintOf(line)));
+      this.start(
+        strobe.kind === 'clock' ? { ...strobe, edge: 'rising' } : strobe,
+        lines.slice(0, MOST_LINES).map((line) => ({ line, dir: this.hintOf(line) })),
+        window.start,
+        this.options.edge ?? 'rising',
+      );
     }
     this.take(window.changes, 0, steps);
+  }
+
+  /** A steady clock is measured even if no pin keeps its time. */
+  private likeliestStrobe(window: Window, strobes: Strobes): Strobe | undefined {
+    const clock = strobes.steadyClocks.at(0);
+    const pins = strobes.wires.filter((line) => line !== clock).slice(0, MOST_LINES);
+    const steady = clock && calibrate(partFrom(window, -Infinity), { clock, edge: 'rising' }, pins);
+    return steady ?? [...strobes.recoveries(undefined, false), ...strobes.recoveries(undefined, true)].at(0);
   }
 
   take(changes: Changes, from: number, to: number): void {
@@ -109,6 +113,7 @@ export class TimingSurvey {
       strobe,
       recovery,
       start,
+      strobe.kind === 'clock' ? edge : undefined,
     );
     this.measured = {
       meter,

@@ -13,7 +13,12 @@ const CROWD = 4;
 /** A run that ends on a new boundary is a slip, if it is no longer than the wait for the next commas explains. */
 const LONGEST_SLIP = 80;
 
+/** Packets of the other direction during a run, which show that its sender took the link to be up. */
+const PACKETS_BESIDE = 8;
+
 interface Run {
+  /** The other direction's packets before it. */
+  peerPackets: number;
   place: Place;
   ticks: number;
   slots: Slot[];
@@ -31,6 +36,7 @@ interface Run {
 export interface MonitorHost {
   /** The slot of a packet that began only just now, as noise can make one seem to. */
   readonly youngPacket: Slot | undefined;
+  readonly peerPackets: number;
   /** `isolated`: it was a few faults, as flipped bits give. */
   runEnded(isolated: boolean): void;
   /** The word boundary moved at this time, in ticks. Returns whether the other direction's did too. */
@@ -67,16 +73,16 @@ export class LineMonitor {
     const { run, reporter } = this;
     if (symbol & S.REALIGNED) {
       if (run) this.loseLock(run);
-      this.endRun(true);
+      this.endRun('realigned');
       this.regainLock('locked again, on a new word boundary');
     } else if (symbol & S.ERROR) this.takeError(symbol);
     else if (!run || reporter.index - run.lastIndex >= QUIET) {
-      this.endRun();
+      this.endRun('recovered');
       if (this.lockLost) this.regainLock(`${QUIET} valid symbols in a row`);
     }
   }
 
-  endRun(realigned = false): void {
+  private endRun(ending: 'realigned' | 'recovered' | 'cut' = 'cut'): void {
     const { run } = this;
     if (!run) return;
     this.run = undefined;
@@ -84,7 +90,8 @@ export class LineMonitor {
     this.host.runEnded(!this.lockLost);
     if (this.lockLost) {
       for (const slot of run.slots) slot.records = slot.records.filter(({ type }) => type === 'event');
-      const record = { ...summarise(run, realigned), count: run.badSymbols };
+      const outlived = ending !== 'cut' || this.host.peerPackets - run.peerPackets >= PACKETS_BESIDE;
+      const record = { ...summarise(run, ending === 'realigned'), count: run.badSymbols, outlived };
       if (record.code === 'bit-slip' && this.host.slipped(run.ticks))
         record.message += '; both directions slipped at once, which points at the clock';
       run.slots[0].records.unshift(record);
@@ -99,7 +106,7 @@ export class LineMonitor {
   /** The direction is read another way from here, so the lock is new whatever came before. */
   breakOff(): void {
     if (this.run) this.loseLock(this.run);
-    this.endRun();
+    this.endRun('recovered');
     if (this.lockLost) this.regainLock('locked again, with other settings');
   }
 
@@ -136,6 +143,7 @@ export class LineMonitor {
 
   private startRun(last: DiagnosticRecord): Run {
     return {
+      peerPackets: this.host.peerPackets,
       place: this.reporter.place,
       ticks: this.reporter.ticks,
       slots: [],

@@ -140,6 +140,7 @@ export class PacketJudge {
     packet.optional = draft.roleContested || draft.unsynchronised || frame.origin === 'damage';
     if (draft.unsynchronised || frame.origin === 'damage') draft.addressDoubt |= frame.mask;
     if (type.addressed) {
+      draft.slot.isShortened = frame.mask !== ALL_ADDRESS_BYTES;
       packet.address = this.addresses.take(draft);
       packet.addressUncertain = this.addresses.uncertain || packet.optional;
       if (this.grammar.addressBase === 'end')

@@ -38,6 +38,8 @@ export interface PacketSink {
   /** Damage may have hidden any number of packets. */
   lostTrack(dir: Direction): void;
   initialised(dir: Direction): void;
+  /** A channel of this direction is stopped or released. */
+  flow(stopped: Direction, channel: number, on: boolean): void;
 }
 
 /** How far one direction has got, in its own symbols. */

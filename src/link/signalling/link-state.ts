@@ -1,8 +1,7 @@
 /** Initialisation, link-up and the link pulse, as one direction shows them. */
-import { severityOfWait } from '../../findings.js';
 import { diagnostic, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
-import { HEX_BYTES, plural } from '../../units.js';
+import { formatDuration, HEX_BYTES, plural } from '../../units.js';
 import { WORD_BITS } from '../../wire/wiring.js';
 import { LINK_TIMEOUT_CLOCKS, PULSE_CLOCKS } from '../ordered-sets.js';
 import { event, type Reporter } from '../reporter.js';
@@ -10,13 +9,17 @@ import { event, type Reporter } from '../reporter.js';
 /** An eighth over is late. A pulse may stand anywhere, so it need never wait for a packet. */
 const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
 
+/** The guide gives about 2,000 clocks for the whole negotiation. Where the width is unknown, the usual one counts them. */
+const [LONGEST_INIT_CLOCKS, USUAL_PINS] = [2500, 4];
+
 /** A lock on noise can give a few valid symbols, so a pulse among the first does not show that the link is up. */
 const CHANCE_SYMBOLS = 16;
 
 export class LinkState {
   private state: 'unknown' | 'initialising' | 'up' = 'unknown';
   private sawSecondStage = false;
-  private initIndex = 0;
+  private sawFirstStage = false;
+  private initPlace: Place | undefined;
   /** The symbol since which a pulse would have been seen. */
   private watchedSince = 0;
   private sawPulse = false;
@@ -32,6 +35,14 @@ export class LinkState {
     return this.state === 'initialising';
   }
 
+  /** While it initialises: the sets that it has sent, and for how long. */
+  get calling(): { sets: string; duration: number | null } | undefined {
+    if (!this.initialising) return undefined;
+    const [start, now] = [this.initPlace!.time, this.reporter.place.time];
+    const sets = [this.sawFirstStage && '/0/', this.sawSecondStage && '/1/'].filter(Boolean).join(' and ');
+    return { sets, duration: start === null || now === null ? null : now - start };
+  }
+
   /** `slot` was reserved for the ordered set itself; the caller has ended all that came before. */
   takeInit(secondStage: boolean, byte: number, place: Place, slot: Slot): void {
     const withdrawn = this.reporter.withdraw();
@@ -44,10 +55,11 @@ export class LinkState {
           ...diagnostic('link-reinit', place, 'the link was up, and initialises again'),
           lostAt: withdrawn > 0 ? this.reporter.doubtedAt : place,
         });
-      this.initIndex = place.index;
-      this.sawSecondStage = false;
+      this.initPlace = place;
+      this.sawFirstStage = this.sawSecondStage = false;
     }
     this.state = 'initialising';
+    this.sawFirstStage ||= !secondStage;
     this.sawSecondStage ||= secondStage;
     this.reporter.doubtLink();
   }
@@ -90,10 +102,12 @@ export class LinkState {
   }
 
   finish(): void {
-    const waited = this.reporter.index - this.initIndex;
-    if (this.initialising && severityOfWait(waited) === 'error') {
-      this.reporter.report('link-not-up', `initialisation began ${waited} symbols ago, and has not finished`);
-    }
+    const { calling, reporter } = this;
+    if (!calling) return;
+    const symbols = reporter.index - this.initPlace!.index;
+    if ((symbols * WORD_BITS) / (this.pins ?? USUAL_PINS) < LONGEST_INIT_CLOCKS) return;
+    const wait = calling.duration === null ? plural(symbols, 'symbol') : formatDuration(calling.duration);
+    reporter.report('link-not-up', `it has sent ${calling.sets} for ${wait}, and initialisation has not finished`);
   }
 
   private comeUp(message: string): void {

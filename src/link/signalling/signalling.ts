@@ -21,6 +21,8 @@ export interface SignallingHost {
   readonly faulty: boolean;
   /** What the other direction has lately sent that an /E/ could be about. */
   culprit(): Culprit | undefined;
+  /** The other direction's channel is stopped or released. */
+  controlsFlow(channel: number, on: boolean): void;
   /** A /C/ has come with no /P/ before it. */
   releasesEarlierStop(channel: number): void;
   /** Ends all that was under way before an initialisation. */
@@ -73,6 +75,7 @@ export class Signalling {
         const wasStopping = this.flow.stopping;
         const record = this.flow.take(value === FLOW_ON, byte, host.nibbleOrder, place);
         slot.records.push(record);
+        host.controlsFlow(Number(record.channel === 'return'), value === FLOW_ON);
         if (!wasStopping && this.flow.stalls === stalls) host.releasesEarlierStop(Number(record.channel === 'return'));
         this.reporter.confirm();
       }

@@ -12,13 +12,14 @@ import {
   type TransactionRecord,
 } from '../../records.js';
 import { formatDuration, plural, round } from '../../units.js';
+import { timingVerdict } from '../../verdict/timing-verdict.js';
 import { captureFacts } from '../banner.js';
 import { jsonInScript, markup, printable, type Shell } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, notesOf } from '../notes.js';
-import { percent, summarySections, verdictLine } from '../summary-rows.js';
+import { countsLine, levelOf, percent, SPLIT_NAMES, SPLIT_PARTS, summarySections } from '../summary-rows.js';
 import { spellDetail, spellTime } from '../text.js';
-import { clockFacts, PIN_HEADINGS, pinCells, stripOf, timingVerdict } from '../timing.js';
+import { clockFacts, PIN_HEADINGS, pinCells, stripOf } from '../timing.js';
 import { Charts } from './charts.js';
 import type { Row } from './data.js';
 
@@ -93,20 +94,20 @@ class HtmlReport {
   }
 
   private body(summary: SummaryRecord): string {
-    const [level, verdict] = headline(summary);
+    const { verdict } = summary;
     const notice = (count: number, text: string): string => (count > 0 ? `<p class="notice">${text}</p>` : '');
     const { rowsLeftOut, charts } = this;
     const { mismatch } = this;
     return `]</script>
 <script type="application/json" id="data">${jsonInScript(charts.data(summary))}</script></head><body>
-<header class="${level}"><h1 id="verdict">${verdict}</h1><p>${markup(this.title)}: ${verdictLine(summary)}</p>${mismatch ? `<p id="mismatch">${markup(mismatch.replace(/^./, (letter) => letter.toUpperCase()))}.</p>` : ''}</header>
+<header class="${levelOf(verdict)}"><h1 id="verdict" data-cause="${verdict.cause}">${markup(verdict.message)}</h1><p>${markup(this.title)}: ${countsLine(summary)}</p>${mismatch ? `<p id="mismatch">${markup(mismatch.replace(/^./, (letter) => letter.toUpperCase()))}.</p>` : ''}</header>
 <main>${this.findingsSection(summary)}
 <section><h2>Load</h2><p class="hint">Drag to zoom, double-click to zoom out, click to find the transaction.
 <span class="key error">errors</span> <span class="key stall">stopped by flow control</span></p>
 ${notice(charts.unmarked, `${charts.unmarked} later errors and stalls are not marked.`)}<div id="timeline"></div></section>
 <div class="pair"><section><h2>Read latency</h2><div id="latency"></div></section>
 <section><h2>Efficiency against the Appendix B ceiling</h2>${efficiencyBars(summary)}</section></div>
-${timingSection(summary)}
+${splitSection(summary)}${timingSection(summary)}
 <section><h2>Transactions</h2>
 ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the first ${LIMITS.htmlRows}, only those in trouble are listed. Narrow the report with --from, --to or --kind.`)}
 <p class="hint">Click a row for its packets, field by field: the first ${LIMITS.htmlDetails} rows open, and as many more in trouble.</p>
@@ -129,9 +130,9 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
         index === null ? '' : `<a href="#transactions" data-place="${time ?? index}">${spellTime(finding)}</a>`;
       return `<tr><td class="${severity}">${code}</td><td>${when}</td>${cells('td', [dir ?? '', message, ...more])}</tr>`;
     };
-    const firsts = [...this.firstFindings.values()].map((first) =>
-      row(first, String(counts[first.code]), FINDINGS[first.code].cause),
-    );
+    const firsts = Object.keys(counts)
+      .flatMap((code) => this.firstFindings.get(code) ?? [])
+      .map((first) => row(first, String(counts[first.code]), FINDINGS[first.code].cause));
     const more = this.findingCount - this.findings.length;
     return `<section><h2>Findings</h2>
 <table id="findings" class="findings"><tr>${cells('th', ['code', 'first at', 'dir', 'what', 'count', 'usual cause'])}</tr>${firsts.join('\n')}</table>
@@ -140,24 +141,26 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
   }
 }
 
-/** The class of the header, and its words. Errors in a poor capture are not laid at the link's door. */
-function headline(summary: SummaryRecord): [string, string] {
-  const { errors, warnings, findings, timing } = summary;
-  if ('protocol-mismatch' in findings) return ['error', 'The packets do not fit our reading of the protocol'];
-  const poor = timing?.length ? timingVerdict(timing, summary).capture === 'poor' : 'low-sample-rate' in findings;
-  const complained = 'peer-error' in findings || 'pin-stuck' in findings || 'pins-shorted' in findings;
-  if (errors > 0)
-    return poor && !complained
-      ? ['warning', 'The capture is poor, so its errors may not be the link’s']
-      : ['error', 'The link has errors'];
-  if (poor) return ['warning', 'The capture is poor, but the link shows no errors'];
-  return warnings > 0 ? ['warning', 'No errors, but warnings'] : ['ok', 'No errors found'];
+function splitSection({ directions, bottleneck }: SummaryRecord): string {
+  const bars = DIRECTIONS.flatMap((dir) => {
+    const { timeSplit, activeTime } = directions[dir];
+    if (!timeSplit || !activeTime) return [];
+    const parts = SPLIT_PARTS.map((part) => {
+      const share = percent(timeSplit[part] / activeTime);
+      return `<div class="${part}" style="width:${share}" title="${SPLIT_NAMES[part]}: ${share}"></div>`;
+    });
+    return `<div class="split"><b>${dir}</b>${parts.join('')}</div>`;
+  });
+  if (bars.length === 0) return '';
+  const keys = SPLIT_PARTS.map((part) => `<span class="key ${part}">${SPLIT_NAMES[part]}</span>`);
+  return `<section id="split"><h2>Where the active time goes</h2>${bottleneck ? `<p>${markup(bottleneck.message)}</p>` : ''}
+${bars.join('\n')}<p class="hint">${keys.join(' ')}</p></section>`;
 }
 
 function timingSection(summary: SummaryRecord): string {
   if (!summary.timing?.length) return '';
   const [clock, ...pins] = summary.timing;
-  const { headline: verdict, advice } = timingVerdict(summary.timing, summary);
+  const { headline: verdict, advice } = timingVerdict(summary.timing, summary.verdict, summary);
   const strip = (pin: TimingRecord): string =>
     stripOf(pin)
       .map((level) => `<i style="opacity:${level && round(0.3 + 0.7 * level, 2)}"></i>`)

@@ -154,9 +154,11 @@ export class ClockTracker implements ClockSource {
     const amidSteady = late < 0 && this.keepsRateAfter(at) && (nextIsDue || late < -RINGING * before);
     const newRate = !amidSteady && this.findRate(at);
     const shortest = Math.min(before, this.period);
-    const spike = late > tolerance && this.widths[at] < SPIKE * shortest && settings.resolution < SPIKE * shortest;
+    // Under a wrong threshold every pulse is that narrow.
+    const isNarrow = (edge: number): boolean => Math.max(this.widths[edge], settings.resolution) < SPIKE * shortest;
+    const spike = late > tolerance && isNarrow(at) && !(at + 2 < this.count && isNarrow(at + 1) && isNarrow(at + 2));
     if (spike || edge - this.phase < shortest / 2 || (!newRate && nextIsDue)) {
-      if (settings.deglitch === 'auto') this.ignored++;
+      if (settings.deglitch === 'auto') this.ignored += Number(this.phase > this.clock.opensAt);
       else this.cycles.add(edge, edge, shortest, NaN);
       return;
     }

@@ -14,6 +14,9 @@ export class EdgeList {
   /** Edges that have been dropped from the front, for a reader that keeps its own place. */
   dropped = 0;
 
+  /** When the capture gives the line its first value. A pulse from there is cut, and so is no glitch however short. */
+  opensAt = -Infinity;
+
   constructor(public level: number) {}
 
   /** Passes over the edges up to this time. */
@@ -112,7 +115,11 @@ export class EdgeLists {
   readonly unknowns: EdgeList[];
   private readonly splitters: Splitter[];
 
+  /** Lines whose first value is yet to come. */
+  private unseen: number[];
+
   constructor(lines: Line[], start: Snapshot) {
+    this.unseen = [...lines.keys()].filter((at) => start.unknowns[lines[at].signal] === -1);
     this.splitters = [start.levels, start.unknowns].map((values) => new Splitter(lines, values));
     [this.levels, this.unknowns] = this.splitters.map(({ lists }) => lists);
   }
@@ -121,5 +128,7 @@ export class EdgeLists {
     const [levels, unknowns] = this.splitters;
     levels.add(changes, from, to, changes.levels);
     if (changes.hasUnknown || unknowns.latest.includes(1)) unknowns.add(changes, from, to, changes.unknowns);
+    for (const line of this.unseen) this.levels[line].opensAt = changes.times[from];
+    this.unseen = [];
   }
 }

@@ -1,9 +1,11 @@
 /** Measures the clock, and where in its period each line changes. Of several rates it keeps the fastest. */
 import { sum } from '../../arrays.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
+import type { Conventions } from '../../options.js';
 import type { ClockRecovery, Line, Strobe } from '../wiring.js';
 import { ClockedLines } from './clocked-lines.js';
 import { isGlitch } from './edge-lists.js';
+import { Margins } from './margins.js';
 
 /** Keeps a change that falls exactly on an edge on one side of it, whatever the rounding. */
 const HAIR = 1e-6;
@@ -18,6 +20,8 @@ export class PhaseCounts {
   /** Changes in each part of the period, and the sum of their ticks since the clock's edge. */
   readonly counts = new Float64Array(PHASE_BINS);
   readonly ticks = new Float64Array(PHASE_BINS);
+
+  constructor(readonly margins: Margins) {}
 
   get total(): number {
     return sum(this.counts);
@@ -40,18 +44,26 @@ export class PhaseMeter {
   severalRates = false;
   readonly source: ClockedLines;
   private previous = { phase: NaN, edge: NaN, width: NaN };
+  /** The last three edges that margins are measured to, oldest first. */
+  private readonly samplingEdges = [NaN, NaN, NaN];
   private period: number;
   private faster = 0;
 
+  /** Phases count from the strobe's edge, which for `timing` is the rising one. Margins are measured to `edge`. */
   constructor(
     private readonly lines: Line[],
     strobe: Strobe,
-    settings: ClockRecovery,
+    private readonly settings: ClockRecovery,
     start: Snapshot,
+    private readonly edge?: Conventions['edge'],
   ) {
     this.source = new ClockedLines(lines, strobe, settings, start);
-    this.pins = lines.map(() => new PhaseCounts());
+    this.pins = this.noChanges();
     this.period = settings.period;
+  }
+
+  private noChanges(): PhaseCounts[] {
+    return this.lines.map(() => new PhaseCounts(new Margins(this.settings.grid)));
   }
 
   private static noCycles() {
@@ -73,6 +85,7 @@ export class PhaseMeter {
       const length = phases[at] - previous.phase;
       const measured = this.isOfFastestRate(periods[at]) && Math.abs(length / periods[at] - 1) < 0.5;
       const glitch = this.source.glitchTicks(periods[at]);
+      if (this.edge) this.takeSamplingEdge(edges[at], widths[at], glitch);
       for (let pin = 0; pin < this.lines.length; pin++)
         this.takeEdges(pin, phases[at], measured ? length : NaN, glitch);
       if (measured) this.takeCycle(edges[at] - previous.edge, previous.width);
@@ -82,11 +95,19 @@ export class PhaseMeter {
     }
   };
 
+  private takeSamplingEdge(rise: number, width: number, glitch: number): void {
+    // A clock that falls again at once is ringing, so its real fall is not known.
+    const edge = this.edge === 'falling' ? (width >= glitch ? rise + width : NaN) : Number.isNaN(width) ? NaN : rise;
+    const isFirst = Number.isNaN(this.previous.edge);
+    // The first may be only the level that the capture opens on.
+    this.samplingEdges.copyWithin(0, 1)[2] = isFirst ? NaN : edge;
+  }
+
   private isOfFastestRate(period: number): boolean {
     this.faster = period < this.period / SAME_RATE ? this.faster + 1 : 0;
     if (this.faster === LASTING_RATE || (this.clock.cycles === 0 && period > SAME_RATE * this.period)) {
       this.severalRates ||= this.clock.cycles > LASTING_RATE;
-      [this.period, this.clock, this.pins] = [period, PhaseMeter.noCycles(), this.lines.map(() => new PhaseCounts())];
+      [this.period, this.clock, this.pins] = [period, PhaseMeter.noCycles(), this.noChanges()];
     }
     this.severalRates ||= period > SAME_RATE * this.period;
     return period >= this.period / SAME_RATE && period <= SAME_RATE * this.period;
@@ -107,11 +128,11 @@ export class PhaseMeter {
   private takeEdges(pin: number, end: number, length: number, glitch: number): void {
     const list = this.source.lists.levels[pin];
     const { times } = list;
-    const { counts, ticks } = this.pins[pin];
+    const { counts, ticks, margins } = this.pins[pin];
     while (times[list.head] < end - HAIR * glitch) {
       const time = times[list.head];
       if (isGlitch(times, list.head, glitch)) {
-        list.glitches++;
+        if (time > list.opensAt) list.glitches++;
         list.head += 2;
         continue;
       }
@@ -121,6 +142,7 @@ export class PhaseMeter {
       const bin = Math.min(PHASE_BINS - 1, Math.floor((PHASE_BINS * since) / length + HAIR));
       counts[bin]++;
       ticks[bin] += since;
+      if (this.edge && time > list.opensAt) margins.take(time, list.level, this.samplingEdges, length);
     }
   }
 }

@@ -36,8 +36,7 @@ export class Toggles {
         origin = instants[cycle] - cycle / rate;
       }
       if (isGlitch(times, at, share * periods[cycle] + ticks)) {
-        at++;
-        list.glitches++;
+        if (times[at++] > list.opensAt) list.glitches++;
       } else masks[cycle] ^= mask;
     }
     list.head = at;

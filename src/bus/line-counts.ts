@@ -1,0 +1,42 @@
+/** What one direction's decoder has counted, as plain numbers, so that a span is the difference of two readings. */
+import type { LinkDecoder } from '../link/link-decoder.js';
+
+const TOTALS = [
+  'symbols',
+  'argumentBytes',
+  'payloadBytes',
+  'payloadPackets',
+  'overheadSymbols',
+  'maskedBytes',
+  'stalls',
+  'stalledTime',
+] as const;
+
+export interface LineCounts extends Record<(typeof TOTALS)[number], number> {
+  /** As the decoder's `counts`. */
+  classes: Float64Array;
+  /** The starts of the first and the last symbol, in nanoseconds. */
+  firstTime: number | null;
+  lastTime: number | null;
+}
+
+export function readCounts(link: LinkDecoder): LineCounts {
+  const { reporter, argumentBytes } = link;
+  const { payloadBytes, payloadPackets, overheadSymbols, maskedBytes } = link.assembler.judge;
+  const { stalls, stalledTime } = link.peer!.signalling.flow;
+  return {
+    ...{ argumentBytes, payloadBytes, payloadPackets, overheadSymbols, maskedBytes, stalls, stalledTime },
+    symbols: reporter.index + 1,
+    classes: link.counts.slice(),
+    firstTime: reporter.toNs(link.firstTicks),
+    lastTime: reporter.toNs(reporter.ticks),
+  };
+}
+
+/** What was counted after `before`, whose last symbol took `symbolTime`. */
+export function countsSince(before: LineCounts, after: LineCounts, symbolTime: number): LineCounts {
+  const span = { ...after, classes: after.classes.map((count, at) => count - before.classes[at]) };
+  for (const name of TOTALS) span[name] -= before[name];
+  if (before.symbols > 0 && before.lastTime !== null) span.firstTime = before.lastTime + symbolTime;
+  return span;
+}
