@@ -95,7 +95,7 @@ describeOutside('outside captures', () => {
     }
   });
 
-  const REFUSED = { NOT_samples: /decoded protocol/, analog_only: /analog/ };
+  const REFUSED = { NOT_samples: /decoded protocol/ };
   test.each(['csv', 'vcd', 'sr'].flatMap(list))('signals reads %s, or refuses it by name', (name) => {
     const { status, stdout, stderr } = cli(['signals', '--json', join(OUTSIDE, name)]);
     const refusal = Object.entries(REFUSED).find(([part]) => name.includes(part))?.[1];

@@ -17,6 +17,8 @@ export interface Signal {
   width: number;
   /** False for reals, strings, volts and decoder text, whose changes are only counted. */
   logic: boolean;
+  /** Which of those it is, so that it can be named as passed over. */
+  holds?: 'volts' | 'real numbers' | 'text';
   /** The reader itself needs this signal, so it must stay watched. */
   bookkeeping?: true;
   /** A level holds 32 bits. For a wider bus: the signals that hold its bits from 32 up. */
@@ -43,6 +45,10 @@ export interface Capture {
   sampled: boolean;
   /** Ticks between that instrument's samples, where the file says. */
   sampleTicks?: number;
+  /** Its changes are crossings of a threshold, which lie between the samples. */
+  interpolated?: boolean;
+  /** The names of analog channels that the file holds in a form which cannot be read. */
+  unreadVolts?: string[];
   /** The consumer clears the entry of a signal it has no use for, and the reader then skips it. */
   watched: Uint8Array;
 }
@@ -58,8 +64,10 @@ export interface ReaderOptions extends Pick<DecodeOptions, 'radix' | 'timeUnit'>
 }
 
 export interface AnalogRecorder {
-  /** The time is in picoseconds. */
+  /** The time is in picoseconds. A sample beyond the range is infinite. */
   add(channel: number, time: number, volts: number): void;
+  /** Nothing was recorded between the samples so far and the next. */
+  gap(): void;
   /** The traces as logic. */
   finish(): { signals: Signal[]; batches: Iterable<Changes> };
 }
@@ -108,6 +116,9 @@ export function makeNamesUnique(names: SignalName[]): void {
     });
   }
 }
+
+/** How a flag can name the signal at this place, whatever its own name holds. */
+export const aliasOf = (signal: number): string => `signal@${signal + 1}`;
 
 /** One-bit signals with these names. */
 export function wiresNamed(paths: string[]): Signal[] {

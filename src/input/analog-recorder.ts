@@ -1,8 +1,7 @@
 /** Keeps analog traces in files with no name, since a threshold takes the whole trace to find. */
 import { closeSync, readSync, writeFileSync } from 'node:fs';
-import { type AnalogRecorder, type Signal, watchAll, wiresNamed } from '../capture/capture.js';
-import type { Changes } from '../capture/changes.js';
-import { ChannelMerger, type Edges } from '../capture/channels/channel-merger.js';
+import { aliasOf, type AnalogRecorder, type Signal, watchAll, wiresNamed } from '../capture/capture.js';
+import { type Edges, mergeChannels } from '../capture/channels/channel-merger.js';
 import { crossings, findLevels } from '../capture/channels/threshold.js';
 import { fromSystem, InputError, quote } from '../errors.js';
 import { formatBytes, LIMITS } from '../limits.js';
@@ -18,7 +17,18 @@ export class StoredTrace {
   private blocks = 0;
   private descriptor: number | undefined;
 
+  private isAfterGap = false;
+
+  /** Nothing was recorded between the samples so far and the next. */
+  gap(): void {
+    this.isAfterGap = this.blocks + this.filled > 0;
+  }
+
   add(time: number, volts: number): void {
+    if (this.isAfterGap) {
+      this.isAfterGap = false;
+      this.add(time, NaN);
+    }
     this.block[this.filled++] = time;
     this.block[this.filled++] = volts;
     if (this.filled < BLOCK_NUMBERS) return;
@@ -35,12 +45,10 @@ export class StoredTrace {
   }
 
   /** Gives the signal its threshold, and returns its edges. */
-  toLogic(signal: Signal, given: DecodeOptions['threshold']): Generator<Edges> {
-    const { path } = signal.names[0];
-    const levels = findLevels(
-      () => this.read(),
-      typeof given === 'object' ? (Object.hasOwn(given, path) ? given[path] : undefined) : given,
-    );
+  toLogic(signals: Signal[], place: number, given: DecodeOptions['threshold']): Generator<Edges> {
+    const signal = signals[place];
+    const key = [signal.names[0].path, aliasOf(place)].find((name) => Object.hasOwn(Object(given) as object, name));
+    const levels = findLevels(() => this.read(), typeof given === 'object' ? (key ? given[key] : undefined) : given);
     signal.threshold = levels.threshold;
     return crossings(() => this.read(), levels);
   }
@@ -65,12 +73,22 @@ export function refuseTooManyChannels(count: number): void {
     throw new InputError(`more channels than the limit of ${LIMITS.channels}; export only those of the link`);
 }
 
-export function refuseUnknownChannels(names: string[], given: DecodeOptions['threshold']): void {
-  const unknown = typeof given === 'object' ? Object.keys(given).find((name) => !names.includes(name)) : undefined;
+export function refuseUnknownChannels(signals: Signal[], given: DecodeOptions['threshold']): void {
+  const names = signals.map((signal) => signal.names[0].path);
+  const isKnown = (key: string): boolean => names.some((name, at) => key === name || key === aliasOf(at));
+  const unknown = typeof given === 'object' ? Object.keys(given).find((key) => !isKnown(key)) : undefined;
   if (unknown !== undefined)
     throw new InputError(
       `--threshold: no analog channel is named ${quote(unknown)}; the capture has: ${listSome(names)}`,
     );
+}
+
+export function recorderOf(traces: StoredTrace[], finish: AnalogRecorder['finish']): AnalogRecorder {
+  return {
+    add: (channel, time, volts) => traces[channel].add(time, volts),
+    gap: () => traces.forEach((trace) => trace.gap()),
+    finish,
+  };
 }
 
 /** `keep` is given what must be closed in the end. */
@@ -80,25 +98,12 @@ export function recordTraces(
   keep: (trace: StoredTrace) => void,
 ): AnalogRecorder {
   refuseTooManyChannels(names.length);
-  refuseUnknownChannels(names, given);
+  const signals = wiresNamed(names);
+  refuseUnknownChannels(signals, given);
   const traces = names.map(() => new StoredTrace());
   traces.forEach(keep);
-  function* merged(signals: Signal[], channels: Iterator<Edges, undefined>[]): Generator<Changes, void> {
-    const merger = new ChannelMerger(watchAll(signals));
-    for (let channel; (channel = merger.wanted) >= 0;)
-      if (merger.add(channel, channels[channel].next().value)) yield* merger.batches();
-  }
-  return {
-    add: (channel, time, volts) => traces[channel].add(time, volts),
-    finish() {
-      const signals = wiresNamed(names);
-      return {
-        signals,
-        batches: merged(
-          signals,
-          traces.map((trace, at) => trace.toLogic(signals[at], given)),
-        ),
-      };
-    },
-  };
+  return recorderOf(traces, () => {
+    const channels = traces.map((trace, at) => trace.toLogic(signals, at, given));
+    return { signals, batches: mergeChannels(watchAll(signals), channels) };
+  });
 }

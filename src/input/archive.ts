@@ -115,6 +115,12 @@ export class Archive {
     return this.members.has(name);
   }
 
+  /** The unpacked bytes of the member with this name, or of its numbered parts. */
+  sizeOfParts(name: string): number {
+    const isPart = (it: string): boolean => it === name || it.startsWith(`${name}-`);
+    return sum([...this.members].map(([it, { uncompressedSize }]) => (isPart(it) ? uncompressedSize : 0)));
+  }
+
   /** A member that describes the capture, and is small enough to hold whole. */
   async text(name: string): Promise<string> {
     if (this.memberNamed(name).uncompressedSize > LIMITS.archiveMetadataBytes)

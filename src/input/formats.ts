@@ -1,16 +1,17 @@
 /** Every kind of file that is read, told by its content. The first row that matches opens it. */
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, readdirSync } from 'node:fs';
 import { TextReader } from '../capture/text-reader.js';
-import { InputError } from '../errors.js';
+import { fromSystem, InputError } from '../errors.js';
 import { Archive } from './archive.js';
 import { ByteReader } from './byte-reader.js';
 import { counted, readFile } from './bytes.js';
 import { gunzipped } from './inflate.js';
 import { openDsViewSession } from './native/dsview-session.js';
 import { asVcd } from './native/fst.js';
-import { openSaleaeExport, openSaleaeFolder } from './native/saleae-export.js';
+import { CHANNEL_FILE, openSaleaeExport, openSaleaeFolder } from './native/saleae-export.js';
 import { openSaleaeSession } from './native/saleae-session.js';
 import { openSigrokSession } from './native/sigrok-session.js';
+import { openTraceFolder, TABLE_FILE } from './native/trace-folder.js';
 import type { Opened, Opening } from './opened.js';
 import { GZIP, ZIP } from './packing.js';
 import { spool } from './scratch-file.js';
@@ -102,8 +103,35 @@ export async function headOrCapture(path: string): Promise<Uint8Array | 'capture
   }
 }
 
+/** Folders, by the names of their files. */
+const FOLDERS: [RegExp, (folder: string, names: string[], opening: Opening) => Promise<Opened>][] = [
+  [CHANNEL_FILE, openSaleaeFolder],
+  [TABLE_FILE, openTraceFolder],
+];
+
+function openFolder(folder: string, opening: Opening): Promise<Opened> {
+  let names: string[];
+  try {
+    names = readdirSync(folder)
+      .filter((name) => !name.startsWith('.'))
+      .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  } catch (error) {
+    throw fromSystem(error);
+  }
+  const [pattern, open] = FOLDERS.find(([it]) => names.some((name) => it.test(name))) ?? [];
+  if (pattern && open)
+    return open(
+      folder,
+      names.filter((name) => pattern.test(name)),
+      opening,
+    );
+  throw new InputError(
+    "this is a folder, and holds no digital_N.bin of Saleae's binary export, nor an oscilloscope's CSV files; name a file",
+  );
+}
+
 export async function openCapture(opening: Opening): Promise<Opened> {
   const { source } = opening;
-  if (source.folder) return openSaleaeFolder(source.folder, opening);
+  if (source.folder) return openFolder(source.folder, opening);
   return openBytes(opening.readerOf(counted(source)), opening, FORMATS);
 }

@@ -28,13 +28,14 @@ export type Channel = AsyncIterator<Edges, undefined | void> | Iterator<Edges, u
 
 /** For an instrument that stores each channel's edges apart. */
 export function fromChannels(
-  facts: Pick<Capture, 'format' | 'dialect' | 'signals' | 'nsPerTick' | 'sampleTicks' | 'startNs'>,
+  facts: Pick<Capture, 'format' | 'dialect' | 'signals' | 'nsPerTick' | 'sampleTicks' | 'startNs' | 'unreadVolts'>,
   channels: Channel[],
 ): Opened<Iterable<Changes>> {
   const capture: Capture = {
     ...facts,
     stepsAreSamples: false,
     sampled: facts.signals.every(({ threshold }) => threshold === undefined),
+    interpolated: facts.signals.some(({ threshold }) => threshold !== undefined),
     watched: watchAll(facts.signals),
   };
   async function* pieces(): AsyncGenerator<Iterable<Changes>> {

@@ -116,3 +116,10 @@ export class ChannelMerger {
     if (changes.count > count) changes.closeStep(time);
   }
 }
+
+/** For channels whose edges are all at hand. */
+export function* mergeChannels(watched: Uint8Array, channels: Iterator<Edges, undefined>[]): Generator<Changes, void> {
+  const merger = new ChannelMerger(watched);
+  for (let channel; (channel = merger.wanted) >= 0;)
+    if (merger.add(channel, channels[channel].next().value)) yield* merger.batches();
+}

@@ -2,54 +2,117 @@
 import { InputError, quote } from '../../errors.js';
 import { type AnalogRecorder, type ReaderOptions, watchAll } from '../capture.js';
 import type { Changes } from '../changes.js';
-import { MOST_VOLTS } from '../channels/threshold.js';
-import { isBlank, isComment } from './cells.js';
+import { CLIPPED, isBlank, isComment } from './cells.js';
+import { DecimalRows } from './decimal-rows.js';
 import type { Layout } from './layout.js';
 import { RowParser } from './rows.js';
+import { timesTenTo, toTicks } from './time-axis.js';
+
+/** What follows a channel's name in the heading of a copy of it. */
+const COPY_SUFFIX = /[ _([-]+(peak[ _-]?detect\w*|env(elope)?|min(imum)?|max(imum)?)[)\]]?$/i;
 
 export class AnalogRowParser extends RowParser {
   private readonly recorder: AnalogRecorder;
   private readonly psPerTick: number;
+  /** For each channel, the cells that hold it, and the volts in one of their units. */
+  private readonly channels: { cells: number[]; voltsPerUnit: number }[] = [];
+  private readonly decimals: DecimalRows;
+  /** The time of the last sample, with the rounding of the printed times taken out. */
+  private sampleTime = NaN;
 
   constructor(layout: Layout, changes: Changes, { recordAnalog }: ReaderOptions) {
     super(layout, changes);
     if (!recordAnalog) throw new InputError('the columns hold volts, not logic levels; open the CSV itself');
-    this.recorder = recordAnalog(layout.columns.map(({ signal }) => signal.names[0].path));
+    const { columns, signalOfCell, time } = layout;
+    const paths = columns.map(({ signal }) => signal.names[0].path);
+    const stems = paths.map((path) => path.replace(COPY_SUFFIX, ''));
+    const names = [...new Set(stems)];
+    for (const name of names) {
+      const cells = [...signalOfCell.keys()].filter((cell) => stems[signalOfCell[cell]] === name);
+      this.channels.push({ cells, voltsPerUnit: columns[signalOfCell[cells[0]]].voltsPerUnit });
+    }
+    this.recorder = recordAnalog(
+      names.map((name, at) => (this.channels[at].cells.length > 1 ? name : paths[stems.indexOf(name)])),
+    );
     this.psPerTick = 1000 * (layout.capture.nsPerTick ?? 1);
+    this.decimals = new DecimalRows(
+      layout.delimiter,
+      signalOfCell.map((signal, cell) => signal >= 0 || cell === time.column),
+    );
   }
 
   override take(text: string): void {
-    if (isBlank(text) || isComment(text)) return;
+    const cells = isBlank(text) || isComment(text) ? undefined : this.cellsOf(text);
+    if (!cells) return;
     const { signalOfCell, columns, time: axis } = this.layout;
-    const cells = this.cellsOf(text);
-    const ticks = (this.time = this.timeOf(cells));
-    this.rows++;
-    signalOfCell.forEach((signal, at) => {
-      if (signal < 0 || !cells[at] || at === axis.column) return;
-      const volts =
-        Number(cells[at].replace(',', '.').replace(/^-?(\u221e|inf\w*)$/i, 'Infinity')) * columns[signal].voltsPerUnit;
-      if (Number.isNaN(volts) && columns[signal].analog && !/^nan$/i.test(cells[at]))
+    const time = this.timeOf(cells);
+    const values = signalOfCell.map((signal, at) => {
+      const cell = signal < 0 ? '' : (cells[at] ?? '');
+      const value = cell ? Number(cell.replace(',', '.').replace(CLIPPED, '$1Infinity').replace('\u2212', '-')) : NaN;
+      if (cell && Number.isNaN(value) && columns[signal].analog && !/^nan$/i.test(cell))
         throw this.fault(
-          `${quote(cells[at])} in column ${quote(columns[signal].heading)} is not a voltage; mend or remove the row`,
+          `${quote(cell)} in column ${quote(columns[signal].heading)} is not a voltage; mend or remove the row`,
         );
-      if (Math.abs(volts) < MOST_VOLTS) this.recorder.add(signal, ticks * this.psPerTick, volts);
+      return value;
     });
+    this.record(time, axis.lastDigit, values);
+  }
+
+  /** The fast path. It takes rows up to `end`, which follows a line end, and returns the start of the first that it leaves. */
+  scan(bytes: Uint8Array, start: number, end: number): number {
+    const { decimals } = this;
+    const { time: axis, longestStep } = this.layout;
+    const { column } = axis;
+    let at = start;
+    for (let next; axis.plain && at < end && (next = decimals.read(bytes, at)) >= 0; at = next, this.line++) {
+      const power = column < 0 ? 0 : decimals.powers[column] + axis.power;
+      const time =
+        column < 0 ? axis.start + this.rows : toTicks(decimals.mantissas[column], power, axis.scale, axis.start);
+      if (!(time >= this.time && time <= this.time + longestStep)) break;
+      this.record(time, power, decimals.values);
+    }
+    return at;
   }
 
   /** Turns the capture into one of logic, and gives its changes. */
   finish(): Iterable<Changes> {
-    const { capture } = this.layout;
+    const { capture, step } = this.layout;
     const { signals, batches } = this.recorder.finish();
-    const nsPerTick = capture.nsPerTick === null ? null : 1e-3;
-    // Crossings are interpolated, and so lie on no grid.
     Object.assign(capture, {
       signals,
-      nsPerTick,
+      nsPerTick: capture.nsPerTick === null ? null : 1e-3,
       stepsAreSamples: false,
       sampled: false,
-      sampleTicks: undefined,
+      sampleTicks: step && step * this.psPerTick,
+      interpolated: true,
       watched: watchAll(signals),
     });
     return batches;
+  }
+
+  /** Rounded times may jump though the samples do not, so `record` judges those. */
+  protected override takeJump(): void {}
+
+  protected override gap(): void {
+    this.recorder.gap();
+    this.sampleTime = NaN;
+  }
+
+  /** `lastDigit`: the power of ten to which the time was rounded. A copy of a channel is averaged with it. */
+  private record(time: number, lastDigit: number, values: ArrayLike<number>): void {
+    const { step = NaN, longestStep } = this.layout;
+    const rounding = timesTenTo(0.5, lastDigit);
+    if (time - rounding > this.sampleTime + longestStep) this.gap();
+    const due = Math.min(time + rounding, Math.max(time - rounding, this.sampleTime + step));
+    this.sampleTime = Number.isNaN(due) ? time : Math.max(due, this.sampleTime);
+    this.time = time;
+    this.rows++;
+    for (let channel = 0; channel < this.channels.length; channel++) {
+      const { cells, voltsPerUnit } = this.channels[channel];
+      let total = 0;
+      for (const cell of cells) total += values[cell];
+      if (!Number.isNaN(total))
+        this.recorder.add(channel, this.sampleTime * this.psPerTick, (total / cells.length) * voltsPerUnit);
+    }
   }
 }

@@ -4,6 +4,8 @@ import { CR, LF, SPACE } from '../text.js';
 
 export const DELIMITERS = [',', '\t', ';', '|', ' '];
 export const QUOTE = 34;
+/** A sample beyond the instrument's range. */
+export const CLIPPED = /^([-+\u2212]?)(?:\u221e|inf(?:inity)?)$/i;
 const STARTS_CELL = new Set([...',\t;|'].map((delimiter) => delimiter.charCodeAt(0)));
 
 /** The place of the line end that closes the record at `start`, or -1 while it has not come. */
@@ -56,7 +58,7 @@ export function shapeOf(cell: string): string | undefined {
 
 /** #REF! and #N/A are a spreadsheet's errors, not comments. */
 export function isComment(line: string): boolean {
-  return /^[\s"]*(#(?![a-z/\d]+[!?]|n\/a)|;(?!\d)|\/\/|```)/i.test(line);
+  return /^[\s"]*(#(?![a-z/\d]+[!?]|n\/a)|;(?!;* *[-+\u2212]?\d+[.,;]|\d)|\/\/|```)/i.test(line);
 }
 
 export function isBlank(line: string): boolean {

@@ -2,6 +2,7 @@
 import { best, groupBy } from '../../arrays.js';
 import { type Radix, RADIXES } from '../../options.js';
 import { parseSignalName, type Signal } from '../capture.js';
+import { CLIPPED } from './cells.js';
 import type { ColumnHint } from './dialects.js';
 import { bareDigits, isCodeGroup, type NumberFormat, readValue } from './values.js';
 
@@ -17,7 +18,14 @@ export interface Column {
 }
 
 const PREFIX = /^(?:0x|0b(?=[01_]{2})|\d*'[hbd]|h(?=[\da-f])|b(?=[01]{4})|\$)/;
-const VOLTS_UNIT = /^\(?(m?v|volts?)\)?$|[[(]m?v[\])]$/i;
+const VOLTS_UNIT = /^[[(]?(m?v|volts?)[\])]?$|[[(]m?v[\])]$| in m?v$/i;
+/** Eight pins in one column, as in `D7-D0`. */
+const PIN_RANGE = /^D(\d+)-D(\d+)$/i;
+/** A heading that says what a column holds, and not which channel it is. */
+export const UNNAMED_CHANNEL = /^(column\d+|m?v|volts?|voltage|value|ampl(itude)?|y)(#\d+)?$/i;
+
+/** A column holds volts if this many different values, or this share of its cells, have a fraction. */
+const SHOWS_VOLTS = { values: 3, share: 0.25 };
 const FRACTION = /^[-+]?\d*[.,]\d*[1-9]\d*(e[-+]?\d+)?$|^[-+]?[\d.,]+e-\d+$/i;
 /** A few cells may be damaged without changing what the column is. */
 const MOST = 0.8;
@@ -36,21 +44,28 @@ function share(tally: Tally, test: (cell: string) => boolean): number {
 }
 
 export function profileColumn(hint: ColumnHint, unit: string, cells: string[], givenRadix: Radix | undefined): Column {
-  const name = parseSignalName(hint.heading);
+  const name = parseSignalName(hint.heading.replace(PIN_RANGE, '$&[$1:$2]'));
   const declared = hint.width ?? (name.range && Math.abs(name.range[0] - name.range[1]) + 1);
   const known = [...groupBy(cells, (cell) => cell)].filter(([cell]) => !/^[xzu?]*$/i.test(cell));
   const tally: Tally = known.map(([cell, group]) => [cell, group.length]);
 
+  const isVolts = (cell: string): boolean => CLIPPED.test(cell) || (FRACTION.test(cell) && !/e\+(09|1\d)$/i.test(cell));
   const analog =
     hint.role === 'analog' ||
     VOLTS_UNIT.test(unit) ||
-    VOLTS_UNIT.test(hint.heading.slice(1)) ||
-    (tally.length > 0 && share(tally, (cell) => FRACTION.test(cell) && !/e\+(09|1\d)$/i.test(cell)) > 0.25);
+    (hint.heading.length > 1 && VOLTS_UNIT.test(hint.heading)) ||
+    tally.filter(([cell]) => isVolts(cell) && !/e\+/i.test(cell)).length >= SHOWS_VOLTS.values ||
+    (tally.length > 0 && share(tally, isVolts) > SHOWS_VOLTS.share);
   const format = analog ? undefined : findFormat(tally, declared, givenRadix, hint.radix);
   const length = tally[0]?.[0].length;
   return {
     heading: hint.heading,
-    signal: { names: [name], width: format?.width ?? declared ?? 0, logic: format !== undefined },
+    signal: {
+      names: [name],
+      width: format?.width ?? declared ?? 0,
+      logic: format !== undefined,
+      ...(!format && { holds: analog ? 'volts' : 'text' }),
+    },
     format,
     analog,
     voltsPerUnit: /\bmv\b/i.test(`${unit} ${hint.heading}`) ? 1e-3 : 1,

@@ -1,6 +1,6 @@
-/** One description per exporter. The first match wins, and anything a dialect leaves out is read from the cells. */
+/** What a table's shape cannot show, for each exporter that needs it. The first match wins. */
 import type { Radix } from '../../options.js';
-import { parseRate, round, timeExponent } from '../../units.js';
+import { parseRate, timeExponent } from '../../units.js';
 import type { Table } from './table.js';
 
 export interface ColumnHint {
@@ -22,6 +22,8 @@ export interface CsvDialect {
   matches(table: Table): boolean;
   /** Whether two equal rows are two values, or rows merely record levels. */
   rows: 'samples' | 'changes';
+  /** Nothing is known of its rows but what they show: whether they are evenly spaced, and whether they hold volts. */
+  byShape?: true;
   /** Rows below the header that look like samples and are not. */
   extraHeaderRows?: number;
   columns?(hints: ColumnHint[], table: Table): void;
@@ -154,38 +156,21 @@ const waveForms: CsvDialect = {
   sampleRate: commentedRate,
 };
 
-const rigol: CsvDialect = {
-  name: 'Rigol',
-  matches: ({ headings, annotations }) => /^increment$/i.test(headings.at(-1) ?? '') && annotations.length > 0,
+/** An oscilloscope's table is read by its shape. Its maker is recognised only to be named in the output. */
+const oscilloscope = (name: string, matches: CsvDialect['matches']): CsvDialect => ({
+  name,
+  matches,
   rows: 'changes',
-  columns(hints) {
-    hints.length -= 2;
-    hints[0].role = 'skip';
-    for (const hint of hints) hint.heading = hint.heading.replace(/^D(\d+)-D(\d+)$/i, '$&[$1:$2]');
-  },
-  time({ annotations }) {
-    const [start, step] = annotations[0].slice(-2).map((cell) => Number(cell.replace(',', '.')));
-    return step > 0 && Number.isFinite(start) ? { nsPerTick: step * 1e9, start: round(start / step, 6) } : NO_TIME;
-  },
-};
+  byShape: true,
+});
 
-const siglent: CsvDialect = {
-  name: 'Siglent',
-  matches: ({ headings, annotations }) =>
-    /^seconds?$/i.test(annotations[0]?.[0] ?? headings[0]) && /^(source|seconds?)$/i.test(headings[0]),
-  rows: 'changes',
-  columns(hints) {
-    hints[0].heading = 'Time [s]';
-  },
-};
-
-const tektronix: CsvDialect = {
-  name: 'Tektronix',
-  matches: ({ preamble, headings }) =>
-    /^time$/i.test(headings[0]) && /^\W*(sample interval|record length)/im.test(preamble),
-  rows: 'changes',
-  time: () => SECONDS,
-};
+const rigol = oscilloscope('Rigol', ({ annotations }) => /^sequence$/i.test(annotations[0]?.[0] ?? ''));
+const siglent = oscilloscope('Siglent', ({ headings }) => /^(source|seconds?)$/i.test(headings[0]));
+const tektronix = oscilloscope(
+  'Tektronix',
+  ({ preamble, headings }) => /^time$/i.test(headings[0]) && /^\W*(sample interval|record length)/im.test(preamble),
+);
+const picoScope = oscilloscope('PicoScope', ({ annotations }) => /^\(.?s\)$/i.test(annotations[0]?.[0] ?? ''));
 
 const saleae1: CsvDialect = {
   name: 'Saleae Logic 1 or Kingst',
@@ -205,23 +190,13 @@ const ikalogic: CsvDialect = {
   rows: 'changes',
 };
 
-const picoScope: CsvDialect = {
-  name: 'PicoScope',
-  matches: ({ annotations }) => /^\(.?s\)$/i.test(annotations[0]?.[0] ?? ''),
-  rows: 'changes',
-  columns(hints) {
-    // The heading of the time column is in the user's language.
-    hints[0].heading = 'Time';
-  },
-};
-
 const agilent: CsvDialect = {
   name: 'Agilent listing',
   matches: ({ headings, rows }) => /^time$/i.test(headings.at(-1) ?? '') && /\d ?.?s$/i.test(rows[0].at(-1) ?? ''),
   rows: 'samples',
 };
 
-const plain: CsvDialect = { name: 'plain table', matches: () => true, rows: 'samples' };
+const plain: CsvDialect = { name: 'plain table', matches: () => true, rows: 'samples', byShape: true };
 
 // prettier-ignore
 export const CSV_DIALECTS = [

@@ -5,12 +5,23 @@ import { LIMITS } from '../../limits.js';
 import { type Capture, makeNamesUnique, type ReaderOptions, setOrigin, watchAll } from '../capture.js';
 import { addParts } from '../wide-buses.js';
 import { isBlank, shapeOf } from './cells.js';
-import { type Column, profileColumn } from './columns.js';
+import { type Column, profileColumn, UNNAMED_CHANNEL } from './columns.js';
 import { type ColumnHint, CSV_DIALECTS, DECODED_TABLES } from './dialects.js';
-import { findTable } from './table.js';
+import { findTable, type Table } from './table.js';
 import { TimeAxis } from './time-axis.js';
 
+/** A column this wide holds symbols, and not pins. */
+const WORD_BITS = 10;
+/** With this many pins of a digital pod, at rest or not, the capture is of those. */
+const [POD_PINS, POD_HEADING] = [4, /^(d|dio|digital)[ _]?\d/i];
+/** Where this share of the rows repeats the one before, there is a row for each sample, and not for each change. */
+const REPEATED_ROWS = 0.25;
+/** A row that comes this many steps after the last follows a gap. Rounding and a dropped row or two give less. */
+const GAP_STEPS = 4;
+
 const COUNTER_HEADING = /^(#|index|idx|row|n|no\.?|nr|sample([ _]?(number|no|index))?|cycle|unnamed: 0)$/i;
+
+const EXPORT_RAW = 'export the raw samples instead (Logic 2: File > Export Raw Data > CSV)';
 
 export interface Layout {
   capture: Capture;
@@ -21,6 +32,11 @@ export interface Layout {
   columns: Column[];
   windowCell: number;
   time: TimeAxis;
+  /** For a row per sample at one rate: the ticks between two, and the most that are no gap. */
+  step: number | undefined;
+  longestStep: number;
+  widestRow: number;
+  titles: Set<string>;
   /** The place of the first sample among the lines. */
   firstLine: number;
   splitTime: boolean;
@@ -44,24 +60,37 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   const rows = table.rows.slice(skipped);
 
   const columns: Column[] = [];
+  const cellsOf = (at: number): string[] => rows.map((row) => row[at] ?? '');
+  const timeCells = cellsOf(time.column).join();
+  const voltsUnit = table.settings.valuesOf('voltsUnit').at(0);
   const signalOfCell = hints.map((hint, at) => {
-    const cells = rows.map((row) => row[at] ?? '');
+    const cells = cellsOf(at);
     // A channel may be named N too, and then holds only levels.
     const counts =
       COUNTER_HEADING.test(hint.heading) && (cells.length < 3 || !cells.every((cell) => /^[01xz]?$/i.test(cell)));
-    if (hint.role === 'skip' || hint.role === 'window' || counts) return -1;
+    // Each channel may bring its own copy of the times.
+    const isSpare = cells.some(Boolean) ? rows.length > 2 && cells.join() === timeCells : hint.heading === '';
+    if (hint.role === 'skip' || hint.role === 'window' || counts || isSpare) return -1;
     const named = { ...hint, heading: hint.heading || `column${at + 1}` };
-    return columns.push(profileColumn(named, table.annotations[0]?.[at] ?? '', cells, options.radix)) - 1;
+    const unit = table.annotations[0]?.[at] ?? (POD_HEADING.test(hint.heading) ? undefined : voltsUnit) ?? '';
+    return columns.push(profileColumn(named, unit, cells, options.radix)) - 1;
   });
+  nameBySettings(table, columns);
   const firstLine = table.rowLines[skipped] ?? lines.length;
-  // A trace that rests at a whole number of volts can pass for a column of levels, though it never changes.
-  const holdsLevels = (column: Column, signal: number): boolean =>
-    column.format !== undefined &&
-    rows.some((row) => row[signalOfCell.indexOf(signal)] !== rows[0][signalOfCell.indexOf(signal)]);
-  const analog =
-    columns.some((column) => column.analog) &&
-    !columns.some(holdsLevels) &&
-    columns.filter(({ format }) => format).length < 4;
+  const values = rows.map((row) => row.filter((_, at) => signalOfCell[at] >= 0).join());
+  const repeats = values.filter((it, at) => it === values[at - 1]).length;
+  const changes = (signal: number): boolean => new Set(cellsOf(signalOfCell.indexOf(signal))).size > 1;
+  // Volts may rest on whole numbers for longer than the head. Levels can be read as volts too, so that is the safe way.
+  const isUndecided =
+    dialect.byShape &&
+    repeats >= LIMITS.csvHeadLines &&
+    repeats === rows.length - 1 &&
+    /\d[.,]\d|e-/i.test(timeCells.replaceAll(',', ' ')) &&
+    columns.every(({ format }) => format && format.width < WORD_BITS);
+  const analog = Boolean(isUndecided) || isOfVolts(columns, changes);
+  const isPins = columns.every(({ format }) => !format || format.width < WORD_BITS);
+  const isSampled = analog || (dialect.byShape && isPins && time.column >= 0 && repeats > REPEATED_ROWS * rows.length);
+  const step = isSampled ? time.stepIn(rows) : undefined;
   if (!analog) refuseWithoutLevels(columns, firstLine + 1);
   const signals = columns.map(({ signal }) => signal);
   makeNamesUnique(signals.map(({ names }) => names[0]));
@@ -90,6 +119,10 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
     columns,
     windowCell,
     time,
+    step,
+    longestStep: GAP_STEPS * (step ?? Infinity),
+    widestRow: Math.max(table.widestRow, signalOfCell.length),
+    titles: table.titles,
     firstLine,
     findings,
     splitTime: table.splitTime,
@@ -97,13 +130,33 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   };
 }
 
-function tableOf(lines: string[]): NonNullable<ReturnType<typeof findTable>> {
+/** Where the header gives no names, or only units, the settings may. */
+function nameBySettings({ settings }: Table, columns: Column[]): void {
+  const names = settings.valuesOf('channels');
+  if (names.length !== columns.length) return;
+  columns.forEach((column, at) => {
+    if (UNNAMED_CHANNEL.test(column.heading)) column.signal.names[0].path = column.heading = names[at];
+  });
+}
+
+/** Beside volts, whole numbers are volts too, unless they are plainly the levels of pins. */
+function isOfVolts(columns: Column[], changes: (signal: number) => boolean): boolean {
+  const isPins = ({ format, signal }: Column): boolean =>
+    format !== undefined &&
+    (format.width === 1 || format.base !== 10 || format.width === WORD_BITS || Boolean(signal.names[0].range));
+  return (
+    columns.some(({ analog }) => analog) &&
+    !columns.some((column, signal) => isPins(column) && changes(signal)) &&
+    columns.filter(({ heading }) => POD_HEADING.test(heading)).length < POD_PINS
+  );
+}
+
+function tableOf(lines: string[]): Table {
   const first = lines.findIndex((line) => !isBlank(line));
   if (first < 0) throw new InputError('the file is empty; export the capture again');
   const top = lines.slice(first, first + 8).map((line) => line.slice(0, 200));
   if (DECODED_TABLES.some((header) => header.test(top.join('\n')))) {
-    const fix = 'export the raw samples instead (Logic 2: File > Export Raw Data > CSV)';
-    throw new InputError(`this is a table of decoded protocol results, not samples; ${fix}`, first + 1);
+    throw new InputError(`this is a table of decoded protocol results, not samples; ${EXPORT_RAW}`, first + 1);
   }
   const table = findTable(lines);
   if (!table) {
@@ -124,6 +177,12 @@ function tableOf(lines: string[]): NonNullable<ReturnType<typeof findTable>> {
 
 function refuseWithoutLevels(columns: Column[], line: number): void {
   if (columns.some(({ format }) => format)) return;
+  if (
+    columns.length > 1 &&
+    columns.some(({ analog }) => !analog) &&
+    columns.every(({ heading }) => !UNNAMED_CHANNEL.test(heading))
+  )
+    throw new InputError(`its columns hold text, as a decoder's table does, and not samples; ${EXPORT_RAW}`, line);
 
   const found = columns.length > 0 ? ` (${quote(columns.map(({ heading }) => heading).join(', '))})` : '';
   const fix =

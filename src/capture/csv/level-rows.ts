@@ -11,12 +11,14 @@ export class LevelRows {
   ) {}
 
   static create(parser: RowParser): LevelRows | undefined {
-    const { signalOfCell, columns, time, delimiter } = parser.layout;
+    const { signalOfCell, columns, time, delimiter, step } = parser.layout;
     const timed = time.column === 0 && time.plain;
     const suits =
       columns.length <= at.MOST_WIRES &&
       columns.every(({ format }) => format?.width === 1 && format.prefix === '') &&
       (timed || time.column < 0) &&
+      // The kernel does not look for jumps in time.
+      step === undefined &&
       signalOfCell.length === columns.length + Number(timed) &&
       signalOfCell.at(-1)! >= 0 &&
       delimiter.charCodeAt(0) !== SPACE;

@@ -58,7 +58,7 @@ export class PlainRows {
   /** Takes rows up to `end`, which follows a line end. Returns the start of the first row not taken. */
   scan(bytes: Uint8Array, start: number, end: number): number {
     const { parser, kinds, bases, bounds, prefixes, wary, row, delimiter } = this;
-    const axis = parser.layout.time;
+    const { time: axis, longestStep } = parser.layout;
     const last = kinds.length - 1;
     parser.changes.reserve((end - start) >> 1, ((end - start) >> 1) + kinds.length);
     let rowStart = start;
@@ -96,7 +96,7 @@ export class PlainRows {
             power += sign * exponent;
           }
           time = toTicks(negative ? -mantissa : mantissa, power, axis.scale, axis.start);
-          if (!(time >= parser.time && time < Infinity)) break rows;
+          if (!(time >= parser.time && time < parser.time + longestStep)) break rows;
         } else {
           const prefix = prefixes[cell];
           for (let place = 0; place < prefix.length; place++, byte = bytes[++at])

@@ -145,6 +145,7 @@ export class CsvReader implements Reader {
       while (at < end) {
         at = levelRows?.scan(at, end) ?? at;
         at = plainRows?.scan(bytes, at, end) ?? at;
+        if (parser instanceof AnalogRowParser && this.useFastPaths) at = parser.scan(bytes, at, end);
         const lineEnd = recordEnd(bytes, at, end);
         if (lineEnd < 0) break;
         const text = decodeText(bytes, at, lineEnd);

@@ -11,6 +11,8 @@ import { joinSplitTime } from './table.js';
 import { bareDigits, type CellValue, isCodeGroup, mayBeRuinedHex, readValue } from './values.js';
 
 const BASE_NAMES: Record<number, string> = { 2: 'binary', 8: 'octal', 10: 'decimal', 16: 'hex' };
+/** Time that goes back by more than this many steps has started again. Less is rows out of order. */
+const RESTART_STEPS = 16;
 /** Differs from every real pair of level and unknown bits, so that the first row counts as a change. */
 const NEVER_SET = -2;
 
@@ -25,6 +27,7 @@ export class RowParser {
   readonly unknowns: Int32Array;
   /** By signal. */
   readonly ruined = new Map<number, Finding>();
+  private isAfterGap = false;
   private readonly faulted = new Set<number>();
   private readonly wide: WideWriter;
 
@@ -42,7 +45,9 @@ export class RowParser {
     if (isBlank(text) || isComment(text)) return;
     const { layout, changes } = this;
     const cells = this.cellsOf(text);
+    if (!cells) return;
     const time = this.timeOf(cells);
+    if (this.opensGap(cells)) this.gap();
     if (layout.windowCell >= 0) this.countInWindow(Number(cells[layout.windowCell]));
     layout.signalOfCell.forEach((signal, at) => {
       if (signal >= 0 && layout.capture.watched[signal]) this.set(signal, this.valueOf(signal, cells[at] ?? ''));
@@ -50,18 +55,41 @@ export class RowParser {
     if (time === this.time) this.collisions++;
     this.time = time;
     this.rows++;
-    if (layout.capture.stepsAreSamples || changes.count > changes.startOf(changes.steps)) changes.closeStep(time);
+    if (layout.capture.stepsAreSamples || this.isAfterGap || changes.count > changes.startOf(changes.steps))
+      changes.closeStep(time);
+    this.isAfterGap = false;
   }
 
-  protected cellsOf(text: string): string[] {
-    const { signalOfCell, delimiter, splitTime } = this.layout;
+  /** An analyzer that was not recording writes a row of nothing but X. */
+  private opensGap(cells: string[]): boolean {
+    const { capture, signalOfCell } = this.layout;
+    const wasKnown = this.rows > 0 && this.unknowns.includes(0);
+    return capture.sampled && wasKnown && signalOfCell.every((signal, at) => signal < 0 || /^x$/i.test(cells[at]));
+  }
+
+  protected gap(): void {
+    const { changes } = this;
+    changes.marks.push({ step: changes.steps, gap: true });
+    this.isAfterGap = true;
+  }
+
+  /** Undefined for a line of the heading, which comes again before a new segment. */
+  protected cellsOf(text: string): string[] | undefined {
+    const { signalOfCell, delimiter, splitTime, widestRow, titles, step } = this.layout;
     const expected = signalOfCell.length;
     const split = splitCells(text, delimiter);
     const cells = splitTime ? joinSplitTime(split, expected) : split;
+    if (
+      step &&
+      titles.has(cells[0]) &&
+      Number.isNaN(this.layout.time.read(cells[this.layout.time.column] ?? '')) &&
+      cells[0] !== ''
+    )
+      return undefined;
     // Empty cells at the end count only if their delimiters are there.
     const short = cells.length < expected && splitCells(`${text}${delimiter}.`, delimiter).length <= expected;
     // An oscilloscope's traces may end at different times.
-    if ((short && !this.layout.analog) || cells.length > expected)
+    if ((short && !this.layout.analog) || cells.length > widestRow)
       throw this.fault(`the row has ${cells.length} cells where the header has ${expected}; mend whichever is wrong`);
     return cells;
   }
@@ -94,8 +122,22 @@ export class RowParser {
     const cell = cells[axis.column] ?? '';
     const time = axis.read(cell);
     if (!Number.isFinite(time)) throw this.fault(`${quote(cell)} is not a time; mend or remove the row`);
+    const { step = Infinity, longestStep } = this.layout;
+    if (time < this.time - RESTART_STEPS * step) {
+      // A segment whose time starts again is put straight after the last.
+      const next = Math.round(this.time + step);
+      axis.start += next - time;
+      this.gap();
+      return next;
+    }
     if (time < this.time) throw this.fault(`time goes back to ${quote(cell)}; keep the rows in the order captured`);
+    if (this.rows > 0 && time > this.time + longestStep) this.takeJump();
     return time;
+  }
+
+  protected takeJump(): void {
+    // Rounded times stand still and then catch up.
+    if (this.collisions === 0) this.gap();
   }
 
   private valueOf(signal: number, cell: string): CellValue {

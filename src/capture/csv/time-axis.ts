@@ -1,11 +1,11 @@
 /** How the rows of a table become ticks. */
 import type { Finding } from '../../findings.js';
-import { timeExponent, type TimeUnit } from '../../units.js';
+import { round, timeExponent, type TimeUnit } from '../../units.js';
 import type { ColumnHint, TimeHint } from './dialects.js';
+import { asNumber } from './settings.js';
 import type { Table } from './table.js';
+import { findTimeColumn, statedExponent, steadyStep } from './time-column.js';
 
-const TIME_HEADING =
-  /^(?:sim_?|rel_?)?(?:time ?stamp|times?|t(?![a-z])|x-axis|zeit|temps)[\s_]*[[(]?([a-z\u00b5\u03bc]*)[\])]?$/i;
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)[t ](\d\d:\d\d:\d\d)(?:[.,](\d{1,12}))?(z|[-+]\d\d:?\d\d)?$/i;
 const NUMBER = /^([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d+))?([a-z\u00b5\u03bc]*)$/i;
 const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:[.,]\d+)?$/;
@@ -13,13 +13,20 @@ const THOUSANDS = /^[-+]?[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:[.,]\d+)?$/;
 const TICK_EXPONENT = -3;
 const HUGE_TICKS = 2 ** 51;
 const FEWEST_EQUAL_TIMES = 24;
+/** Steps under this are taken for seconds, since in any other unit they would be too fast for an instrument. */
+const SMALL_STEP = 1e-4;
+/** A column is in seconds if its step is within this share of the sample interval among the settings. */
+const SAME_STEP = 0.1;
 
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
-/** The one place where a number becomes ticks, so that both row parsers agree to the last bit. */
+/** The one place where digits become a number, so that all row parsers agree to the last bit. */
+export function timesTenTo(mantissa: number, power: number): number {
+  return power >= 0 ? mantissa * POWERS_OF_TEN[power] : mantissa / (POWERS_OF_TEN[-power] ?? 10 ** -power);
+}
+
 export function toTicks(mantissa: number, power: number, scale: number, start: number): number {
-  const value = power >= 0 ? mantissa * POWERS_OF_TEN[power] : mantissa / (POWERS_OF_TEN[-power] ?? 10 ** -power);
-  return start + Math.round(value * scale);
+  return start + Math.round(timesTenTo(mantissa, power) * scale);
 }
 
 export class TimeAxis {
@@ -35,13 +42,17 @@ export class TimeAxis {
   finding: Finding | undefined;
   /** Ticks that are taken from every time, where the first is so large that a float would blur the rest. */
   origin: bigint | undefined;
+  /** The power of ten, in ticks, of the last digit of the time that was read last. */
+  lastDigit = 0;
   private grouping: string | undefined;
   private firstSecond: number | undefined;
   private lastDate = { text: '', second: 0 };
 
-  constructor(table: Table, columns: ColumnHint[], hint: TimeHint | undefined, givenUnit: TimeUnit | undefined) {
-    this.column = columns.findIndex(({ heading, role }) => !role && isTimeHeading(heading));
+  constructor(table: Table, columns: ColumnHint[], stated: TimeHint | undefined, givenUnit: TimeUnit | undefined) {
+    this.column = findTimeColumn(table, columns);
     if (this.column >= 0) columns[this.column].role = 'skip';
+    const { step, start } = table.settings;
+    const hint = stated ?? (this.column < 0 && step ? { nsPerTick: step, start: round(start / step, 6) } : undefined);
     if (hint && 'nsPerTick' in hint) {
       this.nsPerTick = hint.nsPerTick;
       this.start = hint.start ?? 0;
@@ -61,20 +72,27 @@ export class TimeAxis {
     } else if (this.column >= 0) this.settleUnit(table, columns[this.column].heading, hint?.exponent, givenUnit);
   }
 
+  /** Ticks from row to row, if these rows keep to one step. */
+  stepIn(rows: string[][]): number | undefined {
+    return this.column < 0 ? 1 : steadyStep(rows.map((row) => this.read(row[this.column] ?? '')));
+  }
+
   private settleUnit(table: Table, heading: string, usual: number | undefined, given: TimeUnit | undefined): void {
     const cells = table.rows.map((row) => row[this.column] ?? '');
     const selfDescribing = ISO_DATE.test(cells[0]) || /\d ?[a-z\u00b5\u03bc]?s$/i.test(cells[0]);
-    const stated = TIME_HEADING.exec(heading)?.[1] || table.annotations[0]?.[this.column]?.replace(/[[\]()]/g, '');
-    let exponent = timeExponent(given ?? stated ?? '') ?? (selfDescribing ? 9 : usual);
+    const stated = timeExponent(given ?? '') ?? statedExponent(table, heading, this.column);
+    let exponent = stated ?? (selfDescribing ? 9 : (usual ?? table.settings.timeExponent));
     this.grouping = findGrouping(cells);
     this.plain = !selfDescribing && !this.grouping;
+    const numbers = cells.map(asNumber);
+    const step = steadyStep(numbers) ?? Math.abs(numbers[1] - numbers[0]);
+    if (Math.abs((step * 1e9) / table.settings.step! - 1) < SAME_STEP) exponent ??= 9;
     if (exponent === undefined) {
-      const step = Math.abs(Number(cells[1]?.replace(',', '.')) - Number(cells[0].replace(',', '.')));
-      if (step < 1e-4 && step > 0) exponent = 9;
+      if (step < SMALL_STEP && step > 0) exponent = 9;
       const outcome = exponent ? 'its small steps suggest seconds, which is assumed' : 'times are left out';
       this.finding = {
         code: 'time-unit-unknown',
-        message: `column "${heading}" has no unit: ${outcome}; give --time-unit`,
+        message: `column ${heading ? `"${heading}"` : this.column + 1} has no unit: ${outcome}; give --time-unit`,
       };
     }
     this.nsPerTick = exponent === undefined ? null : 10 ** TICK_EXPONENT;
@@ -98,6 +116,7 @@ export class TimeAxis {
     if (whole + fraction === '') return NaN;
     const power =
       (unit ? (timeExponent(unit) ?? NaN) - TICK_EXPONENT : this.power) + Number(exponent) - fraction.length;
+    this.lastDigit = power;
     if (this.origin !== undefined) {
       if (!(Math.abs(power) < 40) || whole.length + fraction.length > 60) return NaN;
       const [digits, scale] = [BigInt(sign.replace('+', '') + whole + fraction), 10n ** BigInt(Math.abs(power))];
@@ -116,11 +135,6 @@ export class TimeAxis {
     if (this.firstSecond === undefined) [this.firstSecond, this.start] = [this.lastDate.second, -picoseconds];
     return (this.lastDate.second - this.firstSecond) * 1e12 + picoseconds + this.start;
   }
-}
-
-function isTimeHeading(heading: string): boolean {
-  const unit = TIME_HEADING.exec(heading)?.[1];
-  return unit === '' || (unit !== undefined && timeExponent(unit) !== undefined);
 }
 
 /** `1,000` is a thousand only if reading it as one would send time backwards. */

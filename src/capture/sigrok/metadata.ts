@@ -11,21 +11,24 @@ export interface SessionMetadata {
   unitSize: number;
   sampleRate: number | undefined;
   probes: { bit: number; name: string }[];
+  analog: { number: number; name: string }[];
 }
 
 export function parseMetadata(text: string): SessionMetadata {
   const firstDevice = text.split(/^\[device \d+\]/m)[1] ?? '';
   const entries = iniEntries(firstDevice);
-  const probes = [...entries].flatMap(([key, name]) => {
-    const number = /^probe([1-9]\d*)$/.exec(key)?.[1];
-    return number ? [{ bit: Number(number) - 1, name: name.replaceAll('\\s', ' ') }] : [];
-  });
+  const named = (pattern: RegExp): SessionMetadata['analog'] =>
+    [...entries].flatMap(([key, name]) => {
+      const number = pattern.exec(key)?.[1];
+      return number ? [{ number: Number(number), name: name.replaceAll('\\s', ' ') }] : [];
+    });
+  const probes = named(/^probe([1-9]\d*)$/).map(({ number, name }) => ({ bit: number - 1, name }));
+  const analog = named(/^analog([1-9]\d*)$/);
+  const sampleRate = parseRate(entries.get('samplerate') ?? '');
   const captureFile = entries.get('capturefile');
   if (!captureFile || probes.length === 0) {
-    const held = entries.has('analog1') ? 'only analog channels (volts)' : 'no logic channels';
-    throw new InputError(
-      `the session holds ${held}; capture logic channels, or convert to logic in PulseView and export`,
-    );
+    if (analog.length > 0) return { captureFile: '', unitSize: 0, sampleRate, probes: [], analog };
+    throw new InputError('the session holds no channels; capture some, and save it again');
   }
   const unitSize = Number(entries.get('unitsize'));
   if (!Number.isInteger(unitSize) || unitSize < 1 || unitSize > WIDEST_UNIT) {
@@ -38,7 +41,8 @@ export function parseMetadata(text: string): SessionMetadata {
   return {
     captureFile,
     unitSize,
-    sampleRate: parseRate(entries.get('samplerate') ?? ''),
+    sampleRate,
+    analog,
     probes: packed ? probes.map((probe, bit) => ({ ...probe, bit })) : probes.filter(({ bit }) => bit < unitSize * 8),
   };
 }

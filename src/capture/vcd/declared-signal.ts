@@ -3,6 +3,7 @@ import type { Signal, SignalName } from '../capture.js';
 /** A $var. A dump may have a hundred thousand, so it shares its scope and its leaf, and joins them only when asked. */
 export class DeclaredSignal implements Signal {
   declare parts?: number[];
+  declare holds?: Signal['holds'];
   private aliases: DeclaredSignal[] | undefined;
 
   constructor(

@@ -118,6 +118,7 @@ export class VcdHeader {
     const leaf = this.unique(scope, declared);
     if (known !== undefined) return this.signals[known].addAlias(scope, leaf);
     const signal = new DeclaredSignal(scope, leaf, width, width > 0 && !NOT_LOGIC.has(type));
+    if (type.includes('real')) signal.holds = 'real numbers';
     if (width === 1 && leaf.range) this.firstBits.push({ scope, signal });
     this.ids.set(id, this.signals.push(signal) - 1);
   }

@@ -158,7 +158,8 @@ function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] |
 }
 
 function samplesPerClock({ survey }: Search, { candidate: { wiring, period } }: Choice): number {
-  const { sampled, sampleTicks } = survey.capture;
+  const { sampled, sampleTicks, interpolated } = survey.capture;
+  if (interpolated && sampleTicks && period && wiring.strobe.kind === 'clock') return period / sampleTicks;
   const samples = sampled && wiring.strobe.kind !== 'rows' && period ? period / (timeGrid(survey) ?? 0) : Infinity;
   // A grid of exactly two points per clock, or one per bit, is that of a generated file, and a coarser one
   // that of rounded times.

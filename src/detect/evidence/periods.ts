@@ -106,7 +106,7 @@ export function rowPeriod(survey: Survey): number | undefined {
 
 /** Ticks between the instrument's samples: as the file says, or else the grid that its times lie on, though rounded. */
 export function timeGrid(survey: Survey): number | undefined {
-  if (survey.capture.sampleTicks) return survey.capture.sampleTicks;
+  if (survey.capture.sampleTicks && !survey.capture.interpolated) return survey.capture.sampleTicks;
   const gaps = stepGaps(survey).filter((gap) => gap > 0);
   const shortest = Math.min(...gaps);
   const ones = gaps.filter((gap) => gap < (1 + 2 * GRID_SLACK) * shortest);

@@ -52,7 +52,10 @@ function widestGap(pin: PhaseCounts, period: number): number {
   return bins === 0 ? 0 : 1 - ((meanOf(opens + PHASE_BINS - 1) - meanOf(opens + bins) + 1) % 1);
 }
 
-export function timingRecords(capture: Capture, { meter, lines, clock, edge, grid }: Measured): TimingRecord[] {
+export function timingRecords(capture: Capture, measured: Measured): TimingRecord[] {
+  const { meter, lines, clock, edge } = measured;
+  // Interpolated crossings lie on a far finer grid than the instrument's samples.
+  const grid = capture.interpolated ? capture.sampleTicks : measured.grid;
   const { cycles, ticks, whole, wholeTicks, squares, widths } = meter.clock;
   if (cycles === 0) return [];
   const period = ticks / cycles;

@@ -1,10 +1,10 @@
 /** Saleae's binary export: a file for each channel, digital or analog, with no names. Ticks are picoseconds. */
-import { readdirSync } from 'node:fs';
+
 import { basename, join } from 'node:path';
 import { wiresNamed } from '../../capture/capture.js';
 import type { Edges } from '../../capture/channels/channel-merger.js';
 import { MOST_VOLTS } from '../../capture/channels/threshold.js';
-import { fromSystem, inFile, InputError } from '../../errors.js';
+import { inFile, InputError } from '../../errors.js';
 import { Kernel } from '../../kernel/kernel.js';
 import { refuseTooManyChannels, refuseUnknownChannels, StoredTrace } from '../analog-recorder.js';
 import type { ByteReader } from '../byte-reader.js';
@@ -12,9 +12,11 @@ import { counted, readFile } from '../bytes.js';
 import { type Channel, fromChannels, type Opened, type Opening } from '../opened.js';
 import { PS_PER_SECOND, toTicks } from './saleae-edges.js';
 
-const CHANNEL_FILE = /^(digital|analog)_(\d+)\.bin$/i;
+export const CHANNEL_FILE = /^(digital|analog)_(\d+)\.bin$/i;
 const [DIGITAL, ANALOG] = [0, 1];
 const PIECE_BYTES = 1 << 18;
+/** A waveform that begins more than this many samples after the last one does not continue it. */
+const GAP_STEPS = 1.5;
 const AGAIN = 'export it again';
 /** Far past any instrument: its samples per second, the seconds that it records for, and the values in a file. */
 const [FASTEST_RATE, LONGEST_RECORD, MOST_VALUES] = [1e13, 1e8, 2 ** 40];
@@ -22,6 +24,8 @@ const [FASTEST_RATE, LONGEST_RECORD, MOST_VALUES] = [1e13, 1e8, 2 ** 40];
 class ChannelFile {
   version = 0;
   type = DIGITAL;
+  /** Ticks between an analog channel's samples. */
+  step: number | undefined;
   private cut = false;
 
   /** `name` is empty where the command's own file is meant. */
@@ -86,13 +90,15 @@ class ChannelFile {
       if (!(rate <= FASTEST_RATE && step > 0 && end < LONGEST_RECORD * PS_PER_SECOND))
         throw this.fault(`its header is damaged, and gives no possible sample rate; ${AGAIN}`);
       if (begin < latest) throw this.fault(`its times do not rise; ${AGAIN}`);
+      if (begin > latest + GAP_STEPS * step) trace.gap();
+      this.step = step;
       let sample = 0;
       for await (const bytes of this.values(head, 4)) {
         for (let at = 0; at < bytes.length; at += 4, sample++) {
           const volts = bytes.readFloatLE(at);
           if (Number.isFinite(volts) && Math.abs(volts) > MOST_VOLTS)
             throw this.fault(`sample ${sample} is no voltage, so bytes were lost or added before it; ${AGAIN}`);
-          if (Number.isFinite(volts)) trace.add((latest = begin + sample * step), volts);
+          if (!Number.isNaN(volts)) trace.add((latest = begin + sample * step), volts);
         }
       }
     }
@@ -143,17 +149,15 @@ async function openFiles(files: ChannelFile[], names: string[], opening: Opening
   const channels: Channel[] = [];
   const times = new Float64Array(PIECE_BYTES / 8 + 1);
   for (const file of files) await file.readHeader();
-  refuseUnknownChannels(
-    names.filter((_, at) => files[at].type === ANALOG),
-    threshold,
-  );
+  refuseUnknownChannels(signals, threshold);
   for (const [at, file] of files.entries()) {
     const trace = file.type === ANALOG ? new StoredTrace() : undefined;
     opening.onClose(() => trace?.close());
     if (trace) await file.record(trace);
-    channels.push(trace?.toLogic(signals[at], threshold) ?? file.edges(times));
+    channels.push(trace?.toLogic(signals, at, threshold) ?? file.edges(times));
   }
-  return fromChannels({ format: 'saleae', dialect: 'binary export', signals, nsPerTick: 1e-3 }, channels);
+  const sampleTicks = files.every(({ step }) => step) ? files[0].step : undefined;
+  return fromChannels({ format: 'saleae', dialect: 'binary export', signals, nsPerTick: 1e-3, sampleTicks }, channels);
 }
 
 export function openSaleaeExport(input: ByteReader, opening: Opening): Promise<Opened> {
@@ -162,16 +166,8 @@ export function openSaleaeExport(input: ByteReader, opening: Opening): Promise<O
 }
 
 /** A channel that was recorded both ways is read as digital. */
-export function openSaleaeFolder(folder: string, opening: Opening): Promise<Opened> {
-  const byNumber = new Map<number, string>();
-  try {
-    for (const name of readdirSync(folder).sort((a, b) => a.localeCompare(b)))
-      if (CHANNEL_FILE.test(name)) byNumber.set(Number(CHANNEL_FILE.exec(name)![2]), name);
-  } catch (error) {
-    throw fromSystem(error);
-  }
-  if (byNumber.size === 0)
-    throw new InputError("this is a folder, and holds no digital_N.bin of Saleae's binary export; name a file");
+export function openSaleaeFolder(folder: string, names: string[], opening: Opening): Promise<Opened> {
+  const byNumber = new Map(names.map((name) => [Number(CHANNEL_FILE.exec(name)![2]), name]));
   refuseTooManyChannels(byNumber.size);
   const listed = [...byNumber].sort((a, b) => a[0] - b[0]);
   const files = listed.map(([, name]) => {

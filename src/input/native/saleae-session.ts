@@ -176,6 +176,9 @@ export async function openSaleaeSession(archive: Archive): Promise<Opened> {
     signals: wiresNamed(names),
     nsPerTick: 1e9 / rate,
     sampleTicks: 1,
+    unreadVolts: binData.flatMap((entry) =>
+      entry?.type === 'Analog' ? `Channel ${Number(entry.deviceChannel ?? entry.index)}` : [],
+    ),
     startNs: trigger >= 0 ? -1e9 * trigger : 0,
   };
   return fromChannels(

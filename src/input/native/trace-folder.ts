@@ -1,0 +1,70 @@
+/** A folder in which an oscilloscope has saved a table for each channel. */
+import { join } from 'node:path';
+import { type Capture, wiresNamed } from '../../capture/capture.js';
+import { UNNAMED_CHANNEL } from '../../capture/csv/columns.js';
+import { TextReader } from '../../capture/text-reader.js';
+import { inFile, InputError } from '../../errors.js';
+import { recorderOf, refuseTooManyChannels, refuseUnknownChannels, StoredTrace } from '../analog-recorder.js';
+import { counted, readFile } from '../bytes.js';
+import { gunzipped } from '../inflate.js';
+import { fromChannels, type Opened, type Opening } from '../opened.js';
+
+export const TABLE_FILE = /\.(csv|tsv|txt|dat)(\.gz)?$/i;
+
+interface FileOfTraces {
+  channels: { name: string; stem: string; trace: StoredTrace }[];
+  capture: Capture;
+}
+
+async function readTraces(folder: string, file: string, opening: Opening): Promise<FileOfTraces> {
+  const channels: FileOfTraces['channels'] = [];
+  const reader = new TextReader({
+    ...opening.options,
+    recordAnalog(names) {
+      refuseTooManyChannels(names.length);
+      for (const name of names) channels.push({ name, stem: file.replace(TABLE_FILE, ''), trace: new StoredTrace() });
+      opening.onClose(() => channels.forEach(({ trace }) => trace.close()));
+      // The traces become logic later, with those of the other files.
+      return recorderOf(
+        channels.map(({ trace }) => trace),
+        () => ({ signals: [], batches: [] }),
+      );
+    },
+  });
+  const stored = counted(opening.source, readFile(join(folder, file)));
+  const refuseLevels = (batches: Iterable<unknown>): void => {
+    if (!batches[Symbol.iterator]().next().done && channels.length === 0)
+      throw new InputError("it holds levels, and a folder is read only as an oscilloscope's channels; name one file");
+  };
+  for await (const bytes of /\.gz$/i.test(file) ? gunzipped(opening.readerOf(stored), opening.findings) : stored)
+    refuseLevels(reader.push(bytes));
+  refuseLevels(reader.end());
+  for (const finding of reader.findings)
+    if (!opening.findings.some(({ code }) => code === finding.code))
+      opening.findings.push({ ...finding, message: `${file}: ${finding.message}` });
+  return { channels, capture: reader.capture! };
+}
+
+export async function openTraceFolder(folder: string, listed: string[], opening: Opening): Promise<Opened> {
+  // Beside CSV files, text files hold the instrument's setup.
+  const csv = listed.filter((name) => /\.csv(\.gz)?$/i.test(name));
+  const names = csv.length > 0 ? csv : listed;
+  refuseTooManyChannels(names.length);
+  const files: FileOfTraces[] = [];
+  for (const name of names)
+    files.push(await readTraces(folder, name, opening).catch((error) => Promise.reject(inFile(name, error) as Error)));
+  const channels = files.flatMap((file) => file.channels);
+  refuseTooManyChannels(channels.length);
+  const { dialect, nsPerTick, sampleTicks } = files[0].capture;
+  if (files.some(({ capture }) => capture.nsPerTick !== nsPerTick))
+    throw new InputError('some of its files have times, and some do not; export every channel in the same way');
+  const isOwnName = (name: string): boolean =>
+    !UNNAMED_CHANNEL.test(name) && channels.filter((it) => it.name === name).length === 1;
+  const signals = wiresNamed(channels.map(({ name, stem }) => (isOwnName(name) ? name : stem)));
+  const { threshold } = opening.options;
+  refuseUnknownChannels(signals, threshold);
+  return fromChannels(
+    { format: 'csv', dialect, signals, nsPerTick, sampleTicks },
+    channels.map(({ trace }, at) => trace.toLogic(signals, at, threshold)),
+  );
+}
