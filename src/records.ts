@@ -58,6 +58,8 @@ export interface DirectionSignals {
   clock: string | null;
   valid: string | null;
   carries: 'pins' | 'symbols' | 'bytes';
+  /** For decoded bytes: the ports on which their receiver flags errors. */
+  errorFlags?: string[];
   /** For a bus that holds several. */
   symbolsPerClock?: number;
   sampling: 'rising' | 'falling' | 'rows' | 'recovered';
@@ -217,6 +219,8 @@ export interface SignalRecord {
   pin?: number;
   /** For an analog channel: volts, or null if it holds only noise. */
   threshold?: number | null;
+  /** What it holds, if that is not logic, so that no link is looked for in it. */
+  passedOver?: 'volts' | 'real numbers' | 'text';
 }
 
 /** From `signals --explain`: one source of candidates. */

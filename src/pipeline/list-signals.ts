@@ -97,18 +97,21 @@ export async function listSignals(
       [...track.stretches.map(({ plan }) => plan), track.plan].map(({ wiring }) => ({ dir, wiring })),
     ),
   );
-  const signals = stream.capture.signals.flatMap(({ names, width, partOf, parts = [], threshold }, signal) => {
-    if (partOf !== undefined) return [];
-    const changes = Math.max(0, counter!.counts[signal]);
-    return names.map(({ path }): SignalRecord => ({
-      type: 'signal',
-      name: path,
-      width,
-      changes,
-      role: null,
-      ...[signal, ...parts].map((part) => roles.get(part)).find(Boolean),
-      ...(threshold !== undefined && { threshold: threshold?.value ?? null }),
-    }));
-  });
+  const signals = stream.capture.signals.flatMap(
+    ({ names, width, partOf, parts = [], threshold, logic, holds = 'text' }, signal) => {
+      if (partOf !== undefined) return [];
+      const changes = Math.max(0, counter!.counts[signal]);
+      return names.map(({ path }): SignalRecord => ({
+        type: 'signal',
+        name: path,
+        width,
+        changes,
+        role: null,
+        ...[signal, ...parts].map((part) => roles.get(part)).find(Boolean),
+        ...(threshold !== undefined && { threshold: threshold?.value ?? null }),
+        ...(!logic && { passedOver: holds }),
+      }));
+    },
+  );
   return { signals, findings: stream.findings, explanation: follower!.firstSearch.explanation ?? [], fault };
 }

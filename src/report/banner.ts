@@ -41,10 +41,12 @@ export function captureFacts(
   if (signals.tx?.label === 'assumed') {
     facts.push(['note', `the names do not say which direction is tx, so ${signals.tx.data.join(',')} is called tx`]);
   }
-  if (Object.values(signals).some(({ carries }) => carries === 'bytes'))
+  const errorFlags = Object.values(signals).flatMap((it) => it.errorFlags ?? []);
+  if (errorFlags.length > 0) facts.push(['note', `a byte is in error where ${errorFlags.join(' or ')} flags it`]);
+  if (Object.values(signals).some((it) => it.carries === 'bytes' && !it.errorFlags))
     facts.push([
       'note',
-      'the bytes are already decoded: code and disparity errors cannot be seen, and a flipped bit can pass as ok',
+      'bytes with no error flags are already decoded: code and disparity errors cannot be seen, and a flipped bit can pass as ok',
     ]);
   if (timeOrigin) facts.push(['note', `times count from ${timeOrigin} ns`]);
   for (const source of ['given', 'detected', 'assumed']) {

@@ -68,12 +68,13 @@ export function statisticsTable(summary: SummaryRecord, palette: Palette, withCa
 export function signalTable(signals: SignalRecord[], palette: Palette): string {
   const line = (width: string, changes: string, role: string, name: string): string =>
     `${width.padStart(5)}  ${changes.padStart(10)}  ${role.padEnd(8)}  ${name}`;
-  const rows = signals.map(({ name, width, changes, role, pin, threshold }) =>
+  const rows = signals.map(({ name, width, changes, role, pin, threshold, passedOver }) =>
     line(
       String(width),
       String(changes),
       `${role ?? '-'}${pin === undefined ? '' : ` pin ${pin}`}`,
       printable(name) +
+        (passedOver ? `  (passed over: ${passedOver})` : '') +
         (threshold === undefined ? '' : threshold === null ? '  (only noise)' : `  (threshold ${threshold} V)`),
     ),
   );

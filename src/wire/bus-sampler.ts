@@ -3,11 +3,24 @@ import { grown } from '../arrays.js';
 import type { Changes, Snapshot } from '../capture/changes.js';
 import { CONTROL, disparityAfter, encode, NEGATIVE, VALUE_OF } from '../linecode/code-table.js';
 import { UNKNOWN_SHIFT } from './packer.js';
-import { carriesBytes, controlLines, type Line, type Strobe, symbolsPerClock, WORD_BITS } from './wiring.js';
+import {
+  carriesBytes,
+  controlLines,
+  type Line,
+  type ErrorFlags,
+  errorLines,
+  type Strobe,
+  symbolsPerClock,
+  type Wiring,
+  WORD_BITS,
+} from './wiring.js';
 
 /** Idle does not change such a bus, so with no clock, this many unchanged periods are filled in before it counts as stopped. */
 const LONGEST_REST = 4096;
+const NO_CODE_GROUP = 0;
 const UNKNOWN_WORD = 1023 << UNKNOWN_SHIFT;
+
+export type Tap = Pick<Wiring, 'lines' | 'strobe' | 'errorFlags'>;
 
 export class BusSampler {
   readonly output = this;
@@ -24,15 +37,17 @@ export class BusSampler {
   private sampled = NaN;
   private period = Infinity;
 
-  constructor(
-    private readonly lines: Line[],
-    private readonly strobe: Strobe,
-    start: Snapshot,
-  ) {
+  private readonly lines: Line[];
+  private readonly strobe: Strobe;
+  private readonly errorFlags: ErrorFlags | undefined;
+
+  constructor(tap: Tap, start: Snapshot) {
+    const { lines, strobe } = tap;
+    [this.lines, this.strobe, this.errorFlags] = [lines, strobe, tap.errorFlags];
     this.state = start.copy();
     this.symbols = symbolsPerClock({ lines });
     this.used = new Uint8Array(start.levels.length);
-    for (const { signal } of [...lines, ...controlLines(strobe)]) this.used[signal] = 1;
+    for (const { signal } of [...lines, ...errorLines(tap), ...controlLines(strobe)]) this.used[signal] = 1;
   }
 
   get horizon(): number {
@@ -111,10 +126,19 @@ export class BusSampler {
     let value = CONTROL * this.bitOf(lines[8 * symbols + symbol]);
     for (let bit = 0; bit < 8; bit++) value += this.bitOf(lines[8 * symbol + bit]) * (1 << bit);
     if (Number.isNaN(value)) return NaN;
-    const code = encode(value, this.disparity);
-    // A K flag on a byte that is no control code becomes a word that is no code group.
-    if (VALUE_OF[code] !== value) return 0;
+    const code = this.codeAsReceived(value, symbol);
     this.disparity = disparityAfter(code, this.disparity);
     return code;
+  }
+
+  /** A flagged byte becomes a word that shows the same fault: one from the other column, or one that is no code group. */
+  private codeAsReceived(value: number, symbol: number): number {
+    const code = encode(value, this.disparity);
+    const isFlagged = (flags: Line[] = []): boolean => flags.length > 0 && this.bitOf(flags[symbol]) === 1;
+    // A K flag may stand on a byte that is no control code.
+    if (VALUE_OF[code] !== value || isFlagged(this.errorFlags?.invalid)) return NO_CODE_GROUP;
+    if (!isFlagged(this.errorFlags?.disparity)) return code;
+    const other = encode(value, 1 - this.disparity);
+    return other === code ? NO_CODE_GROUP : other;
   }
 }

@@ -20,7 +20,7 @@ export class DirectionReader {
   }
 
   static of(wiring: Wiring, start: Snapshot): DirectionReader {
-    return new DirectionReader(wiring, new MeteredSampler(wiring.lines, wiring.strobe, start, carriesWords(wiring)), 0);
+    return new DirectionReader(wiring, new MeteredSampler(wiring, start, carriesWords(wiring)), 0);
   }
 
   /** Lanes that share a sampler where they can, which halves the work. They must then always run together. */
@@ -29,7 +29,7 @@ export class DirectionReader {
     const strobe = sharedStrobe(first.strobe, second.strobe);
     if (!strobe || lines.length > DATA_BITS || [first, second].some(carriesWords))
       return [DirectionReader.of(first, start), DirectionReader.of(second, start)];
-    const sampler = new MeteredSampler(lines, strobe, start, false);
+    const sampler = new MeteredSampler({ lines, strobe }, start, false);
     return [new DirectionReader(first, sampler, second.lines.length), new DirectionReader(second, sampler, 0)];
   }
 

@@ -1,6 +1,6 @@
 /** Lines sampled by one strobe. Two narrow directions on one clock share a sampler. */
 import type { Changes, Snapshot } from '../capture/changes.js';
-import { BusSampler } from './bus-sampler.js';
+import { BusSampler, type Tap } from './bus-sampler.js';
 import { EyeSampler, type Glitches } from './clock-recovery/eye-sampler.js';
 import { Packer } from './packer.js';
 import { RateMeter } from './rate-meter.js';
@@ -54,8 +54,9 @@ class PlainSampler implements Sampler {
   }
 }
 
-function createSampler(lines: Line[], strobe: Strobe, start: Snapshot, words: boolean): Sampler {
-  if (words && lines.length !== WORD_BITS) return new BusSampler(lines, strobe, start);
+function createSampler(tap: Tap, start: Snapshot, words: boolean): Sampler {
+  const { lines, strobe } = tap;
+  if (words && lines.length !== WORD_BITS) return new BusSampler(tap, start);
   const recovery = recoveryOf(strobe);
   return recovery ? new EyeSampler(lines, strobe, recovery, start) : new PlainSampler(lines, strobe, start, words);
 }
@@ -66,8 +67,8 @@ export class MeteredSampler {
   private finished = false;
 
   /** `words`: the lines hold whole symbols. */
-  constructor(lines: Line[], strobe: Strobe, start: Snapshot, words = false) {
-    this.source = createSampler(lines, strobe, start, words);
+  constructor(tap: Tap, start: Snapshot, words = false) {
+    this.source = createSampler(tap, start, words);
   }
 
   get output(): Samples {

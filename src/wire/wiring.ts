@@ -43,7 +43,14 @@ export interface Wiring {
   strobe: Strobe;
   bitOrder: Conventions['bitOrder'];
   striping: Conventions['striping'];
+  errorFlags?: ErrorFlags;
 }
+
+/** For each decoded byte of a clock: the line on which its receiver flags it. Empty where that port is not captured. */
+export type ErrorFlags = Record<'invalid' | 'disparity', Line[]>;
+
+export const errorLines = ({ errorFlags }: Pick<Wiring, 'errorFlags'>): Line[] =>
+  Object.values(errorFlags ?? {}).flat();
 
 /** A byte and its K flag. */
 export const BYTE_LINES = 9;
@@ -91,9 +98,12 @@ export function controlLines(strobe: Strobe): Line[] {
 }
 
 export function signalsOf(wiring: Wiring): number[] {
-  return [...wiring.lines, ...controlLines(wiring.strobe), ...linesWithDelay(recoveryOf(wiring.strobe))].map(
-    ({ signal }) => signal,
-  );
+  return [
+    ...wiring.lines,
+    ...errorLines(wiring),
+    ...controlLines(wiring.strobe),
+    ...linesWithDelay(recoveryOf(wiring.strobe)),
+  ].map(({ signal }) => signal);
 }
 
 /** Equal for wirings that differ only in a measured period. */

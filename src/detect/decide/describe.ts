@@ -1,5 +1,5 @@
 /** A plan as users see it: the capture record, the flags that would pin it, and each signal's role. */
-import type { Excerpt } from '../../capture/capture.js';
+import { aliasOf, type Excerpt } from '../../capture/capture.js';
 import { CONVENTION_NAMES, CONVENTIONS } from '../../options.js';
 import {
   type CaptureRecord,
@@ -12,6 +12,7 @@ import { round } from '../../units.js';
 import {
   carriesBytes,
   carriesWords,
+  errorLines,
   recoveryOf,
   lineKey,
   signalsOf,
@@ -42,6 +43,9 @@ function describeDirection(capture: Excerpt, { wiring, source, label, polarity }
     valid: strobe.valid ? lineName(capture, strobe.valid) : null,
     carries: carriesBytes(wiring) ? 'bytes' : carriesWords(wiring) ? 'symbols' : 'pins',
     ...(symbolsPerClock(wiring) > 1 && { symbolsPerClock: symbolsPerClock(wiring) }),
+    ...(wiring.errorFlags && {
+      errorFlags: [...new Set(errorLines(wiring).map(({ signal }) => capture.signals[signal].names[0].path))],
+    }),
     sampling: strobe.kind === 'clock' ? strobe.edge : strobe.kind,
     source,
     label,
@@ -65,7 +69,30 @@ function recoveryFlags(dir: Direction, { frontEnd, clock }: DirectionSignals): [
   return Object.entries(frontEnd).map(([name, value]) => [`${dir}-${name}`, spell(value)]);
 }
 
-export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
+/** Names that would not come back through a shell and a list: with an unprintable character, `=`, or an odd end. */
+const AWKWARD_NAME = /[\p{C}\p{Zl}\p{Zp}=]|^[\s,'\\]|[\s,]$|,\s*,/u;
+
+/** The same signals, with an alias in place of each such name. */
+function withAliases(capture: Excerpt): Excerpt {
+  const entries = Object.entries(capture.signals).map(([place, signal]) => {
+    const [name] = signal.names;
+    const path = aliasOf(signal.partOf ?? Number(place));
+    return [place, AWKWARD_NAME.test(name.path) ? { ...signal, names: [{ ...name, path }] } : signal] as const;
+  });
+  return { ...capture, signals: Object.fromEntries(entries) };
+}
+
+function thresholdsOf(capture: Excerpt, plan: Plan): NonNullable<CaptureRecord['thresholds']> {
+  const signals = Object.values(plan.directions).flatMap(({ wiring }) => signalsOf(wiring));
+  const analog = signals.flatMap((signal) => {
+    const { names, threshold } = capture.signals[signal];
+    return threshold ? [[names[0].path, threshold] as const] : [];
+  });
+  return Object.fromEntries(analog);
+}
+
+function flagsOf(excerpt: Excerpt, plan: Plan): string[] {
+  const capture = withAliases(excerpt);
   const present = DIRECTIONS.filter((dir) => plan.directions[dir]);
   const directions = present.map((dir) => describeDirection(capture, plan.directions[dir]!));
   const wirings = present.map((dir) => plan.directions[dir]!.wiring);
@@ -86,26 +113,27 @@ export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
     invert: inverted.join(',') || 'none',
     ...Object.fromEntries(present.flatMap((dir, at) => recoveryFlags(dir, directions[at]))),
   };
-  const analog = wirings.flatMap(signalsOf).flatMap((signal) => {
-    const { names, threshold } = capture.signals[signal];
-    return threshold ? [[names[0].path, threshold] as const] : [];
-  });
-  const thresholds = Object.fromEntries(analog);
   pinned.threshold =
-    Object.entries(thresholds)
+    Object.entries(thresholdsOf(capture, plan))
       .map(([name, { value }]) => `${name}=${value}`)
       .join(',') || null;
   if (shared(wirings.map(({ bitOrder }) => bitOrder)) === null) pinned['bit-order'] = null;
+  return Object.entries(pinned).flatMap(([flag, value]) => (value === null ? [] : [`--${flag}`, String(value)]));
+}
+
+export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
+  const present = DIRECTIONS.filter((dir) => plan.directions[dir]);
+  const thresholds = thresholdsOf(capture, plan);
   return {
     type: 'capture',
     schema: 1,
     format: capture.format,
     dialect: capture.dialect,
     ...(capture.timeOrigin && { timeOrigin: capture.timeOrigin }),
-    ...(analog.length > 0 && { thresholds }),
-    signals: Object.fromEntries(present.map((dir, at) => [dir, directions[at]])),
+    ...(Object.keys(thresholds).length > 0 && { thresholds }),
+    signals: Object.fromEntries(present.map((dir) => [dir, describeDirection(capture, plan.directions[dir]!)])),
     conventions: plan.conventions,
-    flags: Object.entries(pinned).flatMap(([flag, value]) => (value === null ? [] : [`--${flag}`, String(value)])),
+    flags: flagsOf(capture, plan),
   };
 }
 

@@ -20,6 +20,7 @@ import { Grade, isSound } from '../evidence/grade.js';
 import { findGroups } from '../evidence/groups.js';
 import { directionHint, isFlagName } from '../evidence/names.js';
 import { Survey } from '../evidence/survey.js';
+import { errorFlagsOf } from '../evidence/transceiver-ports.js';
 import type { Window } from '../evidence/window.js';
 import { EFFORT, type SearchBudget } from '../search/budget.js';
 import { type Choice, choose } from '../search/candidates.js';
@@ -212,6 +213,10 @@ function planOf(
     if (candidate) assignment[dir] = candidate === choice.candidate ? choice : { ...choice, candidate, ties: [] };
   }
   const chosen = Object.values(assignment).map(({ candidate }) => candidate);
+  const withErrorFlags = (wiring: Wiring): Wiring => {
+    const errorFlags = errorFlagsOf(capture, wiring);
+    return errorFlags ? { ...wiring, errorFlags } : wiring;
+  };
   const { conventions, findings } = settleConventions(Object.values(assignment), options);
   if (!only) findings.push(...warningsOn(search, assignment));
   const packets = sum(chosen.map((it) => (it.hasPackets ? it.packets.fits : 0)));
@@ -223,7 +228,7 @@ function planOf(
       !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? grade === Grade.Proven : hasPackets));
     const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
     return {
-      wiring,
+      wiring: withErrorFlags(wiring),
       period,
       since,
       lockedAt,
@@ -240,7 +245,10 @@ function planOf(
     .filter(({ candidate }) => candidate.isIdle && !chosen.some((it) => it.overlaps(candidate)))
     .map(({ candidate }) => candidate.wiring);
   const idleLike = [...search.idleLike.values(), ...givenLines(given)].map(({ signal }) => signal);
-  const relevant = new Set([...[...chosen.map(({ wiring }) => wiring), ...spares].flatMap(signalsOf), ...idleLike]);
+  const relevant = new Set([
+    ...[...chosen.map(({ wiring }) => wiring), ...spares].map(withErrorFlags).flatMap(signalsOf),
+    ...idleLike,
+  ]);
   const own = new Set(chosen.flatMap(({ wiring }) => signalsOf(wiring)));
   const isWhole = open.every((dir) => assignment[dir]);
   return {

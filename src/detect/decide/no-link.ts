@@ -4,7 +4,7 @@ import { type Cause, DIRECTIONS, type Verdict } from '../../records.js';
 import { formatRate, listSome, plural } from '../../units.js';
 import type { Line } from '../../wire/wiring.js';
 import { Grade, isOtherProtocol } from '../evidence/grade.js';
-import { dataNames, describeSignals, isClockName, lineName } from '../evidence/names.js';
+import { dataNames, describePassedOver, describeSignals, isClockName, lineName } from '../evidence/names.js';
 import { clockPeriod, dutyOf, isUndersampled, longestRest, timeGrid } from '../evidence/periods.js';
 import type { Survey } from '../evidence/survey.js';
 import type { Search } from '../search/search.js';
@@ -136,10 +136,11 @@ export function explainFailure(search: Search): Failure {
   const clocked =
     strobes.clocks.length > 0 ? `${names(strobes.clocks)} as the clock, on both edges` : 'each line by its own timing';
   const tried = `${plural(active.length, 'changing signal')} as 10-bit words, as bytes and as 1 to 8 pins, in both bit orders and polarities, with ${clocked}; "signals --explain" shows how each scored`;
+  const passedOver = describePassedOver(capture);
   return {
     insight: explanations.length - rank,
     verdict: { cause: explanations[rank][0], message: `No VLYNQ link was found; ${cause}.` },
     idling: [...search.idling],
-    message: `no VLYNQ link found\n  ${cause}\n  tried: ${tried}\n  signals: ${describeSignals(capture)}`,
+    message: `no VLYNQ link found\n  ${cause}\n  tried: ${tried}\n  signals: ${describeSignals(capture)}${passedOver && `\n  passed over: ${passedOver}`}`,
   };
 }

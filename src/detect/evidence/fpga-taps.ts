@@ -1,29 +1,16 @@
-/** Groups of lines that a tap inside an FPGA offers: buses of several symbols, words within a wider bus, and decoded bytes. */
+/** Groups of lines that a tap inside an FPGA offers: buses of several symbols, and words within a wider bus. */
 import { range, sum } from '../../arrays.js';
-import { IDLE } from '../../link/ordered-sets.js';
-import {
-  BYTE_LINES,
-  carriesBytes,
-  type Line,
-  SYMBOLS_PER_CLOCK,
-  symbolsPerClock,
-  WORD_BITS,
-} from '../../wire/wiring.js';
+import { carriesBytes, type Line, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../wire/wiring.js';
 import type { Group } from './groups.js';
-import { directionHint, isFlagName, linesOf, scopeOf } from './names.js';
+import { directionHint, linesOf } from './names.js';
 import { probe } from './sampled-lines.js';
 import type { Survey } from './survey.js';
 
 /** Of two slices that pass the same probes, the wider wins. */
 const EACH_LINE = 0.01;
-/** In places of the signal list: what it counts against K flags to have no such name, or to lie in another scope. */
-const [UNNAMED, OTHER_SCOPE] = [1e6, 1e7];
-/** The first values of a bus, among which an idle's byte must be. A link idles between nearly all packets. */
-const SEARCHED_VALUES = 4096;
 /** Of each kind, those named for a direction first. */
 const MOST_BUSES = 24;
-/** The nearest signals that are tried as the K flags of one bus. */
-const MOST_FLAGS = 4;
+
 /** The best slices of one bus that are decoded. */
 const MOST_SLICES = 24;
 /** Values of a bus on which its slices are probed, and the places among them. */
@@ -42,7 +29,7 @@ export function busOrders(lines: Line[]): Line[][] {
   return count === 1 ? [lines, lines.toReversed()] : [lines.toReversed(), lines, words, words.toReversed()];
 }
 
-function busesWhere({ capture: { signals } }: Survey, test: (signal: number) => boolean): number[] {
+export function busesWhere({ capture: { signals } }: Survey, test: (signal: number) => boolean): number[] {
   const buses = range(signals.length).filter(
     (signal) => signals[signal].logic && signals[signal].partOf === undefined && test(signal),
   );
@@ -60,39 +47,6 @@ export function wideGroups(survey: Survey): Group[] {
     lines: lowestFirst(linesOf(capture, bus)).reverse(),
     hint: directionHint(capture.signals[bus]),
   }));
-}
-
-export function byteGroups(survey: Survey): Group[] {
-  const { capture, window } = survey;
-  const { signals } = capture;
-  const holdsIdle = (signal: number): boolean =>
-    [window.start.levels[signal], ...survey.levelsOf(signal).subarray(0, SEARCHED_VALUES)].some(
-      (level) => (level & 255) === (IDLE & 255),
-    );
-  const isData = (signal: number): boolean =>
-    (signals[signal].width === BYTE_LINES || SYMBOLS_PER_CLOCK.includes(signals[signal].width / 8)) &&
-    holdsIdle(signal);
-  return busesWhere(survey, isData).flatMap((data) => {
-    const [lines, hint] = [lowestFirst(linesOf(capture, data)), directionHint(signals[data])];
-    if (lines.length === BYTE_LINES) return { lines, hint };
-    const isNamed = (flag: number): boolean => isFlagName(signals[flag]);
-    const suits = (flag: number): boolean =>
-      signals[flag].logic &&
-      signals[flag].width === lines.length / 8 &&
-      (directionHint(signals[flag]) ?? hint) === hint &&
-      (isNamed(flag) || survey.togglingCount(flag) > 0);
-    // The flags are usually named as such, and listed beside their bytes.
-    const distance = (flag: number): number =>
-      Math.abs(flag - data - 0.5) +
-      (isNamed(flag) ? 0 : UNNAMED) +
-      (scopeOf(signals[flag]) === scopeOf(signals[data]) ? 0 : OTHER_SCOPE);
-    const flags = range(signals.length)
-      .filter(suits)
-      .sort((a, b) => distance(a) - distance(b));
-    return flags
-      .slice(0, MOST_FLAGS)
-      .map((flag) => ({ lines: [...lines, ...lowestFirst(linesOf(capture, flag))], hint }));
-  });
 }
 
 /** The slices of wider buses whose values pass for code groups. */

@@ -1,6 +1,6 @@
 /** What signal names hint at, and how lines are written and looked up by name. */
 import { best, groupBy, range, sum } from '../../arrays.js';
-import { type Capture, type Excerpt, parseSignalName, type Signal } from '../../capture/capture.js';
+import { aliasOf, type Capture, type Excerpt, parseSignalName, type Signal } from '../../capture/capture.js';
 import { PART_BITS } from '../../capture/wide-buses.js';
 import { InputError, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
@@ -62,7 +62,13 @@ export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): s
     carriesWords({ lines }) &&
     sum(buses.map(({ width }) => width)) === lines.length &&
     buses.length <= (carriesBytes({ lines }) ? 2 : 1);
-  return whole ? buses.map(({ names }) => names[0].path) : lines.map((line) => lineName(capture, line));
+  if (whole) return buses.map(({ names }) => names[0].path);
+  if (!carriesBytes({ lines }) || buses.length !== 2) return lines.map((line) => lineName(capture, line));
+  // The low lanes of a wider port.
+  return [...groupBy(lines, ({ signal }) => signal)].map(([signal, { length }]) => {
+    const bus = capture.signals[signal];
+    return length === bus.width ? pathOf(bus) : `${pathOf(bus)}[${bitLabel(bus, length - 1)}:${bitLabel(bus, 0)}]`;
+  });
 }
 
 /** The lines that a signal's own level holds, from bit 0. */
@@ -115,6 +121,15 @@ export function kinOf({ signals }: Capture, own: number[]): number[] {
 
 export function describeSignals({ signals }: Capture): string {
   return listSome(signals.filter(({ partOf }) => partOf === undefined).map(pathOf), LISTED_SIGNALS);
+}
+
+/** The signals in which no link is looked for, by what they hold. */
+export function describePassedOver({ signals, unreadVolts = [] }: Capture): string {
+  const others = signals.filter(({ logic, threshold }) => !logic || threshold === null);
+  return [...groupBy(others, ({ logic, holds = 'text' }) => (logic ? 'only noise' : holds))]
+    .map(([holds, alike]) => `${listSome(alike.map(pathOf), LISTED_SIGNALS)} (${holds})`)
+    .concat(unreadVolts.length > 0 ? `${listSome(unreadVolts)} (uncalibrated volts; export them to read them)` : [])
+    .join('; ');
 }
 
 /** Candidates whose name is the one wanted: in full, else without scopes; in the same case, else in any. */
@@ -193,14 +208,15 @@ export function findLines(capture: Capture, wanted: string, flag: string): Line[
   const { signals } = capture;
   const all = range(signals.length).filter((signal) => signals[signal].partOf === undefined);
   const one = (name: string): number | undefined => {
-    const found = matching(all, (signal) => signals[signal].names.map(({ path }) => path), name);
+    const named = matching(all, (signal) => signals[signal].names.map(({ path }) => path), name);
+    const found = named.length > 0 || !name.includes('@') ? named : all.filter((signal) => aliasOf(signal) === name);
     if (found.length > 1) {
       const choices = listSome(found.map((signal) => pathOf(signals[signal])));
       throw new InputError(`${flag} ${quote(wanted)} fits several signals; name one in full: ${choices}`);
     }
     if (found.length === 1 && !signals[found[0]].logic) {
       throw new InputError(
-        `${flag} ${quote(wanted)} holds volts, text or rounded numbers, not logic levels; name another`,
+        `${flag} ${quote(wanted)} holds ${signals[found[0]].holds ?? 'text'}, not logic levels; name another`,
       );
     }
     return found[0];

@@ -1,6 +1,7 @@
 /** Every source of candidates, and the one loop that runs them. A new kind of tap is a row here, and its function. */
 import { Grade } from '../evidence/grade.js';
-import { byteGroups, sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
+import { sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
+import { byteGroups, splitWordGroups } from '../evidence/transceiver-ports.js';
 import { COST } from './budget.js';
 import * as groups from './group-sources.js';
 import * as lines from './line-sources.js';
@@ -20,7 +21,7 @@ const SOURCES: CandidateSource[] = [
   { name: 'earlier wiring', cost: COST.free, proposers: [groups.earlierWirings] },
   { name: 'names', cost: COST.free, proposers: [groups.byName] },
   { name: 'decoded bytes', cost: COST.free, proposers: [groups.taps(byteGroups)] },
-  { name: 'wide words', cost: COST.free, proposers: [groups.taps(wideGroups)] },
+  { name: 'wide words', cost: COST.free, proposers: [groups.taps(wideGroups), groups.taps(splitWordGroups)] },
   { name: 'idle pattern', cost: COST.free, proposers: [lines.byIdlePattern] },
   { name: 'bus slices', cost: COST.free, proposers: [groups.taps(sliceGroups)] },
   { name: 'tracked clock', cost: COST.resampling, proposers: [groups.onTrackedClock, lines.onTrackedClock] },
