@@ -46,3 +46,22 @@ export function buryInSimulation(source, target) {
   closeSync(file);
   return target;
 }
+
+/** An analyzer's table of changes as an oscilloscope saves it: a row of noisy volts for each sample. */
+export function saveAsScope(csv, target, step) {
+  const [header, ...lines] = readFileSync(csv, 'latin1').trimEnd().split('\n');
+  const rows = lines.map((line) => line.split(',').map(Number));
+  const file = openSync(target, 'w');
+  writeFileSync(file, `Model,Synthetic\nSample Interval,${step}\n\n${header.replace('Time [s]', 'TIME')}\n`);
+  let [text, sample, state] = ['', 0, 1];
+  const volts = (level) => (3.28 * level + 0.04 * (((state = (state * 48271) % 2147483647) % 3) - 1)).toExponential(2);
+  for (let at = 0; at + 1 < rows.length; at++) {
+    for (; (sample + 0.5) * step < rows[at + 1][0]; sample++)
+      text += `${(sample * step).toExponential(7)},${rows[at].slice(1).map(volts)}\n`;
+    if (text.length < 1 << 20 && at + 2 < rows.length) continue;
+    writeFileSync(file, text);
+    text = '';
+  }
+  closeSync(file);
+  return target;
+}

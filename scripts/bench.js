@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, w
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Table from 'cli-table3';
-import { buryInSimulation, saveAsSaleae } from './bench-inputs.js';
+import { buryInSimulation, saveAsSaleae, saveAsScope } from './bench-inputs.js';
 
 const TRANSACTIONS = Number(process.env.BENCH_TRANSACTIONS ?? 50_000);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
@@ -84,6 +84,11 @@ function makeCases() {
   ];
   const others = [
     decoding('analyzer, ringing', synth('ringing.vcd', TRANSACTIONS, ...ANALYZER, '--ringing', '0.01'), TRANSACTIONS),
+    decoding(
+      'oscilloscope CSV',
+      saveAsScope(synth('pins.csv', few * 2, '--pins', '1', ...ANALYZER), path('scope.csv'), 1e-8),
+      few * 2,
+    ),
     decoding('Saleae session', path('link.sal'), converted),
     decoding('Saleae export', path('export'), converted),
     { name: 'resets', ...resets('calm.vcd', 'idle 800') },
