@@ -3,7 +3,7 @@ import { best, groupBy, range, sum } from '../../arrays.js';
 import { LIMITS } from '../../limits.js';
 import { CLIPPED, DELIMITERS, isBlank, isComment, splitCells } from './cells.js';
 import { asNumber, Settings } from './settings.js';
-import { isTimeHeading } from './time-column.js';
+import { isTimeHeading } from './time-heading.js';
 
 export interface Table {
   delimiter: string;

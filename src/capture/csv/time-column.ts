@@ -2,10 +2,9 @@
 import { parseTime, timeExponent } from '../../units.js';
 import type { ColumnHint } from './dialects.js';
 import { asNumber } from './settings.js';
+import { isTimeHeading, TIME_HEADING } from './time-heading.js';
 import type { Table } from './table.js';
 
-const TIME_HEADING =
-  /^(?:sim_?|rel_?)?(?:time ?stamp|times?|t(?![a-z])|x-axis|zeit|temps)[\s_]*[[(]?([a-z\u00b5\u03bc]*)[\])]?$/i;
 const LAST_WORD = /([a-z\u00b5\u03bc]+)[\])]?$/i;
 /** Fewer rows can rise by chance. */
 const FEWEST_ROWS = 8;
@@ -13,11 +12,6 @@ const FEWEST_ROWS = 8;
 const ODD_STEPS = 0.05;
 /** Rounding to the printed digits moves a step by up to this many times its size. */
 const ROUNDING = 3;
-
-export function isTimeHeading(heading: string): boolean {
-  const unit = TIME_HEADING.exec(heading)?.[1];
-  return unit === '' || (unit !== undefined && timeExponent(unit) !== undefined);
-}
 
 /** As a power of ten of one nanosecond: from the end of the column's heading, or from a row of units. */
 export function statedExponent({ annotations }: Table, heading: string, column: number): number | undefined {
