@@ -50,6 +50,8 @@ export const LIMITS = {
   /** Symbols after which a read is given up. */
   readWait: 1 << 20,
   rawPacketBytes: 256,
+  /** Packets of each direction on which rival readings of the header are tried. */
+  loggedAddresses: 4096,
   distinctLatencies: 8192,
 
   sideFileBytes: 16 * MiB,

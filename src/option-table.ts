@@ -1,6 +1,7 @@
 /** Every option that affects decoding. The flags, their help and the library's checks all derive from this table. */
 import editDistance from 'damerau-levenshtein';
 import { InputError, quote } from './errors.js';
+import { LIMITS } from './limits.js';
 import {
   CONVENTION_NAMES,
   type ConventionName,
@@ -91,6 +92,12 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   txEdge: oneWay(conventions.edge, 'edge', 'tx'),
   rxEdge: oneWay(conventions.edge, 'edge', 'rx'),
   ...conventions,
+  readsInFlight: row(
+    'signals',
+    'count',
+    'the most reads that a requester has outstanding',
+    value.whole(1, LIMITS.outstandingReads),
+  ),
   txXam: row('addresses', 'address', 'XAM of the module that sends tx', value.address),
   txRegions: row('addresses', 'list', 'regions of the module that receives tx: SIZE@OFFSET,...', value.regions),
   rxXam: row('addresses', 'address', 'XAM of the module that sends rx', value.address),

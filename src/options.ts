@@ -1,22 +1,48 @@
 import type { TimeUnit } from './units.js';
 
-/** What TI leaves open, with the default first. Detection, the flags and the reports all derive from this table. */
+/**
+ * Each way in which a sender may differ, with the default first. A row gives its flag, its help, its library option and
+ * its place in `to pin`. `shownBy` says how it is found:
+ * - `symbols`, `packets`: by the code errors and the lengths that each choice gives.
+ * - `addresses`: by a trial of each choice on the addresses.
+ * - `mismatch`: likewise, but the other choices contradict TI's guide, so they are only named and never chosen.
+ * - `flag`: only the user can say, though a finding or a note may suggest it.
+ */
+// prettier-ignore
 export const CONVENTIONS = {
-  edge: { flag: 'edge', choices: ['rising', 'falling'], help: 'clock edge that samples the data' },
-  bitOrder: { flag: 'bit-order', choices: ['a-first', 'j-first'], help: 'bit of a code group that is sent first' },
-  striping: { flag: 'striping', choices: ['bit', 'symbol'], help: 'unit that is dealt out to the pins' },
-  nibbleOrder: { flag: 'nibble-order', choices: ['type-high', 'type-low'], help: 'place of PKTTYPE in a command' },
-  countBias: { flag: 'count-bias', choices: [0, 1], help: 'data bytes minus BYTECNT' },
-  addressBase: {
-    flag: 'address-base',
-    choices: ['start', 'end'],
-    help: 'end of the last packet that an address inherits from',
-  },
+  edge: { flag: 'edge', choices: ['rising', 'falling'], shownBy: 'symbols',
+    help: 'clock edge that samples the data' },
+  bitOrder: { flag: 'bit-order', choices: ['a-first', 'j-first'], shownBy: 'symbols',
+    help: 'bit of a code group that is sent first' },
+  striping: { flag: 'striping', choices: ['bit', 'symbol', 'symbol-shared'], shownBy: 'symbols',
+    help: 'unit that is dealt out to the pins; shared has one disparity for all' },
+  nibbleOrder: { flag: 'nibble-order', choices: ['type-high', 'type-low'], shownBy: 'packets',
+    help: 'place of PKTTYPE in a command' },
+  countBias: { flag: 'count-bias', choices: [0, 1], shownBy: 'packets',
+    help: 'data bytes minus BYTECNT' },
+  addressBase: { flag: 'address-base', choices: ['start', 'end'], shownBy: 'addresses',
+    help: 'end of the last packet that an address inherits from' },
+  addressMemory: { flag: 'address-memory', choices: ['shared', 'read-write', 'config-memory'], shownBy: 'addresses',
+    help: 'packets that keep a previous address apart' },
+  countUnit: { flag: 'count-unit', choices: ['bytes', 'words'], shownBy: 'flag',
+    help: 'what BYTECNT counts' },
+  endian: { flag: 'endian', choices: ['little', 'big'], shownBy: 'flag',
+    help: 'how four bytes make a word in text, fields and vectors' },
 } as const;
 
 export type ConventionName = keyof typeof CONVENTIONS;
 export type Conventions = { [Name in ConventionName]: (typeof CONVENTIONS)[Name]['choices'][number] };
 export const CONVENTION_NAMES = Object.keys(CONVENTIONS) as ConventionName[];
+
+export function conventionsShownBy(evidence: (typeof CONVENTIONS)[ConventionName]['shownBy']): ConventionName[] {
+  return CONVENTION_NAMES.filter((name) => CONVENTIONS[name].shownBy === evidence);
+}
+
+/** The given choices, and the default for each of the rest. */
+export function withDefaults(given: Partial<Conventions>): Conventions {
+  const entries = CONVENTION_NAMES.map((name) => [name, given[name] ?? CONVENTIONS[name].choices[0]]);
+  return Object.fromEntries(entries) as Conventions;
+}
 
 export const MOST_PINS = 8;
 
@@ -68,6 +94,8 @@ export interface DecodeOptions extends Partial<Conventions>, SamplingOptions, By
   valid?: string;
   /** Which of several links, from 1. */
   link?: number;
+  /** The most reads that a requester has outstanding. */
+  readsInFlight?: number;
   /** Hertz. */
   clockRate?: number;
   /** The link's width, for a capture of whole symbols. */

@@ -87,6 +87,10 @@ export interface CaptureRecord {
   flags: string[];
 }
 
+export function valuesOf(settings: CaptureRecord['conventions']): Conventions {
+  return Object.fromEntries(Object.entries(settings).map(([name, { value }]) => [name, value])) as Conventions;
+}
+
 export interface RegisterAccess {
   register: string;
   value: string;

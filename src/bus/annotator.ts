@@ -41,8 +41,10 @@ export class Annotator {
   private readonly windows: ByDirection<number>;
   private readonly maps: Record<Direction, AddressMap>;
   private readonly labels: Labels | undefined;
+  private readonly isBigEndian: boolean;
 
-  constructor({ txXam, txRegions, rxXam, rxRegions, txWindow, rxWindow, labels }: DecodeOptions) {
+  constructor({ txXam, txRegions, rxXam, rxRegions, txWindow, rxWindow, labels, endian }: DecodeOptions) {
+    this.isBigEndian = endian === 'big';
     this.windows = { tx: txWindow, rx: rxWindow };
     this.maps = { tx: new AddressMap(txXam, txRegions), rx: new AddressMap(rxXam, rxRegions) };
     this.labels = labels && new Labels(labels);
@@ -57,7 +59,7 @@ export class Annotator {
   annotate(record: TransactionRecord): DiagnosticRecord | undefined {
     const { kind, address, data } = record;
     if (kind === 'interrupt' && data?.length === 8) {
-      const { value, known } = wordsOf(0, data)[0];
+      const { value, known } = wordsOf(0, data, this.isBigEndian)[0];
       if (known === -1) record.vectors = vectorsOf(value);
     } else if (address === null) return undefined;
     else if (kind === 'config-write' || kind === 'config-read') this.configure(record, address);
@@ -76,7 +78,7 @@ export class Annotator {
     if (Number.isNaN(low)) return;
 
     record.register = registerAt(low & REGISTER_SELECT).name;
-    const words = wordsOf(low, record.data ?? '');
+    const words = wordsOf(low, record.data ?? '', this.isBigEndian);
     if (words.length === 1) {
       const { fields, meaning } = this.access(dir, words[0], trusted, writes);
       record.fields = fields;
@@ -86,6 +88,8 @@ export class Annotator {
       record.fields = Object.fromEntries(accesses.flatMap((access) => Object.entries(access.fields)));
       record.registers = accesses;
     }
+    if (this.modules[dir].swapped && !writes && record.register === 'REVID')
+      record.note ??= `--endian ${this.isBigEndian ? 'little' : 'big'} shows this peer's words as it means them`;
   }
 
   /** Learns what one register's word shows, and describes it. */
@@ -140,11 +144,12 @@ export class Annotator {
   }
 }
 
-function wordsOf(address: number, data: string): Word[] {
+function wordsOf(address: number, data: string, isBigEndian: boolean): Word[] {
   const words: Word[] = [];
   for (let first = -2 * (address & 3); first < data.length && data !== ''; first += 8) {
     const word = { offset: ((address & ~3) + 4 * words.length) & REGISTER_SELECT, spelled: '', value: 0, known: 0 };
-    for (let at = first + 6; at >= first; at -= 2) {
+    for (let place = 0; place < 8; place += 2) {
+      const at = first + (isBigEndian ? place : 6 - place);
       const pair = at >= 0 && at < data.length ? data.slice(at, at + 2) : '--';
       const byte = parseInt(pair, 16);
       word.spelled += pair;

@@ -18,8 +18,8 @@ export class Bus implements PacketSink {
     private plainDetails: number,
   ) {}
 
-  connect(links: Record<Direction, Progress>, grammar: Grammar): void {
-    this.pairers = perDirection((dir) => new ReadPairer(links[dir], links[opposite(dir)], grammar));
+  connect(links: Record<Direction, Progress>, grammar: Grammar, readsInFlight: number | undefined): void {
+    this.pairers = perDirection((dir) => new ReadPairer(links[dir], links[opposite(dir)], grammar, readsInFlight));
     this.waitMeter = new WaitMeter(links);
   }
 

@@ -22,12 +22,17 @@ export interface Hypothesis {
   opening?: 'whole' | 'faulty';
 }
 
+/** `data`: every hypothesis gives the read the same data, though not from the same response. */
+export type Certainty = 'sure' | 'data' | 'none';
+
 const same = (a: Match, b: Match): boolean => a === b || (typeof a === 'string' && typeof b === 'string');
 
 export class Hypotheses {
   all: Hypothesis[] = [{ queue: [], matches: [], cost: 0, opening: 'whole' }];
-  /** For each unsettled response: a hypothesis that paired it otherwise was dropped without being disproved. */
-  contested: boolean[] = [];
+  /** The responses that are not yet settled, oldest first. */
+  readonly held: Packet[] = [];
+  /** For each of those: what the hypotheses that were dropped without being disproved leave certain. */
+  private readonly certainties: Certainty[] = [];
   /** The true queue may not be among the hypotheses. */
   incomplete = false;
 
@@ -37,6 +42,18 @@ export class Hypotheses {
 
   get likeliest(): Hypothesis {
     return best(this.all, ({ cost }) => -cost);
+  }
+
+  hold(response: Packet): void {
+    this.held.push(response);
+    this.certainties.push(this.incomplete ? 'none' : 'sure');
+  }
+
+  /** Drops the hypotheses with more reads outstanding than this, unless all have. */
+  limitQueue(most: number): boolean {
+    const possible = this.all.filter(({ queue }) => queue.length <= most);
+    if (possible.length > 0) this.all = possible;
+    return possible.length > 0;
   }
 
   /** Adds, to each hypothesis, its alternative queues. */
@@ -70,7 +87,7 @@ export class Hypotheses {
   /** Keeps the hypothesis that leaves the fewest reads waiting. `proven`: the others are as good as disproved. */
   collapse(proven: boolean): void {
     const winner = best(this.all, ({ queue, cost }) => -queue.length - cost / 1000);
-    if (!proven) for (const hypothesis of this.all) this.contest(winner, hypothesis);
+    if (!proven) this.held.forEach((_, at) => (this.certainties[at] = this.certaintyOf(winner, at)));
     this.all = [{ ...winner, cost: 0 }];
   }
 
@@ -78,13 +95,26 @@ export class Hypotheses {
     return this.all.every(({ matches }) => same(matches[0], this.all[0].matches[0]));
   }
 
-  /** Settles the oldest response, and says whether that is certain. */
-  shift(): [Match, boolean] {
-    const match = this.likeliest.matches[0];
-    const sure = this.agreeOnNext && !this.contested[0];
+  /** Settles the oldest response, and says how certain that is. */
+  shift(): [response: Packet, Match, Certainty] {
+    const { likeliest } = this;
+    const [match, certainty] = [likeliest.matches[0], this.certaintyOf(likeliest, 0)];
     for (const hypothesis of this.all) hypothesis.matches.shift();
-    this.contested.shift();
-    return [match, sure];
+    this.certainties.shift();
+    return [this.held.shift()!, match, certainty];
+  }
+
+  private certaintyOf({ matches }: Hypothesis, at: number): Certainty {
+    const { held, certainties } = this;
+    const rivals = this.all.filter((it) => !same(it.matches[at], matches[at]));
+    if (rivals.length === 0) return certainties[at];
+    const givesSameData = (rival: Hypothesis): boolean => {
+      const other = typeof matches[at] === 'string' ? -1 : rival.matches.indexOf(matches[at], at);
+      return (
+        other >= 0 && held[other].status === 'ok' && held[other].data === held[at].data && certainties[other] !== 'none'
+      );
+    };
+    return certainties[at] !== 'none' && rivals.every(givesSameData) ? 'data' : 'none';
   }
 
   mentions(read: Packet): boolean {
@@ -92,6 +122,8 @@ export class Hypotheses {
   }
 
   private contest(kept: Hypothesis, dropped: Hypothesis): void {
-    kept.matches.forEach((match, at) => (this.contested[at] ||= !same(match, dropped.matches[at])));
+    kept.matches.forEach((match, at) => {
+      if (!same(match, dropped.matches[at])) this.certainties[at] = 'none';
+    });
   }
 }

@@ -6,7 +6,7 @@ import { QUIET_EDGE, SETTLING_IDLE } from '../link/link-decoder.js';
 import type { Grammar } from '../link/packets/grammar.js';
 import type { Packet, Progress } from '../link/packets/packet.js';
 import { diagnostic, opposite } from '../records.js';
-import { type Hypothesis, Hypotheses, type Match, NONE, UNSEEN } from './pairing-hypotheses.js';
+import { type Certainty, type Hypothesis, Hypotheses, type Match, NONE, UNSEEN } from './pairing-hypotheses.js';
 import { closeAlone, closePair, closeWaiting } from './transactions.js';
 
 const MOST_READS_BEFORE_CAPTURE = 8;
@@ -17,13 +17,15 @@ const CONVINCING_STREAK = 8;
 const DRAINING_SILENCE = 96;
 const BLAMING_COST = 16;
 
+const ONE_AT_A_TIME = '; if each read ends before the next, give --reads-in-flight 1';
+
 const unseen = (count: number): Match[] => Array<Match>(count).fill(UNSEEN);
 
 export class ReadPairer {
   private hypotheses = new Hypotheses();
   /** Reads not yet reported, oldest first, each with the responder's index when it was sent. */
   private readonly waiting = new Map<Packet, number>();
-  private held: Packet[] = [];
+
   /** Why there is more than one hypothesis. */
   private doubt: 'capture-start' | 'damage' | 'fault' | undefined;
   private started = false;
@@ -39,10 +41,12 @@ export class ReadPairer {
   /** The longest that the responder has been silent before a response, while the opening is in doubt. */
   private longestSilence = 0;
 
+  /** `mostInFlight`: the most reads that the requester has outstanding, if the user has said. */
   constructor(
     private readonly requester: Progress,
     private readonly responder: Progress,
     private readonly grammar: Grammar,
+    private readonly mostInFlight: number | undefined,
   ) {}
 
   request(read: Packet): void {
@@ -60,6 +64,7 @@ export class ReadPairer {
     this.blackouts = 0;
     for (const { queue } of this.hypotheses.all) queue.push(read);
     if (read.optional) this.branch('damage', (queue) => [queue.slice(0, -1)]);
+    else if (this.mostInFlight && !this.hypotheses.certain) this.limitQueue(this.mostInFlight);
     if (this.responder.noisy) this.mayHaveMissedResponses(false);
   }
 
@@ -79,20 +84,19 @@ export class ReadPairer {
     const { queue } = hypotheses.all[0];
     const routine = this.doubt === undefined && hypotheses.certain && !response.optional && queue.length > 0;
     if (routine && this.fits(queue[0], response) && !this.isStale(queue))
-      return this.closeResponse(response, queue.shift()!, true);
+      return this.closeResponse(response, queue.shift()!, 'sure');
 
     const next = hypotheses.all.flatMap((hypothesis) => this.continuations(hypothesis, response));
     this.noteFit(next.length > 0, response);
     if (response.optional) this.doubt = 'damage';
     if (next.length !== 1) this.doubt ??= 'fault';
-    hypotheses.contested[this.held.length] = hypotheses.incomplete;
-    this.held.push(response);
+    hypotheses.hold(response);
     response.slot.giveUp = () => this.stopWaiting();
     hypotheses.replace(
       next.length > 0 ? next : hypotheses.all.flatMap((hypothesis) => this.faultHypotheses(hypothesis, response)),
     );
     if (this.doubt !== 'capture-start') this.settle(LIMITS.heldResponses);
-    else if (this.held.length > LIMITS.heldResponsesAtOpening) this.stopWaiting();
+    else if (this.held.length > LIMITS.heldResponsesAtOpening) this.stopWaiting(MOST_READS_BEFORE_CAPTURE);
     else this.settle(Infinity);
   }
 
@@ -158,6 +162,17 @@ export class ReadPairer {
     this.longestSilence = 0;
   }
 
+  private get held(): Packet[] {
+    return this.hypotheses.held;
+  }
+
+  private limitQueue(most: number): void {
+    const { hypotheses } = this;
+    // With one read at a time, the queue is now this read alone, whatever came before.
+    if (hypotheses.limitQueue(most) && most === 1) hypotheses.incomplete = false;
+    this.settle(Infinity);
+  }
+
   /** Symbols since the last read or response. */
   private get silence(): number {
     const { requester, responder, lastActivity } = this;
@@ -209,12 +224,12 @@ export class ReadPairer {
     if (innocent.length > 0) this.hypotheses.all = innocent;
   }
 
-  /** Too much is held. A capture that opens with idle, and has fitted for this long, is taken to be in step. */
-  private stopWaiting(): void {
+  /** Too much is held. A capture that opens with idle, and has fitted for this long, is taken to be in step. `keep`: responses that may stay held. */
+  private stopWaiting(keep = 0): void {
     if (this.doubt === 'capture-start' && this.quietOpenings.some(({ opening }) => opening === 'whole'))
       return this.trustOpening();
     this.prune();
-    this.settle(0);
+    this.settle(keep);
   }
 
   private get oldest(): Packet | undefined {
@@ -251,7 +266,7 @@ export class ReadPairer {
   }
 
   private lengthOf(read: Packet): number | null {
-    return read.count === undefined ? read.length : read.count + this.grammar.bias;
+    return read.lengthBy?.(this.grammar.bias) ?? read.length;
   }
 
   private fits(read: Match, response: Packet): boolean {
@@ -310,8 +325,7 @@ export class ReadPairer {
   /** Reports every response whose pairing is agreed, and the oldest of the rest until only `keep` remain. */
   private settle(keep: number): void {
     const { hypotheses, held } = this;
-    while (held.length > 0 && (held.length > keep || hypotheses.agreeOnNext))
-      this.closeResponse(held.shift()!, ...hypotheses.shift());
+    while (held.length > 0 && (held.length > keep || hypotheses.agreeOnNext)) this.closeResponse(...hypotheses.shift());
     // At the opening, very many reads may be held, and none is given up until that is decided.
     if (this.doubt === undefined || (this.doubt === 'capture-start' && held.length > 0)) return;
     for (const read of this.waiting.keys()) {
@@ -324,7 +338,8 @@ export class ReadPairer {
     if (hypotheses.certain && held.length === 0) this.doubt = undefined;
   }
 
-  private closeResponse(response: Packet, match: Match, sure: boolean): void {
+  private closeResponse(response: Packet, match: Match, certainty: Certainty): void {
+    const sure = certainty === 'sure';
     const sent = typeof match === 'string' ? undefined : this.waiting.get(match);
     if (typeof match === 'string' || sent === undefined) {
       const unasked = match === NONE || (this.doubt === 'capture-start' && sure && this.openedAtRest);
@@ -346,7 +361,8 @@ export class ReadPairer {
       this.inStep = true;
       this.longestWait = Math.max(this.longestWait, response.index - sent);
     }
-    closePair(match, response, !fits ? 'damaged' : sure ? 'ok' : 'uncertain');
+    const wouldHelp = this.doubt === 'capture-start' && this.mostInFlight === undefined;
+    closePair(match, response, fits ? certainty : 'misfit', wouldHelp ? ONE_AT_A_TIME : '');
   }
 
   private giveUp(read: Packet, limit: string): void {

@@ -1,4 +1,5 @@
 /** Holds what STAT and CTRL were seen to hold against what the wire does. */
+import { sum } from '../arrays.js';
 import {
   type DiagnosticRecord,
   type Direction,
@@ -10,23 +11,23 @@ import {
 } from '../records.js';
 import { plural } from '../units.js';
 
-/** A module's reserved bits are zero, so a value with any of them set is a test pattern or a misreading. */
-const RESERVED_BITS: Record<string, number | undefined> = { CTRL: 0x3818_0078, STAT: 0xf00f_8000, INTPRI: 0x7fff_ffe0 };
+/** A module's reserved bits are zero, so a value of these with any of them set is a test pattern or a misreading. */
+const WITH_RESERVED_BITS = ['CTRL', 'STAT', 'INTPRI'];
 
 type Access = Partial<RegisterAccess>;
 
 function accessesOf(record: TransactionRecord): Access[] {
   if (record.register === undefined || record.status !== 'ok' || record.addressUncertain) return [];
   if (record.registers) return record.registers;
-  const value = record.data?.length === 8 ? `0x${record.data.match(/../g)!.reverse().join('')}` : undefined;
-  return [{ register: record.register, fields: record.fields, meaning: record.meaning, value }];
+  return [{ register: record.register, fields: record.fields, value: `0x${record.data ?? ''}` }];
 }
 
-function hasReservedBits({ register = '', value, meaning }: Access): boolean {
-  const bytes = Buffer.from((value ?? '').slice(2).replaceAll('-', '0'), 'hex');
-  if (bytes.length < 4) return false;
-  const word = meaning?.includes('byte-swapped') ? bytes.readInt32LE() : bytes.readInt32BE();
-  return (word & (RESERVED_BITS[register] ?? 0)) !== 0;
+const onesIn = (value: number): number => value.toString(2).replaceAll('0', '').length;
+
+/** It has more ones than its fields hold, whichever way round its bytes are. */
+function hasReservedBits({ register = '', value = '', fields = {} }: Access): boolean {
+  if (!WITH_RESERVED_BITS.includes(register)) return false;
+  return onesIn(Number(value.replaceAll('-', '0')) || 0) > sum(Object.values(fields).map(onesIn));
 }
 
 export function asksForReset(record: TransactionRecord): boolean {

@@ -2,6 +2,7 @@
 import type { Packet } from '../link/packets/packet.js';
 import type { PacketRecord, Status, TransactionRecord } from '../records.js';
 import { HEX_BYTES, round } from '../units.js';
+import type { Certainty } from './pairing-hypotheses.js';
 
 const WORST_FIRST: Status[] = ['damaged', 'unanswered', 'truncated', 'uncertain', 'ok'];
 
@@ -61,20 +62,26 @@ export function closeWaiting(read: Packet, status: Status, now: number | null): 
   close(read, record);
 }
 
-export function closePair(request: Packet, response: Packet, pairing: Status): void {
-  const record = transactionOf(request, worse(worse(request.status, response.status), pairing));
+const STATUS_OF_PAIRING = { sure: 'ok', data: 'ok', none: 'uncertain', misfit: 'damaged' } as const;
+
+/** `advice` is added to the note on a doubtful pairing. */
+export function closePair(request: Packet, response: Packet, pairing: Certainty | 'misfit', advice: string): void {
+  const record = transactionOf(request, worse(worse(request.status, response.status), STATUS_OF_PAIRING[pairing]));
   if (request.kind !== 'unknown') {
     record.length ??= response.length;
     record.data = response.data;
   }
   record.endTime = response.endTime;
   record.latency =
-    response.time === null || request.endTime === null ? null : round(response.time - request.endTime, 3);
+    pairing === 'data' || response.time === null || request.endTime === null
+      ? null
+      : round(response.time - request.endTime, 3);
   if (response.raw) record.raw ??= response.raw;
   if (response.note) record.note ??= `response ${response.note}`;
-  if (pairing === 'uncertain') record.note ??= 'the data may answer another read';
+  if (pairing === 'none') record.note ??= `the data may answer another read${advice}`;
+  if (pairing === 'data') record.note ??= `the latency is unknown${advice}`;
   if (response.detail) record.detail?.push(response.detail());
-  if (pairing === 'uncertain')
+  if (pairing === 'none')
     record.detail?.at(-1)!.doubts.push('responses carry no tag, and this one may answer another read');
   close(request, record);
   response.slot.close();

@@ -12,7 +12,7 @@ import {
   type TransactionRecord,
 } from '../records.js';
 import { inRanges } from '../report/filter.js';
-import { dataWords } from '../report/notes.js';
+import { dataWords, type Endian } from '../report/notes.js';
 import { spellTime } from '../report/text.js';
 import { addressBounds, plural } from '../units.js';
 import type { AddressRange } from '../values.js';
@@ -27,7 +27,7 @@ const SHOWN_BYTES = 8;
 /** In place of a byte that is not compared. */
 const HIDDEN = '..';
 
-export interface Tolerances extends BudgetLimits, Pick<DecodeOptions, 'tx' | 'rx'> {
+export interface Tolerances extends BudgetLimits, Pick<DecodeOptions, 'tx' | 'rx' | 'endian'> {
   ignoreKind?: string[];
   ignoreAddress?: AddressRange[];
   ignoreData?: AddressRange[];
@@ -128,7 +128,10 @@ export class Comparison {
       const { differences } = this.aligners[dir];
       const hidden = differences.length - SHOWN_DIFFERENCES;
       const more = `  and ${differences.length >= LIMITS.differences ? 'at least ' : ''}${plural(hidden, 'more difference')} in ${dir}`;
-      return [...differences.slice(0, SHOWN_DIFFERENCES).map(spellDifference), ...(hidden > 0 ? [more] : [])];
+      return [
+        ...differences.slice(0, SHOWN_DIFFERENCES).map((it) => spellDifference(it, this.tolerances.endian)),
+        ...(hidden > 0 ? [more] : []),
+      ];
     });
     for (const key of new Set([...this.expectedErrors.keys, ...this.errors.keys])) {
       const [expected, found] = [this.expectedErrors.countOf(key), this.errors.countOf(key)];
@@ -154,10 +157,10 @@ export class Comparison {
   }
 }
 
-function spellDifference({ expected, actual, before }: Difference): string {
+function spellDifference({ expected, actual, before }: Difference, endian: Endian = 'little'): string {
   const record = (actual ?? expected)!;
   const place = actual ?? before;
-  const content = `${record.length ?? '?'} B ${dataWords(record.data?.slice(0, 32) ?? null)}${(record.data?.length ?? 0) > 32 ? ' ...' : ''}`;
+  const content = `${record.length ?? '?'} B ${dataWords(record.data?.slice(0, 32) ?? null, endian)}${(record.data?.length ?? 0) > 32 ? ' ...' : ''}`;
   const whole = `${actual ? 'extra' : 'missing'}: ${content.trim()}${record.status === 'ok' ? '' : `, ${record.status}`}`;
   const columns = [
     (place ? spellTime(place) : 'at the end').padStart(14),

@@ -13,8 +13,13 @@ export interface Difference {
 
 interface Keyed<T> {
   key: string;
+  /** For a golden transaction that was stored as `uncertain`: its key as `ok`, which a later release may know it to be. */
+  surerKey?: string;
   record: T;
 }
+
+const matches = (expected: Keyed<unknown> | undefined, { key }: Keyed<unknown>): boolean =>
+  expected?.key === key || expected?.surerKey === key;
 
 export class TraceAligner {
   readonly differences: Difference[] = [];
@@ -31,7 +36,7 @@ export class TraceAligner {
     const key = this.keyOf(record);
     if (key === undefined || this.differences.length >= LIMITS.differences) return;
     this.load(1);
-    if (this.actual.length === 0 && this.expected[0]?.key === key) this.expected.shift();
+    if (this.actual.length === 0 && matches(this.expected[0], { key, record })) this.expected.shift();
     else if (this.actual.push({ key, record }) >= LIMITS.diffWindow) this.align(false);
   }
 
@@ -48,15 +53,15 @@ export class TraceAligner {
       const next = this.golden.next();
       if (next.done) return;
       const key = this.keyOf(next.value);
-      if (key !== undefined) this.expected.push({ key, record: next.value });
+      const surerKey = next.value.status === 'uncertain' ? this.keyOf({ ...next.value, status: 'ok' }) : undefined;
+      if (key !== undefined) this.expected.push({ key, surerKey, record: next.value });
     }
   }
 
   private align(final: boolean): void {
     this.load(LIMITS.diffWindow + Number(final) * LIMITS.diffWindow);
     const { expected, actual } = this;
-    const keys = (items: Keyed<unknown>[]): string[] => items.map(({ key }) => key);
-    const parts = diffArrays(keys(expected), keys(actual));
+    const parts = diffArrays<Keyed<unknown>>([...expected], [...actual], { comparator: matches });
     // What follows the last match may only look different because the window ends there.
     const lastMatch = parts.findLastIndex(({ added, removed }) => !added && !removed);
     let gone: GoldenTransaction[] = [];

@@ -38,7 +38,9 @@ export function createPrinter({ command, format, title, options, ...job }: Print
   const { palette, columns } = output;
   const { create, withPackets } = FORMATS[format];
   const formatter =
-    command === 'decode' ? create({ palette, title, columns, shell: SHELL }) : fromStrings(statistics(format, output));
+    command === 'decode'
+      ? create({ palette, title, columns, shell: SHELL, endian: options.endian ?? 'little' })
+      : fromStrings(statistics(format, output));
   const headed = command === 'decode' && format === 'text' && output.isTerminal;
   const headings = headed ? `\n${palette.heading(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
 

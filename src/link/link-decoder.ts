@@ -1,7 +1,7 @@
 /** One direction from symbols to packets, events and findings. It routes each symbol to the part that it concerns. */
 import { CONTROL, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
-import type { Conventions } from '../options.js';
+
 import { opposite, type Place } from '../records.js';
 import { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
@@ -12,7 +12,7 @@ import { END, IDLE, MASK, spell } from './ordered-sets.js';
 import { Assembler } from './packets/assembler.js';
 import type { Step } from './packets/framer.js';
 import type { Grammar } from './packets/grammar.js';
-import { typeOnTop } from './packets/packet-types.js';
+import type { HeaderLayout } from './packets/header.js';
 import type { PacketSink, Progress } from './packets/packet.js';
 import type { Reporter } from './reporter.js';
 import { LinkState } from './signalling/link-state.js';
@@ -64,7 +64,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   /** `linesOnly`: the line is 8b/10b but not VLYNQ, and only its symbols are judged. */
   constructor(
     readonly reporter: Reporter,
-    nibbleOrder: Conventions['nibbleOrder'],
+    layout: HeaderLayout,
     private readonly grammar: Grammar,
     private readonly sink: PacketSink,
     private readonly linesOnly: boolean,
@@ -72,7 +72,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     this.monitor = new LineMonitor(reporter, this);
     this.state = new LinkState(reporter, undefined);
     this.signalling = new Signalling(reporter, this.state, this);
-    this.assembler = new Assembler(nibbleOrder, grammar, reporter, sink, () => {
+    this.assembler = new Assembler(layout, grammar, reporter, sink, () => {
       this.packets++;
       this.state.takePacket();
     });
@@ -111,8 +111,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     return this.signalling.flow.stopping;
   }
 
-  get nibbleOrder(): Conventions['nibbleOrder'] {
-    return this.assembler.framer.nibbleOrder;
+  get layout(): HeaderLayout {
+    return this.assembler.framer.layout;
   }
 
   get noisy(): boolean {
@@ -226,7 +226,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     const value = assembler.valueOf(symbol);
     const paused = resume && resume !== 'resume' ? assembler.framer.resumedBy(value) : undefined;
     if (paused && resume === 'new') assembler.abandon(paused, value);
-    else if (paused && paused.command !== typeOnTop(value, this.nibbleOrder)) {
+    else if (paused && paused.command !== this.layout.typeOnTop(value)) {
       const message = `command ${spell(value)} at symbol ${reporter.index} neither resumes this packet nor starts a whole one`;
       assembler.blame(paused, { code: 'bad-resume', message });
     }
@@ -300,7 +300,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     const full = paused.length === paused.fullLength(grammar.bias);
     if (full && start + 1 === ready) return ahead.final ? undefined : WAIT;
     const overruns = full && S.valueOf(symbols[start + 1]) !== END && S.valueOf(symbols[start + 1]) !== IDLE;
-    const plain = paused.command === typeOnTop(value, this.nibbleOrder) && !overruns;
+    const plain = paused.command === this.layout.typeOnTop(value) && !overruns;
     return plain ? undefined : judgeResume(ahead, framer, grammar);
   }
 

@@ -16,9 +16,10 @@ import { LIMITS } from '../limits.js';
 import { undecodedSpan } from '../link/damage/line-monitor.js';
 import { LinkDecoder } from '../link/link-decoder.js';
 import { Grammar } from '../link/packets/grammar.js';
-import { mismatchFinding } from '../link/packets/protocol-fit.js';
+import { HeaderLayout } from '../link/packets/header.js';
+import { fitFinding } from '../link/packets/protocol-fit.js';
 import { event, Reporter } from '../link/reporter.js';
-import type { DecodeOptions, Layer } from '../options.js';
+import { CONVENTION_NAMES, type DecodeOptions, type Layer } from '../options.js';
 import {
   type ByDirection,
   type DecodedRecord,
@@ -29,6 +30,7 @@ import {
   opposite,
   perDirection,
   type TraceRecord,
+  valuesOf,
 } from '../records.js';
 import { Timeline } from '../timeline.js';
 import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
@@ -104,26 +106,23 @@ class Link {
     private readonly emit: (record: DecodedRecord) => void,
   ) {
     const { layer = 'transactions' } = options;
-    const { nibbleOrder, countBias } = plan.conventions;
+    const { countBias } = plan.conventions;
+    const layout = new HeaderLayout(valuesOf(plan.conventions));
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]] as const);
     if (options.withPackets) this.shown.add('packet');
     this.timeBase = new TimeBase(capture, Object.values(plan.directions)[0], options);
     this.timeline = new Timeline(LIMITS.waitingRecords * (layer === 'symbols' ? 4 : 1), (record, slot) =>
       this.release(record, slot.isShortened),
     );
-    this.grammar = new Grammar(
-      (this.announcedBias = countBias.value),
-      countBias.source !== 'assumed',
-      plan.conventions.addressBase.value,
-    );
+    this.grammar = new Grammar((this.announcedBias = countBias.value), countBias.source !== 'assumed');
     this.annotator = new Annotator(options);
     this.bus = new Bus(this.shown.has('packet'), options.detail ? Infinity : LIMITS.htmlDetails);
     const linesOnly = plan.foreign && layer === 'symbols';
     this.links = perDirection((dir) => {
       const reporter = new Reporter(dir, this.timeline, this.timeBase.toNs);
-      return new LinkDecoder(reporter, nibbleOrder.value, this.grammar, this.bus, linesOnly);
+      return new LinkDecoder(reporter, layout, this.grammar, this.bus, linesOnly);
     });
-    this.bus.connect(this.links, this.grammar);
+    this.bus.connect(this.links, this.grammar, options.readsInFlight);
     this.merger = new SymbolMerger(
       this.links,
       () => this.tick(),
@@ -149,11 +148,12 @@ class Link {
 
   revise(found: Plan['conventions'], findings: Finding[]): void {
     const { conventions } = this.plan;
-    const { nibbleOrder } = found;
+    const { nibbleOrder, countBias } = found;
     if (conventions.nibbleOrder.source === 'assumed')
-      this.plan = { ...this.plan, conventions: { ...found, addressBase: conventions.addressBase } };
+      this.plan = { ...this.plan, conventions: { ...conventions, nibbleOrder, countBias } };
     if (this.plan.conventions.nibbleOrder.value !== conventions.nibbleOrder.value) {
-      for (const dir of DIRECTIONS) this.links[dir].assembler.framer.nibbleOrder = nibbleOrder.value;
+      const layout = this.links.tx.layout.with({ nibbleOrder: nibbleOrder.value });
+      for (const dir of DIRECTIONS) this.links[dir].assembler.framer.layout = layout;
       this.announce('tx', `--nibble-order ${nibbleOrder.value}`);
     }
     this.finding(findings);
@@ -182,11 +182,10 @@ class Link {
 
   finish({ stretches, findings, incomplete, timing }: Extract<Message, { type: 'end' }>): void {
     const fits = DIRECTIONS.map((dir) => this.links[dir].assembler.judge.fit);
-    const mismatch = mismatchFinding(fits, {
-      addressBase: this.grammar.addressBase,
-      countBias: this.grammar.bias as 0 | 1,
-    });
-    if (mismatch) this.finding([mismatch]);
+    const { conventions } = this.plan;
+    const open = CONVENTION_NAMES.filter((name) => conventions[name].source !== 'given');
+    const misfit = fitFinding(fits, { ...valuesOf(conventions), countBias: this.grammar.bias as 0 | 1 }, open);
+    if (misfit) this.finding([misfit]);
     for (const dir of DIRECTIONS) this.judgePins(dir);
     for (const record of this.weakPins) this.timeline.add(record);
     this.timeline.release();
@@ -306,7 +305,7 @@ class Link {
         symbols: (periods * bitsPerSample(direction.wiring)) / WORD_BITS,
         runningTime: ticks * (nsPerTick ?? NaN),
       })),
-      symbolsAtOnce: wiring?.striping === 'symbol' && !carriesWords(wiring) ? wiring.lines.length : 1,
+      symbolsAtOnce: wiring && wiring.striping !== 'bit' && !carriesWords(wiring) ? wiring.lines.length : 1,
       weakPin: this.weakPins.find((record) => record.dir === dir)?.signals![0],
     };
   }

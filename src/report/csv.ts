@@ -1,7 +1,7 @@
 /** A row per record, safe to open in a spreadsheet: hex and binary carry a prefix, and no text starts a formula. */
 import type { DecodedRecord, TraceRecord } from '../records.js';
 import { spreadsheetCell } from './escape.js';
-import { dataWords, notesOf, symbolMeaning } from './notes.js';
+import { dataWords, type Endian, notesOf, symbolMeaning } from './notes.js';
 
 const COLUMNS = [
   'type',
@@ -20,13 +20,13 @@ const COLUMNS = [
 ] as const;
 type Row = Partial<Record<(typeof COLUMNS)[number], string | number | null>>;
 
-function cellsOf(record: TraceRecord): Row {
+function cellsOf(record: TraceRecord, endian: Endian): Row {
   switch (record.type) {
     case 'transaction':
     case 'packet': {
       const { kind, address, length, status, data } = record;
       const { latency, target } = record.type === 'transaction' ? record : { latency: null, target: null };
-      const words = dataWords(data).replace(/\S+/g, '0x$&');
+      const words = dataWords(data, endian).replace(/\S+/g, '0x$&');
       return {
         kind,
         address,
@@ -53,7 +53,7 @@ function cellsOf(record: TraceRecord): Row {
   }
 }
 
-export function csvRow(record: DecodedRecord): string {
+export function csvRow(record: DecodedRecord, endian: Endian): string {
   if (record.type === 'capture') return `${COLUMNS.join(',')}\n`;
   if (record.type === 'summary') return '';
   const row: Row = {
@@ -61,7 +61,7 @@ export function csvRow(record: DecodedRecord): string {
     time_ns: record.time,
     dir: record.dir,
     index: record.index,
-    ...cellsOf(record),
+    ...cellsOf(record, endian),
   };
   return `${COLUMNS.map((column) => row[column] ?? '')
     .map((cell) => (typeof cell === 'number' ? cell : spreadsheetCell(cell)))

@@ -28,7 +28,7 @@ function wiringOf({ data, clock, valid, sampling, tracked, bitOrder, striping, i
     timing,
     valid && `while ${valid}`,
     bitOrder,
-    striping === 'symbol' && 'a symbol per pin',
+    striping !== 'bit' && `a symbol per pin${striping === 'symbol' ? '' : ', with one disparity'}`,
     inverted.length > 0 && `${inverted.join(',')} inverted`,
   ];
   return `${data.join(',')}: ${parts.filter(Boolean).join(', ')}`;

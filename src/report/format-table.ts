@@ -4,6 +4,7 @@ import type { Shell } from './escape.js';
 import { type Formatter, fromStrings, type Palette } from './format.js';
 import { htmlFormatter } from './html/report.js';
 import { jsonLine } from './jsonl.js';
+import type { Endian } from './notes.js';
 import { textFormatter } from './text.js';
 import { vcdFormatter } from './vcd.js';
 
@@ -11,6 +12,7 @@ export interface FormatContext {
   palette: Palette;
   title: string;
   shell: Shell;
+  endian: Endian;
   /** The width of the terminal, if the output goes to one. */
   columns: number | undefined;
 }
@@ -23,10 +25,10 @@ interface Format {
 }
 
 export const FORMATS = {
-  text: { create: ({ palette, columns }) => textFormatter(palette, columns) },
+  text: { create: ({ palette, endian, columns }) => textFormatter(palette, endian, columns) },
   jsonl: { create: () => fromStrings(jsonLine), selfContained: true },
-  csv: { create: () => fromStrings(csvRow) },
-  vcd: { create: () => vcdFormatter(), withPackets: true },
+  csv: { create: ({ endian }) => fromStrings((record) => csvRow(record, endian)) },
+  vcd: { create: ({ endian }) => vcdFormatter(endian), withPackets: true },
   html: {
     create: ({ title, shell }) => htmlFormatter(title, shell),
     withPackets: true,

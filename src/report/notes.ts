@@ -2,24 +2,27 @@
 import { spellRegister } from '../bus/registers.js';
 import { VALUE_OF } from '../linecode/code-table.js';
 import { spell } from '../link/ordered-sets.js';
+import type { Conventions } from '../options.js';
 import type { PacketRecord, SymbolRecord, TransactionRecord } from '../records.js';
 import { plural } from '../units.js';
 import { spelled, type TextBuffer } from './text-buffer.js';
 
 const BLANK = 32;
 
-/** Bytes in wire order as little-endian 32-bit words. */
-export function writeWords(out: TextBuffer, data: string): void {
+export type Endian = Conventions['endian'];
+
+/** Bytes in wire order as 32-bit words. */
+export function writeWords(out: TextBuffer, data: string, endian: Endian): void {
   for (let word = 0; word < data.length; word += 8) {
     if (word > 0) out.byte(BLANK);
-    for (let at = Math.min(word + 8, data.length) - 2; at >= word; at -= 2) {
-      out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
-    }
+    const end = Math.min(word + 8, data.length);
+    if (endian === 'big') out.text(data.slice(word, end));
+    else for (let at = end - 2; at >= word; at -= 2) out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
   }
 }
 
-export function dataWords(data: string | null): string {
-  return spelled((out) => writeWords(out, data ?? ''));
+export function dataWords(data: string | null, endian: Endian): string {
+  return spelled((out) => writeWords(out, data ?? '', endian));
 }
 
 export function notesOf(record: TransactionRecord | PacketRecord): string {

@@ -13,7 +13,7 @@ import type {
 import { detailLines } from './detail.js';
 import { printable } from './escape.js';
 import type { Formatter, Palette } from './format.js';
-import { notesOf, symbolMeaning, writeWords } from './notes.js';
+import { type Endian, notesOf, symbolMeaning, writeWords } from './notes.js';
 import { Phrase, spelled, type TextBuffer } from './text-buffer.js';
 
 const TIME = 14;
@@ -89,7 +89,7 @@ export function columnHeadings(layer: Layer): string {
 }
 
 /** `columns`: the width of the terminal, if the text goes to one. */
-export function textFormatter(palette: Palette, columns?: number): Formatter {
+export function textFormatter(palette: Palette, endian: Endian, columns?: number): Formatter {
   const painted = <Key extends string>(colours: Record<Key, keyof Palette>, width: number): Record<string, Phrase> =>
     Object.fromEntries(
       Object.entries<keyof Palette>(colours).map(([key, colour]) => [
@@ -115,9 +115,9 @@ export function textFormatter(palette: Palette, columns?: number): Formatter {
     const notes = notesOf(record);
     if (data && columns) {
       const [shown, mark] = cutToWidth(data, columns - DATA_COLUMN - (notes ? notes.length + 2 : 0));
-      writeWords(out, shown);
+      writeWords(out, shown, endian);
       out.text(mark);
-    } else if (data) writeWords(out, data);
+    } else if (data) writeWords(out, data, endian);
     else out.text('-');
     if (notes) out.text(`${''.padEnd(WORD - (data?.length || 1))}  ${printable(notes)}`);
     if (record.detail)

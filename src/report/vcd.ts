@@ -9,7 +9,7 @@ import {
 } from '../records.js';
 import { vcdString } from './escape.js';
 import { type Formatter, fromStrings } from './format.js';
-import { dataWords, notesOf } from './notes.js';
+import { dataWords, type Endian, notesOf } from './notes.js';
 
 /** Each direction's signals, with their declarations and their values at rest. */
 const TRACKS = {
@@ -43,6 +43,8 @@ class VcdWriter {
   private readonly endings = new Map<string, { tick: number; rest: string }>();
   private readonly stops = new Set<string>();
 
+  constructor(private readonly endian: Endian) {}
+
   take(record: TraceRecord): string {
     const dir = record.dir ?? 'tx';
     if (this.zero === undefined && record.index === null) return '';
@@ -51,14 +53,14 @@ class VcdWriter {
     const mark = this.now + (this.timed ? MARK_NS * 1000 : MARK_SYMBOLS);
     switch (record.type) {
       case 'transaction':
-        this.show(dir, 'transaction', text(describe(record)), this.endOf(record));
+        this.show(dir, 'transaction', text(describe(record, this.endian)), this.endOf(record));
         this.show(dir, 'address', addressBits(record.address), this.endOf(record));
         break;
       case 'packet':
         this.show(
           dir,
           record.channel === 1 ? 'return_packet' : 'command_packet',
-          text(describe(record)),
+          text(describe(record, this.endian)),
           this.endOf(record),
         );
         break;
@@ -142,9 +144,11 @@ class VcdWriter {
   }
 }
 
-function describe(record: TransactionRecord | PacketRecord): string {
+function describe(record: TransactionRecord | PacketRecord, endian: Endian): string {
   const status = record.status === 'ok' ? '' : record.status.toUpperCase();
-  return [status, record.kind, record.address, dataWords(record.data), notesOf(record)].filter(Boolean).join(' ');
+  return [status, record.kind, record.address, dataWords(record.data, endian), notesOf(record)]
+    .filter(Boolean)
+    .join(' ');
 }
 
 function addressBits(address: string | null): string {
@@ -152,8 +156,8 @@ function addressBits(address: string | null): string {
   return `b${address.slice(2).replace(/./g, (digit) => (digit === '?' ? 'xxxx' : parseInt(digit, 16).toString(2).padStart(4, '0')))}`;
 }
 
-export function vcdFormatter(): Formatter {
-  const writer = new VcdWriter();
+export function vcdFormatter(endian: Endian): Formatter {
+  const writer = new VcdWriter(endian);
   return fromStrings((record) =>
     record.type === 'capture' ? '' : record.type === 'summary' ? writer.finish() : writer.take(record),
   );

@@ -114,7 +114,7 @@ export class LinkModel {
         }
         break;
       case 'fault':
-        if (step.fault.kind !== 'flip' && this.settings.striping === 'symbol')
+        if (step.fault.kind !== 'flip' && this.settings.striping !== 'bit')
           throw new InputError('drop and add need --striping bit');
         this.lines[step.dir].faults.push({ ...step.fault, bit: this.lines[step.dir].bitsTaken + step.fault.bit });
         return;

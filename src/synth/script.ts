@@ -4,6 +4,7 @@ import { InputError, quote } from '../errors.js';
 import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
 import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
+import type { Conventions } from '../options.js';
 import type { Direction } from '../records.js';
 import { parseUnsigned } from '../units.js';
 import { type Fault, LITERAL } from './serialiser.js';
@@ -37,11 +38,14 @@ export type Step =
   | { do: 'fault'; dir: Direction; fault: Fault }
   | { do: 'noise'; dir: Direction; pin: number | undefined; rate: number; atProbe: boolean };
 
-export function parseScript(text: string): Step[] {
+type Endian = Conventions['endian'];
+
+/** `endian`: the order in which the bytes of the script's words are sent. */
+export function parseScript(text: string, endian: Endian = 'little'): Step[] {
   return text.split(/\r\n?|\n/).flatMap((line, at) => {
     const words = line.replace(/#.*/, '').toLowerCase().split(/\s+/).filter(Boolean);
     try {
-      return words.length > 0 ? (parseStep(words) ?? []) : [];
+      return words.length > 0 ? (parseStep(words, endian) ?? []) : [];
     } catch (error) {
       throw error instanceof InputError ? new InputError(error.message, at + 1) : error;
     }
@@ -56,8 +60,8 @@ function number(word: string | undefined, what: string, most = 2 ** 32 - 1): num
   );
 }
 
-function parseStep([first, ...rest]: string[]): Step | undefined {
-  if (first === 'tx' || first === 'rx') return parseDirected(first, rest);
+function parseStep([first, ...rest]: string[], endian: Endian): Step | undefined {
+  if (first === 'tx' || first === 'rx') return parseDirected(first, rest, endian);
   const standsAlone = first === 'init' || first === 'answer-errors';
   if (rest.length > (standsAlone ? 0 : /^(idle|gap|random|version)$/.test(first) ? 1 : Infinity)) {
     throw new InputError(`too many words after ${first}; put each step on its own line`);
@@ -72,7 +76,7 @@ function parseStep([first, ...rest]: string[]): Step | undefined {
   return undefined;
 }
 
-function parseDirected(dir: Direction, [verb = '', ...all]: string[]): Step {
+function parseDirected(dir: Direction, [verb = '', ...all]: string[], endian: Endian): Step {
   const atProbe = all.at(-1) === 'probe' && /^(flip|drop|add|noise)$/.test(verb);
   const words = atProbe ? all.slice(0, -1) : all;
   switch (verb) {
@@ -81,7 +85,7 @@ function parseDirected(dir: Direction, [verb = '', ...all]: string[]): Step {
     case 'config-write':
     case 'config-read':
     case 'interrupt':
-      return parseTransfer(dir, verb, words);
+      return parseTransfer(dir, verb, words, endian);
     case 'flow-on':
     case 'flow-off':
       return { do: 'flow', dir, on: verb === 'flow-on', channel: number(words[0] ?? '0', 'a channel', 1) };
@@ -113,7 +117,8 @@ function parseDirected(dir: Direction, [verb = '', ...all]: string[]): Step {
   }
 }
 
-function parseTransfer(dir: Direction, kind: TransferStep['kind'], words: string[]): TransferStep {
+function parseTransfer(dir: Direction, kind: TransferStep['kind'], words: string[], endian: Endian): TransferStep {
+  const asSent = (highFirst: number[]): number[] => (endian === 'big' ? highFirst : highFirst.reverse());
   const step: TransferStep = {
     do: 'transfer',
     dir,
@@ -139,9 +144,9 @@ function parseTransfer(dir: Direction, kind: TransferStep['kind'], words: string
     else if (key === 'length') step.data.push(...Array<number>(number(value, 'a length', MOST_DATA_BYTES)).fill(0));
     else if (key === 'bytes') step.data = step.data.concat(parseBytes(value ?? ''));
     else if (kind === 'interrupt') vectors |= 1 << number(word, 'a vector', 31);
-    else step.data.push(...parseBytes(word.replace(/^0x/, '').padStart(8, '0'), word).reverse());
+    else step.data.push(...asSent(parseBytes(word.replace(/^0x/, '').padStart(8, '0'), word)));
   }
-  if (kind === 'interrupt') step.data = [0, 8, 16, 24].map((shift) => (vectors >>> shift) & 255);
+  if (kind === 'interrupt') step.data = asSent([24, 16, 8, 0].map((shift) => (vectors >>> shift) & 255));
   if (step.data.length === 0 || step.data.length > MOST_DATA_BYTES) {
     throw new InputError(
       `a ${kind} has 1 to ${MOST_DATA_BYTES} bytes, not ${step.data.length}; give words, bytes= or length=`,

@@ -1,11 +1,14 @@
 /** One direction's link layer, backwards: requests in, a symbol value at a time out. */
+import { range } from '../arrays.js';
+import { InputError } from '../errors.js';
 import { END, IDLE, ORDERED_SET_OF, PULSE } from '../link/ordered-sets.js';
-import { COMMAND_CHANNEL, PACKET_TYPES, RETURN_CHANNEL, typeOnTop, WORD_BYTES } from '../link/packets/packet-types.js';
+import { ADDRESS_BYTES, HeaderLayout } from '../link/packets/header.js';
+import { COMMAND_CHANNEL, PACKET_TYPES, RETURN_CHANNEL, WORD_BYTES } from '../link/packets/packet-types.js';
 import type { Conventions } from '../options.js';
 import type { TransactionKind } from '../records.js';
 import type { Random } from './random.js';
 
-export interface SenderSettings extends Pick<Conventions, 'nibbleOrder' | 'countBias' | 'addressBase'> {
+export interface SenderSettings extends Conventions {
   compression: boolean;
   /** Symbols between link pulses. */
   pulseEvery: number;
@@ -45,10 +48,13 @@ export class Sender {
   private active: Job | undefined;
   private idles = 0;
   private previous = IDLE;
-  private previousAddress: number | undefined;
+  private readonly previousAddresses: (number | undefined)[] = [];
+  private readonly layout: HeaderLayout;
   private lastPulse = 0;
 
-  constructor(private readonly settings: SenderSettings) {}
+  constructor(private readonly settings: SenderSettings) {
+    this.layout = new HeaderLayout(settings);
+  }
 
   get commandsWaiting(): number {
     return this.channels[COMMAND_CHANNEL].length;
@@ -68,26 +74,26 @@ export class Sender {
   }
 
   forgetAddress(): void {
-    this.previousAddress = undefined;
+    this.previousAddresses.length = 0;
   }
 
   send(packet: Outgoing): void {
-    const { nibbleOrder, countBias, compression } = this.settings;
+    const { layout, settings, previousAddresses } = this;
     const { kind, address, length, data } = packet;
     const types = PACKET_TYPES.filter((type) => type.kind === kind);
     const type = types.find(({ counted }) => counted === (length !== WORD_BYTES)) ?? types[0];
-    const body = type.counted ? [length - countBias] : [];
-    let mask = 0;
-    for (let n = 0; address !== undefined && n < 4; n++) {
-      const byte = (address >>> (8 * n)) & 255;
-      if (compression && this.previousAddress !== undefined && byte === ((this.previousAddress >>> (8 * n)) & 255))
-        continue;
-      mask |= 1 << n;
-      body.push(byte);
-    }
-    if (address !== undefined)
-      this.previousAddress = this.settings.addressBase === 'end' ? (address + length) >>> 0 : address;
-    const command = typeOnTop((type.code << 4) | mask, nibbleOrder);
+    if (type.counted && length % layout.countedBytes !== 0)
+      throw new InputError(`--count-unit words cannot count a ${kind} of ${length} bytes; send whole words`);
+    const count = type.counted ? [length / layout.countedBytes - settings.countBias] : [];
+    const byteOf = (value: number, byte: number): number => (value >>> (8 * byte)) & 255;
+    const previous = settings.compression ? previousAddresses[layout.memoryOf(type)] : undefined;
+    const changed = range(address === undefined ? 0 : ADDRESS_BYTES).filter(
+      (byte) => previous === undefined || byteOf(address!, byte) !== byteOf(previous, byte),
+    );
+    if (address !== undefined) previousAddresses[layout.memoryOf(type)] = address + layout.advanceAfter(length);
+    const code = layout.commandFor(type, changed);
+    const body = [...count, ...layout.headerOf(code).addressBytes.map((byte) => byteOf(address!, byte))];
+    const command = layout.typeOnTop(code);
     const channel = type.role === 'response' ? RETURN_CHANNEL : COMMAND_CHANNEL;
     this.channels[channel].push({ ...packet, command, body: [...body, ...data], sent: 0, first: -1 });
   }

@@ -45,7 +45,7 @@ export class Serialiser {
     private readonly conventions: Pick<Conventions, 'bitOrder' | 'striping'>,
     private readonly nextValue: () => number,
   ) {
-    this.symbolStriped = conventions.striping === 'symbol' && width !== WORD_BITS;
+    this.symbolStriped = conventions.striping !== 'bit' && width !== WORD_BITS;
     this.rows = range(this.symbolStriped ? width : 1).map(() => 0);
     this.disparities = this.rows.map(() => NEGATIVE);
   }
@@ -79,8 +79,9 @@ export class Serialiser {
   /** Returns the number of bits loaded. */
   private load(row: number): number {
     const value = this.nextValue();
-    const code = value & LITERAL ? value & 1023 : encode(value, this.disparities[row]);
-    this.disparities[row] = disparityAfter(code, this.disparities[row]);
+    const own = this.conventions.striping === 'symbol' ? row : 0;
+    const code = value & LITERAL ? value & 1023 : encode(value, this.disparities[own]);
+    this.disparities[own] = disparityAfter(code, this.disparities[own]);
     let word = this.conventions.bitOrder === 'j-first' ? REVERSED[code] : code;
     let length = WORD_BITS;
     for (const { kind, bit, atProbe } of this.faults) {

@@ -47,7 +47,7 @@ const weakPinOf = ({ summary }: Case): string | undefined =>
 function packetsMisfit({ evidence }: Case): Verdict | undefined {
   const { first } = evidence.of('protocol-mismatch');
   if (!first) return undefined;
-  const flag = /--[a-z-]+ [\w-]+/.exec(first.message)?.[0];
+  const flag = /--[a-z-]+ [\w-]+( --[a-z-]+ [\w-]+)*/.exec(first.message)?.[0];
   const next = flag ? `Try ${flag}` : 'Look at them with --errors --detail';
   const message = `The symbols are clean, but the packets do not fit our reading of the protocol. ${next}; addresses or data may be wrong, even where marked ok.`;
   return verdict('protocol', first, message);
@@ -229,8 +229,10 @@ function noFault(found: Case): Verdict {
   if (found.calling.tx ?? found.calling.rx)
     return verdict('unknown', undefined, 'The capture ends while the link initialises. Record for longer.');
   const { requestedReset } = evidence;
+  const doubt = evidence.of('ambiguous-reading').first;
   const glitches = evidence.of('clock-glitch', 'data-glitch').first;
   const remark = [
+    doubt && `But ${doubt.message}.`,
     requestedReset && `The link initialised again because software asked for a reset${at(requestedReset)}.`,
     unheard && `${unheard} was not heard, so its errors and any /E/ are unseen.`,
     glitches && 'Glitches were filtered out, and did no harm.',

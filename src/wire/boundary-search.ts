@@ -58,8 +58,8 @@ class Run {
   }
 }
 
-/** `words`: phase 0 is likely right. `symbol-striped`: the pin carries only some of the symbols, so maybe no /T/. */
-export type StreamKind = 'serial' | 'words' | 'symbol-striped';
+/** `words`: phase 0 is likely right. `symbol-striped`: the pin carries only some of the symbols, so maybe no /T/. `shared`: nor has it a disparity of its own. */
+export type StreamKind = 'serial' | 'words' | 'symbol-striped' | 'shared';
 
 export class BoundarySearch {
   private readonly runs = Array.from({ length: WORD_BITS }, () => new Run());
@@ -86,7 +86,7 @@ export class BoundarySearch {
       run.restart(place + WORD_BITS);
       return -1;
     }
-    if (transition & S.WRONG_DISPARITY && !inUse && !this.isBus(phase)) run.restart(place);
+    if (transition & S.WRONG_DISPARITY && !inUse && !this.isBus(phase) && this.kind !== 'shared') run.restart(place);
     run.disparity = transition >> NEXT_SHIFT;
     run.extend(S.valueOf(transition), place);
     if (inUse) return run.commas > 0 || run.words >= TO_KEEP_LOCK ? run.start : -1;
@@ -118,7 +118,8 @@ export class BoundarySearch {
     if (run.initSets >= CALLING_SETS) return true;
     if (run.commas > 0) return run.commas > 1 || run.words >= AFTER_ONE_COMMA;
     if (this.isBus(phase)) return run.words >= ON_A_WORD_BUS;
-    if (run.words < WITHOUT_COMMA || !(run.hasPacketEnd || this.kind === 'symbol-striped')) return false;
+    if (run.words < WITHOUT_COMMA || !(run.hasPacketEnd || this.kind === 'symbol-striped' || this.kind === 'shared'))
+      return false;
     return this.runs.every((other) => other === run || other.words < WITHOUT_COMMA / 2);
   }
 

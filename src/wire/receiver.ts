@@ -1,5 +1,5 @@
 /** Samples in, symbols out, for either way of dealing the stream out to the pins. */
-import { range } from '../arrays.js';
+
 import { SymbolDecoder } from '../linecode/symbol-decoder.js';
 import { PIN_SHIFT, SymbolQueue } from '../linecode/symbols.js';
 import { Aligner } from './aligner.js';
@@ -42,30 +42,63 @@ class StreamReceiver implements Receiver {
   }
 }
 
-/** Each pin is a stream of its own, with its own disparity. Their symbols are merged by time, then by pin. */
+/** One pin's words, whose disparity can be judged only among those of the other pins. */
+class WordReceiver implements Receiver {
+  readonly queue = new SymbolQueue();
+  private readonly aligner: Aligner;
+
+  constructor(bitOrder: Wiring['bitOrder']) {
+    this.aligner = new Aligner(1, bitOrder === 'j-first', 'shared', this.queue);
+  }
+
+  push(batch: Samples, shift: number): void {
+    this.queue.compact();
+    this.aligner.push(batch, shift);
+    this.queue.ready = this.queue.end;
+  }
+
+  finish(): void {
+    this.aligner.finish();
+    this.queue.ready = this.queue.end;
+  }
+
+  horizon(): number {
+    return this.aligner.heldSince;
+  }
+}
+
+/** Each pin is a stream of its own. Their symbols are merged by time, then by pin. */
 class SymbolStripedReceiver implements Receiver {
   readonly queue = new SymbolQueue();
-  private readonly pins: StreamReceiver[];
+  private readonly pins: Receiver[];
+  /** Where the pins share one disparity, their words are decoded after they are merged. */
+  private readonly decoder: SymbolDecoder | undefined;
   /** Symbols count from the moment when every pin has locked. */
   private whole = false;
 
-  constructor(width: number, bitOrder: Wiring['bitOrder']) {
-    this.pins = range(width).map(() => new StreamReceiver(1, bitOrder, 'symbol-striped'));
+  constructor({ lines, bitOrder, striping }: Wiring) {
+    const isShared = striping === 'symbol-shared';
+    this.pins = lines.map(() =>
+      isShared ? new WordReceiver(bitOrder) : new StreamReceiver(1, bitOrder, 'symbol-striped'),
+    );
+    this.decoder = isShared ? new SymbolDecoder(this.queue) : undefined;
   }
 
   push(batch: Samples, shift: number): void {
     this.pins.forEach((pin, place) => pin.push(batch, shift + this.pins.length - 1 - place));
-    this.queue.compact();
+    (this.decoder ?? this.queue).compact();
     this.merge(this.pinHorizon());
   }
 
   finish(): void {
     for (const pin of this.pins) pin.finish();
     this.merge(Infinity);
+    this.decoder?.finish();
   }
 
   horizon(): number {
-    return this.pinHorizon();
+    const { ready, end, times } = this.queue;
+    return ready < end ? times[ready] : this.pinHorizon();
   }
 
   private pinHorizon(): number {
@@ -93,7 +126,8 @@ class SymbolStripedReceiver implements Receiver {
       if (next < 0) break;
       this.queue.add(queues[next].symbols[queues[next].start++] | (next << PIN_SHIFT), earliest);
     }
-    this.queue.ready = this.queue.end;
+    if (this.decoder) this.decoder.run();
+    else this.queue.ready = this.queue.end;
   }
 }
 
@@ -101,6 +135,7 @@ export function createReceiver(wiring: Wiring): Receiver {
   const width = wiring.lines.length;
   if (carriesWords(wiring))
     return new StreamReceiver(WORD_BITS, carriesBytes(wiring) ? 'a-first' : wiring.bitOrder, 'words');
-  if (wiring.striping === 'symbol' && width > 1) return new SymbolStripedReceiver(width, wiring.bitOrder);
+  if (wiring.striping === 'symbol-shared' || (wiring.striping === 'symbol' && width > 1))
+    return new SymbolStripedReceiver(wiring);
   return new StreamReceiver(width, wiring.bitOrder, 'serial');
 }

@@ -1,6 +1,6 @@
 /** The `synth` command. */
 import { InputError } from '../../errors.js';
-import { CONVENTION_NAMES, CONVENTIONS, type Conventions } from '../../options.js';
+import { type Conventions, withDefaults } from '../../options.js';
 import { type Impairments, IMPAIRMENTS } from '../../synth/analyzer.js';
 import { parseScript, type Step } from '../../synth/script.js';
 import { synthesize, type SynthSettings } from '../../synth/writers.js';
@@ -37,14 +37,12 @@ export async function synthCommand(script: string | undefined, flags: SynthFlags
     throw new InputError(
       `--jitter must be under half a period, and --delay with --skew at most ${MOST_PERIODS} periods`,
     );
-  const steps: Step[] = script === undefined ? [] : await parseTextFile(script, parseScript);
+  const steps: Step[] =
+    script === undefined ? [] : await parseTextFile(script, (text) => parseScript(text, flags.endian));
   if (flags.random !== undefined) steps.push({ do: 'random', count: flags.random });
   if (steps.length === 0)
     throw new InputError(`${script}: the script has no steps; write one per line, as in "tx write 0x1000 deadbeef"`);
 
-  const conventions = Object.fromEntries(
-    CONVENTION_NAMES.map((name) => [name, flags[name] ?? CONVENTIONS[name].choices[0]]),
-  ) as Conventions;
   const format = flags.format ?? (/\.csv$/i.test(flags.output ?? '') ? 'csv' : 'vcd');
   // Captures are what this command writes, so it may replace one.
   await guardOutput(
@@ -52,7 +50,7 @@ export async function synthCommand(script: string | undefined, flags: SynthFlags
     [script],
     STORED_KINDS.filter((kind) => kind !== 'capture'),
   );
-  const settings = { ...flags, ...conventions, format, pins: { tx, rx }, clockRate, symbols, bus };
+  const settings = { ...flags, ...withDefaults(flags), format, pins: { tx, rx }, clockRate, symbols, bus };
   await writeTo(flags.output, (output) => writePieces(output, synthesize(steps, settings)));
   return 0;
 }

@@ -1,13 +1,53 @@
 /** Settles each open convention from the chosen candidates, and says how sure that is. */
 import { best, sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
-import { type ConventionName, CONVENTIONS, type Conventions, type DecodeOptions } from '../../options.js';
+import { type AddressTrial, departures, trialsOf } from '../../link/packets/address-trial.js';
+import {
+  CONVENTION_NAMES,
+  type ConventionName,
+  CONVENTIONS,
+  type Conventions,
+  conventionsShownBy,
+  type DecodeOptions,
+  withDefaults,
+} from '../../options.js';
 import type { CaptureRecord, Setting } from '../../records.js';
 import { carriesBytes, carriesWords, type Wiring } from '../../wire/wiring.js';
+import type { Tally } from '../evidence/packet-tally.js';
 import type { Choice } from '../search/candidates.js';
 
 /** Packets that must be a byte longer than their count before that is the rule, and not a fault. */
 const FEWEST_BIASED = 3;
+
+/** Oddities in the addresses that rule out a reading. One may be a stray fault. */
+const FEWEST_ODDITIES = 2;
+
+/** Of the ways to inherit an address, takes the simplest under which the sender does nothing odd. */
+function settleInheritance(tallies: Tally[], options: DecodeOptions): Partial<CaptureRecord['conventions']> {
+  const open = conventionsShownBy('addresses').filter((name) => options[name] === undefined);
+  const logs = tallies.map(({ addresses }) => addresses);
+  const trials = trialsOf(withDefaults(options), open, logs);
+  // A resent low byte counts against a rival only if our own reading needs no such habit.
+  const isStrict = trials[0].inheritanceOddities + trials[0].resentLowBytes === 0;
+  const possible = trials.filter((it) => it.inheritanceOddities + (isStrict ? it.resentLowBytes : 0) < FEWEST_ODDITIES);
+  // Address bytes in another order look odd too, and some way to inherit may hide that by chance.
+  const isBetterReordered = ({ scatter }: AddressTrial): boolean =>
+    trialsOf(withDefaults(options), conventionsShownBy('mismatch'), logs).some(
+      (it) => it.inheritanceOddities === 0 && it.scatter < scatter,
+    );
+  const chosen =
+    possible[0] === trials[0]
+      ? trials[0]
+      : possible.find((it) => it.inheritanceOddities === 0 && !isBetterReordered(it));
+  const settings = open.map((name) => {
+    const value = (chosen ?? trials[0]).conventions[name];
+    const isRival = ({ conventions }: AddressTrial): boolean =>
+      conventions[name] !== value && (chosen !== trials[0] || departures(chosen.conventions, conventions).length === 1);
+    const isProven = chosen?.inheritanceOddities === 0 && !possible.some(isRival);
+    return [name, { value, source: isProven ? 'detected' : 'assumed' }] as const;
+  });
+  return Object.fromEntries(settings);
+}
 
 export interface Settlement {
   conventions: CaptureRecord['conventions'];
@@ -65,20 +105,14 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   // One packet that is a byte longer than its count may just as well be faulty.
   const lone = biased === plain + 1 && biased < FEWEST_BIASED;
   const countBias = setting('countBias', biased > plain ? 1 : 0, plain !== biased && !lone);
-  if (lone || (plain === biased && tallies.some(({ countedReads }) => countedReads > 0)))
+  // Where many lengths fit neither, the count is of another kind, and `protocol-mismatch` says so.
+  const fitsNeither = sum(tallies.map(({ framed, fits }) => framed - fits)) >= FEWEST_BIASED;
+  if (lone || (plain === biased && !fitsNeither && tallies.some(({ countedReads }) => countedReads > 0)))
     ambiguous('countBias', countBias.value);
 
-  // Only changed bytes are sent, so one that equals the inherited byte counts against a candidate.
-  const [againstStart, againstEnd] = [0, 1].map((base) =>
-    sum(tallies.map(({ addresses }) => addresses[base].repeats.count)),
-  );
-  const fromEnd = againstEnd === 0 && againstStart >= 2;
-  const addressBase = setting(
-    'addressBase',
-    fromEnd ? 'end' : 'start',
-    fromEnd || (againstStart === 0 && againstEnd >= 2),
-  );
+  const givenOrDefault = CONVENTION_NAMES.map((name) => [name, setting(name, undefined, false)]);
   const conventions = {
+    ...(Object.fromEntries(givenOrDefault) as CaptureRecord['conventions']),
     edge: ofWiring(
       'edge',
       ({ strobe }) => (strobe.kind === 'clock' && !strobe.recovery?.delays ? strobe.edge : undefined),
@@ -92,7 +126,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
     ),
     nibbleOrder,
     countBias,
-    addressBase,
+    ...settleInheritance(tallies, options),
   };
   return { conventions, findings };
 }

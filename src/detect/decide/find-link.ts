@@ -20,6 +20,7 @@ import { Grade, isSound } from '../evidence/grade.js';
 import { findGroups } from '../evidence/groups.js';
 import { directionHint, isFlagName } from '../evidence/names.js';
 import { Survey } from '../evidence/survey.js';
+import { layoutsFor } from '../evidence/packet-tally.js';
 import { errorFlagsOf } from '../evidence/transceiver-ports.js';
 import type { Window } from '../evidence/window.js';
 import { EFFORT, type SearchBudget } from '../search/budget.js';
@@ -160,7 +161,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   for (const dir of only ? [only.dir] : DIRECTIONS) {
     const [wiring, named] = [fixed[dir], given[dir]];
     const choice = wiring
-      ? { candidate: new Candidate(wiring, window, { provenance: 'given' }), ties: [] }
+      ? { candidate: new Candidate(wiring, window, layoutsFor(options), { provenance: 'given' }), ties: [] }
       : named?.lines.length && scoreGiven(search, dir, named, request.effort);
     if (choice) known[dir] = { ...choice, label: 'given' };
   }
@@ -192,7 +193,10 @@ export function findOtherLinks(window: Window, request: Request, own: Wiring[]):
   const [links] = searchOpen(new Search(new Survey(window), given, options, budget), request, {}, [...DIRECTIONS]);
   const isOurs = (choice: Choice): boolean =>
     own.some((wiring) =>
-      isCopy(choice, { candidate: new Candidate(wiring, window, { provenance: 'given' }), ties: [] }),
+      isCopy(choice, {
+        candidate: new Candidate(wiring, window, layoutsFor(options), { provenance: 'given' }),
+        ties: [],
+      }),
     );
   const isOther = (link: Assignment): boolean =>
     Object.values(link).some((it) => it.candidate.hasPackets && !isOurs(it));

@@ -65,5 +65,5 @@ export function pinned(search: Search, dir: Direction, candidate: Candidate): Ca
   if (isInverted) wiring = withPolarity(wiring, (line) => isInverted(line, dir));
   return wiringKey(wiring) === wiringKey(candidate.wiring)
     ? candidate
-    : new Candidate(wiring, search.survey.window, { provenance: 'given', rank: candidate.rank });
+    : new Candidate(wiring, search.survey.window, search.layouts, { provenance: 'given', rank: candidate.rank });
 }

@@ -23,7 +23,7 @@ export function retune(
   const { given, options, budget } = settings;
   const search = new Search(new Survey(window), given, options, budget);
   const { candidates } = search;
-  const current = new Candidate(plan.wiring, window, { provenance: 'given' });
+  const current = new Candidate(plan.wiring, window, search.layouts, { provenance: 'given' });
   search.strobes.calibrateAt(trouble);
   const inverted = current.polarity === 'wrong' ? [candidates.score(plan.wiring, 'given')] : [];
   const tracked = current.bad > 0 ? candidates.compareRecoveries((inverted[0] ?? current).wiring, 'given') : [];

@@ -1,6 +1,6 @@
 /** The flags that pin a link, with the shortest names that still pick out the same lines. */
 import type { Capture } from '../../capture/capture.js';
-import { MOST_PINS } from '../../options.js';
+import { CONVENTIONS, conventionsShownBy, MOST_PINS } from '../../options.js';
 import { lineKey } from '../../wire/wiring.js';
 import { linesNamed, namesIn } from '../evidence/names.js';
 
@@ -42,7 +42,12 @@ function shorten(capture: Capture, flag: string, value: string): string {
   );
 }
 
-export function shortFlags(capture: Capture, flags: string[]): string[] {
+export function shortFlags(capture: Capture, all: string[]): string[] {
+  // What only a flag can change needs no pinning at its default.
+  const needless = [...conventionsShownBy('mismatch'), ...conventionsShownBy('flag')].map(
+    (name) => `--${CONVENTIONS[name].flag} ${CONVENTIONS[name].choices[0]}`,
+  );
+  const flags = all.filter((_, at) => !needless.includes(all.slice(at - (at % 2), at - (at % 2) + 2).join(' ')));
   return flags.map((word, at) =>
     at % 2 === 1 && NAMING_FLAGS.includes(flags[at - 1]) ? shorten(capture, flags[at - 1], word) : word,
   );

@@ -3,7 +3,7 @@ import { best } from '../../arrays.js';
 import { VALUE_OF } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE, INIT_0, INIT_1 } from '../../link/ordered-sets.js';
-import { CONVENTIONS } from '../../options.js';
+import type { HeaderLayout } from '../../link/packets/header.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import { carriesBytes, sharesLines, type Wiring } from '../../wire/wiring.js';
 import { type Evidence, type Grade, gradeOf, type Provenance } from './grade.js';
@@ -71,10 +71,10 @@ export class Candidate implements Evidence {
   /** Ticks between samples. */
   readonly period: number | undefined;
   /** One for each nibble order, and the better of them. */
-  readonly tallies = CONVENTIONS.nibbleOrder.choices.map((order) => new Tally(order));
+  readonly tallies: Tally[];
   readonly packets: Tally;
   /** Likewise, were every line inverted. That gives valid code groups too, so only the packets can tell. */
-  private readonly inverses = CONVENTIONS.nibbleOrder.choices.map((order) => new Tally(order));
+  private readonly inverses: Tally[];
   private run: CleanRun | undefined;
   private readonly lastTwoValues = [-1, -1];
   private firstIdleRun: number | undefined;
@@ -85,8 +85,11 @@ export class Candidate implements Evidence {
   constructor(
     readonly wiring: Wiring,
     window: Window,
+    layouts: HeaderLayout[],
     { provenance, source = '', rank = 0, guesses = 1 }: Origin,
   ) {
+    this.tallies = layouts.map((layout) => new Tally(layout));
+    this.inverses = layouts.map((layout) => new Tally(layout));
     [this.provenance, this.source, this.rank] = [provenance, source, rank];
     this.linkBits = this.codeBits = -Math.log2(guesses);
     this.runCost = Math.log2(1 + window.changes.steps * wiring.lines.length);
@@ -129,7 +132,7 @@ export class Candidate implements Evidence {
 
   /** The edges of the window alone could explain any difference between the two. */
   isAsGoodAs(other: Candidate): boolean {
-    const slack = EDGE_SYMBOLS + (other.wiring.striping === 'symbol' ? 2 * other.wiring.lines.length : 0);
+    const slack = EDGE_SYMBOLS + (other.wiring.striping !== 'bit' ? 2 * other.wiring.lines.length : 0);
     return (
       this.hasPackets === other.hasPackets &&
       this.bad <= other.bad &&

@@ -1,11 +1,12 @@
-/** How well a stream of symbols parses as packets, under one nibble order. */
+/** How well a stream of symbols parses as packets, under one layout of the header. */
 import * as S from '../../linecode/symbols.js';
 import { END, IDLE, INIT_0 } from '../../link/ordered-sets.js';
-import { AddressTrial } from '../../link/packets/address-trial.js';
+import { AddressLog } from '../../link/packets/address-trial.js';
 import type { Frame } from '../../link/packets/frame.js';
 import { Framer } from '../../link/packets/framer.js';
 import { Grammar } from '../../link/packets/grammar.js';
-import { type Conventions, CONVENTIONS } from '../../options.js';
+import { HeaderLayout } from '../../link/packets/header.js';
+import { type Conventions, CONVENTIONS, withDefaults } from '../../options.js';
 
 /** The packets that are kept to compare with another stream's. */
 const KEPT_PACKETS = 64;
@@ -19,6 +20,13 @@ interface Timed {
 }
 
 const EITHER_BIAS = new Grammar(0, false);
+
+/** The layouts that detection weighs against each other: what flags give, under each nibble order. */
+export function layoutsFor(given: Partial<Conventions>): HeaderLayout[] {
+  return CONVENTIONS.nibbleOrder.choices.map(
+    (nibbleOrder) => new HeaderLayout(withDefaults({ ...given, nibbleOrder })),
+  );
+}
 
 export class Tally {
   /** Well-formed packets, and breaches of the grammar. */
@@ -35,8 +43,7 @@ export class Tally {
   longestPause = 0;
   /** Symbols of well-formed packets that differ from the one before, which a line that merely repeats cannot give. */
   variedSymbols = 0;
-  /** For each address base. */
-  readonly addresses = CONVENTIONS.addressBase.choices.map((base) => new AddressTrial(base));
+  readonly addresses = new AddressLog();
   private lastFingerprint = 0;
   /** By channel, for its open packet. */
   private readonly paused = [0, 0];
@@ -50,7 +57,7 @@ export class Tally {
   private framer: Framer | undefined;
   private broken: Frame | undefined;
 
-  constructor(readonly nibbleOrder: Conventions['nibbleOrder']) {}
+  constructor(private readonly layout: HeaderLayout) {}
 
   get balance(): number {
     return this.fits - this.misfits;
@@ -62,9 +69,9 @@ export class Tally {
     if (symbol & (S.ERROR | S.SUSPECT)) this.framer = undefined;
     else if (this.framer) this.feed(this.framer, value);
     else if (value === IDLE || value === END) {
-      this.framer = new Framer(this.nibbleOrder);
+      this.framer = new Framer(this.layout);
       this.framer.origins.fill('capture-start');
-      for (const trial of this.addresses) trial.forget();
+      this.addresses.forget();
     }
   }
 
@@ -76,7 +83,7 @@ export class Tally {
       return;
     }
     const frame = framer.closed ?? framer.active;
-    if (value === INIT_0) for (const trial of this.addresses) trial.forget();
+    if (value === INIT_0) this.addresses.forget();
     if (step === 'opened') this.paused[frame!.channel] = 0;
     if (step === 'closed' && frame!.type && frame!.length > 0) this.framed++;
     if (frame && step !== 'signal' && step !== 'argument') this.data++;
@@ -84,6 +91,7 @@ export class Tally {
     else if ((!frame || frame !== this.broken) && !frame?.extended && EITHER_BIAS.isBrokenBy(framer, step)) {
       this.misfits++;
       this.broken = frame;
+      this.addresses.forget();
     }
   }
 
@@ -94,7 +102,7 @@ export class Tally {
     if (plain !== biased) this.biasVotes[Number(biased)]++;
     else if (frame.type!.counted) this.countedReads++;
     const size = frame.size(Number(plain === biased ? this.biasVotes[1] > this.biasVotes[0] : biased));
-    if (frame.type!.addressed) for (const trial of this.addresses) trial.take(frame, size);
+    if (frame.type!.addressed) this.addresses.take(frame, size);
     this.longestPause = Math.max(this.longestPause, this.paused[frame.channel]);
     const fingerprint = frame.bytes.reduce((hash, byte) => (Math.imul(hash, 263) + byte) | 0, frame.command);
     if (fingerprint !== this.lastFingerprint) this.variedSymbols += frame.length + 2;

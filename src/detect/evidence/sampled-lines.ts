@@ -2,6 +2,7 @@
 import { LIMITS } from '../../limits.js';
 import { grown } from '../../arrays.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
+import { CODE_MASK } from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { MOST_PINS } from '../../options.js';
 import { EyeSampler } from '../../wire/clock-recovery/eye-sampler.js';
@@ -79,6 +80,13 @@ function buildTables(): Tables {
         const pattern = idlePattern(stream, width, phase);
         idleWidths.set(pattern, (idleWidths.get(pattern) ?? 0) | (1 << width));
       }
+    }
+  }
+  // An even number of pins that share one disparity each repeat one word of idle.
+  for (const word of idleStreams().flatMap((stream) => [stream >> WORD_BITS, stream & CODE_MASK])) {
+    for (let phase = 0; phase < WORD_BITS; phase++) {
+      const pattern = idlePattern((word << WORD_BITS) | word, 1, phase);
+      idleWidths.set(pattern, (idleWidths.get(pattern) ?? 0) | (1 << 1));
     }
   }
   const ordersWhere = (test: (value: number) => boolean): Uint8Array =>

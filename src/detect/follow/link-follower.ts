@@ -240,7 +240,7 @@ export class LinkFollower {
   private advance(): number {
     const { window } = this;
     const fresh = window.takeFresh();
-    this.readers.advance(fresh, this.plan!.conventions.nibbleOrder.value);
+    this.readers.advance(fresh, this.plan!.conventions);
     this.timing?.take(window.changes, fresh, window.changes.steps);
     this.losses.passNegotiations();
     return fresh;

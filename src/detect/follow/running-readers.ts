@@ -2,7 +2,7 @@
 import { LIMITS } from '../../limits.js';
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
-import type { Conventions } from '../../options.js';
+
 import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import { signalsOf, type Wiring } from '../../wire/wiring.js';
@@ -66,7 +66,7 @@ export class RunningReaders {
   }
 
   /** Takes the window's steps from this one on. */
-  advance(from: number, nibbleOrder: Conventions['nibbleOrder']): void {
+  advance(from: number, conventions: Plan['conventions']): void {
     const { changes } = this.window;
     DirectionReader.run(
       this.entries.map(([, { reader }]) => reader),
@@ -74,7 +74,7 @@ export class RunningReaders {
       from,
       changes.steps,
     );
-    for (const [, track] of this.entries) track.watchPolarity(nibbleOrder);
+    for (const [, track] of this.entries) track.watchPolarity(conventions);
   }
 
   /** Posts each direction's symbols up to the time that `until` gives for it. */

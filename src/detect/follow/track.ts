@@ -4,11 +4,12 @@ import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import * as S from '../../linecode/symbols.js';
 import { END, IDLE, INIT_0, INIT_1 } from '../../link/ordered-sets.js';
-import type { Conventions } from '../../options.js';
+import { HeaderLayout } from '../../link/packets/header.js';
+import { valuesOf } from '../../records.js';
 import type { Glitches } from '../../wire/clock-recovery/eye-sampler.js';
 import type { DirectionReader } from '../../wire/direction-reader.js';
 import { bitsPerSample, lineKey, WORD_BITS } from '../../wire/wiring.js';
-import type { DirectionPlan } from '../decide/plan.js';
+import type { DirectionPlan, Plan } from '../decide/plan.js';
 import { SOLID_RUN } from '../evidence/candidate.js';
 import { Tally } from '../evidence/packet-tally.js';
 import type { Window } from '../evidence/window.js';
@@ -80,10 +81,13 @@ export class Track {
     return [...this.earlierGlitches, this.ownGlitches() ?? []].flat();
   }
 
-  watchPolarity(order: Conventions['nibbleOrder']): void {
+  watchPolarity(conventions: Plan['conventions']): void {
     this.polarityTrouble = undefined;
     if (this.plan.polarity !== 'assumed' || !this.plan.settled) return;
-    const watch = (this.polarityWatch ??= { tally: new Tally(order), until: -Infinity });
+    const watch = (this.polarityWatch ??= {
+      tally: new Tally(new HeaderLayout(valuesOf(conventions))),
+      until: -Infinity,
+    });
     const { symbols, times, start, ready } = this.reader.queue;
     const { misfits } = watch.tally;
     for (let at = start, idle = times[start]; at < ready; at++) {

@@ -3,6 +3,7 @@ import { type Line, recoveryOf, sharesLines, type Wiring, wiringKey, withPolarit
 import { withOwnDelays } from '../evidence/calibration.js';
 import { Candidate } from '../evidence/candidate.js';
 import { Grade, isSound, type Provenance } from '../evidence/grade.js';
+import type { HeaderLayout } from '../../link/packets/header.js';
 import type { Window } from '../evidence/window.js';
 import { PROBE_WORK, type SearchBudget } from './budget.js';
 import type { ProbeCounter } from './pin-order-proposals.js';
@@ -51,6 +52,7 @@ export class Candidates {
 
   constructor(
     private readonly window: Window,
+    private readonly layouts: HeaderLayout[],
     private readonly strobes: Strobes,
     private readonly budget: SearchBudget,
   ) {
@@ -133,7 +135,12 @@ export class Candidates {
     const { window, source } = this;
     this.budget.spendOnDecode(window.changes.weight);
     const guesses = 1 + this.scored.size + this.probes.count;
-    return new Candidate(wiring, window, { provenance, source, rank: this.rankOf(wiring, provenance), guesses });
+    return new Candidate(wiring, window, this.layouts, {
+      provenance,
+      source,
+      rank: this.rankOf(wiring, provenance),
+      guesses,
+    });
   }
 
   /** Before its lock, a candidate has no symbols to count as bad. */

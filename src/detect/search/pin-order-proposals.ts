@@ -4,6 +4,7 @@ import { best, firstWhere, range } from '../../arrays.js';
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
+import type { HeaderLayout } from '../../link/packets/header.js';
 import { CONVENTIONS, type Conventions } from '../../options.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import type { Line, Strobe, Wiring } from '../../wire/wiring.js';
@@ -136,8 +137,8 @@ interface Stream {
   probes: number[];
 }
 
-/** A symbol per pin: every pin is valid alone, so only the packets can tell their order. */
-export function proposeSymbolStriped(request: OrderRequest, window: Window): Wiring[] {
+/** A symbol per pin: every pin is valid alone, so only the packets can tell their order. Disparity is left to the candidates. */
+export function proposeSymbolStriped(request: OrderRequest, window: Window, layouts: HeaderLayout[]): Wiring[] {
   const { strobe } = request;
   const proposals: Proposal[] = [];
   for (const [bitOrder, flag] of bitOrdersOf(request)) {
@@ -145,7 +146,7 @@ export function proposeSymbolStriped(request: OrderRequest, window: Window): Wir
     const placesOn = ({ busy, probes, idleAt }: SampledLine): number[] =>
       busy > PLAINLY_BUSY ? probes : [...probes, idleAt];
     const valid = request.lines.filter((pin) => placesOn(pin).some((place) => probe([pin], place) & flag));
-    const wiring = (lines: Line[]): Wiring => ({ lines, strobe, bitOrder, striping: 'symbol' });
+    const wiring = (lines: Line[]): Wiring => ({ lines, strobe, bitOrder, striping: 'symbol-shared' });
     if (valid.length < Math.max(2, Math.min(...request.widths))) continue;
     const streams = valid.map(({ line }) => decodeAlone(wiring([line]), window)).filter(isMostlyValid);
     for (const width of request.widths.filter((pins) => pins > 1)) {
@@ -155,7 +156,7 @@ export function proposeSymbolStriped(request: OrderRequest, window: Window): Wir
       visitOrders(request, streams, width, (pins) => {
         const places = best(pins, ({ probes }) => probes.length).probes;
         request.probes.take(STRIPED_PROBE_COST * places.length);
-        const score = places.reduce((fits, time) => fits + packetsFrom(pins, time), 0);
+        const score = places.reduce((fits, time) => fits + packetsFrom(pins, time, layouts), 0);
         if (score > 0)
           proposals.push({ wiring: wiring(pins.map(({ line }) => line)), score: score + SCORE.eachPin * width });
       });
@@ -170,7 +171,7 @@ function decodeAlone(wiring: Wiring, { changes, start }: Window): Stream {
   reader.finish();
   const { queue } = reader;
   const [symbols, times] = [
-    queue.symbols.subarray(queue.start, queue.ready),
+    queue.symbols.subarray(queue.start, queue.ready).map((symbol) => symbol & ~(S.WRONG_DISPARITY | S.SUSPECT)),
     queue.times.subarray(queue.start, queue.ready),
   ];
   const isData = (at: number): boolean => at >= 0 && !(symbols[at] & S.ERROR) && S.valueOf(symbols[at]) < CONTROL;
@@ -195,12 +196,12 @@ function firstFrom({ times }: Stream, time: number): number {
 }
 
 /** Whole packets before the first breach of the grammar, under the better nibble order. */
-function packetsFrom(pins: Stream[], time: number): number {
+function packetsFrom(pins: Stream[], time: number, layouts: HeaderLayout[]): number {
   const rowTime = pins[0].times[firstFrom(pins[0], time)];
   const rows = pins.map((pin) => firstFrom(pin, rowTime));
   let most = 0;
-  for (const order of CONVENTIONS.nibbleOrder.choices) {
-    const tally = new Tally(order);
+  for (const layout of layouts) {
+    const tally = new Tally(layout);
     for (let count = 0; count < STRIPED_PROBE_SYMBOLS && tally.misfits === 0; count++) {
       const pin = count % pins.length;
       const at = rows[pin] + (count - pin) / pins.length;

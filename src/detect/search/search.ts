@@ -1,8 +1,10 @@
 /** What the sources share for one window: the strobes, the sampled lines, the budget and the candidates so far. */
+import type { HeaderLayout } from '../../link/packets/header.js';
 import { CONVENTIONS, type DecodeOptions } from '../../options.js';
 import { type Line, type Strobe, type Wiring } from '../../wire/wiring.js';
 import type { Provenance } from '../evidence/grade.js';
 import type { Group } from '../evidence/groups.js';
+import { layoutsFor } from '../evidence/packet-tally.js';
 import { SampledLines } from '../evidence/sampled-lines.js';
 import type { Survey } from '../evidence/survey.js';
 import type { SearchBudget } from './budget.js';
@@ -55,6 +57,7 @@ export class Search {
   /** The signals of those that do so for long. */
   readonly idling = new Set<number>();
   private readonly sampled = new Map<Strobe, SampledLines>();
+  readonly layouts: HeaderLayout[];
   private pinStrobeList: Strobe[] | undefined;
 
   constructor(
@@ -64,7 +67,8 @@ export class Search {
     readonly budget: SearchBudget,
   ) {
     this.strobes = new Strobes(survey, given, options.edge);
-    this.candidates = new Candidates(survey.window, this.strobes, budget);
+    this.layouts = layoutsFor(options);
+    this.candidates = new Candidates(survey.window, this.layouts, this.strobes, budget);
   }
 
   get pinStrobes(): Strobe[] {
@@ -88,10 +92,14 @@ export class Search {
   *pinOrders(wanted: Omit<OrderRequest, 'bitOrder' | 'probes'>): Generator<Wiring, void> {
     const { striping, bitOrder } = this.options;
     const request = { ...wanted, bitOrder, probes: this.candidates.probes };
-    const widths = request.widths.filter((width) => striping !== 'symbol' || width === 1);
+    const widths = request.widths.filter((width) => (striping ?? 'bit') === 'bit' || width === 1);
     const byBit = proposeBitStriped({ ...request, widths });
     yield* byBit.filter(({ lines }) => lines.length > 1);
-    if (striping !== 'bit' && !wanted.mixedPolarity) yield* proposeSymbolStriped(request, this.survey.window);
+    const bySymbol =
+      striping === 'bit' || wanted.mixedPolarity ? [] : proposeSymbolStriped(request, this.survey.window, this.layouts);
+    for (const wiring of bySymbol)
+      for (const choice of striping ? [striping] : (['symbol', 'symbol-shared'] as const))
+        yield { ...wiring, striping: choice };
     // A lone pin comes last, since it may be one of several that carry a symbol each.
     yield* byBit.filter(({ lines }) => lines.length === 1);
   }

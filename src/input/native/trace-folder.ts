@@ -34,7 +34,9 @@ async function readTraces(folder: string, file: string, opening: Opening): Promi
   const stored = counted(opening.source, readFile(join(folder, file)));
   const refuseLevels = (batches: Iterable<unknown>): void => {
     if (!batches[Symbol.iterator]().next().done && channels.length === 0)
-      throw new InputError("it holds levels, and a folder is read only as an oscilloscope's channels; name one file");
+      throw new InputError(
+        "this is a folder, which is read only as an oscilloscope's channels, yet this file holds levels; name one file",
+      );
   };
   for await (const bytes of /\.gz$/i.test(file) ? gunzipped(opening.readerOf(stored), opening.findings) : stored)
     refuseLevels(reader.push(bytes));

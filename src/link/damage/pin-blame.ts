@@ -44,7 +44,7 @@ export class PinBlame {
       const flipped = value < 0 ? 0 : (symbol & S.CODE_MASK) ^ encode(value, symbol & S.AFTER_POSITIVE ? 1 : 0);
       if (ONES[flipped] !== 1 || cost > patches[0].cost + NEARLY_AS_LIKELY) continue;
       const bit = Math.log2(flipped);
-      const sent = striping === 'symbol' ? 0 : bitOrder === 'a-first' ? WORD_BITS - 1 - bit : bit;
+      const sent = striping !== 'bit' ? 0 : bitOrder === 'a-first' ? WORD_BITS - 1 - bit : bit;
       flips[(S.pinOf(symbol) + sent) % flips.length]++;
     }
     if (sum(flips) > 0) this.pending.push(flips);

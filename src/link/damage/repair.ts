@@ -9,7 +9,6 @@ import { END, IDLE, MASK } from '../ordered-sets.js';
 import { UNREADABLE } from '../packets/frame.js';
 import type { Framer } from '../packets/framer.js';
 import type { Grammar } from '../packets/grammar.js';
-import { typeOnTop } from '../packets/packet-types.js';
 
 /** Enough for a packet on each channel, with pauses. */
 const LOOKAHEAD = 256;
@@ -170,7 +169,7 @@ function advance(trial: Trial, symbol: number, offset: number, grammar: Grammar)
     const usual = value === END || value === MASK || (wasActive ? value < CONTROL : value === IDLE);
     trial.cost += usual ? 0.25 : value < CONTROL ? 0.5 : 0.75;
   }
-  if (step === 'resumed' && framer.active!.command !== typeOnTop(value, framer.nibbleOrder)) trial.cost += 2;
+  if (step === 'resumed' && framer.active!.command !== framer.layout.typeOnTop(value)) trial.cost += 2;
   if (step === 'closed' && !grammar.accepts(framer.closed!)) trial.cost += 4;
   return !grammar.isBrokenBy(framer, step);
 }

@@ -1,36 +1,18 @@
-/** One direction's previous address, from which a packet inherits the bytes that it leaves out. */
+/** One direction's previous addresses, from which a packet inherits the bytes that it leaves out. */
 import { HEX_BYTES } from '../../units.js';
-import { ALL_ADDRESS_BYTES, type Draft } from './draft.js';
+import type { Draft } from './draft.js';
 import { UNREADABLE } from './frame.js';
+import { ADDRESS_BYTES, ALL_ADDRESS_BYTES } from './header.js';
 
-export class AddressMemory {
-  private readonly bytes = [UNREADABLE, UNREADABLE, UNREADABLE, UNREADABLE];
+class PreviousAddress {
+  readonly bytes = Array<number>(ADDRESS_BYTES).fill(UNREADABLE);
   /** One bit for each byte that damage may have changed. */
-  private doubtful = 0;
+  doubtful = 0;
 
-  get uncertain(): boolean {
-    return this.doubtful !== 0;
-  }
-
-  /** Returns the packet's whole address. */
-  take({ frame, invalid, addressDoubt }: Draft): string {
+  /** An unknown distance or byte leaves the carry unknown. */
+  advance(distance: number): void {
     const { bytes } = this;
-    let at = frame.type?.counted ? 1 : 0;
-    for (let n = 0; n < 4; n++) {
-      const byte = frame.addressByte(n);
-      if (byte === undefined) continue;
-      bytes[n] = invalid?.includes(at) ? UNREADABLE : byte;
-      this.doubtful &= ~(1 << n);
-      at++;
-    }
-    this.doubt(addressDoubt);
-    return `0x${spellByte(bytes[3])}${spellByte(bytes[2])}${spellByte(bytes[1])}${spellByte(bytes[0])}`;
-  }
-
-  /** Moves on to where a packet of this size ended. An unknown size or byte leaves the carry unknown. */
-  advance(size: number): void {
-    const { bytes } = this;
-    for (let n = 0, carry = size; n < 4 && carry !== 0; n++) {
+    for (let n = 0, carry = distance; n < ADDRESS_BYTES && carry !== 0; n++) {
       if (bytes[n] === UNREADABLE || Number.isNaN(carry) || (this.doubtful >> n) & 1)
         this.doubt(ALL_ADDRESS_BYTES << n);
       if (bytes[n] === UNREADABLE || Number.isNaN(carry)) return;
@@ -40,13 +22,49 @@ export class AddressMemory {
     }
   }
 
+  doubt(mask: number): void {
+    for (let n = 0; n < ADDRESS_BYTES; n++)
+      if ((mask >> n) & 1 && this.bytes[n] !== UNREADABLE) this.doubtful |= 1 << n;
+  }
+}
+
+export class AddressMemory {
+  /** Whether the address that was taken last may be wrong. */
+  uncertain = false;
+  /** The second is used only by a sender that keeps two. */
+  private previous = [new PreviousAddress(), new PreviousAddress()];
+
+  /** Returns the packet's whole address. `size` is NaN where it is in doubt. */
+  take({ frame, invalid, addressDoubt, contested }: Draft, size: number): string {
+    const { layout } = frame;
+    const { addressBytes, addressPlace, mask } = frame.header;
+    const previous = this.previous[layout.memoryOf(frame.type!)];
+    const { bytes } = previous;
+    for (let at = 0; at < addressBytes.length; at++)
+      bytes[addressBytes[at]] = invalid?.includes(addressPlace + at)
+        ? UNREADABLE
+        : frame.addressByte(addressBytes[at])!;
+    previous.doubtful &= ~mask;
+    // Another reading of the damage may make it a packet of the other kind.
+    if (contested || addressDoubt !== 0) this.doubtOthers(previous);
+    previous.doubt(addressDoubt);
+    this.uncertain = previous.doubtful !== 0;
+    const address = `0x${spellByte(bytes[3])}${spellByte(bytes[2])}${spellByte(bytes[1])}${spellByte(bytes[0])}`;
+    previous.advance(layout.advanceAfter(size));
+    if (contested && layout.conventions.addressMemory !== 'shared') previous.doubt(ALL_ADDRESS_BYTES);
+    return address;
+  }
+
   doubt(mask = ALL_ADDRESS_BYTES): void {
-    for (let n = 0; n < 4; n++) if ((mask >> n) & 1 && this.bytes[n] !== UNREADABLE) this.doubtful |= 1 << n;
+    for (const previous of this.previous) previous.doubt(mask);
   }
 
   forget(): void {
-    this.bytes.fill(UNREADABLE);
-    this.doubtful = 0;
+    this.previous = [new PreviousAddress(), new PreviousAddress()];
+  }
+
+  private doubtOthers(own: PreviousAddress): void {
+    for (const previous of this.previous) if (previous !== own) previous.doubt(ALL_ADDRESS_BYTES);
   }
 }
 

@@ -1,11 +1,16 @@
-/** Follows one direction's addresses under one reading, and counts what a sane sender would not have done. */
-import type { Conventions } from '../../options.js';
-import { ALL_ADDRESS_BYTES } from './draft.js';
+/** Follows logged addresses under any reading of the header, and counts what a sane sender would not have done. */
+import { LIMITS } from '../../limits.js';
+import { CONVENTIONS, type ConventionName, type Conventions } from '../../options.js';
 import type { Frame } from './frame.js';
+import { ALL_ADDRESS_BYTES, HeaderLayout } from './header.js';
 import { WORD_BYTES } from './packet-types.js';
 
 /** Software sees 256 bytes of registers. */
 const REGISTER_FILE = 0x100;
+/** In bytes. An address this close to the one before goes on with a run, or with one block of registers. */
+const NEARBY = 256;
+/** In the log, in place of a command: the previous address is no longer known. */
+const FORGOTTEN = -1;
 
 /** How often something happened, out of the times that it could have. */
 export class Rate {
@@ -18,52 +23,132 @@ export class Rate {
   }
 }
 
-export class AddressTrial {
-  /** Compressed addresses that hold a byte which had not changed. */
-  readonly repeats = new Rate();
-  /** Single words, and bursts of whole words, that start off a word's boundary. */
-  readonly unalignedWords = new Rate();
-  readonly unalignedBursts = new Rate();
-  readonly farRegisters = new Rate();
-  private address = 0;
-  /** A mask of the bits of `address` that have been seen. */
-  private known = 0;
+/** The first addressed packets of one direction, with their address bytes as they came. */
+export class AddressLog {
+  readonly entries: { command: number; bytes: number; size: number }[] = [];
 
-  constructor(
-    private readonly base: Conventions['addressBase'],
-    private readonly highFirst = false,
-  ) {}
-
-  get oddities(): number {
-    return this.repeats.count + this.unalignedWords.count + this.unalignedBursts.count + this.farRegisters.count;
+  /** A well-formed packet that has an address, and its size in bytes. */
+  take({ command, header, bytes }: Frame, size: number): void {
+    if (this.entries.length >= LIMITS.loggedAddresses) return;
+    let packed = 0;
+    for (let at = header.length - 1; at >= header.addressPlace; at--) packed = (packed << 8) | bytes[at];
+    this.entries.push({ command, bytes: packed, size });
   }
 
   forget(): void {
-    this.known = 0;
+    const last = this.entries.at(-1);
+    if (last && last.command !== FORGOTTEN && this.entries.length < LIMITS.loggedAddresses)
+      this.entries.push({ command: FORGOTTEN, bytes: 0, size: 0 });
+  }
+}
+
+export class AddressTrial {
+  /** Compressed addresses that hold a byte which had not changed. */
+  readonly repeats = new Rate();
+  /** The same for a low byte alone, from a sender that never leaves it out. That may be just its habit. */
+  resentLowBytes = 0;
+  /** Accesses of whole words that start off a word's boundary. */
+  readonly unaligned = new Rate();
+  readonly farRegisters = new Rate();
+  /** Those that are far only by a byte which they inherit. */
+  farByInheritance = 0;
+  /** Bursts that go to the same address as the burst before them. */
+  readonly restated = { writes: 0, reads: 0 };
+  /** The different addresses, and those of them that came close after another. */
+  readonly addresses = new Set<number>();
+  readonly nearby = new Set<number>();
+  /** The sum, over the packets, of the bits in the distance from the address before. */
+  scatter = 0;
+  /** Of all the addresses in turn, to tell whether two readings agree. */
+  fingerprint = 0;
+  private readonly layout: HeaderLayout;
+
+  constructor(
+    readonly conventions: Conventions,
+    logs: AddressLog[],
+  ) {
+    this.layout = new HeaderLayout(conventions);
+    for (const log of logs) this.follow(log);
   }
 
-  /** A well-formed packet that has an address, and its size in bytes. */
-  take({ type, mask, bytes, headerLength }: Frame, size: number): void {
-    let at = this.highFirst ? headerLength - 1 : Number(type!.counted);
-    let sent = 0;
-    let value = 0;
-    let repeated = false;
-    for (let n = 0; n < 4; n++) {
-      if (((mask >> n) & 1) === 0) continue;
-      repeated ||= ((this.known >>> (8 * n)) & 255) !== 0 && bytes[at] === ((this.address >>> (8 * n)) & 255);
-      sent |= 255 << (8 * n);
-      value |= bytes[at] << (8 * n);
-      at += this.highFirst ? -1 : 1;
-    }
-    // With AOPTDISABLE set, all four bytes are always sent.
-    if (mask !== ALL_ADDRESS_BYTES && (sent & this.known) !== 0) this.repeats.take(repeated);
-    const address = (this.address & ~sent) | value;
-    this.known |= sent;
-    if (this.known & 1 && size % WORD_BYTES === 0)
-      (type!.counted ? this.unalignedBursts : this.unalignedWords).take((address & 3) !== 0);
-    if (type!.kind === 'config-read' || type!.kind === 'config-write')
-      this.farRegisters.take((address & this.known) >>> 0 >= REGISTER_FILE);
-    this.address = this.base === 'end' ? (address + size) | 0 : address;
-    if (this.base === 'end' && (this.known & 1) === 0) this.known = 0;
+  /** What counts against the way in which this reading inherits. */
+  get inheritanceOddities(): number {
+    return this.repeats.count + this.farByInheritance;
   }
+
+  private follow({ entries }: AddressLog): void {
+    const { layout } = this;
+    const resendsLowByte = entries.every(({ command }) => command === FORGOTTEN || layout.headerOf(command).mask & 1);
+    // Each previous address, and a mask of its bits that have been seen.
+    const [previous, known] = [new Int32Array(2), new Int32Array(2)];
+    let last = { address: NaN, size: 0 };
+    for (const { command, bytes, size } of entries) {
+      if (command === FORGOTTEN) {
+        known.fill(0);
+        continue;
+      }
+      const { type, addressBytes, mask } = layout.headerOf(command);
+      const memory = layout.memoryOf(type!);
+      let [sent, value, unchanged] = [0, 0, 0];
+      addressBytes.forEach((byte, at) => {
+        const bits = 255 << (8 * byte);
+        sent |= bits;
+        value |= ((bytes >>> (8 * at)) & 255) << (8 * byte);
+        if (known[memory] & bits && !((value ^ previous[memory]) & bits)) unchanged |= 1 << byte;
+      });
+      // With AOPTDISABLE set, all four bytes are always sent.
+      if (mask !== ALL_ADDRESS_BYTES && sent & known[memory]) {
+        const isHabit = resendsLowByte && unchanged === 1;
+        this.resentLowBytes += Number(isHabit);
+        this.repeats.take(unchanged !== 0 && !isHabit);
+      }
+      known[memory] |= sent;
+      const address = (((previous[memory] & ~sent) | value) & known[memory]) >>> 0;
+      const hasLowByte = (known[memory] & 1) === 1;
+      if (hasLowByte && size % WORD_BYTES === 0) this.unaligned.take(address % WORD_BYTES !== 0);
+      if (type!.kind === 'config-read' || type!.kind === 'config-write') {
+        this.farRegisters.take(address >= REGISTER_FILE);
+        this.farByInheritance += Number(address >= REGISTER_FILE && value >>> 0 < REGISTER_FILE);
+      }
+      if (mask === 0 && layout.advanceAfter(size) === 0 && Math.min(size, last.size) > WORD_BYTES)
+        this.restated[type!.role === 'request' ? 'reads' : 'writes']++;
+      this.place(address, last.address);
+      last = { address, size };
+      previous[memory] = address + layout.advanceAfter(size);
+      // An unknown low byte leaves the carry unknown.
+      if (layout.advanceAfter(size) > 0 && !hasLowByte) known[memory] = 0;
+    }
+  }
+
+  private place(address: number, before: number): void {
+    const distance = Math.abs(address - before) || 0;
+    this.addresses.add(address);
+    if (distance > 0 && distance <= NEARBY) this.nearby.add(address);
+    this.scatter += Math.log2(1 + distance);
+    this.fingerprint = (Math.imul(this.fingerprint, 31) + address) | 0;
+  }
+}
+
+/** The conventions in which two readings differ. */
+export function departures(from: Conventions, to: Conventions): ConventionName[] {
+  return (Object.keys(to) as ConventionName[]).filter((name) => from[name] !== to[name]);
+}
+
+/** As flags. */
+export function spellDepartures(from: Conventions, to: Conventions): string {
+  return departures(from, to)
+    .map((name) => `--${CONVENTIONS[name].flag} ${to[name]}`)
+    .join(' ');
+}
+
+/** A trial for every choice of these conventions: our own reading first, and then by how far they depart from it. */
+export function trialsOf(own: Conventions, varied: ConventionName[], logs: AddressLog[]): AddressTrial[] {
+  const readings = varied.reduce(
+    (all, name) =>
+      all.flatMap((reading) => CONVENTIONS[name].choices.map((choice) => ({ ...reading, [name]: choice }))),
+    [own],
+  );
+  return readings
+    .sort((a, b) => departures(own, a).length - departures(own, b).length)
+    .map((reading) => new AddressTrial(reading, logs));
 }

@@ -2,14 +2,15 @@
 import { severityOfWait } from '../../findings.js';
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import type { Conventions } from '../../options.js';
+
 import type { Patch } from '../damage/repair.js';
 import { END, IDLE, MASK, spell } from '../ordered-sets.js';
 import type { Reporter } from '../reporter.js';
-import { ALL_ADDRESS_BYTES, Draft } from './draft.js';
+import { Draft } from './draft.js';
 import { type Frame, type Origin, UNREADABLE } from './frame.js';
 import { Framer, type Step } from './framer.js';
 import type { Grammar } from './grammar.js';
+import { ALL_ADDRESS_BYTES, type HeaderLayout } from './header.js';
 import { detailOf } from './packet-detail.js';
 import { type Ending, PacketJudge } from './packet-judge.js';
 import { PacketTrace } from './packet-trace.js';
@@ -39,13 +40,13 @@ export class Assembler {
   tracing = false;
 
   constructor(
-    nibbleOrder: Conventions['nibbleOrder'],
+    layout: HeaderLayout,
     private readonly grammar: Grammar,
     private readonly reporter: Reporter,
     private readonly sink: PacketSink,
     private readonly onWholePacket: () => void,
   ) {
-    this.framer = new Framer(nibbleOrder);
+    this.framer = new Framer(layout);
     this.judge = new PacketJudge(grammar, sink);
     this.framer.origins.fill('capture-start');
   }
@@ -273,7 +274,7 @@ export class Assembler {
     ) {
       return draft.slot.close();
     }
-    const packet = this.judge.judge(draft, ending, reporter.toNs(reporter.ticks), framer.nibbleOrder);
+    const packet = this.judge.judge(draft, ending, reporter.toNs(reporter.ticks));
     if (draft.trace) packet.detail = () => detailOf(draft, packet, reporter.toNs);
     this.latest = packet;
     if (packet.status === 'damaged') this.latestBad = packet;

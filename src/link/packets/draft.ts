@@ -5,8 +5,6 @@ import type { Slot } from '../../timeline.js';
 import type { Frame } from './frame.js';
 import { PacketTrace } from './packet-trace.js';
 
-export const ALL_ADDRESS_BYTES = 0b1111;
-
 export class Draft {
   /** A bad or suspect symbol is part of it. */
   damaged = false;

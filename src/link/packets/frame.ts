@@ -1,7 +1,7 @@
 import { LIMITS } from '../../limits.js';
-import { ONES } from '../../linecode/code-table.js';
 import { MASK } from '../ordered-sets.js';
-import { EXTENDED, MOST_DATA_BYTES, type PacketType, RESPONSE, TYPE_OF_CODE, WORD_BYTES } from './packet-types.js';
+import { type Header, type HeaderLayout, NO_HEADER } from './header.js';
+import { EXTENDED, MOST_DATA_BYTES, type PacketType, RESPONSE, WORD_BYTES } from './packet-types.js';
 
 /** In place of a byte or a command. */
 export const UNREADABLE = -1;
@@ -13,7 +13,8 @@ export type Origin = 'certain' | 'capture-start' | 'damage';
 export class Frame {
   readonly type: PacketType | undefined;
   readonly channel: number;
-  /** ADRMASK, for a type that has an address. */
+  readonly header: Header;
+  /** The address bytes that it sends, with bit n for byte n. */
   readonly mask: number;
   /** Where the data starts in `bytes`. */
   readonly headerLength: number;
@@ -28,11 +29,13 @@ export class Frame {
   constructor(
     readonly command: number,
     readonly origin: Origin,
+    readonly layout: HeaderLayout,
   ) {
-    const type = (this.type = command === UNREADABLE ? undefined : TYPE_OF_CODE[command >> 4]);
+    const header = (this.header = command === UNREADABLE ? NO_HEADER : layout.headerOf(command));
+    this.type = header.type;
     this.channel = channelOf(command);
-    this.mask = type?.addressed ? command & 15 : 0;
-    this.headerLength = (type?.counted ? 1 : 0) + ONES[this.mask];
+    this.mask = header.mask;
+    this.headerLength = header.length;
   }
 
   get extended(): boolean {
@@ -46,16 +49,16 @@ export class Frame {
   }
 
   /** The bytes that it writes, returns or asks for; NaN while that is not known. */
-  size(bias: number): number {
+  size(bias: number, countedBytes = this.layout.countedBytes): number {
     if (!this.type) return NaN;
     if (!this.type.counted) return WORD_BYTES;
     const count = this.length > 0 ? this.bytes[0] : UNREADABLE;
-    return count === UNREADABLE || count === MASK ? NaN : count + bias;
+    return count === UNREADABLE || count === MASK ? NaN : (count + bias) * countedBytes;
   }
 
   /** The length at which /T/ is due; NaN while that is not known. */
-  fullLength(bias: number): number {
-    return this.headerLength + (this.type?.role === 'request' ? 0 : this.size(bias));
+  fullLength(bias: number, countedBytes?: number): number {
+    return this.headerLength + (this.type?.role === 'request' ? 0 : this.size(bias, countedBytes));
   }
 
   /** /M/ belongs only in the data of a write. */
@@ -63,15 +66,20 @@ export class Frame {
     return this.masks > 0 && (this.bytes.indexOf(MASK) < this.headerLength || !this.type?.kind.endsWith('write'));
   }
 
-  isWellFormed(bias: number): boolean {
-    const size = this.size(bias);
-    return this.length === this.fullLength(bias) && size >= 1 && size <= MOST_DATA_BYTES && !this.hasStrayMask();
+  isWellFormed(bias: number, countedBytes?: number): boolean {
+    const size = this.size(bias, countedBytes);
+    return (
+      this.length === this.fullLength(bias, countedBytes) &&
+      size >= 1 &&
+      size <= MOST_DATA_BYTES &&
+      !this.hasStrayMask()
+    );
   }
 
   /** Address byte n, or undefined where it was not sent. */
   addressByte(n: number): number | undefined {
     if (((this.mask >> n) & 1) === 0) return undefined;
-    const at = this.headerLength - ONES[this.mask >> n];
+    const at = this.header.addressPlace + this.header.addressBytes.indexOf(n);
     return at < this.bytes.length && this.bytes[at] !== MASK ? this.bytes[at] : UNREADABLE;
   }
 
@@ -84,7 +92,7 @@ export class Frame {
   }
 
   copy(): Frame {
-    const copy = new Frame(this.command, this.origin);
+    const copy = new Frame(this.command, this.origin, this.layout);
     copy.bytes.push(...this.bytes);
     copy.length = this.length;
     copy.masks = this.masks;

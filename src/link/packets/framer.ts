@@ -1,9 +1,9 @@
 /** The grammar of section A.4: pauses, the two channels, and what may stand anywhere. It can be copied to try a guess. */
 import { CONTROL } from '../../linecode/code-table.js';
-import type { Conventions } from '../../options.js';
+
 import { END, IDLE, MASK, ORDERED_SET_OF, PULSE } from '../ordered-sets.js';
 import { channelOf, Frame, type Origin } from './frame.js';
-import { typeOnTop } from './packet-types.js';
+import type { HeaderLayout } from './header.js';
 
 export type Step =
   | 'idle'
@@ -31,7 +31,7 @@ export class Framer {
   /** The last symbol came where such a byte was due. */
   lostArgument = false;
 
-  constructor(public nibbleOrder: Conventions['nibbleOrder']) {}
+  constructor(public layout: HeaderLayout) {}
 
   get isEmpty(): boolean {
     return !this.open[0] && !this.open[1] && this.awaiting === 0;
@@ -45,7 +45,7 @@ export class Framer {
     this.awaiting = 0;
     if (value < CONTROL) {
       if (awaiting !== 0) return 'argument';
-      if (!active) return this.takeCommand(value < 0 ? value : typeOnTop(value, this.nibbleOrder));
+      if (!active) return this.takeCommand(value < 0 ? value : this.layout.typeOnTop(value));
     }
     if (value < CONTROL || value === MASK) {
       active?.append(value);
@@ -70,7 +70,7 @@ export class Framer {
 
   /** The open packet that this byte would resume. */
   resumedBy(byte: number): Frame | undefined {
-    return this.active || this.awaiting !== 0 ? undefined : this.open[channelOf(typeOnTop(byte, this.nibbleOrder))];
+    return this.active || this.awaiting !== 0 ? undefined : this.open[channelOf(this.layout.typeOnTop(byte))];
   }
 
   remove(frame: Frame): void {
@@ -87,7 +87,7 @@ export class Framer {
   }
 
   copy(): Framer {
-    const copy = new Framer(this.nibbleOrder);
+    const copy = new Framer(this.layout);
     for (let channel = 0; channel < 2; channel++) {
       copy.open[channel] = this.open[channel]?.copy();
       copy.origins[channel] = this.origins[channel];
@@ -100,7 +100,7 @@ export class Framer {
   private takeCommand(command: number): Step {
     const channel = channelOf(command);
     const paused = this.open[channel];
-    this.active = this.open[channel] = paused ?? new Frame(command, this.origins[channel]);
+    this.active = this.open[channel] = paused ?? new Frame(command, this.origins[channel], this.layout);
     return paused ? 'resumed' : 'opened';
   }
 }

@@ -1,5 +1,5 @@
 /** What this link's packets must look like, including what is learned as the capture goes on. */
-import type { Conventions } from '../../options.js';
+
 import type { Frame } from './frame.js';
 import type { Framer, Step } from './framer.js';
 
@@ -12,7 +12,6 @@ export class Grammar {
   constructor(
     public bias: number,
     public settled: boolean,
-    readonly addressBase: Conventions['addressBase'] = 'start',
   ) {}
 
   learnFrom(frame: Frame): void {

@@ -7,14 +7,13 @@ import { plural } from '../../units.js';
 import { spell } from '../ordered-sets.js';
 import type { ToNanoseconds } from '../reporter.js';
 import type { Draft } from './draft.js';
-import type { Frame } from './frame.js';
+import type { Header } from './header.js';
 import type { Packet } from './packet.js';
 
-function fieldOfByte({ type, mask, headerLength }: Frame, place: number): string {
+function fieldOfByte({ type, addressBytes, addressPlace, length }: Header, place: number): string {
   if (!type) return `byte ${place}`;
-  if (place >= headerLength) return type.role === 'request' ? 'extra' : `data ${place - headerLength}`;
-  const sent = range(4).filter((n) => (mask >> n) & 1);
-  return type.counted && place === 0 ? 'count' : `address ${sent[place - Number(type.counted)]}`;
+  if (place >= length) return type.role === 'request' ? 'extra' : `data ${place - length}`;
+  return place < addressPlace ? 'count' : `address ${addressBytes[place - addressPlace]}`;
 }
 
 function doubtsOf(draft: Draft, packet: Packet): string[] {
@@ -37,7 +36,7 @@ export function detailOf(draft: Draft, packet: Packet, toNs: ToNanoseconds): Pac
     const invalid = (symbol & S.INVALID) !== 0;
     const field =
       step === 'appended'
-        ? fieldOfByte(frame, place++)
+        ? fieldOfByte(frame.header, place++)
         : step === 'opened'
           ? 'command'
           : step === 'resumed'
@@ -48,7 +47,7 @@ export function detailOf(draft: Draft, packet: Packet, toNs: ToNanoseconds): Pac
     const notes = [
       step === 'opened' &&
         frame.type &&
-        `${frame.type.kind}${frame.type.counted || !frame.type.addressed ? '' : ' of one word'}${frame.type.addressed ? `, ADRMASK ${frame.mask.toString(2).padStart(4, '0')}` : ''}`,
+        `${frame.type.kind}${frame.type.counted || !frame.type.addressed ? '' : ' of one word'}${frame.type.addressed ? `, ADRMASK ${(frame.command & 15).toString(2).padStart(4, '0')}` : ''}`,
       field === 'pause' && at + 1 < entries.length && `for ${plural(entries[at + 1].index - index, 'symbol')}`,
       invalid && 'no code group',
       symbol & S.WRONG_DISPARITY && 'wrong disparity',

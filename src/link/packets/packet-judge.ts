@@ -1,14 +1,15 @@
 /** Decides what a finished draft is, how far it can be trusted, and what is wrong with it. */
 import { type FindingCode } from '../../findings.js';
-import type { Conventions } from '../../options.js';
+
 import { diagnostic } from '../../records.js';
 import { plural } from '../../units.js';
 import { MASK, spell } from '../ordered-sets.js';
 import { AddressMemory } from './address-memory.js';
-import { ALL_ADDRESS_BYTES, type Draft } from './draft.js';
+import type { Draft } from './draft.js';
 import { type Frame, UNREADABLE } from './frame.js';
 import type { Grammar } from './grammar.js';
-import { MOST_DATA_BYTES, overheadOf, typeOnTop, WORD_BYTES } from './packet-types.js';
+import { ALL_ADDRESS_BYTES } from './header.js';
+import { MOST_DATA_BYTES, overheadOf, WORD_BYTES } from './packet-types.js';
 import type { Packet, PacketSink } from './packet.js';
 import { ProtocolFit } from './protocol-fit.js';
 
@@ -21,7 +22,7 @@ const scratch = Buffer.alloc(512);
 
 export class PacketJudge {
   readonly addresses = new AddressMemory();
-  readonly fit: ProtocolFit;
+  readonly fit = new ProtocolFit();
   payloadBytes = 0;
   payloadPackets = 0;
   /** What Appendix B would charge for those packets, beyond their data. */
@@ -31,11 +32,9 @@ export class PacketJudge {
   constructor(
     private readonly grammar: Grammar,
     private readonly sink: PacketSink,
-  ) {
-    this.fit = new ProtocolFit(grammar.addressBase);
-  }
+  ) {}
 
-  judge(draft: Draft, ending: Ending, endTime: number | null, order: Conventions['nibbleOrder']): Packet {
+  judge(draft: Draft, ending: Ending, endTime: number | null): Packet {
     const { frame, place } = draft;
     const { grammar } = this;
     const trusted = ending === 'terminated' && !draft.damaged && !draft.contested && !draft.unsynchronised;
@@ -59,11 +58,11 @@ export class PacketJudge {
       address: null,
       addressUncertain: false,
       length: null,
-      count: undefined,
+      lengthBy: undefined,
       data: null,
       raw: undefined,
       note: undefined,
-      command: frame.command === UNREADABLE ? null : typeOnTop(frame.command, order),
+      command: frame.command === UNREADABLE ? null : frame.layout.typeOnTop(frame.command),
       channel: frame.command === UNREADABLE ? null : frame.channel,
       symbols: frame.length + (ending === 'terminated' ? 2 : 1),
       pauses: frame.pauses,
@@ -85,7 +84,7 @@ export class PacketJudge {
         address: null,
         addressUncertain: false,
         length: null,
-        count: undefined,
+        lengthBy: undefined,
         data: null,
         raw,
       });
@@ -139,21 +138,16 @@ export class PacketJudge {
     packet.role = type.role;
     packet.optional = draft.roleContested || draft.unsynchronised || frame.origin === 'damage';
     if (draft.unsynchronised || frame.origin === 'damage') draft.addressDoubt |= frame.mask;
+    const size = frame.size(this.grammar.bias);
     if (type.addressed) {
       draft.slot.isShortened = frame.mask !== ALL_ADDRESS_BYTES;
-      packet.address = this.addresses.take(draft);
+      packet.address = this.addresses.take(draft, type.counted && (draft.damaged || draft.contested) ? NaN : size);
       packet.addressUncertain = this.addresses.uncertain || packet.optional;
-      if (this.grammar.addressBase === 'end')
-        this.addresses.advance(
-          type.counted && (draft.damaged || draft.contested) ? NaN : frame.size(this.grammar.bias),
-        );
     } else this.addresses.doubt(draft.addressDoubt);
-
-    const size = frame.size(this.grammar.bias);
     const countReadable = !type.counted || !(draft.invalid?.includes(0) || draft.disputed?.includes(0));
     if (type.role === 'request') {
       if (countReadable && !Number.isNaN(size)) packet.length = size;
-      if (packet.length !== null && type.counted) packet.count = frame.bytes[0];
+      if (packet.length !== null && type.counted) packet.lengthBy = (bias) => frame.size(bias);
       return;
     }
     const arrived = Math.max(0, frame.length - frame.headerLength);

@@ -1,5 +1,5 @@
 /** The packet types of Table A-3. */
-import type { Conventions } from '../../options.js';
+
 import type { TransactionKind } from '../../records.js';
 
 export const MOST_DATA_BYTES = 64;
@@ -37,11 +37,6 @@ export const EXTENDED = 0b0110;
 export const RESPONSE = 0b1111;
 
 export const TYPE_OF_CODE = Array.from({ length: 16 }, (_, code) => PACKET_TYPES.find((type) => type.code === code));
-
-/** Turns a command as sent into PKTTYPE above ADRMASK, and back. */
-export function typeOnTop(command: number, order: Conventions['nibbleOrder']): number {
-  return order === 'type-high' ? command : ((command << 4) | (command >> 4)) & 255;
-}
 
 /** Symbols around the data when all four address bytes are sent, as Appendix B counts them. */
 export function overheadOf(type: PacketType): number {

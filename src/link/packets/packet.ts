@@ -18,8 +18,8 @@ export interface Packet extends Place {
   addressUncertain: boolean;
   /** For a request, the bytes asked for. */
   length: number | null;
-  /** For a counted request: BYTECNT, whose meaning may be settled only by the response. */
-  count: number | undefined;
+  /** For a counted request: its length under a count bias, which may be settled only by the response. */
+  lengthBy: ((bias: number) => number) | undefined;
   data: string | null;
   raw: string | undefined;
   note: string | undefined;

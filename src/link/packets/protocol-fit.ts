@@ -1,103 +1,168 @@
 /** Whether packets whose symbols are clean keep contradicting our reading of the guide, and what would explain that. */
-import { sum } from '../../arrays.js';
+import { best, sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
-import type { Conventions } from '../../options.js';
-import { AddressTrial, Rate } from './address-trial.js';
+import { LIMITS } from '../../limits.js';
+import { CONVENTIONS, type ConventionName, type Conventions, conventionsShownBy } from '../../options.js';
+import { AddressLog, type AddressTrial, departures, Rate, spellDepartures, trialsOf } from './address-trial.js';
 import type { Frame } from './frame.js';
 import { WORD_BYTES } from './packet-types.js';
 
 /** An oddity is a habit from this many times, if it is also this share of the chances. */
 const [FEWEST, HABIT] = [4, 0.25];
-/** A smaller share will do where another reading leaves no oddity at all. */
-const EXPLAINED_HABIT = 0.05;
-/** A sender's habits show early, and following three readings for ever would slow every decode. */
-const MOST_PACKETS = 4096;
+/** Fewer, and a smaller share, will do where another reading explains them. */
+const [FEWEST_EXPLAINED, EXPLAINED_HABIT] = [2, 0.05];
+/** Bits of distance, over all the addresses, by which a rival must be tighter than chance makes it. */
+const TIGHTER = 8;
+/** A reading explains oddities if it leaves no more than this share of them, or fits this share of the odd lengths. */
+const [LEFT_OVER, MOST] = [1 / 16, 0.75];
+/** A reading makes a run of scattered addresses if it brings this many close together, and this many times more than ours. */
+const RUN = { addresses: 6, gain: 4 };
+/** Bursts to one address that are a reason to doubt that they were meant so. */
+const RESTATED_BURSTS = 3;
+
+type Count = Pick<Conventions, 'countBias' | 'countUnit'>;
+const COUNTS = CONVENTIONS.countUnit.choices.flatMap((countUnit) =>
+  CONVENTIONS.countBias.choices.map((countBias): Count => ({ countBias, countUnit })),
+);
 
 const isHabit = ({ count, of }: Pick<Rate, 'count' | 'of'>, share = HABIT): boolean =>
-  count >= FEWEST && count >= share * of;
+  count >= (share === EXPLAINED_HABIT ? FEWEST_EXPLAINED : FEWEST) && count >= share * of;
 
-/** Of one direction. */
+/** Of one direction. A sender's habits show early, so only its first packets are looked at. */
 export class ProtocolFit {
   readonly reserved = new Rate();
   readonly lengths = new Rate();
   readonly missingArguments = new Rate();
-  /** Of the packets of the wrong length: those that count words, and those that fit the other count bias. */
-  countsWords = 0;
-  fitsOtherBias = 0;
-  /** Our reading, and two rivals. */
-  readonly own: AddressTrial;
-  readonly highFirst: AddressTrial;
-  readonly otherBase: AddressTrial;
-
-  constructor(base: Conventions['addressBase']) {
-    this.own = new AddressTrial(base);
-    this.highFirst = new AddressTrial(base, true);
-    this.otherBase = new AddressTrial(base === 'start' ? 'end' : 'start');
-  }
+  /** Responses whose data differs from the one before, as a transfer's does and a poll's does not. */
+  readonly newResponses = new Rate();
+  /** Of the packets of the wrong length: those that fit each way to count. */
+  readonly fitsCount = COUNTS.map(() => 0);
+  readonly addresses = new AddressLog();
+  private lastResponse: Frame | undefined;
 
   /** A packet from its command to its /T/, with no bad symbol near it. */
   take(frame: Frame, bias: number): void {
-    if (this.reserved.of >= MOST_PACKETS) return;
+    if (this.reserved.of >= LIMITS.loggedAddresses) return;
     const { type } = frame;
     const whole = frame.isWellFormed(bias);
     this.reserved.take(!type && !frame.extended);
     if (type) this.lengths.take(!whole);
     if (!whole) {
-      this.countsWords += Number(
-        type?.counted === true && frame.length - frame.headerLength === WORD_BYTES * frame.size(bias),
-      );
-      this.fitsOtherBias += Number(frame.isWellFormed(1 - bias));
+      COUNTS.forEach(({ countBias, countUnit }, at) => {
+        this.fitsCount[at] += Number(frame.isWellFormed(countBias, countUnit === 'words' ? WORD_BYTES : 1));
+      });
       this.forget();
-    } else if (type!.addressed) {
-      const size = frame.size(bias);
-      this.own.take(frame, size);
-      this.highFirst.take(frame, size);
-      this.otherBase.take(frame, size);
+    } else if (type!.addressed) this.addresses.take(frame, frame.size(bias));
+    else if (type!.role === 'response') {
+      this.newResponses.take(!frame.equals(this.lastResponse));
+      this.lastResponse = frame;
     }
   }
 
   /** The previous address is no longer known. */
   forget(): void {
-    for (const trial of [this.own, this.highFirst, this.otherBase]) trial.forget();
+    this.addresses.forget();
   }
 }
 
-export function mismatchFinding(
-  fits: ProtocolFit[],
-  { addressBase, countBias }: Pick<Conventions, 'addressBase' | 'countBias'>,
-): Finding | undefined {
-  const total = (read: (fit: ProtocolFit) => number): number => sum(fits.map(read));
-  const rate = (read: (fit: ProtocolFit) => Rate): Pick<Rate, 'count' | 'of'> => ({
-    count: total((fit) => read(fit).count),
-    of: total((fit) => read(fit).of),
-  });
-  const oddities = total(({ own }) => own.oddities);
-  const explains = (rival: 'highFirst' | 'otherBase'): boolean =>
-    oddities >= FEWEST && total((fit) => fit[rival].oddities) <= oddities / 16;
-  const share = explains('highFirst') || explains('otherBase') ? EXPLAINED_HABIT : HABIT;
-  const lengths = rate((fit) => fit.lengths);
+function totalRate(fits: ProtocolFit[], read: (fit: ProtocolFit) => Rate): Pick<Rate, 'count' | 'of'> {
+  return { count: sum(fits.map((fit) => read(fit).count)), of: sum(fits.map((fit) => read(fit).of)) };
+}
+
+/** TI does not say what the low address bits of a narrow access are, so unaligned words count only beside scatter. */
+function removesOddities(rival: AddressTrial, own: AddressTrial): boolean {
+  const isTighter = rival.scatter < own.scatter - TIGHTER;
+  const oddities = ({ repeats, farRegisters, unaligned }: AddressTrial): number =>
+    repeats.count + farRegisters.count + (isTighter ? unaligned.count : 0);
+  return oddities(own) >= (isTighter ? FEWEST_EXPLAINED : FEWEST) && oddities(rival) <= LEFT_OVER * oddities(own);
+}
+
+function makesRun({ nearby, addresses, repeats }: AddressTrial, own: AddressTrial): boolean {
+  const least = Math.max(RUN.addresses, RUN.gain * own.nearby.size, HABIT * addresses.size);
+  return nearby.size >= least && repeats.count <= own.repeats.count;
+}
+
+/** The rival reading that explains the addresses with the fewest departures from ours. */
+function simplestRival([own, ...rivals]: AddressTrial[]): AddressTrial | undefined {
+  const distance = ({ conventions }: AddressTrial): number => departures(own.conventions, conventions).length;
+  // Any way to inherit can turn one address into a run, so only a new order of the bytes counts for that.
+  const reorders = ({ conventions }: AddressTrial): boolean =>
+    departures(own.conventions, conventions).every((name) => CONVENTIONS[name].shownBy === 'mismatch');
+  const explaining = rivals.filter((it) => removesOddities(it, own) || (reorders(it) && makesRun(it, own)));
+  return best(
+    explaining.filter((it) => distance(it) === distance(explaining[0])),
+    ({ scatter }) => -scatter,
+  );
+}
+
+function mismatch(fits: ProtocolFit[], trials: AddressTrial[]): Finding | undefined {
+  const [own] = trials;
+  const rival = simplestRival(trials);
+  const share = rival ? EXPLAINED_HABIT : HABIT;
+  const lengths = totalRate(fits, (fit) => fit.lengths);
+  const scattered = { count: rival && makesRun(rival, own) ? rival.nearby.size : 0, of: rival?.addresses.size ?? 0 };
   const symptoms = [
     [lengths, HABIT / 2, 'packets have a length at odds with their count or type'],
-    [rate((fit) => fit.reserved), HABIT, 'packets have a reserved type'],
-    [rate((fit) => fit.missingArguments), HABIT, 'ordered sets lack their byte'],
-    [rate(({ own }) => own.unalignedWords), share, 'word accesses are unaligned'],
-    // A burst may start anywhere, so this counts only where another reading aligns them all.
-    [rate(({ own }) => own.unalignedBursts), share === HABIT ? Infinity : share, 'bursts of whole words are unaligned'],
-    [rate(({ own }) => own.farRegisters), 2 * share, 'configuration addresses are far outside the register file'],
-    [rate(({ own }) => own.repeats), share, 'addresses hold a byte that had not changed'],
+    [totalRate(fits, (fit) => fit.reserved), HABIT, 'packets have a reserved type'],
+    [totalRate(fits, (fit) => fit.missingArguments), HABIT, 'ordered sets lack their byte'],
+    [own.unaligned, rival ? share : Infinity, 'word accesses are unaligned'],
+    [own.farRegisters, 2 * share, 'configuration addresses are far outside the register file'],
+    [own.repeats, share, 'addresses hold a byte that had not changed'],
+    [scattered, share, 'scattered addresses would make a run'],
   ] as const;
   const evidence = symptoms
     .filter(([seen, least]) => isHabit(seen, least))
     .map(([{ count, of }, , what]) => `${count} of ${of} ${what}`);
   if (evidence.length === 0) return undefined;
-  const most = (count: number): boolean => isHabit(lengths, HABIT / 2) && count >= 0.75 * lengths.count;
-  const explanation = [
-    most(total((fit) => fit.countsWords)) && 'the sender counts 32-bit words, not bytes',
-    most(total((fit) => fit.fitsOtherBias)) && `the link needs --count-bias ${1 - countBias}`,
-    explains('otherBase') && `the link needs --address-base ${addressBase === 'start' ? 'end' : 'start'}`,
-    explains('highFirst') && 'the sender puts the high address byte first',
-  ].find(Boolean);
-  const why = explanation ? `The simplest explanation is that ${explanation}` : 'No simple explanation fits';
+  const fitsCount = (_: Count, at: number): boolean =>
+    isHabit(lengths, HABIT / 2) && sum(fits.map((fit) => fit.fitsCount[at])) >= MOST * lengths.count;
+  const count = COUNTS.find(fitsCount);
+  const reading = count ? { ...own.conventions, ...count } : rival?.conventions;
+  const why = reading
+    ? `The simplest explanation is that the link needs ${spellDepartures(own.conventions, reading)}`
+    : 'No simple explanation fits';
   const message = `the symbols are clean, but the packets do not fit our reading of TI's guide: ${evidence.join('; ')}. ${why}. Addresses or data may be wrong, even where marked ok`;
   return { code: 'protocol-mismatch', message };
+}
+
+/** Where TI leaves the matter open, a rival gives other addresses, and the traffic gives a reason to doubt ours. */
+function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[], open: ConventionName[]): Finding | undefined {
+  const responses = totalRate(fits, (fit) => fit.newResponses);
+  const restated = ({ restated: { writes, reads } }: AddressTrial): number =>
+    writes + (responses.count > MOST * responses.of ? reads : 0);
+  const reasonFor = (rival: AddressTrial): string | false =>
+    (own.inheritanceOddities > 0 && 'ours has the sender repeat an address byte, or leave its registers') ||
+    (restated(own) >= RESTATED_BURSTS &&
+      restated(rival) === 0 &&
+      `ours has ${restated(own)} bursts go to the address of the burst before`) ||
+    (own.resentLowBytes >= FEWEST &&
+      rival.resentLowBytes === 0 &&
+      rival.conventions.addressBase === own.conventions.addressBase &&
+      'ours has the sender repeat its low address byte');
+  const rival = rivals.find(
+    (it) =>
+      departures(own.conventions, it.conventions).every((name) => open.includes(name)) &&
+      it.inheritanceOddities === 0 &&
+      it.fingerprint !== own.fingerprint &&
+      reasonFor(it),
+  );
+  const message =
+    rival &&
+    `${spellDepartures(own.conventions, rival.conventions)} gives other addresses, and may be the right reading: ${reasonFor(rival) as string}`;
+  return message ? { code: 'ambiguous-reading', message } : undefined;
+}
+
+/** At most one. `open`: the conventions that no flag has fixed. */
+export function fitFinding(fits: ProtocolFit[], conventions: Conventions, open: ConventionName[]): Finding | undefined {
+  const inherited = conventionsShownBy('addresses');
+  const logs = fits.map(({ addresses }) => addresses);
+  const trials = trialsOf(conventions, [...inherited, ...conventionsShownBy('mismatch')], logs);
+  return (
+    mismatch(fits, trials) ??
+    doubt(
+      fits,
+      trials,
+      inherited.filter((name) => open.includes(name)),
+    )
+  );
 }

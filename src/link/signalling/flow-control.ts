@@ -1,9 +1,9 @@
 /** The /P/ and /C/ that one direction sends, which stop and release the other. */
 import { severityOfWait } from '../../findings.js';
-import type { Conventions } from '../../options.js';
+import type { HeaderLayout } from '../packets/header.js';
 import { type EventKind, type EventRecord, opposite, type Place } from '../../records.js';
 import { formatDuration, HEX_BYTES, round } from '../../units.js';
-import { RESPONSE, typeOnTop } from '../packets/packet-types.js';
+import { RESPONSE } from '../packets/packet-types.js';
 import { event, type Reporter } from '../reporter.js';
 
 type Channel = 'command' | 'return';
@@ -30,8 +30,8 @@ export class FlowControl {
     return this.stops.size > 0;
   }
 
-  take(on: boolean, byte: number, order: Conventions['nibbleOrder'], place: Place): EventRecord {
-    const channel: Channel = byte === 1 || typeOnTop(byte, order) >> 4 === RESPONSE ? 'return' : 'command';
+  take(on: boolean, byte: number, layout: HeaderLayout, place: Place): EventRecord {
+    const channel: Channel = byte === 1 || layout.typeOnTop(byte) >> 4 === RESPONSE ? 'return' : 'command';
     const subject = `${opposite(place.dir)} ${channel} channel (byte ${HEX_BYTES[byte]})`;
     const stop = this.stops.get(channel);
     if (on) {

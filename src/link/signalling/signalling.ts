@@ -1,5 +1,5 @@
 /** The ordered sets that stand outside packets: flow control, initialisation, /L/ and /E/. */
-import type { Conventions } from '../../options.js';
+import type { HeaderLayout } from '../packets/header.js';
 import { diagnostic, type Place } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { FLOW_OFF, FLOW_ON, INIT_1, PEER_ERROR, PULSE, spell } from '../ordered-sets.js';
@@ -15,7 +15,7 @@ const REPEATED_ERROR = 4;
 const NEXT_INIT_SET = 8;
 
 export interface SignallingHost {
-  readonly nibbleOrder: Conventions['nibbleOrder'];
+  readonly layout: HeaderLayout;
   readonly noisy: boolean;
   /** There has been a bad symbol lately. */
   readonly faulty: boolean;
@@ -73,7 +73,7 @@ export class Signalling {
       if (!host.noisy) {
         const { stalls } = this.flow;
         const wasStopping = this.flow.stopping;
-        const record = this.flow.take(value === FLOW_ON, byte, host.nibbleOrder, place);
+        const record = this.flow.take(value === FLOW_ON, byte, host.layout, place);
         slot.records.push(record);
         host.controlsFlow(Number(record.channel === 'return'), value === FLOW_ON);
         if (!wasStopping && this.flow.stalls === stalls) host.releasesEarlierStop(Number(record.channel === 'return'));

@@ -84,7 +84,7 @@ class HtmlReport {
       String(length ?? ''),
       status,
       waited,
-      dataWords(data),
+      dataWords(data, this.capture.conventions.endian.value),
       printable(notesOf(record)),
     ];
     const troubled = status !== 'ok' || record.addressUncertain;
