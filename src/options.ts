@@ -24,6 +24,8 @@ export const CONVENTIONS = {
     help: 'end of the last packet that an address inherits from' },
   addressMemory: { flag: 'address-memory', choices: ['shared', 'read-write', 'config-memory'], shownBy: 'addresses',
     help: 'packets that keep a previous address apart' },
+  addressOrder: { flag: 'address-order', choices: ['low-first', 'high-first'], shownBy: 'mismatch',
+    help: 'address byte that is sent first' },
   countUnit: { flag: 'count-unit', choices: ['bytes', 'words'], shownBy: 'flag',
     help: 'what BYTECNT counts' },
   endian: { flag: 'endian', choices: ['little', 'big'], shownBy: 'flag',

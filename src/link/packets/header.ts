@@ -69,6 +69,7 @@ export class HeaderLayout {
   private describe(command: number): Header {
     const type = TYPE_OF_CODE[command >> 4];
     const addressBytes = range(type?.addressed ? ADDRESS_BYTES : 0).filter((byte) => command & this.maskBitOf(byte));
+    if (this.conventions.addressOrder === 'high-first') addressBytes.reverse();
     const addressPlace = type?.counted ? 1 : 0;
     const mask = addressBytes.reduce((bits, byte) => bits | (1 << byte), 0);
     return { type, addressBytes, mask, addressPlace, length: addressPlace + addressBytes.length };
