@@ -26,6 +26,8 @@ export const CONVENTIONS = {
     help: 'packets that keep a previous address apart' },
   addressOrder: { flag: 'address-order', choices: ['low-first', 'high-first'], shownBy: 'mismatch',
     help: 'address byte that is sent first' },
+  maskOrder: { flag: 'mask-order', choices: ['low-first', 'high-first'], shownBy: 'mismatch',
+    help: "address byte that ADRMASK's bit 0 stands for" },
   countUnit: { flag: 'count-unit', choices: ['bytes', 'words'], shownBy: 'flag',
     help: 'what BYTECNT counts' },
   endian: { flag: 'endian', choices: ['little', 'big'], shownBy: 'flag',

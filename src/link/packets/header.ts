@@ -63,7 +63,7 @@ export class HeaderLayout {
   }
 
   private maskBitOf(byte: number): number {
-    return 1 << byte;
+    return 1 << (this.conventions.maskOrder === 'low-first' ? byte : ADDRESS_BYTES - 1 - byte);
   }
 
   private describe(command: number): Header {
