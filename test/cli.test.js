@@ -69,7 +69,7 @@ describe('output', () => {
     const [{ flags }, ...rest] = records(TRAFFIC);
     const [pinned, ...same] = records(TRAFFIC, ...flags);
     expect([Object.values(pinned.conventions).map(({ source }) => source), same]).toEqual([
-      Array(6).fill('given'),
+      Array(11).fill('given'),
       rest,
     ]);
   });
@@ -129,7 +129,7 @@ describe('exit status', () => {
 
   test.each([
     [['nowhere.vcd'], /^vlynq-decode: nowhere.vcd: no such file/],
-    [['samples'], /samples: this is a folder/],
+    [['samples'], /samples: .*this is a folder/],
     [[], /standard input: the file is empty/],
     [[TRAFFIC, '--clock', 'ck'], /no signal is named "ck"; the capture has: link.vlynq_clk, link.vlynq_txd0/],
     [[TRAFFIC, '--kind', 'wrte'], /Choose from: write, read, config-write/],

@@ -13,12 +13,12 @@ describe('protocol-mismatch', () => {
     [
       'the high address byte first',
       (at) => `3f 05 00 10 ${hex(4 * at)} 01 02 03 04`,
-      /20 of 20 word accesses are unaligned.*high address byte first/,
+      /20 of 20 word accesses are unaligned.*--address-order high-first/,
     ],
     [
       'a count in words',
       (at) => `1f 02 ${hex(8 * at)} 10 00 00 01 02 03 04 05 06 07 08`,
-      /20 of 20 packets have a length.*counts 32-bit words/,
+      /20 of 20 packets have a length.*--count-unit words/,
     ],
     [
       'registers far away',

@@ -33,7 +33,7 @@ test('a capture that opens in a packet has no false ok, and no error', async () 
 
 test.each([
   ['stuck-pin.csv.gz', { code: 'pin-stuck', signals: ['VLYNQ_TXD2'] }],
-  ['unlike-count.csv.gz', { code: 'protocol-mismatch', message: expect.stringMatching(/32-bit words/) }],
+  ['unlike-count.csv.gz', { code: 'protocol-mismatch', message: expect.stringMatching(/--count-unit words/) }],
 ])('%s names its fault', async (name, finding) =>
   expect((await decodeFile(name)).diagnostics).toContainEqual(expect.objectContaining(finding)),
 );

@@ -64,8 +64,8 @@ describeOutside('through an analyzer', () => {
   });
 
   test.each([
-    ['unlike-address-order', /high address byte first/],
-    ['unlike-count', /counts 32-bit words/],
+    ['unlike-address-order', /--address-order high-first/],
+    ['unlike-count', /--count-unit words/],
   ])('%s does not fit, and the message says why', async (name, why) => {
     const { diagnostics } = await decodeFile(bench(name));
     expect(diagnostics.filter(({ code }) => code === 'protocol-mismatch')).toMatchObject([

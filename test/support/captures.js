@@ -1,6 +1,7 @@
 // Makes captures, and decodes them in this process.
 import { decode } from '../../src/index.js';
 import { codeText, disparityAfter, encode } from '../../src/linecode/code-table.js';
+import { withDefaults } from '../../src/options.js';
 import { parseScript } from '../../src/synth/script.js';
 import { synthesize } from '../../src/synth/writers.js';
 
@@ -13,12 +14,7 @@ export const DEFAULTS = {
   compression: true,
   linkPulses: true,
   seed: 1,
-  edge: 'rising',
-  bitOrder: 'a-first',
-  striping: 'bit',
-  nibbleOrder: 'type-high',
-  countBias: 0,
-  addressBase: 'start',
+  ...withDefaults({}),
 };
 
 const hex = (byte) => (byte > 255 ? '--' : byte.toString(16).padStart(2, '0'));
@@ -30,7 +26,7 @@ export function synth(script, settings = {}) {
     const spelled = address === undefined ? null : `0x${address.toString(16).padStart(8, '0')}`;
     sent.push({ kind, dir, index, address: spelled, length: data.length, data: data.map(hex).join('') });
   };
-  const text = [...synthesize(parseScript(script), { ...DEFAULTS, ...settings, onSent })].join('');
+  const text = [...synthesize(parseScript(script, settings.endian), { ...DEFAULTS, ...settings, onSent })].join('');
   return { text, sent: byDirection(sent) };
 }
 
