@@ -57,6 +57,8 @@ export class AddressTrial {
   /** The different addresses, and those of them that came close after another. */
   readonly addresses = new Set<number>();
   readonly nearby = new Set<number>();
+  /** Packets that start where the one before them ended. */
+  sequential = 0;
   /** The sum, over the packets, of the bits in the distance from the address before. */
   scatter = 0;
   /** Of all the addresses in turn, to tell whether two readings agree. */
@@ -113,6 +115,7 @@ export class AddressTrial {
       if (mask === 0 && layout.advanceAfter(size) === 0 && Math.min(size, last.size) > WORD_BYTES)
         this.restated[type!.role === 'request' ? 'reads' : 'writes']++;
       this.place(address, last.address);
+      this.sequential += Number(address === last.address + last.size);
       last = { address, size };
       previous[memory] = address + layout.advanceAfter(size);
       // An unknown low byte leaves the carry unknown.

@@ -71,7 +71,7 @@ function totalRate(fits: ProtocolFit[], read: (fit: ProtocolFit) => Rate): Pick<
 
 /** TI does not say what the low address bits of a narrow access are, so unaligned words count only beside scatter. */
 function removesOddities(rival: AddressTrial, own: AddressTrial): boolean {
-  const isTighter = rival.scatter < own.scatter - TIGHTER;
+  const isTighter = rival.scatter < own.scatter - TIGHTER || rival.sequential >= own.sequential + FEWEST_EXPLAINED;
   const oddities = ({ repeats, farRegisters, unaligned }: AddressTrial): number =>
     repeats.count + farRegisters.count + (isTighter ? unaligned.count : 0);
   return oddities(own) >= (isTighter ? FEWEST_EXPLAINED : FEWEST) && oddities(rival) <= LEFT_OVER * oddities(own);
