@@ -69,9 +69,15 @@ function totalRate(fits: ProtocolFit[], read: (fit: ProtocolFit) => Rate): Pick<
   return { count: sum(fits.map((fit) => read(fit).count)), of: sum(fits.map((fit) => read(fit).of)) };
 }
 
+/** Any way to inherit can turn one address into a run, so only a new order of the bytes counts for that. */
+function reorders(rival: AddressTrial, own: AddressTrial): boolean {
+  return departures(own.conventions, rival.conventions).every((name) => CONVENTIONS[name].shownBy === 'mismatch');
+}
+
 /** TI does not say what the low address bits of a narrow access are, so unaligned words count only beside scatter. */
 function removesOddities(rival: AddressTrial, own: AddressTrial): boolean {
-  const isTighter = rival.scatter < own.scatter - TIGHTER || rival.sequential >= own.sequential + FEWEST_EXPLAINED;
+  const isMoreSequential = reorders(rival, own) && rival.sequential >= own.sequential + FEWEST_EXPLAINED;
+  const isTighter = rival.scatter < own.scatter - TIGHTER || isMoreSequential;
   const oddities = ({ repeats, farRegisters, unaligned }: AddressTrial): number =>
     repeats.count + farRegisters.count + (isTighter ? unaligned.count : 0);
   return oddities(own) >= (isTighter ? FEWEST_EXPLAINED : FEWEST) && oddities(rival) <= LEFT_OVER * oddities(own);
@@ -85,10 +91,7 @@ function makesRun({ nearby, addresses, repeats }: AddressTrial, own: AddressTria
 /** The rival reading that explains the addresses with the fewest departures from ours. */
 function simplestRival([own, ...rivals]: AddressTrial[]): AddressTrial | undefined {
   const distance = ({ conventions }: AddressTrial): number => departures(own.conventions, conventions).length;
-  // Any way to inherit can turn one address into a run, so only a new order of the bytes counts for that.
-  const reorders = ({ conventions }: AddressTrial): boolean =>
-    departures(own.conventions, conventions).every((name) => CONVENTIONS[name].shownBy === 'mismatch');
-  const explaining = rivals.filter((it) => removesOddities(it, own) || (reorders(it) && makesRun(it, own)));
+  const explaining = rivals.filter((it) => removesOddities(it, own) || (reorders(it, own) && makesRun(it, own)));
   return best(
     explaining.filter((it) => distance(it) === distance(explaining[0])),
     ({ scatter }) => -scatter,
