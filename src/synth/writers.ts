@@ -11,7 +11,7 @@ const PIECE_LENGTH = 1 << 16;
 const FIRST_ID = 33;
 
 export interface SynthSettings extends ModelSettings, Impairments {
-  format: 'vcd' | 'csv';
+  format: 'vcd' | 'csv' | 'memh';
   /** In a VCD, each direction's pins as one vector. */
   bus: boolean;
   clockRate: number;
@@ -27,6 +27,7 @@ export function* synthesize(steps: Step[], settings: SynthSettings): Generator<s
   const model = new LinkModel(steps, settings);
   const widths = perDirection((dir) => model.lines[dir].width);
   const { format, symbols, clockRate, pins, edge } = settings;
+  if (format === 'memh') return yield* memoryImage(model, widths);
   const length = (1e12 / clockRate) * (symbols ? WORD_BITS / pins.tx : 1);
   const analyzer = IMPAIRMENTS.some((name) => settings[name] !== undefined)
     ? new Analyzer(widths.tx + widths.rx, length, settings)
@@ -71,6 +72,24 @@ export function* synthesize(steps: Step[], settings: SynthSettings): Generator<s
 /** Bit n of a pin bus is pin n, and so the first sent is on the right. */
 const pinLevels = (sample: number, width: number): number[] =>
   range(width).map((pin) => (sample >> (width - 1 - pin)) & 1);
+
+/** For $readmemh: a 32-bit word for each clock, with rx in its upper half and tx in its lower. Bit n of each is sent nth. */
+function* memoryImage(model: LinkModel, widths: Record<Direction, number>): Generator<string> {
+  const halves = perDirection((dir) =>
+    range(1 << widths[dir]).map((sample) =>
+      parseInt(pinLevels(sample, widths[dir]).reverse().join(''), 2).toString(16).padStart(4, '0'),
+    ),
+  );
+  let piece = `// Synthetic VLYNQ traffic. A word for each clock: rx in bits ${15 + widths.rx}:16, tx in bits ${widths.tx - 1}:0.\n`;
+  while (model.tick()) {
+    const tx = halves.tx[model.lines.tx.next()];
+    piece += `${halves.rx[model.lines.rx.next()]}${tx}\n`;
+    if (piece.length < PIECE_LENGTH) continue;
+    yield piece;
+    piece = '';
+  }
+  yield piece;
+}
 
 function vcdWriter(widths: Record<Direction, number>, { symbols, bus, edge }: SynthSettings): Writer {
   const declarations = [`$var wire 1 ! ${symbols ? 'symbol_clk' : 'vlynq_clk'} $end`];

@@ -30,8 +30,14 @@ export async function synthCommand(script: string | undefined, flags: SynthFlags
   if (extra !== undefined) throw new InputError('--pins takes one width, or two as TX,RX');
   if (symbols && tx !== rx)
     throw new InputError('--symbols writes a word of each direction per clock, so give one width with --pins');
-  if (symbols && IMPAIRMENTS.some((name) => flags[name] !== undefined))
-    throw new InputError("an analyzer's impairments apply to pins; leave out --symbols");
+  const format =
+    flags.format ??
+    (/\.(csv|memh)$/i.exec(flags.output ?? '')?.[1].toLowerCase() as 'csv' | 'memh' | undefined) ??
+    'vcd';
+  if ((symbols || format === 'memh') && IMPAIRMENTS.some((name) => flags[name] !== undefined))
+    throw new InputError(
+      `an analyzer's impairments apply to pins in time; leave out ${symbols ? '--symbols' : 'memh'}`,
+    );
   const period = 1e9 / clockRate;
   if ((flags.jitter ?? 0) >= period / 2 || (flags.delay ?? 0) + (flags.skew ?? 0) > MOST_PERIODS * period)
     throw new InputError(
@@ -43,7 +49,6 @@ export async function synthCommand(script: string | undefined, flags: SynthFlags
   if (steps.length === 0)
     throw new InputError(`${script}: the script has no steps; write one per line, as in "tx write 0x1000 deadbeef"`);
 
-  const format = flags.format ?? (/\.csv$/i.test(flags.output ?? '') ? 'csv' : 'vcd');
   // Captures are what this command writes, so it may replace one.
   await guardOutput(
     flags,
