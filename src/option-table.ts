@@ -16,10 +16,12 @@ import * as value from './values.js';
 
 /** More than detection tells apart. */
 const MOST_LINKS = 16;
+/** 64 channels. */
+const MOST_SAMPLE_BYTES = 8;
 
 export interface OptionRow {
   /** Its heading in the help. A row without one has a flag of another shape, which its command declares. */
-  group?: 'output' | 'signals' | 'sampling' | 'conventions' | 'addresses';
+  group?: 'output' | 'input' | 'signals' | 'sampling' | 'conventions' | 'addresses';
   /** What the help calls its value. */
   argument: string;
   help: string;
@@ -69,6 +71,15 @@ const oneWay = (both: OptionRow, name: string, dir: string): OptionRow => ({
 export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   layer: choice('output', 'layer', 'what to list', LAYERS),
   detail: row(undefined, '', "each transaction's packets, field by field", value.flag),
+  fold: row(undefined, '', 'show a repeating loop, or bursts at rising addresses, as one record', value.flag),
+  inputFormat: choice('input', 'format', 'for samples with no header, as sigrok-cli -O binary writes', ['binary']),
+  sampleRate: row('input', 'rate', 'of those samples: 50MHz', value.rate),
+  sampleBytes: row(
+    'input',
+    'count',
+    'in each, with channel D0 in the lowest bit (default: 1)',
+    value.whole(1, MOST_SAMPLE_BYTES),
+  ),
   clock: row('signals', 'name', 'the clock; none recovers it from the pins', value.signalName),
   tx: row('signals', 'names', 'pins by comma, first-sent first; or one bus; or none', value.signalNames),
   rx: row('signals', 'names', 'likewise', value.signalNames),

@@ -66,6 +66,17 @@ export interface AddressLabel {
   name: string;
   address: number;
   size: number;
+  /** Of the 32-bit word at its address. */
+  fields?: LabelField[];
+}
+
+export interface LabelField {
+  name: string;
+  /** Its top and bottom bits. */
+  high: number;
+  low: number;
+  /** Names, by value. */
+  values?: Record<number, string>;
 }
 
 /** How the pins are sampled. Times are nanoseconds. */
@@ -90,6 +101,13 @@ export interface DecodeOptions extends Partial<Conventions>, SamplingOptions, By
   layer?: Layer;
   /** Adds each packet's symbols to its record. */
   detail?: boolean;
+  /** Gives a loop or a transfer as one record. */
+  fold?: boolean;
+  /** Raw samples, which nothing in them tells from other bytes. */
+  inputFormat?: 'binary';
+  /** Of raw samples: hertz, and the bytes in each. */
+  sampleRate?: number;
+  sampleBytes?: number;
   clock?: string;
   /** Pins, first-sent first, or one bus. An empty list leaves the direction out. */
   tx?: string[];

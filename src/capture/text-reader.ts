@@ -23,7 +23,10 @@ const OTHER_FORMATS: [RegExp, string][] = [
 
   [/^\s*\{\s*"/, `this is JSON, not a capture; ${EXPORT}`],
   // eslint-disable-next-line no-control-regex -- control bytes are what marks a file as binary
-  [/^[^]{0,255}?[\0-\x08\x0e-\x19][^]{0,255}?[\0-\x08\x0e-\x19]/, `this is a binary file of no known kind; ${EXPORT}`],
+  [
+    /^[^]{0,255}?[\0-\x08\x0e-\x19][^]{0,255}?[\0-\x08\x0e-\x19]/,
+    `this is a binary file of no known kind; ${EXPORT}, or for raw samples give --input-format binary`,
+  ],
 ];
 
 /** A few lines of any text can pass for a table, so this many rows must. */

@@ -8,6 +8,7 @@ import { counted, readFile } from './bytes.js';
 import { gunzipped } from './inflate.js';
 import { openDsViewSession } from './native/dsview-session.js';
 import { asVcd } from './native/fst.js';
+import { openRawSamples } from './native/raw-samples.js';
 import { CHANNEL_FILE, openSaleaeExport, openSaleaeFolder } from './native/saleae-export.js';
 import { openSaleaeSession } from './native/saleae-session.js';
 import { openSigrokSession } from './native/sigrok-session.js';
@@ -132,6 +133,11 @@ function openFolder(folder: string, opening: Opening): Promise<Opened> {
 
 export async function openCapture(opening: Opening): Promise<Opened> {
   const { source } = opening;
+  if (opening.options.inputFormat === 'binary') return openRawSamples(opening.readerOf(counted(source)), opening);
+  if (opening.options.sampleRate ?? opening.options.sampleBytes)
+    throw new InputError(
+      '--sample-rate and --sample-bytes describe raw samples; add --input-format binary, or leave them out',
+    );
   if (source.folder) return openFolder(source.folder, opening);
   return openBytes(opening.readerOf(counted(source)), opening, FORMATS);
 }

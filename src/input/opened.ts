@@ -15,7 +15,7 @@ export interface Opened<Piece = unknown> {
 /** What a format is given to open a file with. */
 export interface Opening {
   source: ByteSource;
-  options: ReaderOptions & Pick<DecodeOptions, 'threshold'>;
+  options: ReaderOptions & Pick<DecodeOptions, 'threshold' | 'inputFormat' | 'sampleRate' | 'sampleBytes'>;
   findings: Finding[];
   /** The file's own path, unless it came through a pipe or gzip. */
   path: string | undefined;
