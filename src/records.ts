@@ -95,6 +95,8 @@ export interface RegisterAccess {
   register: string;
   value: string;
   fields: Record<string, number>;
+  /** For the fields whose value the user's map has a name for. */
+  valueNames?: Record<string, string>;
   meaning?: string;
 }
 
@@ -143,6 +145,7 @@ export interface TransactionRecord extends Transfer {
   waited?: number;
   register?: string;
   fields?: Record<string, number>;
+  valueNames?: Record<string, string>;
   /** Every register of a burst that spans several. */
   registers?: RegisterAccess[];
   meaning?: string;
@@ -150,6 +153,28 @@ export interface TransactionRecord extends Transfer {
   target?: string;
   busAddress?: string;
   label?: string;
+}
+
+/** With `fold`: it stands for `count` transactions of one direction, from the symbol `index` to `lastIndex`. */
+export interface RunRecord extends Place {
+  type: 'run';
+  pattern: 'loop' | 'transfer';
+  endTime: number | null;
+  lastIndex: number;
+  count: number;
+  /** Of a loop: its first round, and how many there were. */
+  steps?: TransactionRecord[];
+  rounds?: number;
+  /** Of a transfer. */
+  kind?: TransactionKind;
+  address?: string | null;
+  target?: string;
+  label?: string;
+  bytes?: number;
+  payloadMbps?: number | null;
+  /** Times that flow control stopped it. */
+  stops?: number;
+  context?: true;
 }
 
 export interface PacketRecord extends Transfer {
@@ -270,6 +295,8 @@ export interface TimingRecord {
   resolution?: number | null;
   edge?: Conventions['edge'];
   severalRates?: true;
+  /** Where only the start of the capture was measured: how many. */
+  cycles?: number;
   /** The jitter is no more than rounding to the samples would give. */
   jitterWithinSampling?: true;
   /** Of a pin. */
@@ -385,3 +412,4 @@ export interface SummaryRecord {
 /** What stands between the capture record and the summary. */
 export type TraceRecord = TransactionRecord | PacketRecord | SymbolRecord | EventRecord | DiagnosticRecord;
 export type DecodedRecord = CaptureRecord | TraceRecord | SummaryRecord;
+export type FoldedRecord = DecodedRecord | RunRecord;

@@ -14,6 +14,8 @@ export interface ValueKind<T = unknown> {
 export interface AddressRange {
   low: number;
   high: number;
+  /** It comes from a name: of an entry in the map, or else of a VLYNQ register. */
+  name?: string;
 }
 
 const LAST_ADDRESS = 2 ** 32 - 1;
@@ -144,6 +146,14 @@ export const addressRange: ValueKind = {
   accepts: (value) => isSize(fields(value).high) && within(fields(value).low, 0, fields(value).high as number),
 };
 
+/** A name stands alone until the map has been read. */
+export const addressRangeOrName: ValueKind = {
+  advice: `${addressRange.advice}; or a name from the map`,
+  read: (text) =>
+    addressRange.accepts(addressRange.read(text)) || /^\d|\.\./.test(text) ? addressRange.read(text) : { name: text },
+  accepts: (value) => addressRange.accepts(value) || isName(fields(value).name),
+};
+
 export const regions: ValueKind = {
   advice: `Give up to ${MOST_REGIONS} regions in order, each as SIZE@OFFSET, as in 0x100@0x80000000,0x100@0x82000000`,
   shape: `an array of up to ${MOST_REGIONS} { size, offset }, as numbers`,
@@ -156,12 +166,24 @@ export const regions: ValueKind = {
     isListOf(value, (item) => isSize(fields(item).size) && isSize(fields(item).offset)) && value.length <= MOST_REGIONS,
 };
 
+const isField = (field: unknown): boolean =>
+  isName(fields(field).name) &&
+  within(fields(field).high, 0, 31) &&
+  within(fields(field).low, 0, fields(field).high as number);
+
 export const labels: ValueKind = {
   advice: 'Give a map file',
   shape: 'an array of { name, address, size }, with numbers for the last two',
   read: String,
   accepts: (value) =>
-    isListOf(value, (item) => isName(fields(item).name) && isSize(fields(item).address) && isSize(fields(item).size)),
+    isListOf(
+      value,
+      (item) =>
+        isName(fields(item).name) &&
+        isSize(fields(item).address) &&
+        isSize(fields(item).size) &&
+        isListOf(fields(item).fields ?? [], isField),
+    ),
 };
 
 /** In Mbit/s. A capital B is a byte, so `MBPS` could be either. */

@@ -92,7 +92,7 @@ describe('addresses', () => {
   test.each([
     ['ram, c0000000, 4', /line 1: "c0000000" is no address/],
     ['\nram, 0x10', /line 2: .* needs a name, an address and a size/],
-    ['# vlynq-map 2\nram,0,4', /version 1; upgrade/],
+    ['# vlynq-map 3\nram,0,4', /upgrade/],
   ])('the map %j is refused', (text, message) => expect(() => parseMapFile(text)).toThrow(message));
 });
 

@@ -12,7 +12,7 @@ import {
 } from '../records.js';
 import { formatAddress } from '../units.js';
 import { AddressMap } from './address-map.js';
-import { Labels } from './labels.js';
+import { describeFields, Labels, spellLabel } from './labels.js';
 import { fieldsOf, REGIONS, REGISTER_SELECT, registerAt, vectorsOf, VLYNQ_ID, XAM } from './registers.js';
 
 /** One register's share of a configuration packet. `spelled` has `--` and `??` as the data does. */
@@ -118,6 +118,29 @@ export class Annotator {
       this.modules[opposite(dir)].isVersion1 = ((module.swapped ? swapBytes(value) : value) & (1 << 16)) === 0;
   }
 
+  /** By the first of these addresses at which the map names any word of it. */
+  private name(record: TransactionRecord, labels: Labels, addresses: (number | undefined)[]): void {
+    for (const address of addresses.filter((it) => it !== undefined)) {
+      const words = wordsOf(address, record.data ?? '', this.isBigEndian);
+      const accesses = words.flatMap(({ spelled, value, known }, at): RegisterAccess[] => {
+        const place = Math.max(address, address - (address % 4) + 4 * at);
+        const entry = labels.find(place);
+        // A burst within one entry, such as a memory, is named once.
+        if (!entry || (at > 0 && entry === labels.find(place - 1))) return [];
+        const fields = place - entry.address < 4 ? describeFields(entry, value, known) : { fields: {} };
+        return [{ register: spellLabel(entry, place), value: `0x${spelled}`, ...fields }];
+      });
+      const entry = labels.find(address);
+      if (entry) record.label = spellLabel(entry, address);
+      if (accesses.length > Number(entry !== undefined)) record.registers = accesses;
+      for (const { fields, valueNames } of accesses) {
+        if (Object.keys(fields).length > 0) record.fields = { ...record.fields, ...fields };
+        if (valueNames) record.valueNames = { ...record.valueNames, ...valueNames };
+      }
+      if (entry || accesses.length > 0) return;
+    }
+  }
+
   private locate(record: TransactionRecord, spelled: string): DiagnosticRecord | undefined {
     const map = this.maps[record.dir];
     if (map.isEmpty && !this.labels) return undefined;
@@ -130,11 +153,7 @@ export class Annotator {
     const busAddress = offset === undefined || window === undefined ? offset : (window + (offset % WINDOW_BYTES)) >>> 0;
     if (target !== undefined) record.target = formatAddress(target);
     if (busAddress !== undefined) record.busAddress = formatAddress(busAddress);
-    const label =
-      this.labels?.find(target ?? -1) ??
-      this.labels?.find(busAddress ?? -1) ??
-      (target === undefined ? this.labels?.find(address) : undefined);
-    if (label !== undefined) record.label = label;
+    if (this.labels) this.name(record, this.labels, [target, busAddress, target === undefined ? address : undefined]);
 
     if (!translation || translation.target !== undefined || record.addressUncertain) return undefined;
     const { passed, mappedBytes } = translation;

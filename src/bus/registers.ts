@@ -90,7 +90,7 @@ export function registerAt(offset: number): Register {
 }
 
 /** The fields that lie wholly within the known bits. */
-export function fieldsOf(register: Register, value: number, known: number): Fields {
+export function fieldsOf(register: Pick<Register, 'fields'>, value: number, known: number): Fields {
   const fields: Fields = {};
   for (const [name, top, bottom = top] of register.fields) {
     const mask = -1 >>> (31 - top + bottom);
@@ -103,14 +103,15 @@ export function registerNamed(name: string): Register | undefined {
   return REGISTERS.find((register) => register.name === name.toUpperCase());
 }
 
-/** Fields that are zero are left out, as is a lone field that the meaning or the data already gives. */
-export function spellRegister({ register, fields = {}, meaning }: Partial<RegisterAccess>): string {
+/** Fields that are zero are left out unless that value has a name, as is a lone field that the meaning or the data gives. */
+export function spellRegister({ register, fields = {}, valueNames, meaning }: Partial<RegisterAccess>): string {
   const names = Object.keys(fields);
   const isGiven = names.length === 1 && (meaning || names[0] === register);
   let text = register ?? '';
   for (let at = 0; at < names.length && !isGiven; at++) {
     const value = fields[names[at]];
-    if (value !== 0) text += ` ${names[at]}=${value > 9 ? `0x${value.toString(16)}` : value}`;
+    if (valueNames && Object.hasOwn(valueNames, names[at])) text += ` ${names[at]}=${valueNames[names[at]]}`;
+    else if (value !== 0) text += ` ${names[at]}=${value > 9 ? `0x${value.toString(16)}` : value}`;
   }
   return meaning ? `${text} (${meaning})` : text;
 }

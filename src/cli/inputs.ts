@@ -1,10 +1,14 @@
 /** The files that a command names. */
 import { parseMapFile } from '../bus/map-file.js';
+import { registerNamed } from '../bus/registers.js';
 import { decodeText, TextNormaliser } from '../capture/text.js';
-import { inFile, InputError } from '../errors.js';
+import { inFile, InputError, quote } from '../errors.js';
 import { type ByteSource, counted, openSource } from '../input/bytes.js';
 import { formatBytes, LIMITS } from '../limits.js';
-import type { DecodeOptions } from '../options.js';
+import type { AddressLabel, DecodeOptions } from '../options.js';
+import type { Filters } from '../report/filter.js';
+import { listSome } from '../units.js';
+import type { AddressRange } from '../values.js';
 
 export interface CaptureFlags extends DecodeOptions {
   map?: string;
@@ -35,7 +39,21 @@ export function parseTextFile<T>(file: string, parse: (text: string) => T): Prom
   });
 }
 
-export async function decodeOptions(flags: CaptureFlags): Promise<DecodeOptions> {
-  if (flags.map === undefined) return flags;
-  return { ...flags, labels: await parseTextFile(flags.map, parseMapFile) };
+function rangesNamed(wanted: string, labels: AddressLabel[]): AddressRange[] {
+  const exact = labels.filter(({ name }) => name === wanted);
+  const entries = exact.length > 0 ? exact : labels.filter(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+  if (entries.length > 0)
+    return entries.map(({ address, size }) => ({ low: address, high: address + size - 1, name: '' }));
+  const register = registerNamed(wanted);
+  if (register) return [{ low: Infinity, high: -Infinity, name: register.name }];
+  const known =
+    labels.length > 0 ? `the map has: ${listSome(labels.map(({ name }) => name))}` : 'give LO..HI, or a map with --map';
+  throw new InputError(`--address: nothing is named ${quote(wanted)}; ${known}`);
+}
+
+/** Reads the map, and looks up the names that `--address` gives. */
+export async function decodeOptions<T extends CaptureFlags & Pick<Filters, 'address'>>(flags: T): Promise<T> {
+  const labels = flags.map === undefined ? undefined : await parseTextFile(flags.map, parseMapFile);
+  const address = flags.address?.flatMap((range) => (range.name ? rangesNamed(range.name, labels ?? []) : range));
+  return { ...flags, labels, address };
 }

@@ -1,5 +1,5 @@
 import { InputError, NEEDS_TIMES } from '../errors.js';
-import type { DecodedRecord, Direction, TraceRecord } from '../records.js';
+import type { DecodedRecord, Direction, TraceRecord, TransactionRecord } from '../records.js';
 import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
 
@@ -21,6 +21,22 @@ export function inRanges(address: string | null | undefined, ranges: AddressRang
   return ranges.some(({ low, high }) => lowest >= low && highest <= high);
 }
 
+/** A name stands for whatever the map would give it: any word of a burst, at the target or else on the bus or the wire. */
+function touches(record: TransactionRecord, { low, high, name }: AddressRange): boolean {
+  if (record.register !== undefined) return (record.registers ?? [record]).some(({ register }) => register === name);
+  const addresses = [record.target ?? record.address, record.busAddress].map((address) => Number(address ?? NaN));
+  return addresses.some((address) => address <= high && address + (record.length ?? 1) > low);
+}
+
+function isAt(record: TraceRecord, ranges: AddressRange[]): boolean {
+  if (!('address' in record)) return false;
+  return ranges.some((range) =>
+    range.name !== undefined && record.type === 'transaction'
+      ? touches(record, range)
+      : inRanges(record.address, [range]) || ('target' in record && inRanges(record.target, [range])),
+  );
+}
+
 function isTrouble(record: TraceRecord): boolean {
   if (record.type === 'symbol') return record.error !== null;
   if (!('status' in record)) return record.type === 'diagnostic';
@@ -36,13 +52,6 @@ export function passes(record: DecodedRecord, { kind, dir, address, from, to, er
   }
   if (dir && (record.dir ?? dir) !== dir) return false;
   if (kind && !('kind' in record && kind.includes(record.kind))) return false;
-  if (
-    address &&
-    !(
-      'address' in record &&
-      (inRanges(record.address, address) || ('target' in record && inRanges(record.target, address)))
-    )
-  )
-    return false;
+  if (address && !isAt(record, address)) return false;
   return !errors || isTrouble(record);
 }

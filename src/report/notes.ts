@@ -35,7 +35,8 @@ export function notesOf(record: TransactionRecord | PacketRecord): string {
     if (record.vectors) notes += `; vectors ${record.vectors.join(',') || 'none'}`;
     if (record.busAddress) notes += `; from ${record.busAddress}`;
     if (record.target) notes += `; -> ${record.target}`;
-    if (record.label) notes += `; ${record.label}`;
+    if (!record.register && record.registers) notes += `; ${record.registers.map(spellRegister).join('; ')}`;
+    else if (record.label) notes += `; ${spellRegister({ ...record, register: record.label })}`;
   }
   if (record.addressUncertain) notes += '; address uncertain';
   if (record.note) notes += `; ${record.note}`;

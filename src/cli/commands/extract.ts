@@ -21,9 +21,11 @@ export interface ExtractFlags extends DecodeFlags {
 const WORDS = { unseen: 'never seen', doubtful: 'in doubt' };
 
 export async function extractCommand(file: string, flags: ExtractFlags): Promise<number> {
-  const [range, another] = flags.address!;
-  if (another) throw new InputError('extract takes one range; give --address once, as LO..HI');
-  await guardOutput(flags, [file]);
+  const options = await decodeOptions(flags);
+  const [range, another] = options.address!;
+  if (another || range.low > range.high)
+    throw new InputError('extract takes one range; give --address once, as LO..HI');
+  await guardOutput(flags, [file, flags.map]);
   const toStdout = (flags.output ?? '-') === '-';
   if (toStdout && stdout.isTerminal) throw new InputError('the image is binary; give -o FILE, or pipe it');
   const image = new MemoryImage(range);
@@ -31,7 +33,7 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
   const cautions = new Map<string, string>();
   const longRun = new LongRun(stderr.isTerminal);
   try {
-    await decodeInto(file, await decodeOptions(flags), longRun, (record) => {
+    await decodeInto(file, options, longRun, (record) => {
       if (record.type === 'capture' || record.type === 'summary') return;
       const inSpan = passes(record, { dir, from, to });
       if (inSpan && kind.includes('write')) image.doubtAt(record);
