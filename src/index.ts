@@ -1,9 +1,12 @@
+import { Folder } from './bus/folder.js';
 import { inFile, InputError } from './errors.js';
 import { openSource } from './input/bytes.js';
 import { checkedOptions } from './option-table.js';
 import type { DecodeOptions } from './options.js';
 import { decodeSource } from './pipeline/decode.js';
-import type { DecodedRecord } from './records.js';
+import type { DecodedRecord, FoldedRecord } from './records.js';
+
+type Input = string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 export { InputError } from './errors.js';
 export type { DecodeOptions } from './options.js';
@@ -13,7 +16,9 @@ export type {
   DecodedRecord,
   DiagnosticRecord,
   EventRecord,
+  FoldedRecord,
   PacketRecord,
+  RunRecord,
   SummaryRecord,
   SymbolRecord,
   TransactionRecord,
@@ -24,16 +29,20 @@ export type {
  * Decodes a capture, given as a path or as chunks of bytes, into the records that `--json` prints.
  * Throws InputError where the command would exit 2, after yielding all that came before the fault.
  */
-export async function* decode(
-  input: string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-  options: DecodeOptions = {},
-): AsyncGenerator<DecodedRecord> {
+export function decode(input: Input, options: DecodeOptions & { fold: true }): AsyncGenerator<FoldedRecord>;
+export function decode(input: Input, options?: DecodeOptions): AsyncGenerator<DecodedRecord>;
+export async function* decode(input: Input, options: DecodeOptions = {}): AsyncGenerator<FoldedRecord> {
   const checked = checkedOptions(options);
   if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input) || Symbol.iterator in Object(input)))
     throw new InputError('decode takes a path, bytes, or chunks of bytes such as a stream');
   try {
     const source = openSource(input instanceof Uint8Array ? [input] : input);
-    for await (const records of decodeSource(source, checked)) yield* records;
+    const folded: FoldedRecord[] = [];
+    const folder = new Folder((record) => folded.push(record));
+    for await (const records of decodeSource(source, checked)) {
+      if (checked.fold) for (const record of records) folder.take(record);
+      yield* checked.fold ? folded.splice(0) : records;
+    }
   } catch (error) {
     throw typeof input === 'string' ? inFile(input, error) : error;
   }

@@ -2,6 +2,9 @@
 import { LIMITS } from '../limits.js';
 import type { BusyAddress, TransactionRecord } from '../records.js';
 import { round } from '../units.js';
+import { Folder } from './folder.js';
+
+type Access = Omit<TransactionRecord, 'type' | 'data'>;
 
 const LISTED = 10;
 
@@ -17,7 +20,21 @@ export class Busiest {
   private counts = new Map<string, Counts>();
   private pruned = false;
 
-  take({ kind, dir, address, addressUncertain, label, register, length, status, latency }: TransactionRecord): void {
+  /** A transfer counts once, at its first address. */
+  private readonly folder = new Folder(
+    (record) => {
+      if (record.type === 'transaction') this.count(record);
+      else if (record.type === 'run')
+        this.count({ ...record, kind: record.kind!, address: record.address!, length: record.bytes!, status: 'ok' });
+    },
+    ['transfer'],
+  );
+
+  take(record: TransactionRecord): void {
+    this.folder.take(record);
+  }
+
+  private count({ kind, dir, address, addressUncertain, label, register, length, status, latency }: Access): void {
     if (address === null || addressUncertain) return;
     const key = `${dir}${register ? 'c' : ''}${address}`;
     let counts = this.counts.get(key);
@@ -47,6 +64,7 @@ export class Busiest {
   }
 
   list(): BusyAddress[] {
+    this.folder.flush();
     const top = [...this.counts.values()].sort(byAccesses).slice(0, LISTED);
     return top.map(({ timed, waited, longest, ...rest }) => ({
       ...rest,

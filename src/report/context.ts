@@ -1,8 +1,8 @@
 /** What led up to each match and what followed it, as `grep -C` gives. */
-import type { DecodedRecord, TraceRecord } from '../records.js';
+import type { FoldedRecord } from '../records.js';
 
 export class Context {
-  private before: TraceRecord[] = [];
+  private before: FoldedRecord[] = [];
   private after = 0;
   private skipped = false;
   private shown = false;
@@ -10,11 +10,11 @@ export class Context {
   /** `onBreak` is called between two groups that do not touch. */
   constructor(
     private readonly count: number,
-    private readonly show: (record: DecodedRecord) => void,
+    private readonly show: (record: FoldedRecord) => void,
     private readonly onBreak: () => void,
   ) {}
 
-  take(record: DecodedRecord, matches: boolean): void {
+  take(record: FoldedRecord, matches: boolean): void {
     if (record.type === 'capture' || record.type === 'summary' || record.index === null)
       return matches ? this.show(record) : undefined;
     if (matches) {

@@ -1,7 +1,8 @@
 /** A row per record, safe to open in a spreadsheet: hex and binary carry a prefix, and no text starts a formula. */
-import type { DecodedRecord, TraceRecord } from '../records.js';
+import type { FoldedRecord, RunRecord, TraceRecord } from '../records.js';
 import { spreadsheetCell } from './escape.js';
 import { dataWords, type Endian, notesOf, symbolMeaning } from './notes.js';
+import { spellRun } from './runs.js';
 
 const COLUMNS = [
   'type',
@@ -20,8 +21,15 @@ const COLUMNS = [
 ] as const;
 type Row = Partial<Record<(typeof COLUMNS)[number], string | number | null>>;
 
-function cellsOf(record: TraceRecord, endian: Endian): Row {
+function cellsOf(record: TraceRecord | RunRecord, endian: Endian): Row {
   switch (record.type) {
+    case 'run':
+      return {
+        kind: record.pattern,
+        address: (record.steps?.[0] ?? record).address,
+        length: record.bytes,
+        notes: spellRun(record, endian),
+      };
     case 'transaction':
     case 'packet': {
       const { kind, address, length, status, data } = record;
@@ -53,7 +61,7 @@ function cellsOf(record: TraceRecord, endian: Endian): Row {
   }
 }
 
-export function csvRow(record: DecodedRecord, endian: Endian): string {
+export function csvRow(record: FoldedRecord, endian: Endian): string {
   if (record.type === 'capture') return `${COLUMNS.join(',')}\n`;
   if (record.type === 'summary') return '';
   const row: Row = {

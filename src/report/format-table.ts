@@ -1,10 +1,12 @@
 /** Every output format. */
+import type { Layer } from '../options.js';
 import { csvRow } from './csv.js';
 import type { Shell } from './escape.js';
 import { type Formatter, fromStrings, type Palette } from './format.js';
 import { htmlFormatter } from './html/report.js';
 import { jsonLine } from './jsonl.js';
 import type { Endian } from './notes.js';
+import { terminalFormatter } from './terminal-text.js';
 import { textFormatter } from './text.js';
 import { vcdFormatter } from './vcd.js';
 
@@ -13,6 +15,7 @@ export interface FormatContext {
   title: string;
   shell: Shell;
   endian: Endian;
+  layer: Layer;
   /** The width of the terminal, if the output goes to one. */
   columns: number | undefined;
 }
@@ -25,7 +28,10 @@ interface Format {
 }
 
 export const FORMATS = {
-  text: { create: ({ palette, endian, columns }) => textFormatter(palette, endian, columns) },
+  text: {
+    create: ({ palette, endian, columns, layer }) =>
+      columns ? terminalFormatter(palette, endian, columns, layer) : textFormatter(endian),
+  },
   jsonl: { create: () => fromStrings(jsonLine), selfContained: true },
   csv: { create: ({ endian }) => fromStrings((record) => csvRow(record, endian)) },
   vcd: { create: ({ endian }) => vcdFormatter(endian), withPackets: true },

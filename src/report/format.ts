@@ -1,11 +1,11 @@
 import { Chalk } from 'chalk';
-import type { DecodedRecord } from '../records.js';
+import type { FoldedRecord } from '../records.js';
 import type { TextBuffer } from './text-buffer.js';
 
 /** Turns records into the text of one output format. The summary is the last record, and ends the output. */
-export type Formatter = (record: DecodedRecord, out: TextBuffer) => void;
+export type Formatter = (record: FoldedRecord, out: TextBuffer) => void;
 
-export function fromStrings(spell: (record: DecodedRecord) => string): Formatter {
+export function fromStrings(spell: (record: FoldedRecord) => string): Formatter {
   return (record, out) => out.text(spell(record));
 }
 

@@ -159,6 +159,10 @@ function addressBits(address: string | null): string {
 export function vcdFormatter(endian: Endian): Formatter {
   const writer = new VcdWriter(endian);
   return fromStrings((record) =>
-    record.type === 'capture' ? '' : record.type === 'summary' ? writer.finish() : writer.take(record),
+    record.type === 'capture' || record.type === 'run'
+      ? ''
+      : record.type === 'summary'
+        ? writer.finish()
+        : writer.take(record),
   );
 }

@@ -1,0 +1,18 @@
+/** What makes a transfer: accesses of one kind, each of which starts where the last one ended. */
+import type { TransactionRecord } from '../records.js';
+import { formatAddress } from '../units.js';
+
+type Access = Pick<TransactionRecord, 'kind' | 'address' | 'length'>;
+
+/** The address so many bytes on. Upper bytes that were never seen stay so, and it is null if a carry reaches them. */
+export function addressAfter(address: string, bytes: number): string | null {
+  const known = address.slice(Math.max(2, address.lastIndexOf('?') + 1));
+  const sum = parseInt(known, 16) + bytes;
+  return sum < 16 ** known.length ? address.slice(0, -known.length) + formatAddress(sum).slice(-known.length) : null;
+}
+
+export function continues(last: Access, next: Access): boolean {
+  const { kind, address, length } = last;
+  if (kind !== next.kind || (kind !== 'write' && kind !== 'read') || address === null || length === null) return false;
+  return next.address !== null && next.length !== null && next.address === addressAfter(address, length);
+}
