@@ -1,8 +1,9 @@
 /** The decoding stage, joined to an output format and a place to write. */
+import { Folder } from '../bus/folder.js';
 import type { Message } from '../detect/follow/messages.js';
 import type { DecodeOptions } from '../options.js';
 import { decodingStage } from '../pipeline/decoding-stage.js';
-import type { DecodedRecord, SummaryRecord } from '../records.js';
+import type { DecodedRecord, FoldedRecord, SummaryRecord } from '../records.js';
 import { Context } from '../report/context.js';
 import { printable } from '../report/escape.js';
 import { type Filters, passes } from '../report/filter.js';
@@ -11,7 +12,7 @@ import { fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/jsonl.js';
 import { statisticsTable } from '../report/tables.js';
 import { TextBuffer } from '../report/text-buffer.js';
-import { columnHeadings } from '../report/text.js';
+
 import { Output, SHELL } from './terminal.js';
 
 const WRITE_LENGTH = 1 << 16;
@@ -39,29 +40,41 @@ export function createPrinter({ command, format, title, options, ...job }: Print
   const { create, withPackets } = FORMATS[format];
   const formatter =
     command === 'decode'
-      ? create({ palette, title, columns, shell: SHELL, endian: options.endian ?? 'little' })
+      ? create({
+          palette,
+          title,
+          columns,
+          shell: SHELL,
+          endian: options.endian ?? 'little',
+          layer: options.layer ?? 'transactions',
+        })
       : fromStrings(statistics(format, output));
-  const headed = command === 'decode' && format === 'text' && output.isTerminal;
-  const headings = headed ? `\n${palette.heading(columnHeadings(options.layer ?? 'transactions'))}\n` : '';
-
   let summary: SummaryRecord | undefined;
   let written: SummaryRecord | undefined;
   const text = new TextBuffer();
   const flush = (): void => {
     if (text.length > 0) output.write(text.take());
   };
-  const show = (record: DecodedRecord): void => formatter(record, text);
+  const show = (record: FoldedRecord): void => {
+    formatter(record, text);
+    if (text.length > WRITE_LENGTH) flush();
+  };
   const context = options.context
     ? new Context(options.context, show, () => format === 'text' && text.text('--\n'))
     : undefined;
+  const select = (record: FoldedRecord, matches: boolean): void => {
+    // A format that draws packets beside the transactions does not count them as context.
+    if (context && (record.type !== 'packet' || options.layer === 'packets')) context.take(record, matches);
+    else if (matches) show(record);
+  };
+  // The HTML report folds its own table.
+  const folder = options.fold && format !== 'html' ? new Folder(select) : undefined;
   const print = (record: DecodedRecord): void => {
     if (record.type === 'summary') summary = record;
-    else if (record.type === 'capture') text.text(headings);
-    // A format that draws packets beside the transactions does not count them as context.
-    if (context && (record.type !== 'packet' || options.layer === 'packets'))
-      context.take(record, passes(record, options));
-    else if (passes(record, options)) show(record);
-    if (text.length > WRITE_LENGTH) flush();
+
+    const matches = passes(record, options);
+    if (!folder) select(record, matches);
+    else if (matches || context) folder.take(record, matches);
   };
   const { from = -Infinity, to = Infinity } = options;
   const span = command === 'stats' && (from > -Infinity || to < Infinity) ? { from, to } : undefined;
@@ -75,6 +88,7 @@ export function createPrinter({ command, format, title, options, ...job }: Print
     },
     take(messages) {
       messages.forEach(back);
+      if (messages.some(({ type }) => type === 'stall')) folder?.flush();
       flush();
       written = summary;
     },
@@ -82,10 +96,10 @@ export function createPrinter({ command, format, title, options, ...job }: Print
   };
 }
 
-function statistics(format: FormatName, output: Output): (record: DecodedRecord) => string {
+function statistics(format: FormatName, output: Output): (record: FoldedRecord) => string {
   if (format === 'jsonl') return (record) => (record.type === 'summary' ? jsonLine(record) : '');
   return (record) => {
-    if (record.type === 'summary') return statisticsTable(record, output.palette, output.isTerminal);
+    if (record.type === 'summary') return statisticsTable(record, output.palette, output.columns);
     // A finding about the whole capture has no column in the table.
     const general = record.type === 'diagnostic' && record.dir === null;
     return general ? `${record.severity} ${record.code}: ${printable(record.message)}\n` : '';

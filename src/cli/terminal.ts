@@ -23,9 +23,13 @@ export class Output {
     this.isTerminal = descriptor <= STDERR && isatty(descriptor);
   }
 
-  /** The width of the terminal, if this is one that has any. */
+  /** The size of the terminal, if this is one. Some do not say. */
   get columns(): number | undefined {
-    return this.isTerminal ? this.stream.columns || undefined : undefined;
+    return this.isTerminal ? this.stream.columns || Infinity : undefined;
+  }
+
+  get rows(): number | undefined {
+    return this.isTerminal ? this.stream.rows || Infinity : undefined;
   }
 
   get palette(): Palette {

@@ -4,8 +4,9 @@ import { type FindingCode, FINDINGS } from '../findings.js';
 import type { SignalRecord, SummaryRecord, Verdict } from '../records.js';
 import { formatDuration } from '../units.js';
 import { printable } from './escape.js';
-import type { Palette } from './format.js';
+import { type Paint, type Palette, PLAIN } from './format.js';
 import { countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
+import { wrap } from './terminal-text.js';
 
 /** A box with a heading row above each section. The first column is on the left, and figures are on the right. */
 export function boxTable(sections: string[][][], palette: Palette): string {
@@ -42,26 +43,39 @@ function usualCauses({ findings }: SummaryRecord, palette: Palette): string {
   return lines.join('');
 }
 
-export function verdictText(verdict: Verdict, palette: Palette): string {
+export function verdictText(verdict: Verdict, palette: Palette, columns = Infinity): string {
   const level = levelOf(verdict);
-  return `${palette[level === 'ok' ? 'heading' : level](printable(verdictLine(verdict)))}\n`;
+  return paragraph(verdictLine(verdict), columns, palette[level === 'ok' ? 'heading' : level]);
 }
 
-/** `withCauses`: for a person at a terminal. */
-export function statisticsTable(summary: SummaryRecord, palette: Palette, withCauses: boolean): string {
+function paragraph(text: string, columns: number, paint: Paint = PLAIN.quiet): string {
+  return wrap(printable(text), columns)
+    .map((line) => `${paint(line)}\n`)
+    .join('');
+}
+
+/** `columns`: the width of the terminal, if a person reads it there. */
+export function conclusion(summary: SummaryRecord, palette: Palette, columns?: number): string {
+  const { bottleneck, verdict, errors, warnings } = summary;
+  const paint = errors > 0 ? palette.error : warnings > 0 ? palette.warning : palette.heading;
+  return [
+    bottleneck ? paragraph(`Bottleneck (${bottleneck.cause}): ${bottleneck.message}`, columns ?? Infinity) : '',
+    verdictText(verdict, palette, columns),
+    `${paint(countsLine(summary))}\n`,
+  ].join('');
+}
+
+export function statisticsTable(summary: SummaryRecord, palette: Palette, columns?: number): string {
   const table = boxTable(
     summarySections(summary).map(({ title, rows }) => [[title, 'tx', 'rx'], ...rows]),
     palette,
   );
-  const paint = summary.errors > 0 ? palette.error : summary.warnings > 0 ? palette.warning : palette.heading;
-  return [
-    table,
-    busiestTable(summary, palette),
-    withCauses ? usualCauses(summary, palette) : '',
-    summary.bottleneck ? `Bottleneck (${summary.bottleneck.cause}): ${summary.bottleneck.message}\n` : '',
-    verdictText(summary.verdict, palette),
-    `${paint(countsLine(summary))}\n`,
-  ].join('');
+  return (
+    table +
+    busiestTable(summary, palette) +
+    (columns ? usualCauses(summary, palette) : '') +
+    conclusion(summary, palette, columns)
+  );
 }
 
 /** Plain columns, since a dump can have a hundred thousand names of any length. */
