@@ -88,7 +88,7 @@ test.each([
 
 test.each([
   ['', /golden file is empty/],
-  ['{"type":"golden","version":2}\n', /line 1: golden format 2 .* upgrade/],
+  ['{"type":"golden","version":3}\n', /line 1: golden format 3 .* upgrade/],
   [`${GOLDEN}<<<<<<< HEAD\n`, /line 6: this is no golden record/],
 ])('the golden file %j is refused', (golden, message) =>
   expect(check(SCRIPT, [], golden)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) }),

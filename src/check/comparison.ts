@@ -16,8 +16,11 @@ import { dataWords, type Endian } from '../report/notes.js';
 import { spellTime } from '../report/text.js';
 import { addressBounds, plural } from '../units.js';
 import type { AddressRange } from '../values.js';
+import { BlockCutter } from './blocks.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
-import { type GoldenErrors, type GoldenSource, type GoldenTransaction, meaningOf, readGolden } from './golden.js';
+import { type GoldenErrors, type GoldenSource, type GoldenTransaction, readGolden } from './golden.js';
+import { PollFolder } from './polls.js';
+import { SwapWatch } from './swap-watch.js';
 import { type Difference, TraceAligner } from './trace-aligner.js';
 import { Unverified } from './unverified.js';
 
@@ -26,8 +29,10 @@ const SHOWN_BYTES = 8;
 
 /** In place of a byte that is not compared. */
 const HIDDEN = '..';
+const SWAPPED = "! the directions look swapped: this capture's tx is the other's rx; name its pins with --tx and --rx";
 
 export interface Tolerances extends BudgetLimits, Pick<DecodeOptions, 'tx' | 'rx' | 'endian'> {
+  fold?: boolean;
   ignoreKind?: string[];
   ignoreAddress?: AddressRange[];
   ignoreData?: AddressRange[];
@@ -79,9 +84,24 @@ export class ErrorCounts {
   }
 }
 
+interface Stage<T> {
+  take(record: T): void;
+  flush(): void;
+}
+
+/** For one direction. Gives `emit` the same records however many polls there were, and whatever the bursts' size. */
+function folding<T extends GoldenTransaction>(emit: (record: T) => void, hasPolls: boolean): Stage<T> {
+  const blocks = new BlockCutter(emit);
+  if (!hasPolls) return blocks;
+  const polls = new PollFolder<T>((record) => blocks.take(record));
+  return { take: (record) => polls.take(record), flush: () => (polls.flush(), blocks.flush()) };
+}
+
 export class Comparison {
   private readonly readers;
   private readonly aligners: Record<Direction, TraceAligner>;
+  private readonly folders: Record<Direction, Stage<TransactionRecord>> | undefined;
+  private readonly swaps = new SwapWatch();
   private readonly expectedErrors = new ErrorCounts();
   private readonly errors = new ErrorCounts();
   private readonly budgets: Budgets;
@@ -96,17 +116,19 @@ export class Comparison {
   ) {
     this.budgets = new Budgets(tolerances);
     this.unverified = new Unverified(tolerances);
+    let isFolded = false;
     for (const record of readGolden(golden)) {
       if (record.type === 'errors') this.expectedErrors.add(record);
-      else if (record.type === 'golden') this.unverified.takeStandard(record.unverified);
+      else if (record.type === 'transaction') this.swaps.take('expected', record);
+      else {
+        this.unverified.takeStandard(record.unverified);
+        ({ isFolded } = record);
+      }
     }
-    const { ignoreData } = tolerances;
-    this.readers = perDirection(function* (dir): Generator<GoldenTransaction> {
-      for (const record of readGolden(golden))
-        if (record.type === 'transaction' && record.dir === dir)
-          yield ignoreData ? withoutData(record, ignoreData) : record;
-    });
-    this.aligners = perDirection((dir) => new TraceAligner(this.readers[dir], (record) => this.keyOf(record)));
+    this.readers = perDirection((dir) => this.expected(golden, dir, isFolded));
+    this.aligners = perDirection((dir) => new TraceAligner(this.readers[dir]));
+    if (tolerances.fold || isFolded)
+      this.folders = perDirection((dir) => folding((record) => this.aligners[dir].add(record), true));
   }
 
   take(record: DecodedRecord): void {
@@ -115,7 +137,11 @@ export class Comparison {
     if (record.type !== 'transaction') return this.unverified.take(record);
     const { ignoreData } = this.tolerances;
     const compared = ignoreData ? withoutData(record, ignoreData) : record;
-    this.aligners[record.dir].add(compared);
+    this.swaps.take('actual', record);
+    if (this.isIgnored(record) === 'no') {
+      if (this.folders) this.folders[record.dir].take(compared);
+      else this.aligners[record.dir].add(compared);
+    }
     // One that is left out for an address which may be wrong may not be one to leave out.
     if (this.isIgnored(record) !== 'surely') this.unverified.takeTransaction(compared);
     this.budgets.take(record);
@@ -124,6 +150,7 @@ export class Comparison {
   /** One line for each way in which the capture fails. */
   finish(summary: SummaryRecord): string[] {
     const lines = DIRECTIONS.flatMap((dir) => {
+      this.folders?.[dir].flush();
       this.aligners[dir].finish();
       const { differences } = this.aligners[dir];
       const hidden = differences.length - SHOWN_DIFFERENCES;
@@ -138,11 +165,26 @@ export class Comparison {
       if (expected !== found) lines.push(`! ${key}: ${plural(found, 'error')}, expected ${expected}`);
     }
     const partial = this.undecoded ? [`! not all of the capture was decoded: ${this.undecoded}`] : [];
-    return [...partial, ...lines, ...this.budgets.breaches(summary)];
+    const swapped = lines.length > 0 && this.swaps.isSwapped ? [SWAPPED] : [];
+    return [...partial, ...swapped, ...lines, ...this.budgets.breaches(summary)];
   }
 
   close(): void {
     for (const dir of DIRECTIONS) this.readers[dir].return(undefined);
+  }
+
+  private *expected(golden: GoldenSource, dir: Direction, isFolded: boolean): Generator<GoldenTransaction> {
+    const { ignoreData, fold } = this.tolerances;
+    const ready: GoldenTransaction[] = [];
+    const folder = fold || isFolded ? folding<GoldenTransaction>((record) => ready.push(record), !isFolded) : undefined;
+    for (const record of readGolden(golden)) {
+      if (record.type !== 'transaction' || record.dir !== dir || this.isIgnored(record) !== 'no') continue;
+      const compared = ignoreData ? withoutData(record, ignoreData) : record;
+      if (folder) folder.take(compared);
+      yield* folder ? ready.splice(0) : [compared];
+    }
+    folder?.flush();
+    yield* ready;
   }
 
   private isIgnored({ kind, address, addressUncertain }: GoldenTransaction): 'surely' | 'perhaps' | 'no' {
@@ -150,10 +192,6 @@ export class Comparison {
     if (ignoreKind?.includes(kind)) return 'surely';
     if (ignoreAddress.length === 0 || !inRanges(address, ignoreAddress)) return 'no';
     return addressUncertain ? 'perhaps' : 'surely';
-  }
-
-  private keyOf(record: GoldenTransaction): string | undefined {
-    return this.isIgnored(record) === 'no' ? JSON.stringify(meaningOf(record)) : undefined;
   }
 }
 
@@ -171,7 +209,7 @@ function spellDifference({ expected, actual, before }: Difference, endian: Endia
   return `${actual ? (expected ? '~' : '+') : '-'} ${columns.join('  ')}  ${actual && expected ? spellChanges(expected, actual) : whole}`;
 }
 
-function spellChanges(expected: GoldenTransaction, actual: TransactionRecord): string {
+function spellChanges(expected: GoldenTransaction, actual: GoldenTransaction): string {
   const fields = (['address', 'length', 'status', 'addressUncertain'] as const).filter(
     (field) => expected[field] !== actual[field],
   );
@@ -180,5 +218,7 @@ function spellChanges(expected: GoldenTransaction, actual: TransactionRecord): s
   const bytes = range(Math.min(old.length, fresh.length)).filter((at) => old[at] !== fresh[at]);
   changes.push(...bytes.slice(0, SHOWN_BYTES).map((at) => `byte ${at}: ${old[at]} -> ${fresh[at]}`));
   if (bytes.length > SHOWN_BYTES) changes.push(plural(bytes.length - SHOWN_BYTES, 'more byte'));
+  if (changes.length === 0 && expected.polled && actual.polled)
+    changes.push(`read before it: ${expected.polled.join(' ')} -> ${actual.polled.join(' ')}`);
   return changes.join(', ') || 'data differs in length';
 }

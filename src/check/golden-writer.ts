@@ -4,8 +4,9 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { fromSystem } from '../errors.js';
 import { openScratchFile } from '../input/scratch-file.js';
 import { LIMITS } from '../limits.js';
-import { DIRECTIONS, perDirection, type TransactionRecord } from '../records.js';
-import { GOLDEN_HEADER, type GoldenErrors, meaningOf } from './golden.js';
+import { type Direction, DIRECTIONS, perDirection, type TransactionRecord } from '../records.js';
+import { FOLDED_VERSION, type GoldenErrors, type GoldenTransaction, meaningOf, PLAIN_VERSION } from './golden.js';
+import { PollFolder } from './polls.js';
 import type { ReasonCounts } from './unverified.js';
 
 /** Twice deflate's window, so a longer block would pack little better. */
@@ -21,17 +22,30 @@ export class GoldenWriter {
   private heldBytes = 0;
   private overflow: { descriptor: number; size: number } | undefined;
 
+  private readonly polls: Record<Direction, PollFolder<GoldenTransaction>> | undefined;
+
+  constructor(folds = false) {
+    this.polls = folds ? perDirection(() => new PollFolder((record) => this.write(record))) : undefined;
+  }
+
   add(record: TransactionRecord): void {
+    if (this.polls) this.polls[record.dir].take(record);
+    else this.write(record);
+  }
+
+  private write(record: GoldenTransaction): void {
     const part = this.parts[record.dir];
-    part.text += line(meaningOf(record));
+    part.text += line({ ...meaningOf(record), polled: record.polled });
     if (part.text.length < BLOCK_LENGTH) return;
     part.blocks.push(this.store(deflateRawSync(part.text, { level: 1 })));
     part.text = '';
   }
 
   *content(errors: GoldenErrors[], unverified: ReasonCounts): Generator<Uint8Array> {
-    yield Buffer.from(line({ ...GOLDEN_HEADER, ...(Object.keys(unverified).length > 0 && { unverified }) }));
+    const version = this.polls ? FOLDED_VERSION : PLAIN_VERSION;
+    yield Buffer.from(line({ type: 'golden', version, ...(Object.keys(unverified).length > 0 && { unverified }) }));
     for (const dir of DIRECTIONS) {
+      this.polls?.[dir].flush();
       for (const block of this.parts[dir].blocks) yield inflateRawSync(this.load(block));
       yield Buffer.from(this.parts[dir].text);
     }

@@ -1,5 +1,5 @@
 /**
- * The golden file, version 1: a header line, tx's transactions, rx's transactions, then the errors by code.
+ * The golden file: a header line, tx's transactions, rx's transactions, then the errors by code.
  * It holds no times, and keeps the directions apart, so that only a change of meaning changes it.
  */
 import { StringDecoder } from 'node:string_decoder';
@@ -7,14 +7,17 @@ import { fromSystem, InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { type Direction, DIRECTIONS, type TransactionRecord } from '../records.js';
 
-const VERSION = 1;
-export const GOLDEN_HEADER = { type: 'golden', version: VERSION };
+/** Version 2 is the same, but for its polls, which are folded. Only such a file says so, and older releases refuse it. */
+export const [PLAIN_VERSION, FOLDED_VERSION] = [1, 2];
 const REMAKE = 'restore it, or write it again with --update';
 
 export type GoldenTransaction = Pick<
   TransactionRecord,
   'type' | 'dir' | 'kind' | 'address' | 'length' | 'data' | 'status' | 'addressUncertain'
->;
+> & {
+  /** For a read that ends a poll: the values that it waited through. */
+  polled?: string[];
+};
 
 export interface GoldenErrors {
   type: 'errors';
@@ -25,6 +28,7 @@ export interface GoldenErrors {
 
 export interface GoldenHeader {
   type: 'golden';
+  isFolded: boolean;
   /** Counts by reason, of what the capture behind the file did not show. */
   unverified: Record<string, number>;
 }
@@ -92,18 +96,22 @@ function parseLine(line: string): Record<string, unknown> {
 }
 
 function checkedHeader({ type, version, unverified }: Record<string, unknown>, line: number): GoldenHeader {
-  if (type !== GOLDEN_HEADER.type) throw new InputError('this is not a golden file; write one with --update', line);
-  if (version !== VERSION) {
+  if (type !== 'golden') throw new InputError('this is not a golden file; write one with --update', line);
+  if (version !== PLAIN_VERSION && version !== FOLDED_VERSION) {
     throw new InputError(
-      `golden format ${String(version)} is not one that this release reads (${VERSION}); upgrade vlynq-decode`,
+      `golden format ${String(version)} is not one that this release reads (${PLAIN_VERSION} and ${FOLDED_VERSION}); upgrade vlynq-decode`,
       line,
     );
   }
-  return { type: 'golden', unverified: Object(unverified) as Record<string, number> };
+  return {
+    type: 'golden',
+    isFolded: version === FOLDED_VERSION,
+    unverified: Object(unverified) as Record<string, number>,
+  };
 }
 
 function isRecord(record: Record<string, unknown>): record is Record<string, unknown> & GoldenRecord {
-  const { type, dir, kind, status, address, data, length, code, count } = record;
+  const { type, dir, kind, status, address, data, length, code, count, polled = [] } = record;
   const optional = (value: unknown, pattern: RegExp): boolean =>
     value === null || (typeof value === 'string' && pattern.test(value));
   if (!DIRECTIONS.includes(dir as Direction)) return false;
@@ -111,6 +119,8 @@ function isRecord(record: Record<string, unknown>): record is Record<string, unk
   const named = type === 'transaction' && typeof kind === 'string' && typeof status === 'string';
   return (
     named &&
+    Array.isArray(polled) &&
+    polled.every((value) => typeof value === 'string') &&
     optional(address, /^0x[\da-f?]{8}$/) &&
     optional(data, /^([\da-f?-]{2}){0,256}$/) &&
     (length === null || Number.isInteger(length))

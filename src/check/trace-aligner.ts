@@ -2,7 +2,9 @@
 import { diffArrays } from 'diff';
 import { LIMITS } from '../limits.js';
 import type { TransactionRecord } from '../records.js';
-import type { GoldenTransaction } from './golden.js';
+import { type GoldenTransaction, meaningOf } from './golden.js';
+
+const keyOf = (record: GoldenTransaction): string => JSON.stringify(meaningOf(record));
 
 export interface Difference {
   expected?: GoldenTransaction;
@@ -18,23 +20,25 @@ interface Keyed<T> {
   record: T;
 }
 
-const matches = (expected: Keyed<unknown> | undefined, { key }: Keyed<unknown>): boolean =>
-  expected?.key === key || expected?.surerKey === key;
+/** A poll that had to wait both times must have waited on some same value, or its first read was no waiting. */
+function waitsAlike({ polled: old = [] }: GoldenTransaction, { polled: fresh = [] }: GoldenTransaction): boolean {
+  return old.length === 0 || fresh.length === 0 || old.some((value) => fresh.includes(value));
+}
+
+function matches(expected: Keyed<GoldenTransaction> | undefined, { key, record }: Keyed<GoldenTransaction>): boolean {
+  return (expected?.key === key || expected?.surerKey === key) && waitsAlike(expected.record, record);
+}
 
 export class TraceAligner {
   readonly differences: Difference[] = [];
   private expected: Keyed<GoldenTransaction>[] = [];
   private actual: Keyed<TransactionRecord>[] = [];
 
-  /** `keyOf` gives what is compared, or undefined for a transaction to be ignored. */
-  constructor(
-    private readonly golden: Iterator<GoldenTransaction>,
-    private readonly keyOf: (record: GoldenTransaction) => string | undefined,
-  ) {}
+  constructor(private readonly golden: Iterator<GoldenTransaction>) {}
 
   add(record: TransactionRecord): void {
-    const key = this.keyOf(record);
-    if (key === undefined || this.differences.length >= LIMITS.differences) return;
+    if (this.differences.length >= LIMITS.differences) return;
+    const key = keyOf(record);
     this.load(1);
     if (this.actual.length === 0 && matches(this.expected[0], { key, record })) this.expected.shift();
     else if (this.actual.push({ key, record }) >= LIMITS.diffWindow) this.align(false);
@@ -52,16 +56,16 @@ export class TraceAligner {
     while (this.expected.length < count) {
       const next = this.golden.next();
       if (next.done) return;
-      const key = this.keyOf(next.value);
-      const surerKey = next.value.status === 'uncertain' ? this.keyOf({ ...next.value, status: 'ok' }) : undefined;
-      if (key !== undefined) this.expected.push({ key, surerKey, record: next.value });
+      const record = next.value;
+      const surerKey = record.status === 'uncertain' ? keyOf({ ...record, status: 'ok' }) : undefined;
+      this.expected.push({ key: keyOf(record), surerKey, record });
     }
   }
 
   private align(final: boolean): void {
     this.load(LIMITS.diffWindow + Number(final) * LIMITS.diffWindow);
     const { expected, actual } = this;
-    const parts = diffArrays<Keyed<unknown>>([...expected], [...actual], { comparator: matches });
+    const parts = diffArrays<Keyed<GoldenTransaction>>([...expected], [...actual], { comparator: matches });
     // What follows the last match may only look different because the window ends there.
     const lastMatch = parts.findLastIndex(({ added, removed }) => !added && !removed);
     let gone: GoldenTransaction[] = [];

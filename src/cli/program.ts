@@ -20,6 +20,7 @@ const EXAMPLES = {
   decode: [
     ['capture.vcd', 'print the transactions; no flags needed'],
     ['capture.sal --errors --context 5', 'what went wrong, and what led up to it'],
+    ['capture.vcd --fold', 'each poll and each transfer as one line'],
     ['capture.sr --errors --detail', 'each packet in trouble, field by field'],
     ['capture.csv --json | jq .address', 'JSON Lines'],
     ['capture.vcd -o report.html', 'a report to open in a browser'],
@@ -60,6 +61,7 @@ function choice(flags: string, help: string, choices: readonly (string | number)
 
 const HEADINGS = {
   output: 'Output:',
+  input: 'Raw input:',
   signals: 'Signals (each is found from the capture unless given):',
   sampling: 'Sampling (each is set from the capture unless given):',
   conventions: 'Conventions:',
@@ -75,7 +77,7 @@ function withOptions(command: Command, ...groups: (keyof typeof HEADINGS)[]): Co
   return command;
 }
 
-const withSignals = (command: Command): Command => withOptions(command, 'signals', 'sampling', 'conventions');
+const withSignals = (command: Command): Command => withOptions(command, 'input', 'signals', 'sampling', 'conventions');
 const withAddressMaps = (command: Command): Command => withOptions(command, 'addresses');
 
 function withOutput(command: Command, formats: string[]): Command {
@@ -152,12 +154,13 @@ export function buildProgram(finish: (status: number) => void): Command {
   const decode: Command = readsCapture(command('decode', 'print the transactions (the default)'), decodeCommand);
   withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
     .option('--detail', OPTIONS.detail.help)
+    .option('--fold', OPTIONS.fold.help)
     .addOption(failOn());
   withFilters(decode)
     .option(
       '--address <lo..hi>',
-      'wire or target address, both ends included',
-      parser(value.listOf(value.addressRange)),
+      "wire or target address, both ends included; or a name from the map, or a register's",
+      parser(value.listOf(value.addressRangeOrName)),
     )
     .option('--errors', 'only findings, and transactions in trouble')
     .option(
@@ -185,20 +188,21 @@ export function buildProgram(finish: (status: number) => void): Command {
   const extract = readsCapture(command('extract', 'rebuild a memory image from the writes and reads'), extractCommand)
     .requiredOption(
       '--address <lo..hi>',
-      'the range, on the wire or at the target',
-      parser(value.listOf(value.addressRange)),
+      'the range, on the wire or at the target; or a name from the map',
+      parser(value.listOf(value.addressRangeOrName)),
     )
     .option('-o, --output <file>', 'write the image to a file')
     .addOption(force())
     .option('--fill <byte>', 'in place of bytes that are not known (default: 0)', parser(value.whole(0, 255)))
     .option('--json', 'list those bytes as JSON Lines');
-  withAddressMaps(withSignals(withFilters(extract)));
+  withLabels(withAddressMaps(withSignals(withFilters(extract))));
 
   const check = command('check', 'compare captures with golden results')
     .argument('<files...>', 'captures')
     .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
     .option('--against <capture>', 'compare with another capture, in place of a golden file')
     .option('--update', 'write the golden file instead of comparing')
+    .option('--fold', 'accept any number of polls, and any split of a transfer into bursts')
     .option('--strict', 'fail on anything that is counted as unverified')
     .option('--junit <file>', 'also write a JUnit report')
     .option('--ignore-kind <kinds>', 'leave these kinds out', parser(value.listOf(value.oneOf(TRANSACTION_KINDS))))
@@ -227,7 +231,7 @@ export function buildProgram(finish: (status: number) => void): Command {
     .argument('[script]', 'a script; - for standard input')
     .option('--random <count>', 'add this many random transactions', parser(value.whole(0, 2 ** 32)))
     .option('--seed <number>', 'for random traffic and noise', parser(value.whole(0, 2 ** 31)), 1)
-    .addOption(choice('--format <format>', 'capture format', ['vcd', 'csv']))
+    .addOption(choice('--format <format>', 'capture format', ['vcd', 'csv', 'memh']))
     .option('-o, --output <file>', 'write to a file')
     .addOption(force())
     .option('--pins <count>', 'the width, or two as TX,RX (default: 4)', parser(value.listOf(OPTIONS.pins.kind)))

@@ -9,6 +9,7 @@ import { junitReport, type Outcome } from '../../check/junit.js';
 import { InputError, OutputError } from '../../errors.js';
 import { counted, readFile, readRange } from '../../input/bytes.js';
 import { spool } from '../../input/scratch-file.js';
+import type { ReadingOptions } from '../../pipeline/reading-stage.js';
 import type { SummaryRecord } from '../../records.js';
 import { printable } from '../../report/escape.js';
 import type { Palette } from '../../report/format.js';
@@ -20,7 +21,7 @@ import { refuseInputs, refuseOtherKinds } from '../files/guards.js';
 import { destinationOf, isStream, writeTo } from '../files/output-file.js';
 import { safeLines, stderr, stdout } from '../terminal.js';
 
-export interface CheckFlags extends CaptureFlags, Tolerances {
+export interface CheckFlags extends CaptureFlags, Tolerances, Pick<ReadingOptions, 'onMisfit'> {
   golden?: string;
   against?: string;
   update?: boolean;
@@ -69,13 +70,18 @@ async function checkAll(
   let standard = flags.golden !== undefined && !flags.update ? await pipedGolden(flags.golden, files) : undefined;
   const outcomes: Outcome[] = [];
   let standardFault: InputError | undefined;
+  /** The flags that name signals which the standard lacks. */
+  const misfits = new Set<string>();
   for (const file of files) {
     const started = performance.now();
     let result: Result;
     try {
       if (standardFault) throw standardFault;
-      if (against !== undefined) standard ??= await standardFrom(against, flags, longRun, againstWriter);
-      if (flags.update) result = await update(file, goldenOf(file), flags, longRun);
+      if (against !== undefined) {
+        const onMisfit = (flag: string): void => void misfits.add(flag);
+        standard ??= await standardFrom(against, { ...flags, onMisfit }, longRun, againstWriter);
+        result = await compare(file, standard, { ...flags, onMisfit: refuseAny(misfits) }, longRun);
+      } else if (flags.update) result = await update(file, goldenOf(file), flags, longRun);
       else result = await compare(file, standard ?? storedGolden(goldenOf(file), file), flags, longRun);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -89,6 +95,13 @@ async function checkAll(
   if (flags.junit !== undefined) await writeTo(flags.junit, (report) => report.write(junitReport(outcomes)));
   const any = (verdict: Outcome['verdict']): boolean => outcomes.some((outcome) => outcome.verdict === verdict);
   return any('error') ? 2 : Number(any('fail'));
+}
+
+/** Two captures may name their signals differently, so a flag need fit only one of them. */
+function refuseAny(misfits: Set<string>): CheckFlags['onMisfit'] {
+  return (flag, error) => {
+    if (misfits.has(flag)) throw error;
+  };
 }
 
 function spellOutcome({ file, verdict, lines, unverified, diagnosis }: Outcome, palette: Palette): string {
@@ -184,7 +197,7 @@ async function update(file: string, golden: string, flags: CheckFlags, longRun: 
   if (golden === '-' || isStream(golden)) throw new InputError('--update writes a file; name one with --golden');
   await refuseInputs(golden, [file]);
   await refuseOtherKinds(golden, 'golden file');
-  const writer = new GoldenWriter();
+  const writer = new GoldenWriter(flags.fold);
   try {
     const standard = await standardFrom(file, flags, longRun, writer);
     const { summary, unverified } = standard;

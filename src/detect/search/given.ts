@@ -64,6 +64,27 @@ export function resolveGiven(capture: Capture, options: DecodeOptions): Given {
   return given;
 }
 
+const NAMING_OPTIONS = ['clock', 'valid', 'tx', 'rx', 'invert'] as const;
+
+/** The options, less those that name a signal which the capture lacks. `onMisfit` is told of each. */
+export function optionsThatFit<T extends DecodeOptions>(
+  capture: Capture,
+  options: T,
+  onMisfit: (name: string, error: InputError) => void,
+): T {
+  const fitting = { ...options };
+  for (const name of NAMING_OPTIONS) {
+    try {
+      resolveGiven(capture, { [name]: options[name] });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      onMisfit(name, error);
+      delete fitting[name];
+    }
+  }
+  return fitting;
+}
+
 export function givenLines({ tx, rx, clock, valid }: Given): Line[] {
   return [...(tx?.lines ?? []), ...(rx?.lines ?? []), ...[clock, valid].filter((line) => line !== undefined)];
 }

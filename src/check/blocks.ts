@@ -1,0 +1,44 @@
+/** Cuts one direction's transfers at fixed addresses, so that their split into bursts does not matter. */
+import { addressAfter, continues } from '../bus/transfers.js';
+import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
+import type { GoldenTransaction } from './golden.js';
+
+const isWhole = ({ kind, status, address, addressUncertain, data }: GoldenTransaction): boolean =>
+  (kind === 'write' || kind === 'read') &&
+  status === 'ok' &&
+  !addressUncertain &&
+  data !== null &&
+  /\w\w$/.test(address ?? '');
+
+export class BlockCutter<T extends GoldenTransaction> {
+  private block: T | undefined;
+
+  constructor(private readonly emit: (record: T) => void) {}
+
+  take(record: T): void {
+    if (!isWhole(record) || !this.block || !continues(this.block, record)) this.flush();
+    if (!isWhole(record)) return this.emit(record);
+    const { block } = this;
+    const polled = [...(block?.polled ?? []), ...(record.polled ?? [])];
+    const joined = block
+      ? { ...block, data: block.data! + record.data!, length: block.length! + record.length!, polled }
+      : record;
+    const room = MOST_DATA_BYTES - (parseInt(joined.address!.slice(-2), 16) % MOST_DATA_BYTES);
+    const address = joined.length! > room ? addressAfter(joined.address!, room) : null;
+    this.block = joined;
+    if (address === null) return;
+    this.emit({ ...joined, data: joined.data!.slice(0, 2 * room), length: room });
+    this.block = {
+      ...record,
+      address,
+      data: joined.data!.slice(2 * room),
+      length: joined.length! - room,
+      polled: undefined,
+    };
+  }
+
+  flush(): void {
+    if (this.block) this.emit(this.block);
+    this.block = undefined;
+  }
+}

@@ -1,0 +1,65 @@
+/** Takes the waiting out of one direction's polls, so that their number does not matter. */
+import { LONGEST_LOOP } from '../bus/folder.js';
+import type { GoldenTransaction } from './golden.js';
+
+/** Reads that are held, which is long enough to see whether the last of a loop is read again. */
+const HELD = 3 * LONGEST_LOOP;
+
+interface Read<T> {
+  record: T;
+  /** Its value was read more than once. */
+  isRepeated: boolean;
+  /** Values that it gave before, while it was waited on. */
+  waited: string[];
+  /** The next different value that was read from its place. */
+  next?: Read<T>;
+  isFirst: boolean;
+}
+
+const isPollable = ({ kind, data, status }: GoldenTransaction): boolean =>
+  (kind === 'read' || kind === 'config-read') && data !== null && (status === 'ok' || status === 'uncertain');
+
+/**
+ * A value is one of waiting if it repeats and then gives way to another, or if it is the first of just two. A FIFO gives
+ * many values once each, and so keeps them all.
+ */
+export class PollFolder<T extends GoldenTransaction> {
+  private reads: Read<T>[] = [];
+
+  constructor(private readonly emit: (record: T) => void) {}
+
+  take(record: T): void {
+    if (!isPollable(record)) {
+      this.flush();
+      return this.emit(record);
+    }
+    const isSamePlace = ({ record: it }: Read<T>): boolean =>
+      it.kind === record.kind && it.address === record.address && it.length === record.length;
+    const earlier = this.reads.slice(-LONGEST_LOOP).findLast(isSamePlace);
+    if (earlier && (earlier.isRepeated || earlier.record.data === record.data)) this.replace(earlier, record);
+    else {
+      this.reads.push({ record, isRepeated: false, waited: [], isFirst: !earlier });
+      if (earlier) earlier.next = this.reads.at(-1);
+    }
+    if (this.reads.length > HELD) this.emitFirst();
+  }
+
+  flush(): void {
+    while (this.reads.length > 0) this.emitFirst();
+  }
+
+  private replace(read: Read<T>, record: T): void {
+    const hasEnded = read.record.data !== record.data;
+    const at = this.reads.indexOf(read);
+    // A loop may be left in its middle, and its other reads were part of the waiting too.
+    this.reads = this.reads.filter((it, place) => place < at || (place > at && !(hasEnded && it.isRepeated)));
+    if (hasEnded) read.waited = [...read.waited, read.record.data!].slice(0, LONGEST_LOOP);
+    this.reads.push(Object.assign(read, { record, isRepeated: !hasEnded }));
+  }
+
+  private emitFirst(): void {
+    const { record, waited, next, isFirst } = this.reads.shift()!;
+    if (isFirst && next && !next.next && this.reads.includes(next)) next.waited.unshift(...waited, record.data!);
+    else this.emit(waited.length > 0 ? { ...record, polled: waited } : record);
+  }
+}
