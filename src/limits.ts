@@ -62,6 +62,13 @@ export const LIMITS = {
   /** Rows of the HTML report that open to their packets: the first so many, and as many more in trouble. */
   htmlDetails: 1000,
   htmlRows: 100_000,
+  /** Steps over which the report measures the timing: some 100,000 clocks. */
+  htmlTimedSteps: 1 << 18,
+  /** The samples that `cut` keeps in memory; older ones that it may need go to a temporary file. */
+  cutBytes: 24 * MiB,
+  /** Records that `cut --before` may span, and runs of doubtful transactions that a cut carries. */
+  cutRecords: 100_000,
+  cutDoubts: 4096,
   htmlFindings: 200,
   htmlMarks: 20_000,
   diffWindow: 2048,

@@ -29,15 +29,8 @@ export class Bus implements PacketSink {
 
   packet(packet: Packet): void {
     this.waitMeter.packet(packet);
-    // A read's trouble shows only later, so it keeps its detail.
-    if (
-      packet.detail &&
-      packet.role === 'none' &&
-      packet.status === 'ok' &&
-      !packet.addressUncertain &&
-      this.plainDetails-- <= 0
-    )
-      packet.detail = undefined;
+    const { detail } = packet;
+    if (detail && this.plainDetails-- <= 0) packet.detail = (isTroubled) => (isTroubled ? detail(true) : undefined);
     if (this.showPackets) packet.slot.records.unshift(packetRecord(packet));
     if (packet.role === 'request') this.pairers[packet.dir].request(packet);
     else if (packet.role === 'response') this.pairers[opposite(packet.dir)].response(packet);

@@ -25,7 +25,8 @@ function transactionOf(packet: Packet, status: Status): TransactionRecord {
     endTime,
   };
   if (packet.addressUncertain) record.addressUncertain = true;
-  if (packet.detail) record.detail = [packet.detail()];
+  const detail = packet.detail?.(status !== 'ok' || packet.addressUncertain);
+  if (detail) record.detail = [detail];
   if (packet.raw) record.raw = packet.raw;
   if (packet.note) record.note = packet.note;
   return record;
@@ -33,15 +34,9 @@ function transactionOf(packet: Packet, status: Status): TransactionRecord {
 
 export function packetRecord(packet: Packet): PacketRecord {
   const { command, channel, symbols, pauses } = packet;
-  const transaction = transactionOf(packet, packet.status);
-  return {
-    ...transaction,
-    type: 'packet',
-    command: command === null ? null : HEX_BYTES[command],
-    channel,
-    symbols,
-    pauses,
-  };
+  const transaction: Omit<TransactionRecord, 'type'> = transactionOf(packet, packet.status);
+  const spelled = command === null ? null : HEX_BYTES[command];
+  return Object.assign(transaction, { type: 'packet' as const, command: spelled, channel, symbols, pauses });
 }
 
 /** The transaction comes first in its slot, before the findings about it. */
@@ -80,7 +75,7 @@ export function closePair(request: Packet, response: Packet, pairing: Certainty 
   if (response.note) record.note ??= `response ${response.note}`;
   if (pairing === 'none') record.note ??= `the data may answer another read${advice}`;
   if (pairing === 'data') record.note ??= `the latency is unknown${advice}`;
-  if (response.detail) record.detail?.push(response.detail());
+  if (response.detail) record.detail?.push(response.detail(true)!);
   if (pairing === 'none')
     record.detail?.at(-1)!.doubts.push('responses carry no tag, and this one may answer another read');
   close(request, record);

@@ -116,7 +116,7 @@ class Link {
     );
     this.grammar = new Grammar((this.announcedBias = countBias.value), countBias.source !== 'assumed');
     this.annotator = new Annotator(options);
-    this.bus = new Bus(this.shown.has('packet'), options.detail ? Infinity : LIMITS.htmlDetails);
+    this.bus = new Bus(this.shown.has('packet'), options.detail ? Infinity : 2 * LIMITS.htmlDetails);
     const linesOnly = plan.foreign && layer === 'symbols';
     this.links = perDirection((dir) => {
       const reporter = new Reporter(dir, this.timeline, this.timeBase.toNs);

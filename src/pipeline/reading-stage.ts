@@ -1,8 +1,10 @@
 /** The reading stage: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
+import type { Capture } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
 import { shortFlags } from '../detect/decide/short-flags.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
 import type { Message } from '../detect/follow/messages.js';
+import { optionsThatFit } from '../detect/search/given.js';
 import { TimingSurvey } from '../detect/timing/timing-survey.js';
 import { InputError } from '../errors.js';
 import type { ByteSource } from '../input/bytes.js';
@@ -10,10 +12,16 @@ import { CaptureStream, type Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 
 export interface ReadingOptions extends DecodeOptions {
-  /** Also measure the clock and the pins. */
-  withTiming?: boolean;
+  /** Also measure the clock and the pins, over this many of the link's first steps. */
+  timedSteps?: number;
   /** Also work out the shortest names that the flags accept. */
   withShortFlags?: boolean;
+  /** With this, a flag that names a signal which the capture lacks is left out, unless this throws. */
+  onMisfit?: (name: string, error: InputError) => void;
+}
+
+function optionsFor(capture: Capture, options: ReadingOptions): ReadingOptions {
+  return options.onMisfit ? optionsThatFit(capture, options, options.onMisfit) : options;
 }
 
 /**
@@ -40,8 +48,8 @@ export async function* readSymbols(
       for (const batch of typeof chunk === 'string' ? [chunk] : chunk) {
         inReader = false;
         if (!follower) yield [{ type: 'open', signals: stream.capture.signals.length }];
-        if (options.withTiming) timing ??= new TimingSurvey(stream.capture, options);
-        follower ??= new LinkFollower(stream.capture, options, timing);
+        if (options.timedSteps) timing ??= new TimingSurvey(stream.capture, options, options.timedSteps);
+        follower ??= new LinkFollower(stream.capture, optionsFor(stream.capture, options), timing);
         const work = typeof batch === 'string' ? follower.review(batch) : follower.accept(batch);
         while (!work.next().done) yield collect();
         const messages = collect();

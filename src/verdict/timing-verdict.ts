@@ -110,6 +110,7 @@ export function timingVerdict(records: TimingRecord[], verdict: Verdict, summary
   const { margin, advice } = summary ? marginOf(clock, pins) : { margin: 'unknown' as const, advice: [] };
   const notes = present([
     clock.name === null && 'No clock was probed, so delay, setup and hold are unknown: probe VLYNQ_CLK for them.',
+    clock.cycles !== undefined && `These figures are of the first ${clock.cycles} clocks; "timing" measures them all.`,
     clock.severalRates && 'The clock changes its rate; these figures are for the fastest.',
     !summary && 'No VLYNQ link decodes here; decode says what was tried.',
   ]);

@@ -5,12 +5,13 @@ import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
 import type { Severity } from '../../findings.js';
 import type { ByteSource } from '../../input/bytes.js';
+import { LIMITS } from '../../limits.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
 import type { SummaryRecord } from '../../records.js';
 import { banner } from '../../report/banner.js';
 import type { Filters } from '../../report/filter.js';
 import { type FormatName, FORMATS } from '../../report/format-table.js';
-import { statisticsTable } from '../../report/tables.js';
+import { conclusion, statisticsTable } from '../../report/tables.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
@@ -18,6 +19,11 @@ import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import type { PrintJob } from '../printer.js';
 import { SHELL, stderr } from '../terminal.js';
 import { choosePrinter } from '../threads/choose-printer.js';
+
+/** About how many lines the banner and the first events take. */
+const BANNER_LINES = 12;
+/** A capture of more screens than this has scrolled away by itself. */
+const SHORT_SCREENS = 2;
 
 export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   format?: FormatName;
@@ -43,6 +49,10 @@ export function decodeCommand(file: string, flags: DecodeFlags): Promise<number>
   if (layer === 'symbols' && (flags.kind || flags.address)) {
     throw new InputError('symbols have no kind or address; leave out --layer, or filter with grep');
   }
+  if (flags.fold && (layer !== 'transactions' || format === 'vcd'))
+    throw new InputError('--fold folds transactions in text, JSON Lines or CSV; leave it out, or choose one of those');
+  if (format === 'vcd' && (flags.from ?? flags.to) !== undefined)
+    stderr.write('note     this VCD holds only annotations; "vlynq-decode cut" writes the samples of a span\n');
   return run('decode', format, file, flags);
 }
 
@@ -75,6 +85,15 @@ function printBanner({ capture, plan, shortFlags }: Extract<Message, { type: 'be
   stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, stderr.palette, SHELL));
 }
 
+/** On a terminal, the statistics are left out where they would push a short capture's transactions off the screen. */
+function closingText(summary: SummaryRecord, { rows = Infinity }: OutputFile): string {
+  const { palette, columns } = stderr;
+  const whole = statisticsTable(summary, palette, columns);
+  const isCrowded = summary.transactions + BANNER_LINES + whole.split('\n').length > rows;
+  if (!columns || !isCrowded || summary.transactions > SHORT_SCREENS * rows) return whole;
+  return `${palette.quiet('"vlynq-decode stats" shows the statistics.')}\n${conclusion(summary, palette, columns)}`;
+}
+
 async function print(source: ByteSource, job: PrintJob, output: OutputFile, failOn?: Severity): Promise<number> {
   const printer = choosePrinter(job, source, output.isTerminal);
   const { selfContained } = FORMATS[job.format];
@@ -82,7 +101,11 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, fail
   longRun.follow(source);
   let summary: SummaryRecord | undefined;
   try {
-    const options = { ...job.options, withTiming: job.format === 'html', withShortFlags: stderr.isTerminal };
+    const options = {
+      ...job.options,
+      timedSteps: job.format === 'html' ? LIMITS.htmlTimedSteps : 0,
+      withShortFlags: stderr.isTerminal,
+    };
     for await (const messages of readSymbols(source, options, longRun)) {
       const begin = messages.find((message) => message.type === 'begin');
       if (begin || (output.isTerminal && messages.length > 0)) longRun.clear();
@@ -99,7 +122,7 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, fail
     // With a summary the output is whole, even where a fault in the capture ended it early.
     if (summary) output.commit();
     if (summary && job.command === 'decode' && !selfContained && (longRun.requested || !printer.closed))
-      stderr.write(statisticsTable(summary, stderr.palette, stderr.isTerminal));
+      stderr.write(closingText(summary, output));
   }
   if (longRun.requested) return INTERRUPTED;
   return failOn && summary!.errors + (failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;

@@ -27,7 +27,7 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
     let withoutLink: Verdict = { cause: 'unknown', message: 'The capture ended before a link was found.' };
     const take = decodingStage(flags, (record) => record.type === 'summary' && (summary = record));
     try {
-      for await (const messages of readSymbols(source, { ...flags, withTiming: true }, longRun)) {
+      for await (const messages of readSymbols(source, { ...flags, timedSteps: Infinity }, longRun)) {
         for (const message of messages) {
           take(message);
           if (message.type === 'end' || message.type === 'no-link') timing = message.timing ?? [];

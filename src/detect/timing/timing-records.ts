@@ -22,6 +22,8 @@ export interface Measured {
   edge: Conventions['edge'];
   /** Ticks between the analyzer's samples. */
   grid: number | undefined;
+  /** Only the start of the capture was measured. */
+  isPartial?: boolean;
 }
 
 /** The longest run of bins with no change, which may wrap round the period. */
@@ -77,6 +79,7 @@ export function timingRecords(capture: Capture, measured: Measured): TimingRecor
     samplesPerClock: grid ? round(period / grid, 2) : null,
     resolution: toNs(grid ?? NaN),
     edge,
+    ...(measured.isPartial && { cycles }),
     ...(meter.severalRates && { severalRates: true }),
   };
   const pins = lines.map(({ line, dir, pin }, at): TimingRecord => {

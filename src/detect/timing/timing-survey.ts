@@ -19,10 +19,12 @@ const MOST_LINES = 31;
 
 export class TimingSurvey {
   private measured: Measured | undefined;
+  private steps = 0;
 
   constructor(
     private readonly capture: Capture,
     private readonly options: DecodeOptions,
+    private readonly mostSteps: number,
   ) {}
 
   /** The signals that must go on being read. */
@@ -94,7 +96,9 @@ export class TimingSurvey {
   }
 
   take(changes: Changes, from: number, to: number): void {
-    this.measured?.meter.run(changes, from, to);
+    if (this.steps < this.mostSteps) this.measured?.meter.run(changes, from, to);
+    else if (this.measured) this.measured.isPartial = true;
+    this.steps += to - from;
   }
 
   finish(): TimingRecord[] {
@@ -115,6 +119,7 @@ export class TimingSurvey {
       start,
       strobe.kind === 'clock' ? edge : undefined,
     );
+    this.steps = 0;
     this.measured = {
       meter,
       lines,

@@ -26,8 +26,8 @@ export interface Packet extends Place {
   command: number | null;
   channel: number | null;
   symbols: number;
-  /** Where its symbols were kept. */
-  detail: (() => PacketDetail) | undefined;
+  /** Where its symbols were kept. It gives nothing if no more such details are wanted. */
+  detail: ((isTroubled: boolean) => PacketDetail | undefined) | undefined;
   pauses: number;
 }
 

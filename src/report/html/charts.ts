@@ -18,16 +18,17 @@ const BIN_SYMBOLS = 12;
 const LATENCY_BINS = 32;
 
 export class Charts {
-  /** Errors and stalls that are not marked. */
+  /** Errors that are not marked. */
   unmarked = 0;
   private timed = true;
   private start: number | undefined;
   private end = 0;
   private width = 1;
-  private bins = perDirection(() => new Float64Array(LIMITS.htmlLoadBins));
+  /** For each direction: the symbols of its packets, and the time for which it was stopped. */
+  private readonly load = perDirection(() => new Float64Array(LIMITS.htmlLoadBins));
+  private readonly stopped = perDirection(() => new Float64Array(LIMITS.htmlLoadBins));
   private readonly errors: PageData['errors'] = [];
-  private readonly stalls: PageData['stalls'] = [];
-  private readonly openStalls = new Map<string, PageData['stalls'][number]>();
+  private readonly openStalls = new Map<string, { dir: Direction; from: number }>();
   private readonly latencies = perDirection(() => new Latencies());
 
   take(record: TraceRecord): void {
@@ -37,18 +38,14 @@ export class Charts {
     this.start ??= place;
     this.reach(place);
     if (record.type === 'packet')
-      this.addLoad(record.dir, place, record.endTime ?? place + record.symbols, record.symbols);
+      this.spread(this.load[record.dir], place, record.endTime ?? place + record.symbols, record.symbols);
     else if (record.type === 'transaction' && record.status === 'ok' && record.latency != null)
       this.latencies[record.dir].add(record.latency);
-    else if (record.type === 'diagnostic' && record.severity === 'error')
-      this.mark(this.errors, { dir: record.dir, place });
+    else if (record.type === 'diagnostic' && record.severity === 'error') this.markError(record.dir, place);
     else if (record.type === 'event' && record.channel) {
       const key = record.dir + record.channel;
-      const stall = this.openStalls.get(key) ?? { dir: opposite(record.dir), from: place, to: Infinity };
-      if (record.kind === 'flow-off') {
-        stall.to = place;
-        this.openStalls.delete(key);
-      } else if (!this.openStalls.has(key)) this.openStalls.set(key, this.mark(this.stalls, stall));
+      if (record.kind === 'flow-off') this.endStall(key, place);
+      else if (!this.openStalls.has(key)) this.openStalls.set(key, { dir: opposite(record.dir), from: place });
     }
   }
 
@@ -59,10 +56,11 @@ export class Charts {
     for (const dir of DIRECTIONS) this.reach(start + (directions[dir].duration ?? directions[dir].symbols));
     while (this.width < BIN_SYMBOLS * Math.max(symbolLength.tx, symbolLength.rx)) this.widen();
     const count = Math.floor((this.end - start) / this.width) + 2;
-    const load = perDirection((dir) =>
-      range(count).map((bin) => round(Math.min(1, ((this.bins[dir][bin] ?? 0) * symbolLength[dir]) / this.width), 3)),
-    );
-    const stalls = this.stalls.map((stall) => ({ ...stall, to: Math.min(stall.to, this.end) }));
+    for (const key of this.openStalls.keys()) this.endStall(key, this.end);
+    const shares = (bins: Float64Array, length: number): number[] =>
+      range(count).map((bin) => round(Math.min(1, ((bins[bin] ?? 0) * length) / this.width), 3));
+    const load = perDirection((dir) => shares(this.load[dir], symbolLength[dir]));
+    const stalls = perDirection((dir) => shares(this.stopped[dir], 1));
     return {
       timed,
       load: { start, width: this.width, ...load },
@@ -72,10 +70,15 @@ export class Charts {
     };
   }
 
-  private mark<T>(marks: T[], mark: T): T {
-    if (marks.length < LIMITS.htmlMarks) marks.push(mark);
+  private markError(dir: Direction, place: number): void {
+    if (this.errors.length < LIMITS.htmlMarks) this.errors.push({ dir, place });
     else this.unmarked++;
-    return mark;
+  }
+
+  private endStall(key: string, place: number): void {
+    const stall = this.openStalls.get(key);
+    if (stall) this.spread(this.stopped[stall.dir], stall.from, place, place - stall.from);
+    this.openStalls.delete(key);
   }
 
   private reach(place: number): void {
@@ -85,16 +88,16 @@ export class Charts {
 
   private widen(): void {
     this.width *= 2;
-    this.bins = perDirection((dir) =>
-      this.bins[dir].map((_, bin, bins) => (bins[2 * bin] ?? 0) + (bins[2 * bin + 1] ?? 0)),
-    );
+    for (const bins of [...Object.values(this.load), ...Object.values(this.stopped)])
+      bins.set(bins.map((_, bin) => (bins[2 * bin] ?? 0) + (bins[2 * bin + 1] ?? 0)));
   }
 
-  private addLoad(dir: Direction, from: number, to: number, symbols: number): void {
+  /** Shares out an amount among the bins from one place to another. */
+  private spread(bins: Float64Array, from: number, to: number, amount: number): void {
     this.reach(to);
     const [first, last] = [from, Math.max(to, from + 1)].map((place) => Math.max(0, place - this.start!) / this.width);
     for (let bin = Math.floor(first); bin < last; bin++) {
-      this.bins[dir][bin] += (symbols * (Math.min(last, bin + 1) - Math.max(first, bin))) / (last - first);
+      bins[bin] += (amount * (Math.min(last, bin + 1) - Math.max(first, bin))) / (last - first);
     }
   }
 

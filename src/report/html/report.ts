@@ -1,12 +1,14 @@
 /** One self-contained HTML file. The rows stream into its head as data, and the body follows the summary. */
 import { readFileSync } from 'node:fs';
+import { Folder } from '../../bus/folder.js';
 import { FINDINGS } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import {
   type CaptureRecord,
-  type DecodedRecord,
   type DiagnosticRecord,
   DIRECTIONS,
+  type FoldedRecord,
+  type RunRecord,
   type SummaryRecord,
   type TimingRecord,
   type TransactionRecord,
@@ -17,11 +19,12 @@ import { captureFacts } from '../banner.js';
 import { jsonInScript, markup, printable, type Shell } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, notesOf } from '../notes.js';
+import { spellRun } from '../runs.js';
 import { countsLine, levelOf, percent, SPLIT_NAMES, SPLIT_PARTS, summarySections } from '../summary-rows.js';
 import { spellDetail, spellTime } from '../text.js';
 import { clockFacts, PIN_HEADINGS, pinCells, stripOf } from '../timing.js';
 import { Charts } from './charts.js';
-import type { Row } from './data.js';
+import type { Fold, Row } from './data.js';
 
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'";
 const COLUMNS = ['time', 'dir', 'kind', 'address', 'size', 'status', 'latency', 'data', 'notes'];
@@ -33,6 +36,8 @@ const cells = (tag: string, texts: string[]): string =>
 
 class HtmlReport {
   private readonly charts = new Charts();
+  private readonly folds: Fold[] = [];
+  private readonly folder = new Folder((record) => record.type === 'run' && this.addFold(record));
   private readonly findings: DiagnosticRecord[] = [];
   private readonly firstFindings = new Map<string, DiagnosticRecord>();
   private findingCount = 0;
@@ -47,7 +52,9 @@ class HtmlReport {
     private readonly shell: Shell,
   ) {}
 
-  readonly format = (record: DecodedRecord): string => {
+  readonly format = (record: FoldedRecord): string => {
+    if (record.type === 'run') return '';
+    if (record.type !== 'packet') this.folder.take(record);
     if (record.type === 'capture') return this.head(record);
     if (record.type === 'summary') return this.body(record);
     this.charts.take(record);
@@ -66,6 +73,24 @@ class HtmlReport {
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <title>${markup(this.title)} - VLYNQ report</title><style>${asset('page.css')}</style>
 <script type="application/json" id="rows">[`;
+  }
+
+  private addFold(run: RunRecord): void {
+    const { time, index, dir, pattern, steps, bytes, count } = run;
+    const text = printable(spellRun(run, this.capture.conventions.endian.value));
+    const row: Row = [
+      time ?? index,
+      spellTime(run),
+      dir,
+      pattern,
+      (steps?.[0] ?? run).address ?? '',
+      String(bytes ?? ''),
+      'ok',
+      '',
+      '',
+      text,
+    ];
+    if (this.folds.length < LIMITS.htmlMarks) this.folds.push({ row, count });
   }
 
   private row(record: TransactionRecord): string {
@@ -99,18 +124,19 @@ class HtmlReport {
     const { rowsLeftOut, charts } = this;
     const { mismatch } = this;
     return `]</script>
+<script type="application/json" id="folds">${jsonInScript(this.folds)}</script>
 <script type="application/json" id="data">${jsonInScript(charts.data(summary))}</script></head><body>
 <header class="${levelOf(verdict)}"><h1 id="verdict" data-cause="${verdict.cause}">${markup(verdict.message)}</h1><p>${markup(this.title)}: ${countsLine(summary)}</p>${mismatch ? `<p id="mismatch">${markup(mismatch.replace(/^./, (letter) => letter.toUpperCase()))}.</p>` : ''}</header>
 <main>${this.findingsSection(summary)}
 <section><h2>Load</h2><p class="hint">Drag to zoom, double-click to zoom out, click to find the transaction.
-<span class="key error">errors</span> <span class="key stall">stopped by flow control</span></p>
-${notice(charts.unmarked, `${charts.unmarked} later errors and stalls are not marked.`)}<div id="timeline"></div></section>
+<span class="key error">errors</span> <span class="key stall">share stopped by flow control</span></p>
+${notice(charts.unmarked, `${charts.unmarked} later errors are not marked.`)}<div id="timeline"></div></section>
 <div class="pair"><section><h2>Read latency</h2><div id="latency"></div></section>
 <section><h2>Efficiency against the Appendix B ceiling</h2>${efficiencyBars(summary)}</section></div>
 ${splitSection(summary)}${timingSection(summary)}
 <section><h2>Transactions</h2>
 ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the first ${LIMITS.htmlRows}, only those in trouble are listed. Narrow the report with --from, --to or --kind.`)}
-<p class="hint">Click a row for its packets, field by field: the first ${LIMITS.htmlDetails} rows open, and as many more in trouble.</p>
+<p class="hint">Click a loop or a transfer for its transactions, and a row for its packets, field by field: the first ${LIMITS.htmlDetails} rows open, and as many more in trouble.</p>
 <p class="controls"><input id="search" type="search" aria-label="Search" placeholder="Search: damaged, tx read, 0x0400…">
 <button id="previous">Previous</button><button id="next">Next</button><span id="count" role="status"></span></p>
 <div class="scroll"><table class="rows"><thead><tr>${cells('th', COLUMNS)}</tr></thead><tbody id="transactions"></tbody></table></div></section>
