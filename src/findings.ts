@@ -106,7 +106,7 @@ export interface Finding {
 
 /** A wait that the capture ends on is shown from this many symbols, and is an error from LONG_WAIT. */
 const NOTABLE_WAIT = 256;
-const LONG_WAIT = 1000;
+export const LONG_WAIT = 1000;
 
 /** Undefined where the end of the capture explains the wait. */
 export function severityOfWait(symbols: number): Severity | undefined {

@@ -58,6 +58,19 @@ export class Bus implements PacketSink {
     this.pairers.rx.tick();
   }
 
+  /** For the responses that this direction sends. */
+  resume(dir: Direction, orphansUntil: number): void {
+    this.pairers[opposite(dir)].resume(orphansUntil);
+  }
+
+  limitWait(symbols: number): void {
+    for (const dir of DIRECTIONS) this.pairers[dir].limitWait(symbols);
+  }
+
+  showHeld(): void {
+    for (const dir of DIRECTIONS) this.pairers[dir].showHeld();
+  }
+
   pause(): void {
     for (const dir of DIRECTIONS) this.pairers[dir].pause();
   }

@@ -1,6 +1,6 @@
 /** Pairs the reads of one direction with the responses of the other. */
 import { range } from '../arrays.js';
-import { type Severity, severityOfWait } from '../findings.js';
+import { LONG_WAIT, type Severity, severityOfWait } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { QUIET_EDGE, SETTLING_IDLE } from '../link/link-decoder.js';
 import type { Grammar } from '../link/packets/grammar.js';
@@ -19,6 +19,7 @@ const BLAMING_COST = 16;
 
 const ONE_AT_A_TIME = '; if each read ends before the next, give --reads-in-flight 1';
 
+const withinLimit = (count: number, unit: string): string => `within the limit of ${count} ${unit}`;
 const unseen = (count: number): Match[] => Array<Match>(count).fill(UNSEEN);
 
 export class ReadPairer {
@@ -40,6 +41,8 @@ export class ReadPairer {
   private lastActivity = { requester: 0, responder: 0, idles: 0 };
   /** The longest that the responder has been silent before a response, while the opening is in doubt. */
   private longestSilence = 0;
+  /** In a cut: responses that start no later than this answer reads from before the original capture. */
+  private orphansUntil = -Infinity;
 
   /** `mostInFlight`: the most reads that the requester has outstanding, if the user has said. */
   constructor(
@@ -58,9 +61,9 @@ export class ReadPairer {
     this.weighOpening();
     this.noteActivity();
     if (this.waiting.size - this.held.length >= LIMITS.outstandingReads)
-      this.giveUp(this.oldest!, `${LIMITS.outstandingReads} later reads`);
+      this.giveUp(this.oldest!, withinLimit(LIMITS.outstandingReads, 'later reads'));
     this.waiting.set(read, this.responder.index);
-    read.slot.giveUp = () => this.giveUp(read, `${LIMITS.waitingRecords} later records`);
+    read.slot.giveUp = () => this.giveUp(read, withinLimit(LIMITS.waitingRecords, 'later records'));
     this.blackouts = 0;
     for (const { queue } of this.hypotheses.all) queue.push(read);
     if (read.optional) this.branch('damage', (queue) => [queue.slice(0, -1)]);
@@ -68,7 +71,14 @@ export class ReadPairer {
     if (this.responder.noisy) this.mayHaveMissedResponses(false);
   }
 
+  /** A cut leaves out the responses that were owed at its start, so no read is outstanding. */
+  resume(orphansUntil: number): void {
+    this.started = this.inStep = true;
+    this.orphansUntil = orphansUntil;
+  }
+
   response(response: Packet): void {
+    if (response.time !== null && response.time <= this.orphansUntil) return closeAlone(response);
     if (this.requester.index < 0) return closeAlone(response, response.mayBeTail ? 'uncertain' : 'ok');
     if (this.requester.noisy) {
       this.mayHaveMissedRequests(true);
@@ -105,6 +115,21 @@ export class ReadPairer {
     if (this.doubt === 'capture-start' && this.looksWhole()) this.trustOpening();
   }
 
+  /** It has stayed silent, so what waits is reported as at the end of a capture. A recent read may still be answered. */
+  showHeld(): void {
+    this.pause();
+    this.prune();
+    this.settle(0);
+    for (const read of [...this.waiting.keys()].filter((it) => this.waitOf(it) >= LONG_WAIT))
+      this.giveUp(read, `in the ${this.waitOf(read)} symbols until the input fell silent`);
+  }
+
+  /** Gives up the reads that have waited for more symbols than this. */
+  limitWait(symbols: number): void {
+    const { oldest } = this;
+    if (oldest && this.waitOf(oldest) > symbols) this.giveUp(oldest, withinLimit(symbols, 'symbols'));
+  }
+
   mayHaveMissedRequests(any: boolean): void {
     if (any && this.blackouts++ >= MOST_BLACKOUTS) return this.branch('damage', () => []);
     this.branch('damage', (queue) =>
@@ -118,10 +143,8 @@ export class ReadPairer {
 
   /** Called at fixed symbol counts. */
   tick(): void {
-    const { requester, responder, hypotheses, oldest } = this;
-    if (oldest && this.waitOf(oldest) > LIMITS.readWait) {
-      this.giveUp(oldest, `${LIMITS.readWait} symbols`);
-    }
+    const { requester, responder, hypotheses } = this;
+    this.limitWait(LIMITS.readWait);
     if (hypotheses.certain) return;
     this.weighOpening();
     const linkIdle = Math.min(requester.idleFor, responder.idleFor) >= SETTLING_IDLE;
@@ -365,7 +388,7 @@ export class ReadPairer {
     closePair(match, response, fits ? certainty : 'misfit', wouldHelp ? ONE_AT_A_TIME : '');
   }
 
-  private giveUp(read: Packet, limit: string): void {
+  private giveUp(read: Packet, when: string): void {
     this.stopWaiting();
     if (!this.waiting.delete(read)) return;
     this.hypotheses.collapse(false);
@@ -373,7 +396,7 @@ export class ReadPairer {
     if (queue.includes(read)) queue.splice(queue.indexOf(read), 1);
     // Its response may still come, and be taken for another's.
     this.hypotheses.incomplete = true;
-    this.closeUnanswered(read, `no response within the limit of ${limit}`, 'error');
+    this.closeUnanswered(read, `no response ${when}`, 'error');
   }
 
   private closeUnanswered(read: Packet, message: string, severity: Severity): void {

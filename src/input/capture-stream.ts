@@ -13,8 +13,10 @@ import type { Opened } from './opened.js';
 
 /** A pipe that keeps us waiting this long is live, and its reader should see what has been sent so far. */
 const STALL_MS = 200;
-/** `stalled`: one wait was that long. `trickling`: many short ones have added up to it. */
-export type Lull = 'stalled' | 'trickling';
+/** After this much more, its writer is not merely slow, and nothing that is known is held back. */
+const SILENCE_MS = 1000;
+/** `stalled`: one wait was that long. `trickling`: many short ones have added up to it. `silent`: a stall has lasted. */
+export type Lull = 'stalled' | 'trickling' | 'silent';
 
 /** A request to end the capture early. An AbortSignal would do, but takes milliseconds to load. */
 export interface Stop {
@@ -63,6 +65,7 @@ export class CaptureStream {
         const lull = this.isStored ? undefined : await this.lullBefore(coming);
         if (lull) yield reader.nudge();
         if (lull && reader.capture) yield lull;
+        if (lull === 'stalled' && reader.capture && (await this.orStop(stalls(coming, SILENCE_MS)))) yield 'silent';
         const next = await this.orStop(coming);
         if (!next) return;
         waiting = false;
@@ -114,7 +117,7 @@ export class CaptureStream {
 
   private async lullBefore(chunk: Promise<unknown>): Promise<Lull | undefined> {
     const start = performance.now();
-    const stalled = await stalls(chunk);
+    const stalled = await stalls(chunk, STALL_MS);
     this.waited += performance.now() - start;
     if (!stalled && this.waited < STALL_MS) return undefined;
     this.waited = 0;
@@ -133,9 +136,9 @@ export class CaptureStream {
   }
 }
 
-function stalls(promise: Promise<unknown>): Promise<boolean> {
+function stalls(promise: Promise<unknown>, ms: number): Promise<boolean> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, STALL_MS, true);
+    const timer = setTimeout(resolve, ms, true);
     const settle = (): void => {
       clearTimeout(timer);
       resolve(false);

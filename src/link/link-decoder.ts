@@ -247,6 +247,18 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     else if (this.reporter.index - this.explainedIndex > LONGEST_RIVALRY) this.assembler.dropRivals(true);
   }
 
+  /** Reports errors that have gone on for this many symbols. Lines that are held still may be a reset, and still wait. */
+  stopWaiting(symbols: number): void {
+    if (!this.monitor.still) this.monitor.stopWaiting(symbols);
+  }
+
+  /** A live input has fallen silent, so no initialisation is coming to explain what is held. */
+  showHeld(): void {
+    if (this.monitor.still || this.state.initialising) return;
+    this.monitor.stopWaiting(0);
+    this.reporter.confirm();
+  }
+
   /** The capture ends, or has a gap. Both directions do this before either unlocks. */
   endPackets(): void {
     this.monitor.reset();

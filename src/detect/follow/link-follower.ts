@@ -6,6 +6,7 @@
 import type { Capture } from '../../capture/capture.js';
 import type { Changes } from '../../capture/changes.js';
 import type { Finding } from '../../findings.js';
+import type { Lull } from '../../input/capture-stream.js';
 import { LIMITS } from '../../limits.js';
 import { signalsOf } from '../../wire/wiring.js';
 import type { Settings } from '../decide/find-link.js';
@@ -34,6 +35,9 @@ const GROWTH = 4;
 /** Symbols that wait for the next look: a slip can give a few valid words, and a loss takes longer to show that it lasts. */
 const [HELD_SYMBOLS, HELD_IN_TROUBLE] = [16, 176];
 
+/** A slow pipe is decided on what it has sent after this many lulls in a row with nothing to show: under a second. */
+const PATIENT_LULLS = 3;
+
 type State =
   /** No link is known. `idle`: what idle alone suggested, before something spoke. */
   | { name: 'searching'; idle?: Plan }
@@ -61,6 +65,7 @@ export class LinkFollower {
   private readonly lookout: Lookout;
   private readonly backlog = new Backlog();
   private checkpoint: number;
+  private fruitlessLulls = 0;
   /** Said at the end: a direction that did not decode, since it may yet; and links that began later. */
   private unreadable: Finding[] = [];
   private readonly laterLinks: Finding[] = [];
@@ -104,6 +109,16 @@ export class LinkFollower {
     }
   }
 
+  /** A pipe has kept us waiting. */
+  *wait(lull: Lull): Work {
+    if (lull !== 'silent') {
+      const isUndecided = this.state.name !== 'locked' && this.state.name !== 'idle';
+      this.fruitlessLulls = isUndecided ? this.fruitlessLulls + 1 : 0;
+      yield* this.review(this.fruitlessLulls >= PATIENT_LULLS ? 'stalled' : lull);
+    }
+    if (lull !== 'trickling' && this.plan) this.readers.post({ type: lull === 'silent' ? 'silence' : 'stall' });
+  }
+
   *review(occasion: Occasion): Work {
     const { state } = this;
     this.budget.renew();
@@ -112,7 +127,6 @@ export class LinkFollower {
     else if (state.name === 'locked') yield this.whileLocked(occasion);
     else if (state.name === 'woken') yield this.whileWoken(occasion);
     else yield this.whileLost(occasion);
-    if (occasion === 'stalled' && this.plan) this.readers.post({ type: 'stall' });
   }
 
   /** After the last review. */

@@ -38,6 +38,8 @@ export type Message =
   | { type: 'no-link'; timing: TimingRecord[] }
   /** A live input has stalled, and all that has come has been delivered. */
   | { type: 'stall' }
+  /** It has stayed so for long enough that its user is waiting. */
+  | { type: 'silence' }
   /** Traffic has shown what idle could not. */
   | { type: 'revise'; conventions: Plan['conventions']; findings: Finding[] }
   | {

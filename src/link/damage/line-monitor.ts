@@ -110,6 +110,11 @@ export class LineMonitor {
     if (this.lockLost) this.regainLock('locked again, with other settings');
   }
 
+  /** Reports a run that has gone on for this many symbols. If errors go on, another begins. */
+  stopWaiting(symbols: number): void {
+    if (this.run && this.reporter.index - this.run.place.index >= symbols) this.endRun();
+  }
+
   /** A new start, with no event for it. */
   reset(): void {
     this.endRun();
