@@ -1,4 +1,5 @@
 /** Puts records in order of start, though they finish in any order. */
+import type { SavedAddress } from './capture/cut-state.js';
 import type { TraceRecord } from './records.js';
 
 /** A place in the output, taken when something starts. Everything after it waits until it is let go. */
@@ -9,6 +10,8 @@ export class Slot {
   withdrawn = false;
   /** It holds a packet that left out address bytes. */
   isShortened = false;
+  /** For a cut: the addresses that its packet could inherit from. */
+  inherited: SavedAddress[] | undefined;
 
   /** `giveUp` is called when too much waits behind the slot, and must let it go. */
   constructor(public giveUp?: () => void) {}
@@ -36,6 +39,18 @@ export class Timeline {
 
   add(record: TraceRecord): void {
     this.reserve().close(record);
+  }
+
+  get isEmpty(): boolean {
+    return this.head === this.slots.length;
+  }
+
+  /** Emits all that is finished, even behind what is not. */
+  releaseOutOfOrder(): void {
+    const waiting = this.slots.slice(this.head);
+    [this.slots, this.head] = [waiting.filter(({ holds }) => holds <= 0), 0];
+    this.release();
+    [this.slots, this.head] = [waiting.filter(({ holds }) => holds > 0), 0];
   }
 
   /** Emits all that is finished. */

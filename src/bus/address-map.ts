@@ -8,7 +8,7 @@ export type Translation = { target: number } | { target?: never; passed: number;
 export class AddressMap {
   xam: number | undefined;
   /** RAMS1, RAMO1, RAMS2 and so on. */
-  private registers: (number | undefined)[] = [];
+  registers: (number | undefined)[] = [];
 
   constructor(
     private readonly givenXam: number | undefined,

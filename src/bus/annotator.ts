@@ -10,6 +10,7 @@ import {
   type RegisterAccess,
   type TransactionRecord,
 } from '../records.js';
+import type { Learned } from '../capture/cut-state.js';
 import { formatAddress } from '../units.js';
 import { AddressMap } from './address-map.js';
 import { describeFields, Labels, spellLabel } from './labels.js';
@@ -54,6 +55,19 @@ export class Annotator {
   forget(): void {
     this.maps.tx.reset();
     this.maps.rx.reset();
+  }
+
+  save(dir: Direction): Learned {
+    const { xam = null, registers } = this.maps[dir];
+    return { xam, regions: Array.from(registers, (value) => value ?? null), ...this.modules[dir] };
+  }
+
+  /** What the user has given comes first. */
+  restore(dir: Direction, { xam, regions, swapped, isVersion1 }: Learned): void {
+    const map = this.maps[dir];
+    map.xam ??= xam ?? undefined;
+    if (map.registers.length === 0) map.registers = regions.map((value) => value ?? undefined);
+    this.modules[dir] = { swapped, isVersion1 };
   }
 
   annotate(record: TransactionRecord): DiagnosticRecord | undefined {

@@ -3,6 +3,7 @@ import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import type { CaptureRecord, Setting } from '../records.js';
 import type { Changes } from './changes.js';
+import type { CutState } from './cut-state.js';
 
 /** One declared name of a signal. */
 export interface SignalName {
@@ -49,12 +50,14 @@ export interface Capture {
   interpolated?: boolean;
   /** The names of analog channels that the file holds in a form which cannot be read. */
   unreadVolts?: string[];
+  /** For a cut: what it carries from the capture that it was taken from. */
+  cut?: CutState;
   /** The consumer clears the entry of a signal it has no use for, and the reader then skips it. */
   watched: Uint8Array;
 }
 
 /** Enough of a capture to describe a link in it. `signals` may hold only the link's own. */
-export interface Excerpt extends Pick<Capture, 'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin'> {
+export interface Excerpt extends Pick<Capture, 'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin' | 'cut'> {
   signals: Record<number, Signal>;
 }
 

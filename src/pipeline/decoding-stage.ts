@@ -6,6 +6,9 @@ import { LastWrite } from '../bus/last-write.js';
 import { RegisterWatch } from '../bus/register-watch.js';
 import type { LineFacts } from '../bus/statistics.js';
 import type { Excerpt } from '../capture/capture.js';
+import { damagedCut, type Learned } from '../capture/cut-state.js';
+import { withCarriedFlags } from '../cut/carried-flags.js';
+import { CarriedDoubts } from '../cut/doubts.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
@@ -32,9 +35,9 @@ import {
   type TraceRecord,
   valuesOf,
 } from '../records.js';
-import { Timeline } from '../timeline.js';
+import { type Slot, Timeline } from '../timeline.js';
 import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
-import { type Span, Summariser, WHOLE_CAPTURE } from './summariser.js';
+import { isWithin, type Span, Summariser, WHOLE_CAPTURE } from './summariser.js';
 import { SymbolMerger } from './symbol-merger.js';
 import { TimeBase } from './time-base.js';
 
@@ -55,6 +58,19 @@ export interface DecodingOptions extends DecodeOptions {
   withBusiest?: boolean;
   /** The summary is of this span alone. */
   span?: Span;
+  observer?: Observer;
+}
+
+/** Sees more of the decoding than the records show, as `cut` must. */
+export interface Observer {
+  /** Symbols after which a read, or a run of errors, is reported without waiting for its end. */
+  patience: number;
+  /** The link is found, or is read another way. */
+  wired(capture: Excerpt, plan: Plan, timeBase: TimeBase): void;
+  /** A record that is about to be annotated. `learned` tells what came before it. */
+  take(record: TraceRecord, slot: Slot | undefined, learned: (dir: Direction) => Learned): void;
+  /** Every record that starts before this time has been given out. */
+  settled(ticks: number): void;
 }
 
 export function decodingStage(
@@ -68,13 +84,20 @@ export function decodingStage(
       case 'no-link':
         return;
       case 'begin':
-        return void (link = new Link(message.capture, message.plan, options, emit));
+        return void (link = new Link(
+          message.capture,
+          message.plan,
+          withCarriedFlags(options, message.capture.cut),
+          emit,
+        ));
       case 'symbols':
         return link.take(message.deliveries);
       case 'gap':
         return link.cut(message);
       case 'stall':
         return link.pause();
+      case 'silence':
+        return link.showHeld();
       case 'revise':
         return link.revise(message.conventions, message.findings);
       case 'end':
@@ -98,6 +121,9 @@ class Link {
   private readonly lastWrite = new LastWrite();
   /** The weak pins of each direction's earlier wirings. */
   private readonly weakPins: DiagnosticRecord[] = [];
+  private readonly observer: Observer | undefined;
+  /** Only for a cut. */
+  private readonly carried: { span: Span; doubts: CarriedDoubts } | undefined;
 
   constructor(
     private capture: Excerpt,
@@ -107,12 +133,15 @@ class Link {
   ) {
     const { layer = 'transactions' } = options;
     const { countBias } = plan.conventions;
+    const { cut } = capture;
+    this.observer = options.observer;
+    this.carried = cut && { span: cut, doubts: new CarriedDoubts(cut.doubts) };
     const layout = new HeaderLayout(valuesOf(plan.conventions));
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]] as const);
     if (options.withPackets) this.shown.add('packet');
     this.timeBase = new TimeBase(capture, Object.values(plan.directions)[0], options);
     this.timeline = new Timeline(LIMITS.waitingRecords * (layer === 'symbols' ? 4 : 1), (record, slot) =>
-      this.release(record, slot.isShortened),
+      this.release(record, slot),
     );
     this.grammar = new Grammar((this.announcedBias = countBias.value), countBias.source !== 'assumed');
     this.annotator = new Annotator(options);
@@ -133,7 +162,9 @@ class Link {
       this.links[dir].peer = this.links[opposite(dir)];
       this.links[dir].assembler.tracing = Boolean(options.detail ?? options.withSomeDetail);
       this.links[dir].expectPauses(plan.longestPause);
+      this.links[dir].assembler.savesAddresses = this.observer !== undefined;
       if (plan.directions[dir]) this.wire(dir);
+      this.resume(dir);
     }
     this.registerWatch = new RegisterWatch((dir) => this.links[dir].state.pins);
     this.summariser = this.startSummary(options);
@@ -144,6 +175,8 @@ class Link {
   take(deliveries: ByDirection<Delivery>): void {
     this.merger.take(deliveries);
     this.timeline.release();
+    const { tx, rx } = this.links;
+    if (this.timeline.isEmpty) this.observer?.settled(Math.max(tx.reporter.ticks, rx.reporter.ticks));
   }
 
   revise(found: Plan['conventions'], findings: Finding[]): void {
@@ -156,7 +189,14 @@ class Link {
       for (const dir of DIRECTIONS) this.links[dir].assembler.framer.layout = layout;
       this.announce('tx', `--nibble-order ${nibbleOrder.value}`);
     }
+    this.observer?.wired(this.capture, this.plan, this.timeBase);
     this.finding(findings);
+  }
+
+  showHeld(): void {
+    for (const dir of DIRECTIONS) this.links[dir].showHeld();
+    this.bus.showHeld();
+    this.timeline.releaseOutOfOrder();
   }
 
   pause(): void {
@@ -196,7 +236,19 @@ class Link {
     this.emit({ ...this.summariser.finish(factsOf, this.plan.unheard, incomplete), ...(timing && { timing }) });
   }
 
-  private startSummary({ span, withBusiest = false }: DecodingOptions): Summariser {
+  /** A cut starts from what its original had shown. */
+  private resume(dir: Direction): void {
+    const carried = this.capture.cut?.directions[dir];
+    if (!carried) return;
+    const { assembler, state } = this.links[dir];
+    if (this.timeBase.nsPerTick === null) throw damagedCut();
+    assembler.resume(carried);
+    if (carried.isUp) state.assumeUp();
+    this.bus.resume(dir, carried.orphansUntil);
+    this.annotator.restore(dir, carried.learned);
+  }
+
+  private startSummary({ span = this.carried?.span, withBusiest = false }: DecodingOptions): Summariser {
     const summariser = new Summariser(this.links, this.bus.waitMeter, span ?? WHOLE_CAPTURE, withBusiest);
     const { toNs } = this.timeBase;
     if (!span) return summariser;
@@ -259,10 +311,16 @@ class Link {
     const direction = this.plan.directions[dir]!;
     this.links[dir].rewire(direction.wiring, this.timeBase.pinsOf(direction));
     this.merger.connect(dir, direction.wiring.striping === 'symbol');
+    this.observer?.wired(this.capture, this.plan, this.timeBase);
   }
 
   private tick(): void {
     this.bus.tick();
+    const patience = this.observer?.patience ?? Infinity;
+    if (patience < Infinity) {
+      this.bus.limitWait(patience);
+      for (const dir of DIRECTIONS) this.links[dir].stopWaiting(patience);
+    }
     this.announceBias();
     this.timeline.trim();
   }
@@ -279,9 +337,12 @@ class Link {
     this.timeline.add(event('settings-changed', place, `new evidence corrects what was assumed: ${flags}`));
   }
 
-  /** `isShortened`: the record's packet left out address bytes. */
-  private release(record: TraceRecord, isShortened = false): void {
+  private release(record: TraceRecord, slot?: Slot): void {
+    // The samples around a cut's span are there only to decode it.
+    if (this.carried && !isWithin(record, this.carried.span)) return;
     const isTransaction = record.type === 'transaction';
+    if (isTransaction) this.carried?.doubts.apply(record);
+    this.observer?.take(record, slot, (dir) => this.annotator.save(dir));
     const unmapped = isTransaction ? this.annotator.annotate(record) : undefined;
     if (record.type === 'diagnostic' && record.code === 'link-reinit') this.annotator.forget();
     if (record.type === 'event' && (record.kind === 'link-init' || record.kind === 'capture-gap'))
@@ -289,7 +350,7 @@ class Link {
     this.summariser.take(record);
     if (this.shown.has(record.type)) this.emit(record);
     if (unmapped) this.release(unmapped);
-    if (isTransaction) for (const finding of this.registerWatch.take(record, isShortened)) this.release(finding);
+    if (isTransaction) for (const finding of this.registerWatch.take(record, slot!.isShortened)) this.release(finding);
     const loss = this.lastWrite.take(record);
     if (loss) this.release(loss);
   }

@@ -1,5 +1,7 @@
 /** The reading stage: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
 import type { Capture } from '../capture/capture.js';
+import type { Changes } from '../capture/changes.js';
+import { withCarriedFlags } from '../cut/carried-flags.js';
 import { describePlan } from '../detect/decide/describe.js';
 import { shortFlags } from '../detect/decide/short-flags.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
@@ -18,10 +20,13 @@ export interface ReadingOptions extends DecodeOptions {
   withShortFlags?: boolean;
   /** With this, a flag that names a signal which the capture lacks is left out, unless this throws. */
   onMisfit?: (name: string, error: InputError) => void;
+  /** Is shown every batch of samples, before it is decoded. */
+  onSamples?: (capture: Capture, changes: Changes) => void;
 }
 
 function optionsFor(capture: Capture, options: ReadingOptions): ReadingOptions {
-  return options.onMisfit ? optionsThatFit(capture, options, options.onMisfit) : options;
+  const own = options.onMisfit ? optionsThatFit(capture, options, options.onMisfit) : options;
+  return withCarriedFlags(own, capture.cut);
 }
 
 /**
@@ -50,7 +55,8 @@ export async function* readSymbols(
         if (!follower) yield [{ type: 'open', signals: stream.capture.signals.length }];
         if (options.timedSteps) timing ??= new TimingSurvey(stream.capture, options, options.timedSteps);
         follower ??= new LinkFollower(stream.capture, optionsFor(stream.capture, options), timing);
-        const work = typeof batch === 'string' ? follower.review(batch) : follower.accept(batch);
+        if (typeof batch !== 'string') options.onSamples?.(stream.capture, batch);
+        const work = typeof batch === 'string' ? follower.wait(batch) : follower.accept(batch);
         while (!work.next().done) yield collect();
         const messages = collect();
         if (messages.length > 0) yield messages;

@@ -17,6 +17,10 @@ export interface Span {
 
 export const WHOLE_CAPTURE: Span = { from: -Infinity, to: Infinity };
 
+/** A record with no time is about the whole capture, and so about every span. */
+export const isWithin = ({ time }: Pick<TraceRecord, 'time'>, { from, to }: Span): boolean =>
+  time === null || (time >= from && time <= to);
+
 export class Summariser {
   readonly evidence = new Evidence();
   private readonly statistics = new Statistics();
@@ -45,7 +49,7 @@ export class Summariser {
   }
 
   take(record: TraceRecord): void {
-    if (record.time !== null && (record.time < this.span.from || record.time > this.span.to)) return;
+    if (!isWithin(record, this.span)) return;
     this.statistics.take(record);
     this.evidence.take(record);
     if (record.type === 'transaction') this.busiest?.take(record);

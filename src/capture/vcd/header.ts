@@ -4,6 +4,7 @@ import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { parseRate, parseTime } from '../../units.js';
 import { type Capture, parseSignalName, type ReaderOptions, type SignalName, watchAll } from '../capture.js';
+import { type CutState, parseCutComment } from '../cut-state.js';
 import { addParts } from '../wide-buses.js';
 import { DeclaredSignal } from './declared-signal.js';
 import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
@@ -28,6 +29,7 @@ export class VcdHeader {
   private banner = '';
   private nsPerTick: number | undefined;
   private timeZero = 0;
+  private cut: CutState | undefined;
   private readonly taken = new Set<string>();
   /** The wires declared as `name [0:0]`. */
   private readonly firstBits: { scope: string; signal: DeclaredSignal }[] = [];
@@ -87,8 +89,11 @@ export class VcdHeader {
           throw new InputError(`cannot read the $timezero ${quote(words.join(' '))}; remove it`, line);
         return;
       case '$version':
-      case '$comment':
-        if (this.banner.length < 8192) this.banner += `${words.join(' ')}\n`;
+      case '$comment': {
+        const cut = parseCutComment(words, line);
+        this.cut ??= cut;
+        if (!cut && this.banner.length < 8192) this.banner += `${words.join(' ')}\n`;
+      }
     }
   }
 
@@ -183,8 +188,15 @@ export class VcdHeader {
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
       watched: watchAll(signals),
     };
-    return { capture, dialect, ids, findings };
+    return { capture: this.cut ? asCut(capture, this.cut) : capture, dialect, ids, findings };
   }
+}
+
+/** A cut is sampled as its original was. */
+function asCut(capture: Capture, cut: CutState): Capture {
+  const { sampled, interpolated, sampleNs, timeOrigin } = cut.recording;
+  const sampleTicks = sampleNs && capture.nsPerTick ? sampleNs / capture.nsPerTick : undefined;
+  return { ...capture, dialect: 'cut', cut, sampled, interpolated, sampleTicks, ...(timeOrigin && { timeOrigin }) };
 }
 
 function unescape(name: string): string {

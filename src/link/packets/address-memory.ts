@@ -1,4 +1,5 @@
 /** One direction's previous addresses, from which a packet inherits the bytes that it leaves out. */
+import type { SavedAddress } from '../../capture/cut-state.js';
 import { HEX_BYTES } from '../../units.js';
 import type { Draft } from './draft.js';
 import { UNREADABLE } from './frame.js';
@@ -61,6 +62,19 @@ export class AddressMemory {
 
   forget(): void {
     this.previous = [new PreviousAddress(), new PreviousAddress()];
+  }
+
+  save(): SavedAddress[] {
+    return this.previous.map(({ bytes, doubtful }) => ({
+      bytes: bytes.map((byte) => (byte === UNREADABLE ? null : byte)),
+      doubtful,
+    }));
+  }
+
+  restore(saved: SavedAddress[]): void {
+    this.previous = saved.map(({ bytes, doubtful }) =>
+      Object.assign(new PreviousAddress(), { bytes: bytes.map((byte) => byte ?? UNREADABLE), doubtful }),
+    );
   }
 
   private doubtOthers(own: PreviousAddress): void {

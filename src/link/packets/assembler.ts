@@ -1,4 +1,5 @@
 /** Builds packets from the likeliest correction of the symbols, while the rival corrections run beside it and cast doubt. */
+import type { CarriedDirection } from '../../capture/cut-state.js';
 import { severityOfWait } from '../../findings.js';
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
@@ -14,7 +15,7 @@ import { ALL_ADDRESS_BYTES, type HeaderLayout } from './header.js';
 import { detailOf } from './packet-detail.js';
 import { type Ending, PacketJudge } from './packet-judge.js';
 import { PacketTrace } from './packet-trace.js';
-import { RETURN_CHANNEL } from './packet-types.js';
+import { COMMAND_CHANNEL, RETURN_CHANNEL } from './packet-types.js';
 import type { Packet, PacketSink } from './packet.js';
 
 /** A patch whose offset has been turned into a symbol index. */
@@ -38,6 +39,10 @@ export class Assembler {
   beganBusy = false;
   /** Each packet's symbols are kept. */
   tracing = false;
+  /** Each slot keeps the addresses that its packet could inherit from, for a cut to carry. */
+  savesAddresses = false;
+  /** While a cut opens: what the original showed of this direction. */
+  private carried: CarriedDirection | undefined;
 
   constructor(
     layout: HeaderLayout,
@@ -73,6 +78,10 @@ export class Assembler {
     if (this.patch?.offset === this.reporter.index) return this.patch.value;
     if (this.blind && symbol & (S.ERROR | S.SUSPECT)) return UNREADABLE;
     return received(symbol);
+  }
+
+  resume(carried: CarriedDirection): void {
+    this.carried = carried;
   }
 
   /** Offsets count from the symbol at `index`. */
@@ -193,6 +202,7 @@ export class Assembler {
     this.framer.origins.fill(next);
     this.unsynchronised = next !== 'certain';
     this.unopened.fill(next === 'capture-start');
+    this.carried = undefined;
     this.judge.addresses.forget();
     this.judge.fit.forget();
   }
@@ -203,7 +213,19 @@ export class Assembler {
     const draft = (this.drafts[frame.channel] = new Draft(frame, this.reporter.place, slot));
     draft.unsynchronised = this.unsynchronised;
     if (this.tracing) draft.trace = new PacketTrace();
+    if (this.carried && this.unopened[frame.channel]) this.openCut(draft, this.carried);
     draft.opening = this.beganBusy && frame.origin === 'capture-start';
+    if (this.savesAddresses && frame.channel === COMMAND_CHANNEL) slot.inherited = this.judge.addresses.save();
+  }
+
+  /** The original has shown where each channel's first packet of the span begins, and what address it inherits. */
+  private openCut(draft: Draft, { busyUntil, addresses }: CarriedDirection): void {
+    const { frame, place } = draft;
+    draft.isBeforeCut = place.time! < busyUntil[frame.channel];
+    if (draft.isBeforeCut) return;
+    this.unopened[frame.channel] = false;
+    if (frame.origin === 'capture-start') frame.origin = 'certain';
+    if (frame.channel === COMMAND_CHANNEL) this.judge.addresses.restore(addresses);
   }
 
   private giveUp(frame: Frame): void {
@@ -264,12 +286,13 @@ export class Assembler {
     const { framer, reporter } = this;
     const draft = this.drafts[frame.channel]!;
     this.drafts[frame.channel] = undefined;
-    this.unopened[frame.channel] &&= draft.unsynchronised;
+    this.unopened[frame.channel] &&= draft.unsynchronised || draft.isBeforeCut;
     framer.remove(frame);
     if (this.unsynchronised && ending === 'terminated')
       framer.origins[frame.channel] = framer.origins[1 - frame.channel];
     if (
       draft.noise ||
+      draft.isBeforeCut ||
       (draft.unsynchronised && frame.origin === 'damage' && frame.bytes.every((byte) => byte === UNREADABLE))
     ) {
       return draft.slot.close();

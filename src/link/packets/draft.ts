@@ -16,6 +16,8 @@ export class Draft {
   unsynchronised = false;
   /** It is the first on its channel in a capture that opens in traffic. */
   opening = false;
+  /** It is in a cut, and belongs to a transaction from before the span. */
+  isBeforeCut = false;
   /** Kept only where the detail may be wanted. */
   trace: PacketTrace | undefined;
   /** It is probably noise, and is shown only if it ends like a packet. */

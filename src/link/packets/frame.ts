@@ -28,7 +28,7 @@ export class Frame {
   /** `command` has PKTTYPE on top. */
   constructor(
     readonly command: number,
-    readonly origin: Origin,
+    public origin: Origin,
     readonly layout: HeaderLayout,
   ) {
     const header = (this.header = command === UNREADABLE ? NO_HEADER : layout.headerOf(command));

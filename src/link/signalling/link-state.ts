@@ -87,6 +87,11 @@ export class LinkState {
     this.state = 'up';
   }
 
+  /** The original of a cut has shown it. */
+  assumeUp(): void {
+    this.state = 'up';
+  }
+
   /** Damage or a gap may have hidden a pulse. */
   restartWatch(): void {
     this.watchedSince = this.reporter.index;

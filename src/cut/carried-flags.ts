@@ -1,0 +1,22 @@
+/** The flags that a cut carries, so that its few samples are read as the whole capture was. */
+import { type CutState, damagedCut } from '../capture/cut-state.js';
+import { flagOf, OPTIONS } from '../option-table.js';
+import type { DecodeOptions } from '../options.js';
+
+/** These name or describe the same signals, so a user who gives one has replaced them all. */
+const WIRING = /^(clock|valid|tx|rx|link|invert|edge|deglitch|tracking|delay|[tr]x(Edge|Deglitch|Tracking|Delay))$/;
+
+/** The user's own flags come first. */
+export function withCarriedFlags<T extends DecodeOptions>(options: T, cut: CutState | undefined): T {
+  if (!cut) return options;
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const isRewired = given.some(([name]) => WIRING.test(name));
+  const carried = Object.entries(OPTIONS).flatMap(([name, { kind }]) => {
+    const text = cut.flags[flagOf(name).slice('--'.length)] as string | undefined;
+    if (text === undefined || (isRewired && WIRING.test(name))) return [];
+    const value = kind.read(text);
+    if (!kind.accepts(value)) throw damagedCut();
+    return [[name, value] as const];
+  });
+  return Object.fromEntries([...carried, ...given]) as T;
+}
