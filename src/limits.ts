@@ -66,6 +66,9 @@ export const LIMITS = {
   htmlTimedSteps: 1 << 18,
   /** The samples that `cut` keeps in memory; older ones that it may need go to a temporary file. */
   cutBytes: 24 * MiB,
+  cutScratchBytes: 4096 * MiB,
+  /** Symbols after which `cut --on` reports a read or a run of errors that has not ended: 1.6 ms on 4 pins at 100 MHz. */
+  cutPatience: 1 << 16,
   /** Records that `cut --before` may span, and runs of doubtful transactions that a cut carries. */
   cutRecords: 100_000,
   cutDoubts: 4096,

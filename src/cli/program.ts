@@ -2,6 +2,7 @@
 import { isatty } from 'node:tty';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { FINDINGS } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
@@ -9,6 +10,7 @@ import { FORMATS } from '../report/format-table.js';
 import * as value from '../values.js';
 import { fileMatching, filesMatching } from './arguments.js';
 import { checkCommand, type CheckFlags } from './commands/check.js';
+import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';
 import { decodeCommand, type DecodeFlags, statsCommand } from './commands/decode.js';
 import { extractCommand } from './commands/extract.js';
 import { signalsCommand } from './commands/signals.js';
@@ -33,6 +35,10 @@ const EXAMPLES = {
   ],
   timing: [['timing capture.sr', 'is the capture good enough?']],
   extract: [['extract c.vcd --address 0..4095 -o out.bin', 'rebuild a memory image']],
+  cut: [
+    ['cut big.vcd --from 2ms --to 3ms -o part.vcd', 'keep the samples of a span'],
+    ['cut - --on error -o fault.vcd', 'wait for a fault, and keep what surrounds it'],
+  ],
   check: [
     ['check bad.sr --against good.sr', 'compare two captures'],
     ['check good.vcd --update', 'write good.vcd.golden.jsonl'],
@@ -196,6 +202,17 @@ export function buildProgram(finish: (status: number) => void): Command {
     .option('--fill <byte>', 'in place of bytes that are not known (default: 0)', parser(value.whole(0, 255)))
     .option('--json', 'list those bytes as JSON Lines');
   withLabels(withAddressMaps(withSignals(withFilters(extract))));
+
+  const cut = readsCapture(command('cut', "write a span of the link's samples as a VCD"), cutCommand)
+    .option('-o, --output <file>', 'write to a .vcd or .vcd.gz file')
+    .addOption(force());
+  const triggers = value.oneOf(['error', 'warning', ...Object.keys(FINDINGS)]);
+  const around = `(default: ${AROUND_TRIGGER / 1000}us)`;
+  withSpan(cut.optionsGroup('Span:'))
+    .option('--on <finding>', 'around the first error, warning, or finding of this code', parser(triggers))
+    .option('--before <time>', `from this long before it ${around}`, parser(value.duration))
+    .option('--after <time>', `to this long after it ${around}`, parser(value.duration));
+  withAddressMaps(withSignals(cut));
 
   const check = command('check', 'compare captures with golden results')
     .argument('<files...>', 'captures')

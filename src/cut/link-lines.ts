@@ -1,0 +1,84 @@
+/** The lines that a cut holds, and the flags that say how to read them. */
+import { makeNamesUnique, type Excerpt } from '../capture/capture.js';
+import { describePlan } from '../detect/decide/describe.js';
+import type { Plan } from '../detect/decide/plan.js';
+import { lineName } from '../detect/evidence/names.js';
+import { flagOf } from '../option-table.js';
+import { CONVENTION_NAMES, CONVENTIONS, type DecodeOptions } from '../options.js';
+import { DIRECTIONS } from '../records.js';
+import { controlLines, errorLines, type Line, lineKey, linesWithDelay, recoveryOf } from '../wire/wiring.js';
+import type { AddedClock, Wire } from './vcd-writer.js';
+
+/** A VCD's names hold no spaces, and a flag's list no commas. */
+const UNFIT_IN_NAME = /[^!-~]|[$,=\\'"]/g;
+/** What the user told of the link, which its samples do not show. */
+const CARRIED_OPTIONS = ['pins', 'clockRate', 'readsInFlight', 'txWindow', 'rxWindow'] as const;
+
+export class LinkLines {
+  private readonly lines = new Map<number, Wire>();
+  private latest!: { capture: Excerpt; plan: Plan };
+  /** Each direction's lines, as text, to notice a change of width. */
+  private readonly wirings = new Set<string>();
+
+  get plan(): Plan {
+    return this.latest.plan;
+  }
+
+  take(capture: Excerpt, plan: Plan): void {
+    this.latest = { capture, plan };
+    for (const [dir, { wiring }] of Object.entries(plan.directions)) {
+      const { lines, strobe } = wiring;
+      this.wirings.add(`${dir} ${lines.map(lineKey).join()}`);
+      this.add(capture, [
+        ...controlLines(strobe),
+        ...lines,
+        ...errorLines(wiring),
+        ...linesWithDelay(recoveryOf(strobe)),
+      ]);
+    }
+  }
+
+  add(capture: Excerpt, lines: Line[]): void {
+    for (const { signal, bit } of lines) {
+      const name = lineName(capture, { signal, bit }).replace(UNFIT_IN_NAME, '_') || '_';
+      this.lines.set(lineKey({ signal, bit }), { signal, bit, name });
+    }
+  }
+
+  get wires(): Wire[] {
+    const wires = [...this.lines].sort(([a], [b]) => a - b).map(([, wire]) => ({ ...wire, path: wire.name }));
+    makeNamesUnique(wires);
+    return wires.map(({ signal, bit, path }) => ({ signal, bit, name: path }));
+  }
+
+  /** A VCD shows only changes, so a direction that has a sample in each row needs a clock. */
+  get addedClocks(): AddedClock[] {
+    return DIRECTIONS.flatMap((dir) => {
+      const wiring = this.plan.directions[dir]?.wiring;
+      return wiring?.strobe.kind === 'rows' ? { name: `${dir}_row_clk`, signal: wiring.lines[0].signal } : [];
+    });
+  }
+
+  /** What was assumed stays so. A link that changed its width is left to be found again. */
+  flags(options: DecodeOptions): Record<string, string> {
+    const { capture, plan } = this.latest;
+    const names = new Map(this.wires.map((wire) => [lineKey(wire), wire.name]));
+    const spell = (lines: Line[]): string => lines.map((line) => names.get(lineKey(line))).join(',') || 'none';
+    const words = describePlan(capture, plan).flags;
+    const flags = new Map(words.flatMap((word, at) => (at % 2 === 0 ? [[word, words[at + 1]]] : [])));
+    const wirings = Object.values(plan.directions).map(({ wiring }) => wiring);
+    const [{ strobe }] = wirings;
+    if (flags.has('--clock') && strobe.kind === 'clock') flags.set('--clock', spell([strobe.clock]));
+    if (flags.has('--valid')) flags.set('--valid', spell([strobe.valid!]));
+    flags.set('--invert', spell(wirings.flatMap(({ lines }) => lines.filter(({ inverted }) => inverted))));
+    for (const dir of DIRECTIONS) flags.set(`--${dir}`, spell(plan.directions[dir]?.wiring.lines ?? []));
+    flags.delete('--threshold');
+    for (const name of CONVENTION_NAMES)
+      if (plan.conventions[name].source === 'assumed' && name !== 'edge' && name !== 'bitOrder')
+        flags.delete(`--${CONVENTIONS[name].flag}`);
+    if (this.wirings.size > wirings.length)
+      for (const flag of flags.keys()) if (/^--(tx|rx|invert)/.test(flag)) flags.delete(flag);
+    for (const name of CARRIED_OPTIONS) if (options[name] !== undefined) flags.set(flagOf(name), String(options[name]));
+    return Object.fromEntries([...flags].map(([flag, value]) => [flag.slice('--'.length), value]));
+  }
+}

@@ -1,0 +1,103 @@
+/** Works out from the original's records what a cut must carry, and how far its samples must reach. */
+import { createHash } from 'node:crypto';
+import type { CarriedDirection, Learned, SavedAddress } from '../capture/cut-state.js';
+import { AddressMemory } from '../link/packets/address-memory.js';
+import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
+import type { Span } from '../pipeline/summariser.js';
+import { type Direction, opposite, perDirection, type TraceRecord, type TransactionRecord } from '../records.js';
+import { DoubtGatherer } from './doubts.js';
+
+/** In nanoseconds: the least by which two times differ. */
+const ONE_PICOSECOND = 0.001;
+
+/** A record, with what the decoder knew just before it. */
+export interface Seen {
+  record: TraceRecord & { time: number };
+  inherited: SavedAddress[] | undefined;
+  learned: Record<Direction, Learned>;
+}
+
+/** Enough to tell whether two decodings have the same transactions. */
+export class TraceDigest {
+  count = 0;
+  private readonly hash = createHash('sha1');
+
+  take({ dir, time, kind, address, addressUncertain, length, data, status }: TransactionRecord): void {
+    this.count++;
+    this.hash.update(`${dir} ${time} ${kind} ${address} ${addressUncertain} ${length} ${data} ${status}\n`);
+  }
+
+  get value(): string {
+    return this.hash.copy().digest('hex');
+  }
+}
+
+/** What the records before the span have left under way. */
+export class Past {
+  readonly isUp = perDirection(() => false);
+  /** By direction and channel: the end of the last packet. */
+  readonly busyUntil = perDirection(() => [-Infinity, -Infinity]);
+
+  take(record: TraceRecord): void {
+    if (record.type === 'event' && (record.kind === 'link-up' || record.kind === 'link-init'))
+      this.isUp[record.dir] = record.kind === 'link-up';
+    if (record.type !== 'transaction') return;
+    const { dir, kind, status, endTime, latency } = record;
+    this.isUp[dir] ||= status === 'ok';
+    const extend = (way: Direction, channel: number, until: number): number =>
+      (this.busyUntil[way][channel] = Math.max(this.busyUntil[way][channel], until));
+    // A read's record ends with its response. Its request is too short to be paused unseen.
+    if (latency !== undefined) extend(opposite(dir), RETURN_CHANNEL, endTime!);
+    else extend(dir, kind === 'read-response' ? RETURN_CHANNEL : COMMAND_CHANNEL, endTime!);
+  }
+}
+
+export class SpanState {
+  readonly digest = new TraceDigest();
+  readonly gatherer = new DoubtGatherer();
+  /** The end of the last transaction that starts in the span; and the start of the last that is left waiting. */
+  endTime = -Infinity;
+  lastWait = -Infinity;
+  private learned: Record<Direction, Learned> | undefined;
+  private readonly addresses = perDirection((): SavedAddress[] | undefined => undefined);
+  private readonly orphansUntil = perDirection(() => -Infinity);
+  /** By the direction of the responses: the end of the first that has a read in the span. */
+  private readonly firstAnswer = perDirection(() => Infinity);
+
+  constructor(
+    readonly span: Span,
+    private readonly past: Past,
+  ) {}
+
+  take({ record, inherited, learned }: Seen): void {
+    if (record.time < this.span.from) return this.past.take(record);
+    if (record.time > this.span.to) return;
+    this.learned ??= learned;
+    if (record.type === 'diagnostic') {
+      if (record.code === 'read-unanswered' || record.code === 'missing-terminator') this.lastWait = record.time;
+      // The cut will find this fault for itself.
+      if (record.code === 'response-unrequested' && this.orphansUntil[record.dir!] === record.time)
+        this.orphansUntil[record.dir!] = record.time - ONE_PICOSECOND;
+    }
+    if (record.type !== 'transaction') return;
+    const { dir, time, endTime, kind, latency } = record;
+    this.digest.take(record);
+    this.gatherer.take(record);
+    this.endTime = Math.max(this.endTime, endTime!);
+    this.addresses[dir] ??= inherited;
+    if (latency !== undefined) this.firstAnswer[opposite(dir)] = Math.min(this.firstAnswer[opposite(dir)], endTime!);
+    else if (kind === 'read-response' && endTime! < this.firstAnswer[dir]) this.orphansUntil[dir] = time;
+  }
+
+  /** `from` is the span's start, which must be finite. */
+  carried(dir: Direction, from: number): CarriedDirection {
+    const [command, response] = this.past.busyUntil[dir].map((until) => Math.max(from, until));
+    return {
+      isUp: this.past.isUp[dir],
+      busyUntil: [command, response],
+      orphansUntil: Math.max(from - 1, this.orphansUntil[dir]),
+      addresses: this.addresses[dir] ?? new AddressMemory().save(),
+      learned: this.learned?.[dir] ?? { xam: null, regions: [], swapped: false, isVersion1: false },
+    };
+  }
+}
