@@ -1,5 +1,5 @@
 /** Puts records in order of start, though they finish in any order. */
-import type { SavedAddress } from './capture/cut-state.js';
+import type { SavedAddress } from './cut-state.js';
 import type { TraceRecord } from './records.js';
 
 /** A place in the output, taken when something starts. Everything after it waits until it is let go. */

@@ -10,7 +10,7 @@ import {
   type RegisterAccess,
   type TransactionRecord,
 } from '../records.js';
-import type { Learned } from '../capture/cut-state.js';
+import type { Learned } from '../cut-state.js';
 import { formatAddress } from '../units.js';
 import { AddressMap } from './address-map.js';
 import { describeFields, Labels, spellLabel } from './labels.js';

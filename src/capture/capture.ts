@@ -3,7 +3,7 @@ import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import type { CaptureRecord, Setting } from '../records.js';
 import type { Changes } from './changes.js';
-import type { CutState } from './cut-state.js';
+import type { CutState } from '../cut-state.js';
 
 /** One declared name of a signal. */
 export interface SignalName {

@@ -1,7 +1,7 @@
 /** Watches a capture being decoded, and keeps the samples and the state of one span of it. */
 import type { Capture, Excerpt } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
-import type { CutState, Learned } from '../capture/cut-state.js';
+import type { CutState, Learned } from '../cut-state.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { InputError, NEEDS_TIMES } from '../errors.js';
 import { type FindingCode, LONG_WAIT, type Severity } from '../findings.js';

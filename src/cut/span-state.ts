@@ -1,11 +1,11 @@
 /** Works out from the original's records what a cut must carry, and how far its samples must reach. */
 import { createHash } from 'node:crypto';
-import type { CarriedDirection, Learned, SavedAddress } from '../capture/cut-state.js';
+import type { CarriedDirection, Learned, SavedAddress } from '../cut-state.js';
 import { AddressMemory } from '../link/packets/address-memory.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
 import type { Span } from '../pipeline/summariser.js';
 import { type Direction, opposite, perDirection, type TraceRecord, type TransactionRecord } from '../records.js';
-import { DoubtGatherer } from './doubts.js';
+import { DoubtGatherer } from '../pipeline/carried-doubts.js';
 
 /** In nanoseconds: the least by which two times differ. */
 const ONE_PICOSECOND = 0.001;

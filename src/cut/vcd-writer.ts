@@ -1,6 +1,6 @@
 /** Stored samples as a VCD. Every line is a wire of its own, since PulseView shows no vectors. */
 import { ABSENT, type Changes } from '../capture/changes.js';
-import { cutComment, type CutState } from '../capture/cut-state.js';
+import { cutComment, type CutState } from '../cut-state.js';
 import type { Line } from '../wire/wiring.js';
 import type { SampleStore } from './sample-store.js';
 

@@ -4,7 +4,7 @@ import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { parseRate, parseTime } from '../../units.js';
 import { type Capture, parseSignalName, type ReaderOptions, type SignalName, watchAll } from '../capture.js';
-import { type CutState, parseCutComment } from '../cut-state.js';
+import { type CutState, parseCutComment } from '../../cut-state.js';
 import { addParts } from '../wide-buses.js';
 import { DeclaredSignal } from './declared-signal.js';
 import { VCD_DIALECTS, type VcdDialect } from './dialects.js';

@@ -1,5 +1,5 @@
 /** Builds packets from the likeliest correction of the symbols, while the rival corrections run beside it and cast doubt. */
-import type { CarriedDirection } from '../../capture/cut-state.js';
+import type { CarriedDirection } from '../../cut-state.js';
 import { severityOfWait } from '../../findings.js';
 import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';

@@ -2,8 +2,8 @@
  * What a cut carries from the capture that it was taken from, since its own samples cannot show it.
  * It is a stored format: JSON in a comment of the VCD's header. docs/cut.md describes it. Times are in nanoseconds.
  */
-import { InputError } from '../errors.js';
-import { type ByDirection, type Direction, DIRECTIONS } from '../records.js';
+import { InputError } from './errors.js';
+import { type ByDirection, type Direction, DIRECTIONS } from './records.js';
 
 const OPENING = ['vlynq-decode', 'cut'];
 const VERSION = 1;

@@ -1,5 +1,5 @@
 /** A cut opens in step, so it could seem surer than its original was. It carries the original's doubts. */
-import type { Doubt } from '../capture/cut-state.js';
+import type { Doubt } from '../cut-state.js';
 import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { type ByDirection, perDirection, type TransactionRecord } from '../records.js';

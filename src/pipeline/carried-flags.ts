@@ -1,5 +1,5 @@
 /** The flags that a cut carries, so that its few samples are read as the whole capture was. */
-import { type CutState, damagedCut } from '../capture/cut-state.js';
+import { type CutState, damagedCut } from '../cut-state.js';
 import { flagOf, OPTIONS } from '../option-table.js';
 import type { DecodeOptions } from '../options.js';
 
