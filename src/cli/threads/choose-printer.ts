@@ -22,7 +22,10 @@ function addressSpaceIsLimited(): boolean {
 }
 
 function startThread(source: ByteSource): ThreadedPrinter | undefined {
-  if (unpackedSize(source) < THREAD_BYTES || addressSpaceIsLimited() || availableParallelism() < 2) return undefined;
+  // A pipe's size is unknown, and a long one gains far more than a short one loses.
+  const isPipe = !source.file && !source.folder;
+  if ((!isPipe && unpackedSize(source) < THREAD_BYTES) || addressSpaceIsLimited() || availableParallelism() < 2)
+    return undefined;
   try {
     return new ThreadedPrinter();
   } catch {
