@@ -22,8 +22,8 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^\xd0\xcf.\xe0/, 'this is an Excel workbook; save the sheet as CSV'],
 
   [/^\s*\{\s*"/, `this is JSON, not a capture; ${EXPORT}`],
-  // eslint-disable-next-line no-control-regex -- control bytes are what marks a file as binary
   [
+    // eslint-disable-next-line no-control-regex -- control bytes are what marks a file as binary
     /^[^]{0,255}?[\0-\x08\x0e-\x19][^]{0,255}?[\0-\x08\x0e-\x19]/,
     `this is a binary file of no known kind; ${EXPORT}, or for raw samples give --input-format binary`,
   ],

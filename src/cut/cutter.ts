@@ -8,7 +8,7 @@ import { type FindingCode, LONG_WAIT, type Severity } from '../findings.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
 import type { Observer } from '../pipeline/decoding-stage.js';
-import type { Span } from '../pipeline/summariser.js';
+import { isWithin, type Span } from '../pipeline/summariser.js';
 import type { TimeBase } from '../pipeline/time-base.js';
 import { type DiagnosticRecord, type Direction, perDirection, type TraceRecord } from '../records.js';
 import type { Slot } from '../timeline.js';
@@ -123,8 +123,11 @@ export class Cutter implements Observer {
     const { capture, store } = source;
     const [first, last] = [source.firstTicks, store.endTime].map(this.toNs);
     const span = { from: Math.max(first, state.span.from), to: Math.min(last, state.span.to) };
-    if (span.from > span.to) throw new InputError('the capture has no samples in that span; "stats" shows its times');
+    if (!store.hasStepAt((ticks) => isWithin({ time: this.toNs(ticks) }, span)))
+      throw new InputError('the capture has no samples in that span; "stats" shows its times');
     const { sampled, interpolated = false, sampleTicks, timeOrigin = null } = capture;
+    // A recovered clock puts a symbol a little elsewhere in the cut, and two packets never start this close.
+    const slack = this.symbolNs / 4;
     const carried: CutState = {
       ...span,
       flags: lines.flags(this.options),
@@ -134,8 +137,13 @@ export class Cutter implements Observer {
         sampleNs: sampleTicks ? sampleTicks * this.timeBase.nsPerTick! : null,
         timeOrigin,
       },
-      directions: perDirection((dir) => state.carried(dir, span.from)),
-      doubts: state.gatherer.doubts,
+      directions: perDirection((dir) => state.carried(dir, span.from, slack)),
+      doubts: state.gatherer.doubts.map(([dir, from, to, what]) => [
+        dir,
+        round(from - slack, 3),
+        round(to + slack, 3),
+        what,
+      ]),
     };
     const { wires, addedClocks } = lines;
     const layout = {

@@ -104,6 +104,11 @@ export class SampleStore {
     yield this.open;
   }
 
+  hasStepAt(isWanted: (ticks: number) => boolean): boolean {
+    for (const { times, steps } of this.read()) if (times.subarray(0, steps).some(isWanted)) return true;
+    return false;
+  }
+
   close(): void {
     for (const segment of this.segments.splice(0)) this.release(segment);
   }

@@ -5,10 +5,8 @@ import { AddressMemory } from '../link/packets/address-memory.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
 import type { Span } from '../pipeline/summariser.js';
 import { type Direction, opposite, perDirection, type TraceRecord, type TransactionRecord } from '../records.js';
+import { round } from '../units.js';
 import { DoubtGatherer } from '../pipeline/carried-doubts.js';
-
-/** In nanoseconds: the least by which two times differ. */
-const ONE_PICOSECOND = 0.001;
 
 /** A record, with what the decoder knew just before it. */
 export interface Seen {
@@ -17,14 +15,14 @@ export interface Seen {
   learned: Record<Direction, Learned>;
 }
 
-/** Enough to tell whether two decodings have the same transactions. */
+/** Enough to tell whether two decodings have the same transactions. Their times follow from the samples. */
 export class TraceDigest {
   count = 0;
   private readonly hash = createHash('sha1');
 
-  take({ dir, time, kind, address, addressUncertain, length, data, status }: TransactionRecord): void {
+  take({ dir, kind, address, addressUncertain, length, data, status }: TransactionRecord): void {
     this.count++;
-    this.hash.update(`${dir} ${time} ${kind} ${address} ${addressUncertain} ${length} ${data} ${status}\n`);
+    this.hash.update(`${dir} ${kind} ${address} ${addressUncertain} ${length} ${data} ${status}\n`);
   }
 
   get value(): string {
@@ -60,7 +58,10 @@ export class SpanState {
   lastWait = -Infinity;
   private learned: Record<Direction, Learned> | undefined;
   private readonly addresses = perDirection((): SavedAddress[] | undefined => undefined);
-  private readonly orphansUntil = perDirection(() => -Infinity);
+  /** The starts of the last two responses to reads from before the original capture. */
+  private readonly orphans = perDirection((): number[] => []);
+  /** A transaction or a finding after the span has been seen. */
+  private hasMovedOn = false;
   /** By the direction of the responses: the end of the first that has a read in the span. */
   private readonly firstAnswer = perDirection(() => Infinity);
 
@@ -71,13 +72,13 @@ export class SpanState {
 
   take({ record, inherited, learned }: Seen): void {
     if (record.time < this.span.from) return this.past.take(record);
-    if (record.time > this.span.to) return;
+    if (record.time > this.span.to) return this.takeLater(record);
     this.learned ??= learned;
     if (record.type === 'diagnostic') {
       if (record.code === 'read-unanswered' || record.code === 'missing-terminator') this.lastWait = record.time;
       // The cut will find this fault for itself.
-      if (record.code === 'response-unrequested' && this.orphansUntil[record.dir!] === record.time)
-        this.orphansUntil[record.dir!] = record.time - ONE_PICOSECOND;
+      if (record.code === 'response-unrequested' && this.orphans[record.dir!].at(-1) === record.time)
+        this.orphans[record.dir!].pop();
     }
     if (record.type !== 'transaction') return;
     const { dir, time, endTime, kind, latency } = record;
@@ -86,18 +87,26 @@ export class SpanState {
     this.endTime = Math.max(this.endTime, endTime!);
     this.addresses[dir] ??= inherited;
     if (latency !== undefined) this.firstAnswer[opposite(dir)] = Math.min(this.firstAnswer[opposite(dir)], endTime!);
-    else if (kind === 'read-response' && endTime! < this.firstAnswer[dir]) this.orphansUntil[dir] = time;
+    else if (kind === 'read-response' && endTime! < this.firstAnswer[dir])
+      this.orphans[dir] = [...this.orphans[dir].slice(-1), time];
   }
 
-  /** `from` is the span's start, which must be finite. */
-  carried(dir: Direction, from: number): CarriedDirection {
+  /** `from` is the span's start, which must be finite. `slack` is how far a packet's start may move. */
+  carried(dir: Direction, from: number, slack: number): CarriedDirection {
     const [command, response] = this.past.busyUntil[dir].map((until) => Math.max(from, until));
     return {
       isUp: this.past.isUp[dir],
       busyUntil: [command, response],
-      orphansUntil: Math.max(from - 1, this.orphansUntil[dir]),
+      orphansUntil: round((this.orphans[dir].at(-1) ?? from - 2 * slack) + slack, 3),
       addresses: this.addresses[dir] ?? new AddressMemory().save(),
       learned: this.learned?.[dir] ?? { xam: null, regions: [], swapped: false, isVersion1: false },
     };
+  }
+
+  /** A span that ends in negotiation noise needs the initialisation which explains it. */
+  private takeLater(record: Seen['record']): void {
+    this.hasMovedOn ||= record.type !== 'event' && !(record.type === 'diagnostic' && record.code === 'link-reinit');
+    if (!this.hasMovedOn && record.type === 'event' && record.kind === 'link-init' && record.message.includes('noise'))
+      this.endTime = Math.max(this.endTime, record.time);
   }
 }

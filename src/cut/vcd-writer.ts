@@ -44,7 +44,7 @@ const levelOf = (level: number, unknown: number, bit: number): string =>
   (unknown >> bit) & 1 ? 'x' : (level >> bit) & 1 ? '1' : '0';
 
 /** After the wires, a row tells for each added clock whether it has a sample. */
-function* steps(store: SampleStore, { wires, from, to, toNs, addedClocks }: Layout): Generator<Row> {
+function* steps(store: SampleStore, { wires, from, to, toNs, addedClocks }: Layout): Generator<Row, void, void> {
   const { start } = store;
   const levels = wires.map(({ signal, bit }) => levelOf(start.levels[signal], start.unknowns[signal], bit));
   levels.push(...addedClocks.map(() => '1'));

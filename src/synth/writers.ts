@@ -23,7 +23,7 @@ interface Writer {
   row(time: number, clock: number, tx: number, rx: number): string;
 }
 
-export function* synthesize(steps: Step[], settings: SynthSettings): Generator<string> {
+export function* synthesize(steps: Step[], settings: SynthSettings): Generator<string, void> {
   const model = new LinkModel(steps, settings);
   const widths = perDirection((dir) => model.lines[dir].width);
   const { format, symbols, clockRate, pins, edge } = settings;
@@ -74,7 +74,7 @@ const pinLevels = (sample: number, width: number): number[] =>
   range(width).map((pin) => (sample >> (width - 1 - pin)) & 1);
 
 /** For $readmemh: a 32-bit word for each clock, with rx in its upper half and tx in its lower. Bit n of each is sent nth. */
-function* memoryImage(model: LinkModel, widths: Record<Direction, number>): Generator<string> {
+function* memoryImage(model: LinkModel, widths: Record<Direction, number>): Generator<string, void> {
   const halves = perDirection((dir) =>
     range(1 << widths[dir]).map((sample) =>
       parseInt(pinLevels(sample, widths[dir]).reverse().join(''), 2).toString(16).padStart(4, '0'),
