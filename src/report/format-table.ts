@@ -4,7 +4,7 @@ import { csvRow } from './csv.js';
 import type { Shell } from './escape.js';
 import { type Formatter, fromStrings, type Palette } from './format.js';
 import { htmlFormatter } from './html/report.js';
-import { jsonLine } from './jsonl.js';
+import { jsonFormatter } from './jsonl.js';
 import type { Endian } from './notes.js';
 import { terminalFormatter } from './terminal-text.js';
 import { textFormatter } from './text.js';
@@ -32,7 +32,7 @@ export const FORMATS = {
     create: ({ palette, endian, columns, layer }) =>
       columns ? terminalFormatter(palette, endian, columns, layer) : textFormatter(endian),
   },
-  jsonl: { create: () => fromStrings(jsonLine), selfContained: true },
+  jsonl: { create: () => jsonFormatter(), selfContained: true },
   csv: { create: ({ endian }) => fromStrings((record) => csvRow(record, endian)) },
   vcd: { create: ({ endian }) => vcdFormatter(endian), withPackets: true },
   html: {

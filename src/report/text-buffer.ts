@@ -16,6 +16,12 @@ export class Phrase {
   }
 }
 
+/** Gives the phrase for each key, which it makes only once. */
+export function phrases<T>(keyOf: (value: T) => string, spell: (value: T) => string): (value: T) => Phrase {
+  const made = new Map<string, Phrase>();
+  return (value) => made.get(keyOf(value)) ?? made.set(keyOf(value), new Phrase(spell(value))).get(keyOf(value))!;
+}
+
 export class TextBuffer {
   /** In bytes. */
   length = 0;

@@ -13,7 +13,7 @@ import { printable } from './escape.js';
 import type { Formatter } from './format.js';
 import { type Endian, notesOf, symbolMeaning, writeWords } from './notes.js';
 import { spellRun } from './runs.js';
-import { Phrase, spelled, type TextBuffer } from './text-buffer.js';
+import { Phrase, phrases, spelled, type TextBuffer } from './text-buffer.js';
 
 export const WIDTHS = { time: 14, kind: 13, address: 10, size: 4, status: 10, latency: 11, word: 8, index: 9 };
 export const DETAIL_INDENT = '    ';
@@ -58,12 +58,6 @@ export function spellSymbol(record: SymbolRecord): string {
   const meaning = symbolMeaning(record) || '-';
   const last = record.error ? `${meaning.padEnd(5)}  ${record.error}` : meaning;
   return `  ${record.code}  ${(record.name ?? '-').padEnd(5)}  ${last}`;
-}
-
-/** Gives the phrase for each key, which it makes only once. */
-function phrases<T>(keyOf: (value: T) => string, spell: (value: T) => string): (value: T) => Phrase {
-  const made = new Map<string, Phrase>();
-  return (value) => made.get(keyOf(value)) ?? made.set(keyOf(value), new Phrase(spell(value))).get(keyOf(value))!;
 }
 
 export function textFormatter(endian: Endian): Formatter {
