@@ -175,8 +175,7 @@ class Link {
   take(deliveries: ByDirection<Delivery>): void {
     this.merger.take(deliveries);
     this.timeline.release();
-    const { tx, rx } = this.links;
-    if (this.timeline.isEmpty) this.observer?.settled(Math.max(tx.reporter.ticks, rx.reporter.ticks));
+    this.tellIfSettled();
   }
 
   revise(found: Plan['conventions'], findings: Finding[]): void {
@@ -194,9 +193,11 @@ class Link {
   }
 
   showHeld(): void {
+    this.merger.stopLookingAhead();
     for (const dir of DIRECTIONS) this.links[dir].showHeld();
     this.bus.showHeld();
     this.timeline.releaseOutOfOrder();
+    this.tellIfSettled();
   }
 
   pause(): void {
@@ -234,6 +235,11 @@ class Link {
     for (const { ring } of this.merger.alarms) ring();
     const factsOf = (dir: Direction) => this.factsOf(dir, stretches[dir] ?? []);
     this.emit({ ...this.summariser.finish(factsOf, this.plan.unheard, incomplete), ...(timing && { timing }) });
+  }
+
+  private tellIfSettled(): void {
+    const { tx, rx } = this.links;
+    if (this.timeline.isEmpty) this.observer?.settled(Math.max(tx.reporter.ticks, rx.reporter.ticks));
   }
 
   /** A cut starts from what its original had shown. */

@@ -77,6 +77,12 @@ export class SymbolMerger {
     while (this.drain(feeds.tx, feeds.rx)) this.onTick();
   }
 
+  /** A live input has fallen silent, so a symbol that waits for those after it is read on what there is. */
+  stopLookingAhead(): void {
+    for (const dir of DIRECTIONS) this.feeds[dir].final = true;
+    this.take({});
+  }
+
   /** Decodes symbols before which no other can still come. Returns true if it stopped for a tick. */
   private drain(tx: Feed, rx: Feed): boolean {
     this.measureRun(tx);

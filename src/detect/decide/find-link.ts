@@ -265,6 +265,7 @@ function planOf(
     packets,
     longestPause: Math.max(...chosen.map((it) => it.packets.longestPause)),
     idle,
+    hasErrors: chosen.some(({ bad }) => bad > 0),
     foreign: packets === 0 && !idle,
     weak: packets === 0 && chosen.some((it) => mayMimicIdle(capture, it)),
     obvious:

@@ -30,6 +30,8 @@ export interface Plan {
   longestPause: number;
   /** Nothing but idle has been seen. */
   idle: boolean;
+  /** Some symbol in the window is bad. */
+  hasErrors: boolean;
   /** The line is 8b/10b, but shows no VLYNQ packets. */
   foreign: boolean;
   /** It has no packet, and its lines are of a kind on which other things mimic idle. */

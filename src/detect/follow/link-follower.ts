@@ -53,6 +53,11 @@ type State =
 /** Each generator pauses wherever output may have piled up. */
 type Work = Generator<void, void>;
 
+/** Idle waits for traffic to settle how it is read. But whoever watches a live pipe wants its errors now. */
+function isOverdue(idle: Plan, occasion: Occasion): boolean {
+  return idle.hasErrors && !idle.weak && (occasion === 'stalled' || occasion === 'trickling');
+}
+
 export class LinkFollower {
   readonly readers: RunningReaders;
   readonly firstSearch: FirstSearch;
@@ -111,11 +116,9 @@ export class LinkFollower {
 
   /** A pipe has kept us waiting. */
   *wait(lull: Lull): Work {
-    if (lull !== 'silent') {
-      const isUndecided = this.state.name !== 'locked' && this.state.name !== 'idle';
-      this.fruitlessLulls = isUndecided ? this.fruitlessLulls + 1 : 0;
-      yield* this.review(this.fruitlessLulls >= PATIENT_LULLS ? 'stalled' : lull);
-    }
+    const isUndecided = this.state.name !== 'locked' && this.state.name !== 'idle';
+    this.fruitlessLulls = isUndecided ? this.fruitlessLulls + 1 : 0;
+    yield* this.review(lull === 'trickling' && this.fruitlessLulls < PATIENT_LULLS ? 'trickling' : 'stalled');
     if (lull !== 'trickling' && this.plan) this.readers.post({ type: lull === 'silent' ? 'silence' : 'stall' });
   }
 
@@ -138,7 +141,7 @@ export class LinkFollower {
 
   private *whileSearching(idle: Plan | undefined, occasion: Occasion): Work {
     const outcome = this.firstSearch.look(occasion);
-    if (outcome.is === 'sure' || (outcome.is === 'idle' && this.lookout.isSpent))
+    if (outcome.is === 'sure' || (outcome.is === 'idle' && (this.lookout.isSpent || isOverdue(outcome.plan, occasion))))
       return yield* this.begin(outcome.plan, occasion);
     if (occasion !== 'stride' && occasion !== 'end') return;
     if (outcome.is === 'idle') return this.enterIdle(outcome.plan);
@@ -161,7 +164,11 @@ export class LinkFollower {
       this.checkpoint = this.window.changes.weight + RUN_UP;
       if (occasion !== 'stride') yield* this.review(occasion);
     } else if (occasion === 'end' && plan.weak) yield* this.whileSearching(undefined, occasion);
-    else if (occasion === 'end' || (this.backlog.bytes > LIMITS.backlogBytes && !plan.weak))
+    else if (
+      occasion === 'end' ||
+      isOverdue(plan, occasion) ||
+      (this.backlog.bytes > LIMITS.backlogBytes && !plan.weak)
+    )
       yield* this.begin(plan, occasion);
     else if (occasion === 'stride') this.skip(plan, RUN_UP);
   }
