@@ -73,6 +73,7 @@ export class Cutter implements Observer {
 
   takeSamples(capture: Capture, changes: Changes): void {
     if (changes.steps === 0) return;
+    if (!this.source && capture.cut) this.past.resume(capture.cut);
     this.source ??= { capture, store: new SampleStore(capture.signals.length), firstTicks: changes.times[0] };
     const { store } = this.source;
     const { request, state, timeBase } = this;
@@ -121,7 +122,11 @@ export class Cutter implements Observer {
     const { state, source, lines } = this;
     if (!state || !source || !this.timeBase) return undefined;
     const { capture, store } = source;
-    const [first, last] = [source.firstTicks, store.endTime].map(this.toNs);
+    // The samples around an earlier cut's span are there only to decode it.
+    const { from: first, to: last } = capture.cut ?? {
+      from: this.toNs(source.firstTicks),
+      to: this.toNs(store.endTime),
+    };
     const span = { from: Math.max(first, state.span.from), to: Math.min(last, state.span.to) };
     if (!store.hasStepAt((ticks) => isWithin({ time: this.toNs(ticks) }, span)))
       throw new InputError('the capture has no samples in that span; "stats" shows its times');

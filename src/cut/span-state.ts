@@ -1,10 +1,17 @@
 /** Works out from the original's records what a cut must carry, and how far its samples must reach. */
 import { createHash } from 'node:crypto';
-import type { CarriedDirection, Learned, SavedAddress } from '../cut-state.js';
+import type { CarriedDirection, CutState, Learned, SavedAddress } from '../cut-state.js';
 import { AddressMemory } from '../link/packets/address-memory.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
 import type { Span } from '../pipeline/summariser.js';
-import { type Direction, opposite, perDirection, type TraceRecord, type TransactionRecord } from '../records.js';
+import {
+  type Direction,
+  DIRECTIONS,
+  opposite,
+  perDirection,
+  type TraceRecord,
+  type TransactionRecord,
+} from '../records.js';
 import { round } from '../units.js';
 import { DoubtGatherer } from '../pipeline/carried-doubts.js';
 
@@ -35,6 +42,14 @@ export class Past {
   readonly isUp = perDirection(() => false);
   /** By direction and channel: the end of the last packet. */
   readonly busyUntil = perDirection(() => [-Infinity, -Infinity]);
+
+  /** The original is itself a cut, whose records do not show what came before it. */
+  resume({ directions }: CutState): void {
+    for (const dir of DIRECTIONS) {
+      this.isUp[dir] = directions[dir]?.isUp ?? false;
+      this.busyUntil[dir] = [...(directions[dir]?.busyUntil ?? this.busyUntil[dir])];
+    }
+  }
 
   take(record: TraceRecord): void {
     if (record.type === 'event' && (record.kind === 'link-up' || record.kind === 'link-init'))
