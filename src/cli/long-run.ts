@@ -11,6 +11,7 @@ const PROGRESS_MS = 100;
 const PROGRESS_AFTER_MS = 700;
 /** A shorter run needs none of this. */
 const LONG_RUN_MS = 150;
+const MEGABYTE = 1e6;
 const CLEAR_LINE = '\r\x1b[K';
 export const INTERRUPTED = 130;
 
@@ -64,10 +65,11 @@ export class LongRun implements Stop {
     if (!this.showProgress || !this.source || now < this.nextProgress) return;
     this.nextProgress = now + PROGRESS_MS;
     const { bytesRead, file } = this.source;
+    if (bytesRead < MEGABYTE) return;
     const share = file
-      ? ` of ${Math.round(file.size / 1e6)} MB (${Math.floor((100 * bytesRead) / file.size)}%)`
+      ? ` of ${Math.round(file.size / MEGABYTE)} MB (${Math.floor((100 * bytesRead) / file.size)}%)`
       : ' MB';
-    stderr.write(`${CLEAR_LINE}read ${Math.round(bytesRead / 1e6)}${share}`);
+    stderr.write(`${CLEAR_LINE}read ${Math.round(bytesRead / MEGABYTE)}${share}`);
     this.showing = true;
   }
 

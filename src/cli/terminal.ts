@@ -11,7 +11,11 @@ const [STDOUT, STDERR] = [1, 2];
 
 export const SHELL: Shell = process.platform === 'win32' ? 'windows' : 'posix';
 
+const NEWLINE = 10;
+
 export class Output {
+  /** The lines that have gone to the terminal, through any output. */
+  static linesOnTerminal = 0;
   /** The reader has gone, as after `| head`. */
   closed = false;
   readonly isTerminal: boolean;
@@ -37,8 +41,7 @@ export class Output {
   }
 
   write(text: string | Uint8Array): void {
-    // A Windows console takes UTF-8 only through Node's own stream. The bytes are copied, since that may keep them.
-    if (this.isTerminal) return void this.stream.write(Buffer.from(text));
+    if (this.isTerminal) return this.show(Buffer.from(text));
     const bytes = typeof text === 'string' ? Buffer.from(text) : text;
     try {
       for (let at = 0; at < bytes.length && !this.closed;) at += this.writeSome(bytes, at);
@@ -56,6 +59,12 @@ export class Output {
 
   private get stream(): NodeJS.WriteStream {
     return this.descriptor === STDOUT ? process.stdout : process.stderr;
+  }
+
+  /** A Windows console takes UTF-8 only through Node's own stream. That may keep the bytes, so they must be a copy. */
+  private show(bytes: Buffer): void {
+    for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at + 1)) Output.linesOnTerminal++;
+    this.stream.write(bytes);
   }
 
   private writeSome(bytes: Uint8Array, at: number): number {

@@ -4,7 +4,10 @@ import { type CaptureRecord, type DirectionSignals, DIRECTIONS } from '../record
 import { plural } from '../units.js';
 import { printable, type Shell, shellWord } from './escape.js';
 import type { Palette } from './format.js';
+import { wrap } from './terminal-text.js';
 
+const HEADING_WIDTH = 9;
+const TO_PIN = 'to pin';
 const FORMAT_NAMES = { vcd: 'VCD', csv: 'CSV', sigrok: 'sigrok', saleae: 'Saleae', dsview: 'DSView' };
 
 function describeDirection({
@@ -61,11 +64,15 @@ export function captureFacts(
       if (volts.source === source) settings.push(`${name} threshold ${volts.value} V`);
     if (settings.length > 0) facts.push([source, settings.join(', ')]);
   }
-  return [...facts, ['to pin', flags.map((word) => shellWord(word, shell)).join(' ')]];
+  return [...facts, [TO_PIN, flags.map((word) => shellWord(word, shell)).join(' ')]];
 }
 
-export function banner(capture: CaptureRecord, palette: Palette, shell: Shell): string {
+/** The flags stay on one line however long, so that they can be pasted. */
+export function banner(capture: CaptureRecord, palette: Palette, shell: Shell, columns = Infinity): string {
   return captureFacts(capture, shell)
-    .map(([heading, text]) => `${palette.heading(heading.padEnd(9))}${printable(text)}\n`)
+    .map(([heading, text]) => {
+      const lines = wrap(printable(text), heading === TO_PIN ? Infinity : columns - HEADING_WIDTH);
+      return `${palette.heading(heading.padEnd(HEADING_WIDTH))}${lines.join(`\n${' '.repeat(HEADING_WIDTH)}`)}\n`;
+    })
     .join('');
 }

@@ -35,11 +35,12 @@ function busiestTable({ busiest = [] }: SummaryRecord, palette: Palette): string
     : '';
 }
 
-function usualCauses({ findings }: SummaryRecord, palette: Palette): string {
+function usualCauses({ findings }: SummaryRecord, palette: Palette, columns: number): string {
   const codes = Object.keys(findings) as FindingCode[];
-  const lines = codes.map(
-    (code) => `${palette[FINDINGS[code].severity](code)} x${findings[code]}, usually: ${FINDINGS[code].cause}\n`,
-  );
+  const lines = codes.map((code) => {
+    const { severity, cause } = FINDINGS[code];
+    return paragraph(`${code} x${findings[code]}, usually: ${cause}`, columns).replace(code, palette[severity](code));
+  });
   return lines.join('');
 }
 
@@ -48,7 +49,7 @@ export function verdictText(verdict: Verdict, palette: Palette, columns = Infini
   return paragraph(verdictLine(verdict), columns, palette[level === 'ok' ? 'heading' : level]);
 }
 
-function paragraph(text: string, columns: number, paint: Paint = PLAIN.quiet): string {
+export function paragraph(text: string, columns: number, paint: Paint = PLAIN.quiet): string {
   return wrap(printable(text), columns)
     .map((line) => `${paint(line)}\n`)
     .join('');
@@ -73,7 +74,7 @@ export function statisticsTable(summary: SummaryRecord, palette: Palette, column
   return (
     table +
     busiestTable(summary, palette) +
-    (columns ? usualCauses(summary, palette) : '') +
+    (columns ? usualCauses(summary, palette, columns) : '') +
     conclusion(summary, palette, columns)
   );
 }

@@ -29,10 +29,14 @@ const STATUS_COLOURS: Record<Status, keyof Palette> = {
 
 type Cell = [text: string, paint?: Paint];
 
-/** Breaks at spaces. A word that is longer than a line stays whole. */
+/** Where a line may end: at a space, unless that parts a number from its unit. */
+const BREAK = String.raw`(?= (?![num]?s\b|MB/s)|$)`;
+
+/** Breaks at spaces, or else after a comma of a list. A word that is longer than a line stays whole. */
 export function wrap(text: string, width: number): string[] {
   if (text.length <= width) return [text];
-  return text.match(new RegExp(`\\S.{0,${Math.max(0, width - 1)}}(?= |$)|\\S+`, 'g')) ?? [];
+  const rest = Math.max(1, width - 1);
+  return text.match(new RegExp(`\\S.{0,${rest}}${BREAK}|\\S{1,${rest}},|\\S+`, 'g')) ?? [];
 }
 
 /** The words that fit, and a mark if some do not. One is always shown. */
@@ -73,7 +77,13 @@ class TerminalText {
     const indent = this.widthOf(cells);
     const [first, ...rest] = wrap(text, this.columns - indent);
     const body = record.type === 'event' ? palette.quiet : PLAIN.quiet;
-    return this.line([...cells, [first, body]]) + this.below(rest.map(body), indent);
+    return (
+      this.line([...cells, [first, body]]) +
+      this.below(
+        rest.map((line) => body(line)),
+        indent,
+      )
+    );
   };
 
   private headings(): string {

@@ -4,7 +4,7 @@ import { formatDuration, formatRate } from '../units.js';
 import type { TimingVerdict } from '../verdict/timing-verdict.js';
 import { printable } from './escape.js';
 import type { Palette } from './format.js';
-import { boxTable, verdictText } from './tables.js';
+import { boxTable, paragraph, verdictText } from './tables.js';
 
 const SHADES = ' ░▒▓█';
 
@@ -70,17 +70,19 @@ function strips([clock, ...pins]: TimingRecord[], palette: Palette): string {
   return `${palette.heading('Where each pin changes, across one period')}\n${rows.join('\n')}\n\n`;
 }
 
+/** `columns`: the width of the terminal, if a person reads it there. */
 export function timingText(
   records: TimingRecord[],
   verdict: TimingVerdict,
   palette: Palette,
-  withStrips: boolean,
+  columns?: number,
 ): string {
+  const width = columns ?? Infinity;
   const [clock, ...pins] = records;
   const tables =
     boxTable([clockFacts(clock)], palette) +
     (pins.length > 0 ? boxTable([[PIN_HEADINGS, ...pins.map(pinCells)]], palette) : '');
-  const headline = (verdict.capture === 'poor' ? palette.warning : palette.heading)(verdict.headline);
-  const advice = verdict.advice.map((line) => `- ${printable(line)}\n`).join('');
-  return `${tables}${withStrips ? strips(records, palette) : ''}${headline}\n${advice}${verdictText(verdict.verdict, palette)}`;
+  const headline = paragraph(verdict.headline, width, verdict.capture === 'poor' ? palette.warning : palette.heading);
+  const advice = verdict.advice.map((line) => paragraph(`- ${line}`, width)).join('');
+  return `${tables}${columns ? strips(records, palette) : ''}${headline}${advice}${verdictText(verdict.verdict, palette, columns)}`;
 }

@@ -17,13 +17,11 @@ import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import type { PrintJob } from '../printer.js';
-import { SHELL, stderr } from '../terminal.js';
+import { Output, SHELL, stderr } from '../terminal.js';
 import { choosePrinter } from '../threads/choose-printer.js';
 
-/** About how many lines the banner and the first events take. */
-const BANNER_LINES = 12;
-/** A capture of more screens than this has scrolled away by itself. */
-const SHORT_SCREENS = 2;
+/** Output of more screens than this has scrolled away by itself. */
+const SHORT_SCREENS = 3;
 
 export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   format?: FormatName;
@@ -82,15 +80,16 @@ async function run(
 /** This thread prints it, since another cannot reach a Windows console. */
 function printBanner({ capture, plan, shortFlags }: Extract<Message, { type: 'begin' }>): void {
   const record = describePlan(capture, plan);
-  stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, stderr.palette, SHELL));
+  stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, stderr.palette, SHELL, stderr.columns));
 }
 
 /** On a terminal, the statistics are left out where they would push a short capture's transactions off the screen. */
 function closingText(summary: SummaryRecord, { rows = Infinity }: OutputFile): string {
   const { palette, columns } = stderr;
   const whole = statisticsTable(summary, palette, columns);
-  const isCrowded = summary.transactions + BANNER_LINES + whole.split('\n').length > rows;
-  if (!columns || !isCrowded || summary.transactions > SHORT_SCREENS * rows) return whole;
+  const shown = Output.linesOnTerminal;
+  const isCrowded = shown + whole.split('\n').length > rows;
+  if (!columns || !isCrowded || shown > SHORT_SCREENS * rows) return whole;
   return `${palette.quiet('"vlynq-decode stats" shows the statistics.')}\n${conclusion(summary, palette, columns)}`;
 }
 

@@ -46,7 +46,7 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
     const verdict = timingVerdict(timing, summary?.verdict ?? withoutLink, summary);
     await writeTo(flags.output, (output) => {
       if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
-      else output.write(timingText(timing, verdict, output.palette, output.isTerminal));
+      else output.write(timingText(timing, verdict, output.palette, output.columns));
     });
     if (fault) throw fault;
     return longRun.requested ? INTERRUPTED : 0;
