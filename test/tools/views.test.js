@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
-import { byDirection, content, synth, table } from '../support/captures.js';
+import { byDirection, content, synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 import { FIXTURES } from '../support/dialects.js';
 
@@ -53,7 +53,9 @@ describe('the HTML report in Chromium', () => {
 
   test('leads with the verdict, searches, zooms and links into the table', async () => {
     const { page, trouble } = await open('samples/noisy-pin.vcd');
-    expect(await page.locator('body > :first-child h1').textContent()).toBe('The link has errors');
+    expect(await page.locator('body > :first-child h1').textContent()).toMatch(
+      /^The errors are most likely the capture's.*rxd2/,
+    );
     expect(await page.locator('#findings').textContent()).toMatch('errors concentrate on link.vlynq_rxd2');
     expect(await page.locator('canvas').count()).toBe(3);
 
@@ -87,11 +89,25 @@ describe('the HTML report in Chromium', () => {
     expect(trouble).toEqual([]);
   });
 
+  test('a poll is one row, which opens', async () => {
+    const { page, trouble } = await open(
+      file('poll.vcd', synth(`${'tx read 0xf0 0\n'.repeat(30)}tx read 0xf0 1`).text),
+    );
+    const rows = page.locator('#transactions tr');
+    expect(await rows.allTextContents()).toEqual([
+      expect.stringMatching('30 times'),
+      expect.stringMatching('00000001'),
+    ]);
+    await rows.first().click();
+    expect([await rows.count(), trouble]).toEqual([32, []]);
+  });
+
   test('the headline tells a poor capture from a faulty link, and a mismatch leads', async () => {
     const headline = async (capture) => (await open(capture)).page.locator('h1').textContent();
-    expect(await headline('samples/ringing-clock.csv')).toBe('The capture is poor, but the link shows no errors');
-    const unaligned = file('unaligned.csv', table('3f 01 10 00 00 01 02 03 04 T I '.repeat(9)));
-    expect(await headline(unaligned)).toBe('The packets do not fit our reading of the protocol');
+    expect(await headline('samples/ringing-clock.csv')).toBe(
+      'No errors found. Glitches were filtered out, and did no harm.',
+    );
+    expect(await headline('test/captures/unlike-count.csv.gz')).toMatch(/do not fit/);
   });
 
   test('a name that is markup stays text', async () => {
