@@ -7,6 +7,19 @@ import { channelsOf, digitalExport, saleaeMembers } from '../test/support/instru
 const OTHER_SIGNALS = 2000;
 const SALEAE_BLOCK_SAMPLES = 1 << 18;
 
+/** A table of changes with at most eight channels, as raw samples at this rate. */
+export function saveAsRaw(csv, target, rate) {
+  const rows = readFileSync(csv, 'latin1').trimEnd().split('\n').slice(1);
+  const sampleOf = (row) => Math.round(parseFloat(row) * rate);
+  const samples = Buffer.alloc(sampleOf(rows.at(-1)));
+  for (let at = 0; at + 1 < rows.length; at++) {
+    const levels = parseInt(rows[at].split(',').slice(1).reverse().join(''), 2);
+    samples.fill(levels, sampleOf(rows[at]), sampleOf(rows[at + 1]));
+  }
+  writeFileSync(target, samples);
+  return target;
+}
+
 /** The same capture as a session, and as a folder of binary exports. Those hold no names, so all get Logic's own. */
 export function saveAsSaleae(csv, session, folder) {
   const text = readFileSync(csv, 'latin1').replace(/^.*/, (header) =>

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, w
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Table from 'cli-table3';
-import { buryInSimulation, saveAsSaleae, saveAsScope } from './bench-inputs.js';
+import { buryInSimulation, saveAsRaw, saveAsSaleae, saveAsScope } from './bench-inputs.js';
 
 const TRANSACTIONS = Number(process.env.BENCH_TRANSACTIONS ?? 50_000);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
@@ -12,6 +12,8 @@ const RESETS = 150;
 const NOISE = 'tx noise 0.5\nrx noise 0.5\nidle 800\ntx noise 0\nrx noise 0';
 /** A 10 MHz link, as an analyzer records it at 100 MS/s. */
 const ANALYZER = ['--clock-rate', '10.03MHz', '--sample-rate', '100MHz', '--delay', '20ns'];
+/** The same link at five samples per clock. */
+const RAW_RATE = 50e6;
 /** The Saleae files are converted in memory. */
 const MOST_CONVERTED = 50_000;
 /** The cases that are compared with another. Each runs just before its rival. */
@@ -19,6 +21,9 @@ const RIVALS = {
   'analyzer, ringing': 'analyzer',
   'resets with noise': 'resets',
   vcd2fst: 'VCD',
+  'VCD through a pipe': 'VCD',
+  'VCD to HTML': 'VCD',
+  'VCD, --layer symbols': 'VCD',
   'sigrok-cli, SPI': 'sigrok session',
 };
 const GNU_TIME = '/usr/bin/time';
@@ -67,6 +72,27 @@ function decoding(name, input, count, format = 'jsonl') {
   return { name, input, command: ours(input, '--format', format, '-o', path('out')), check };
 }
 
+/** The same case with its input on a pipe. It needs a POSIX shell. */
+function piped({ name, input, command: [node, bin, , ...flags], check }, ...more) {
+  return { name, input, check, command: ['sh', '-c', 'cat "$0" | "$@"', input, node, bin, ...flags, ...more] };
+}
+
+function pipeCases(vcd) {
+  const count = Math.min(TRANSACTIONS, MOST_CONVERTED);
+  const table = synth('raw.csv', count, '--pins', '2', '--clock-rate', '10.03MHz', '--sample-rate', `${RAW_RATE}Hz`);
+  const raw = saveAsRaw(table, path('raw.bin'), RAW_RATE);
+  return [
+    piped(decoding('VCD through a pipe', vcd, TRANSACTIONS)),
+    piped(
+      decoding('raw binary through a pipe', raw, count),
+      '--input-format',
+      'binary',
+      '--sample-rate',
+      `${RAW_RATE}Hz`,
+    ),
+  ];
+}
+
 function makeCases() {
   const [fewer, few] = [5, 100].map((part) => Math.round(TRANSACTIONS / part));
   const vcd = synth('link.vcd', TRANSACTIONS);
@@ -82,7 +108,12 @@ function makeCases() {
     decoding('simulator dump', dump, few),
     decoding('analyzer', synth('twin.vcd', TRANSACTIONS, ...ANALYZER), TRANSACTIONS),
   ];
+  const viewing = (name, ...flags) => ({ name, input: vcd, command: ours(vcd, ...flags, '-o', path('view')) });
   const others = [
+    ...(installed('sh') ? pipeCases(vcd) : []),
+    viewing('VCD to HTML', '--format', 'html'),
+    viewing('VCD, --layer symbols', '--json', '--layer', 'symbols'),
+    viewing('VCD, --context 10000 --detail', '--errors', '--context', '10000', '--detail'),
     decoding('analyzer, ringing', synth('ringing.vcd', TRANSACTIONS, ...ANALYZER, '--ringing', '0.01'), TRANSACTIONS),
     decoding(
       'oscilloscope CSV',
@@ -132,13 +163,15 @@ function report(cases) {
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${ROUNDS} rounds\n${table}`);
   // Ours comes first.
   const comparisons = Object.entries(RIVALS).map((pair) =>
-    named(pair[0])?.command[0] === process.execPath ? pair : pair.toReversed(),
+    named(pair[0])?.command.includes(process.execPath) ? pair : pair.toReversed(),
   );
   for (const [a, b] of comparisons.filter((names) => names.every(named))) {
     // Round by round, since the machine's speed drifts more between rounds than within one.
     const ratios = named(a).runs.map((it, round) => it.ms / named(b).runs[round].ms);
     console.log(`${a} / ${b}`.padEnd(44) + figure(median(ratios), 2));
   }
+  const raw = named('raw binary through a pipe');
+  if (raw) console.log('raw binary, MS/s'.padEnd(44) + figure(raw.bytes / 1e3 / ms(raw.name), 0));
   console.log('small sample - node, ms'.padEnd(44) + figure(ms('small sample') - ms('node -e 0'), 0));
 }
 
