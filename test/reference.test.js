@@ -16,9 +16,12 @@ test('each kind of transaction and event is described', () => {
   expect([...TRANSACTION_KINDS, ...EVENT_KINDS].filter((kind) => !page('output').includes(`\`${kind}\``))).toEqual([]);
 });
 
-test.each(['decode', 'check', 'synth'])('the help of %s leads with examples, and each flag is described', (command) => {
-  const { stdout } = cli([command, '--help']);
-  const docs = page('usage') + (command === 'decode' ? '' : page(command));
-  expect(stdout).toMatch(/^Examples:/);
-  expect(stdout.match(/--[a-z-]+/g).filter((flag) => flag !== '--help' && !docs.includes(flag))).toEqual([]);
-});
+test.each(['decode', 'check', 'cut', 'synth'])(
+  'the help of %s leads with examples, and each flag is described',
+  (command) => {
+    const { stdout } = cli([command, '--help']);
+    const docs = page('usage') + (command === 'decode' ? '' : page(command));
+    expect(stdout).toMatch(/^Examples:/);
+    expect(stdout.match(/--[a-z-]+/g).filter((flag) => flag !== '--help' && !docs.includes(flag))).toEqual([]);
+  },
+);
