@@ -24,16 +24,13 @@ export class Packer {
   /** At n: the state before the batch's nth change. Valid until any packer runs again. */
   states = new Int32Array(1);
   state = 0;
-  /** Some line is too high in its bus for the table. */
-  private readonly wide: boolean = false;
-  /** For each signal, its place in the three arrays below. All that are not in use share the first. */
+  /** For each signal, its row in `owned` and `table`. All that are not in use share the first. */
   private readonly rowOf: Uint8Array;
   /** The bits of the state that the signal sets. */
   private readonly owned: Int32Array;
-  /** Where the signal's part of `table` starts, and the bits of its level that index that part. */
-  private readonly tableStarts: Int32Array;
-  private readonly tableMasks: Int32Array;
-  private readonly table: Int32Array;
+  /** What it sets them to, for each value of its lowest `levelBits`. Missing if some line is too high in its bus. */
+  private readonly table: Int32Array | undefined;
+  private readonly levelBits: number;
   private readonly inverted: number;
   /** For each signal in use: pairs of a bit of it and a mask in the state. */
   private readonly picks = new Map<number, [number, number][]>();
@@ -48,26 +45,16 @@ export class Packer {
     else this.state = VALID;
 
     this.rowOf = new Uint8Array(start.levels.length);
-    [this.owned, this.tableStarts, this.tableMasks] = [0, 0, 0].map(() => new Int32Array(1 + this.picks.size));
+    this.owned = new Int32Array(1 + this.picks.size);
+    this.levelBits = 1 + Math.max(0, ...[...this.picks.values()].flat().map(([bit]) => bit));
+    this.table = this.levelBits <= TABLE_BITS ? new Int32Array(this.owned.length << this.levelBits) : undefined;
     let row = 0;
-    const table = [0];
     for (const [signal, picks] of this.picks) {
       this.rowOf[signal] = ++row;
       const owned = picks.reduce((bits, [, mask]) => bits | mask, 0);
-      const bits = Math.max(...picks.map(([bit]) => bit)) + 1;
       this.owned[row] = owned | (owned << UNKNOWN_SHIFT) | (owned & DATA ? NO_SAMPLE : 0);
-      this.tableStarts[row] = table.length;
-      this.wide ||= bits > TABLE_BITS;
-      if (bits <= TABLE_BITS) {
-        this.tableMasks[row] = (1 << bits) - 1;
-        const first = table.push(owned & this.inverted) - 1;
-        for (let bit = 0; bit < bits; bit++) {
-          const added = gather(picks, 1 << bit);
-          for (let lower = 0; lower < 1 << bit; lower++) table.push(table[first + lower] ^ added);
-        }
-      }
+      if (this.table) fillRow(this.table.subarray(row << this.levelBits), picks, this.levelBits, owned & this.inverted);
     }
-    this.table = Int32Array.from(table);
     for (const signal of this.picks.keys())
       this.state |= this.pack(signal, start.levels[signal], start.unknowns[signal]);
   }
@@ -77,17 +64,18 @@ export class Packer {
     const [first, end] = [changes.startOf(from), changes.startOf(to)];
     this.states = scratch = grown(scratch, end + 1, 0);
     this.states[first] = this.state;
-    if (changes.hasUnknown || this.wide) this.packAny(changes, first, end);
-    else this.packByTable(changes, first, end);
+    if (changes.hasUnknown || !this.table) this.packAny(changes, first, end);
+    else this.packByTable(changes, first, end, this.table);
     this.state = this.states[end];
   }
 
   /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */
-  private packByTable({ signals, levels }: Changes, first: number, end: number): void {
-    const { rowOf, owned, tableStarts, tableMasks, table, states } = this;
+  private packByTable({ signals, levels }: Changes, first: number, end: number, table: Int32Array): void {
+    const { rowOf, owned, levelBits, states } = this;
+    const levelMask = (1 << levelBits) - 1;
     for (let at = first, state = states[first]; at < end; at++) {
       const row = rowOf[signals[at]];
-      states[at + 1] = state = (state & ~owned[row]) | table[tableStarts[row] + (levels[at] & tableMasks[row])];
+      states[at + 1] = state = (state & ~owned[row]) | table[(row << levelBits) | (levels[at] & levelMask)];
     }
   }
 
@@ -102,8 +90,9 @@ export class Packer {
   }
 
   private pack(signal: number, level: number, unknown: number): number {
+    const { table, levelBits } = this;
     const row = this.rowOf[signal];
-    if (unknown === 0 && !this.wide) return this.table[this.tableStarts[row] + (level & this.tableMasks[row])];
+    if (unknown === 0 && table) return table[(row << levelBits) | (level & ((1 << levelBits) - 1))];
     const picks = this.picks.get(signal)!;
     if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & this.owned[row];
     return (
@@ -115,6 +104,15 @@ export class Packer {
 /** The bits of a sample that are to be turned over. */
 export function polarityMask(lines: Line[]): number {
   return lines.reduce((mask, { inverted }) => (mask << 1) | Number(inverted ?? false), 0);
+}
+
+/** Each bit of the level doubles the entries, from the one for level 0. */
+function fillRow(row: Int32Array, picks: [number, number][], levelBits: number, atZero: number): void {
+  row[0] = atZero;
+  for (let bit = 0; bit < levelBits; bit++) {
+    const added = gather(picks, 1 << bit);
+    for (let lower = 0; lower < 1 << bit; lower++) row[(1 << bit) + lower] = row[lower] ^ added;
+  }
 }
 
 function gather(picks: [number, number][], value: number): number {
