@@ -91,13 +91,16 @@ export class AddressTrial {
       }
       const { type, addressBytes, mask } = layout.headerOf(command);
       const memory = layout.memoryOf(type!);
-      let [sent, value, unchanged] = [0, 0, 0];
-      addressBytes.forEach((byte, at) => {
+      let sent = 0;
+      let value = 0;
+      let unchanged = 0;
+      for (let at = 0; at < addressBytes.length; at++) {
+        const byte = addressBytes[at];
         const bits = 255 << (8 * byte);
         sent |= bits;
         value |= ((bytes >>> (8 * at)) & 255) << (8 * byte);
         if (known[memory] & bits && !((value ^ previous[memory]) & bits)) unchanged |= 1 << byte;
-      });
+      }
       // With AOPTDISABLE set, all four bytes are always sent.
       if (mask !== ALL_ADDRESS_BYTES && sent & known[memory]) {
         const isHabit = resendsLowByte && unchanged === 1;

@@ -3,7 +3,7 @@ import { best, sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { CONVENTIONS, type ConventionName, type Conventions, conventionsShownBy } from '../../options.js';
-import { AddressLog, type AddressTrial, departures, Rate, spellDepartures, trialsOf } from './address-trial.js';
+import { AddressLog, AddressTrial, departures, Rate, spellDepartures, trialsOf } from './address-trial.js';
 import type { Frame } from './frame.js';
 import { WORD_BYTES } from './packet-types.js';
 
@@ -129,7 +129,7 @@ function mismatch(fits: ProtocolFit[], trials: AddressTrial[]): Finding | undefi
 }
 
 /** Where TI leaves the matter open, a rival gives other addresses, and the traffic gives a reason to doubt ours. */
-function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[], open: ConventionName[]): Finding | undefined {
+function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[]): Finding | undefined {
   const responses = totalRate(fits, (fit) => fit.newResponses);
   const restated = ({ restated: { writes, reads } }: AddressTrial): number =>
     writes + (responses.count > MOST * responses.of ? reads : 0);
@@ -143,11 +143,7 @@ function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[], open: Conv
       rival.conventions.addressBase === own.conventions.addressBase &&
       'ours has the sender repeat its low address byte');
   const rival = rivals.find(
-    (it) =>
-      departures(own.conventions, it.conventions).every((name) => open.includes(name)) &&
-      it.inheritanceOddities === 0 &&
-      it.fingerprint !== own.fingerprint &&
-      reasonFor(it),
+    (it) => it.inheritanceOddities === 0 && it.fingerprint !== own.fingerprint && reasonFor(it),
   );
   const message =
     rival &&
@@ -159,13 +155,10 @@ function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[], open: Conv
 export function fitFinding(fits: ProtocolFit[], conventions: Conventions, open: ConventionName[]): Finding | undefined {
   const inherited = conventionsShownBy('addresses');
   const logs = fits.map(({ addresses }) => addresses);
-  const trials = trialsOf(conventions, [...inherited, ...conventionsShownBy('mismatch')], logs);
-  return (
-    mismatch(fits, trials) ??
-    doubt(
-      fits,
-      trials,
-      inherited.filter((name) => open.includes(name)),
-    )
-  );
+  // Another way to inherit can explain a mismatch only by removing oddities, so a healthy link is spared those trials.
+  const { repeats, unaligned, farRegisters } = new AddressTrial(conventions, logs);
+  const isOdd = repeats.count + unaligned.count + farRegisters.count > 0;
+  const suspects = [...(isOdd ? inherited : []), ...conventionsShownBy('mismatch')];
+  const undecided = inherited.filter((name) => open.includes(name));
+  return mismatch(fits, trialsOf(conventions, suspects, logs)) ?? doubt(fits, trialsOf(conventions, undecided, logs));
 }
