@@ -4,10 +4,9 @@ import type { DirectionPlan } from '../detect/decide/plan.js';
 import { InputError } from '../errors.js';
 import type { Finding } from '../findings.js';
 import { type DecodeOptions, MOST_PINS } from '../options.js';
-import { formatRate } from '../units.js';
+import { formatRate, round } from '../units.js';
 import { carriesWords, symbolsPerClock, WORD_BITS } from '../wire/wiring.js';
 
-const PS_PER_NS = 1000;
 /** How far a measured clock may be from the given one. */
 const RATE_TOLERANCE = 0.02;
 
@@ -49,7 +48,7 @@ export class TimeBase {
   /** To the picosecond. */
   readonly toNs = (ticks: number): number | null => {
     if (this.nsPerTick === null) return null;
-    const ns = Math.round(ticks * this.nsPerTick * PS_PER_NS) / PS_PER_NS + 0;
+    const ns = round(ticks * this.nsPerTick, 3);
     return this.startNs === 0 ? ns : Number((ns + this.startNs).toFixed(3));
   };
 
