@@ -51,20 +51,15 @@ export class RateMeter {
 
   private measure(times: Float64Array, start: number, end: number): void {
     const { block } = this;
-    let [ticks, periods] = [0, 0];
     for (let at = start; at < end; at++) {
-      const interval = times[at] - (at > start ? times[at - 1] : block.to);
-      const before =
-        at > start + 1 ? times[at - 1] - times[at - 2] : at > start ? times[start] - block.to : this.lastInterval;
-      if (interval < STOPPED * before || (before === 0 && interval >= 0)) {
-        ticks += interval;
-        periods++;
+      const interval = times[at] - block.to;
+      if (interval < STOPPED * this.lastInterval || (this.lastInterval === 0 && interval >= 0)) {
+        block.ticks += interval;
+        block.periods++;
       }
+      this.lastInterval = interval;
+      block.to = times[at];
     }
-    this.lastInterval = times[end - 1] - (end - 1 > start ? times[end - 2] : block.to);
-    block.ticks += ticks;
-    block.periods += periods;
-    block.to = times[end - 1];
   }
 }
 
