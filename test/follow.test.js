@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { Random } from '../src/synth/random.js';
 import { withoutColumns } from './support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table } from './support/captures.js';
-import { chunkSizes, holds, scaled, seeds } from './support/property.js';
+import { chunkSizes, holds, scaled, seeds, someOf } from './support/property.js';
 
 const WIRED = 4;
 
@@ -82,14 +82,16 @@ describe('resets', () => {
     expect((await run(text)).contents).toEqual(expected);
   });
 
-  test.each([
-    ['as it was, with no idle or initialisation', () => traffic('random 30', 4, 2)],
-    ['narrower', () => traffic('init\nrandom 30', 2, 2)],
-    [
-      'with its pins in another order',
-      () => altered(traffic('init\nrandom 30', 4, 2), ([a, b, ...rest]) => [b, a, ...rest]),
-    ],
-  ])('after such noise, a link that returns %s is met at once', async (_, returned) => {
+  test.each(
+    someOf([
+      ['as it was, with no idle or initialisation', () => traffic('random 30', 4, 2)],
+      ['narrower', () => traffic('init\nrandom 30', 2, 2)],
+      [
+        'with its pins in another order',
+        () => altered(traffic('init\nrandom 30', 4, 2), ([a, b, ...rest]) => [b, a, ...rest]),
+      ],
+    ]),
+  )('after such noise, a link that returns %s is met at once', async (_, returned) => {
     const after = returned();
     const { contents } = await run(capture([traffic('init\nrandom 9', 4), noise(100_000), after]).text);
     const whole = ({ data }) => data;
@@ -205,7 +207,7 @@ describe('the opening of a capture', () => {
 describe('counters, random registers and toggling lines are no link', () => {
   test('with any seed', () => holds(60, { seed: seeds }, findsNoLink));
 
-  test.each([3, 156, 798, 219242])('where bits of several mimic idle or calling, as with seed %i', (seed) =>
+  test.each(someOf([3, 156, 798, 219242]))('where bits of several mimic idle or calling, as with seed %i', (seed) =>
     findsNoLink({ seed }),
   );
 

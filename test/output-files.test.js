@@ -11,6 +11,7 @@ import { synth } from './support/captures.js';
 import { BIN, cli, ROOT, scratch, testOnPosix } from './support/cli.js';
 import { session } from './support/dialects.js';
 import { channelsOf, digitalExport } from './support/instruments.js';
+import { someOf } from './support/property.js';
 
 const file = scratch();
 const sample = (name) => readFileSync(join(ROOT, 'samples', name));
@@ -38,13 +39,16 @@ test.each([
 
 const READERS = [['decode'], ['stats'], ['timing'], ['signals'], ['extract', '--address', '0x04000100..0x04000113']];
 
-test.each(READERS.map((args) => [args]))('%j replaces a capture only with --force, and then its own output', (args) => {
-  const victim = file('victim.vcd', sample('noisy-pin.vcd'));
-  const run = (...more) => cli([...args, '-o', victim, TRAFFIC, ...more]);
-  expect(run()).toMatchObject({ status: 2, stderr: expect.stringMatching(/victim.vcd: this is a capture.*--force/) });
-  expect(readFileSync(victim).equals(sample('noisy-pin.vcd'))).toBe(true);
-  expect([run('--force').status, run().status]).toEqual([0, 0]);
-});
+test.each(someOf(READERS.map((args) => [args])))(
+  '%j replaces a capture only with --force, and then its own output',
+  (args) => {
+    const victim = file('victim.vcd', sample('noisy-pin.vcd'));
+    const run = (...more) => cli([...args, '-o', victim, TRAFFIC, ...more]);
+    expect(run()).toMatchObject({ status: 2, stderr: expect.stringMatching(/victim.vcd: this is a capture.*--force/) });
+    expect(readFileSync(victim).equals(sample('noisy-pin.vcd'))).toBe(true);
+    expect([run('--force').status, run().status]).toEqual([0, 0]);
+  },
+);
 
 test.each([
   ['--format', 'text'],

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { byDirection, content, falseIn, okIn, run } from './support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from './support/cli.js';
+import { someOf } from './support/property.js';
 
 const decodeFile = (name, options) => run([readFileSync(join(OUTSIDE, name))], options);
 const expectedOf = (name) => jsonLines(readFileSync(join(OUTSIDE, name.replace(/\..*/, '.expected.jsonl')), 'utf8'));
@@ -10,23 +11,25 @@ const bench = (name) => `bench/${name}.csv.gz`;
 
 describeOutside('through an analyzer', () => {
   test.each(
-    [
-      ['clock-rings', ['clock-glitch']],
-      ['clock-rings-badly', ['clock-glitch']],
-      ['clock-spikes', ['clock-glitch']],
-      ['data-spikes', ['data-glitch']],
-      ['skewed-pins', []],
-      ['marginal-edge', []],
-      ['clock-speeds-up', []],
-      ['no-clock', []],
-      ['inverted-rx', []],
-      ['reset-2-to-4-pins', ['link-reinit', 'link-lost-after-write']],
-      ['reset-4-to-2-pins', ['link-reinit']],
-      ['words-20-bit', []],
-      ['words-40-bit', []],
-      ['bytes-and-k', []],
-      ['address-from-end', [], { addressBase: 'end' }],
-    ].map(([name, codes, options = {}]) => [name, codes, options]),
+    someOf(
+      [
+        ['clock-rings', ['clock-glitch']],
+        ['clock-rings-badly', ['clock-glitch']],
+        ['clock-spikes', ['clock-glitch']],
+        ['data-spikes', ['data-glitch']],
+        ['skewed-pins', []],
+        ['marginal-edge', []],
+        ['clock-speeds-up', []],
+        ['no-clock', []],
+        ['inverted-rx', []],
+        ['reset-2-to-4-pins', ['link-reinit', 'link-lost-after-write']],
+        ['reset-4-to-2-pins', ['link-reinit']],
+        ['words-20-bit', []],
+        ['words-40-bit', []],
+        ['bytes-and-k', []],
+        ['address-from-end', [], { addressBase: 'end' }],
+      ].map(([name, codes, options = {}]) => [name, codes, options]),
+    ),
   )('%s is all ok', async (name, codes, options) => {
     const result = await decodeFile(bench(name), options);
     expect(okIn(result).map(content)).toEqual(byDirection(expectedOf(bench(name))).map(content));

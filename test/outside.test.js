@@ -7,6 +7,7 @@ import { transitionOf } from '../src/linecode/symbol-decoder.js';
 import { INVALID, valueOf, WRONG_DISPARITY } from '../src/linecode/symbols.js';
 import { run } from './support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from './support/cli.js';
+import { someOf } from './support/property.js';
 
 /** The edge list ends before the clocked file that the expected symbols were taken from. */
 const EDGES_FILE_SYMBOLS = 2833;
@@ -16,7 +17,7 @@ const list = (folder) =>
 const decodeFile = (name, options) => run([readFileSync(join(OUTSIDE, name))], options);
 
 describeOutside('outside captures', () => {
-  test.each(list('vlynq').filter((name) => !name.includes('expected')))(
+  test.each(someOf(list('vlynq').filter((name) => !name.includes('expected'))))(
     '%s gives its transactions with no flags',
     (name) => {
       const { status, stdout } = cli(['--json', join(OUTSIDE, name)]);
@@ -70,10 +71,13 @@ describeOutside('outside captures', () => {
     .map((row) => row.split('\t'))
     // FST needs fst2vcd, and so is among the tests of other people's tools.
     .filter(([name]) => name && !/expected|\.fst$/.test(name));
-  test.each(answers.map(([name, , , edges]) => [name, edges]))('signals counts the changes of %s', (name, edges) => {
-    const signals = jsonLines(cli(['signals', '--json', join(OUTSIDE, 'native', name)]).stdout);
-    expect(signals.flatMap(({ name, changes }) => (name === 'TRIGGER' ? [] : changes)).join()).toBe(edges);
-  });
+  test.each(someOf(answers.map(([name, , , edges]) => [name, edges])))(
+    'signals counts the changes of %s',
+    (name, edges) => {
+      const signals = jsonLines(cli(['signals', '--json', join(OUTSIDE, 'native', name)]).stdout);
+      expect(signals.flatMap(({ name, changes }) => (name === 'TRIGGER' ? [] : changes)).join()).toBe(edges);
+    },
+  );
 
   test('a 1000BASE-X simulation gives 35 symbols', async () => {
     const options = { layer: 'symbols', tx: ['WRAPPER.TX_code_group'], clock: 'RECEPTOR.CLK' };
@@ -96,7 +100,7 @@ describeOutside('outside captures', () => {
   });
 
   const REFUSED = { NOT_samples: /decoded protocol/ };
-  test.each(['csv', 'vcd', 'sr'].flatMap(list))('signals reads %s, or refuses it by name', (name) => {
+  test.each(someOf(['csv', 'vcd', 'sr'].flatMap(list)))('signals reads %s, or refuses it by name', (name) => {
     const { status, stdout, stderr } = cli(['signals', '--json', join(OUTSIDE, name)]);
     const refusal = Object.entries(REFUSED).find(([part]) => name.includes(part))?.[1];
     if (refusal) return expect([status, stderr]).toEqual([2, expect.stringMatching(refusal)]);

@@ -2,7 +2,7 @@
 import { Random } from '../src/synth/random.js';
 import { run, synth, table } from './support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE, scratch } from './support/cli.js';
-import { scaled } from './support/property.js';
+import { scaled, someOf } from './support/property.js';
 
 const file = scratch();
 const causeOf = async (text, options) => (await run(text, options)).summary.verdict.cause;
@@ -156,19 +156,21 @@ describeOutside('the planted causes of another model', () => {
   const pathOf = (name) => `${OUTSIDE}/causes/${name}.csv.gz`;
   const last = (command, name) => jsonLines(cli([command, pathOf(name), '--json']).stdout).at(-1);
 
-  test.each([
-    ['healthy-triggered', 'none'],
-    ['deliberate-reset', 'none'],
-    ['probe-flips-1pin', 'capture'],
-    ['link-flips-1pin', 'link'],
-    ['probe-off-rx-pod', 'capture'],
-    ['probe-overflow-closed', 'capture'],
-    ['link-errors-then-reinit-noE', 'link'],
-    ['probe-thr-3.1V', 'capture', /threshold/],
-    ['hung-target-one-glitch', 'bus'],
-    ['peer-silent-1pin', 'link', /25 MHz, tx sends \/0\/ .* rx sends nothing/],
-    ['both-calling-no-idle', 'link', /tx sends \/0\/ .* rx sends \/1\//],
-  ])('%s: %s', (name, cause, ...[message = /./]) =>
+  test.each(
+    someOf([
+      ['healthy-triggered', 'none'],
+      ['deliberate-reset', 'none'],
+      ['probe-flips-1pin', 'capture'],
+      ['link-flips-1pin', 'link'],
+      ['probe-off-rx-pod', 'capture'],
+      ['probe-overflow-closed', 'capture'],
+      ['link-errors-then-reinit-noE', 'link'],
+      ['probe-thr-3.1V', 'capture', /threshold/],
+      ['hung-target-one-glitch', 'bus'],
+      ['peer-silent-1pin', 'link', /25 MHz, tx sends \/0\/ .* rx sends nothing/],
+      ['both-calling-no-idle', 'link', /tx sends \/0\/ .* rx sends \/1\//],
+    ]),
+  )('%s: %s', (name, cause, ...[message = /./]) =>
     expect(last('stats', name).verdict).toMatchObject({ cause, message: expect.stringMatching(message) }),
   );
 

@@ -1,9 +1,15 @@
 import fc from 'fast-check';
 
 /** The runs that a test asks for are those of CI, which sets PROPERTY_SCALE to this. Other runs take fewer. */
-const CI_SCALE = 4;
+const CI_SCALE = 8;
 
 export const scaled = (runs) => Math.ceil((runs * Number(process.env.PROPERTY_SCALE ?? 1)) / CI_SCALE);
+
+/** Of slow cases that are much alike, a quick run takes a few, evenly spread. CI takes all. */
+export function someOf(cases) {
+  const stride = Math.ceil(cases.length / scaled(cases.length));
+  return cases.filter((_, at) => at % stride === 0);
+}
 
 /** Seeded, so that a run repeats. PROPERTY_SCALE and PROPERTY_SEED make a longer or a different search. */
 export function holds(runs, arbitraries, check) {
