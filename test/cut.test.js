@@ -124,6 +124,16 @@ test.each([
   expect(existsSync(file('none.vcd'))).toBe(false);
 });
 
+test.each(['again.vcd', 'again.vcd.gz'])('only a cut replaces the cut %s', (name) => {
+  const statusOf = (...args) => cli([...args, 'samples/traffic.vcd', '-o', file(name)]).status;
+  expect([statusOf('cut', '--to', '1us'), statusOf('cut', '--to', '2us'), statusOf('decode')]).toEqual([0, 0, 2]);
+});
+
+test('a cut replaces no other capture', () => {
+  const output = file('kept.vcd', synth('random 3').text);
+  expect(cli(['cut', 'samples/traffic.vcd', '--to', '1us', '-o', output]).stderr).toMatch('this is a capture');
+});
+
 describe('on a pipe that stays open', () => {
   function start(args, input) {
     // A child that waits for more is ended, so that the test fails and does not hang.

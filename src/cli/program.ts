@@ -36,7 +36,7 @@ const EXAMPLES = {
   timing: [['timing capture.sr', 'is the capture good enough?']],
   extract: [['extract c.vcd --address 0..4095 -o out.bin', 'rebuild a memory image']],
   cut: [
-    ['cut big.vcd --from 2ms --to 3ms -o part.vcd', 'keep the samples of a span'],
+    ['cut big.vcd --from 2ms --to 3ms -o a.vcd', 'keep the samples of a span'],
     ['cut - --on error -o fault.vcd', 'wait for a fault, and keep what surrounds it'],
   ],
   check: [

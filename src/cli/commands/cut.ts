@@ -95,7 +95,7 @@ export async function cutCommand(file: string, flags: CutFlags): Promise<number>
   if (output === '-' && stdout.isTerminal) throw new InputError('a cut is a capture; give -o FILE.vcd, or pipe it');
   if (/\.(csv|html|jsonl?|sr|sal|fst)$/i.test(output))
     throw new InputError(`${output}: a cut is a VCD; name it .vcd or .vcd.gz`);
-  await guardOutput(flags, [file]);
+  await guardOutput(flags, [file], ['cut']);
   const longRun = new LongRun(stderr.isTerminal);
   try {
     const fault = await read(file, flags, cutter, longRun);

@@ -4,7 +4,7 @@ import { type Conventions, withDefaults } from '../../options.js';
 import { type Impairments, IMPAIRMENTS } from '../../synth/analyzer.js';
 import { parseScript, type Step } from '../../synth/script.js';
 import { synthesize, type SynthSettings } from '../../synth/writers.js';
-import { guardOutput, type OutputFlags, STORED_KINDS } from '../files/guards.js';
+import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { writeTo } from '../files/output-file.js';
 import { parseTextFile } from '../inputs.js';
 import { writePieces } from '../long-run.js';
@@ -50,11 +50,7 @@ export async function synthCommand(script: string | undefined, flags: SynthFlags
     throw new InputError(`${script}: the script has no steps; write one per line, as in "tx write 0x1000 deadbeef"`);
 
   // Captures are what this command writes, so it may replace one.
-  await guardOutput(
-    flags,
-    [script],
-    STORED_KINDS.filter((kind) => kind !== 'capture'),
-  );
+  await guardOutput(flags, [script], ['capture', 'cut']);
   const settings = { ...flags, ...withDefaults(flags), format, pins: { tx, rx }, clockRate, symbols, bus };
   await writeTo(flags.output, (output) => writePieces(output, synthesize(steps, settings)));
   return 0;

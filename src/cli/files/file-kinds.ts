@@ -8,7 +8,7 @@ import { headOrCapture } from '../../input/formats.js';
 import { parseScript } from '../../synth/script.js';
 
 export type FileKind =
-  'empty file' | 'report' | 'JUnit report' | 'golden file' | 'script' | 'map' | 'capture' | 'other';
+  'empty file' | 'report' | 'JUnit report' | 'golden file' | 'script' | 'map' | 'cut' | 'capture' | 'other';
 
 /** How our own output begins: as text, tables, JSON Lines, CSV, VCD and HTML. Some of it would pass for a table of samples. */
 const REPORT_OPENINGS = [
@@ -43,6 +43,7 @@ const TEXT_KINDS: [FileKind, (text: string) => boolean][] = [
   ['golden file', (text) => /^(<{7}.*\s+)?\{[^\n]*"type": ?"golden"/.test(text)],
   ['JUnit report', (text) => /^(<\?xml[^>]*>\s*)?(<!--[^]*?-->\s*)?<testsuites?[\s>/]/.test(text)],
   ['report', (text) => REPORT_OPENINGS.some((opening) => opening.test(text))],
+  ['cut', (text) => text.startsWith('$version vlynq-decode cut $end')],
   ['script', (text) => mostlyParses(text, parseScript)],
   [
     'map',

@@ -11,7 +11,7 @@ export interface OutputFlags {
 }
 
 /** What users wrote or recorded, and could not get back by running a command again. */
-export const STORED_KINDS: FileKind[] = ['capture', 'golden file', 'script', 'map'];
+const STORED_KINDS: FileKind[] = ['capture', 'cut', 'golden file', 'script', 'map'];
 
 /** As bigints, since Windows's file numbers have more digits than a float holds. */
 function statsOf(path: string): BigIntStats | undefined {
@@ -44,16 +44,16 @@ export async function refuseInputs(path: string, inputs: (string | undefined)[])
     throw new InputError(`${path}: this is an input, and would be overwritten; choose another name`);
 }
 
-/** For `-o`. */
+/** For `-o`. `ownKinds`: the stored kinds that the command itself writes, and so may replace. */
 export async function guardOutput(
   { output, force }: OutputFlags,
   inputs: (string | undefined)[],
-  kept = STORED_KINDS,
+  ownKinds: FileKind[] = [],
 ): Promise<void> {
   if (output === undefined) return;
   await refuseInputs(output, inputs);
   const kind = force ? undefined : await existingKind(output);
-  if (kind && kept.includes(kind))
+  if (kind && STORED_KINDS.includes(kind) && !ownKinds.includes(kind))
     throw new InputError(`${output}: this is a ${kind}, and -o would replace it; choose another name, or give --force`);
 }
 
