@@ -1,6 +1,6 @@
 /** Follows the span from the first packet to the last, and works out what each direction's idle in it waited for. */
 import type { Packet, Progress } from '../link/packets/packet.js';
-import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
+import { type Direction, opposite, perDirection } from '../records.js';
 
 /** A packet that starts this few symbols after a /C/ was held back by the stop. */
 const PROMPT_START = 16;
@@ -22,6 +22,15 @@ class Ledger {
   /** The idle up to here is charged to a stop, so that two stopped channels do not count it twice. */
   charged: Idle = { all: 0, reading: 0 };
   readingInStops = 0;
+
+  /** `counted`: the direction's idles that came before this ledger. */
+  constructor(private counted = 0) {}
+
+  countUpTo(idles: number, isReading: boolean): void {
+    this.idle.all += idles - this.counted;
+    if (isReading) this.idle.reading += idles - this.counted;
+    this.counted = idles;
+  }
 }
 
 export interface Waits {
@@ -34,7 +43,6 @@ export interface Waits {
 export class WaitMeter {
   private ledgers = perDirection(() => new Ledger());
   private readonly outstanding = perDirection(() => 0);
-  private readonly countedIdles = perDirection(() => 0);
   private activeTime = 0;
   private lastEnd: number | undefined;
 
@@ -50,8 +58,7 @@ export class WaitMeter {
 
   /** Counts from here on. */
   restart(): void {
-    this.countIdles();
-    this.ledgers = perDirection(() => new Ledger());
+    this.ledgers = perDirection((dir) => new Ledger(this.links[dir].idles));
     this.activeTime = 0;
     this.lastEnd = undefined;
   }
@@ -69,7 +76,9 @@ export class WaitMeter {
       ledger.readingInStops += stop.to.reading - from.reading;
       ledger.charged = stop.to;
     }
-    for (const each of DIRECTIONS) this.ledgers[each].reading = this.ledgers[each].idle.reading;
+    const { tx, rx } = this.ledgers;
+    tx.reading = tx.idle.reading;
+    rx.reading = rx.idle.reading;
     if (time === null || endTime === null) return;
     this.activeTime += Math.max(0, endTime - (this.lastEnd ?? time));
     this.lastEnd = Math.max(endTime, this.lastEnd ?? endTime);
@@ -97,12 +106,7 @@ export class WaitMeter {
 
   private countIdles(): void {
     const isReading = this.outstanding.tx + this.outstanding.rx > 0;
-    for (const dir of DIRECTIONS) {
-      const { idle } = this.ledgers[dir];
-      const fresh = this.links[dir].idles - this.countedIdles[dir];
-      this.countedIdles[dir] += fresh;
-      idle.all += fresh;
-      if (isReading) idle.reading += fresh;
-    }
+    this.ledgers.tx.countUpTo(this.links.tx.idles, isReading);
+    this.ledgers.rx.countUpTo(this.links.rx.idles, isReading);
   }
 }
