@@ -15,6 +15,7 @@ import { round } from '../units.js';
 import { continues } from './transfers.js';
 
 export const LONGEST_LOOP = 8;
+const PERIODS = range(LONGEST_LOOP).map((at) => at + 1);
 /** Transactions that are looked at before the first of them is placed: four rounds of the longest loop. */
 const LOOKAHEAD = 4 * LONGEST_LOOP;
 /** A loop has this many transactions, and a transfer this many bytes. Less is easier to read as it is. */
@@ -109,9 +110,9 @@ class Lane {
     return this.run?.round[0].order ?? step?.flow.at(0)?.order ?? step?.order ?? this.flow.at(0)?.order ?? Infinity;
   }
 
-  add(item: Item<TransactionRecord>): void {
-    const { status, addressUncertain } = item.record;
-    this.steps.push({ ...item, isAlone: status !== 'ok' || addressUncertain === true, flow: this.flow });
+  add({ record, order, matches }: Item<TransactionRecord>): void {
+    const isAlone = record.status !== 'ok' || record.addressUncertain === true;
+    this.steps.push({ record, order, matches, isAlone, flow: this.flow });
     this.flow = [];
     while (this.steps.length > LOOKAHEAD) this.place();
   }
@@ -161,11 +162,9 @@ class Lane {
       const rounds = Math.floor(lengthWhile(period, (at) => repeats(steps[at - period], steps[at])) / period);
       return rounds > 1 && rounds * period >= SHORTEST_LOOP ? rounds * period : 0;
     };
-    const period = best(
-      range(LONGEST_LOOP).map((at) => at + 1),
-      loopLength,
-    );
-    if (patterns.includes('loop') && loopLength(period) > 0) return new Run('loop', steps.slice(0, period));
+    const periods = PERIODS.filter((period) => period < steps.length && repeats(steps[0], steps[period]));
+    const period = patterns.includes('loop') && periods.length > 0 ? best(periods, loopLength) : undefined;
+    if (period && loopLength(period) > 0) return new Run('loop', steps.slice(0, period));
     const rising = steps.slice(
       0,
       lengthWhile(1, (at) => continues(steps[at - 1].record, steps[at].record)),
