@@ -5,7 +5,8 @@ const common = {
 };
 
 export default {
-  testTimeout: 120_000,
+  // At CI's scale, the longest property takes two minutes on a busy machine.
+  testTimeout: 400_000,
   // By default, a machine with two cores would use one.
   maxWorkers: '100%',
   projects: [
