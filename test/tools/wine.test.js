@@ -64,6 +64,6 @@ const okCount = (name) => jsonLines(onWindows(name, '--json').stdout).filter(({ 
   test('check expands a pattern', () =>
     expect(onWindows('check', '.\\*.vcd', '--junit', 'out.xml')).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/^PASS +noisy-pin.vcd[^]*PASS +traffic.vcd/),
+      stdout: expect.stringMatching(/^PASS +bad-trace.vcd[^]*PASS +noisy-pin.vcd[^]*PASS +traffic.vcd/),
     }));
 });
