@@ -51,7 +51,7 @@ export const LIMITS = {
   readWait: 1 << 20,
   rawPacketBytes: 256,
   /** Packets of each direction on which rival readings of the header are tried. */
-  loggedAddresses: 1024,
+  loggedAddresses: 4096,
   distinctLatencies: 8192,
 
   sideFileBytes: 16 * MiB,
