@@ -3,7 +3,7 @@ import { best, sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { CONVENTIONS, type ConventionName, type Conventions, conventionsShownBy } from '../../options.js';
-import { AddressLog, AddressTrial, departures, Rate, spellDepartures, trialsOf } from './address-trial.js';
+import { AddressLog, type AddressTrial, departures, Rate, spellDepartures, trialsOf } from './address-trial.js';
 import type { Frame } from './frame.js';
 import { WORD_BYTES } from './packet-types.js';
 
@@ -155,10 +155,11 @@ function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[]): Finding |
 export function fitFinding(fits: ProtocolFit[], conventions: Conventions, open: ConventionName[]): Finding | undefined {
   const inherited = conventionsShownBy('addresses');
   const logs = fits.map(({ addresses }) => addresses);
+  const undecided = inherited.filter((name) => open.includes(name));
+  const openTrials = trialsOf(conventions, undecided, logs);
   // Another way to inherit can explain a mismatch only by removing oddities, so a healthy link is spared those trials.
-  const { repeats, unaligned, farRegisters } = new AddressTrial(conventions, logs);
+  const { repeats, unaligned, farRegisters } = openTrials[0];
   const isOdd = repeats.count + unaligned.count + farRegisters.count > 0;
   const suspects = [...(isOdd ? inherited : []), ...conventionsShownBy('mismatch')];
-  const undecided = inherited.filter((name) => open.includes(name));
-  return mismatch(fits, trialsOf(conventions, suspects, logs)) ?? doubt(fits, trialsOf(conventions, undecided, logs));
+  return mismatch(fits, trialsOf(conventions, suspects, logs)) ?? doubt(fits, openTrials);
 }
