@@ -237,9 +237,13 @@ class Link {
     this.emit({ ...this.summariser.finish(factsOf, this.plan.unheard, incomplete), ...(timing && { timing }) });
   }
 
+  /** The time of the latest symbol of either direction. */
+  private get ticks(): number {
+    return Math.max(this.links.tx.reporter.ticks, this.links.rx.reporter.ticks);
+  }
+
   private tellIfSettled(): void {
-    const { tx, rx } = this.links;
-    if (this.timeline.isEmpty) this.observer?.settled(Math.max(tx.reporter.ticks, rx.reporter.ticks));
+    if (this.timeline.isEmpty) this.observer?.settled(this.ticks);
   }
 
   /** A cut starts from what its original had shown. */
@@ -337,8 +341,7 @@ class Link {
   }
 
   private announce(dir: Direction, flags: string): void {
-    const { tx, rx } = this.links;
-    const time = this.timeBase.toNs(Math.max(tx.reporter.ticks, rx.reporter.ticks));
+    const time = this.timeBase.toNs(this.ticks);
     const place = { dir, time, index: this.links[dir].reporter.index + 1 };
     this.timeline.add(event('settings-changed', place, `new evidence corrects what was assumed: ${flags}`));
   }

@@ -3,7 +3,7 @@
  * bits 0-12 the data, first-sent on top; then the clock, valid and absent; and 16 higher, which of these are unknown.
  */
 import { grown } from '../arrays.js';
-import { ABSENT, type Changes, type Snapshot } from '../capture/changes.js';
+import { ABSENT, type Changes, levelMask, type Snapshot } from '../capture/changes.js';
 import type { Line, Strobe } from './wiring.js';
 
 export const DATA_BITS = 13;
@@ -31,6 +31,7 @@ export class Packer {
   /** What it sets them to, for each value of its lowest `levelBits`. Missing if some line is too high in its bus. */
   private readonly table: Int32Array | undefined;
   private readonly levelBits: number;
+  private readonly tableMask: number;
   private readonly inverted: number;
   /** For each signal in use: pairs of a bit of it and a mask in the state. */
   private readonly picks = new Map<number, [number, number][]>();
@@ -47,6 +48,7 @@ export class Packer {
     this.rowOf = new Uint8Array(start.levels.length);
     this.owned = new Int32Array(1 + this.picks.size);
     this.levelBits = 1 + Math.max(0, ...[...this.picks.values()].flat().map(([bit]) => bit));
+    this.tableMask = levelMask(this.levelBits);
     this.table = this.levelBits <= TABLE_BITS ? new Int32Array(this.owned.length << this.levelBits) : undefined;
     let row = 0;
     for (const [signal, picks] of this.picks) {
@@ -71,11 +73,10 @@ export class Packer {
 
   /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */
   private packByTable({ signals, levels }: Changes, first: number, end: number, table: Int32Array): void {
-    const { rowOf, owned, levelBits, states } = this;
-    const levelMask = (1 << levelBits) - 1;
+    const { rowOf, owned, levelBits, tableMask, states } = this;
     for (let at = first, state = states[first]; at < end; at++) {
       const row = rowOf[signals[at]];
-      states[at + 1] = state = (state & ~owned[row]) | table[(row << levelBits) | (levels[at] & levelMask)];
+      states[at + 1] = state = (state & ~owned[row]) | table[(row << levelBits) | (levels[at] & tableMask)];
     }
   }
 
@@ -90,9 +91,9 @@ export class Packer {
   }
 
   private pack(signal: number, level: number, unknown: number): number {
-    const { table, levelBits } = this;
+    const { table, levelBits, tableMask } = this;
     const row = this.rowOf[signal];
-    if (unknown === 0 && table) return table[(row << levelBits) | (level & ((1 << levelBits) - 1))];
+    if (unknown === 0 && table) return table[(row << levelBits) | (level & tableMask)];
     const picks = this.picks.get(signal)!;
     if (level === ABSENT && unknown === ABSENT) return NO_SAMPLE & this.owned[row];
     return (
