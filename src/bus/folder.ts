@@ -162,9 +162,10 @@ class Lane {
       const rounds = Math.floor(lengthWhile(period, (at) => repeats(steps[at - period], steps[at])) / period);
       return rounds > 1 && rounds * period >= SHORTEST_LOOP ? rounds * period : 0;
     };
-    const periods = PERIODS.filter((period) => period < steps.length && repeats(steps[0], steps[period]));
-    const period = patterns.includes('loop') && periods.length > 0 ? best(periods, loopLength) : undefined;
-    if (period && loopLength(period) > 0) return new Run('loop', steps.slice(0, period));
+    const isLoop = (period: number): boolean =>
+      period < steps.length && repeats(steps[0], steps[period]) && loopLength(period) > 0;
+    const periods = patterns.includes('loop') ? PERIODS.filter(isLoop) : [];
+    if (periods.length > 0) return new Run('loop', steps.slice(0, best(periods, loopLength)));
     const rising = steps.slice(
       0,
       lengthWhile(1, (at) => continues(steps[at - 1].record, steps[at].record)),

@@ -73,8 +73,10 @@ export class Cutter implements Observer {
 
   takeSamples(capture: Capture, changes: Changes): void {
     if (changes.steps === 0) return;
-    if (!this.source && capture.cut) this.past.resume(capture.cut);
-    this.source ??= { capture, store: new SampleStore(capture.signals.length), firstTicks: changes.times[0] };
+    if (!this.source) {
+      this.source = { capture, store: new SampleStore(capture.signals.length), firstTicks: changes.times[0] };
+      if (capture.cut) this.past.resume(capture.cut);
+    }
     const { store } = this.source;
     const { request, state, timeBase } = this;
     const from = state?.span.from ?? this.settledNs - (request as Trigger).before;
