@@ -2,21 +2,13 @@
 import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
-import { channelsOf, digitalExport, saleaeMembers } from '../test/support/instruments.js';
+import { channelsOf, digitalExport, rawSamples, saleaeMembers } from '../test/support/instruments.js';
 
 const OTHER_SIGNALS = 2000;
 const SALEAE_BLOCK_SAMPLES = 1 << 18;
 
-/** A table of changes with at most eight channels, as raw samples at this rate. */
 export function saveAsRaw(csv, target, rate) {
-  const rows = readFileSync(csv, 'latin1').trimEnd().split('\n').slice(1);
-  const sampleOf = (row) => Math.round(parseFloat(row) * rate);
-  const samples = Buffer.alloc(sampleOf(rows.at(-1)));
-  for (let at = 0; at + 1 < rows.length; at++) {
-    const levels = parseInt(rows[at].split(',').slice(1).reverse().join(''), 2);
-    samples.fill(levels, sampleOf(rows[at]), sampleOf(rows[at + 1]));
-  }
-  writeFileSync(target, samples);
+  writeFileSync(target, rawSamples(readFileSync(csv, 'latin1'), rate));
   return target;
 }
 

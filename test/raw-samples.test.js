@@ -1,22 +1,11 @@
 import { byDirection, chunked, content, run, synth } from './support/captures.js';
 import { cli } from './support/cli.js';
+import { rawSamples } from './support/instruments.js';
 
 /** Five samples for each clock, with the clock on D0 and the pins above it. */
-function rawSamples(pins, bytes) {
+function recorded(pins, bytes) {
   const { text, sent } = synth('random 30', { format: 'csv', pins: { tx: pins, rx: pins }, clockRate: 10e6 });
-  const rows = text
-    .trim()
-    .split('\n')
-    .slice(1)
-    .map((row) => row.split(','));
-  const sampleOf = ([time]) => Math.ceil(time * 50e6 - 1e-6);
-  const samples = Buffer.alloc(bytes * (sampleOf(rows.at(-1)) + 1));
-  for (const row of rows) {
-    const sample = Buffer.alloc(bytes);
-    sample.writeUIntLE(parseInt(row.slice(1).reverse().join(''), 2), 0, bytes);
-    samples.subarray(bytes * sampleOf(row), bytes * (sampleOf(row) + 5)).fill(sample);
-  }
-  return { samples, sent };
+  return { samples: rawSamples(text, 50e6, bytes), sent };
 }
 
 test.each([
@@ -24,7 +13,7 @@ test.each([
   [4, 2, ['D1', 'D2', 'D3', 'D4']],
   [4, 3, ['D1', 'D2', 'D3', 'D4']],
 ])('raw samples of %i pins in %i bytes decode, in any chunks', async (pins, sampleBytes, tx) => {
-  const { samples, sent } = rawSamples(pins, sampleBytes);
+  const { samples, sent } = recorded(pins, sampleBytes);
   const options = { inputFormat: 'binary', sampleRate: 50e6, sampleBytes, tx };
   const { transactions, summary } = await run(chunked(samples, [1, 4097]), options);
   expect(byDirection(transactions).map(content)).toEqual(sent.map(content));
@@ -35,7 +24,7 @@ test.each([
   [[], /--input-format binary/],
   [['--input-format', 'binary'], /give --sample-rate/],
 ])('raw samples with the flags %j are refused', (flags, message) =>
-  expect(cli(flags, { input: rawSamples(1, 1).samples })).toMatchObject({
+  expect(cli(flags, { input: recorded(1, 1).samples })).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(message),
   }),

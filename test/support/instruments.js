@@ -164,3 +164,17 @@ export function scopeCsv(maker, channels) {
   );
   return `${head(channels.length)}\n${rows.join('\n')}\n`;
 }
+
+/** Synth's table of changes as raw samples at this rate, with its first channel in the lowest bit. */
+export function rawSamples(csv, rate, bytes = 1) {
+  const rows = csv.trimEnd().split('\n').slice(1);
+  const sampleOf = (row) => Math.ceil(parseFloat(row) * rate - 1e-6);
+  const count = sampleOf(rows.at(-1)) + 1;
+  const samples = Buffer.alloc(bytes * count);
+  rows.forEach((row, at) => {
+    const levels = parseInt(row.split(',').slice(1).reverse().join(''), 2);
+    const end = at + 1 < rows.length ? sampleOf(rows[at + 1]) : count;
+    for (let sample = sampleOf(row); sample < end; sample++) samples.writeUIntLE(levels, bytes * sample, bytes);
+  });
+  return samples;
+}
