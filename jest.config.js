@@ -5,7 +5,7 @@ const common = {
 };
 
 export default {
-  // At CI's scale, the longest property takes two minutes on a busy machine.
+  // Leaves room for the longest property at CI's scale, on a busy machine.
   testTimeout: 400_000,
   // By default, a machine with two cores would use one.
   maxWorkers: '100%',
