@@ -10,10 +10,10 @@ const words = (text) => text.split(' ').filter(Boolean);
 const stable = (record) => ({ ...record, message: undefined, headline: undefined, flags: undefined });
 const defined = (record) => JSON.parse(JSON.stringify(record));
 
-describe.each(['first', 'second'])('the %s release', (release) => {
+describe.each(['first', 'second', 'third'])('the %s release', (release) => {
   const cwd = join(ROOT, 'test/releases', release);
   const read = (name) => readFileSync(join(cwd, name));
-  const { runs, flags, scripts } = JSON.parse(read('release.json'));
+  const { runs, flags, scripts, goldens = {} } = JSON.parse(read('release.json'));
 
   test.each(runs)('$args prints every field that it did', ({ args, output, status }) => {
     const result = cli(words(args), { cwd });
@@ -32,6 +32,10 @@ describe.each(['first', 'second'])('the %s release', (release) => {
       expect(cli(['check', `${name}.gz`, '--golden', `${name}.golden.jsonl`], { cwd }).stdout).toMatch(/^PASS/);
     },
   );
+
+  for (const [golden, capture] of Object.entries(goldens))
+    test(`${golden} passes on its capture`, () =>
+      expect(cli(['check', capture, '--golden', golden], { cwd }).stdout).toMatch(/^PASS/));
 
   test.each(Object.entries(flags))('%s keeps its flags', (command, stored) => {
     expect(cli([command, '--help']).stdout.match(/(?<= )--?[a-z-]+/g)).toEqual(expect.arrayContaining(words(stored)));
