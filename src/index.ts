@@ -1,4 +1,4 @@
-import { Folder } from './bus/folder.js';
+import { Folder } from './fold/folder.js';
 import { inFile, InputError } from './errors.js';
 import { openSource } from './input/bytes.js';
 import { checkedOptions } from './option-table.js';

@@ -1,4 +1,4 @@
-import { parseMapFile } from '../src/bus/map-file.js';
+import { parseMapFile } from '../src/bus/meaning/map-file.js';
 import { run, synth } from './support/captures.js';
 
 const decodeScript = (script, options, settings) =>

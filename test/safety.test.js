@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, openSync, readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { parseMapFile } from '../src/bus/map-file.js';
+import { parseMapFile } from '../src/bus/meaning/map-file.js';
 import { decode, InputError } from '../src/index.js';
 import { chunked, content, run, synth } from './support/captures.js';
 import { BIN, cli, scratch } from './support/cli.js';

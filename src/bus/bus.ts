@@ -3,9 +3,9 @@ import type { Grammar } from '../link/packets/grammar.js';
 import type { Role } from '../link/packets/packet-types.js';
 import type { Packet, PacketSink, Progress } from '../link/packets/packet.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
-import { ReadPairer } from './read-pairer.js';
+import { ReadPairer } from './pairing/read-pairer.js';
 import { closeAlone, packetRecord } from './transactions.js';
-import { WaitMeter } from './wait-meter.js';
+import { WaitMeter } from '../stats/wait-meter.js';
 
 export class Bus implements PacketSink {
   waitMeter!: WaitMeter;

@@ -2,7 +2,7 @@
 import type { Packet } from '../link/packets/packet.js';
 import type { PacketRecord, Status, TransactionRecord } from '../records.js';
 import { HEX_BYTES, round } from '../units.js';
-import type { Certainty } from './pairing-hypotheses.js';
+import type { Certainty } from './pairing/hypotheses.js';
 
 const WORST_FIRST: Status[] = ['damaged', 'unanswered', 'truncated', 'uncertain', 'ok'];
 

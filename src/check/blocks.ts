@@ -1,5 +1,5 @@
 /** Cuts one direction's transfers at fixed addresses, so that their split into bursts does not matter. */
-import { addressAfter, continues } from '../bus/transfers.js';
+import { addressAfter, continues } from '../fold/transfers.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import type { GoldenTransaction } from './golden.js';
 

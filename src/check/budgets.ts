@@ -1,7 +1,7 @@
 /** The limits on latency and throughput. What cannot be measured is not within them. */
 import { sum } from '../arrays.js';
 import { type Direction, DIRECTIONS, type SummaryRecord, type TransactionRecord } from '../records.js';
-import { spellTime } from '../report/text.js';
+import { spellTime } from '../report/formats/text.js';
 import { formatDuration } from '../units.js';
 
 export interface BudgetLimits {

@@ -11,9 +11,9 @@ import {
   type SummaryRecord,
   type TransactionRecord,
 } from '../records.js';
-import { inRanges } from '../report/filter.js';
+import { inRanges } from '../filter/filter.js';
 import { dataWords, type Endian } from '../report/notes.js';
-import { spellTime } from '../report/text.js';
+import { spellTime } from '../report/formats/text.js';
 import { addressBounds, plural } from '../units.js';
 import type { AddressRange } from '../values.js';
 import { BlockCutter } from './blocks.js';

@@ -1,6 +1,6 @@
 import type { Verdict } from '../records.js';
 import { markup } from '../report/escape.js';
-import { verdictLine } from '../report/summary-rows.js';
+import { verdictLine } from '../report/overview/summary-rows.js';
 
 export interface Outcome {
   file: string;

@@ -1,5 +1,5 @@
 /** Takes the waiting out of one direction's polls, so that their number does not matter. */
-import { LONGEST_LOOP } from '../bus/folder.js';
+import { LONGEST_LOOP } from '../fold/folder.js';
 import type { GoldenTransaction } from './golden.js';
 
 /** Reads that are held, which is long enough to see whether the last of a loop is read again. */

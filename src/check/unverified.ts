@@ -1,6 +1,6 @@
 /** Counts what compares as equal only because neither side shows it. */
 import { sum } from '../arrays.js';
-import { mayHidePackets } from '../bus/unseen.js';
+import { mayHidePackets } from '../unseen.js';
 import type { DecodeOptions } from '../options.js';
 import { type DecodedRecord, DIRECTIONS, type SummaryRecord } from '../records.js';
 import type { GoldenTransaction } from './golden.js';

@@ -1,12 +1,12 @@
 /** The files that a command names. */
-import { parseMapFile } from '../bus/map-file.js';
-import { registerNamed } from '../bus/registers.js';
+import { parseMapFile } from '../bus/meaning/map-file.js';
+import { registerNamed } from '../bus/meaning/registers.js';
 import { decodeText, TextNormaliser } from '../capture/text.js';
 import { inFile, InputError, quote } from '../errors.js';
 import { type ByteSource, counted, openSource } from '../input/bytes.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import type { AddressLabel, DecodeOptions } from '../options.js';
-import type { Filters } from '../report/filter.js';
+import type { Filters } from '../filter/filter.js';
 import { listSome } from '../units.js';
 import type { AddressRange } from '../values.js';
 

@@ -1,16 +1,16 @@
 /** The decoding stage, joined to an output format and a place to write. */
-import { Folder } from '../bus/folder.js';
+import { Folder } from '../fold/folder.js';
 import type { Message } from '../detect/follow/messages.js';
 import type { DecodeOptions } from '../options.js';
 import { decodingStage } from '../pipeline/decoding-stage.js';
 import type { DecodedRecord, FoldedRecord, SummaryRecord } from '../records.js';
 import { Context } from '../report/context.js';
 import { printable } from '../report/escape.js';
-import { type Filters, passes } from '../report/filter.js';
+import { type Filters, passes } from '../filter/filter.js';
 import { type FormatName, FORMATS } from '../report/format-table.js';
 import { fromStrings } from '../report/format.js';
-import { jsonLine } from '../report/jsonl.js';
-import { statisticsTable } from '../report/tables.js';
+import { jsonLine } from '../report/formats/jsonl.js';
+import { statisticsTable } from '../report/overview/tables.js';
 import { TextBuffer } from '../report/text-buffer.js';
 
 import { Output, SHELL } from './terminal.js';

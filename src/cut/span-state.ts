@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { CarriedDirection, CutState, Learned, SavedAddress } from '../cut-state.js';
 import { AddressMemory } from '../link/packets/address-memory.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
-import type { Span } from '../pipeline/summariser.js';
+import type { Span } from '../verdict/summariser.js';
 import {
   type Direction,
   DIRECTIONS,
@@ -13,7 +13,7 @@ import {
   type TransactionRecord,
 } from '../records.js';
 import { round } from '../units.js';
-import { DoubtGatherer } from '../pipeline/carried-doubts.js';
+import { DoubtGatherer } from '../carried/doubts.js';
 
 /** A record, with what the decoder knew just before it. */
 export interface Seen {

@@ -1,14 +1,14 @@
 /** The decoding stage: symbols in, records out. */
 import { best } from '../arrays.js';
-import { Annotator } from '../bus/annotator.js';
+import { Annotator } from '../bus/meaning/annotator.js';
 import { Bus } from '../bus/bus.js';
-import { LastWrite } from '../bus/last-write.js';
-import { RegisterWatch } from '../bus/register-watch.js';
-import type { LineFacts } from '../bus/statistics.js';
+import { LastWrite } from '../rules/last-write.js';
+import { RegisterWatch } from '../rules/register-conflict.js';
+import type { LineFacts } from '../stats/statistics.js';
 import type { Excerpt } from '../capture/capture.js';
 import { damagedCut, type Learned } from '../cut-state.js';
-import { withCarriedFlags } from './carried-flags.js';
-import { CarriedDoubts } from './carried-doubts.js';
+import { withCarriedFlags } from '../carried/flags.js';
+import { CarriedDoubts } from '../carried/doubts.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
@@ -37,9 +37,9 @@ import {
 } from '../records.js';
 import { type Slot, Timeline } from '../timeline.js';
 import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
-import { isWithin, type Span, Summariser, WHOLE_CAPTURE } from './summariser.js';
-import { SymbolMerger } from './symbol-merger.js';
-import { TimeBase } from './time-base.js';
+import { isWithin, type Span, Summariser, WHOLE_CAPTURE } from '../verdict/summariser.js';
+import { SymbolMerger } from '../core/symbol-merger.js';
+import { TimeBase } from '../core/time-base.js';
 
 const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
   transactions: 'transaction',

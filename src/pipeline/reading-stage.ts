@@ -1,7 +1,7 @@
 /** The reading stage: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
 import type { Capture } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
-import { withCarriedFlags } from './carried-flags.js';
+import { withCarriedFlags } from '../carried/flags.js';
 import { describePlan } from '../detect/decide/describe.js';
 import { shortFlags } from '../detect/decide/short-flags.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';

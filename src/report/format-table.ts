@@ -1,14 +1,14 @@
 /** Every output format. */
 import type { Layer } from '../options.js';
-import { csvRow } from './csv.js';
+import { csvRow } from './formats/csv.js';
 import type { Shell } from './escape.js';
 import { type Formatter, fromStrings, type Palette } from './format.js';
 import { htmlFormatter } from './html/report.js';
-import { jsonFormatter } from './jsonl.js';
+import { jsonFormatter } from './formats/jsonl.js';
 import type { Endian } from './notes.js';
-import { terminalFormatter } from './terminal-text.js';
-import { textFormatter } from './text.js';
-import { vcdFormatter } from './vcd.js';
+import { terminalFormatter } from './formats/terminal-text.js';
+import { textFormatter } from './formats/text.js';
+import { vcdFormatter } from './formats/vcd.js';
 
 export interface FormatContext {
   palette: Palette;

@@ -1,5 +1,5 @@
 /** The parts of a record that every human-readable format spells alike. */
-import { spellRegister } from '../bus/registers.js';
+import { spellRegister } from '../bus/meaning/registers.js';
 import { VALUE_OF } from '../linecode/code-table.js';
 import { spell } from '../link/ordered-sets.js';
 import type { Conventions } from '../options.js';

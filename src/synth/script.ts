@@ -1,5 +1,5 @@
 /** The synth script: one step per line. docs/synth.md is its reference. */
-import { registerNamed } from '../bus/registers.js';
+import { registerNamed } from '../bus/meaning/registers.js';
 import { InputError, quote } from '../errors.js';
 import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
 import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';

@@ -1,6 +1,6 @@
 /** What the verdict rests on, gathered from the records as they go by. It keeps a few of them, however many there are. */
 import { type FindingCode, LINE_FAULTS, PACKET_FAULTS } from '../findings.js';
-import { asksForReset } from '../bus/register-watch.js';
+import { asksForReset } from '../rules/register-conflict.js';
 import {
   type ByDirection,
   type DiagnosticRecord,

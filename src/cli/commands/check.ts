@@ -13,7 +13,7 @@ import type { ReadingOptions } from '../../pipeline/reading-stage.js';
 import type { SummaryRecord } from '../../records.js';
 import { printable } from '../../report/escape.js';
 import type { Palette } from '../../report/format.js';
-import { countsLine, verdictLine } from '../../report/summary-rows.js';
+import { countsLine, verdictLine } from '../../report/overview/summary-rows.js';
 import { decodeInto } from '../each-record.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
 import { LongRun, writePieces } from '../long-run.js';

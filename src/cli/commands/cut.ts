@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { type Cut, Cutter, type Trigger } from '../../cut/cutter.js';
 import { TraceDigest } from '../../cut/span-state.js';
 import { InputError } from '../../errors.js';
-import type { Span } from '../../pipeline/summariser.js';
+import type { Span } from '../../verdict/summariser.js';
 import { decodingStage } from '../../pipeline/decoding-stage.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
 import { printable } from '../../report/escape.js';

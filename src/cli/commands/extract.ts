@@ -1,10 +1,10 @@
 /** The `extract` command. */
-import { MemoryImage } from '../../bus/memory-image.js';
+import { MemoryImage } from '../../extract/memory-image.js';
 import { InputError } from '../../errors.js';
 import { UNDECODED } from '../../findings.js';
 import { printable } from '../../report/escape.js';
-import { passes } from '../../report/filter.js';
-import { jsonLine } from '../../report/jsonl.js';
+import { passes } from '../../filter/filter.js';
+import { jsonLine } from '../../report/formats/jsonl.js';
 import { formatAddress, HEX_BYTES, plural } from '../../units.js';
 import { decodeInto } from '../each-record.js';
 import { guardOutput } from '../files/guards.js';

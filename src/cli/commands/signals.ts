@@ -1,9 +1,9 @@
 /** The `signals` command. */
 import { listSignals } from '../../pipeline/list-signals.js';
 import { printable } from '../../report/escape.js';
-import { explanationText } from '../../report/explanation.js';
-import { jsonLine } from '../../report/jsonl.js';
-import { signalTable } from '../../report/tables.js';
+import { explanationText } from '../../report/overview/explanation.js';
+import { jsonLine } from '../../report/formats/jsonl.js';
+import { signalTable } from '../../report/overview/tables.js';
 import { guardOutput } from '../files/guards.js';
 import { writeTo } from '../files/output-file.js';
 import { withInput } from '../inputs.js';

@@ -1,6 +1,6 @@
 /** Tells by its content what a file is, so that a slip of the hand does not cost one that cannot be made again. */
 import { statSync } from 'node:fs';
-import { parseMapFile } from '../../bus/map-file.js';
+import { parseMapFile } from '../../bus/meaning/map-file.js';
 import { looksLikeCapture } from '../../capture/text-reader.js';
 import { decodeText, TextNormaliser } from '../../capture/text.js';
 import { InputError } from '../../errors.js';

@@ -1,6 +1,6 @@
 /** Gathers the series behind the report's charts, in bounded memory. */
 import { range } from '../../arrays.js';
-import { Latencies } from '../../bus/latencies.js';
+import { Latencies } from '../../stats/latencies.js';
 import { LIMITS } from '../../limits.js';
 import {
   type Direction,

@@ -1,6 +1,6 @@
 /** One self-contained HTML file. The rows stream into its head as data, and the body follows the summary. */
 import { readFileSync } from 'node:fs';
-import { Folder } from '../../bus/folder.js';
+import { Folder } from '../../fold/folder.js';
 import { FINDINGS } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import {
@@ -15,14 +15,14 @@ import {
 } from '../../records.js';
 import { formatDuration, plural, round } from '../../units.js';
 import { timingVerdict } from '../../verdict/timing-verdict.js';
-import { captureFacts } from '../banner.js';
+import { captureFacts } from '../overview/banner.js';
 import { jsonInScript, markup, printable, type Shell } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, notesOf } from '../notes.js';
 import { spellRun } from '../runs.js';
-import { countsLine, levelOf, percent, SPLIT_NAMES, SPLIT_PARTS, summarySections } from '../summary-rows.js';
-import { spellDetail, spellTime } from '../text.js';
-import { clockFacts, PIN_HEADINGS, pinCells, stripOf } from '../timing.js';
+import { countsLine, levelOf, percent, SPLIT_NAMES, SPLIT_PARTS, summarySections } from '../overview/summary-rows.js';
+import { spellDetail, spellTime } from '../formats/text.js';
+import { clockFacts, PIN_HEADINGS, pinCells, stripOf } from '../overview/timing.js';
 import { Charts } from './charts.js';
 import type { Fold, Row } from './data.js';
 

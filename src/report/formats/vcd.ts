@@ -6,10 +6,10 @@ import {
   type PacketRecord,
   type TraceRecord,
   type TransactionRecord,
-} from '../records.js';
-import { vcdString } from './escape.js';
-import { type Formatter, fromStrings } from './format.js';
-import { dataWords, type Endian, notesOf } from './notes.js';
+} from '../../records.js';
+import { vcdString } from '../escape.js';
+import { type Formatter, fromStrings } from '../format.js';
+import { dataWords, type Endian, notesOf } from '../notes.js';
 
 /** Each direction's signals, with their declarations and their values at rest. */
 const TRACKS = {

@@ -1,7 +1,7 @@
 /** Names for addresses, from the user's own map. */
-import { firstWhere } from '../arrays.js';
-import type { AddressLabel } from '../options.js';
-import type { RegisterAccess } from '../records.js';
+import { firstWhere } from '../../arrays.js';
+import type { AddressLabel } from '../../options.js';
+import type { RegisterAccess } from '../../records.js';
 import { fieldsOf, type Register } from './registers.js';
 
 export function spellLabel({ name, address: start }: AddressLabel, address: number): string {

@@ -1,9 +1,9 @@
 /** The text of `signals --explain`. */
-import type { Explanation } from '../detect/decide/explanation.js';
-import type { CandidateRecord } from '../records.js';
-import { plural } from '../units.js';
-import { printable } from './escape.js';
-import type { Palette } from './format.js';
+import type { Explanation } from '../../detect/decide/explanation.js';
+import type { CandidateRecord } from '../../records.js';
+import { plural } from '../../units.js';
+import { printable } from '../escape.js';
+import type { Palette } from '../format.js';
 
 const COUNTS = {
   symbols: 'valid',

@@ -7,13 +7,13 @@ import type {
   RunRecord,
   SymbolRecord,
   TransactionRecord,
-} from '../records.js';
-import { detailLines } from './detail.js';
-import { printable } from './escape.js';
-import type { Formatter } from './format.js';
-import { type Endian, notesOf, symbolMeaning, writeWords } from './notes.js';
-import { spellRun } from './runs.js';
-import { Phrase, phrases, spelled, type TextBuffer } from './text-buffer.js';
+} from '../../records.js';
+import { detailLines } from '../detail.js';
+import { printable } from '../escape.js';
+import type { Formatter } from '../format.js';
+import { type Endian, notesOf, symbolMeaning, writeWords } from '../notes.js';
+import { spellRun } from '../runs.js';
+import { Phrase, phrases, spelled, type TextBuffer } from '../text-buffer.js';
 
 export const WIDTHS = { time: 14, kind: 13, address: 10, size: 4, status: 10, latency: 11, word: 8, index: 9 };
 export const DETAIL_INDENT = '    ';

@@ -1,8 +1,8 @@
 /** The user's map file: a name, an address and a size on each line. Version 2 adds lines that give an entry its fields. */
-import { DELIMITERS, isBlank, splitCells } from '../capture/csv/cells.js';
-import { InputError, quote } from '../errors.js';
-import type { AddressLabel } from '../options.js';
-import { parseUnsigned } from '../units.js';
+import { DELIMITERS, isBlank, splitCells } from '../../capture/csv/cells.js';
+import { InputError, quote } from '../../errors.js';
+import type { AddressLabel } from '../../options.js';
+import { parseUnsigned } from '../../units.js';
 
 const VERSION = 2;
 /** As in `CTRL.MODE 5:4 0=off 1=burst`. An entry has a size in place of the named values, so none can be taken for this. */

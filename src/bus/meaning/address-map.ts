@@ -1,5 +1,5 @@
 /** One direction's address translation (section 2.9): the sender's XAM and the receiver's regions. */
-import type { Region } from '../options.js';
+import type { Region } from '../../options.js';
 import { FIRST_REGION, REGIONS } from './registers.js';
 
 /** Where an address lands, or else how many regions are known to lie below it. */

@@ -2,7 +2,7 @@
 import { LIMITS } from '../limits.js';
 import type { BusyAddress, TransactionRecord } from '../records.js';
 import { round } from '../units.js';
-import { Folder } from './folder.js';
+import { Folder } from '../fold/folder.js';
 
 type Access = Omit<TransactionRecord, 'type' | 'data'>;
 

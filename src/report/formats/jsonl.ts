@@ -1,7 +1,7 @@
-import { perDirection, type SymbolRecord } from '../records.js';
-import { printable } from './escape.js';
-import type { Formatter } from './format.js';
-import { Phrase, phrases, type TextBuffer } from './text-buffer.js';
+import { perDirection, type SymbolRecord } from '../../records.js';
+import { printable } from '../escape.js';
+import type { Formatter } from '../format.js';
+import { Phrase, phrases, type TextBuffer } from '../text-buffer.js';
 
 /** These hold no text from a user's files, but for a label. They are nearly all the records, so they are not searched. */
 const OWN_TEXT = ['transaction', 'packet', 'symbol'];

@@ -1,5 +1,5 @@
 /** Adds meaning to transactions, in order of start: registers, vectors, translated addresses and labels. */
-import type { DecodeOptions } from '../options.js';
+import type { DecodeOptions } from '../../options.js';
 import {
   type ByDirection,
   type DiagnosticRecord,
@@ -9,9 +9,9 @@ import {
   perDirection,
   type RegisterAccess,
   type TransactionRecord,
-} from '../records.js';
-import type { Learned } from '../cut-state.js';
-import { formatAddress } from '../units.js';
+} from '../../records.js';
+import type { Learned } from '../../cut-state.js';
+import { formatAddress } from '../../units.js';
 import { AddressMap } from './address-map.js';
 import { describeFields, Labels, spellLabel } from './labels.js';
 import { fieldsOf, REGIONS, REGISTER_SELECT, registerAt, vectorsOf, VLYNQ_ID, XAM } from './registers.js';

@@ -1,9 +1,9 @@
 /** The clock's quality and each pin's margin, as tables and strips. */
-import type { TimingRecord } from '../records.js';
-import { formatDuration, formatRate } from '../units.js';
-import type { TimingVerdict } from '../verdict/timing-verdict.js';
-import { printable } from './escape.js';
-import type { Palette } from './format.js';
+import type { TimingRecord } from '../../records.js';
+import { formatDuration, formatRate } from '../../units.js';
+import type { TimingVerdict } from '../../verdict/timing-verdict.js';
+import { printable } from '../escape.js';
+import type { Palette } from '../format.js';
 import { boxTable, paragraph, verdictText } from './tables.js';
 
 const SHADES = ' ░▒▓█';

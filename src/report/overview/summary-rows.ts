@@ -1,5 +1,5 @@
 /** The statistics as rows of a heading and a cell for each direction. */
-import type { FindingCode } from '../findings.js';
+import type { FindingCode } from '../../findings.js';
 import {
   DIRECTIONS,
   type DirectionSummary,
@@ -7,8 +7,8 @@ import {
   type TimeSplit,
   TRANSACTION_KINDS,
   type Verdict,
-} from '../records.js';
-import { formatDuration, formatRate, plural } from '../units.js';
+} from '../../records.js';
+import { formatDuration, formatRate, plural } from '../../units.js';
 
 export interface Section {
   title: string;

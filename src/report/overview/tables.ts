@@ -1,12 +1,12 @@
 /** The statistics and the signal list, as terminal tables. */
 import Table from 'cli-table3';
-import { type FindingCode, FINDINGS } from '../findings.js';
-import type { SignalRecord, SummaryRecord, Verdict } from '../records.js';
-import { formatDuration } from '../units.js';
-import { printable } from './escape.js';
-import { type Paint, type Palette, PLAIN } from './format.js';
+import { type FindingCode, FINDINGS } from '../../findings.js';
+import type { SignalRecord, SummaryRecord, Verdict } from '../../records.js';
+import { formatDuration } from '../../units.js';
+import { printable } from '../escape.js';
+import { type Paint, type Palette, PLAIN } from '../format.js';
 import { countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
-import { wrap } from './terminal-text.js';
+import { wrap } from '../formats/terminal-text.js';
 
 /** A box with a heading row above each section. The first column is on the left, and figures are on the right. */
 export function boxTable(sections: string[][][], palette: Palette): string {

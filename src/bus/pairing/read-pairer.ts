@@ -1,13 +1,13 @@
 /** Pairs the reads of one direction with the responses of the other. */
-import { range } from '../arrays.js';
-import { LONG_WAIT, type Severity, severityOfWait } from '../findings.js';
-import { LIMITS } from '../limits.js';
-import { QUIET_EDGE, SETTLING_IDLE } from '../link/link-decoder.js';
-import type { Grammar } from '../link/packets/grammar.js';
-import type { Packet, Progress } from '../link/packets/packet.js';
-import { diagnostic, opposite } from '../records.js';
-import { type Certainty, type Hypothesis, Hypotheses, type Match, NONE, UNSEEN } from './pairing-hypotheses.js';
-import { closeAlone, closePair, closeWaiting } from './transactions.js';
+import { range } from '../../arrays.js';
+import { LONG_WAIT, type Severity, severityOfWait } from '../../findings.js';
+import { LIMITS } from '../../limits.js';
+import { QUIET_EDGE, SETTLING_IDLE } from '../../link/link-decoder.js';
+import type { Grammar } from '../../link/packets/grammar.js';
+import type { Packet, Progress } from '../../link/packets/packet.js';
+import { diagnostic, opposite } from '../../records.js';
+import { type Certainty, type Hypothesis, Hypotheses, type Match, NONE, UNSEEN } from './hypotheses.js';
+import { closeAlone, closePair, closeWaiting } from '../transactions.js';
 
 const MOST_READS_BEFORE_CAPTURE = 8;
 const MOST_READS_IN_NOISE = 3;

@@ -19,7 +19,7 @@ import { round } from '../units.js';
 import { sameRate } from '../wire/rate-meter.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Latencies } from './latencies.js';
-import { countsSince, type LineCounts } from './line-counts.js';
+import { countsSince, type LineCounts } from '../link/line-counts.js';
 import type { Waits } from './wait-meter.js';
 
 const BITS_PER_BYTE = 8;

@@ -2,9 +2,9 @@
  * Responses carry no tag, so one lost or invented packet shifts every pair after it. This keeps each way that the queue
  * of outstanding reads could stand, and drops those that a later response contradicts.
  */
-import { LIMITS } from '../limits.js';
-import { best } from '../arrays.js';
-import type { Packet } from '../link/packets/packet.js';
+import { LIMITS } from '../../limits.js';
+import { best } from '../../arrays.js';
+import type { Packet } from '../../link/packets/packet.js';
 
 /** A read that damage hid, or that came before the capture. */
 export const UNSEEN = 'unseen';

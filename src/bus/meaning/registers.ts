@@ -1,7 +1,7 @@
 /** The VLYNQ module's registers, as the user's guides list them. */
-import { range } from '../arrays.js';
-import type { RegisterAccess } from '../records.js';
-import { formatAddress } from '../units.js';
+import { range } from '../../arrays.js';
+import type { RegisterAccess } from '../../records.js';
+import { formatAddress } from '../../units.js';
 
 /** A name, its top bit, and its bottom bit if it has several. */
 type Field = [string, number, number?];

@@ -1,5 +1,5 @@
 /** What one direction's decoder has counted, as plain numbers, so that a span is the difference of two readings. */
-import type { LinkDecoder } from '../link/link-decoder.js';
+import type { LinkDecoder } from './link-decoder.js';
 
 const TOTALS = [
   'symbols',

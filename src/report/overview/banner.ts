@@ -1,10 +1,10 @@
 /** What was detected, in words. */
-import { CONVENTION_NAMES, CONVENTIONS } from '../options.js';
-import { type CaptureRecord, type DirectionSignals, DIRECTIONS } from '../records.js';
-import { plural } from '../units.js';
-import { printable, type Shell, shellWord } from './escape.js';
-import type { Palette } from './format.js';
-import { wrap } from './terminal-text.js';
+import { CONVENTION_NAMES, CONVENTIONS } from '../../options.js';
+import { type CaptureRecord, type DirectionSignals, DIRECTIONS } from '../../records.js';
+import { plural } from '../../units.js';
+import { printable, type Shell, shellWord } from '../escape.js';
+import type { Palette } from '../format.js';
+import { wrap } from '../formats/terminal-text.js';
 
 const HEADING_WIDTH = 9;
 const TO_PIN = 'to pin';

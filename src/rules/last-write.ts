@@ -2,7 +2,7 @@
 import { LINE_FAULTS } from '../findings.js';
 import { diagnostic, type DiagnosticRecord, type Place, type TraceRecord, type TransactionRecord } from '../records.js';
 import { formatDuration } from '../units.js';
-import { spellRegister } from './registers.js';
+import { spellRegister } from '../bus/meaning/registers.js';
 
 /** Symbols from a write's end to the loss. After a write to CTRL, the far end may first wait out its link timeout. */
 const [JUST_BEFORE, CTRL_BEFORE] = [256, 2048];

@@ -5,7 +5,7 @@ import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import type { Direction, TraceRecord, TransactionRecord } from '../records.js';
 import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
-import { mayHidePackets } from './unseen.js';
+import { mayHidePackets } from '../unseen.js';
 
 const ANYWHERE: AddressRange = { low: 0, high: Infinity };
 const PAGE_BYTES = 4096;

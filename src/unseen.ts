@@ -1,6 +1,6 @@
 /** What a capture did not show. `check` and `extract` must not vouch for any of it. */
-import { type FindingCode, UNDECODED } from '../findings.js';
-import type { TraceRecord } from '../records.js';
+import { type FindingCode, UNDECODED } from './findings.js';
+import type { TraceRecord } from './records.js';
 
 /** Damage that lasts long enough to swallow a packet. */
 const LONG_DAMAGE: FindingCode[] = ['corrupt-run', 'bit-slip', 'unknown-level'];
