@@ -3,7 +3,7 @@
  * It is a stored format: JSON in a comment of the VCD's header. docs/cut.md describes it. Times are in nanoseconds.
  */
 import { InputError } from './errors.js';
-import { type ByDirection, type Direction, DIRECTIONS } from './records.js';
+import { type ByDirection, type Direction, DIRECTIONS } from './places.js';
 
 const OPENING = ['vlynq-decode', 'cut'];
 const VERSION = 1;

@@ -1,18 +1,7 @@
 /** The records that leave the decoder. docs/output.md describes each field. */
 import { type FindingCode, FINDINGS, type Severity } from './findings.js';
 import type { ConventionName, Conventions, SamplingOptions } from './options.js';
-
-export const DIRECTIONS = ['tx', 'rx'] as const;
-export type Direction = (typeof DIRECTIONS)[number];
-export type ByDirection<T> = Partial<Record<Direction, T>>;
-
-export function opposite(dir: Direction): Direction {
-  return dir === 'tx' ? 'rx' : 'tx';
-}
-
-export function perDirection<T>(make: (dir: Direction) => T): Record<Direction, T> {
-  return { tx: make('tx'), rx: make('rx') };
-}
+import type { ByDirection, Direction, Place } from './places.js';
 
 export const TRANSACTION_KINDS = [
   'write',
@@ -43,13 +32,6 @@ export type Source = 'given' | 'detected' | 'assumed';
 export interface Setting<T> {
   value: T;
   source: Source;
-}
-
-/** Where a record starts: nanoseconds on the capture's axis, and the count of symbols before it. */
-export interface Place {
-  dir: Direction;
-  time: number | null;
-  index: number;
 }
 
 export interface DirectionSignals {

@@ -2,10 +2,10 @@
 import type { Grammar } from '../link/packets/grammar.js';
 import type { Role } from '../link/packets/packet-types.js';
 import type { Packet, PacketSink, Progress } from '../link/packets/packet.js';
-import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
+import { WaitMeter } from '../stats/wait-meter.js';
 import { ReadPairer } from './pairing/read-pairer.js';
 import { closeAlone, packetRecord } from './transactions.js';
-import { WaitMeter } from '../stats/wait-meter.js';
 
 export class Bus implements PacketSink {
   waitMeter!: WaitMeter;

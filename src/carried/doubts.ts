@@ -2,7 +2,8 @@
 import type { Doubt } from '../cut-state.js';
 import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { type ByDirection, perDirection, type TransactionRecord } from '../records.js';
+import { type ByDirection, perDirection } from '../places.js';
+import type { TransactionRecord } from '../records.js';
 
 const isPaired = ({ kind }: TransactionRecord): boolean => kind === 'read' || kind === 'config-read';
 

@@ -1,6 +1,7 @@
 /** The limits on latency and throughput. What cannot be measured is not within them. */
 import { sum } from '../arrays.js';
-import { type Direction, DIRECTIONS, type SummaryRecord, type TransactionRecord } from '../records.js';
+import { type Direction, DIRECTIONS } from '../places.js';
+import type { SummaryRecord, TransactionRecord } from '../records.js';
 import { spellTime } from '../report/formats/text.js';
 import { formatDuration } from '../units.js';
 

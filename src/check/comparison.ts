@@ -1,19 +1,13 @@
 /** Compares one capture's records with a golden file, and words the differences. */
 import { range } from '../arrays.js';
+import { inRanges } from '../filter/filter.js';
 import { UNDECODED } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
-import {
-  type DecodedRecord,
-  type Direction,
-  DIRECTIONS,
-  perDirection,
-  type SummaryRecord,
-  type TransactionRecord,
-} from '../records.js';
-import { inRanges } from '../filter/filter.js';
-import { dataWords, type Endian } from '../report/notes.js';
+import { type Direction, DIRECTIONS, perDirection } from '../places.js';
+import type { DecodedRecord, SummaryRecord, TransactionRecord } from '../records.js';
 import { spellTime } from '../report/formats/text.js';
+import { dataWords, type Endian } from '../report/notes.js';
 import { addressBounds, plural } from '../units.js';
 import type { AddressRange } from '../values.js';
 import { BlockCutter } from './blocks.js';

@@ -5,7 +5,8 @@
 import { StringDecoder } from 'node:string_decoder';
 import { fromSystem, InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { type Direction, DIRECTIONS, type TransactionRecord } from '../records.js';
+import { type Direction, DIRECTIONS } from '../places.js';
+import type { TransactionRecord } from '../records.js';
 
 /** Version 2 is the same, but for its polls, which are folded. Only such a file says so, and older releases refuse it. */
 export const [PLAIN_VERSION, FOLDED_VERSION] = [1, 2];

@@ -1,6 +1,6 @@
 /** Notices a capture whose tx is the standard's rx, as happens when the signals' names do not say which is which. */
 import { sum } from '../arrays.js';
-import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
 import type { GoldenTransaction } from './golden.js';
 
 /** The first transactions of each direction are enough to tell. */

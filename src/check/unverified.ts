@@ -1,8 +1,9 @@
 /** Counts what compares as equal only because neither side shows it. */
 import { sum } from '../arrays.js';
-import { mayHidePackets } from '../unseen.js';
 import type { DecodeOptions } from '../options.js';
-import { type DecodedRecord, DIRECTIONS, type SummaryRecord } from '../records.js';
+import { DIRECTIONS } from '../places.js';
+import type { DecodedRecord, SummaryRecord } from '../records.js';
+import { mayHidePackets } from '../unseen.js';
 import type { GoldenTransaction } from './golden.js';
 
 /** The keys are stored in golden files. */

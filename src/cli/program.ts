@@ -2,12 +2,13 @@
 import { isatty } from 'node:tty';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import * as value from '../values.js';
 import { FINDINGS } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { flagOf, OPTIONS } from '../option-table.js';
-import { DIRECTIONS, EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
+import { DIRECTIONS } from '../places.js';
+import { EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
-import * as value from '../values.js';
 import { fileMatching, filesMatching } from './arguments.js';
 import { checkCommand, type CheckFlags } from './commands/check.js';
 import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';

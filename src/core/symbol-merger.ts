@@ -1,11 +1,12 @@
 /** Feeds both directions' symbols to their link decoders in order of time, tx first on a tie. */
+import * as S from '../linecode/symbols.js';
 import type { Delivery, Marker } from '../detect/follow/messages.js';
 import { LIMITS } from '../limits.js';
 import { codeText, valueName } from '../linecode/code-table.js';
-import * as S from '../linecode/symbols.js';
 import type { Lookahead } from '../link/damage/repair.js';
 import type { LinkDecoder } from '../link/link-decoder.js';
-import { type ByDirection, type Direction, DIRECTIONS, perDirection, type SymbolRecord } from '../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, perDirection } from '../places.js';
+import type { SymbolRecord } from '../records.js';
 import type { Timeline } from '../timeline.js';
 
 /** Symbols between two checks of the timeouts. */

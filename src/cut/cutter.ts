@@ -1,6 +1,7 @@
 /** Watches a capture being decoded, and keeps the samples and the state of one span of it. */
 import type { Capture, Excerpt } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
+import type { TimeBase } from '../core/time-base.js';
 import type { CutState, Learned } from '../cut-state.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { InputError, NEEDS_TIMES } from '../errors.js';
@@ -8,11 +9,11 @@ import { type FindingCode, LONG_WAIT, type Severity } from '../findings.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
 import type { Observer } from '../pipeline/decoding-stage.js';
-import { isWithin, type Span } from '../verdict/summariser.js';
-import type { TimeBase } from '../core/time-base.js';
-import { type DiagnosticRecord, type Direction, perDirection, type TraceRecord } from '../records.js';
+import { type Direction, perDirection } from '../places.js';
+import type { DiagnosticRecord, TraceRecord } from '../records.js';
 import type { Slot } from '../timeline.js';
 import { round } from '../units.js';
+import { isWithin, type Span } from '../verdict/summariser.js';
 import { bitsPerSample, WORD_BITS } from '../wire/wiring.js';
 import { LinkLines } from './link-lines.js';
 import { SampleStore } from './sample-store.js';

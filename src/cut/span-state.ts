@@ -1,19 +1,13 @@
 /** Works out from the original's records what a cut must carry, and how far its samples must reach. */
 import { createHash } from 'node:crypto';
+import { DoubtGatherer } from '../carried/doubts.js';
 import type { CarriedDirection, CutState, Learned, SavedAddress } from '../cut-state.js';
 import { AddressMemory } from '../link/packets/address-memory.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
-import type { Span } from '../verdict/summariser.js';
-import {
-  type Direction,
-  DIRECTIONS,
-  opposite,
-  perDirection,
-  type TraceRecord,
-  type TransactionRecord,
-} from '../records.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
+import type { TraceRecord, TransactionRecord } from '../records.js';
 import { round } from '../units.js';
-import { DoubtGatherer } from '../carried/doubts.js';
+import type { Span } from '../verdict/summariser.js';
 
 /** A record, with what the decoder knew just before it. */
 export interface Seen {

@@ -2,10 +2,11 @@
 import { InputError } from '../errors.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
-import type { Direction, TraceRecord, TransactionRecord } from '../records.js';
+import type { Direction } from '../places.js';
+import type { TraceRecord, TransactionRecord } from '../records.js';
 import { addressBounds } from '../units.js';
-import type { AddressRange } from '../values.js';
 import { mayHidePackets } from '../unseen.js';
+import type { AddressRange } from '../values.js';
 
 const ANYWHERE: AddressRange = { low: 0, high: Infinity };
 const PAGE_BYTES = 4096;

@@ -1,5 +1,6 @@
 import { InputError, NEEDS_TIMES } from '../errors.js';
-import type { DecodedRecord, Direction, TraceRecord, TransactionRecord } from '../records.js';
+import type { Direction } from '../places.js';
+import type { DecodedRecord, TraceRecord, TransactionRecord } from '../records.js';
 import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
 

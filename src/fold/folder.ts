@@ -1,16 +1,8 @@
 /** Folds a repeating loop, or accesses at rising addresses, into one record. Records leave in the order of their start. */
 import { best, range, sum } from '../arrays.js';
 import { LIMITS } from '../limits.js';
-import {
-  type DecodedRecord,
-  type Direction,
-  DIRECTIONS,
-  type FoldedRecord,
-  opposite,
-  perDirection,
-  type RunRecord,
-  type TransactionRecord,
-} from '../records.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
+import type { DecodedRecord, FoldedRecord, RunRecord, TransactionRecord } from '../records.js';
 import { round } from '../units.js';
 import { continues } from './transfers.js';
 

@@ -1,8 +1,8 @@
 /** One direction from symbols to packets, events and findings. It routes each symbol to the part that it concerns. */
-import { CONTROL, valueName } from '../linecode/code-table.js';
 import * as S from '../linecode/symbols.js';
 
-import { opposite, type Place } from '../records.js';
+import { CONTROL, valueName } from '../linecode/code-table.js';
+import { opposite, type Place } from '../places.js';
 import { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
 import { LineMonitor, type MonitorHost, undecodedSpan } from './damage/line-monitor.js';

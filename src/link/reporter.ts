@@ -3,16 +3,10 @@
  * known only when the initialisation comes.
  * So while the link is unproven, what is reported is held, to be confirmed or withdrawn.
  */
+import type { FindingCode, Severity } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { type FindingCode, type Severity } from '../findings.js';
-import {
-  type DiagnosticRecord,
-  type Direction,
-  type EventKind,
-  type EventRecord,
-  diagnostic,
-  type Place,
-} from '../records.js';
+import type { Direction, Place } from '../places.js';
+import { diagnostic, type DiagnosticRecord, type EventKind, type EventRecord } from '../records.js';
 import type { Slot, Timeline } from '../timeline.js';
 
 export type ToNanoseconds = (ticks: number) => number | null;

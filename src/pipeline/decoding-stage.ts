@@ -1,20 +1,19 @@
 /** The decoding stage: symbols in, records out. */
 import { best } from '../arrays.js';
-import { Annotator } from '../bus/meaning/annotator.js';
 import { Bus } from '../bus/bus.js';
-import { LastWrite } from '../rules/last-write.js';
-import { RegisterWatch } from '../rules/register-conflict.js';
-import type { LineFacts } from '../stats/statistics.js';
+import { Annotator } from '../bus/meaning/annotator.js';
 import type { Excerpt } from '../capture/capture.js';
-import { damagedCut, type Learned } from '../cut-state.js';
-import { withCarriedFlags } from '../carried/flags.js';
 import { CarriedDoubts } from '../carried/doubts.js';
+import { withCarriedFlags } from '../carried/flags.js';
+import { SymbolMerger } from '../core/symbol-merger.js';
+import { TimeBase } from '../core/time-base.js';
+import { damagedCut, type Learned } from '../cut-state.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
-import type { Delivery, Message, Marker, Stretch } from '../detect/follow/messages.js';
+import type { Delivery, Marker, Message, Stretch } from '../detect/follow/messages.js';
 import { InputError, NEEDS_TIMES } from '../errors.js';
-import { type Finding } from '../findings.js';
+import type { Finding } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { undecodedSpan } from '../link/damage/line-monitor.js';
 import { LinkDecoder } from '../link/link-decoder.js';
@@ -23,23 +22,14 @@ import { HeaderLayout } from '../link/packets/header.js';
 import { fitFinding } from '../link/packets/protocol-fit.js';
 import { event, Reporter } from '../link/reporter.js';
 import { CONVENTION_NAMES, type DecodeOptions, type Layer } from '../options.js';
-import {
-  type ByDirection,
-  type DecodedRecord,
-  type DiagnosticRecord,
-  type Direction,
-  DIRECTIONS,
-  diagnostic,
-  opposite,
-  perDirection,
-  type TraceRecord,
-  valuesOf,
-} from '../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
+import { type DecodedRecord, diagnostic, type DiagnosticRecord, type TraceRecord, valuesOf } from '../records.js';
+import { LastWrite } from '../rules/last-write.js';
+import { RegisterWatch } from '../rules/register-conflict.js';
+import type { LineFacts } from '../stats/statistics.js';
 import { type Slot, Timeline } from '../timeline.js';
-import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
 import { isWithin, type Span, Summariser, WHOLE_CAPTURE } from '../verdict/summariser.js';
-import { SymbolMerger } from '../core/symbol-merger.js';
-import { TimeBase } from '../core/time-base.js';
+import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
 
 const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
   transactions: 'transaction',

@@ -1,8 +1,9 @@
 /** Names the write that came just before the link was lost. That it came first is a fact; that it was the cause is not. */
-import { LINE_FAULTS } from '../findings.js';
-import { diagnostic, type DiagnosticRecord, type Place, type TraceRecord, type TransactionRecord } from '../records.js';
-import { formatDuration } from '../units.js';
 import { spellRegister } from '../bus/meaning/registers.js';
+import { LINE_FAULTS } from '../findings.js';
+import type { Place } from '../places.js';
+import { diagnostic, type DiagnosticRecord, type TraceRecord, type TransactionRecord } from '../records.js';
+import { formatDuration } from '../units.js';
 
 /** Symbols from a write's end to the loss. After a write to CTRL, the far end may first wait out its link timeout. */
 const [JUST_BEFORE, CTRL_BEFORE] = [256, 2048];

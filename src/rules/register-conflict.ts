@@ -1,14 +1,7 @@
 /** Holds what STAT and CTRL were seen to hold against what the wire does. */
 import { sum } from '../arrays.js';
-import {
-  type DiagnosticRecord,
-  type Direction,
-  diagnostic,
-  opposite,
-  perDirection,
-  type RegisterAccess,
-  type TransactionRecord,
-} from '../records.js';
+import { type Direction, opposite, perDirection } from '../places.js';
+import { diagnostic, type DiagnosticRecord, type RegisterAccess, type TransactionRecord } from '../records.js';
 import { plural } from '../units.js';
 
 /** A module's reserved bits are zero, so a value of these with any of them set is a test pattern or a misreading. */

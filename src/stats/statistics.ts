@@ -2,24 +2,16 @@
 import { sum } from '../arrays.js';
 import { LINE_FAULTS } from '../findings.js';
 import { CONTROL } from '../linecode/code-table.js';
+import { countsSince, type LineCounts } from '../link/line-counts.js';
 import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT } from '../link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
 import { WORD_BYTES } from '../link/packets/packet-types.js';
-import {
-  type Direction,
-  type DirectionSummary,
-  opposite,
-  perDirection,
-  type StretchSummary,
-  type SummaryRecord,
-  type TimeSplit,
-  type TraceRecord,
-} from '../records.js';
+import { type Direction, opposite, perDirection } from '../places.js';
+import type { DirectionSummary, StretchSummary, SummaryRecord, TimeSplit, TraceRecord } from '../records.js';
 import { round } from '../units.js';
 import { sameRate } from '../wire/rate-meter.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Latencies } from './latencies.js';
-import { countsSince, type LineCounts } from '../link/line-counts.js';
 import type { Waits } from './wait-meter.js';
 
 const BITS_PER_BYTE = 8;

@@ -1,6 +1,6 @@
 /** Follows the span from the first packet to the last, and works out what each direction's idle in it waited for. */
 import type { Packet, Progress } from '../link/packets/packet.js';
-import { type Direction, opposite, perDirection } from '../records.js';
+import { type Direction, opposite, perDirection } from '../places.js';
 
 /** A packet that starts this few symbols after a /C/ was held back by the stop. */
 const PROMPT_START = 16;

@@ -1,11 +1,11 @@
 /** Both ends of a link, playing a script clock by clock. */
-import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PEER_ERROR, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
 import { InputError } from '../errors.js';
+import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PEER_ERROR, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
 import { type Conventions, MOST_PINS } from '../options.js';
-import { type Direction, DIRECTIONS, opposite, perDirection } from '../records.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
 import { WORD_BITS } from '../wire/wiring.js';
-import { Random } from './random.js';
 import { randomAddress, randomTransfer } from './random-transfers.js';
+import { Random } from './random.js';
 import type { Step, TransferStep } from './script.js';
 import { Sender } from './sender.js';
 import { Serialiser } from './serialiser.js';

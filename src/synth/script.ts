@@ -5,7 +5,7 @@ import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-ta
 import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import type { Conventions } from '../options.js';
-import type { Direction } from '../records.js';
+import type { Direction } from '../places.js';
 import { parseUnsigned } from '../units.js';
 import { type Fault, LITERAL } from './serialiser.js';
 

@@ -1,7 +1,7 @@
 /** A link model's samples as a VCD or CSV capture, in pieces of text. */
 import { range } from '../arrays.js';
 import { codeText } from '../linecode/code-table.js';
-import { type Direction, DIRECTIONS, perDirection } from '../records.js';
+import { type Direction, DIRECTIONS, perDirection } from '../places.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Analyzer, CLOCK_TO_DATA, type Impairments, IMPAIRMENTS, type Row } from './analyzer.js';
 import { LinkModel, type ModelSettings } from './link-model.js';

@@ -1,6 +1,7 @@
 /** Names the largest loss of throughput, in the direction that carries the most. */
 import { best } from '../arrays.js';
-import { type Bottleneck, DIRECTIONS, opposite, type SummaryRecord } from '../records.js';
+import { DIRECTIONS, opposite } from '../places.js';
+import type { Bottleneck, SummaryRecord } from '../records.js';
 import { formatDuration } from '../units.js';
 
 /** With fewer packets, the pauses between them say more about the test than about the link. */

@@ -1,14 +1,8 @@
 /** What the verdict rests on, gathered from the records as they go by. It keeps a few of them, however many there are. */
 import { type FindingCode, LINE_FAULTS, PACKET_FAULTS } from '../findings.js';
+import type { ByDirection, Place } from '../places.js';
+import type { DiagnosticRecord, EventRecord, TraceRecord, TransactionRecord } from '../records.js';
 import { asksForReset } from '../rules/register-conflict.js';
-import {
-  type ByDirection,
-  type DiagnosticRecord,
-  type EventRecord,
-  type Place,
-  type TraceRecord,
-  type TransactionRecord,
-} from '../records.js';
 
 /** In symbols. An /E/ this close to a bad symbol of its own direction may be noise that looks like one. */
 const SAME_NOISE = 16;

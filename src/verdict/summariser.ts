@@ -1,10 +1,11 @@
 /** Gathers the summary of a capture, or of one span of it: the statistics, the verdict and the bottleneck. */
-import { Busiest } from '../stats/busiest.js';
 import { type LineCounts, readCounts } from '../link/line-counts.js';
+import type { LinkDecoder } from '../link/link-decoder.js';
+import { type Direction, perDirection } from '../places.js';
+import type { SummaryRecord, TraceRecord } from '../records.js';
+import { Busiest } from '../stats/busiest.js';
 import { type LineFacts, Statistics } from '../stats/statistics.js';
 import type { WaitMeter, Waits } from '../stats/wait-meter.js';
-import type { LinkDecoder } from '../link/link-decoder.js';
-import { type Direction, perDirection, type SummaryRecord, type TraceRecord } from '../records.js';
 import { bottleneckOf } from './bottleneck.js';
 import { Evidence } from './evidence.js';
 import { type Case, rootFirst, verdictOf } from './verdict.js';

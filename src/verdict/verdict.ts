@@ -1,15 +1,7 @@
 /** Weighs the evidence, and names one cause. Every view prints this verdict. docs/findings.md explains the order. */
 import { type FindingCode, LINE_FAULTS, PACKET_FAULTS } from '../findings.js';
-import {
-  type ByDirection,
-  type Cause,
-  type DiagnosticRecord,
-  type Direction,
-  DIRECTIONS,
-  opposite,
-  type SummaryRecord,
-  type Verdict,
-} from '../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../places.js';
+import type { Cause, DiagnosticRecord, SummaryRecord, Verdict } from '../records.js';
 import { formatDuration, formatRate, plural } from '../units.js';
 import type { Evidence } from './evidence.js';
 

@@ -1,16 +1,8 @@
 /** Adds meaning to transactions, in order of start: registers, vectors, translated addresses and labels. */
-import type { DecodeOptions } from '../../options.js';
-import {
-  type ByDirection,
-  type DiagnosticRecord,
-  type Direction,
-  diagnostic,
-  opposite,
-  perDirection,
-  type RegisterAccess,
-  type TransactionRecord,
-} from '../../records.js';
 import type { Learned } from '../../cut-state.js';
+import type { DecodeOptions } from '../../options.js';
+import { type ByDirection, type Direction, opposite, perDirection } from '../../places.js';
+import { diagnostic, type DiagnosticRecord, type RegisterAccess, type TransactionRecord } from '../../records.js';
 import { formatAddress } from '../../units.js';
 import { AddressMap } from './address-map.js';
 import { describeFields, Labels, spellLabel } from './labels.js';

@@ -5,9 +5,10 @@ import { LIMITS } from '../../limits.js';
 import { QUIET_EDGE, SETTLING_IDLE } from '../../link/link-decoder.js';
 import type { Grammar } from '../../link/packets/grammar.js';
 import type { Packet, Progress } from '../../link/packets/packet.js';
-import { diagnostic, opposite } from '../../records.js';
-import { type Certainty, type Hypothesis, Hypotheses, type Match, NONE, UNSEEN } from './hypotheses.js';
+import { opposite } from '../../places.js';
+import { diagnostic } from '../../records.js';
 import { closeAlone, closePair, closeWaiting } from '../transactions.js';
+import { type Certainty, Hypotheses, type Hypothesis, type Match, NONE, UNSEEN } from './hypotheses.js';
 
 const MOST_READS_BEFORE_CAPTURE = 8;
 const MOST_READS_IN_NOISE = 3;

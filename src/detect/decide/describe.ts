@@ -1,20 +1,15 @@
 /** A plan as users see it: the capture record, the flags that would pin it, and each signal's role. */
 import { aliasOf, type Excerpt } from '../../capture/capture.js';
 import { CONVENTION_NAMES, CONVENTIONS } from '../../options.js';
-import {
-  type CaptureRecord,
-  type Direction,
-  DIRECTIONS,
-  type DirectionSignals,
-  type SignalRecord,
-} from '../../records.js';
+import { type Direction, DIRECTIONS } from '../../places.js';
+import type { CaptureRecord, DirectionSignals, SignalRecord } from '../../records.js';
 import { round } from '../../units.js';
 import {
   carriesBytes,
   carriesWords,
   errorLines,
-  recoveryOf,
   lineKey,
+  recoveryOf,
   signalsOf,
   symbolsPerClock,
   type Wiring,

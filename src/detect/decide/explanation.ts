@@ -1,6 +1,7 @@
 /** What one search tried, and how each candidate scored: the records of `signals --explain`. */
-import { type CandidateRecord, DIRECTIONS, type SourceRecord } from '../../records.js';
 import { LIMITS } from '../../limits.js';
+import { DIRECTIONS } from '../../places.js';
+import type { CandidateRecord, SourceRecord } from '../../records.js';
 import { gradeName } from '../evidence/grade.js';
 import { dataNames, lineName } from '../evidence/names.js';
 import type { Search } from '../search/search.js';

@@ -3,7 +3,7 @@ import { range } from '../../arrays.js';
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import { MOST_PINS } from '../../options.js';
-import type { Direction } from '../../records.js';
+import type { Direction } from '../../places.js';
 import { type Line, lineKey, type Strobe } from '../../wire/wiring.js';
 import { directionHint, families, isClockName, lineName, linesOf } from '../evidence/names.js';
 import { findPinFault, idlesAt, isBusy, steadyPlaces } from '../evidence/pin-faults.js';

@@ -3,7 +3,8 @@ import { sum } from '../../arrays.js';
 import type { Capture } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import type { DecodeOptions } from '../../options.js';
-import { type ByDirection, type Direction, DIRECTIONS, type Source } from '../../records.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
+import type { Source } from '../../records.js';
 import {
   carriesBytes,
   carriesWords,
@@ -19,8 +20,8 @@ import { Candidate } from '../evidence/candidate.js';
 import { Grade, isSound } from '../evidence/grade.js';
 import { findGroups } from '../evidence/groups.js';
 import { directionHint, isFlagName } from '../evidence/names.js';
-import { Survey } from '../evidence/survey.js';
 import { layoutsFor } from '../evidence/packet-tally.js';
+import { Survey } from '../evidence/survey.js';
 import { errorFlagsOf } from '../evidence/transceiver-ports.js';
 import type { Window } from '../evidence/window.js';
 import { EFFORT, type SearchBudget } from '../search/budget.js';

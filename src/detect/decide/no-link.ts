@@ -1,6 +1,7 @@
 /** Says what was seen where no link is found. A cause is named only with evidence for it. */
 import { best } from '../../arrays.js';
-import { type Cause, DIRECTIONS, type Verdict } from '../../records.js';
+import { DIRECTIONS } from '../../places.js';
+import type { Cause, Verdict } from '../../records.js';
 import { formatRate, listSome, plural } from '../../units.js';
 import type { Line } from '../../wire/wiring.js';
 import { Grade, isOtherProtocol } from '../evidence/grade.js';

@@ -1,7 +1,8 @@
 /** Pairs the lines that decode into links, and says which direction of each is tx. */
-import { LIMITS } from '../../limits.js';
 import type { Capture } from '../../capture/capture.js';
-import { type ByDirection, type Direction, DIRECTIONS, opposite, type Source } from '../../records.js';
+import { LIMITS } from '../../limits.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../places.js';
+import type { Source } from '../../records.js';
 import { sameRate } from '../../wire/rate-meter.js';
 import { carriesWords, controlLines, lineKey } from '../../wire/wiring.js';
 import { Grade } from '../evidence/grade.js';

@@ -3,8 +3,8 @@ import { best } from '../../arrays.js';
 import type { Capture } from '../../capture/capture.js';
 import { InputError } from '../../errors.js';
 import type { DecodeOptions, SamplingOptions } from '../../options.js';
-import type { Direction } from '../../records.js';
-import { carriesWords, recoveryOf, lineKey, type Strobe, wiringKey, withPolarity } from '../../wire/wiring.js';
+import type { Direction } from '../../places.js';
+import { carriesWords, lineKey, recoveryOf, type Strobe, wiringKey, withPolarity } from '../../wire/wiring.js';
 import { Candidate } from '../evidence/candidate.js';
 import type { Search } from '../search/search.js';
 

@@ -1,5 +1,6 @@
 import type { Finding } from '../../findings.js';
-import type { ByDirection, CaptureRecord, Source } from '../../records.js';
+import type { ByDirection } from '../../places.js';
+import type { CaptureRecord, Source } from '../../records.js';
 import type { Line, Wiring } from '../../wire/wiring.js';
 import type { Explanation } from './explanation.js';
 

@@ -1,6 +1,6 @@
 /** Looks for a better way to sample a direction's own pins, once they have given errors. */
 import { best } from '../../arrays.js';
-import type { Direction } from '../../records.js';
+import type { Direction } from '../../places.js';
 import { Candidate } from '../evidence/candidate.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';

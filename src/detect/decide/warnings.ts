@@ -1,7 +1,7 @@
 /** Warnings about a link that was found: rivals that fit as well, other links, and a direction that does not decode. */
 import type { Capture } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
-import { type Direction, DIRECTIONS, opposite } from '../../records.js';
+import { type Direction, DIRECTIONS, opposite } from '../../places.js';
 import { round } from '../../units.js';
 import { controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
 import { Grade, isSound } from '../evidence/grade.js';

@@ -1,7 +1,7 @@
 /** Lines that their names or their bus put together, and so might be one direction. */
 import { ONES } from '../../linecode/code-table.js';
 import { MOST_PINS } from '../../options.js';
-import type { Direction } from '../../records.js';
+import type { Direction } from '../../places.js';
 import { type Line, WORD_BITS } from '../../wire/wiring.js';
 import { depthOf, directionHint, families, isClockName, linesOf } from './names.js';
 import type { Survey } from './survey.js';

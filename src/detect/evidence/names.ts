@@ -4,7 +4,7 @@ import { aliasOf, type Capture, type Excerpt, parseSignalName, type Signal } fro
 import { PART_BITS } from '../../capture/wide-buses.js';
 import { InputError, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import type { Direction } from '../../records.js';
+import type { Direction } from '../../places.js';
 import { listSome } from '../../units.js';
 import { carriesBytes, carriesWords, type Line, type Wiring } from '../../wire/wiring.js';
 

@@ -1,8 +1,8 @@
 /** Watches for news of a direction that has only idled, or has not been found, and for other signals that become busy. */
+import * as S from '../../linecode/symbols.js';
 import { LIMITS } from '../../limits.js';
 import { CONTROL } from '../../linecode/code-table.js';
-import * as S from '../../linecode/symbols.js';
-import { DIRECTIONS } from '../../records.js';
+import { DIRECTIONS } from '../../places.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import type { Plan } from '../decide/plan.js';
 import type { Window } from '../evidence/window.js';

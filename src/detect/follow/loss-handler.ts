@@ -1,6 +1,6 @@
 /** What is done when the link's symbols go wrong: each step looks at the window again, and may replace a reader. */
 import type { Finding } from '../../findings.js';
-import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../records.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../places.js';
 import { controlLines, type Line, sharesLines, wiringKey } from '../../wire/wiring.js';
 import { faultAmong } from '../decide/faulty-pins.js';
 import { findFirstStretch, findOtherLinks, isPlan, type Request, type Settings } from '../decide/find-link.js';

@@ -1,7 +1,8 @@
 /** What the reading stage tells the decoding stage. It is plain data, so the stages can run on two threads. */
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
-import type { ByDirection, TimingRecord } from '../../records.js';
+import type { ByDirection } from '../../places.js';
+import type { TimingRecord } from '../../records.js';
 import type { RateSpan } from '../../wire/rate-meter.js';
 import type { DirectionPlan, Plan } from '../decide/plan.js';
 

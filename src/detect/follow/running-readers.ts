@@ -1,9 +1,9 @@
 /** Runs the readers that detection has planned over the window, and posts their symbols. */
-import { LIMITS } from '../../limits.js';
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
-
-import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
+import { LIMITS } from '../../limits.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
+import type { TimingRecord } from '../../records.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import { signalsOf, type Wiring } from '../../wire/wiring.js';
 import type { DirectionPlan, Plan } from '../decide/plan.js';

@@ -2,7 +2,7 @@
 import type { Capture } from '../../capture/capture.js';
 import { InputError } from '../../errors.js';
 import { type DecodeOptions, MOST_PINS } from '../../options.js';
-import { type Direction, DIRECTIONS, perDirection } from '../../records.js';
+import { type Direction, DIRECTIONS, perDirection } from '../../places.js';
 import { type Line, lineKey, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../wire/wiring.js';
 import { findLines, namesIn } from '../evidence/names.js';
 

@@ -1,7 +1,7 @@
 /** The ways in which the data might be sampled, likeliest first. */
 import { best } from '../../arrays.js';
 import type { Conventions } from '../../options.js';
-import type { Direction } from '../../records.js';
+import type { Direction } from '../../places.js';
 import { carriesWords, type Line, lineKey, type Strobe, type Wiring, WORD_BITS } from '../../wire/wiring.js';
 import { calibrate, cycleChoices, partFrom } from '../evidence/calibration.js';
 import { depthOf, directionHint, isClockName, isValidName, lineName } from '../evidence/names.js';

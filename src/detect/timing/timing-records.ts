@@ -2,7 +2,8 @@
 import { best, range, sum } from '../../arrays.js';
 import type { Capture } from '../../capture/capture.js';
 import type { Conventions } from '../../options.js';
-import type { Direction, TimingRecord } from '../../records.js';
+import type { Direction } from '../../places.js';
+import type { TimingRecord } from '../../records.js';
 import { round } from '../../units.js';
 import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
 import type { Line } from '../../wire/wiring.js';

@@ -2,9 +2,10 @@
 import type { Capture } from '../../capture/capture.js';
 import type { Changes, Snapshot } from '../../capture/changes.js';
 import type { DecodeOptions } from '../../options.js';
-import { type ByDirection, type Direction, DIRECTIONS, type TimingRecord } from '../../records.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
+import type { TimingRecord } from '../../records.js';
 import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
-import { carriesWords, recoveryOf, type Line, lineKey, linesWithDelay, type Strobe } from '../../wire/wiring.js';
+import { carriesWords, type Line, lineKey, linesWithDelay, recoveryOf, type Strobe } from '../../wire/wiring.js';
 import type { DirectionPlan } from '../decide/plan.js';
 import { calibrate, partFrom } from '../evidence/calibration.js';
 import { directionHint, kinOf } from '../evidence/names.js';

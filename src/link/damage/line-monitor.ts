@@ -1,7 +1,8 @@
 /** Turns bad symbols into findings: one each where they are few, one with a count where they crowd. */
-import { codeText, valueName } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { type DiagnosticRecord, diagnostic, type Place } from '../../records.js';
+import { codeText, valueName } from '../../linecode/code-table.js';
+import type { Place } from '../../places.js';
+import { diagnostic, type DiagnosticRecord } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { formatDuration, plural } from '../../units.js';
 import { event, type Reporter } from '../reporter.js';

@@ -1,6 +1,6 @@
 /** A packet that is still arriving, with all the doubt that has gathered around it. */
 import type { FindingCode, Severity } from '../../findings.js';
-import type { Place } from '../../records.js';
+import type { Place } from '../../places.js';
 import type { Slot } from '../../timeline.js';
 import type { Frame } from './frame.js';
 import { PacketTrace } from './packet-trace.js';

@@ -1,5 +1,6 @@
 /** The link layer's output, and whoever takes it. */
-import type { Direction, PacketDetail, Place, Status, TransactionKind } from '../../records.js';
+import type { Direction, Place } from '../../places.js';
+import type { PacketDetail, Status, TransactionKind } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import type { Role } from './packet-types.js';
 

@@ -1,8 +1,9 @@
 /** The /P/ and /C/ that one direction sends, which stop and release the other. */
 import { severityOfWait } from '../../findings.js';
-import type { HeaderLayout } from '../packets/header.js';
-import { type EventKind, type EventRecord, opposite, type Place } from '../../records.js';
+import { opposite, type Place } from '../../places.js';
+import type { EventKind, EventRecord } from '../../records.js';
 import { formatDuration, HEX_BYTES, round } from '../../units.js';
+import type { HeaderLayout } from '../packets/header.js';
 import { RESPONSE } from '../packets/packet-types.js';
 import { event, type Reporter } from '../reporter.js';
 

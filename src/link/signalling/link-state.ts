@@ -1,5 +1,6 @@
 /** Initialisation, link-up and the link pulse, as one direction shows them. */
-import { diagnostic, type Place } from '../../records.js';
+import type { Place } from '../../places.js';
+import { diagnostic } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { formatDuration, HEX_BYTES, plural } from '../../units.js';
 import { WORD_BITS } from '../../wire/wiring.js';

@@ -1,5 +1,5 @@
 /** What an /E/ is most likely about, among all that the other direction has lately sent. */
-import type { Place } from '../../records.js';
+import type { Place } from '../../places.js';
 import { formatDuration } from '../../units.js';
 import type { Assembler } from '../packets/assembler.js';
 

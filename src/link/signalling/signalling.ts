@@ -1,9 +1,10 @@
 /** The ordered sets that stand outside packets: flow control, initialisation, /L/ and /E/. */
-import type { HeaderLayout } from '../packets/header.js';
-import { diagnostic, type Place } from '../../records.js';
+import type { Place } from '../../places.js';
+import { diagnostic } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { FLOW_OFF, FLOW_ON, INIT_1, PEER_ERROR, PULSE, spell } from '../ordered-sets.js';
 import type { Step } from '../packets/framer.js';
+import type { HeaderLayout } from '../packets/header.js';
 import type { Reporter } from '../reporter.js';
 import { FlowControl } from './flow-control.js';
 import type { LinkState } from './link-state.js';

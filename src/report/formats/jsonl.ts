@@ -1,4 +1,5 @@
-import { perDirection, type SymbolRecord } from '../../records.js';
+import { perDirection } from '../../places.js';
+import type { SymbolRecord } from '../../records.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
 import { Phrase, phrases, type TextBuffer } from '../text-buffer.js';

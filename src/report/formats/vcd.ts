@@ -1,12 +1,6 @@
 /** Records as waveforms on the capture's own time axis, to open beside it. */
-import {
-  type Direction,
-  DIRECTIONS,
-  opposite,
-  type PacketRecord,
-  type TraceRecord,
-  type TransactionRecord,
-} from '../../records.js';
+import { type Direction, DIRECTIONS, opposite } from '../../places.js';
+import type { PacketRecord, TraceRecord, TransactionRecord } from '../../records.js';
 import { vcdString } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
 import { dataWords, type Endian, notesOf } from '../notes.js';

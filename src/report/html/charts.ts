@@ -1,15 +1,9 @@
 /** Gathers the series behind the report's charts, in bounded memory. */
 import { range } from '../../arrays.js';
-import { Latencies } from '../../stats/latencies.js';
 import { LIMITS } from '../../limits.js';
-import {
-  type Direction,
-  DIRECTIONS,
-  opposite,
-  perDirection,
-  type SummaryRecord,
-  type TraceRecord,
-} from '../../records.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../../places.js';
+import type { SummaryRecord, TraceRecord } from '../../records.js';
+import { Latencies } from '../../stats/latencies.js';
 import { round } from '../../units.js';
 import type { PageData } from './data.js';
 

@@ -1,5 +1,5 @@
 /** What the report's page is given. Places are nanoseconds, or symbol indexes where there is no time base. */
-import type { Direction } from '../../records.js';
+import type { Direction } from '../../places.js';
 
 /** Place, then the table's cells: time, direction, kind, address, size, status, latency, data, notes. */
 export type Row = [number, ...string[]];

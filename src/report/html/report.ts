@@ -1,28 +1,28 @@
 /** One self-contained HTML file. The rows stream into its head as data, and the body follows the summary. */
 import { readFileSync } from 'node:fs';
-import { Folder } from '../../fold/folder.js';
 import { FINDINGS } from '../../findings.js';
+import { Folder } from '../../fold/folder.js';
 import { LIMITS } from '../../limits.js';
-import {
-  type CaptureRecord,
-  type DiagnosticRecord,
-  DIRECTIONS,
-  type FoldedRecord,
-  type RunRecord,
-  type SummaryRecord,
-  type TimingRecord,
-  type TransactionRecord,
+import { DIRECTIONS } from '../../places.js';
+import type {
+  CaptureRecord,
+  DiagnosticRecord,
+  FoldedRecord,
+  RunRecord,
+  SummaryRecord,
+  TimingRecord,
+  TransactionRecord,
 } from '../../records.js';
 import { formatDuration, plural, round } from '../../units.js';
 import { timingVerdict } from '../../verdict/timing-verdict.js';
-import { captureFacts } from '../overview/banner.js';
 import { jsonInScript, markup, printable, type Shell } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
-import { dataWords, notesOf } from '../notes.js';
-import { spellRun } from '../runs.js';
-import { countsLine, levelOf, percent, SPLIT_NAMES, SPLIT_PARTS, summarySections } from '../overview/summary-rows.js';
 import { spellDetail, spellTime } from '../formats/text.js';
+import { dataWords, notesOf } from '../notes.js';
+import { captureFacts } from '../overview/banner.js';
+import { countsLine, levelOf, percent, SPLIT_NAMES, SPLIT_PARTS, summarySections } from '../overview/summary-rows.js';
 import { clockFacts, PIN_HEADINGS, pinCells, stripOf } from '../overview/timing.js';
+import { spellRun } from '../runs.js';
 import { Charts } from './charts.js';
 import type { Fold, Row } from './data.js';
 

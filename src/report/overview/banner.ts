@@ -1,6 +1,7 @@
 /** What was detected, in words. */
 import { CONVENTION_NAMES, CONVENTIONS } from '../../options.js';
-import { type CaptureRecord, type DirectionSignals, DIRECTIONS } from '../../records.js';
+import { DIRECTIONS } from '../../places.js';
+import type { CaptureRecord, DirectionSignals } from '../../records.js';
 import { plural } from '../../units.js';
 import { printable, type Shell, shellWord } from '../escape.js';
 import type { Palette } from '../format.js';

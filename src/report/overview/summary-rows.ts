@@ -1,7 +1,7 @@
 /** The statistics as rows of a heading and a cell for each direction. */
 import type { FindingCode } from '../../findings.js';
+import { DIRECTIONS } from '../../places.js';
 import {
-  DIRECTIONS,
   type DirectionSummary,
   type SummaryRecord,
   type TimeSplit,

@@ -1,6 +1,6 @@
 /** The timeline and the latency histogram. */
 import uPlot from 'uplot';
-import type { Direction } from '../../../records.js';
+import type { Direction } from '../../../places.js';
 import type { PageData } from '../data.js';
 import { byId } from './table.js';
 
