@@ -2,39 +2,42 @@
  * What a cut carries from the capture that it was taken from, since its own samples cannot show it.
  * It is a stored format: JSON in a comment of the VCD's header. docs/cut.md describes it. Times are in nanoseconds.
  */
+import { range } from './arrays.js';
 import { InputError } from './errors.js';
-import { type ByDirection, type Direction, DIRECTIONS } from './places.js';
+import type { Learned, Opening } from './opening.js';
+import { type ByDirection, type Direction, DIRECTIONS, type Span } from './places.js';
+import { type DiagnosticRecord, STATUSES, TRANSACTION_KINDS, type TransactionRecord } from './records.js';
 
 const OPENING = ['vlynq-decode', 'cut'];
-const VERSION = 1;
+/** Version 2 added `rules`, `mends`, `unmendedFrom` and `grid`. */
+const VERSION = 2;
+/** The JSON is split into words of this length, since a VCD's tokens have a limit. */
+const WORD_LENGTH = 1 << 16;
 
-/** An address that a packet may inherit from: its bytes from the lowest, null where unknown, and a bit for each in doubt. */
-export interface SavedAddress {
-  bytes: (number | null)[];
-  doubtful: number;
-}
-
-/** What has been learned about one direction from configuration packets. */
-export interface Learned {
-  xam: number | null;
-  /** RAMS1, RAMO1, RAMS2 and so on. */
-  regions: (number | null)[];
-  swapped: boolean;
-  isVersion1: boolean;
-}
-
-export interface CarriedDirection {
-  isUp: boolean;
-  /** By channel: packets that start before this belong to transactions from before the span. */
-  busyUntil: [number, number];
-  /** Responses that start no later than this answer reads from before the original capture. */
-  orphansUntil: number;
-  addresses: SavedAddress[];
+export interface CarriedDirection extends Opening {
   learned: Learned;
 }
 
 /** The transactions of a direction that start in this time were `uncertain`, or had no known latency. */
 export type Doubt = [dir: Direction, from: number, to: number, what: 'uncertain' | 'untimed'];
+
+/** How the original counted one direction's symbols near the span's start. */
+export interface Anchor {
+  time: number;
+  index: number;
+  symbolNs: number;
+}
+
+/** Where the cut's own samples decode differently: the original's transactions and findings that start in this time. */
+export interface Mend extends Span {
+  records: (TransactionRecord | DiagnosticRecord)[];
+}
+
+/** The analyzer's samples, in picoseconds. The VCD's times are rounded, and go back to the nearest of these. */
+export interface SampleGrid {
+  origin: number;
+  step: number;
+}
 
 export interface CutState {
   from: number;
@@ -45,6 +48,13 @@ export interface CutState {
   recording: { sampled: boolean; interpolated: boolean; sampleNs: number | null; timeOrigin: string | null };
   directions: ByDirection<CarriedDirection>;
   doubts: Doubt[];
+  /** Each rule's state at the span's start, by its name. Indexes in it, and in the mends, are the original's. */
+  rules: Record<string, unknown>;
+  anchors: ByDirection<Anchor>;
+  mends: Mend[];
+  /** From here on, there were more differences than a cut may carry. */
+  unmendedFrom: number | null;
+  grid: SampleGrid | null;
 }
 
 type Test = (value: unknown) => boolean;
@@ -85,6 +95,32 @@ const tuple =
 const [isByte, isWord] = [orNull(upTo(255)), orNull(upTo(2 ** 32 - 1))];
 const isAddress = shape({ bytes: tuple(isByte, isByte, isByte, isByte), doubtful: upTo(15) });
 
+const isPlace = { dir: among(DIRECTIONS), time: isNumber, index: isNumber };
+const matching =
+  (pattern: RegExp): Test =>
+  (value) =>
+    value === null || (typeof value === 'string' && pattern.test(value));
+const isTransaction = shape({
+  ...isPlace,
+  type: among(['transaction']),
+  kind: among(TRANSACTION_KINDS),
+  status: among(STATUSES),
+  address: matching(/^0x[\da-f?]{8}$/),
+  data: matching(/^([\da-f?-]{2})*$/),
+  length: orNull(isNumber),
+  endTime: isNumber,
+});
+const isDiagnostic = shape({
+  ...isPlace,
+  type: among(['diagnostic']),
+  code: isText,
+  severity: among(['error', 'warning']),
+  message: isText,
+});
+const isPositive: Test = (value) => isNumber(value) && Number(value) > 0;
+
+const ABSENT_IN_VERSION_1 = { rules: {}, anchors: {}, mends: [], unmendedFrom: null, grid: null };
+
 const isState = shape({
   from: isNumber,
   to: isNumber,
@@ -92,7 +128,7 @@ const isState = shape({
   recording: shape({
     sampled: isFlag,
     interpolated: isFlag,
-    sampleNs: orNull((value) => isNumber(value) && Number(value) > 0),
+    sampleNs: orNull(isPositive),
     timeOrigin: orNull((value) => isText(value) && /^-?\d+$/.test(String(value))),
   }),
   directions: valuesOf(
@@ -105,26 +141,37 @@ const isState = shape({
     }),
   ),
   doubts: listOf(tuple(among(DIRECTIONS), isNumber, isNumber, among(['uncertain', 'untimed']))),
+  rules: valuesOf(isObject),
+  anchors: valuesOf(shape({ time: isNumber, index: isNumber, symbolNs: isPositive })),
+  mends: listOf(
+    shape({ from: isNumber, to: isNumber, records: listOf((it) => isTransaction(it) || isDiagnostic(it)) }),
+  ),
+  unmendedFrom: orNull(isNumber),
+  grid: orNull(shape({ origin: isNumber, step: isPositive })),
 });
 
-/** The JSON is one word with no `$`, so no reader of VCDs can take a part of it for the comment's end. */
+/** The JSON has no `$`, so no reader of VCDs can take a part of it for the comment's end. */
 export function cutComment(state: CutState): string {
   const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return `$comment ${OPENING.join(' ')} ${VERSION}\n${JSON.stringify(state).replace(/[^!-#%-~]/g, escape)}\n$end`;
+  const json = JSON.stringify(state).replace(/[^!-#%-~]/g, escape);
+  const words = range(Math.ceil(json.length / WORD_LENGTH)).map((at) =>
+    json.slice(at * WORD_LENGTH, (at + 1) * WORD_LENGTH),
+  );
+  return `$comment ${OPENING.join(' ')} ${VERSION}\n${words.join('\n')}\n$end`;
 }
 
 /** Undefined for any other comment. */
 export function parseCutComment(words: string[], line: number): CutState | undefined {
   const [version, ...json] = words.slice(OPENING.length);
   if (!OPENING.every((word, at) => words[at] === word) || !/^\d+$/.test(version)) return undefined;
-  if (Number(version) !== VERSION)
+  if (Number(version) < 1 || Number(version) > VERSION)
     throw new InputError(
-      `this cut is of version ${version}, and this release reads ${VERSION}; upgrade vlynq-decode`,
+      `this cut is of version ${version}, and this release reads up to ${VERSION}; upgrade vlynq-decode`,
       line,
     );
   let state: unknown;
   try {
-    state = JSON.parse(json.join(''));
+    state = { ...(Number(version) === 1 && ABSENT_IN_VERSION_1), ...(JSON.parse(json.join('')) as object) };
   } catch {
     state = undefined;
   }

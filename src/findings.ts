@@ -1,107 +1,177 @@
-/** Every diagnostic, with its usual severity and cause. docs/findings.md has a row for each. */
-export const FINDINGS = {
-  'invalid-code': {
-    severity: 'error',
-    cause: 'A flipped bit: signal integrity, or sampling too close to a data edge.',
-  },
-  'disparity-error': { severity: 'error', cause: 'A flipped bit here or a few symbols earlier, or an encoder bug.' },
-  'unknown-level': { severity: 'error', cause: 'A pin is X or Z: undriven, or driven from two places.' },
-  'unused-code': { severity: 'error', cause: 'A flipped bit, or a line that is 8b/10b but not VLYNQ.' },
-  'corrupt-run': { severity: 'error', cause: 'A clock glitch, a stuck pin, a burst of noise or a reset.' },
-  'bit-slip': { severity: 'error', cause: 'A clock edge was added or lost: ringing on the clock, or slow sampling.' },
-  'weak-pin': { severity: 'warning', cause: "That pin's trace, joint, termination or probe." },
+/** What a finding is, and those that the readers, detection and the decoder report. Each rule in rules/ adds its own. */
+import type { Direction, Place } from './places.js';
 
-  'pin-stuck': { severity: 'error', cause: 'An open joint, a short to a rail, or a probe that has come off.' },
-  'pins-shorted': { severity: 'error', cause: 'A solder bridge, or two probes on one pin.' },
-  'clock-glitch': { severity: 'warning', cause: "The probe's ground lead or threshold; or the clock's termination." },
-  'data-glitch': { severity: 'warning', cause: "Crosstalk between the probe's leads, or between the traces." },
-  'reserved-type': { severity: 'error', cause: 'A sender bug, or a wrong --nibble-order.' },
-  'length-mismatch': { severity: 'error', cause: 'A symbol was lost or added, or --count-bias is wrong.' },
-  'oversize-packet': { severity: 'error', cause: 'The sender does not split bursts at 64 bytes.' },
-  'stray-terminator': { severity: 'error', cause: 'The command was lost, or a paused packet was not resumed.' },
-  'stray-mask': { severity: 'error', cause: "The sender masks something other than a write's data." },
-  'bad-resume': { severity: 'error', cause: 'The sender mixes up its channels after a pause.' },
-  'missing-terminator': { severity: 'error', cause: 'The sender abandoned a packet, or its /T/ was lost.' },
-  'missing-argument': { severity: 'error', cause: 'The sender left out the byte after /P/, /C/, /0/ or /1/.' },
-
-  'protocol-mismatch': {
-    severity: 'warning',
-    cause: "The sender departs from TI's guide, or our reading of the guide is wrong.",
-  },
-  'read-unanswered': {
-    severity: 'error',
-    cause: 'The target is unclocked, in reset or unmapped; the requester hangs.',
-  },
-  'response-unrequested': { severity: 'error', cause: 'The responder answered twice, or the request was lost.' },
-  'response-length': { severity: 'error', cause: 'A responder bug, or an earlier read went unanswered.' },
-  'address-unmapped': { severity: 'warning', cause: 'A RAMS size is too small, or the sender has the wrong XAM.' },
-
-  'link-reinit': { severity: 'warning', cause: 'One end was reset, or it lost the link pulse.' },
-  'link-lost-after-write': { severity: 'warning', cause: "The write changed the far end's clock or PLL, or reset it." },
-  'link-not-up': { severity: 'warning', cause: 'The peer is absent, in reset or unclocked.' },
-  'link-pulse-late': { severity: 'warning', cause: 'The sender holds /L/ back behind traffic, or --pins is wrong.' },
-  'link-pulse-missing': { severity: 'error', cause: 'The sender has hung, or does not send /L/ at all.' },
-  'peer-error': { severity: 'error', cause: 'The other direction was damaged, perhaps beyond the probe.' },
-  'peer-status-error': { severity: 'warning', cause: 'The link has had an error since the bit was last cleared.' },
-  'register-conflict': { severity: 'warning', cause: 'A pin is not probed, or the module does not obey its register.' },
-  'flow-stuck': { severity: 'error', cause: "The receiver's FIFO never drained: its bus is hung." },
-
-  'ambiguous-reading': { severity: 'warning', cause: 'Too little traffic to tell two readings apart.' },
-  'other-link': { severity: 'warning', cause: 'The probes are on more than one VLYNQ port.' },
-  'direction-unreadable': { severity: 'warning', cause: 'A pin of that direction is missing, stuck or noisy.' },
-  'undecoded-span': {
-    severity: 'warning',
-    cause: 'Lasting noise, a faulty pin or clock, or a setting that a flag has fixed.',
-  },
-  'low-sample-rate': { severity: 'warning', cause: 'The analyzer takes fewer than 4 samples per clock.' },
-  'time-unit-unknown': { severity: 'warning', cause: 'The file gives times but no unit.' },
-  'clock-rate-ignored': { severity: 'warning', cause: "The flag is wrong, or the file's time unit is." },
-  'time-collision': { severity: 'warning', cause: 'The times were rounded, often by a spreadsheet.' },
-  'spreadsheet-damage': { severity: 'warning', cause: 'A spreadsheet read hex such as 1e2 as a number.' },
-  'file-truncated': { severity: 'warning', cause: 'The export or the copy was interrupted.' },
-} as const;
-
-export type FindingCode = keyof typeof FINDINGS;
 export type Severity = 'error' | 'warning';
 
-/** The findings about bad symbols. */
-export const LINE_FAULTS: FindingCode[] = [
-  'invalid-code',
-  'disparity-error',
-  'unknown-level',
-  'corrupt-run',
-  'bit-slip',
-];
+/** What a finding is evidence of. The verdict, the statistics and `check` go by this, and never by its message. */
+export type FindingClass =
+  /** Bad symbols. */
+  | 'symbol'
+  /** A fault of one pin, or of its probe. */
+  | 'pin'
+  /** Valid symbols that make no legal packet. */
+  | 'packet'
+  /** Legal packets and ordered sets that break one of the guide's rules. */
+  | 'breach'
+  /** We may be reading the packets wrongly. */
+  | 'reading'
+  /** A fault behind the link. */
+  | 'bus'
+  /** An end says that it received something bad. */
+  | 'complaint'
+  /** The link is down, or is about to go down. */
+  | 'link'
+  /** Lines that were active, and did not decode. */
+  | 'undecoded'
+  /** Damage to the capture's file. */
+  | 'file'
+  /** Worth knowing, and no fault by itself. */
+  | 'remark';
 
-/** The findings about a packet whose symbols are valid. */
-export const PACKET_FAULTS: FindingCode[] = [
-  'reserved-type',
-  'length-mismatch',
-  'oversize-packet',
-  'stray-terminator',
-  'stray-mask',
-  'bad-resume',
-  'missing-terminator',
-  'missing-argument',
-];
+/** What a finding may say beside its message. These are fields of its JSON record. */
+export interface Facts {
+  /** The bad symbols or the glitches that it covers. */
+  count?: number;
+  /** Of a clock's glitches, those that were pulses which went unrecorded. */
+  missedPulses?: number;
+  /** The packet's symbols, as received. */
+  raw?: string;
+  /** The signals that it is about. */
+  signals?: string[];
+  /** Where a span ends. */
+  endTime?: number | null;
+  /** For a new initialisation: where the link stopped decoding before it. */
+  lostAt?: Place;
+  /** For a run of bad symbols: whether the link was seen to go on after it or beside it, with no initialisation. */
+  outlived?: boolean;
+  /** What most likely led to it, such as the packet behind an /E/ or the write before a loss of link. */
+  cause?: Place;
+  /** The register that it is about. */
+  register?: string;
+  /** Nanoseconds for which the link's clock had stopped. */
+  clockStopped?: number;
+  /** The flags that would explain it. */
+  flags?: string;
+}
 
-/** The findings which say that a part of the capture was not decoded. */
-export const UNDECODED: FindingCode[] = [
-  'file-truncated',
-  'direction-unreadable',
-  'undecoded-span',
-  'pin-stuck',
-  'pins-shorted',
-];
+/** One kind of finding. docs/findings.md is checked against these. */
+export interface FindingRow {
+  severity: Severity;
+  class: FindingClass;
+  /** `packets`: whole packets may have gone by unread there. `part`: a part of the capture was not decoded at all. */
+  hides?: 'packets' | 'part';
+  /** The facts that its records may have. */
+  facts?: readonly (keyof Facts)[];
+  usualCause: string;
+  /** The next step, which the verdict gives where this finding is at the root of a problem. */
+  advice?: string;
+}
+
+/** The facts that a row allows, and a severity in place of its usual one. */
+export type DetailsOf<Row extends FindingRow> = { severity?: Severity } & (Row extends {
+  facts: readonly (infer Name extends keyof Facts)[];
+}
+  ? Pick<Facts, Name>
+  : unknown);
+
+// prettier-ignore
+export const CORE_FINDINGS = {
+  'invalid-code': { severity: 'error', class: 'symbol', facts: ['count'],
+    usualCause: 'A flipped bit: signal integrity, or sampling too close to a data edge.' },
+  'disparity-error': { severity: 'error', class: 'symbol', facts: ['count'],
+    usualCause: 'A flipped bit here or a few symbols earlier, or an encoder bug.' },
+  'unknown-level': { severity: 'error', class: 'symbol', hides: 'packets', facts: ['count', 'outlived'],
+    usualCause: 'A pin is X or Z: undriven, or driven from two places.' },
+  'unused-code': { severity: 'error', class: 'packet',
+    usualCause: 'A flipped bit, or a line that is 8b/10b but not VLYNQ.' },
+  'corrupt-run': { severity: 'error', class: 'symbol', hides: 'packets', facts: ['count', 'outlived'],
+    usualCause: 'A clock glitch, a stuck pin, a burst of noise or a reset.' },
+  'bit-slip': { severity: 'error', class: 'symbol', hides: 'packets', facts: ['count', 'outlived'],
+    usualCause: 'A clock edge was added or lost: ringing on the clock, or slow sampling.' },
+  'weak-pin': { severity: 'warning', class: 'pin', facts: ['signals'],
+    usualCause: "That pin's trace, joint, termination or probe." },
+  'pin-stuck': { severity: 'error', class: 'pin', hides: 'part', facts: ['signals'],
+    usualCause: 'An open joint, a short to a rail, or a probe that has come off.' },
+  'pins-shorted': { severity: 'error', class: 'pin', hides: 'part', facts: ['signals'],
+    usualCause: 'A solder bridge, or two probes on one pin.' },
+  'clock-glitch': { severity: 'warning', class: 'remark', facts: ['signals', 'count', 'missedPulses'],
+    usualCause: "The probe's ground lead or threshold; or the clock's termination." },
+  'data-glitch': { severity: 'warning', class: 'remark', facts: ['signals', 'count'],
+    usualCause: "Crosstalk between the probe's leads, or between the traces." },
+  'reserved-type': { severity: 'error', class: 'packet', facts: ['raw'],
+    usualCause: 'A sender bug, or a wrong --nibble-order.' },
+  'length-mismatch': { severity: 'error', class: 'packet', facts: ['raw'],
+    usualCause: 'A symbol was lost or added, or --count-bias is wrong.' },
+  'oversize-packet': { severity: 'error', class: 'packet', facts: ['raw'],
+    usualCause: 'The sender does not split bursts at 64 bytes.' },
+  'stray-terminator': { severity: 'error', class: 'packet',
+    usualCause: 'The command was lost, or a paused packet was not resumed.' },
+  'stray-mask': { severity: 'error', class: 'packet', facts: ['raw'],
+    usualCause: "The sender masks something other than a write's data." },
+  'bad-resume': { severity: 'error', class: 'packet', facts: ['raw'],
+    usualCause: 'The sender mixes up its channels after a pause.' },
+  'missing-terminator': { severity: 'error', class: 'packet', facts: ['raw'],
+    usualCause: 'The sender abandoned a packet, or its /T/ was lost.' },
+  'missing-argument': { severity: 'error', class: 'packet',
+    usualCause: 'The sender left out the byte after /P/, /C/, /0/ or /1/.' },
+  'protocol-mismatch': { severity: 'warning', class: 'reading', facts: ['flags'],
+    usualCause: "The sender departs from TI's guide, or our reading of the guide is wrong." },
+  'read-unanswered': { severity: 'error', class: 'bus',
+    usualCause: 'The target is unclocked, in reset or unmapped; the requester hangs.',
+    advice: 'Check that the target is mapped, clocked and out of reset' },
+  'response-unrequested': { severity: 'error', class: 'bus',
+    usualCause: 'The responder answered twice, or the request was lost.',
+    advice: 'Check how the far end answers reads' },
+  'response-length': { severity: 'error', class: 'bus',
+    usualCause: 'A responder bug, or an earlier read went unanswered.',
+    advice: 'Check how the far end answers reads' },
+  'address-unmapped': { severity: 'warning', class: 'bus',
+    usualCause: 'A RAMS size is too small, or the sender has the wrong XAM.',
+    advice: "Check the RAMS sizes and the sender's XAM" },
+  'link-reinit': { severity: 'warning', class: 'complaint', facts: ['lostAt'],
+    usualCause: 'One end was reset, or it lost the link pulse.' },
+  'link-not-up': { severity: 'warning', class: 'link',
+    usualCause: 'The peer is absent, in reset or unclocked.' },
+  'peer-error': { severity: 'error', class: 'complaint', facts: ['cause'],
+    usualCause: 'The other direction was damaged, perhaps beyond the probe.' },
+  'ambiguous-reading': { severity: 'warning', class: 'reading',
+    usualCause: 'Too little traffic to tell two readings apart.' },
+  'other-link': { severity: 'warning', class: 'remark', facts: ['signals'],
+    usualCause: 'The probes are on more than one VLYNQ port.' },
+  'direction-unreadable': { severity: 'warning', class: 'undecoded', hides: 'part', facts: ['signals'],
+    usualCause: 'A pin of that direction is missing, stuck or noisy.' },
+  'undecoded-span': { severity: 'warning', class: 'undecoded', hides: 'part', facts: ['endTime'],
+    usualCause: 'Lasting noise, a faulty pin or clock, or a setting that a flag has fixed.' },
+  'low-sample-rate': { severity: 'warning', class: 'remark',
+    usualCause: 'The analyzer takes fewer than 4 samples per clock.' },
+  'time-unit-unknown': { severity: 'warning', class: 'remark',
+    usualCause: 'The file gives times but no unit.' },
+  'clock-rate-ignored': { severity: 'warning', class: 'remark',
+    usualCause: "The flag is wrong, or the file's time unit is." },
+  'time-collision': { severity: 'warning', class: 'file',
+    usualCause: 'The times were rounded, often by a spreadsheet.' },
+  'spreadsheet-damage': { severity: 'warning', class: 'file',
+    usualCause: 'A spreadsheet read hex such as 1e2 as a number.' },
+  'file-truncated': { severity: 'warning', class: 'file', hides: 'part',
+    usualCause: 'The export or the copy was interrupted.' },
+  'cut-differs': { severity: 'warning', class: 'file', hides: 'part',
+    usualCause: 'The span is full of damage, or opens in it.' },
+} as const satisfies Record<string, FindingRow>;
+
+export type CoreCode = keyof typeof CORE_FINDINGS;
+
+/** Has a key for every code. rules/index.ts adds those of the rules, which this file may not import. */
+export interface KnownCodes extends Record<CoreCode, unknown> {}
+export type FindingCode = keyof KnownCodes;
+
+/** Undefined for a rule's finding. */
+export const coreRowOf = (code: string): FindingRow | undefined => (CORE_FINDINGS as Record<string, FindingRow>)[code];
 
 /** A finding about the capture as a whole, with no place on the link. */
-export interface Finding {
-  code: FindingCode;
+export interface Finding extends Facts {
+  code: CoreCode;
   message: string;
-  dir?: 'tx' | 'rx';
-  signals?: string[];
-  count?: number;
-  missedPulses?: number;
+  dir?: Direction;
 }
 
 /** A wait that the capture ends on is shown from this many symbols, and is an error from LONG_WAIT. */

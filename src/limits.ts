@@ -46,6 +46,8 @@ export const LIMITS = {
   symbolLead: 1 << 19,
   /** Records that may wait for an earlier one to finish. */
   waitingRecords: 8192,
+  /** Events that may wait with them: more than the ticks and pulses of the longest wait for a read. */
+  waitingEvents: 1 << 17,
   outstandingReads: 1024,
   /** Symbols after which a read is given up. */
   readWait: 1 << 20,
@@ -72,6 +74,13 @@ export const LIMITS = {
   /** Records that `cut --before` may span, and runs of doubtful transactions that a cut carries. */
   cutRecords: 100_000,
   cutDoubts: 4096,
+  /** Events that `cut --before` may span: some 16 million symbols of idle. */
+  cutEvents: 1 << 19,
+  /** The span's records that stay in memory, packed, until the cut has been held against them. */
+  cutRecordBytes: 8 * MiB,
+  /** Records that a cut carries because its own samples decode differently, and the size of each rule's state. */
+  cutMends: 4096,
+  cutRuleBytes: 4 * MiB,
   htmlFindings: 200,
   htmlMarks: 20_000,
   diffWindow: 2048,

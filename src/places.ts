@@ -18,3 +18,18 @@ export interface Place {
   time: number | null;
   index: number;
 }
+
+/** Just the place of something that has more to it. */
+export const placeOf = ({ dir, time, index }: Place): Place => ({ dir, time, index });
+
+/** In nanoseconds, both ends included. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+export const WHOLE_CAPTURE: Span = { from: -Infinity, to: Infinity };
+
+/** A record with no time is about the whole capture, and so about every span. */
+export const isWithin = ({ time }: Pick<Place, 'time'>, { from, to }: Span): boolean =>
+  time === null || (time >= from && time <= to);

@@ -1,5 +1,13 @@
 /** The records that leave the decoder. docs/output.md describes each field. */
-import { type FindingCode, FINDINGS, type Severity } from './findings.js';
+import {
+  CORE_FINDINGS,
+  type CoreCode,
+  type DetailsOf,
+  type Facts,
+  type FindingCode,
+  type FindingRow,
+  type Severity,
+} from './findings.js';
 import type { ConventionName, Conventions, SamplingOptions } from './options.js';
 import type { ByDirection, Direction, Place } from './places.js';
 
@@ -26,7 +34,9 @@ export const EVENT_KINDS = [
 ] as const;
 export type EventKind = (typeof EVENT_KINDS)[number];
 
-export type Status = 'ok' | 'damaged' | 'uncertain' | 'unanswered' | 'truncated';
+/** The worst first. */
+export const STATUSES = ['damaged', 'unanswered', 'truncated', 'uncertain', 'ok'] as const;
+export type Status = (typeof STATUSES)[number];
 export type Source = 'given' | 'detected' | 'assumed';
 
 export interface Setting<T> {
@@ -135,6 +145,8 @@ export interface TransactionRecord extends Transfer {
   target?: string;
   busAddress?: string;
   label?: string;
+  /** In a cut: its samples alone do not show this, so it is given as the original decoded it. */
+  carried?: true;
 }
 
 /** With `fold`: it stands for `count` transactions of one direction, from the symbol `index` to `lastIndex`. */
@@ -182,9 +194,11 @@ export interface EventRecord extends Place {
   byte?: number;
   channel?: 'command' | 'return';
   duration?: number | null;
+  /** For `link-init`: the findings that turned out to be the noise of its negotiation. */
+  withdrawn?: number;
 }
 
-export interface DiagnosticRecord {
+export interface DiagnosticRecord extends Facts {
   type: 'diagnostic';
   code: FindingCode;
   severity: Severity;
@@ -193,31 +207,28 @@ export interface DiagnosticRecord {
   time: number | null;
   index: number | null;
   message: string;
-  /** Bad symbols that this finding covers. */
-  count?: number;
-  /** Of a clock's glitches, those that were pulses which went unrecorded. */
-  missedPulses?: number;
-  raw?: string;
-  /** The signals that it is about. */
-  signals?: string[];
-  /** Where a span ends. */
-  endTime?: number | null;
-  /** For a new initialisation: where the link stopped decoding before it. */
-  lostAt?: Place;
-  /** For a run of bad symbols: whether the link was seen to go on after it or beside it, with no initialisation. */
-  outlived?: boolean;
-  /** The packet that most likely caused an /E/, or the write before a loss of link. */
-  cause?: Place;
+  /** As for a transaction. */
+  carried?: true;
 }
 
-export function diagnostic(
-  code: FindingCode,
+export function diagnostic<Code extends CoreCode>(
+  code: Code,
   place: Place | undefined,
   message: string,
-  severity: Severity = FINDINGS[code].severity,
+  details?: DetailsOf<(typeof CORE_FINDINGS)[Code]>,
+): DiagnosticRecord {
+  return diagnosticOf(code, CORE_FINDINGS[code], place, message, details);
+}
+
+export function diagnosticOf(
+  code: FindingCode,
+  row: FindingRow,
+  place: Place | undefined,
+  message: string,
+  { severity = row.severity, ...facts }: Facts & { severity?: Severity } = {},
 ): DiagnosticRecord {
   const { dir = null, time = null, index = null } = place ?? {};
-  return { type: 'diagnostic', code, severity, dir, time, index, message };
+  return { type: 'diagnostic', code, severity, dir, time, index, message, ...facts };
 }
 
 export interface SignalRecord {

@@ -1,17 +1,16 @@
-/** Puts records in order of start, though they finish in any order. */
-import type { SavedAddress } from './cut-state.js';
+/** Puts records and events in order of start, though they finish in any order. */
+import type { LinkEvent, StreamEvent } from './events.js';
+import { LIMITS } from './limits.js';
 import type { TraceRecord } from './records.js';
 
 /** A place in the output, taken when something starts. Everything after it waits until it is let go. */
 export class Slot {
   records: TraceRecord[] = [];
+  /** It follows the records. */
+  event: LinkEvent | undefined;
   holds = 1;
   /** What it holds turned out to be no fault, and is not shown. */
   withdrawn = false;
-  /** It holds a packet that left out address bytes. */
-  isShortened = false;
-  /** For a cut: the addresses that its packet could inherit from. */
-  inherited: SavedAddress[] | undefined;
 
   /** `giveUp` is called when too much waits behind the slot, and must let it go. */
   constructor(public giveUp?: () => void) {}
@@ -22,18 +21,24 @@ export class Slot {
   }
 }
 
-export class Timeline {
-  private slots: Slot[] = [];
-  private head = 0;
+/** The queue drops its emitted entries once there are this many, and they are half of it. */
+const SPENT_ENTRIES = 64;
 
+export class Timeline {
+  private entries: (Slot | LinkEvent)[] = [];
+  private head = 0;
+  private slots = 0;
+
+  /** `limit`: the most slots that may wait. */
   constructor(
     private readonly limit: number,
-    private readonly emit: (record: TraceRecord, slot: Slot) => void,
+    private readonly emit: (event: StreamEvent) => void,
   ) {}
 
   reserve(giveUp?: () => void): Slot {
     const slot = new Slot(giveUp);
-    this.slots.push(slot);
+    this.entries.push(slot);
+    this.slots++;
     return slot;
   }
 
@@ -41,37 +46,51 @@ export class Timeline {
     this.reserve().close(record);
   }
 
-  get isEmpty(): boolean {
-    return this.head === this.slots.length;
+  tell(event: LinkEvent): void {
+    this.entries.push(event);
   }
 
   /** Emits all that is finished, even behind what is not. */
   releaseOutOfOrder(): void {
-    const waiting = this.slots.slice(this.head);
-    [this.slots, this.head] = [waiting.filter(({ holds }) => holds <= 0), 0];
+    const waiting = this.entries.slice(this.head);
+    const isHeld = (entry: Slot | LinkEvent): boolean => entry instanceof Slot && entry.holds > 0;
+    [this.entries, this.head] = [waiting.filter((entry) => !isHeld(entry)), 0];
     this.release();
-    [this.slots, this.head] = [waiting.filter(({ holds }) => holds > 0), 0];
+    [this.entries, this.head] = [waiting.filter(isHeld), 0];
   }
 
   /** Emits all that is finished. */
   release(): void {
-    const { slots } = this;
-    while (this.head < slots.length && slots[this.head].holds <= 0) {
-      const slot = slots[this.head++];
-      for (let at = 0; at < slot.records.length && !slot.withdrawn; at++) this.emit(slot.records[at], slot);
+    const { entries } = this;
+    for (; this.head < entries.length; this.head++) {
+      const entry = entries[this.head];
+      if (!(entry instanceof Slot)) this.emit(entry);
+      else if (entry.holds > 0) break;
+      else this.emitSlot(entry);
     }
-    if (this.head > 64 && this.head * 2 > slots.length) {
-      this.slots = slots.slice(this.head);
+    if (this.head > SPENT_ENTRIES && this.head * 2 > entries.length) {
+      this.entries = entries.slice(this.head);
       this.head = 0;
     }
   }
 
   /** Also keeps the wait within its limit. Called at fixed symbol counts, so the result does not depend on chunking. */
   trim(): void {
-    for (this.release(); this.slots.length - this.head > this.limit; this.release()) {
-      const blocker = this.slots[this.head];
+    for (this.release(); this.isOverfull; this.release()) {
+      const blocker = this.entries[this.head] as Slot;
       blocker.giveUp?.();
       blocker.holds = 0;
     }
+  }
+
+  private get isOverfull(): boolean {
+    return this.slots > this.limit || this.entries.length - this.head - this.slots > LIMITS.waitingEvents;
+  }
+
+  private emitSlot({ records, event, withdrawn }: Slot): void {
+    this.slots--;
+    if (withdrawn) return;
+    for (const record of records) this.emit(record);
+    if (event) this.emit(event);
   }
 }

@@ -82,3 +82,8 @@ export function listSome(items: string[], limit = 12): string {
 export function addressBounds(address: string): [number, number] {
   return [Number(address.replaceAll('?', '0')), Number(address.replaceAll('?', 'f'))];
 }
+
+/** A time, or with no time base the symbol's index. */
+export function spellPlace({ time, index }: { time: number | null; index: number | null }): string {
+  return time === null ? `symbol ${index}` : formatDuration(time);
+}

@@ -15,13 +15,13 @@ const meaning = ({ dir, time, kind, address, target, length, data, status, laten
 
 async function cutOf(text, request, options = {}) {
   const cutter = new Cutter(request, options);
-  const take = decodingStage({ ...options, observer: cutter }, () => {});
-  const onSamples = cutter.takeSamples.bind(cutter);
+  const take = decodingStage(cutter.decodingOptions, () => {});
+  const onSamples = cutter.takeSamples;
   for await (const messages of readSymbols(openSource(chunked(text, [9000])), { ...options, onSamples })) {
     messages.forEach(take);
     if (cutter.isComplete) break;
   }
-  return [...cutter.finish().pieces].join('');
+  return String(Buffer.concat([...(await cutter.finish()).pieces]));
 }
 
 /** The span is given as shares of the time in which transactions start. */
@@ -104,7 +104,7 @@ test('a cut of version 1 opens', () => {
 });
 
 test.each([
-  ['cut 1', 'cut 2', /version 2.*upgrade/],
+  ['cut 1', 'cut 3', /version 3.*upgrade/],
   ['"doubts":[]', '"doubts":7', /state that this cut carries is damaged/],
   ['"edge":"rising"', '"edge":"up"', /state that this cut carries is damaged/],
 ])('a cut with %s turned into %s is refused', (old, spoiled, message) => {

@@ -1,7 +1,7 @@
 // The docs name everything that the product has.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { FINDINGS } from '../src/findings.js';
+import { FINDINGS } from '../src/rules/index.js';
 import { EVENT_KINDS, TRANSACTION_KINDS } from '../src/records.js';
 import { cli, ROOT } from './support/cli.js';
 
@@ -9,7 +9,11 @@ const page = (name) => readFileSync(join(ROOT, `docs/${name}.md`), 'utf8');
 
 test('each finding has its row', () => {
   const rows = [...page('findings').matchAll(/^\| `(.*?)` \| (\w+) \| .* \| (.*) \|$/gm)];
-  expect(Object.fromEntries(rows.map(([, code, severity, cause]) => [code, { severity, cause }]))).toEqual(FINDINGS);
+  expect(Object.fromEntries(rows.map(([, code, severity, cause]) => [code, { severity, cause }]))).toEqual(
+    Object.fromEntries(
+      Object.entries(FINDINGS).map(([code, { severity, usualCause }]) => [code, { severity, cause: usualCause }]),
+    ),
+  );
 });
 
 test('each kind of transaction and event is described', () => {

@@ -3,12 +3,10 @@ import type { Grammar } from '../link/packets/grammar.js';
 import type { Role } from '../link/packets/packet-types.js';
 import type { Packet, PacketSink, Progress } from '../link/packets/packet.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
-import { WaitMeter } from '../stats/wait-meter.js';
 import { ReadPairer } from './pairing/read-pairer.js';
 import { closeAlone, packetRecord } from './transactions.js';
 
 export class Bus implements PacketSink {
-  waitMeter!: WaitMeter;
   /** By the direction of the requests. */
   private pairers!: Record<Direction, ReadPairer>;
 
@@ -20,15 +18,9 @@ export class Bus implements PacketSink {
 
   connect(links: Record<Direction, Progress>, grammar: Grammar, readsInFlight: number | undefined): void {
     this.pairers = perDirection((dir) => new ReadPairer(links[dir], links[opposite(dir)], grammar, readsInFlight));
-    this.waitMeter = new WaitMeter(links);
-  }
-
-  flow(stopped: Direction, channel: number, on: boolean): void {
-    this.waitMeter.flow(stopped, channel, on);
   }
 
   packet(packet: Packet): void {
-    this.waitMeter.packet(packet);
     const { detail } = packet;
     if (detail && this.plainDetails-- <= 0) packet.detail = (isTroubled) => (isTroubled ? detail(true) : undefined);
     if (this.showPackets) packet.slot.records.unshift(packetRecord(packet));
@@ -43,13 +35,11 @@ export class Bus implements PacketSink {
   }
 
   lostTrack(dir: Direction): void {
-    this.waitMeter.forgetReads();
     this.pairers[dir].mayHaveMissedRequests(true);
     this.pairers[opposite(dir)].mayHaveMissedResponses(true);
   }
 
   initialised(): void {
-    this.waitMeter.forgetReads();
     for (const dir of DIRECTIONS) this.pairers[dir].restart(true);
   }
 
@@ -76,8 +66,7 @@ export class Bus implements PacketSink {
   }
 
   /** The capture ends, or has a gap. */
-  cut(): void {
-    this.waitMeter.cut();
+  gap(): void {
     for (const dir of DIRECTIONS) this.pairers[dir].restart(false);
   }
 }

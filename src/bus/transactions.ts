@@ -1,13 +1,11 @@
 /** Turns packets into the records that users see, and lets their slots go. */
 import type { Packet } from '../link/packets/packet.js';
-import type { PacketRecord, Status, TransactionRecord } from '../records.js';
+import { type PacketRecord, type Status, STATUSES, type TransactionRecord } from '../records.js';
 import { HEX_BYTES, round } from '../units.js';
 import type { Certainty } from './pairing/hypotheses.js';
 
-const WORST_FIRST: Status[] = ['damaged', 'unanswered', 'truncated', 'uncertain', 'ok'];
-
 function worse(a: Status, b: Status): Status {
-  return a === b || WORST_FIRST.indexOf(a) < WORST_FIRST.indexOf(b) ? a : b;
+  return a === b || STATUSES.indexOf(a) < STATUSES.indexOf(b) ? a : b;
 }
 
 function transactionOf(packet: Packet, status: Status): TransactionRecord {

@@ -35,13 +35,14 @@ export class CarriedDoubts {
   }
 
   /** Records come in order of time. It never makes one surer. */
-  apply(record: TransactionRecord): void {
+  apply(record: Readonly<TransactionRecord>): TransactionRecord {
     const coming = this.coming[record.dir];
     while (coming.length > 0 && coming.at(-1)![2] < record.time!) coming.pop();
     const [, from = Infinity, , what] = coming.at(-1) ?? [];
-    if (record.time! < from || record.status !== 'ok' || !mayBeDoubted(record)) return;
-    if (what === 'uncertain') record.status = what;
-    else if (isPaired(record)) record.latency = null;
-    record.note ??= `${what === 'uncertain' ? 'its pairing is in doubt' : 'the latency is unknown'} in the capture that this was cut from`;
+    if (record.time! < from || record.status !== 'ok' || !mayBeDoubted(record)) return record;
+    const doubt = what === 'uncertain' ? 'its pairing is in doubt' : 'the latency is unknown';
+    const note = record.note ?? `${doubt} in the capture that this was cut from`;
+    if (what === 'uncertain') return { ...record, status: what, note };
+    return { ...record, ...(isPaired(record) && { latency: null }), note };
   }
 }

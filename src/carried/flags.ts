@@ -1,10 +1,17 @@
 /** The flags that a cut carries, so that its few samples are read as the whole capture was. */
 import { type CutState, damagedCut } from '../cut-state.js';
 import { flagOf, OPTIONS } from '../option-table.js';
-import type { DecodeOptions } from '../options.js';
+import { CONVENTIONS, type DecodeOptions } from '../options.js';
 
 /** These name or describe the same signals, so a user who gives one has replaced them all. */
 const WIRING = /^(clock|valid|tx|rx|link|invert|edge|deglitch|tracking|delay|[tr]x(Edge|Deglitch|Tracking|Delay))$/;
+
+/** Whether these flags leave a cut's packets to be read just as its original's were. */
+export function readsAsOriginal(options: DecodeOptions): boolean {
+  const changesReading = (name: string): boolean =>
+    WIRING.test(name) || name === 'readsInFlight' || (name in CONVENTIONS && name !== 'endian');
+  return !Object.entries(options).some(([name, value]) => value !== undefined && changesReading(name));
+}
 
 /** The user's own flags come first. */
 export function withCarriedFlags<T extends DecodeOptions>(options: T, cut: CutState | undefined): T {

@@ -1,4 +1,4 @@
-/** Cuts one direction's transfers at fixed addresses, so that their split into bursts does not matter. */
+/** Splits one direction's transfers at fixed addresses, so that their split into bursts does not matter. */
 import { addressAfter, continues } from '../fold/transfers.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import type { GoldenTransaction } from './golden.js';
@@ -10,7 +10,7 @@ const isWhole = ({ kind, status, address, addressUncertain, data }: GoldenTransa
   data !== null &&
   /\w\w$/.test(address ?? '');
 
-export class BlockCutter<T extends GoldenTransaction> {
+export class BlockSplitter<T extends GoldenTransaction> {
   private block: T | undefined;
 
   constructor(private readonly emit: (record: T) => void) {}

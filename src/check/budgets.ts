@@ -26,10 +26,10 @@ export class Budgets {
 
   take(record: TransactionRecord): void {
     if (record.kind !== 'read' && record.kind !== 'config-read') return;
-    // A request that the capture cuts has not begun to wait.
-    const cut = record.status === 'truncated' && record.raw !== undefined;
+    // A request that the capture truncates has not begun to wait.
+    const isTruncated = record.status === 'truncated' && record.raw !== undefined;
     if (waitOf(record) > waitOf(this.slowest)) this.slowest = record;
-    else if (waitOf(record) === -Infinity && !cut) this.unmeasured ??= record;
+    else if (waitOf(record) === -Infinity && !isTruncated) this.unmeasured ??= record;
   }
 
   breaches({ directions }: SummaryRecord): string[] {

@@ -1,16 +1,16 @@
 /** Compares one capture's records with a golden file, and words the differences. */
 import { range } from '../arrays.js';
 import { inRanges } from '../filter/filter.js';
-import { UNDECODED } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
 import { type Direction, DIRECTIONS, perDirection } from '../places.js';
 import type { DecodedRecord, SummaryRecord, TransactionRecord } from '../records.js';
 import { spellTime } from '../report/formats/text.js';
 import { dataWords, type Endian } from '../report/notes.js';
+import { FINDINGS } from '../rules/index.js';
 import { addressBounds, plural } from '../units.js';
 import type { AddressRange } from '../values.js';
-import { BlockCutter } from './blocks.js';
+import { BlockSplitter } from './blocks.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
 import { type GoldenErrors, type GoldenSource, type GoldenTransaction, readGolden } from './golden.js';
 import { PollFolder } from './polls.js';
@@ -25,7 +25,7 @@ const SHOWN_BYTES = 8;
 const HIDDEN = '..';
 const SWAPPED = "! the directions look swapped: this capture's tx is the other's rx; name its pins with --tx and --rx";
 
-export interface Tolerances extends BudgetLimits, Pick<DecodeOptions, 'tx' | 'rx' | 'endian'> {
+export interface Tolerances extends BudgetLimits, Pick<DecodeOptions, 'tx' | 'rx'> {
   fold?: boolean;
   ignoreKind?: string[];
   ignoreAddress?: AddressRange[];
@@ -34,7 +34,7 @@ export interface Tolerances extends BudgetLimits, Pick<DecodeOptions, 'tx' | 'rx
 
 /** Why this record leaves a part of the capture undecoded, if it does. */
 export function gapInDecode(record: DecodedRecord): string | undefined {
-  return record.type === 'diagnostic' && UNDECODED.includes(record.code)
+  return record.type === 'diagnostic' && FINDINGS[record.code].hides === 'part'
     ? `${record.code}: ${record.message}`
     : undefined;
 }
@@ -85,7 +85,7 @@ interface Stage<T> {
 
 /** For one direction. Gives `emit` the same records however many polls there were, and whatever the bursts' size. */
 function folding<T extends GoldenTransaction>(emit: (record: T) => void, hasPolls: boolean): Stage<T> {
-  const blocks = new BlockCutter(emit);
+  const blocks = new BlockSplitter(emit);
   if (!hasPolls) return blocks;
   const polls = new PollFolder<T>((record) => blocks.take(record));
   return { take: (record) => polls.take(record), flush: () => (polls.flush(), blocks.flush()) };
@@ -102,6 +102,7 @@ export class Comparison {
   readonly unverified: Unverified;
   /** The first reason why not all of the capture was decoded. */
   private undecoded: string | undefined;
+  private endian: Endian = 'little';
 
   /** Reads the whole golden file once first, so that a fault in it shows before any decoding. */
   constructor(
@@ -126,6 +127,7 @@ export class Comparison {
   }
 
   take(record: DecodedRecord): void {
+    if (record.type === 'capture') this.endian = record.conventions.endian.value;
     this.errors.take(record);
     this.undecoded ??= gapInDecode(record);
     if (record.type !== 'transaction') return this.unverified.take(record);
@@ -150,7 +152,7 @@ export class Comparison {
       const hidden = differences.length - SHOWN_DIFFERENCES;
       const more = `  and ${differences.length >= LIMITS.differences ? 'at least ' : ''}${plural(hidden, 'more difference')} in ${dir}`;
       return [
-        ...differences.slice(0, SHOWN_DIFFERENCES).map((it) => spellDifference(it, this.tolerances.endian)),
+        ...differences.slice(0, SHOWN_DIFFERENCES).map((it) => spellDifference(it, this.endian)),
         ...(hidden > 0 ? [more] : []),
       ];
     });
@@ -189,7 +191,7 @@ export class Comparison {
   }
 }
 
-function spellDifference({ expected, actual, before }: Difference, endian: Endian = 'little'): string {
+function spellDifference({ expected, actual, before }: Difference, endian: Endian): string {
   const record = (actual ?? expected)!;
   const place = actual ?? before;
   const content = `${record.length ?? '?'} B ${dataWords(record.data?.slice(0, 32) ?? null, endian)}${(record.data?.length ?? 0) > 32 ? ' ...' : ''}`;

@@ -1,18 +1,17 @@
 /** The decoding stage, joined to an output format and a place to write. */
-import { Folder } from '../fold/folder.js';
 import type { Message } from '../detect/follow/messages.js';
+import { type Filters, passes } from '../filter/filter.js';
+import { Folder } from '../fold/folder.js';
 import type { DecodeOptions } from '../options.js';
 import { decodingStage } from '../pipeline/decoding-stage.js';
-import type { DecodedRecord, FoldedRecord, SummaryRecord } from '../records.js';
+import type { CaptureRecord, DecodedRecord, FoldedRecord, SummaryRecord } from '../records.js';
 import { Context } from '../report/context.js';
 import { printable } from '../report/escape.js';
-import { type Filters, passes } from '../filter/filter.js';
 import { type FormatName, FORMATS } from '../report/format-table.js';
-import { fromStrings } from '../report/format.js';
+import { type Formatter, fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/formats/jsonl.js';
 import { statisticsTable } from '../report/overview/tables.js';
 import { TextBuffer } from '../report/text-buffer.js';
-
 import { Output, SHELL } from './terminal.js';
 
 const WRITE_LENGTH = 1 << 16;
@@ -38,17 +37,13 @@ export function createPrinter({ command, format, title, options, ...job }: Print
   const output = new Output(job.output.descriptor, job.output.name);
   const { palette, columns } = output;
   const { create, withPackets } = FORMATS[format];
-  const formatter =
+  const layer = options.layer ?? 'transactions';
+  // The byte order is the capture's, since a cut carries its own.
+  const formatterFor = ({ conventions }: CaptureRecord): Formatter =>
     command === 'decode'
-      ? create({
-          palette,
-          title,
-          columns,
-          shell: SHELL,
-          endian: options.endian ?? 'little',
-          layer: options.layer ?? 'transactions',
-        })
+      ? create({ palette, title, columns, layer, shell: SHELL, endian: conventions.endian.value })
       : fromStrings(statistics(format, output));
+  let formatter: Formatter;
   let summary: SummaryRecord | undefined;
   let written: SummaryRecord | undefined;
   const text = new TextBuffer();
@@ -56,6 +51,7 @@ export function createPrinter({ command, format, title, options, ...job }: Print
     if (text.length > 0) output.write(text.take());
   };
   const show = (record: FoldedRecord): void => {
+    if (record.type === 'capture') formatter = formatterFor(record);
     formatter(record, text);
     if (text.length > WRITE_LENGTH) flush();
   };

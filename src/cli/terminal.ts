@@ -13,6 +13,10 @@ export const SHELL: Shell = process.platform === 'win32' ? 'windows' : 'posix';
 
 const NEWLINE = 10;
 
+export function sleep(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
 export class Output {
   /** The lines that have gone to the terminal, through any output. */
   static linesOnTerminal = 0;
@@ -72,7 +76,7 @@ export class Output {
       return writeSync(this.descriptor, bytes, at);
     } catch (error) {
       const code = errorCode(error);
-      if (code === 'EAGAIN') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+      if (code === 'EAGAIN') sleep(RETRY_MS);
       else if (code === 'EPIPE' || code === 'ECONNRESET' || code === 'EOF') this.closed = true;
       else throw error;
       return 0;

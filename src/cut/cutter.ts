@@ -1,55 +1,49 @@
 /** Watches a capture being decoded, and keeps the samples and the state of one span of it. */
+import { sum } from '../arrays.js';
 import type { Capture, Excerpt } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
+import { withCarriedFlags } from '../carried/flags.js';
 import type { TimeBase } from '../core/time-base.js';
-import type { CutState, Learned } from '../cut-state.js';
+import type { CutState } from '../cut-state.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { InputError, NEEDS_TIMES } from '../errors.js';
-import { type FindingCode, LONG_WAIT, type Severity } from '../findings.js';
+import { type StreamEvent, timeOf } from '../events.js';
+import { LONG_WAIT } from '../findings.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
-import type { Observer } from '../pipeline/decoding-stage.js';
-import { type Direction, perDirection } from '../places.js';
-import type { DiagnosticRecord, TraceRecord } from '../records.js';
-import type { Slot } from '../timeline.js';
+import type { DecodingOptions } from '../pipeline/decoding-stage.js';
+import { isWithin, perDirection, type Span } from '../places.js';
+import { RuleRunner } from '../rules/runner.js';
 import { round } from '../units.js';
-import { isWithin, type Span } from '../verdict/summariser.js';
 import { bitsPerSample, WORD_BITS } from '../wire/wiring.js';
 import { LinkLines } from './link-lines.js';
+import { mendsFor } from './mender.js';
+import { Past } from './past.js';
 import { SampleStore } from './sample-store.js';
-import { Past, type Seen, SpanState, type TraceDigest } from './span-state.js';
-import { vcdPieces } from './vcd-writer.js';
+import { SpanState } from './span-state.js';
+import { type Trigger, TriggerWatch } from './trigger.js';
+import { VcdWriter } from './vcd-writer.js';
 
 /** Symbols before and after the span. The clock and the word boundary are found in these, and a repair looks this far. */
 const MARGIN = 48;
 
-/** Times are in nanoseconds. */
-export interface Trigger {
-  on: Severity | FindingCode;
-  before: number;
-  after: number;
-}
-
 export interface Cut {
   span: Span;
-  digest: TraceDigest;
-  pieces: Iterable<string>;
+  transactions: number;
+  /** Records that it carries, since its own samples do not show them. */
+  carriedRecords: number;
+  /** Even with those, it does not decode as its span did. */
+  differs: boolean;
+  pieces: Iterable<Uint8Array>;
 }
 
-export class Cutter implements Observer {
-  readonly patience: number;
-  /** The finding that the trigger waited for. */
-  found: DiagnosticRecord | undefined;
-  /** One that fits, but is about the whole capture and so has no time. */
-  placeless: DiagnosticRecord | undefined;
+export class Cutter {
+  watch: TriggerWatch | undefined;
+  private readonly options: DecodingOptions;
   private readonly lines = new LinkLines();
-  private readonly past = new Past();
+  private past: Past | undefined;
   /** Once the span is known. */
   private state: SpanState | undefined;
-  /** Until then: the records that a finding now would take in. */
-  private recent: Seen[] = [];
-  private firstRecent = 0;
-  private learned: Record<Direction, Learned> | undefined;
   private source: { capture: Capture; store: SampleStore; firstTicks: number } | undefined;
   private timeBase: TimeBase | undefined;
   private symbolNs = 0;
@@ -58,10 +52,14 @@ export class Cutter implements Observer {
 
   constructor(
     private readonly request: Span | Trigger,
-    private readonly options: DecodeOptions,
+    options: DecodeOptions,
   ) {
-    this.patience = 'on' in request ? LIMITS.cutPatience : Infinity;
-    if (!('on' in request)) this.state = new SpanState(request, this.past);
+    this.options = { ...options, patience: 'on' in request ? LIMITS.cutPatience : undefined };
+  }
+
+  /** What the decoding stage needs, to tell this cutter all that it sees. */
+  get decodingOptions(): DecodingOptions {
+    return { ...this.options, withInherited: true, onPlan: this.takePlan, listen: this.take };
   }
 
   /** All that the cut needs has been read. */
@@ -72,15 +70,11 @@ export class Cutter implements Observer {
     );
   }
 
-  takeSamples(capture: Capture, changes: Changes): void {
+  readonly takeSamples = (capture: Capture, changes: Changes): void => {
     if (changes.steps === 0) return;
-    if (!this.source) {
-      this.source = { capture, store: new SampleStore(capture.signals.length), firstTicks: changes.times[0] };
-      if (capture.cut) this.past.resume(capture.cut);
-    }
-    const { store } = this.source;
-    const { request, state, timeBase } = this;
-    const from = state?.span.from ?? this.settledNs - (request as Trigger).before;
+    const { store } = (this.source ??= this.begin(capture, changes.times[0]));
+    const { state, timeBase } = this;
+    const from = state?.span.from ?? this.watch!.floor;
     // Until the link is found the lead is unknown, and so as much is kept as detection itself may hold.
     store.dropWhile((ticks) =>
       timeBase
@@ -93,35 +87,10 @@ export class Cutter implements Observer {
       );
     store.spill();
     store.add(changes);
-  }
+  };
 
-  wired(capture: Excerpt, plan: Plan, timeBase: TimeBase): void {
-    if (timeBase.nsPerTick === null) throw new InputError(NEEDS_TIMES);
-    this.timeBase = timeBase;
-    // A link that comes back at another width after the span is no concern of the cut's.
-    if (this.state && this.settledNs > this.state.span.to && this.symbolNs > 0) return;
-    this.lines.take(capture, plan);
-    for (const { period = 1, wiring } of Object.values(plan.directions))
-      this.symbolNs = Math.max(this.symbolNs, (period * timeBase.nsPerTick * WORD_BITS) / bitsPerSample(wiring));
-  }
-
-  take(record: TraceRecord, slot: Slot | undefined, learned: (dir: Direction) => Learned): void {
-    const fits = record.type === 'diagnostic' && !this.state && this.isAwaited(record);
-    if (record.time === null) return void (fits && (this.placeless ??= record));
-    this.settledNs = Math.max(this.settledNs, record.time);
-    const seen = { record, inherited: slot?.inherited, learned: (this.learned ??= perDirection(learned)) } as Seen;
-    if (record.type !== 'transaction' || record.kind.startsWith('config')) this.learned = undefined;
-    if (this.state) return this.state.take(seen);
-    this.remember(seen);
-    if (fits) this.trigger(record, record.time);
-  }
-
-  settled(ticks: number): void {
-    this.settledNs = Math.max(this.settledNs, this.toNs(ticks));
-  }
-
-  /** Undefined where no finding came. */
-  finish(): Cut | undefined {
+  /** Undefined where the trigger never came. The cut is decoded once, and carries whatever then differs from its span. */
+  async finish(): Promise<Cut | undefined> {
     const { state, source, lines } = this;
     if (!state || !source || !this.timeBase) return undefined;
     const { capture, store } = source;
@@ -136,9 +105,12 @@ export class Cutter implements Observer {
     const { sampled, interpolated = false, sampleTicks, timeOrigin = null } = capture;
     // A recovered clock puts a symbol a little elsewhere in the cut, and two packets never start this close.
     const slack = this.symbolNs / 4;
+    const { wires, addedClocks } = lines;
+    const from = span.from - MARGIN * this.symbolNs;
+    const writer = new VcdWriter(store, { wires, addedClocks, from, to: this.reach(state), toNs: this.toNs });
     const carried: CutState = {
       ...span,
-      flags: lines.flags(this.options),
+      flags: lines.flags(withCarriedFlags(this.options, capture.cut)),
       recording: {
         sampled,
         interpolated,
@@ -152,20 +124,65 @@ export class Cutter implements Observer {
         round(to + slack, 3),
         what,
       ]),
+      ...this.savePast(),
+      mends: [],
+      unmendedFrom: null,
+      grid: writer.grid,
     };
-    const { wires, addedClocks } = lines;
-    const layout = {
-      wires,
-      addedClocks,
-      from: span.from - MARGIN * this.symbolNs,
-      to: this.reach(state),
-      toNs: this.toNs,
+    const { mends, unmendedFrom } = await mendsFor(writer.pieces(carried), state.records, slack);
+    return {
+      span,
+      transactions: state.transactions,
+      carriedRecords: sum(mends.map(({ records }) => records.length)),
+      differs: unmendedFrom !== null,
+      pieces: writer.pieces({ ...carried, mends, unmendedFrom }),
     };
-    return { span, digest: state.digest, pieces: vcdPieces(store, layout, carried) };
   }
 
   close(): void {
+    this.state?.records.close();
     this.source?.store.close();
+  }
+
+  private begin(capture: Capture, firstTicks: number): NonNullable<Cutter['source']> {
+    const { request } = this;
+    const past = (this.past = new Past(withCarriedFlags(this.options, capture.cut)));
+    if (capture.cut) past.resume(capture.cut);
+    if ('on' in request) this.watch = new TriggerWatch(request, past);
+    else this.state = new SpanState(request, past);
+    return { capture, store: new SampleStore(capture.signals.length), firstTicks };
+  }
+
+  private readonly takePlan = (capture: Excerpt, plan: Plan, timeBase: TimeBase): void => {
+    if (timeBase.nsPerTick === null) throw new InputError(NEEDS_TIMES);
+    this.timeBase = timeBase;
+    // A link that comes back at another width after the span is no concern of the cut's.
+    if (this.state && this.settledNs > this.state.span.to && this.symbolNs > 0) return;
+    this.lines.take(capture, plan);
+    for (const { period = 1, wiring } of Object.values(plan.directions))
+      this.symbolNs = Math.max(this.symbolNs, (period * timeBase.nsPerTick * WORD_BITS) / bitsPerSample(wiring));
+  };
+
+  private readonly take = (event: StreamEvent, rules: RuleRunner): void => {
+    const time = timeOf(event);
+    // Where the original is itself a cut, its rules have just been given their state.
+    if (time !== null && this.settledNs === -Infinity) this.past!.rules.restore(structuredClone(rules.save()));
+    this.settledNs = Math.max(this.settledNs, time ?? -Infinity);
+    if (this.state) return this.state.take(event);
+    const span = this.watch!.take(event, rules.awaitedSince);
+    if (!span) return;
+    this.state = new SpanState(span, this.past!);
+    for (const held of this.watch!.release()) this.state.take(held);
+  };
+
+  /** A state that is too large is left out. The findings that rest on it are then carried as they are. */
+  private savePast(): Pick<CutState, 'rules' | 'anchors'> {
+    const { rules, anchors } = this.past!;
+    const states = Object.entries(rules.save()).filter(([, it]) => JSON.stringify(it).length <= LIMITS.cutRuleBytes);
+    const timed = Object.entries(anchors).map(
+      ([dir, it]) => [dir, { ...it, symbolNs: it.symbolNs || this.symbolNs }] as const,
+    );
+    return { rules: Object.fromEntries(states), anchors: Object.fromEntries(timed) };
   }
 
   /** Before the link is found, this goes by the capture's own times. */
@@ -177,29 +194,5 @@ export class Cutter implements Observer {
   /** The samples go on until the span's transactions have ended, or have waited for long enough to be an error. */
   private reach({ span, endTime, lastWait }: SpanState): number {
     return Math.max(span.to, endTime, lastWait + (LONG_WAIT + MARGIN) * this.symbolNs) + MARGIN * this.symbolNs;
-  }
-
-  private isAwaited({ code, severity }: DiagnosticRecord): boolean {
-    const { on } = this.request as Trigger;
-    return on === code || on === severity || on === 'warning';
-  }
-
-  private remember(seen: Seen): void {
-    const { recent } = this;
-    const earliest = seen.record.time - (this.request as Trigger).before;
-    recent.push(seen);
-    while (recent[this.firstRecent].record.time < earliest) this.past.take(recent[this.firstRecent++].record);
-    if (recent.length - this.firstRecent > LIMITS.cutRecords)
-      throw new InputError(
-        `--before takes in more records than the limit of ${LIMITS.cutRecords}; give a shorter time`,
-      );
-    if (2 * this.firstRecent > recent.length) [this.recent, this.firstRecent] = [recent.slice(this.firstRecent), 0];
-  }
-
-  private trigger(finding: DiagnosticRecord, time: number): void {
-    const { before, after } = this.request as Trigger;
-    this.found = finding;
-    this.state = new SpanState({ from: round(time - before, 3), to: round(time + after, 3) }, this.past);
-    for (const seen of this.recent.splice(0).slice(this.firstRecent)) this.state.take(seen);
   }
 }

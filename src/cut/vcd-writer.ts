@@ -1,14 +1,13 @@
 /** Stored samples as a VCD. Every line is a wire of its own, since PulseView shows no vectors. */
 import { ABSENT, type Changes } from '../capture/changes.js';
-import { cutComment, type CutState } from '../cut-state.js';
+import { cutComment, type CutState, type SampleGrid } from '../cut-state.js';
 import type { Line } from '../wire/wiring.js';
 import type { SampleStore } from './sample-store.js';
+import { chooseTimescale, type Timescale } from './timescale.js';
 
 const PS_PER_NS = 1000;
 const PIECE_LENGTH = 1 << 16;
 const [FIRST_ID, IDS] = [0x25, 0x7f - 0x25];
-/** The timescales that are tried, by their power of ten in picoseconds. */
-const TIMESCALES = ['1 ps', '10 ps', '100 ps', '1 ns', '10 ns', '100 ns', '1 us'];
 
 export interface Wire extends Line {
   name: string;
@@ -94,46 +93,58 @@ function* withClocks(samples: Iterable<Row>, wires: number): Generator<Row> {
   }
 }
 
-/** The coarsest timescale keeps viewers quick, since some make a sample for every tick. */
-function measure(rows: Iterable<Row>): { power: number; first: number } {
-  let [power, first] = [TIMESCALES.length - 1, Infinity];
-  for (const { time } of rows) {
-    first = Math.min(first, time);
-    while (power > 0 && time % 10 ** power !== 0) power--;
-    if (power === 0) break;
-  }
-  return { power, first };
-}
+export class VcdWriter {
+  private readonly timescale: Timescale;
 
-export function* vcdPieces(store: SampleStore, layout: Layout, state: CutState): Generator<string> {
-  const { wires, addedClocks } = layout;
-  const rows = (): Iterable<Row> =>
-    addedClocks.length > 0 ? withClocks(steps(store, layout), wires.length) : steps(store, layout);
-  const { power, first } = measure(rows());
-  // A VCD has no negative times.
-  const zero = Math.min(0, first);
-  const names = [...wires, ...addedClocks].map(({ name }) => name);
-  const ids = names.map((_, wire) => idOf(wire));
-  let piece = [
-    '$version vlynq-decode cut $end',
-    cutComment(state),
-    `$timescale ${TIMESCALES[power]} $end`,
-    ...(zero < 0 ? [`$timezero ${zero / 10 ** power} $end`] : []),
-    ...names.map((name, wire) => `$var wire 1 ${ids[wire]} ${name} $end`),
-    '$enddefinitions $end\n',
-  ].join('\n');
-  const written = names.map(() => '');
-  let now = NaN;
-  for (const { time, levels, afterGap } of rows()) {
-    if (afterGap) piece += `$dumpoff\n${ids.map((id) => `x${id}\n`).join('')}$end\n`;
-    if (time !== now) piece += `#${((now = time) - zero) / 10 ** power}\n`;
-    if (afterGap) piece += '$dumpon\n';
-    for (let wire = 0; wire < ids.length; wire++)
-      if (afterGap || levels[wire] !== written[wire]) piece += `${(written[wire] = levels[wire])}${ids[wire]}\n`;
-    if (afterGap) piece += '$end\n';
-    if (piece.length < PIECE_LENGTH) continue;
-    yield piece;
-    piece = '';
+  constructor(
+    private readonly store: SampleStore,
+    private readonly layout: Layout,
+  ) {
+    this.timescale = chooseTimescale(() => this.times());
   }
-  yield piece;
+
+  /** Where the times are rounded: what a reader needs to restore them. */
+  get grid(): SampleGrid | null {
+    return this.timescale.grid;
+  }
+
+  *pieces(state: CutState): Generator<Uint8Array> {
+    const { wires, addedClocks } = this.layout;
+    const { name, picoseconds, first } = this.timescale;
+    // A VCD has no negative times.
+    const zero = Math.min(0, Math.round(first / picoseconds));
+    const names = [...wires, ...addedClocks].map((it) => it.name);
+    const ids = names.map((_, wire) => idOf(wire));
+    let piece = [
+      '$version vlynq-decode cut $end',
+      cutComment(state),
+      `$timescale ${name} $end`,
+      ...(zero < 0 ? [`$timezero ${zero} $end`] : []),
+      ...names.map((it, wire) => `$var wire 1 ${ids[wire]} ${it} $end`),
+      '$enddefinitions $end\n',
+    ].join('\n');
+    const written = names.map(() => '');
+    let now = NaN;
+    for (const { time, levels, afterGap } of this.rows()) {
+      if (afterGap) piece += `$dumpoff\n${ids.map((id) => `x${id}\n`).join('')}$end\n`;
+      if (time !== now) piece += `#${Math.round((now = time) / picoseconds) - zero}\n`;
+      if (afterGap) piece += '$dumpon\n';
+      for (let wire = 0; wire < ids.length; wire++)
+        if (afterGap || levels[wire] !== written[wire]) piece += `${(written[wire] = levels[wire])}${ids[wire]}\n`;
+      if (afterGap) piece += '$end\n';
+      if (piece.length < PIECE_LENGTH) continue;
+      yield Buffer.from(piece);
+      piece = '';
+    }
+    yield Buffer.from(piece);
+  }
+
+  private rows(): Iterable<Row> {
+    const { store, layout } = this;
+    return layout.addedClocks.length > 0 ? withClocks(steps(store, layout), layout.wires.length) : steps(store, layout);
+  }
+
+  private *times(): Generator<number> {
+    for (const { time } of this.rows()) yield time;
+  }
 }

@@ -1,4 +1,5 @@
-/** What one direction's decoder has counted, as plain numbers, so that a span is the difference of two readings. */
+/** Reads a direction's counters, and works out a span's counts from two such readings. */
+import type { LineCounts } from '../events.js';
 import type { LinkDecoder } from './link-decoder.js';
 
 const TOTALS = [
@@ -11,14 +12,6 @@ const TOTALS = [
   'stalls',
   'stalledTime',
 ] as const;
-
-export interface LineCounts extends Record<(typeof TOTALS)[number], number> {
-  /** As the decoder's `counts`. */
-  classes: Float64Array;
-  /** The starts of the first and the last symbol, in nanoseconds. */
-  firstTime: number | null;
-  lastTime: number | null;
-}
 
 export function readCounts(link: LinkDecoder): LineCounts {
   const { reporter, argumentBytes } = link;

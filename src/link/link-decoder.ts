@@ -1,15 +1,16 @@
 /** One direction from symbols to packets, events and findings. It routes each symbol to the part that it concerns. */
 import * as S from '../linecode/symbols.js';
 
+import type { Moment, PacketField, TrackLoss } from '../events.js';
 import { CONTROL, valueName } from '../linecode/code-table.js';
-import { opposite, type Place } from '../places.js';
+import type { Place } from '../places.js';
 import { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
 import { LineMonitor, type MonitorHost, undecodedSpan } from './damage/line-monitor.js';
 import { PinBlame } from './damage/pin-blame.js';
 import { diagnose, judgeResume, type Lookahead, WAIT } from './damage/repair.js';
 import { END, IDLE, MASK, spell } from './ordered-sets.js';
-import { Assembler } from './packets/assembler.js';
+import { Assembler, type AssemblerHost } from './packets/assembler.js';
 import type { Step } from './packets/framer.js';
 import type { Grammar } from './packets/grammar.js';
 import type { HeaderLayout } from './packets/header.js';
@@ -33,7 +34,7 @@ export const DATA_COUNT = 0;
 export const INVALID_COUNT = 512;
 export const DISPARITY_COUNT = 513;
 
-export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
+export class LinkDecoder implements Progress, MonitorHost, SignallingHost, AssemblerHost {
   readonly assembler: Assembler;
   readonly signalling: Signalling;
   readonly state: LinkState;
@@ -51,8 +52,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   private restingIdle = QUIET_EDGE;
 
   private readonly monitor: LineMonitor;
-  /** Whole ones. */
-  private packets = 0;
+  private wholePackets = 0;
   private locked = false;
   private startIndex = 0;
   private lastBusyIndex = -1;
@@ -60,6 +60,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   private explainedIndex = -1;
   private lastFault: Place | undefined;
   private lastSlip = NaN;
+  /** The last symbol that was bad, or from which the lines are read anew. */
+  private cleanSince = 0;
 
   /** `linesOnly`: the line is 8b/10b but not VLYNQ, and only its symbols are judged. */
   constructor(
@@ -72,10 +74,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     this.monitor = new LineMonitor(reporter, this);
     this.state = new LinkState(reporter, undefined);
     this.signalling = new Signalling(reporter, this.state, this);
-    this.assembler = new Assembler(layout, grammar, reporter, sink, () => {
-      this.packets++;
-      this.state.takePacket();
-    });
+    this.assembler = new Assembler(layout, grammar, reporter, this.tellingSink(), this);
     if (linesOnly) reporter.confirm();
   }
 
@@ -85,6 +84,26 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
 
   get time(): number | null {
     return this.reporter.toNs(Math.max(this.reporter.ticks, this.recordedUntil));
+  }
+
+  get moment(): Moment {
+    const { reporter, peer } = this;
+    return {
+      dir: reporter.dir,
+      time: reporter.toNs(reporter.ticks),
+      index: reporter.index,
+      peerIndex: peer!.index,
+      idles: this.idles,
+      peerIdles: peer!.idles,
+    };
+  }
+
+  get fieldDue(): PacketField | undefined {
+    return this.assembler.framer.active?.fieldDue(this.grammar.bias);
+  }
+
+  get cleanFor(): number {
+    return this.reporter.index - this.cleanSince;
   }
 
   get idleFor(): number {
@@ -144,11 +163,16 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   }
 
   get peerPackets(): number {
-    return this.peer?.packets ?? 0;
+    return this.peer?.wholePackets ?? 0;
   }
 
-  controlsFlow(channel: number, on: boolean): void {
-    this.sink.flow(opposite(this.reporter.dir), channel, on);
+  tookWholePacket(): void {
+    this.wholePackets++;
+    this.state.takePacket();
+  }
+
+  tellLostTrack(why: TrackLoss, clockStopped?: number): void {
+    this.reporter.tell({ type: 'lost-track', at: this.moment, why, peer: this.peer!.reporter.place, clockStopped });
   }
 
   releasesEarlierStop(channel: number): void {
@@ -158,7 +182,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   rewire(wiring: Wiring, pins: number | undefined): void {
     if (!this.blame?.isOf(wiring)) this.blame = new PinBlame(wiring);
     this.state.pins = this.linesOnly ? undefined : pins;
-    this.state.restartWatch();
+    this.cleanSince = this.reporter.index;
+    this.reporter.tell({ type: 'width', dir: this.reporter.dir, pins: this.state.pins });
   }
 
   /** The symbols that follow, from this time on, do not join those before. */
@@ -222,6 +247,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol);
     if (S.isFault(symbol)) this.noteFault();
     if (this.linesOnly) return true;
+    // In noise, listeners have lost track already, and hear again at each tick.
+    if (symbol & S.FLAGGED && !monitor.noisy) this.tellLostTrack('bad-symbol');
 
     const value = assembler.valueOf(symbol);
     const paused = resume && resume !== 'resume' ? assembler.framer.resumedBy(value) : undefined;
@@ -241,7 +268,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   tick(): void {
     // A reset can hold the lines still for any time, and is no fault however long it lasts.
     this.reporter.tick(this.monitor.still);
-    this.state.tick();
+    if (this.monitor.noisy) this.tellLostTrack('noise');
+    this.reporter.tell({ type: 'tick', at: this.moment, cleanFor: this.cleanFor });
     if (this.idleFor >= this.restingIdle && this.sinceOpening > 4 * this.restingIdle) this.assembler.trustOpening();
     if (this.idleFor >= SETTLING_IDLE) this.assembler.settle();
     else if (this.reporter.index - this.explainedIndex > LONGEST_RIVALRY) this.assembler.dropRivals(true);
@@ -263,12 +291,12 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
   endPackets(): void {
     this.monitor.reset();
     this.signalling.dropPending(false);
-    this.assembler.restart('cut', 'capture-start', this.peer?.stopping ? 0 : this.idleFor);
+    this.assembler.restart('gap', 'capture-start', this.peer?.stopping ? 0 : this.idleFor);
   }
 
   unlock(): void {
     if (!this.locked) return;
-    this.signalling.flow.finish();
+    this.signalling.flow.finish(this.reporter.place.time);
     this.state.finish();
     this.reporter.confirm();
     this.locked = false;
@@ -283,8 +311,23 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     this.monitor.reset();
     this.assembler.restart('broken', 'certain');
     if (this.state.initialising) return;
-    this.signalling.flow.finish();
+    this.signalling.flow.finish(this.reporter.place.time);
+    this.tellLostTrack('init');
     this.sink.initialised(this.reporter.dir);
+  }
+
+  /** The bus layer, with listeners told too whenever it hears that packets may have been missed. */
+  private tellingSink(): PacketSink {
+    const { sink } = this;
+    return {
+      packet: (packet) => sink.packet(packet),
+      mayHaveMissed: (dir, role) => sink.mayHaveMissed(dir, role),
+      initialised: (dir) => sink.initialised(dir),
+      lostTrack: (dir) => {
+        this.tellLostTrack('noise');
+        sink.lostTrack(dir);
+      },
+    };
   }
 
   /** Settles how to read this symbol, where that depends on those after it. */
@@ -343,17 +386,15 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost {
     this.assembler.beganBusy = this.beganAtRest = false;
     this.startIndex = reporter.index;
     this.lastBusyIndex = reporter.index - 1;
-    this.state.restartWatch();
+    this.cleanSince = reporter.index;
     if (reporter.index === 0) this.firstTicks = reporter.ticks;
     if (reporter.index === 0) reporter.announce('lock-gained', 'first symbol');
     else reporter.announce('capture-gap', 'the recording resumes here; what came between is unknown');
   }
 
   private noteFault(): void {
-    this.state.restartWatch();
-    if (this.monitor.noisy) return;
-    this.lastFault = this.reporter.place;
-    this.signalling.flow.doubt();
+    this.cleanSince = this.reporter.index;
+    if (!this.monitor.noisy) this.lastFault = this.reporter.place;
   }
 }
 

@@ -3,7 +3,8 @@
  * known only when the initialisation comes.
  * So while the link is unproven, what is reported is held, to be confirmed or withdrawn.
  */
-import type { FindingCode, Severity } from '../findings.js';
+import type { LinkEvent } from '../events.js';
+import type { CoreCode } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { Direction, Place } from '../places.js';
 import { diagnostic, type DiagnosticRecord, type EventKind, type EventRecord } from '../records.js';
@@ -41,8 +42,12 @@ export class Reporter {
     return slot;
   }
 
-  report(code: FindingCode, message: string, severity?: Severity): void {
-    this.reserve().close(diagnostic(code, this.place, message, severity));
+  report(code: CoreCode, message: string): void {
+    this.reserve().close(diagnostic(code, this.place, message));
+  }
+
+  tell(event: LinkEvent): void {
+    this.timeline.tell(event);
   }
 
   /** A finding that an initialisation would explain, if one comes next. */

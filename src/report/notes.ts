@@ -9,6 +9,8 @@ import { spelled, type TextBuffer } from './text-buffer.js';
 
 const BLANK = 32;
 
+export const CARRIED = 'as decoded in the capture that this was cut from';
+
 export type Endian = Conventions['endian'];
 
 /** Bytes in wire order as 32-bit words. */
@@ -32,6 +34,7 @@ export function notesOf(record: TransactionRecord | PacketRecord): string {
     if (record.pauses > 0) notes += `; ${plural(record.pauses, 'pause')}`;
   } else {
     if (record.register) notes += `; ${record.registers?.map(spellRegister).join('; ') ?? spellRegister(record)}`;
+    if (record.carried) notes += `; ${CARRIED}`;
     if (record.vectors) notes += `; vectors ${record.vectors.join(',') || 'none'}`;
     if (record.busAddress) notes += `; from ${record.busAddress}`;
     if (record.target) notes += `; -> ${record.target}`;

@@ -1,114 +1,86 @@
-/** Holds what STAT and CTRL were seen to hold against what the wire does. */
-import { sum } from '../arrays.js';
-import { type Direction, opposite, perDirection } from '../places.js';
-import { diagnostic, type DiagnosticRecord, type RegisterAccess, type TransactionRecord } from '../records.js';
+/** What STAT and CTRL were seen to hold must agree with what the wire does. */
+import { accessesOf, hasReservedBits } from '../bus/meaning/accesses.js';
+import type { Fields } from '../bus/meaning/registers.js';
+import { ALL_ADDRESS_BYTES } from '../link/packets/header.js';
+import { type ByDirection, type Direction, opposite, perDirection } from '../places.js';
+import type { TransactionRecord } from '../records.js';
 import { plural } from '../units.js';
+import { ANY_LOSS, defineRule } from './rule.js';
 
-/** A module's reserved bits are zero, so a value of these with any of them set is a test pattern or a misreading. */
-const WITH_RESERVED_BITS = ['CTRL', 'STAT', 'INTPRI'];
+/** The bits of CTRL that forbid its module something, and what that is. */
+const BANS = { AOPTDISABLE: 'shortens an address', INTLOCAL: 'sends an interrupt packet' };
+type Ban = keyof typeof BANS;
 
-type Access = Partial<RegisterAccess>;
-
-function accessesOf(record: TransactionRecord): Access[] {
-  if (record.register === undefined || record.status !== 'ok' || record.addressUncertain) return [];
-  if (record.registers) return record.registers;
-  return [{ register: record.register, fields: record.fields, value: `0x${record.data ?? ''}` }];
-}
-
-const onesIn = (value: number): number => value.toString(2).replaceAll('0', '').length;
-
-/** It has more ones than its fields hold, whichever way round its bytes are. */
-function hasReservedBits({ register = '', value = '', fields = {} }: Access): boolean {
-  if (!WITH_RESERVED_BITS.includes(register)) return false;
-  return onesIn(Number(value.replaceAll('-', '0')) || 0) > sum(Object.values(fields).map(onesIn));
-}
-
-export function asksForReset(record: TransactionRecord): boolean {
-  return (
-    record.kind === 'config-write' &&
-    accessesOf(record).some((it) => it.register === 'CTRL' && it.fields?.RESET === 1 && !hasReservedBits(it))
-  );
-}
-
-/** What CTRL forbids a direction's sender, and from what time on. A ban that has been reported never comes due again. */
-type Bans = Partial<Record<'AOPTDISABLE' | 'INTLOCAL', number>>;
-
-export class RegisterWatch {
-  private bans = perDirection((): Bans => ({}));
+interface State {
+  /** By the direction that they bind. `from` is null in a capture with no times. Each is reported once. */
+  bans: Record<Direction, Partial<Record<Ban, { from: number | null; isReported: boolean }>>>;
+  areWidthsReported: boolean;
   /** The traffic is a test pattern, whose values say nothing about a module. */
-  private sawPattern = false;
-  private widthsReported = false;
-  private readonly errorBits = perDirection(() => '');
+  isTestPattern: boolean;
+}
 
-  constructor(private readonly pinsOf: (dir: Direction) => number | undefined) {}
-
-  /** After an initialisation, what the registers held no longer counts. */
-  forget(): void {
-    this.bans = perDirection(() => ({}));
-    this.widthsReported = false;
-  }
-
-  /** `isShortened`: its packet left out address bytes. */
-  take(record: TransactionRecord, isShortened: boolean): DiagnosticRecord[] {
-    const findings = this.checkBans(record, isShortened);
-    if (record.kind === 'config-write' && record.status !== 'ok') this.bans[opposite(record.dir)] = {};
-    for (const access of accessesOf(record)) {
-      this.sawPattern ||= hasReservedBits(access);
-      if (this.sawPattern) this.forget();
-      else if (access.register === 'CTRL') this.learnBans(record, access.fields ?? {});
-      else if (access.register === 'STAT' && record.kind === 'config-read')
-        findings.push(...this.checkStatus(record, access.fields ?? {}));
-    }
-    return findings;
-  }
-
-  /** A module receives one direction, and its CTRL rules what it sends on the other. */
-  private learnBans({ dir, time, endTime }: TransactionRecord, fields: Record<string, number | undefined>): void {
-    const bans = this.bans[opposite(dir)];
-    // A packet that was queued before the write arrived may start as long after it as the write itself took.
-    const due = time === null || endTime === null ? -Infinity : 2 * endTime - time;
-    for (const name of ['AOPTDISABLE', 'INTLOCAL'] as const) {
-      if (fields[name] === 1) bans[name] ??= due;
-      else if (fields[name] === 0) delete bans[name];
-    }
-  }
-
-  private checkBans(record: TransactionRecord, isShortened: boolean): DiagnosticRecord[] {
-    const bans = this.bans[record.dir];
-    const name = record.kind === 'interrupt' ? 'INTLOCAL' : 'AOPTDISABLE';
-    if ((record.time ?? 0) < (bans[name] ?? Infinity) || record.status !== 'ok') return [];
-    if (name === 'AOPTDISABLE' && !isShortened) return [];
-    bans[name] = Infinity;
-    const what = name === 'INTLOCAL' ? 'sends an interrupt packet' : 'shortens an address';
-    const message = `${record.dir} ${what}, though its CTRL was last seen with ${name} set`;
-    return [diagnostic('register-conflict', record, `${message}; a local write may have cleared it`)];
-  }
-
-  private checkStatus(record: TransactionRecord, fields: Record<string, number | undefined>): DiagnosticRecord[] {
-    const { dir } = record;
-    const findings: DiagnosticRecord[] = [];
-    const bits = [
-      fields.LERROR === 1 && `LERROR: it has received something bad on ${dir}`,
-      fields.RERROR === 1 && `RERROR: it was told by /E/ of something bad on ${opposite(dir)}`,
-    ]
-      .filter(Boolean)
-      .join('; and ');
-    // The bits stay set until they are cleared, so a driver that polls reads the same news again and again.
-    if (bits !== '' && bits !== this.errorBits[dir])
-      findings.push(diagnostic('peer-status-error', record, `the far end's STAT has ${bits}`));
-    this.errorBits[dir] = bits;
-    const conflicts = (
-      [
-        ['SWIDTHIN', dir],
-        ['SWIDTHOUT', opposite(dir)],
-      ] as const
-    ).flatMap(([name, wire]) => {
-      const [said, seen] = [fields[name], this.pinsOf(wire)];
-      return said && seen && said !== seen ? `${name}=${said}, but ${wire} is decoded on ${plural(seen, 'pin')}` : [];
-    });
-    if (conflicts.length > 0 && !this.widthsReported)
-      findings.push(diagnostic('register-conflict', record, `STAT has ${conflicts.join(', and ')}`));
-    this.widthsReported ||= conflicts.length > 0;
-    return findings;
+/** A module receives one direction, and its CTRL rules what it sends on the other. */
+function learnBans({ dir, time, endTime }: TransactionRecord, fields: Partial<Fields>, state: State): void {
+  const bans = state.bans[opposite(dir)];
+  // A packet that was queued before the write arrived may start as long after it as the write itself took.
+  const from = time === null || endTime === null ? null : 2 * endTime - time;
+  for (const name of Object.keys(BANS) as Ban[]) {
+    if (fields[name] === 1) bans[name] ??= { from, isReported: false };
+    else if (fields[name] === 0) delete bans[name];
   }
 }
+
+function widthConflicts(dir: Direction, fields: Partial<Fields>, pins: ByDirection<number>): string[] {
+  const wires = { SWIDTHIN: dir, SWIDTHOUT: opposite(dir) };
+  return Object.entries(wires).flatMap(([name, wire]) => {
+    const [said, seen] = [fields[name], pins[wire]];
+    return said && seen && said !== seen ? `${name}=${said}, but ${wire} is decoded on ${plural(seen, 'pin')}` : [];
+  });
+}
+
+function forgetRegisters(state: State): void {
+  state.bans = perDirection(() => ({}));
+  state.areWidthsReported = false;
+}
+
+export const registerConflict = defineRule({
+  findings: {
+    'register-conflict': {
+      severity: 'warning',
+      class: 'breach',
+      basis: 'The descriptions of CTRL and STAT',
+      usualCause: 'A pin is not probed, or the module does not obey its register.',
+    },
+  },
+  start: (): State => ({ bans: perDirection(() => ({})), areWidthsReported: false, isTestPattern: false }),
+  survives: ANY_LOSS,
+  on: {
+    'lost-track'({ why }, state) {
+      if (why === 'init' || why === 'gap') forgetRegisters(state);
+    },
+    transaction(record, state, context) {
+      if (record.kind === 'config-write' && record.status !== 'ok') state.bans[opposite(record.dir)] = {};
+      if (record.register === undefined) return;
+      for (const access of accessesOf(record)) {
+        const { register, fields = {} } = access;
+        state.isTestPattern ||= hasReservedBits(access);
+        if (state.isTestPattern) forgetRegisters(state);
+        else if (register === 'CTRL') learnBans(record, fields, state);
+        else if (register === 'STAT' && record.kind === 'config-read' && !state.areWidthsReported) {
+          const conflicts = widthConflicts(record.dir, fields, context.pins);
+          state.areWidthsReported = conflicts.length > 0;
+          if (conflicts.length > 0) context.report('register-conflict', record, `STAT has ${conflicts.join(', and ')}`);
+        }
+      }
+    },
+    'packet-start'({ at, kind, status, addressBytes }, state, context) {
+      const name = kind === 'interrupt' ? 'INTLOCAL' : 'AOPTDISABLE';
+      const ban = state.bans[at.dir][name];
+      if (!ban || ban.isReported || status !== 'ok' || (at.time ?? 0) < (ban.from ?? -Infinity)) return;
+      if (name === 'AOPTDISABLE' && (addressBytes === null || addressBytes === ALL_ADDRESS_BYTES)) return;
+      ban.isReported = true;
+      const message = `${at.dir} ${BANS[name]}, though its CTRL was last seen with ${name} set`;
+      context.report('register-conflict', at, `${message}; a local write may have cleared it`);
+    },
+  },
+});

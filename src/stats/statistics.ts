@@ -1,13 +1,15 @@
 /** Counts what goes by, and works out the summary, with the ceilings of Appendix B. */
 import { sum } from '../arrays.js';
-import { LINE_FAULTS } from '../findings.js';
+import type { MeasuredStretch, WireFacts } from '../core/closing.js';
+import type { LineCounts } from '../events.js';
 import { CONTROL } from '../linecode/code-table.js';
-import { countsSince, type LineCounts } from '../link/line-counts.js';
+import { countsSince } from '../link/line-counts.js';
 import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT } from '../link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
 import { WORD_BYTES } from '../link/packets/packet-types.js';
 import { type Direction, opposite, perDirection } from '../places.js';
-import type { DirectionSummary, StretchSummary, SummaryRecord, TimeSplit, TraceRecord } from '../records.js';
+import type { DirectionSummary, SummaryRecord, TimeSplit, TraceRecord } from '../records.js';
+import { FINDINGS } from '../rules/index.js';
 import { round } from '../units.js';
 import { sameRate } from '../wire/rate-meter.js';
 import { WORD_BITS } from '../wire/wiring.js';
@@ -18,23 +20,10 @@ const BITS_PER_BYTE = 8;
 const RESPONSE_OVERHEAD = 3;
 const SHORTEST_STRETCH = 52;
 
-/** A time with one width and one clock rate. */
-export interface MeasuredStretch extends Pick<StretchSummary, 'time' | 'endTime'> {
-  pins: number | undefined;
-  symbols: number;
-  /** Nanoseconds for which the clock ran. */
-  runningTime: number;
-}
-
-/** What the wire layer has measured of one direction. */
-export interface LineFacts {
-  /** At the end of the span that is wanted, and at its start if that is not the capture's. */
+/** The counts at the end of the span that is wanted, and at its start if that is not the capture's. */
+export interface LineFacts extends WireFacts {
   counts: LineCounts;
   before: LineCounts | undefined;
-  stretches: MeasuredStretch[];
-  /** Symbols that start at the same instant. */
-  symbolsAtOnce: number;
-  weakPin: string | undefined;
 }
 
 class DirectionCounts {
@@ -69,7 +58,7 @@ export class Statistics {
       if (dir === null) return;
       const counts = this.counts[dir];
       counts.findings[code] = (counts.findings[code] ?? 0) + 1;
-      if (LINE_FAULTS.includes(code))
+      if (FINDINGS[code].class === 'symbol')
         counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
     }
   }

@@ -1,5 +1,6 @@
 /** Follows the span from the first packet to the last, and works out what each direction's idle in it waited for. */
-import type { Packet, Progress } from '../link/packets/packet.js';
+import type { LineCounts, LostTrack, Moment, PacketEnd, StreamEvent } from '../events.js';
+import { IDLE } from '../link/ordered-sets.js';
 import { type Direction, opposite, perDirection } from '../places.js';
 
 /** A packet that starts this few symbols after a /C/ was held back by the stop. */
@@ -46,8 +47,6 @@ export class WaitMeter {
   private activeTime = 0;
   private lastEnd: number | undefined;
 
-  constructor(private readonly links: Record<Direction, Progress>) {}
-
   get waits(): Waits {
     const idles = perDirection((dir) => {
       const { flowControl, reading, readingInStops } = this.ledgers[dir];
@@ -56,20 +55,30 @@ export class WaitMeter {
     return { activeTime: this.activeTime, idles };
   }
 
+  take(event: StreamEvent): void {
+    if (event.type === 'packet-end') this.packet(event);
+    else if (event.type === 'flow') this.flow(event.at, event.channel, event.on);
+    else if (event.type === 'lost-track' && event.why !== 'bad-symbol') this.loseTrack(event);
+    else if (event.type === 'span-edge' && event.edge === 'start') this.restart(event.counts);
+  }
+
   /** Counts from here on. */
-  restart(): void {
-    this.ledgers = perDirection((dir) => new Ledger(this.links[dir].idles));
+  private restart(counts: Record<Direction, LineCounts>): void {
+    this.ledgers = perDirection((dir) => new Ledger(counts[dir].classes[IDLE]));
     this.activeTime = 0;
     this.lastEnd = undefined;
   }
 
-  packet({ dir, role, channel, index, time, endTime }: Packet): void {
-    this.countIdles();
-    if (role === 'request' && this.links[opposite(dir)].index >= 0) this.outstanding[dir]++;
+  private packet({ at, role, start }: PacketEnd): void {
+    const { dir, time: endTime } = at;
+    const { channel } = start;
+    const { index, time } = start.at;
+    this.countIdles(at);
+    if (role === 'request' && at.peerIndex >= 0) this.outstanding[dir]++;
     else if (role === 'response') this.outstanding[opposite(dir)] = Math.max(0, this.outstanding[opposite(dir)] - 1);
     const ledger = this.ledgers[dir];
-    const stop = ledger.released[channel ?? 0];
-    ledger.released[channel ?? 0] = undefined;
+    const stop = ledger.released[channel];
+    ledger.released[channel] = undefined;
     if (stop && index <= stop.index + PROMPT_START && stop.to.all > ledger.charged.all) {
       const from = stop.from.all > ledger.charged.all ? stop.from : ledger.charged;
       ledger.flowControl += stop.to.all - from.all;
@@ -84,29 +93,24 @@ export class WaitMeter {
     this.lastEnd = Math.max(endTime, this.lastEnd ?? endTime);
   }
 
-  /** `dir` is stopped or released. */
-  flow(dir: Direction, channel: number, stopped: boolean): void {
-    this.countIdles();
-    const { stops, released, idle } = this.ledgers[dir];
+  private flow(at: Moment, channel: number, stopped: boolean): void {
+    this.countIdles(at);
+    const { stops, released, idle } = this.ledgers[opposite(at.dir)];
     if (stopped) return void (stops[channel] ??= { ...idle });
-    if (stops[channel]) released[channel] = { from: stops[channel], to: { ...idle }, index: this.links[dir].index };
+    if (stops[channel]) released[channel] = { from: stops[channel], to: { ...idle }, index: at.peerIndex };
     stops[channel] = undefined;
   }
 
   /** Reads that were outstanding will not be seen to end. */
-  forgetReads(): void {
-    this.countIdles();
+  private loseTrack({ at, why }: LostTrack): void {
+    this.countIdles(at);
     this.outstanding.tx = this.outstanding.rx = 0;
+    if (why === 'gap') this.lastEnd = undefined;
   }
 
-  cut(): void {
-    this.forgetReads();
-    this.lastEnd = undefined;
-  }
-
-  private countIdles(): void {
+  private countIdles({ dir, idles, peerIdles }: Moment): void {
     const isReading = this.outstanding.tx + this.outstanding.rx > 0;
-    this.ledgers.tx.countUpTo(this.links.tx.idles, isReading);
-    this.ledgers.rx.countUpTo(this.links.rx.idles, isReading);
+    this.ledgers[dir].countUpTo(idles, isReading);
+    this.ledgers[opposite(dir)].countUpTo(peerIdles, isReading);
   }
 }

@@ -1,8 +1,9 @@
 /** What the verdict rests on, gathered from the records as they go by. It keeps a few of them, however many there are. */
-import { type FindingCode, LINE_FAULTS, PACKET_FAULTS } from '../findings.js';
+import { asksForReset } from '../bus/meaning/accesses.js';
+import type { FindingClass, FindingCode } from '../findings.js';
 import type { ByDirection, Place } from '../places.js';
 import type { DiagnosticRecord, EventRecord, TraceRecord, TransactionRecord } from '../records.js';
-import { asksForReset } from '../rules/register-conflict.js';
+import { FINDINGS } from '../rules/index.js';
 
 /** In symbols. An /E/ this close to a bad symbol of its own direction may be noise that looks like one. */
 const SAME_NOISE = 16;
@@ -13,16 +14,8 @@ const RESET_WAIT = 4096;
 /** In symbols. Packets that were under way when a reset was asked for end within this. */
 const IN_FLIGHT = 256;
 
-const BUS_FAULTS = new Set<FindingCode>([
-  'read-unanswered',
-  'flow-stuck',
-  'address-unmapped',
-  'response-unrequested',
-  'response-length',
-]);
-const COMPLAINTS = new Set<FindingCode>(['peer-error', 'link-reinit', 'peer-status-error']);
-/** What a reset brings with it. */
-const OF_A_RESET = new Set<FindingCode>([...LINE_FAULTS, 'link-reinit', 'link-lost-after-write', 'undecoded-span']);
+/** The classes of finding that damage gives. */
+const isDamage = (kind: FindingClass): boolean => kind === 'symbol' || kind === 'packet' || kind === 'complaint';
 
 /** Findings of one kind: how many, the first, and the last. */
 export class Tally {
@@ -84,6 +77,10 @@ export class Evidence {
     return all;
   }
 
+  ofClass(...classes: FindingClass[]): Tally {
+    return this.of(...[...this.tallies.keys()].filter((code) => classes.includes(FINDINGS[code].class)));
+  }
+
   /** Of the later place's direction. The two directions may differ in width, so times are used where there are any. */
   private symbolsBetween(from: Place, to: Place): number {
     const start = this.starts[to.dir];
@@ -117,12 +114,13 @@ export class Evidence {
     const place = record as Place;
     if (this.reset && !this.reset.happened && this.symbolsBetween(this.reset.write, place) > RESET_WAIT)
       this.endReset();
-    if (this.reset && (OF_A_RESET.has(code) || PACKET_FAULTS.includes(code) || code === 'peer-error'))
+    const kind = FINDINGS[code].class;
+    if (this.reset && (isDamage(kind) || code === 'link-lost-after-write' || code === 'undecoded-span'))
       return tallyIn(this.reset.held, code).add(record);
-    if (BUS_FAULTS.has(code) && !this.isNear(this.lastDamage, record)) this.busFaults[record.severity] ??= record;
-    if (LINE_FAULTS.includes(code) || PACKET_FAULTS.includes(code) || COMPLAINTS.has(code)) this.takeDamage(record);
+    if (kind === 'bus' && !this.isNear(this.lastDamage, record)) this.busFaults[record.severity] ??= record;
+    if (isDamage(kind)) this.takeDamage(record);
     const errorSet = this.newErrorSets[dir];
-    if (LINE_FAULTS.includes(code)) {
+    if (kind === 'symbol') {
       if (errorSet && index - errorSet.index! <= SAME_NOISE) delete this.newErrorSets[dir];
       this.lastBadSymbol[dir] = index + (record.count ?? 1);
     }

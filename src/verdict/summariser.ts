@@ -1,80 +1,53 @@
-/** Gathers the summary of a capture, or of one span of it: the statistics, the verdict and the bottleneck. */
-import { type LineCounts, readCounts } from '../link/line-counts.js';
-import type { LinkDecoder } from '../link/link-decoder.js';
-import { type Direction, perDirection } from '../places.js';
+/** Listens for the summary of a capture, or of one span of it: the statistics, the verdict and the bottleneck. */
+import type { Closing } from '../core/closing.js';
+import { isRecord, type LineCounts, type StreamEvent } from '../events.js';
+import { type Direction, isWithin, perDirection, type Span, WHOLE_CAPTURE } from '../places.js';
 import type { SummaryRecord, TraceRecord } from '../records.js';
 import { Busiest } from '../stats/busiest.js';
 import { type LineFacts, Statistics } from '../stats/statistics.js';
-import type { WaitMeter, Waits } from '../stats/wait-meter.js';
+import { WaitMeter, type Waits } from '../stats/wait-meter.js';
 import { bottleneckOf } from './bottleneck.js';
 import { Evidence } from './evidence.js';
-import { type Case, rootFirst, verdictOf } from './verdict.js';
-
-/** In nanoseconds, both ends included. */
-export interface Span {
-  from: number;
-  to: number;
-}
-
-export const WHOLE_CAPTURE: Span = { from: -Infinity, to: Infinity };
-
-/** A record with no time is about the whole capture, and so about every span. */
-export const isWithin = ({ time }: Pick<TraceRecord, 'time'>, { from, to }: Span): boolean =>
-  time === null || (time >= from && time <= to);
+import { rootFirst, verdictOf } from './verdict.js';
 
 export class Summariser {
-  readonly evidence = new Evidence();
+  private readonly evidence = new Evidence();
   private readonly statistics = new Statistics();
+  private readonly waitMeter = new WaitMeter();
   private readonly busiest: Busiest | undefined;
-  private opening: Record<Direction, LineCounts> | undefined;
-  private closing: { counts: Record<Direction, LineCounts>; waits: Waits } | undefined;
+  private before: Record<Direction, LineCounts> | undefined;
+  private after: { counts: Record<Direction, LineCounts>; waits: Waits } | undefined;
 
   constructor(
-    private readonly links: Record<Direction, LinkDecoder>,
-    private readonly waitMeter: WaitMeter,
-    private readonly span: Span,
+    private readonly span: Span = WHOLE_CAPTURE,
     withBusiest: boolean,
   ) {
     this.busiest = withBusiest ? new Busiest() : undefined;
   }
 
-  /** The decoders have come to the span's start. */
-  open(): void {
-    this.opening = perDirection((dir) => readCounts(this.links[dir]));
-    this.waitMeter.restart();
+  take(event: StreamEvent): void {
+    if (isRecord(event)) return this.takeRecord(event);
+    this.waitMeter.take(event);
+    if (event.type !== 'span-edge') return;
+    if (event.edge === 'start') this.before = event.counts;
+    else this.after = { counts: event.counts, waits: this.waitMeter.waits };
   }
 
-  /** They have come to its end. */
-  close(): void {
-    this.closing ??= { counts: perDirection((dir) => readCounts(this.links[dir])), waits: this.waitMeter.waits };
-  }
-
-  take(record: TraceRecord): void {
-    if (!isWithin(record, this.span)) return;
-    this.statistics.take(record);
-    this.evidence.take(record);
-    if (record.type === 'transaction') this.busiest?.take(record);
-  }
-
-  finish(
-    factsOf: (dir: Direction) => Omit<LineFacts, 'counts' | 'before'>,
-    unheard: Case['unheard'],
-    incomplete: boolean,
-  ): SummaryRecord {
-    const { evidence, span, links } = this;
-    this.close();
+  finish(closing: Closing): SummaryRecord {
+    const { evidence, span } = this;
+    const { calling, unheard, incomplete, timing } = closing;
+    const { counts, waits } = this.after ?? { counts: closing.counts, waits: this.waitMeter.waits };
     evidence.finish();
     const facts = perDirection((dir): LineFacts => {
-      const { stretches, ...rest } = factsOf(dir);
+      const { stretches, ...rest } = closing.wires[dir];
       return {
         ...rest,
         stretches: stretches.filter(({ time, endTime }) => !((time ?? 0) > span.to || (endTime ?? 0) < span.from)),
-        counts: this.closing!.counts[dir],
-        before: this.opening?.[dir],
+        counts: counts[dir],
+        before: this.before?.[dir],
       };
     });
-    const summary = { ...this.statistics.summary(facts, this.closing!.waits), ...(incomplete && { incomplete }) };
-    const calling = { tx: links.tx.state.calling, rx: links.rx.state.calling };
+    const summary = { ...this.statistics.summary(facts, waits), ...(incomplete && { incomplete }) };
     const verdict = verdictOf({ evidence, summary, calling, unheard });
     return {
       ...summary,
@@ -82,6 +55,14 @@ export class Summariser {
       verdict,
       bottleneck: bottleneckOf(summary),
       ...(this.busiest && { busiest: this.busiest.list() }),
+      ...(timing && { timing }),
     };
+  }
+
+  private takeRecord(record: TraceRecord): void {
+    if (!isWithin(record, this.span)) return;
+    this.statistics.take(record);
+    this.evidence.take(record);
+    if (record.type === 'transaction') this.busiest?.take(record);
   }
 }

@@ -1,7 +1,7 @@
 /** Weighs the evidence, and names one cause. Every view prints this verdict. docs/findings.md explains the order. */
-import { type FindingCode, LINE_FAULTS, PACKET_FAULTS } from '../findings.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../places.js';
 import type { Cause, DiagnosticRecord, SummaryRecord, Verdict } from '../records.js';
+import { FINDINGS } from '../rules/index.js';
 import { formatDuration, formatRate, plural } from '../units.js';
 import type { Evidence } from './evidence.js';
 
@@ -39,20 +39,13 @@ const weakPinOf = ({ summary }: Case): string | undefined =>
 function packetsMisfit({ evidence }: Case): Verdict | undefined {
   const { first } = evidence.of('protocol-mismatch');
   if (!first) return undefined;
-  const flag = /--[a-z-]+ [\w-]+( --[a-z-]+ [\w-]+)*/.exec(first.message)?.[0];
-  const next = flag ? `Try ${flag}` : 'Look at them with --errors --detail';
+  const next = first.flags ? `Try ${first.flags}` : 'Look at them with --errors --detail';
   const message = `The symbols are clean, but the packets do not fit our reading of the protocol. ${next}; addresses or data may be wrong, even where marked ok.`;
   return verdict('protocol', first, message);
 }
 
-const BUS_ADVICE: Partial<Record<FindingCode, string>> = {
-  'read-unanswered': 'Check that the target is mapped, clocked and out of reset',
-  'flow-stuck': "Look for what holds up the receiver's bus",
-  'address-unmapped': "Check the RAMS sizes and the sender's XAM",
-};
-
 function busVerdict(fault: DiagnosticRecord): Verdict {
-  const next = BUS_ADVICE[fault.code] ?? 'Check how the far end answers reads';
+  const next = FINDINGS[fault.code].advice;
   const message = `The link delivered clean symbols, and the fault is behind it: ${fault.dir}${at(fault)}, ${fault.message}. ${next}.`;
   return verdict('bus', fault, message);
 }
@@ -102,7 +95,7 @@ function endsComplain(found: Case): Verdict | undefined {
     : write
       ? `Start with the last write: ${write.message}`
       : 'Run "timing" for the margins, check the termination, and try a slower clock';
-  const root = fault ?? write ?? evidence.of('weak-pin').first ?? evidence.of(...LINE_FAULTS).first ?? complaint;
+  const root = fault ?? write ?? evidence.of('weak-pin').first ?? evidence.ofClass('symbol').first ?? complaint;
   return verdict('link', root, `The link has errors that its own ends saw: ${seen.join('; ')}. ${next}.`);
 }
 
@@ -110,8 +103,7 @@ function diesAfterWrite({ evidence }: Case): Verdict | undefined {
   const { first } = evidence.of('link-lost-after-write');
   if (!first) return undefined;
   // Lines that fall still with no word from either end could as well be a probe that came off.
-  const isShown = first.message.includes('(CTRL') || first.message.startsWith('the clock stopped');
-
+  const isShown = first.register === 'CTRL' || first.clockStopped !== undefined;
   if (isShown)
     return verdict('link', first, `The link was lost: ${first.message}. Check what that write does to the far end.`);
   const message = `The link or a probe was lost: ${first.message}. Record for longer, since a real loss leads to a new initialisation.`;
@@ -122,7 +114,7 @@ function diesAfterWrite({ evidence }: Case): Verdict | undefined {
 function unansweredDamage(found: Case): Verdict | undefined {
   const { evidence, summary } = found;
   const pins = evidence.of('pin-stuck', 'pins-shorted');
-  const { count, first } = evidence.of(...LINE_FAULTS);
+  const { count, first } = evidence.ofClass('symbol');
   const root = pins.first ?? first;
   if (!root) return undefined;
   const what = pins.first
@@ -159,7 +151,7 @@ function captureAdvice(found: Case): string {
 
 /** Clean symbols that break the guide's rules now and then. */
 function brokenRules({ evidence }: Case): Verdict | undefined {
-  const { count, first } = evidence.of(...PACKET_FAULTS, 'unused-code', 'register-conflict');
+  const { count, first } = evidence.ofClass('packet', 'breach');
   const message = `The symbols are clean, but ${plural(count, 'finding')} ${count === 1 ? 'breaks' : 'break'} the guide's rules`;
   return (
     first &&

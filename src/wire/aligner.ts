@@ -1,6 +1,6 @@
 /**
- * Samples in, 10-bit words out. While words are valid it just cuts the stream. After an invalid one it holds the bits
- * back until the search says where the boundary is; what fits no boundary still goes out, cut at the old one.
+ * Samples in, 10-bit words out. While words are valid it just slices the stream. After an invalid one it holds the bits
+ * back until the search says where the boundary is; what fits no boundary still goes out, sliced at the old one.
  */
 import { LIMITS } from '../limits.js';
 import { NOT_A_CODE, REVERSED, VALUE_OF } from '../linecode/code-table.js';
@@ -57,7 +57,7 @@ export class Aligner {
   push(batch: Samples, shift: number): void {
     const { samples, times, count: to } = batch;
     for (let at = 0; at < to;) {
-      if (!this.hunting) at = this.cut(batch, shift, at, to);
+      if (!this.hunting) at = this.slice(batch, shift, at, to);
       for (; at < to && this.hunting; at++) this.hunt(samples[at] >> shift, times[at]);
     }
   }
@@ -69,7 +69,7 @@ export class Aligner {
     else this.flushBefore(this.places);
   }
 
-  private cut({ samples, times }: Samples, shift: number, start: number, to: number): number {
+  private slice({ samples, times }: Samples, shift: number, start: number, to: number): number {
     const { width, order, out } = this;
     out.reserve(to - start);
     const { symbols, times: wordTimes } = out;

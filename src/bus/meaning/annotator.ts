@@ -1,7 +1,8 @@
 /** Adds meaning to transactions, in order of start: registers, vectors, translated addresses and labels. */
-import type { Learned } from '../../cut-state.js';
+import type { StreamEvent } from '../../events.js';
+import type { Learned } from '../../opening.js';
 import type { DecodeOptions } from '../../options.js';
-import { type ByDirection, type Direction, opposite, perDirection } from '../../places.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection } from '../../places.js';
 import { diagnostic, type DiagnosticRecord, type RegisterAccess, type TransactionRecord } from '../../records.js';
 import { formatAddress } from '../../units.js';
 import { AddressMap } from './address-map.js';
@@ -36,17 +37,14 @@ export class Annotator {
   private readonly labels: Labels | undefined;
   private readonly isBigEndian: boolean;
 
-  constructor({ txXam, txRegions, rxXam, rxRegions, txWindow, rxWindow, labels, endian }: DecodeOptions) {
+  constructor(
+    { txXam, txRegions, rxXam, rxRegions, txWindow, rxWindow, labels, endian }: DecodeOptions,
+    private readonly emit: (event: StreamEvent) => void,
+  ) {
     this.isBigEndian = endian === 'big';
     this.windows = { tx: txWindow, rx: rxWindow };
     this.maps = { tx: new AddressMap(txXam, txRegions), rx: new AddressMap(rxXam, rxRegions) };
     this.labels = labels && new Labels(labels);
-  }
-
-  /** After a reset, what was learned no longer holds. */
-  forget(): void {
-    this.maps.tx.reset();
-    this.maps.rx.reset();
   }
 
   save(dir: Direction): Learned {
@@ -62,15 +60,29 @@ export class Annotator {
     this.modules[dir] = { swapped, isVersion1 };
   }
 
-  annotate(record: TransactionRecord): DiagnosticRecord | undefined {
-    const { kind, address, data } = record;
+  /** Passes the event on. A transaction that gains a meaning goes on as a copy. */
+  take(event: StreamEvent): void {
+    if (event.type === 'transaction') return this.annotate(event);
+    // After a reset, what was learned no longer holds.
+    if (event.type === 'diagnostic' && event.code === 'link-reinit')
+      for (const dir of DIRECTIONS) this.maps[dir].reset();
+    this.emit(event);
+  }
+
+  private annotate(original: Readonly<TransactionRecord>): void {
+    const { kind, dir, address, data } = original;
     if (kind === 'interrupt' && data?.length === 8) {
       const { value, known } = wordsOf(0, data, this.isBigEndian)[0];
-      if (known === -1) record.vectors = vectorsOf(value);
-    } else if (address === null) return undefined;
-    else if (kind === 'config-write' || kind === 'config-read') this.configure(record, address);
-    else if (kind !== 'unknown') return this.locate(record, address);
-    return undefined;
+      return this.emit(known === -1 ? { ...original, vectors: vectorsOf(value) } : original);
+    }
+    const isConfig = kind === 'config-write' || kind === 'config-read';
+    const isLocated = kind !== 'unknown' && (this.labels !== undefined || !this.maps[dir].isEmpty);
+    if (address === null || !(isConfig || isLocated)) return this.emit(original);
+    const record = { ...original };
+    if (isConfig) this.configure(record, address);
+    const unmapped = isConfig ? undefined : this.locate(record, address);
+    this.emit(record);
+    if (unmapped) this.emit(unmapped);
   }
 
   private configure(record: TransactionRecord, address: string): void {
@@ -149,7 +161,6 @@ export class Annotator {
 
   private locate(record: TransactionRecord, spelled: string): DiagnosticRecord | undefined {
     const map = this.maps[record.dir];
-    if (map.isEmpty && !this.labels) return undefined;
     const address = Number(spelled);
     if (Number.isNaN(address)) return undefined;
     const translation = map.translate(address);

@@ -42,7 +42,7 @@ export class ReadPairer {
   private lastActivity = { requester: 0, responder: 0, idles: 0 };
   /** The longest that the responder has been silent before a response, while the opening is in doubt. */
   private longestSilence = 0;
-  /** In a cut: responses that start no later than this answer reads from before the original capture. */
+  /** Responses that start no later than this are known to answer reads that were never seen. */
   private orphansUntil = -Infinity;
 
   /** `mostInFlight`: the most reads that the requester has outstanding, if the user has said. */
@@ -72,7 +72,7 @@ export class ReadPairer {
     if (this.responder.noisy) this.mayHaveMissedResponses(false);
   }
 
-  /** A cut leaves out the responses that were owed at its start, so no read is outstanding. */
+  /** The opening is known, and the responses that were owed at it are left out. So no read is outstanding. */
   resume(orphansUntil: number): void {
     this.started = this.inStep = true;
     this.orphansUntil = orphansUntil;
@@ -315,7 +315,7 @@ export class ReadPairer {
     const { queue } = hypothesis;
     const ways: Hypothesis[] = [];
     if (queue.length > 0 && this.fits(queue[0], response)) {
-      // A guess at reads from before the capture does not also get to guess at a fault.
+      // A hypothesis that assumes reads from before the capture may not assume a lost response too.
       const stale = this.isStale(queue) && (this.doubt !== 'capture-start' || hypothesis.opening !== undefined);
       ways.push(stale || response.optional ? answer(hypothesis, 0, 0) : answerInPlace(hypothesis));
       if (stale && this.fits(queue[1], response)) ways.push(answer(hypothesis, 1, 1));
@@ -370,7 +370,7 @@ export class ReadPairer {
       if (unasked && this.doubt !== 'damage' && response.status === 'ok') {
         const message = `a response with no read outstanding${this.inStep ? '' : '; its request may predate the capture'}`;
         response.slot.records.push(
-          diagnostic('response-unrequested', response, message, this.inStep ? 'error' : 'warning'),
+          diagnostic('response-unrequested', response, message, { severity: this.inStep ? 'error' : 'warning' }),
         );
       }
       return closeAlone(response, sure && this.doubt !== 'damage' && !response.mayBeTail ? undefined : 'uncertain');
@@ -404,7 +404,7 @@ export class ReadPairer {
     if (read.status !== 'ok') return closeAlone(read);
     read.length = this.lengthOf(read);
     read.slot.records.push(
-      diagnostic('read-unanswered', read, `${read.kind} at ${read.address}: ${message}`, severity),
+      diagnostic('read-unanswered', read, `${read.kind} at ${read.address}: ${message}`, { severity }),
     );
     closeWaiting(read, 'unanswered', this.responder.time);
   }

@@ -1,11 +1,13 @@
 /** The declarations of a VCD, taken token by token up to $enddefinitions. */
+import { type CutState, parseCutComment } from '../../cut-state.js';
 import { InputError, quote } from '../../errors.js';
 import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { parseRate, parseTime } from '../../units.js';
 import { type Capture, parseSignalName, type ReaderOptions, type SignalName, watchAll } from '../capture.js';
-import { type CutState, parseCutComment } from '../../cut-state.js';
+import { Changes } from '../changes.js';
 import { addParts } from '../wide-buses.js';
+import { asCut } from './cut.js';
 import { DeclaredSignal } from './declared-signal.js';
 import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
 
@@ -17,6 +19,8 @@ export interface Declarations {
   dialect: VcdDialect;
   ids: Map<string, number>;
   findings: Finding[];
+  /** For a file whose times are not the capture's ticks. */
+  restoreTimes?: (changes: Changes) => void;
 }
 
 export class VcdHeader {
@@ -188,15 +192,8 @@ export class VcdHeader {
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
       watched: watchAll(signals),
     };
-    return { capture: this.cut ? asCut(capture, this.cut) : capture, dialect, ids, findings };
+    return { capture, dialect, ids, findings, ...(this.cut && asCut(capture, this.cut)) };
   }
-}
-
-/** A cut is sampled as its original was. */
-function asCut(capture: Capture, cut: CutState): Capture {
-  const { sampled, interpolated, sampleNs, timeOrigin } = cut.recording;
-  const sampleTicks = sampleNs && capture.nsPerTick ? sampleNs / capture.nsPerTick : undefined;
-  return { ...capture, dialect: 'cut', cut, sampled, interpolated, sampleTicks, ...(timeOrigin && { timeOrigin }) };
 }
 
 function unescape(name: string): string {

@@ -1,4 +1,4 @@
-/** VCD bytes in, changes out: cuts the stream at white space and feeds the header, then the body. */
+/** VCD bytes in, changes out: splits the stream at white space and feeds the header, then the body. */
 import { InputError } from '../../errors.js';
 import type { Finding } from '../../findings.js';
 import { formatBytes, LIMITS } from '../../limits.js';
@@ -17,6 +17,7 @@ export class VcdReader implements Reader {
   private readonly changes = new Changes();
   private readonly header: VcdHeader;
   private body: VcdBody | undefined;
+  private restoreTimes: Declarations['restoreTimes'];
   private headerBytes = 0;
   private line = 1;
   private lineEnd = LF;
@@ -53,23 +54,24 @@ export class VcdReader implements Reader {
   }
 
   *end(): Generator<Changes, void> {
-    let cut = false;
+    let isTruncated = false;
     const hadBody = this.body !== undefined;
     try {
       this.pending.append(Uint8Array.of(SPACE));
       yield* this.parse(this.pending.length);
     } catch (error) {
-      // Only the last, unfinished token was left, so it is what the cut has spoiled.
+      // Only the last, unfinished token was left, so it is what the truncation has spoiled.
       if (!(error instanceof InputError) || !hadBody) throw error;
-      cut = true;
+      isTruncated = true;
     }
     const { body, changes } = this;
     if (!body) throw new InputError('the file ends before $enddefinitions; export it again', this.line);
-    if (cut || body.value !== undefined) {
+    if (isTruncated || body.value !== undefined) {
       this.findings.push({ code: 'file-truncated', message: `the file is cut off in line ${body.line}` });
     }
     // Even with no change, the last timestamp says how long the last values lasted.
     changes.closeStep(body.time);
+    this.restoreTimes?.(changes);
     yield changes;
   }
 
@@ -82,6 +84,7 @@ export class VcdReader implements Reader {
       } else this.body?.scan(pending.bytes, at, end);
     } finally {
       // Also on a fault, so that what came before it is still decoded.
+      this.restoreTimes?.(changes);
       if (changes.steps > 0) yield changes;
       changes.drop();
     }
@@ -142,6 +145,7 @@ export class VcdReader implements Reader {
   private begin(declarations: Declarations): void {
     const { capture, dialect, findings } = declarations;
     this.capture = capture;
+    this.restoreTimes = declarations.restoreTimes;
     this.findings.push(...findings);
     this.body = new VcdBody(declarations, this.changes, this.lineEnd, this.useFastPaths);
     this.body.line = this.line;

@@ -1,16 +1,17 @@
 /** The `cut` command. */
 import { gzipSync } from 'node:zlib';
-import { type Cut, Cutter, type Trigger } from '../../cut/cutter.js';
-import { TraceDigest } from '../../cut/span-state.js';
+import { type Cut, Cutter } from '../../cut/cutter.js';
+import type { Trigger } from '../../cut/trigger.js';
 import { InputError } from '../../errors.js';
-import type { Span } from '../../verdict/summariser.js';
 import { decodingStage } from '../../pipeline/decoding-stage.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
+import type { Span } from '../../places.js';
 import { printable } from '../../report/escape.js';
+import { textFormatter } from '../../report/formats/text.js';
+import { spelled } from '../../report/text-buffer.js';
 import { plural } from '../../units.js';
-import { decodeInto } from '../each-record.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
-import { isStream, writeTo } from '../files/output-file.js';
+import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, LongRun, writePieces } from '../long-run.js';
 import { stderr, stdout } from '../terminal.js';
@@ -34,16 +35,12 @@ function requestOf({ from, to, on, before, after }: CutFlags): Span | Trigger {
 
 /** Reads no further than the cut needs. Returns a fault in the input, since what came before it can still be cut. */
 async function read(file: string, flags: CutFlags, cutter: Cutter, longRun: LongRun): Promise<InputError | undefined> {
-  const take = decodingStage({ ...flags, observer: cutter }, () => {});
+  const take = decodingStage(cutter.decodingOptions, () => {});
   let hasEnded = false;
   try {
     await withInput(file, async (source) => {
       longRun.follow(source);
-      for await (const messages of readSymbols(
-        source,
-        { ...flags, onSamples: cutter.takeSamples.bind(cutter) },
-        longRun,
-      )) {
+      for await (const messages of readSymbols(source, { ...flags, onSamples: cutter.takeSamples }, longRun)) {
         messages.forEach(take);
         hasEnded ||= messages.at(-1)?.type === 'end';
         if (cutter.isComplete) return;
@@ -60,33 +57,23 @@ async function read(file: string, flags: CutFlags, cutter: Cutter, longRun: Long
 }
 
 /** A gzip file may be a run of members, so each piece is packed by itself. */
-function* gzipped(pieces: Iterable<string>): Generator<Uint8Array> {
+function* gzipped(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {
   for (const piece of pieces) yield gzipSync(piece);
 }
 
-/** A cut is meant to stand for its span, so it is decoded once, and the user is told if it does not. */
-async function decodesAlike(path: string, { digest }: Cut, longRun: LongRun): Promise<boolean> {
-  const own = new TraceDigest();
-  try {
-    await decodeInto(path, {}, longRun, (record) => record.type === 'transaction' && own.take(record));
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
-  return own.value === digest.value;
-}
-
-async function write(cut: Cut, { output = '-' }: CutFlags, longRun: LongRun): Promise<void> {
-  await writeTo(output, (file) => writePieces(file, /\.gz$/i.test(output) ? gzipped(cut.pieces) : cut.pieces));
-  const { span, digest } = cut;
-  const name = output === '-' ? stdout.name : printable(output);
-  stderr.write(
-    `${name}: ${microseconds(span.from)} to ${microseconds(span.to)}, ${plural(digest.count, 'transaction')}\n`,
-  );
-  if (output === '-' || isStream(output) || longRun.requested || (await decodesAlike(output, cut, longRun))) return;
-  stderr.write(
-    'warning  the samples are whole, but alone they do not decode just as they did in the capture; cut a wider span\n',
-  );
+async function write({ span, transactions, carriedRecords, differs, pieces }: Cut, file: OutputFile): Promise<void> {
+  await writePieces(file, /\.gz$/i.test(file.name) ? gzipped(pieces) : pieces);
+  file.commit();
+  const times = `${microseconds(span.from)} to ${microseconds(span.to)}`;
+  stderr.write(`${printable(file.name)}: ${times}, ${plural(transactions, 'transaction')}\n`);
+  if (differs)
+    stderr.write(
+      'warning  the samples are whole, but alone they do not decode as they did in the capture; cut a wider span\n',
+    );
+  else if (carriedRecords > 0)
+    stderr.write(
+      `note     the samples alone do not show ${plural(carriedRecords, 'record')}, which the cut carries and marks\n`,
+    );
 }
 
 export async function cutCommand(file: string, flags: CutFlags): Promise<number> {
@@ -96,17 +83,16 @@ export async function cutCommand(file: string, flags: CutFlags): Promise<number>
   if (/\.(csv|html|jsonl?|sr|sal|fst)$/i.test(output))
     throw new InputError(`${output}: a cut is a VCD; name it .vcd or .vcd.gz`);
   await guardOutput(flags, [file], ['cut']);
+  // A fault that is waited for may not come again, so a bad path must show first.
+  const outputFile = OutputFile.open(output);
   const longRun = new LongRun(stderr.isTerminal);
   try {
     const fault = await read(file, flags, cutter, longRun);
-    const { found, placeless } = cutter;
+    const { found, placeless } = cutter.watch ?? {};
     // After Ctrl-C, a span that is not whole would only take the place of a good file.
-    const cut = longRun.requested && !found ? undefined : cutter.finish();
-    if (found)
-      stderr.write(
-        `${microseconds(found.time!)}  ${found.dir}  ${found.severity} ${found.code}: ${printable(found.message)}\n`,
-      );
-    if (cut) await write(cut, flags, longRun);
+    const cut = longRun.requested && !found ? undefined : await cutter.finish();
+    if (found) stderr.write(spelled((out) => textFormatter(flags.endian ?? 'little')(found, out)).trimStart());
+    if (cut) await write(cut, outputFile);
     if (fault) throw fault;
     if (longRun.requested) return INTERRUPTED;
     if (cut) return 0;
@@ -116,5 +102,6 @@ export async function cutCommand(file: string, flags: CutFlags): Promise<number>
   } finally {
     longRun.close();
     cutter.close();
+    outputFile.discard();
   }
 }

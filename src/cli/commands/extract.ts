@@ -1,10 +1,10 @@
 /** The `extract` command. */
-import { MemoryImage } from '../../extract/memory-image.js';
 import { InputError } from '../../errors.js';
-import { UNDECODED } from '../../findings.js';
-import { printable } from '../../report/escape.js';
+import { MemoryImage } from '../../extract/memory-image.js';
 import { passes } from '../../filter/filter.js';
+import { printable } from '../../report/escape.js';
 import { jsonLine } from '../../report/formats/jsonl.js';
+import { FINDINGS } from '../../rules/index.js';
 import { formatAddress, HEX_BYTES, plural } from '../../units.js';
 import { decodeInto } from '../each-record.js';
 import { guardOutput } from '../files/guards.js';
@@ -38,10 +38,10 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
       const inSpan = passes(record, { dir, from, to });
       if (inSpan && kind.includes('write')) image.doubtAt(record);
       if (inSpan && record.type === 'transaction' && kind.includes(record.kind)) image.take(record);
-      const serious =
-        record.type === 'diagnostic' &&
-        [...UNDECODED, 'protocol-mismatch', 'ambiguous-reading', 'corrupt-run', 'bit-slip'].includes(record.code);
-      if (serious && !cautions.has(record.code)) cautions.set(record.code, `${record.code}: ${record.message}`);
+      if (record.type !== 'diagnostic') return;
+      const row = FINDINGS[record.code];
+      const isSerious = row.hides !== undefined || row.class === 'reading';
+      if (isSerious && !cautions.has(record.code)) cautions.set(record.code, `${record.code}: ${record.message}`);
     });
   } finally {
     longRun.close();

@@ -3,6 +3,7 @@ import {
   accessSync,
   closeSync,
   constants,
+  existsSync,
   fchmodSync,
   fsyncSync,
   lstatSync,
@@ -16,10 +17,12 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { cannotWrite, errorCode, OutputError } from '../../errors.js';
 import { onExit } from '../../input/on-exit.js';
-import { Output, stdout } from '../terminal.js';
+import { Output, sleep, stdout } from '../terminal.js';
 
 /** Linux gives up after this many, too. */
 const MOST_LINKS = 40;
+/** Two seconds in all. */
+const RENAME_PAUSES_MS = [10, 40, 150, 300, 500, 1000];
 /** Names of descriptors that are already open, and Windows's names for devices and pipes. */
 const STREAM_NAME = /^(\/dev\/(stdout|stderr|fd\/\d+)$|\/proc\/[^/]+\/fd\/\d+$|\\\\\.\\)/;
 
@@ -89,13 +92,23 @@ export class OutputFile extends Output {
     const temporary = join(dirname(destination), `.vlynq-decode.${process.pid}.${Date.now()}.tmp`);
     const descriptor = openSync(temporary, 'wx');
     const close = onExit(() => closeSync(descriptor));
-    const discard = onExit(() => (close(), rmSync(temporary, { force: true })));
+    let isKept = false;
+    const discard = onExit(() => {
+      close();
+      if (!isKept) rmSync(temporary, { force: true });
+    });
     if (old) keepMode(descriptor, old.mode);
     return new OutputFile(descriptor, path, discard, () => {
       // Or else a power cut could lose both files.
       if (old) fsyncSync(descriptor);
       close();
-      renameSync(temporary, destination);
+      try {
+        renamePatiently(temporary, destination);
+      } catch (error) {
+        isKept = existsSync(temporary);
+        const { message } = cannotWrite(path, error);
+        throw new OutputError(isKept ? `${message}. The output is whole, and is kept as ${temporary}` : message);
+      }
     });
   }
 
@@ -103,11 +116,24 @@ export class OutputFile extends Output {
     try {
       this.putInPlace();
     } catch (error) {
-      throw cannotWrite(this.name, error);
+      throw error instanceof OutputError ? error : cannotWrite(this.name, error);
     } finally {
       this.discard();
     }
   }
+}
+
+/** On Windows a virus scanner or an indexer holds a new file open for a moment, and a rename fails meanwhile. */
+function renamePatiently(from: string, to: string): void {
+  for (const pause of RENAME_PAUSES_MS) {
+    try {
+      return renameSync(from, to);
+    } catch (error) {
+      if (!['EPERM', 'EACCES', 'EBUSY'].includes(errorCode(error) ?? '')) throw error;
+      sleep(pause);
+    }
+  }
+  renameSync(from, to);
 }
 
 function nothing(): void {}

@@ -109,7 +109,7 @@ export class LinkFollower {
       if (!mark) return;
       yield* this.review('end');
       if (!mark.gap) throw mark.fault;
-      this.readers.cut();
+      this.readers.gap();
       this.checkpoint = STRIDE;
     }
   }
@@ -135,7 +135,7 @@ export class LinkFollower {
   /** After the last review. */
   end(findings: Finding[], incomplete: boolean): void {
     const unread = this.unreadable.filter(({ dir }) => !this.readers.tracks[dir!]);
-    this.readers.cut();
+    this.readers.gap();
     this.readers.end([...unread, ...this.laterLinks, ...findings], incomplete, this.timing?.finish());
   }
 

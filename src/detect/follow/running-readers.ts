@@ -126,7 +126,7 @@ export class RunningReaders {
   }
 
   /** The recording has a gap here, or ends. */
-  cut(): void {
+  gap(): void {
     for (const [, { reader }] of this.entries) reader.finish();
     this.release(() => Infinity);
     const { times, steps } = this.window.changes;

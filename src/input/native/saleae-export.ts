@@ -26,7 +26,7 @@ class ChannelFile {
   type = DIGITAL;
   /** Ticks between an analog channel's samples. */
   step: number | undefined;
-  private cut = false;
+  private isTruncated = false;
 
   /** `name` is empty where the command's own file is meant. */
   constructor(
@@ -76,7 +76,7 @@ class ChannelFile {
         yield { times: times.subarray(0, count), until: latest };
         count = 0;
       }
-      yield { times: times.subarray(0, count), until: this.cut ? latest : (latest = Math.max(latest, end)) };
+      yield { times: times.subarray(0, count), until: this.isTruncated ? latest : (latest = Math.max(latest, end)) };
     }
   }
 
@@ -107,9 +107,9 @@ class ChannelFile {
   /** The head of each chunk or waveform, which ends with its count. Version 0 has just one. */
   private async *parts(size: number): AsyncGenerator<Buffer> {
     const count = this.version === 0 ? 1n : ((await this.take(8))?.readBigUInt64LE() ?? 0n);
-    for (let part = 0n, head; part < count && !this.cut && (head = await this.take(size)); part++)
+    for (let part = 0n, head; part < count && !this.isTruncated && (head = await this.take(size)); part++)
       yield Buffer.from(head);
-    if (!this.cut && (await this.input.peekSome()).length > 0)
+    if (!this.isTruncated && (await this.input.peekSome()).length > 0)
       throw this.fault(`it is longer than its header declares, so its values may be out of place; ${AGAIN}`);
   }
 
@@ -132,10 +132,10 @@ class ChannelFile {
 
   private async take(count: number): Promise<Buffer | undefined> {
     const bytes = await this.input.take(count);
-    this.cut = bytes.length < count;
-    if (this.cut)
+    this.isTruncated = bytes.length < count;
+    if (this.isTruncated)
       this.opening.findings.push({ code: 'file-truncated', message: `${this.name || 'the file'} is cut off` });
-    return this.cut ? undefined : bytes;
+    return this.isTruncated ? undefined : bytes;
   }
 
   private fault(message: string): unknown {

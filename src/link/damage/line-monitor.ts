@@ -83,7 +83,7 @@ export class LineMonitor {
     }
   }
 
-  private endRun(ending: 'realigned' | 'recovered' | 'cut' = 'cut'): void {
+  private endRun(ending: 'realigned' | 'recovered' | 'unfinished' = 'unfinished'): void {
     const { run } = this;
     if (!run) return;
     this.run = undefined;
@@ -91,7 +91,7 @@ export class LineMonitor {
     this.host.runEnded(!this.lockLost);
     if (this.lockLost) {
       for (const slot of run.slots) slot.records = slot.records.filter(({ type }) => type === 'event');
-      const outlived = ending !== 'cut' || this.host.peerPackets - run.peerPackets >= PACKETS_BESIDE;
+      const outlived = ending !== 'unfinished' || this.host.peerPackets - run.peerPackets >= PACKETS_BESIDE;
       const record = { ...summarise(run, ending === 'realigned'), count: run.badSymbols, outlived };
       if (record.code === 'bit-slip' && this.host.slipped(run.ticks))
         record.message += '; both directions slipped at once, which points at the clock';

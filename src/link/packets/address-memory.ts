@@ -1,5 +1,5 @@
 /** One direction's previous addresses, from which a packet inherits the bytes that it leaves out. */
-import type { SavedAddress } from '../../cut-state.js';
+import type { SavedAddress } from '../../events.js';
 import { HEX_BYTES } from '../../units.js';
 import type { Draft } from './draft.js';
 import { UNREADABLE } from './frame.js';

@@ -1,13 +1,14 @@
 /** Builds packets from the likeliest correction of the symbols, while the rival corrections run beside it and cast doubt. */
-import type { CarriedDirection } from '../../cut-state.js';
-import { severityOfWait } from '../../findings.js';
-import { CONTROL } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 
+import type { Moment, PacketStart } from '../../events.js';
+import { severityOfWait } from '../../findings.js';
+import { CONTROL } from '../../linecode/code-table.js';
+import type { Opening } from '../../opening.js';
 import type { Patch } from '../damage/repair.js';
 import { END, IDLE, MASK, spell } from '../ordered-sets.js';
 import type { Reporter } from '../reporter.js';
-import { Draft } from './draft.js';
+import { Draft, type PacketFault } from './draft.js';
 import { type Frame, type Origin, UNREADABLE } from './frame.js';
 import { Framer, type Step } from './framer.js';
 import type { Grammar } from './grammar.js';
@@ -21,6 +22,12 @@ import type { Packet, PacketSink } from './packet.js';
 /** A patch whose offset has been turned into a symbol index. */
 interface Correction extends Patch {
   framer: Framer;
+}
+
+export interface AssemblerHost {
+  readonly moment: Moment;
+  /** A packet has ended with nothing in doubt. */
+  tookWholePacket(): void;
 }
 
 export class Assembler {
@@ -39,17 +46,19 @@ export class Assembler {
   beganBusy = false;
   /** Each packet's symbols are kept. */
   tracing = false;
-  /** Each slot keeps the addresses that its packet could inherit from, for a cut to carry. */
-  savesAddresses = false;
-  /** While a cut opens: what the original showed of this direction. */
-  private carried: CarriedDirection | undefined;
+  /** Each packet's start tells the addresses that it could inherit from. */
+  tellsInherited = false;
+  /** What is known of the time before the first sample. */
+  opening: Opening | undefined;
+  /** By channel: its first packet after that opening has begun. */
+  private readonly hasOpened = [false, false];
 
   constructor(
     layout: HeaderLayout,
     private readonly grammar: Grammar,
     private readonly reporter: Reporter,
     private readonly sink: PacketSink,
-    private readonly onWholePacket: () => void,
+    private readonly host: AssemblerHost,
   ) {
     this.framer = new Framer(layout);
     this.judge = new PacketJudge(grammar, sink);
@@ -80,10 +89,6 @@ export class Assembler {
     return received(symbol);
   }
 
-  resume(carried: CarriedDirection): void {
-    this.carried = carried;
-  }
-
   /** Offsets count from the symbol at `index`. */
   follow([likeliest, ...rivals]: Patch[], index: number): void {
     this.patch = { offset: index + likeliest.offset, value: likeliest.value };
@@ -97,6 +102,7 @@ export class Assembler {
     const before = framer.active;
     const step = framer.feed(value);
     if (step === 'opened') this.open();
+    else if (step === 'resumed' || (step === 'idle' && before)) this.tellPause(before);
     if (this.tracing && step !== 'signal' && step !== 'argument') {
       const frame = framer.closed ?? framer.active ?? before;
       if (frame) this.drafts[frame.channel]?.trace!.add(step, symbol, this.reporter.ticks, this.reporter.index);
@@ -182,7 +188,7 @@ export class Assembler {
     this.finish(frame, 'broken');
   }
 
-  blame(frame: Frame, fault: Draft['fault']): void {
+  blame(frame: Frame, fault: PacketFault): void {
     const draft = this.drafts[frame.channel]!;
     if (!draft.damaged && !draft.contested && frame.origin !== 'damage') draft.fault ??= fault;
   }
@@ -202,7 +208,6 @@ export class Assembler {
     this.framer.origins.fill(next);
     this.unsynchronised = next !== 'certain';
     this.unopened.fill(next === 'capture-start');
-    this.carried = undefined;
     this.judge.addresses.forget();
     this.judge.fit.forget();
   }
@@ -210,22 +215,34 @@ export class Assembler {
   private open(): void {
     const frame = this.framer.active!;
     const slot = this.reporter.reserve(() => this.giveUp(frame));
-    const draft = (this.drafts[frame.channel] = new Draft(frame, this.reporter.place, slot));
+    const draft = (this.drafts[frame.channel] = new Draft(frame, this.host.moment, slot));
     draft.unsynchronised = this.unsynchronised;
     if (this.tracing) draft.trace = new PacketTrace();
-    if (this.carried && this.unopened[frame.channel]) this.openCut(draft, this.carried);
+    if (this.opening) this.placeAtOpening(draft, this.opening);
     draft.opening = this.beganBusy && frame.origin === 'capture-start';
-    if (this.savesAddresses && frame.channel === COMMAND_CHANNEL) slot.inherited = this.judge.addresses.save();
+    if (this.tellsInherited && frame.channel === COMMAND_CHANNEL) draft.inherited = this.judge.addresses.save();
   }
 
-  /** The original has shown where each channel's first packet of the span begins, and what address it inherits. */
-  private openCut(draft: Draft, { busyUntil, addresses }: CarriedDirection): void {
+  /** The opening shows where each channel's first packet begins, and what address it inherits. */
+  private placeAtOpening(draft: Draft, { busyUntil, addresses }: Opening): void {
     const { frame, place } = draft;
-    draft.isBeforeCut = place.time! < busyUntil[frame.channel];
-    if (draft.isBeforeCut) return;
+    draft.isEarlier = place.time! < busyUntil[frame.channel];
+    if (draft.isEarlier || this.hasOpened[frame.channel]) return;
+    this.hasOpened[frame.channel] = true;
     this.unopened[frame.channel] = false;
     if (frame.origin === 'capture-start') frame.origin = 'certain';
     if (frame.channel === COMMAND_CHANNEL) this.judge.addresses.restore(addresses);
+  }
+
+  /** `paused`: the packet that this idle pauses. With none, the active packet has just resumed. */
+  private tellPause(paused: Frame | undefined): void {
+    const frame = paused ?? this.framer.active!;
+    const { channel } = frame;
+    const { unsynchronised, damaged, isEarlier } = this.drafts[channel]!;
+    if (unsynchronised || damaged || isEarlier || !frame.type || frame.origin === 'damage') return;
+    const at = this.host.moment;
+    if (paused) this.reporter.tell({ type: 'packet-pause', at, channel, within: frame.fieldDue(this.grammar.bias) });
+    else this.reporter.tell({ type: 'packet-resume', at, channel });
   }
 
   private giveUp(frame: Frame): void {
@@ -286,13 +303,13 @@ export class Assembler {
     const { framer, reporter } = this;
     const draft = this.drafts[frame.channel]!;
     this.drafts[frame.channel] = undefined;
-    this.unopened[frame.channel] &&= draft.unsynchronised || draft.isBeforeCut;
+    this.unopened[frame.channel] &&= draft.unsynchronised || draft.isEarlier;
     framer.remove(frame);
     if (this.unsynchronised && ending === 'terminated')
       framer.origins[frame.channel] = framer.origins[1 - frame.channel];
     if (
       draft.noise ||
-      draft.isBeforeCut ||
+      draft.isEarlier ||
       (draft.unsynchronised && frame.origin === 'damage' && frame.bytes.every((byte) => byte === UNREADABLE))
     ) {
       return draft.slot.close();
@@ -301,9 +318,27 @@ export class Assembler {
     if (draft.trace) packet.detail = () => detailOf(draft, packet, reporter.toNs);
     this.latest = packet;
     if (packet.status === 'damaged') this.latestBad = packet;
-    if (packet.status === 'ok') this.onWholePacket();
+    const start = (draft.slot.event = startOf(draft, packet));
+    reporter.tell({ type: 'packet-end', at: this.host.moment, start, role: packet.role });
+    if (packet.status === 'ok') this.host.tookWholePacket();
     this.sink.packet(packet);
   }
+}
+
+function startOf({ frame, place, inherited }: Draft, { kind, status, length }: Packet): PacketStart {
+  return {
+    type: 'packet-start',
+    at: place,
+    channel: frame.channel,
+    kind,
+    status,
+    isCounted: frame.type?.counted ?? false,
+    adrmask: frame.command & ALL_ADDRESS_BYTES,
+    addressBytes: frame.type?.addressed ? frame.mask : null,
+    length,
+    maskedBytes: frame.masks,
+    inherited,
+  };
 }
 
 function received(symbol: number): number {

@@ -1,9 +1,16 @@
 /** A packet that is still arriving, with all the doubt that has gathered around it. */
-import type { FindingCode, Severity } from '../../findings.js';
-import type { Place } from '../../places.js';
+import type { Moment, SavedAddress } from '../../events.js';
+import type { Severity } from '../../findings.js';
 import type { Slot } from '../../timeline.js';
 import type { Frame } from './frame.js';
 import { PacketTrace } from './packet-trace.js';
+
+/** What is wrong with a packet whose symbols are valid. */
+export interface PacketFault {
+  code: 'reserved-type' | 'length-mismatch' | 'oversize-packet' | 'stray-mask' | 'bad-resume' | 'missing-terminator';
+  message: string;
+  severity?: Severity;
+}
 
 export class Draft {
   /** A bad or suspect symbol is part of it. */
@@ -16,8 +23,10 @@ export class Draft {
   unsynchronised = false;
   /** It is the first on its channel in a capture that opens in traffic. */
   opening = false;
-  /** It is in a cut, and belongs to a transaction from before the span. */
-  isBeforeCut = false;
+  /** It belongs to a transaction from before the opening that the decoder was given. */
+  isEarlier = false;
+  /** The addresses that it could inherit from, where those are wanted. */
+  inherited: SavedAddress[] | undefined;
   /** Kept only where the detail may be wanted. */
   trace: PacketTrace | undefined;
   /** It is probably noise, and is shown only if it ends like a packet. */
@@ -27,11 +36,11 @@ export class Draft {
   /** Places in `frame.bytes` that held no code group, and places on which the corrections differ. */
   invalid: number[] | undefined;
   disputed: number[] | undefined;
-  fault: { code: FindingCode; message: string; severity?: Severity } | undefined;
+  fault: PacketFault | undefined;
 
   constructor(
     readonly frame: Frame,
-    readonly place: Place,
+    readonly place: Moment,
     readonly slot: Slot,
   ) {}
 

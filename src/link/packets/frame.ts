@@ -1,3 +1,4 @@
+import type { PacketField } from '../../events.js';
 import { LIMITS } from '../../limits.js';
 import { MASK } from '../ordered-sets.js';
 import { type Header, type HeaderLayout, NO_HEADER } from './header.js';
@@ -59,6 +60,12 @@ export class Frame {
   /** The length at which /T/ is due; NaN while that is not known. */
   fullLength(bias: number, countedBytes?: number): number {
     return this.headerLength + (this.type?.role === 'request' ? 0 : this.size(bias, countedBytes));
+  }
+
+  /** The part of it whose symbol is due next. */
+  fieldDue(bias: number): PacketField {
+    if (this.length < this.headerLength) return this.length < this.header.addressPlace ? 'count' : 'address';
+    return this.length >= this.fullLength(bias) ? 'end' : 'data';
   }
 
   /** /M/ belongs only in the data of a write. */

@@ -1,11 +1,9 @@
 /** Decides what a finished draft is, how far it can be trusted, and what is wrong with it. */
-import { type FindingCode } from '../../findings.js';
-
 import { diagnostic } from '../../records.js';
 import { plural } from '../../units.js';
 import { MASK, spell } from '../ordered-sets.js';
 import { AddressMemory } from './address-memory.js';
-import type { Draft } from './draft.js';
+import type { Draft, PacketFault } from './draft.js';
 import { type Frame, UNREADABLE } from './frame.js';
 import type { Grammar } from './grammar.js';
 import { ALL_ADDRESS_BYTES } from './header.js';
@@ -13,8 +11,8 @@ import { MOST_DATA_BYTES, overheadOf, WORD_BYTES } from './packet-types.js';
 import type { Packet, PacketSink } from './packet.js';
 import { ProtocolFit } from './protocol-fit.js';
 
-/** By its /T/, by the end of the capture, or by anything else. */
-export type Ending = 'terminated' | 'cut' | 'broken';
+/** By its /T/, by a gap or the end of the capture, or by anything else. */
+export type Ending = 'terminated' | 'gap' | 'broken';
 
 const HEX_DIGITS = Buffer.from('0123456789abcdef');
 const [DASH, QUESTION_MARK] = Buffer.from('-?');
@@ -91,7 +89,7 @@ export class PacketJudge {
     }
     if (draft.fault) {
       const { code, message, severity } = draft.fault;
-      draft.slot.records.push({ ...diagnostic(code, place, message, severity), raw: spellRaw(draft, packet, ending) });
+      draft.slot.records.push(diagnostic(code, place, message, { severity, raw: spellRaw(draft, packet, ending) }));
       packet.status = 'damaged';
     }
     return packet;
@@ -110,7 +108,7 @@ export class PacketJudge {
       if (frame.type && !draft.unsynchronised) packet.kind = frame.type.kind;
       return;
     }
-    if (ending === 'cut' && frame.type && !overlong && !draft.fault) {
+    if (ending === 'gap' && frame.type && !overlong && !draft.fault) {
       if (!draft.damaged) packet.status = 'truncated';
       packet.note = 'cut off by the end of the capture';
       return frame.origin === 'damage' ? undefined : this.read(draft, packet);
@@ -140,7 +138,6 @@ export class PacketJudge {
     if (draft.unsynchronised || frame.origin === 'damage') draft.addressDoubt |= frame.mask;
     const size = frame.size(this.grammar.bias);
     if (type.addressed) {
-      draft.slot.isShortened = frame.mask !== ALL_ADDRESS_BYTES;
       packet.address = this.addresses.take(draft, type.counted && (draft.damaged || draft.contested) ? NaN : size);
       packet.addressUncertain = this.addresses.uncertain || packet.optional;
     } else this.addresses.doubt(draft.addressDoubt);
@@ -168,7 +165,7 @@ function couldBeRest({ type, length, headerLength }: Frame): boolean {
   return length <= headerLength + (type.role === 'request' ? 0 : type.counted ? MOST_DATA_BYTES : WORD_BYTES);
 }
 
-function describeFault(frame: Frame, bias: number): { code: FindingCode; message: string } {
+function describeFault(frame: Frame, bias: number): PacketFault {
   const { type, length, headerLength } = frame;
   if (!type) {
     return {

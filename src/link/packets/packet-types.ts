@@ -6,6 +6,7 @@ export const MOST_DATA_BYTES = 64;
 export const WORD_BYTES = 4;
 export const COMMAND_CHANNEL = 0;
 export const RETURN_CHANNEL = 1;
+export const CHANNEL_NAMES = ['command', 'return'] as const;
 
 /** A packet's part in the pairing of reads. */
 export type Role = 'request' | 'response' | 'none';

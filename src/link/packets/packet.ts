@@ -27,7 +27,7 @@ export interface Packet extends Place {
   command: number | null;
   channel: number | null;
   symbols: number;
-  /** Where its symbols were kept. It gives nothing if no more such details are wanted. */
+  /** Returns the packet's symbols for the detail view, or undefined once enough have been kept. */
   detail: ((isTroubled: boolean) => PacketDetail | undefined) | undefined;
   pauses: number;
 }
@@ -39,8 +39,6 @@ export interface PacketSink {
   /** Damage may have hidden any number of packets. */
   lostTrack(dir: Direction): void;
   initialised(dir: Direction): void;
-  /** A channel of this direction is stopped or released. */
-  flow(stopped: Direction, channel: number, on: boolean): void;
 }
 
 /** How far one direction has got, in its own symbols. */

@@ -2,7 +2,7 @@
 import { best, sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
-import { CONVENTIONS, type ConventionName, type Conventions, conventionsShownBy } from '../../options.js';
+import { type ConventionName, CONVENTIONS, type Conventions, conventionsShownBy } from '../../options.js';
 import { AddressLog, type AddressTrial, departures, Rate, spellDepartures, trialsOf } from './address-trial.js';
 import type { Frame } from './frame.js';
 import { WORD_BYTES } from './packet-types.js';
@@ -121,11 +121,10 @@ function mismatch(fits: ProtocolFit[], trials: AddressTrial[]): Finding | undefi
     isHabit(lengths, HABIT / 2) && sum(fits.map((fit) => fit.fitsCount[at])) >= MOST * lengths.count;
   const count = COUNTS.find(fitsCount);
   const reading = count ? { ...own.conventions, ...count } : rival?.conventions;
-  const why = reading
-    ? `The simplest explanation is that the link needs ${spellDepartures(own.conventions, reading)}`
-    : 'No simple explanation fits';
+  const flags = reading && spellDepartures(own.conventions, reading);
+  const why = flags ? `The simplest explanation is that the link needs ${flags}` : 'No simple explanation fits';
   const message = `the symbols are clean, but the packets do not fit our reading of TI's guide: ${evidence.join('; ')}. ${why}. Addresses or data may be wrong, even where marked ok`;
-  return { code: 'protocol-mismatch', message };
+  return { code: 'protocol-mismatch', message, ...(flags && { flags }) };
 }
 
 /** Where TI leaves the matter open, a rival gives other addresses, and the traffic gives a reason to doubt ours. */

@@ -1,11 +1,10 @@
 /** The /P/ and /C/ that one direction sends, which stop and release the other. */
-import { severityOfWait } from '../../findings.js';
 import { opposite, type Place } from '../../places.js';
 import type { EventKind, EventRecord } from '../../records.js';
 import { formatDuration, HEX_BYTES, round } from '../../units.js';
 import type { HeaderLayout } from '../packets/header.js';
 import { RESPONSE } from '../packets/packet-types.js';
-import { event, type Reporter } from '../reporter.js';
+import { event } from '../reporter.js';
 
 type Channel = 'command' | 'return';
 
@@ -22,10 +21,6 @@ export class FlowControl {
   stalledTime = 0;
   private readonly stops = new Map<Channel, Place>();
   private stalledSince: number | null = null;
-  /** Damage since the last /P/ may have hidden its /C/. */
-  private unsure = false;
-
-  constructor(private readonly reporter: Reporter) {}
 
   get stopping(): boolean {
     return this.stops.size > 0;
@@ -39,7 +34,6 @@ export class FlowControl {
       if (!this.stopping) this.stalledSince = place.time;
       if (!stop) this.stalls++;
       this.stops.set(channel, stop ?? place);
-      this.unsure = false;
       return flowEvent('flow-on', place, `stops the ${subject}`, byte, channel);
     }
     if (this.stops.delete(channel) && !this.stopping) this.endStall(place.time);
@@ -51,22 +45,9 @@ export class FlowControl {
     return record;
   }
 
-  doubt(): void {
-    this.unsure = true;
-  }
-
   /** The capture ends or the link starts again, with whatever is still stopped. */
-  finish(): void {
-    const { reporter } = this;
-    for (const [channel, stop] of this.stops) {
-      const waited = reporter.index - stop.index;
-      const severity = severityOfWait(waited);
-      if (!severity) continue;
-      const since = `/P/ at symbol ${stop.index} stopped the ${opposite(stop.dir)} ${channel} channel`;
-      const outcome = `no /C/ was read in the ${waited} symbols after it${this.unsure ? ', though damage may hide one' : ''}`;
-      reporter.report('flow-stuck', `${since}; ${outcome}`, this.unsure ? 'warning' : severity);
-    }
-    if (this.stopping) this.endStall(reporter.place.time);
+  finish(now: number | null): void {
+    if (this.stopping) this.endStall(now);
     this.stops.clear();
   }
 

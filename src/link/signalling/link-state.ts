@@ -1,14 +1,10 @@
-/** Initialisation, link-up and the link pulse, as one direction shows them. */
+/** Initialisation and link-up, as one direction shows them. */
 import type { Place } from '../../places.js';
 import { diagnostic } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import { formatDuration, HEX_BYTES, plural } from '../../units.js';
 import { WORD_BITS } from '../../wire/wiring.js';
-import { LINK_TIMEOUT_CLOCKS, PULSE_CLOCKS } from '../ordered-sets.js';
 import { event, type Reporter } from '../reporter.js';
-
-/** An eighth over is late. A pulse may stand anywhere, so it need never wait for a packet. */
-const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
 
 /** The guide gives about 2,000 clocks for the whole negotiation. Where the width is unknown, the usual one counts them. */
 const [LONGEST_INIT_CLOCKS, USUAL_PINS] = [2500, 4];
@@ -21,12 +17,8 @@ export class LinkState {
   private sawSecondStage = false;
   private sawFirstStage = false;
   private initPlace: Place | undefined;
-  /** The symbol since which a pulse would have been seen. */
-  private watchedSince = 0;
-  private sawPulse = false;
-  private overdue = false;
 
-  /** Without the width, clocks cannot be counted, and the pulse is not checked. */
+  /** Without the width, clocks cannot be counted. */
   constructor(
     private readonly reporter: Reporter,
     public pins: number | undefined,
@@ -50,7 +42,8 @@ export class LinkState {
     slot.withdrawn = false;
     if (!this.initialising) {
       const noise = withdrawn > 0 ? `, after negotiation noise (${plural(withdrawn, 'finding')} withdrawn)` : '';
-      slot.records.push({ ...event('link-init', place, `version byte ${HEX_BYTES[byte]}${noise}`), byte });
+      const record = event('link-init', place, `version byte ${HEX_BYTES[byte]}${noise}`);
+      slot.records.push({ ...record, byte, ...(withdrawn > 0 && { withdrawn }) });
       if (this.state === 'up')
         slot.records.push({
           ...diagnostic('link-reinit', place, 'the link was up, and initialises again'),
@@ -69,16 +62,8 @@ export class LinkState {
     if (this.initialising && this.sawSecondStage) {
       this.reporter.withdraw();
       this.comeUp('link pulse after initialisation');
-    } else if (!this.initialising && !this.overdue && this.clocksWatched() > LATE_CLOCKS) {
-      this.reporter.report(
-        'link-pulse-late',
-        `${this.clocksWatched()} clocks without /L/; one is due every ${PULSE_CLOCKS}`,
-      );
     }
     if (this.state === 'unknown' && this.reporter.index >= CHANCE_SYMBOLS) this.state = 'up';
-    this.sawPulse = true;
-    this.overdue = false;
-    this.restartWatch();
   }
 
   /** A whole packet shows that the link is up. */
@@ -88,23 +73,10 @@ export class LinkState {
     this.state = 'up';
   }
 
-  /** The original of a cut has shown it. */
+  /** The opening that the decoder was given shows it. */
   assumeUp(): void {
+    this.reporter.confirm();
     this.state = 'up';
-  }
-
-  /** Damage or a gap may have hidden a pulse. */
-  restartWatch(): void {
-    this.watchedSince = this.reporter.index;
-  }
-
-  tick(): void {
-    if (this.overdue || this.initialising || !(this.clocksWatched() > LINK_TIMEOUT_CLOCKS)) return;
-    this.overdue = true;
-    const message = `no /L/ for over ${LINK_TIMEOUT_CLOCKS} clocks, after which a receiver drops the link`;
-    // A model that never sends the pulse is incomplete, but has not stopped working.
-    if (this.sawPulse) this.reporter.report('link-pulse-missing', message);
-    else this.reporter.report('link-pulse-missing', `${message}; none has been seen so far`, 'warning');
   }
 
   finish(): void {
@@ -118,11 +90,6 @@ export class LinkState {
 
   private comeUp(message: string): void {
     this.state = 'up';
-    this.restartWatch();
     this.reporter.announce('link-up', message);
-  }
-
-  private clocksWatched(): number {
-    return Math.round(((this.reporter.index - this.watchedSince) * WORD_BITS) / (this.pins ?? NaN));
   }
 }

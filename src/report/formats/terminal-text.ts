@@ -40,7 +40,7 @@ export function wrap(text: string, width: number): string[] {
 }
 
 /** The words that fit, and a mark if some do not. One is always shown. */
-function cutToWidth(words: string, width: number): string {
+function fitToWidth(words: string, width: number): string {
   if (words.length <= Math.max(width, WIDTHS.word)) return words;
   const fitting = Math.max(1, Math.floor((width - 1) / (WIDTHS.word + 1)));
   return `${words.slice(0, fitting * (WIDTHS.word + 1))}…`;
@@ -114,12 +114,12 @@ class TerminalText {
     ];
     const room = columns - this.widthOf(cells);
     const [words, notes] = [dataWords(data, this.endian) || '-', printable(notesOf(record))];
-    const beside = `${cutToWidth(words, room - notes.length - 2).padEnd(widths.word)}  ${notes}`;
+    const beside = `${fitToWidth(words, room - notes.length - 2).padEnd(widths.word)}  ${notes}`;
     const notesFit = notes !== '' && beside.length <= room;
     const indent = this.widthOf(start);
     const details = (detail ? spellDetail(detail) : []).map((line) => palette.quiet(line));
     return (
-      this.line([...cells, [notesFit ? beside : cutToWidth(words, room)]]) +
+      this.line([...cells, [notesFit ? beside : fitToWidth(words, room)]]) +
       this.below(notesFit || notes === '' ? [] : wrap(notes, columns - indent), indent) +
       this.below(details, DETAIL_INDENT.length)
     );

@@ -11,7 +11,7 @@ import type {
 import { detailLines } from '../detail.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
-import { type Endian, notesOf, symbolMeaning, writeWords } from '../notes.js';
+import { CARRIED, type Endian, notesOf, symbolMeaning, writeWords } from '../notes.js';
 import { spellRun } from '../runs.js';
 import { Phrase, phrases, spelled, type TextBuffer } from '../text-buffer.js';
 
@@ -50,7 +50,8 @@ export function describe(
 ): [kind: string, text: string] {
   if (record.type === 'run') return [record.pattern, printable(spellRun(record, endian))];
   if (record.type === 'event') return [record.kind, printable(record.message)];
-  return [record.severity, `${record.code}: ${printable(record.message)}${record.raw ? `; raw: ${record.raw}` : ''}`];
+  const parts = [record.message, record.raw && `raw: ${record.raw}`, record.carried && CARRIED];
+  return [record.severity, `${record.code}: ${printable(parts.filter(Boolean).join('; '))}`];
 }
 
 /** A symbol's columns after its index. */

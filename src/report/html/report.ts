@@ -1,6 +1,5 @@
 /** One self-contained HTML file. The rows stream into its head as data, and the body follows the summary. */
 import { readFileSync } from 'node:fs';
-import { FINDINGS } from '../../findings.js';
 import { Folder } from '../../fold/folder.js';
 import { LIMITS } from '../../limits.js';
 import { DIRECTIONS } from '../../places.js';
@@ -13,6 +12,7 @@ import type {
   TimingRecord,
   TransactionRecord,
 } from '../../records.js';
+import { FINDINGS } from '../../rules/index.js';
 import { formatDuration, plural, round } from '../../units.js';
 import { timingVerdict } from '../../verdict/timing-verdict.js';
 import { jsonInScript, markup, printable, type Shell } from '../escape.js';
@@ -158,7 +158,7 @@ ${notice(rowsLeftOut, `${plural(rowsLeftOut, 'transaction')} left out: after the
     };
     const firsts = Object.keys(counts)
       .flatMap((code) => this.firstFindings.get(code) ?? [])
-      .map((first) => row(first, String(counts[first.code]), FINDINGS[first.code].cause));
+      .map((first) => row(first, String(counts[first.code]), FINDINGS[first.code].usualCause));
     const more = this.findingCount - this.findings.length;
     return `<section><h2>Findings</h2>
 <table id="findings" class="findings"><tr>${cells('th', ['code', 'first at', 'dir', 'what', 'count', 'usual cause'])}</tr>${firsts.join('\n')}</table>

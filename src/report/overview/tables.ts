@@ -1,12 +1,13 @@
 /** The statistics and the signal list, as terminal tables. */
 import Table from 'cli-table3';
-import { type FindingCode, FINDINGS } from '../../findings.js';
+import type { FindingCode } from '../../findings.js';
 import type { SignalRecord, SummaryRecord, Verdict } from '../../records.js';
+import { FINDINGS } from '../../rules/index.js';
 import { formatDuration } from '../../units.js';
 import { printable } from '../escape.js';
 import { type Paint, type Palette, PLAIN } from '../format.js';
-import { countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
 import { wrap } from '../formats/terminal-text.js';
+import { countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
 
 /** A box with a heading row above each section. The first column is on the left, and figures are on the right. */
 export function boxTable(sections: string[][][], palette: Palette): string {
@@ -38,8 +39,11 @@ function busiestTable({ busiest = [] }: SummaryRecord, palette: Palette): string
 function usualCauses({ findings }: SummaryRecord, palette: Palette, columns: number): string {
   const codes = Object.keys(findings) as FindingCode[];
   const lines = codes.map((code) => {
-    const { severity, cause } = FINDINGS[code];
-    return paragraph(`${code} x${findings[code]}, usually: ${cause}`, columns).replace(code, palette[severity](code));
+    const { severity, usualCause } = FINDINGS[code];
+    return paragraph(`${code} x${findings[code]}, usually: ${usualCause}`, columns).replace(
+      code,
+      palette[severity](code),
+    );
   });
   return lines.join('');
 }

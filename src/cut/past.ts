@@ -1,0 +1,64 @@
+/** Listens to all that comes before a cut's span, and so knows what is under way at its start. */
+import { Annotator } from '../bus/meaning/annotator.js';
+import type { Anchor, CutState } from '../cut-state.js';
+import { isRecord, type StreamEvent } from '../events.js';
+import { coreRowOf } from '../findings.js';
+import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
+import type { DecodeOptions } from '../options.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection, type Place } from '../places.js';
+import type { TransactionRecord } from '../records.js';
+import type { RuleSettings } from '../rules/rule.js';
+import { RuleRunner } from '../rules/runner.js';
+
+const ignore = (): void => {};
+
+export class Past {
+  readonly isUp = perDirection(() => false);
+  /** By direction and channel: the end of the last packet. */
+  readonly busyUntil = perDirection(() => [-Infinity, -Infinity]);
+  readonly anchors: ByDirection<Anchor> = {};
+  /** These run behind the decoder's own, since a trigger places the span only once it has passed. */
+  readonly rules: RuleRunner;
+  readonly annotator: Annotator;
+
+  constructor(options: DecodeOptions & RuleSettings) {
+    this.rules = new RuleRunner(options, ignore);
+    this.annotator = new Annotator(options, ignore);
+  }
+
+  /** The original is itself a cut, whose stream does not show what came before it. */
+  resume({ directions }: CutState): void {
+    for (const dir of DIRECTIONS) {
+      const carried = directions[dir];
+      if (!carried) continue;
+      this.isUp[dir] = carried.isUp;
+      this.busyUntil[dir] = [...carried.busyUntil];
+      this.annotator.restore(dir, carried.learned);
+    }
+  }
+
+  take(event: StreamEvent): void {
+    // The rules here report their own findings again.
+    if (event.type !== 'diagnostic' || coreRowOf(event.code)) this.rules.take(event);
+    if (isRecord(event)) this.annotator.take(event);
+    if (event.type === 'tick' || event.type === 'pulse') this.anchorAt(event.at);
+    else if (event.type === 'transaction') this.takeTransaction(event);
+    else if (event.type === 'event' && (event.kind === 'link-up' || event.kind === 'link-init'))
+      this.isUp[event.dir] = event.kind === 'link-up';
+  }
+
+  private anchorAt({ dir, time, index }: Place): void {
+    const before = this.anchors[dir];
+    const symbolNs = before && time! > before.time ? (time! - before.time) / (index - before.index) : before?.symbolNs;
+    this.anchors[dir] = { time: time!, index, symbolNs: symbolNs ?? NaN };
+  }
+
+  private takeTransaction({ dir, kind, status, endTime, latency }: TransactionRecord): void {
+    this.isUp[dir] ||= status === 'ok';
+    const extend = (way: Direction, channel: number, until: number): number =>
+      (this.busyUntil[way][channel] = Math.max(this.busyUntil[way][channel], until));
+    // A read's record ends with its response. Its request is too short to be paused unseen.
+    if (latency !== undefined) extend(opposite(dir), RETURN_CHANNEL, endTime!);
+    else extend(dir, kind === 'read-response' ? RETURN_CHANNEL : COMMAND_CHANNEL, endTime!);
+  }
+}

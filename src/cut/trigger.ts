@@ -1,0 +1,79 @@
+/** Waits for the record that a cut is to surround, and holds back the events that its span would take in. */
+import { InputError } from '../errors.js';
+import { isRecord, type StreamEvent, timeOf } from '../events.js';
+import type { FindingCode, Severity } from '../findings.js';
+import { LIMITS } from '../limits.js';
+import type { Span } from '../places.js';
+import type { DiagnosticRecord, TraceRecord } from '../records.js';
+import { round } from '../units.js';
+import { Past } from './past.js';
+
+/** Times are in nanoseconds. */
+export interface Trigger {
+  on: Severity | FindingCode;
+  before: number;
+  after: number;
+}
+
+export class TriggerWatch {
+  /** The record that it waited for. */
+  found: TraceRecord | undefined;
+  /** A finding that fits, but is about the whole capture and so has no time. */
+  placeless: DiagnosticRecord | undefined;
+  /** Nothing before this can still come into the span. */
+  floor = -Infinity;
+  private recent: StreamEvent[] = [];
+  private first = 0;
+  private records = 0;
+
+  constructor(
+    private readonly trigger: Trigger,
+    private readonly past: Past,
+  ) {}
+
+  /** `awaitedSince`: the earliest cause that a rule may still name. Returns the span once the trigger has come. */
+  take(event: StreamEvent, awaitedSince: number): Span | undefined {
+    const { before, after } = this.trigger;
+    const time = timeOf(event);
+    const fits = isRecord(event) && this.isAwaited(event);
+    if (fits && time === null) this.placeless ??= event as DiagnosticRecord;
+    this.hold(event);
+    if (time === null) return undefined;
+    if (!fits) return this.forgetBefore(Math.min(time - before, awaitedSince));
+    this.found = event;
+    // The span reaches back to the finding's cause, if that is still held.
+    const cause = (event.type === 'diagnostic' ? event.cause?.time : undefined) ?? time;
+    const from = Math.min(time - before, cause >= this.floor ? cause : time);
+    return { from: round(Math.max(from, Math.min(time, this.floor)), 3), to: round(time + after, 3) };
+  }
+
+  /** The events that were held back, oldest first. */
+  release(): StreamEvent[] {
+    return this.recent.splice(0).slice(this.first);
+  }
+
+  private isAwaited(record: TraceRecord): boolean {
+    const { on } = this.trigger;
+    return record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
+  }
+
+  private hold(event: StreamEvent): void {
+    this.recent.push(event);
+    this.records += Number(isRecord(event));
+    if (this.records > LIMITS.cutRecords || this.recent.length - this.first > LIMITS.cutEvents)
+      throw new InputError(
+        `--before takes in more than the limit of ${LIMITS.cutRecords} records or ${LIMITS.cutEvents} events; give a shorter time`,
+      );
+  }
+
+  private forgetBefore(time: number): undefined {
+    const { recent } = this;
+    this.floor = Math.max(this.floor, time);
+    while (this.first < recent.length && (timeOf(recent[this.first]) ?? -Infinity) < this.floor) {
+      const event = recent[this.first++];
+      this.records -= Number(isRecord(event));
+      this.past.take(event);
+    }
+    if (2 * this.first > recent.length) [this.recent, this.first] = [recent.slice(this.first), 0];
+  }
+}

@@ -1,0 +1,113 @@
+/**
+ * The one stream that the link and bus layers emit, for both directions, in order of time. It holds the records that
+ * users see, and the events that only listeners do. Nothing in it is changed once it is out.
+ */
+import type { Direction, Place } from './places.js';
+import type { Status, TraceRecord, TransactionKind } from './records.js';
+
+/** A place, and how far the other direction had come by then. The two may differ in width, and so in their indexes. */
+export interface Moment extends Place {
+  /** -1 while the other direction is not in the capture. */
+  peerIndex: number;
+  /** The idle symbols that each has sent so far. */
+  idles: number;
+  peerIdles: number;
+}
+
+/** An address that a packet may inherit from: its bytes from the lowest, null where unknown, and a bit for each in doubt. */
+export interface SavedAddress {
+  bytes: (number | null)[];
+  doubtful: number;
+}
+
+/** The part of a packet whose symbol was due next. */
+export type PacketField = 'count' | 'address' | 'data' | 'end';
+
+/** It comes out once the packet is whole, just after the packet's own records. */
+export interface PacketStart {
+  type: 'packet-start';
+  at: Moment;
+  /** 0 for commands, 1 for responses. */
+  channel: number;
+  kind: TransactionKind;
+  status: Status;
+  /** It has a BYTECNT. */
+  isCounted: boolean;
+  /** The command's ADRMASK as sent, and the address bytes that followed, with bit n for byte n. Null with no address. */
+  adrmask: number;
+  addressBytes: number | null;
+  /** The bytes that it writes, returns or asks for, and how many of them are /M/. */
+  length: number | null;
+  maskedBytes: number;
+  /** Only where the decoder was asked for them. */
+  inherited: SavedAddress[] | undefined;
+}
+
+export interface PacketEnd {
+  type: 'packet-end';
+  at: Moment;
+  start: PacketStart;
+  role: 'request' | 'response' | 'none';
+}
+
+/**
+ * - `bad-symbol`: a symbol is bad or suspect. One packet or ordered set may have been lost, changed or invented.
+ * - `noise`: any number of them may have been.
+ * - `gap`: the recording has a gap, or ends.
+ * - `init`: the link initialises, which ends all that was under way.
+ */
+export type TrackLoss = 'bad-symbol' | 'noise' | 'gap' | 'init';
+
+export interface LostTrack {
+  type: 'lost-track';
+  at: Moment;
+  why: TrackLoss;
+  /** How far the other direction had come. */
+  peer: Place;
+  /** For a gap: the nanoseconds for which the clock had stopped before it, if that was long. */
+  clockStopped?: number;
+}
+
+/** What one direction's decoder has counted, so that a span is the difference of two readings. */
+export interface LineCounts {
+  symbols: number;
+  argumentBytes: number;
+  payloadBytes: number;
+  payloadPackets: number;
+  overheadSymbols: number;
+  maskedBytes: number;
+  stalls: number;
+  stalledTime: number;
+  /** Control symbols by value, and the rest by class. */
+  classes: Float64Array;
+  /** The starts of the first and the last symbol, in nanoseconds. */
+  firstTime: number | null;
+  lastTime: number | null;
+}
+
+export type LinkEvent =
+  | PacketStart
+  | PacketEnd
+  | { type: 'packet-pause'; at: Moment; channel: number; within: PacketField }
+  | { type: 'packet-resume'; at: Moment; channel: number }
+  /** /P/ or /C/, which stops or releases a channel of the other direction. `at` is its byte, and `set` the set itself. */
+  | { type: 'flow'; at: Moment; set: Place; on: boolean; channel: number; within: PacketField | undefined }
+  /** /L/. `cleanFor` counts the symbols since the last bad one, or since the lines were last found. */
+  | { type: 'pulse'; at: Moment; cleanFor: number; within: PacketField | undefined }
+  /** /0/ or /1/. */
+  | { type: 'init-set'; at: Moment; stage: 0 | 1 }
+  /** Time has passed: each direction sends one every 64 symbols. */
+  | { type: 'tick'; at: Moment; cleanFor: number }
+  | LostTrack
+  /** A direction's width from here on, where it is known. */
+  | { type: 'width'; dir: Direction; pins: number | undefined }
+  /** The decoder has come to an edge of the span that it was asked to count. */
+  | { type: 'span-edge'; edge: 'start' | 'end'; counts: Record<Direction, LineCounts> };
+
+export type StreamEvent = Readonly<LinkEvent | TraceRecord>;
+
+export const isRecord = (event: StreamEvent): event is TraceRecord => 'index' in event;
+
+/** Null for what concerns the whole capture. */
+export const timeOf = (event: StreamEvent): number | null =>
+  isRecord(event) ? event.time : 'at' in event ? event.at.time : null;

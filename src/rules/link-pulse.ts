@@ -1,0 +1,85 @@
+/** Each end must send /L/ every 2,048 clocks. Without a direction's width, its clocks cannot be counted. */
+import { LIMITS } from '../limits.js';
+import { LINK_TIMEOUT_CLOCKS, PULSE_CLOCKS } from '../link/ordered-sets.js';
+import { opposite, perDirection, type Place, placeOf } from '../places.js';
+import { WORD_BITS } from '../wire/wiring.js';
+import { ANY_LOSS, defineRule } from './rule.js';
+
+/** An eighth over is late. A pulse may stand anywhere, so it need never wait for a packet. */
+const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
+
+interface Watch {
+  /** The last pulse, or else where the link came up. */
+  since: Place | null;
+  hasPulsed: boolean;
+  /** A packet or a pulse has been seen. Until then, the idle may be that of an end which has yet to initialise. */
+  isUp: boolean;
+  isInitialising: boolean;
+  isReported: boolean;
+}
+
+const findings = {
+  'link-pulse-late': {
+    severity: 'warning',
+    class: 'link',
+    basis: 'Table A-2: /L/ is sent every 2,048 clocks',
+    usualCause: 'The sender holds /L/ back behind traffic, or --pins is wrong.',
+    advice: 'Check how that port sends /L/, and that --pins is right if it was given',
+  },
+  'link-pulse-missing': {
+    severity: 'error',
+    class: 'link',
+    basis: 'Table A-2: the link is lost after 4,096 clocks with no /L/',
+    usualCause: 'The sender has hung, or does not send /L/ at all.',
+    advice: 'Check how that port sends /L/, and that --pins is right if it was given',
+  },
+} as const;
+
+/** Damage may have hidden a pulse, so only clean symbols count. */
+function clocksWithoutPulse(at: Place, cleanFor: number, { since }: Watch, pins = NaN): number {
+  const symbols = since ? Math.min(cleanFor, at.index - since.index) : cleanFor;
+  return Math.round((symbols * WORD_BITS) / pins);
+}
+
+export const linkPulse = defineRule({
+  findings,
+  start: () =>
+    perDirection((): Watch => ({
+      since: null,
+      hasPulsed: false,
+      isUp: false,
+      isInitialising: false,
+      isReported: false,
+    })),
+  survives: ANY_LOSS,
+  on: {
+    event(event, state) {
+      const watch = state[event.dir];
+      if (event.kind === 'link-init') watch.isInitialising = true;
+      if (event.kind === 'link-up') Object.assign(watch, { since: placeOf(event), isInitialising: false, isUp: true });
+    },
+    'packet-end'({ at, start }, state) {
+      state[at.dir].isUp ||= start.status === 'ok';
+    },
+    pulse({ at, cleanFor }, state, context) {
+      const watch = state[at.dir];
+      const clocks = clocksWithoutPulse(at, cleanFor, watch, context.pins[at.dir]);
+      if (clocks > LATE_CLOCKS && !watch.isInitialising && !watch.isReported)
+        context.report('link-pulse-late', at, `${clocks} clocks without /L/; one is due every ${PULSE_CLOCKS}`);
+      watch.since = placeOf(at);
+      watch.hasPulsed = watch.isUp = true;
+      watch.isReported = false;
+    },
+    tick({ at, cleanFor }, state, context) {
+      const watch = state[at.dir];
+      if (watch.isReported || watch.isInitialising) return;
+      const excused = watch.isUp || state[opposite(at.dir)].isUp ? 0 : LIMITS.unprovenSymbols;
+      if (!(clocksWithoutPulse(at, cleanFor - excused, watch, context.pins[at.dir]) > LINK_TIMEOUT_CLOCKS)) return;
+      watch.isReported = true;
+      const message = `no /L/ for over ${LINK_TIMEOUT_CLOCKS} clocks, after which a receiver drops the link`;
+      // A model that never sends the pulse is incomplete, but has not stopped working.
+      if (watch.hasPulsed) context.report('link-pulse-missing', at, message);
+      else context.report('link-pulse-missing', at, `${message}; none has been seen so far`, { severity: 'warning' });
+    },
+  },
+});

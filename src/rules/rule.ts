@@ -1,0 +1,54 @@
+/** What a rule is. docs/architecture.md shows how to add one. */
+import type { StreamEvent, TrackLoss } from '../events.js';
+import type { DetailsOf, FindingRow } from '../findings.js';
+import type { ByDirection, Place } from '../places.js';
+
+/** What the user, or the command, has told the rules. */
+export interface RuleSettings {
+  /** Symbols after which a wait is reported without waiting for its end. */
+  patience?: number;
+}
+
+export interface RuleFinding extends FindingRow {
+  /** What it rests on: a section of TI's guide, or our own reading of one. */
+  basis: string;
+}
+
+export interface RuleContext<Rows extends Record<string, RuleFinding>> {
+  readonly settings: RuleSettings;
+  /** Each direction's width, where it is known. */
+  readonly pins: Readonly<ByDirection<number>>;
+  /** The finding follows the event that is being heard. Its place should be that of the end at fault. */
+  report<Code extends keyof Rows>(code: Code, place: Place, message: string, details?: DetailsOf<Rows[Code]>): void;
+}
+
+export interface Rule<State, Rows extends Record<string, RuleFinding>> {
+  findings: Rows;
+  /**
+   * The state must be plain JSON, since a cut carries it. A symbol's index belongs in a `Place`, so that it can be moved
+   * to the cut's own count. This is called again whenever track is lost, once the rule has heard of that.
+   */
+  start(why: TrackLoss | 'opening'): State;
+  /** The losses of track that leave the state as it is. */
+  survives?: TrackLoss[];
+  /** Without this, the rule always runs. */
+  isWanted?(settings: RuleSettings): boolean;
+  on: {
+    [Type in StreamEvent['type']]?: (
+      event: Extract<StreamEvent, { type: Type }>,
+      state: State,
+      context: RuleContext<Rows>,
+    ) => void;
+  };
+  /** The earliest place that a finding still to come would give as its cause. A trigger keeps the samples from there. */
+  awaits?(state: State): Place | undefined;
+}
+
+export const ANY_LOSS: TrackLoss[] = ['bad-symbol', 'noise', 'gap', 'init'];
+
+/** Infers the types, and keeps that of the state to the rule's own file. */
+export function defineRule<State, const Rows extends Record<string, RuleFinding>>(
+  rule: Rule<State, Rows>,
+): Rule<unknown, Rows> {
+  return rule as Rule<unknown, Rows>;
+}
