@@ -3,12 +3,13 @@ import { grown } from '../arrays.js';
 import type { Changes, Snapshot } from '../capture/changes.js';
 import { CONTROL, disparityAfter, encode, NEGATIVE, VALUE_OF } from '../linecode/code-table.js';
 import { UNKNOWN_SHIFT } from './packer.js';
+import { fillRepeats, periodsBetween } from './repeats.js';
 import {
   carriesBytes,
   controlLines,
-  type Line,
   type ErrorFlags,
   errorLines,
+  type Line,
   type Strobe,
   symbolsPerClock,
   type Wiring,
@@ -87,8 +88,7 @@ export class BusSampler {
 
   private fillUntil(time: number, period: number): void {
     const since = this.sampled;
-    const periods = Math.round((time - since) / period);
-    for (let at = 0; at < Math.min(periods, LONGEST_REST); at++) this.take(since + (at * (time - since)) / periods);
+    fillRepeats(since, time, periodsBetween(since, time, period), LONGEST_REST, (at) => this.take(at));
     this.sampled = time;
   }
 

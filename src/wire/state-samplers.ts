@@ -3,12 +3,11 @@ import { grown } from '../arrays.js';
 import type { Changes } from '../capture/changes.js';
 import { ONES } from '../linecode/code-table.js';
 import { CLOCK, DATA, DATA_AND_UNKNOWN, NO_SAMPLE, UNKNOWN_SHIFT, VALID } from './packer.js';
+import { fillRepeats, LONGEST_REPEAT, periodsBetween } from './repeats.js';
 import { type Strobe, WORD_BITS } from './wiring.js';
 
 /** 8b/10b holds a level for no more bits than this. */
 const LONGEST_RUN = 5;
-/** No value repeats for longer than a packet. Past this, the line is stuck or its clock has stopped. */
-const LONGEST_REPEAT = 72;
 /** How fast the recovered period follows the line. */
 const TRACKING = 1 / 256;
 
@@ -42,6 +41,10 @@ export abstract class StateSampler implements Samples {
   protected reserve(count: number): void {
     this.samples = grown(this.samples, count);
     this.times = grown(this.times, count);
+  }
+
+  protected repeat(state: number, from: number, to: number, periods: number, most = periods): void {
+    fillRepeats(from, to, periods, most, (time) => this.take(state, time));
   }
 
   protected take(state: number, time: number): void {
@@ -87,16 +90,15 @@ class RowSampler extends StateSampler {
     const { ends, times } = changes;
     this.count = 0;
     for (let step = from, start = changes.startOf(from); step < to; start = ends[step++]) {
-      const periods = Math.round((times[step] - this.previous) / this.period);
+      const periods = periodsBetween(this.previous, times[step], this.period);
       // Only a balanced word can legally repeat. After any other, a missing row is a stopped clock.
       if (
         periods > 1 &&
         periods <= LONGEST_REPEAT &&
         isSample(states[start]) &&
         ONES[states[start] & DATA] === WORD_BITS / 2
-      ) {
-        for (let repeat = 1; repeat < periods; repeat++) this.take(states[start], this.previous + repeat * this.period);
-      }
+      )
+        this.repeat(states[start], this.previous + this.period, this.previous + periods * this.period, periods - 1);
       if (isSample(states[ends[step]])) this.take(states[ends[step]], times[step]);
       this.previous = times[step];
     }
@@ -107,7 +109,7 @@ class RowSampler extends StateSampler {
   }
 }
 
-/** Cuts the time between two changes into periods, so timing errors never add up. */
+/** Takes its timing from the changes themselves. */
 class RecoveringSampler extends StateSampler {
   private since = NaN;
 
@@ -124,12 +126,9 @@ class RecoveringSampler extends StateSampler {
     for (let step = from, start = changes.startOf(from); step < to; start = ends[step++]) {
       if (((states[start] ^ states[ends[step]]) & (DATA_AND_UNKNOWN | VALID | NO_SAMPLE)) === 0) continue;
       const length = times[step] - this.since;
-      const periods = Math.round(length / this.period);
-      const repeats = periods <= LONGEST_REPEAT ? periods : this.words ? 1 : LONGEST_REPEAT;
-      if (isSample(states[start])) {
-        for (let repeat = 0; repeat < repeats; repeat++)
-          this.take(states[start], this.since + (repeat * length) / periods);
-      }
+      const periods = periodsBetween(this.since, times[step], this.period);
+      const most = periods > LONGEST_REPEAT && this.words ? 1 : LONGEST_REPEAT;
+      if (isSample(states[start])) this.repeat(states[start], this.since, times[step], periods, most);
       if (periods >= 1 && periods <= LONGEST_RUN) this.period += (length / periods - this.period) * TRACKING;
       this.since = times[step];
     }
@@ -138,11 +137,10 @@ class RecoveringSampler extends StateSampler {
   /** The value that the capture ends on has no closing change. */
   override finish(lastState: number, now: number): void {
     this.count = 0;
-    const periods = Math.max(1, Math.round((now - this.since) / this.period));
+    const periods = Math.max(1, periodsBetween(this.since, now, this.period));
     const repeats = periods <= (this.words ? LONGEST_REPEAT : LONGEST_RUN) ? periods : 1;
-    if (isSample(lastState) && this.since <= now) {
-      for (let repeat = 0; repeat < repeats; repeat++) this.take(lastState, this.since + repeat * this.period);
-    }
+    if (isSample(lastState) && this.since <= now)
+      this.repeat(lastState, this.since, this.since + repeats * this.period, repeats);
   }
 
   override horizon(now: number): number {
