@@ -1,5 +1,6 @@
 /** Every rule, and with them every finding. A rule's name here is the key of its state in a cut, so it must not change. */
 import { CORE_FINDINGS, type FindingCode, type FindingRow } from '../findings.js';
+import { flowIgnored } from './flow-ignored.js';
 import { flowStuck } from './flow-stuck.js';
 import { linkLostAfterWrite } from './link-lost-after-write.js';
 import { linkPulse } from './link-pulse.js';
@@ -7,6 +8,7 @@ import { peerStatusError } from './peer-status-error.js';
 import { registerConflict } from './register-conflict.js';
 
 export const RULES = {
+  flowIgnored,
   flowStuck,
   linkLostAfterWrite,
   linkPulse,

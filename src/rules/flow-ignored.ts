@@ -1,0 +1,58 @@
+/** A channel that /P/ has stopped must start or resume no packet until /C/ releases it. */
+import { CHANNEL_NAMES } from '../link/packets/packet-types.js';
+import { type Direction, opposite, perDirection, type Place } from '../places.js';
+import { spellPlace } from '../units.js';
+import { defineRule, type RuleContext } from './rule.js';
+
+/**
+ * The symbols that a sender may take to stop. TI gives no figure, so this allows the longest packet, which is 71, and
+ * 25 more for the /P/ to cross the link.
+ */
+const TIME_TO_STOP = 96;
+
+interface Stop {
+  set: Place;
+  /** How far the stopped direction had come. */
+  heardAt: Place;
+  isReported: boolean;
+}
+
+/** By the direction that is stopped, and by channel. */
+type State = Record<Direction, (Stop | null)[]>;
+
+const findings = {
+  'flow-ignored': {
+    severity: 'error',
+    class: 'breach',
+    facts: ['cause'],
+    basis: 'Table A-2 and section A.4. The time to stop, and the channel that a byte names, are our reading',
+    usualCause: 'The sender does not obey /P/, or obeys it on the wrong channel.',
+    advice: "Check that the sender holds that channel's packets until /C/",
+  },
+} as const;
+
+function check(at: Place, channel: number, verb: string, state: State, context: RuleContext<typeof findings>): void {
+  const stop = state[at.dir][channel];
+  if (!stop || stop.isReported || at.index - stop.heardAt.index <= TIME_TO_STOP) return;
+  stop.isReported = true;
+  const since = `${at.index - stop.heardAt.index} symbols after the /P/ at ${spellPlace(stop.set)}`;
+  const message = `${at.dir} ${verb} a packet on its ${CHANNEL_NAMES[channel]} channel ${since}; we allow ${TIME_TO_STOP}, since TI gives no figure`;
+  context.report('flow-ignored', at, message, { cause: stop.set });
+}
+
+export const flowIgnored = defineRule({
+  findings,
+  start: (): State => perDirection(() => [null, null]),
+  on: {
+    flow({ at, set, on, channel }, state) {
+      const dir = opposite(at.dir);
+      const heardAt = { dir, time: at.time, index: at.peerIndex };
+      state[dir][channel] =
+        on && at.peerIndex >= 0 ? (state[dir][channel] ?? { set, heardAt, isReported: false }) : null;
+    },
+    'packet-start'({ at, channel, status }, state, context) {
+      if (status === 'ok') check(at, channel, 'starts', state, context);
+    },
+    'packet-resume': ({ at, channel }, state, context) => check(at, channel, 'resumes', state, context),
+  },
+});
