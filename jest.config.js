@@ -1,4 +1,5 @@
 const common = {
+  testEnvironment: '<rootDir>/test/support/environment.cjs',
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   transform: { '\\.ts$': '<rootDir>/test/support/transform.cjs' },
@@ -10,7 +11,12 @@ export default {
   // By default, a machine with two cores would use one.
   maxWorkers: '100%',
   projects: [
-    { ...common, displayName: 'core', testMatch: ['<rootDir>/test/*.test.js'] },
+    {
+      ...common,
+      displayName: 'core',
+      testMatch: ['<rootDir>/test/**/*.test.js'],
+      testPathIgnorePatterns: ['<rootDir>/test/tools/'],
+    },
     { ...common, displayName: 'tools', testMatch: ['<rootDir>/test/tools/*.test.js'] },
   ],
 };

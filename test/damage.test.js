@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { InputError } from '../src/index.js';
-import { chunked, content, run, synth } from './support/captures.js';
+import { chunked, content, InputError, run, synth } from './support/captures.js';
 import { breaches, flipSubject } from './support/guarantee.js';
 import { chunkSizes, holds, seeds, shares, widths } from './support/property.js';
+import { decodeScript } from './support/symbols.js';
 
 const dirs = fc.constantFrom('tx', 'rx');
 const word = (number) => ((0x9e3779b1 * (number + 1)) >>> 0).toString(16);
@@ -26,7 +26,7 @@ test.each([
 ])('the guarantee holds for one flipped bit in %s', (_, script) =>
   holds(150, { seed: seeds, dir: dirs, place: shares, bit: fc.nat(9) }, async ({ seed, dir, place, bit }) => {
     const subject = flipSubject(script, seed);
-    expect(await breaches(subject, dir, 20 + Math.floor(place * (subject.lastFlip - 20)), bit)).toEqual([]);
+    expect(breaches(subject, dir, 20 + Math.floor(place * (subject.lastFlip - 20)), bit)).toEqual([]);
   }),
 );
 
@@ -35,12 +35,8 @@ test('a flipped bit on pins is reported, and never gives a false ok', () =>
     60,
     { seed: seeds, tx: widths, rx: widths, dir: dirs, bit: fc.nat(1200), striping: fc.constantFrom('bit', 'symbol') },
     async ({ seed, tx, rx, dir, bit, striping }) => {
-      const { text, sent } = synth(`random 6\n${dir} flip ${bit}\nrandom 20\nidle 140`, {
-        seed,
-        pins: { tx, rx },
-        striping,
-      });
-      const { transactions, summary } = await run(text);
+      const script = `random 6\n${dir} flip ${bit}\nrandom 20\nidle 140`;
+      const { transactions, summary, sent } = decodeScript(script, {}, { seed, pins: { tx, rx }, striping });
       expect(summary.errors).toBeGreaterThan(0);
       expect(transactions.filter((seen) => seen.status === 'ok' && !isSent(sent, seen))).toEqual([]);
       expect(transactions.filter((seen) => isSent(sent, seen)).length).toBeGreaterThanOrEqual(sent.length - 2);
@@ -49,16 +45,14 @@ test('a flipped bit on pins is reported, and never gives a false ok', () =>
 
 test('doubt ends on a link that is never idle', () =>
   holds(30, { seed: seeds, dir: dirs, bit: fc.nat(600) }, async ({ seed, dir, bit }) => {
-    const { text } = synth(`gap 0\nrandom 6\n${dir} flip ${bit}\nrandom 120`, { seed, format: 'csv', symbols: true });
-    const { transactions } = await run(text);
+    const { transactions } = decodeScript(`gap 0\nrandom 6\n${dir} flip ${bit}\nrandom 120`, {}, { seed });
     expect(transactions.slice(-60).filter(({ status }) => status !== 'ok')).toEqual([]);
   }));
 
 test('a dropped or added bit costs at most 3 writes', () =>
   holds(80, { pins: widths, slip: fc.constantFrom('drop', 'add'), bit: fc.nat(1000) }, async ({ pins, slip, bit }) => {
     const script = `gap 6\ntx ${slip} ${bit}\n${steps(20, (at) => `tx write 0x${word(at + 50)} ${word(at)}`)}`;
-    const { text, sent } = synth(script, { pins: { tx: pins, rx: pins } });
-    const { transactions, summary } = await run(text);
+    const { transactions, summary, sent } = decodeScript(script, {}, { pins: { tx: pins, rx: pins } });
     const trusted = transactions.filter(({ status }) => status === 'ok');
     expect([summary.errors > 0, trusted.filter((seen) => !isSent(sent, seen))]).toEqual([true, []]);
     expect(trusted.length).toBeGreaterThanOrEqual(17);

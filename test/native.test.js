@@ -3,9 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { strToU8, zipSync } from 'fflate';
-import { decode, InputError } from '../src/index.js';
 import { Random } from '../src/synth/random.js';
-import { byDirection, chunked, content, run, synth, words } from './support/captures.js';
+import { byDirection, chunked, content, decode, InputError, run, synth, words } from './support/captures.js';
 import { cli, jsonLines, scratch } from './support/cli.js';
 import {
   analogExport,

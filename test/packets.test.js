@@ -1,4 +1,5 @@
 import { run, table, tableOf, words } from './support/captures.js';
+import { decodeNotation } from './support/symbols.js';
 
 const WRITE = '3f 00 10 00 00 01 02 03 04 T';
 const brief = ({ kind, address, length, data, status }) => [kind, address, length, data, status];
@@ -11,19 +12,19 @@ describe('packets', () => {
     ['70 01 00 00 80 T', ['interrupt', null, 4, '01000080', 'ok']],
     ['35 54 03 01 02 03 04 T', ['write', '0x??03??54', 4, '01020304', 'ok']],
     ['60 99 01 02 T', ['unknown', null, null, null, 'ok']],
-  ])('%s', async (tx, expected) => {
-    const { transactions, codes } = await run(table(tx));
+  ])('%s', (tx, expected) => {
+    const { transactions, codes } = decodeNotation(tx);
     expect([transactions.map(brief), codes]).toEqual([[expected], []]);
   });
 
-  test('each direction inherits the start address of its own last packet', async () => {
-    const { contents } = await run(table(`${WRITE} 70 00 00 00 00 T 12 02 77 aa bb T`, '31 08 01 02 03 04 T'));
+  test('each direction inherits the start address of its own last packet', () => {
+    const { contents } = decodeNotation(`${WRITE} 70 00 00 00 00 T 12 02 77 aa bb T`, '31 08 01 02 03 04 T');
     expect(contents.map(({ address }) => address)).toEqual(['0x00001000', null, '0x00007700', '0x??????08']);
   });
 
-  test("the guide's string with a pulse, masks, a pause and flow control", async () => {
-    const { transactions, events, codes } = await run(
-      table('1f 0c 00 10 L 00 08 M M 01 02 M I I P 00 I*5 1f M 03 04 M M 05 C 00 06 T'),
+  test("the guide's string with a pulse, masks, a pause and flow control", () => {
+    const { transactions, events, codes } = decodeNotation(
+      '1f 0c 00 10 L 00 08 M M 01 02 M I I P 00 I*5 1f M 03 04 M M 05 C 00 06 T',
     );
     expect([transactions.map(brief), codes]).toEqual([
       [['write', '0x08001000', 12, '----0102----0304----0506', 'ok']],
@@ -35,10 +36,10 @@ describe('packets', () => {
     ]);
   });
 
-  test("the guide's write interleaved with a response", async () => {
+  test("the guide's write interleaved with a response", () => {
     const tx =
       'I*8 1f 14 54 21 03 04 10 11 12 13 I f0 08 a0 a1 a2 I I I f0 a3 a4 a5 a6 I I 1f 14*13 I I 1f 21 22 23 T I I f0 a7 T';
-    const { transactions, packets } = await run(table(tx, '9f 08 00 00 00 80 T'));
+    const { transactions, packets } = decodeNotation(tx, '9f 08 00 00 00 80 T');
     expect(packets).toEqual([]);
     expect(transactions).toMatchObject([
       {
@@ -54,13 +55,13 @@ describe('packets', () => {
     ]);
   });
 
-  test('any command of its channel resumes a paused packet', async () => {
-    const { transactions, codes } = await run(table('3f 00 10 00 00 01 I I 00 02 03 04 T'));
+  test('any command of its channel resumes a paused packet', () => {
+    const { transactions, codes } = decodeNotation('3f 00 10 00 00 01 I I 00 02 03 04 T');
     expect([transactions.map(brief), codes]).toEqual([[['write', '0x00001000', 4, '01020304', 'ok']], []]);
   });
 
-  test('the packet layer shows a request and its response apart', async () => {
-    const { packets } = await run(table('bf 00 10 00 00 T', 'I*9 f0 04 01 I f0 02 03 04 T'), { layer: 'packets' });
+  test('the packet layer shows a request and its response apart', () => {
+    const { packets } = decodeNotation('bf 00 10 00 00 T', 'I*9 f0 04 01 I f0 02 03 04 T', { layer: 'packets' });
     expect(packets).toMatchObject([
       { kind: 'read', command: 'bf', channel: 0, length: 4, data: null, symbols: 6, pauses: 0 },
       { kind: 'read-response', command: 'f0', channel: 1, data: '01020304', symbols: 7, pauses: 1 },
@@ -82,14 +83,14 @@ describe('packet faults', () => {
     ['stray-mask', 'M', undefined],
     ['unused-code', 'K27', undefined],
     ['missing-argument', 'P', undefined],
-  ])('%s: %s', async (code, tx, raw) => {
-    const { diagnostics, transactions } = await run(table(`1f 01 00 00 00 00 aa T I ${tx} I I ${WRITE}`));
+  ])('%s: %s', (code, tx, raw) => {
+    const { diagnostics, transactions } = decodeNotation(`1f 01 00 00 00 00 aa T I ${tx} I I ${WRITE}`);
     expect(diagnostics.map((it) => [it.code, it.severity, it.index, it.raw])).toEqual([[code, 'error', 33, raw]]);
     expect(transactions.at(-1)).toMatchObject({ status: 'ok', address: '0x00001000', data: '01020304' });
   });
 
-  test('an unreadable byte is ??, and an unreadable command is unknown', async () => {
-    const { transactions } = await run(table(`3f 00 10 00 00 01 0000000000 03 04 T I*30 0000000000 01 02 03 04 T`));
+  test('an unreadable byte is ??, and an unreadable command is unknown', () => {
+    const { transactions } = decodeNotation(`3f 00 10 00 00 01 0000000000 03 04 T I*30 0000000000 01 02 03 04 T`);
     expect(transactions.map(brief)).toEqual([
       ['write', '0x00001000', 4, '01??0304', 'damaged'],
       ['unknown', null, null, null, 'damaged'],
@@ -110,8 +111,8 @@ describe('packet faults', () => {
 });
 
 describe('reads', () => {
-  test('responses answer in the order of the requests', async () => {
-    const { transactions } = await run(table('bf 00 10 00 00 T 91 02 04 T', 'I*20 f0 04 01 02 03 04 T f0 02 05 06 T'));
+  test('responses answer in the order of the requests', () => {
+    const { transactions } = decodeNotation('bf 00 10 00 00 T 91 02 04 T', 'I*20 f0 04 01 02 03 04 T f0 02 05 06 T');
     expect(transactions).toMatchObject([
       { address: '0x00001000', data: '01020304', latency: 1500, status: 'ok' },
       { address: '0x00001004', data: '0506', latency: 1800, status: 'ok' },
@@ -122,8 +123,8 @@ describe('reads', () => {
     [24, 'truncated', []],
     [500, 'unanswered', ['warning']],
     [1200, 'unanswered', ['error']],
-  ])('a read with %i symbols after it is %s', async (tail, status, severities) => {
-    const { transactions, diagnostics } = await run(table('bf 00 10 00 00 T', 'I', tail));
+  ])('a read with %i symbols after it is %s', (tail, status, severities) => {
+    const { transactions, diagnostics } = decodeNotation('bf 00 10 00 00 T', 'I', { tail });
     expect([transactions.map(brief), diagnostics.map(({ severity }) => severity)]).toEqual([
       [['read', '0x00001000', 4, null, status]],
       severities,
@@ -139,9 +140,9 @@ describe('reads', () => {
     ]);
   });
 
-  test('a response of the wrong length, and one with no request', async () => {
+  test('a response of the wrong length, and one with no request', () => {
     const rx = 'I*9 f0 04 01 02 03 04 T I*20 f0 02 05 06 T I*9 f0 01 07 T';
-    const { transactions, diagnostics } = await run(table('bf 00 10 00 00 T I*20 b0 T', rx));
+    const { transactions, diagnostics } = decodeNotation('bf 00 10 00 00 T I*20 b0 T', rx);
     expect(transactions.map(({ kind, status }) => `${kind} ${status}`)).toEqual([
       'read ok',
       'read damaged',
@@ -153,10 +154,10 @@ describe('reads', () => {
     ]);
   });
 
-  test('a skipped read does not take the data of the next', async () => {
-    const { transactions, codes } = await run(
-      table('bf 00 10 00 00 T I*2000 b1 04 T', 'I*2030 f0 04 01 02 03 04 T', 1100),
-    );
+  test('a skipped read does not take the data of the next', () => {
+    const { transactions, codes } = decodeNotation('bf 00 10 00 00 T I*2000 b1 04 T', 'I*2030 f0 04 01 02 03 04 T', {
+      tail: 1100,
+    });
     expect(transactions.map(({ status, data }) => [status, data])).toEqual([
       ['unanswered', null],
       ['uncertain', '01020304'],
@@ -164,8 +165,8 @@ describe('reads', () => {
     expect(codes).toEqual(['read-unanswered']);
   });
 
-  test('reads that are never answered do not pile up', async () => {
-    const { transactions } = await run(table(Array(1500).fill('b0 T').join(' '), 'I', 1100));
+  test('reads that are never answered do not pile up', () => {
+    const { transactions } = decodeNotation(Array(1500).fill('b0 T').join(' '), 'I', { tail: 1100 });
     expect(transactions.map(({ status }) => status)).toEqual(Array(1500).fill('unanswered'));
   });
 });
@@ -173,8 +174,8 @@ describe('reads', () => {
 describe('the link', () => {
   const INIT = 'Z0 02 Z0 02 Z1 02 Z1 02 L';
 
-  test('noise and /E/ before link-up are no fault', async () => {
-    const { events, codes, transactions } = await run(table(`E 1111110000*40 12 34 E I 1111111111 ${INIT} I ${WRITE}`));
+  test('noise and /E/ before link-up are no fault', () => {
+    const { events, codes, transactions } = decodeNotation(`E 1111110000*40 12 34 E I 1111111111 ${INIT} I ${WRITE}`);
     expect([codes, transactions.map(({ status }) => status)]).toEqual([[], ['ok']]);
     expect(events.slice(2)).toMatchObject([{ kind: 'link-init', byte: 2 }, { kind: 'link-up' }]);
   });
@@ -185,13 +186,13 @@ describe('the link', () => {
     expect((await run([words[0], ...noise, ...words.slice(25)].join('\n'))).codes).toEqual([]);
   });
 
-  test('a second initialisation is a warning, and the address is forgotten', async () => {
-    const { codes, contents } = await run(table(`${INIT} ${WRITE} I ${INIT} 31 08 01 02 03 04 T`));
+  test('a second initialisation is a warning, and the address is forgotten', () => {
+    const { codes, contents } = decodeNotation(`${INIT} ${WRITE} I ${INIT} 31 08 01 02 03 04 T`);
     expect([codes, contents[1].address]).toEqual([['link-reinit', 'link-lost-after-write'], '0x??????08']);
   });
 
-  test('an initialisation that never ends', async () => {
-    expect((await run(table('Z0 02 Z0 02', 'I', 1200))).codes).toEqual(['link-not-up']);
+  test('an initialisation that never ends', () => {
+    expect(decodeNotation('Z0 02 Z0 02', 'I', { tail: 1200 }).codes).toEqual(['link-not-up']);
   });
 
   test.each([
@@ -203,13 +204,13 @@ describe('the link', () => {
     expect((await run(tableOf(words(`I*24 ${WRITE} ${pulses} I*24`)), { pins: 1 })).codes).toEqual(expected);
   });
 
-  test('/E/ points at the damaged packet of the other direction', async () => {
-    const { diagnostics } = await run(table(`${WRITE} 30 01 0000000000 03 04 T 30 05 06 07 08 T`, 'I*30 E'));
+  test('/E/ points at the damaged packet of the other direction', () => {
+    const { diagnostics } = decodeNotation(`${WRITE} 30 01 0000000000 03 04 T 30 05 06 07 08 T`, 'I*30 E');
     expect(diagnostics.at(-1)).toMatchObject({ code: 'peer-error', dir: 'rx', cause: { dir: 'tx', index: 34 } });
   });
 
-  test('flow control that is never released', async () => {
-    const { diagnostics, summary } = await run(table(WRITE, 'I*12 P 00', 1200));
+  test('flow control that is never released', () => {
+    const { diagnostics, summary } = decodeNotation(WRITE, 'I*12 P 00', { tail: 1200 });
     expect(diagnostics).toMatchObject([{ code: 'flow-stuck', severity: 'error', dir: 'rx' }]);
     expect(summary.directions.tx).toMatchObject({ stalls: 1, stalledTime: 120100 });
   });

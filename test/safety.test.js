@@ -3,8 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, openSync, readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { parseMapFile } from '../src/bus/meaning/map-file.js';
-import { decode, InputError } from '../src/index.js';
-import { chunked, content, run, synth } from './support/captures.js';
+import { chunked, content, decode, InputError, run, synth } from './support/captures.js';
 import { BIN, cli, scratch } from './support/cli.js';
 import { session } from './support/dialects.js';
 

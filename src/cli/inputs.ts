@@ -3,12 +3,13 @@ import { parseMapFile } from '../bus/meaning/map-file.js';
 import { registerNamed } from '../bus/meaning/registers.js';
 import { decodeText, TextNormaliser } from '../capture/text.js';
 import { inFile, InputError, quote } from '../errors.js';
+import type { Filters } from '../filter/filter.js';
 import { type ByteSource, counted, openSource } from '../input/bytes.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import type { AddressLabel, DecodeOptions } from '../options.js';
-import type { Filters } from '../filter/filter.js';
 import { listSome } from '../units.js';
 import type { AddressRange } from '../values.js';
+import { stdin } from './terminal.js';
 
 export interface CaptureFlags extends DecodeOptions {
   map?: string;
@@ -19,7 +20,7 @@ export const displayName = (file: string): string => (file === '-' ? 'standard i
 /** Runs `work` on the file's bytes, and puts the file's name on any fault. */
 export async function withInput<T>(file: string, work: (source: ByteSource) => Promise<T>): Promise<T> {
   try {
-    return await work(openSource(file === '-' ? process.stdin : file));
+    return await work(openSource(file === '-' ? stdin() : file));
   } catch (error) {
     throw inFile(displayName(file), error);
   }

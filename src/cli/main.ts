@@ -3,7 +3,7 @@ import { InputError, Interruption, OutputError } from '../errors.js';
 import { withoutQuotes } from './arguments.js';
 import { INTERRUPTED } from './long-run.js';
 import { buildProgram } from './program.js';
-import { safeLines, stderr, stdout } from './terminal.js';
+import { redirect, safeLines, stderr, stdout, type Streams } from './terminal.js';
 
 const TROUBLE = 2;
 
@@ -18,7 +18,8 @@ function report(error: unknown): number {
 }
 
 /** Runs a command line, and returns its exit status. */
-async function main(words: string[]): Promise<number> {
+export async function run(words: string[], streams?: Streams): Promise<number> {
+  if (streams) redirect(streams);
   const args = withoutQuotes(words);
   let status = 0;
   try {
@@ -32,5 +33,7 @@ async function main(words: string[]): Promise<number> {
   }
 }
 
-// All output is written by then, and an open pipe on standard input must not keep the process alive.
-void main(process.argv.slice(2)).then((status) => process.exit(status));
+export async function main(): Promise<never> {
+  // All output is written by then, and an open pipe on standard input must not keep the process alive.
+  process.exit(await run(process.argv.slice(2)));
+}

@@ -2,6 +2,7 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { cannotWrite, errorCode } from '../errors.js';
+import type { Chunks } from '../input/bytes.js';
 import { printable, type Shell } from '../report/escape.js';
 import { colours, type Palette, PLAIN } from '../report/format.js';
 
@@ -84,8 +85,20 @@ export class Output {
   }
 }
 
-export const stdout = new Output(STDOUT, 'the output');
-export const stderr = new Output(STDERR, 'standard error');
+export let stdout = new Output(STDOUT, 'the output');
+export let stderr = new Output(STDERR, 'standard error');
+export let stdin = (): Chunks => process.stdin;
+
+/** What a command uses in place of the process's own streams. The outputs are open descriptors. */
+export interface Streams {
+  input: Chunks;
+  output: number;
+  errors: number;
+}
+
+export function redirect({ input, output, errors }: Streams): void {
+  [stdout, stderr, stdin] = [new Output(output, stdout.name), new Output(errors, stderr.name), () => input];
+}
 
 /** Only our own line breaks survive, which are followed by an indent. */
 export function safeLines(message: string): string[] {

@@ -1,9 +1,10 @@
 // Makes captures, and decodes them in this process.
-import { decode } from '../../src/index.js';
 import { codeText, disparityAfter, encode } from '../../src/linecode/code-table.js';
 import { withDefaults } from '../../src/options.js';
 import { parseScript } from '../../src/synth/script.js';
 import { synthesize } from '../../src/synth/writers.js';
+
+export const { decode, InputError } = globalThis.library;
 
 export const DEFAULTS = {
   format: 'vcd',
@@ -19,13 +20,18 @@ export const DEFAULTS = {
 
 const hex = (byte) => (byte > 255 ? '--' : byte.toString(16).padStart(2, '0'));
 
-/** The capture's text, and what was sent in it: tx's transactions, then rx's. */
-export function synth(script, settings = {}) {
+export function sentLog() {
   const sent = [];
   const onSent = ({ dir, kind, address, data }, index) => {
     const spelled = address === undefined ? null : `0x${address.toString(16).padStart(8, '0')}`;
     sent.push({ kind, dir, index, address: spelled, length: data.length, data: data.map(hex).join('') });
   };
+  return { sent, onSent };
+}
+
+/** The capture's text, and what was sent in it: tx's transactions, then rx's. */
+export function synth(script, settings = {}) {
+  const { sent, onSent } = sentLog();
   const text = [...synthesize(parseScript(script, settings.endian), { ...DEFAULTS, ...settings, onSent })].join('');
   return { text, sent: byDirection(sent) };
 }
@@ -37,6 +43,11 @@ export async function run(input, options) {
   const records = [];
   for await (const record of decode(typeof input === 'string' ? [Buffer.from(input)] : input, options))
     records.push(record);
+  return sorted(records);
+}
+
+/** A decode's records, by their type. */
+export function sorted(records) {
   const ofType = (type) => records.filter((record) => record.type === type);
   return {
     records,
@@ -72,12 +83,14 @@ export function words(notation) {
   });
 }
 
-/** A table of words, 100 ns each, with 24 idles before and at least 24 after. */
-export function table(tx, rx = 'I', tail = 24) {
+/** Each direction's code groups, with 24 idles before and at least 24 after. */
+export function framed(tx, rx = 'I', tail = 24) {
   const length = Math.max(words(tx).length, words(rx).length) + 24 + tail;
-  const [a, b] = [tx, rx].map((notation) => words(`I*24 ${notation} I*${length}`).slice(0, length));
-  return tableOf(a, b);
+  return [tx, rx].map((notation) => words(`I*24 ${notation} I*${length}`).slice(0, length));
 }
+
+/** The same as a table, at 100 ns a word. */
+export const table = (tx, rx, tail) => tableOf(...framed(tx, rx, tail));
 
 export function tableOf(tx, rx) {
   return `time_ns,tx${rx ? ',rx' : ''}\n${tx.map((word, at) => `${at * 100},${word}${rx ? `,${rx[at]}` : ''}\n`).join('')}`;

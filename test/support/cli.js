@@ -1,4 +1,4 @@
-// Runs the real binary.
+// Runs the built command.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,7 +8,15 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/vlynq-decode.js');
 
-export function cli(args, options = {}) {
+/** In this process, unless it is given a folder, an environment or descriptors of its own. */
+export function cli(args, { input = '', ...options } = {}) {
+  return Object.keys(options).length > 0
+    ? spawned(args, { input, ...options })
+    : { ...globalThis.runCommand(args, input) };
+}
+
+/** The real binary, in a process of its own. */
+export function spawned(args, options = {}) {
   const settings = { cwd: ROOT, encoding: 'utf8', input: '', maxBuffer: 1 << 28, ...options };
   const { status, stdout, stderr } = spawnSync(process.execPath, [BIN, ...args], settings);
   return { status, stdout, stderr };

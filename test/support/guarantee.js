@@ -1,5 +1,6 @@
 // The promise of docs/damage.md, as a check of one decode against what was sent.
-import { byDirection, run, synth, tableOf } from './captures.js';
+import { byDirection, synth } from './captures.js';
+import { decodeWords } from './symbols.js';
 
 /** Traffic, a long idle, and more traffic, as a table of words for each direction. */
 export function flipSubject(script, seed) {
@@ -16,19 +17,19 @@ export function flipSubject(script, seed) {
   return { words: { tx: rows.map((row) => row[1]), rx: rows.map((row) => row[2]) }, sent, late, lastFlip: late - 1010 };
 }
 
-export function flipped({ words }, dir, index, bit) {
+function flipped({ words }, dir, index, bit) {
   const copy = {
     ...words,
     [dir]: words[dir].with(index, (parseInt(words[dir][index], 2) ^ (1 << bit)).toString(2).padStart(10, '0')),
   };
-  return tableOf(copy.tx, copy.rx);
+  return [copy.tx, copy.rx];
 }
 
 const sameContent = (a, b) => a.kind === b.kind && a.length === b.length && a.data === b.data;
 
 /** Every way in which the decode of one flipped bit breaks the promise. */
-export async function breaches(subject, dir, index, bit) {
-  const { transactions, summary } = await run(flipped(subject, dir, index, bit));
+export function breaches(subject, dir, index, bit) {
+  const { transactions, summary } = decodeWords(...flipped(subject, dir, index, bit));
   const truthOf = (seen) => subject.sent.find((sent) => sent.dir === seen.dir && sent.index === seen.index);
   const found = summary.errors > 0 ? [] : ['no error is reported'];
   for (const seen of byDirection(transactions)) {

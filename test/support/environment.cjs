@@ -1,0 +1,32 @@
+// Gives every test file of a process the same two things, which then start and warm up only once: a thread that runs
+// the built command, and the built library. Both run outside jest's sandbox, which slows hot loops.
+const { join } = require('node:path');
+const { MessageChannel, receiveMessageOnPort, Worker } = require('node:worker_threads');
+const { TestEnvironment } = require('jest-environment-node');
+
+const PATIENCE_MS = 120_000;
+let thread;
+
+function startThread() {
+  const { port1, port2 } = new MessageChannel();
+  const done = new Int32Array(new SharedArrayBuffer(4));
+  const options = { workerData: { port: port2, done }, transferList: [port2] };
+  new Worker(join(__dirname, 'command-thread.cjs'), options).unref();
+  return { port: port1, done };
+}
+
+function runCommand(args, input) {
+  const { port, done } = (thread ??= startThread());
+  Atomics.store(done, 0, 0);
+  port.postMessage({ args, input });
+  if (Atomics.wait(done, 0, 0, PATIENCE_MS) !== 'timed-out') return receiveMessageOnPort(port).message;
+  thread = undefined;
+  throw new Error(`${args.join(' ')} did not end`);
+}
+
+module.exports = class extends TestEnvironment {
+  async setup() {
+    await super.setup();
+    Object.assign(this.global, { runCommand, library: await import('../../dist/index.js') });
+  }
+};

@@ -1,0 +1,93 @@
+// Gives the decoding stage its own input, with no file to parse and no link to detect.
+import { range } from '../../src/arrays.js';
+import { SymbolDecoder } from '../../src/linecode/symbol-decoder.js';
+import { SymbolQueue } from '../../src/linecode/symbols.js';
+import { CONVENTION_NAMES, withDefaults } from '../../src/options.js';
+import { decodingStage } from '../../src/pipeline/decoding-stage.js';
+import { LinkModel } from '../../src/synth/link-model.js';
+import { parseScript } from '../../src/synth/script.js';
+import { createReceiver } from '../../src/wire/receiver.js';
+import { byDirection, DEFAULTS, framed, sentLog, sorted } from './captures.js';
+
+const DIRECTIONS = ['tx', 'rx'];
+const WORD_NS = 100;
+const CLOCK_NS = 10;
+
+const wiringOf = (dir, width, striping = 'bit') => ({
+  lines: range(width).map((bit) => ({ signal: DIRECTIONS.indexOf(dir), bit })),
+  strobe: { kind: 'rows' },
+  bitOrder: 'a-first',
+  striping,
+});
+
+/** `lanes`: for each direction, its `wiring`, its `queue` of symbols and the `period` of its samples. */
+function decodeLanes(lanes, { sampled = false, ...options }) {
+  const byLane = (make) => Object.fromEntries(Object.entries(lanes).map(([dir, lane]) => [dir, make(lane)]));
+  const signals = DIRECTIONS.map((dir) => ({
+    names: [{ path: dir }],
+    width: lanes[dir]?.wiring.lines.length ?? 1,
+    logic: true,
+  }));
+  const values = withDefaults(options);
+  const plan = {
+    directions: byLane(({ wiring, period }) => ({
+      wiring,
+      period,
+      source: 'given',
+      label: 'given',
+      polarity: 'given',
+    })),
+    conventions: Object.fromEntries(CONVENTION_NAMES.map((name) => [name, { value: values[name], source: 'given' }])),
+    longestPause: 0,
+    findings: [],
+    unheard: {},
+  };
+  const deliveries = byLane(({ queue: { symbols, times, ready } }) => ({
+    symbols: symbols.slice(0, ready),
+    times: times.slice(0, ready),
+    horizon: Infinity,
+    markers: [],
+  }));
+  const recordedUntil = Math.max(...Object.values(deliveries).map(({ times }) => times.at(-1) ?? 0));
+  const records = [];
+  const messages = [
+    { type: 'begin', capture: { format: 'csv', dialect: 'test', nsPerTick: 1, sampled, signals }, plan },
+    { type: 'symbols', deliveries },
+    { type: 'gap', markers: {}, recordedUntil },
+    { type: 'end', stretches: {}, findings: [], incomplete: false },
+  ];
+  messages.forEach(decodingStage(options, (record) => records.push(record)));
+  return sorted(records);
+}
+
+/** Each direction's code groups, as text, at 100 ns each. */
+export function decodeWords(tx, rx, options = {}) {
+  const laneOf = (dir, words) => {
+    const queue = new SymbolQueue();
+    words.forEach((word, at) => queue.add(parseInt(word, 2), at * WORD_NS));
+    new SymbolDecoder(queue).finish();
+    return { wiring: wiringOf(dir, 10), period: WORD_NS, queue };
+  };
+  return decodeLanes({ tx: laneOf('tx', tx), ...(rx && { rx: laneOf('rx', rx) }) }, options);
+}
+
+/** Each direction in the guide's notation, as `words` takes it, with idle before and `tail` idles after. */
+export const decodeNotation = (tx, rx, { tail, ...options } = {}) => decodeWords(...framed(tx, rx, tail), options);
+
+/** A synth script, from the pins' samples on. `skip` leaves out so many clocks at the start, as a trigger would. */
+export function decodeScript(script, options = {}, { skip = 0, ...given } = {}) {
+  const { sent, onSent } = sentLog();
+  const settings = { ...DEFAULTS, ...given, onSent };
+  const model = new LinkModel(parseScript(script, settings.endian), settings);
+  const samples = { tx: [], rx: [] };
+  while (model.tick()) for (const dir of DIRECTIONS) samples[dir].push(model.lines[dir].next());
+  const laneOf = (dir) => {
+    const wiring = wiringOf(dir, settings.pins[dir], settings.striping);
+    const receiver = createReceiver(wiring);
+    const kept = Int32Array.from(samples[dir].slice(skip));
+    receiver.push({ count: kept.length, samples: kept, times: Float64Array.from(kept, (_, at) => at * CLOCK_NS) }, 0);
+    receiver.finish();
+    return { wiring, period: CLOCK_NS, queue: receiver.queue };
+  };
+  return { ...decodeLanes({ tx: laneOf('tx'), rx: laneOf('rx') }, options), sent: byDirection(sent) };
+}
