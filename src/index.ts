@@ -1,5 +1,5 @@
-import { Folder } from './fold/folder.js';
 import { inFile, InputError } from './errors.js';
+import { Folder } from './fold/folder.js';
 import { openSource } from './input/bytes.js';
 import { checkedOptions } from './option-table.js';
 import type { DecodeOptions } from './options.js';
@@ -39,7 +39,7 @@ export async function* decode(input: Input, options: DecodeOptions = {}): AsyncG
     const source = openSource(input instanceof Uint8Array ? [input] : input);
     const folded: FoldedRecord[] = [];
     const folder = new Folder((record) => folded.push(record));
-    for await (const records of decodeSource(source, checked)) {
+    for await (const records of decodeSource(source, { ...checked, isWatched: true })) {
       if (checked.fold) for (const record of records) folder.take(record);
       yield* checked.fold ? folded.splice(0) : records;
     }

@@ -33,6 +33,10 @@ export const LIMITS = {
   /** The busiest signals that detection tries. This many include all that change over 64 times in a window. */
   candidateSignals: 8192,
   backlogBytes: 16 * MiB,
+  /** Steps plus changes at the start of a live input, which are decoded again for a preview whenever it stalls. */
+  previewWeight: 1 << 20,
+  /** Records that a stalled input has shown before their turn. */
+  earlyRecords: 1 << 16,
   /** Steps and changes that one search may decode: about 400 full windows, or 3,000,000 quick probes. */
   searchWork: 2e8,
   explainedCandidates: 40,
@@ -109,6 +113,8 @@ export const LIMITS = {
   heldResponsesAtOpening: 1000,
   /** Responses that may wait for evidence on their pairing. */
   heldResponses: 32,
+  /** Pairs that may wait to see whether a response was lost or doubled. */
+  recentPairs: 1000,
   /** Ways that the queue of outstanding reads could stand. */
   pairingHypotheses: 48,
   /** Reads in one of those, but for the likeliest. */

@@ -50,13 +50,9 @@ export class Timeline {
     this.entries.push(event);
   }
 
-  /** Emits all that is finished, even behind what is not. */
-  releaseOutOfOrder(): void {
-    const waiting = this.entries.slice(this.head);
-    const isHeld = (entry: Slot | LinkEvent): boolean => entry instanceof Slot && entry.holds > 0;
-    [this.entries, this.head] = [waiting.filter((entry) => !isHeld(entry)), 0];
-    this.release();
-    [this.entries, this.head] = [waiting.filter(isHeld), 0];
+  /** The slots that wait, in order. */
+  get waiting(): Slot[] {
+    return this.entries.slice(this.head).filter((entry) => entry instanceof Slot);
   }
 
   /** Emits all that is finished. */

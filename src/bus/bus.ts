@@ -3,8 +3,10 @@ import type { Grammar } from '../link/packets/grammar.js';
 import type { Role } from '../link/packets/packet-types.js';
 import type { Packet, PacketSink, Progress } from '../link/packets/packet.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
+import type { TraceRecord } from '../records.js';
+import { Slot } from '../timeline.js';
 import { ReadPairer } from './pairing/read-pairer.js';
-import { closeAlone, packetRecord } from './transactions.js';
+import { closeAlone, packetRecord, pairRecord } from './transactions.js';
 
 export class Bus implements PacketSink {
   /** By the direction of the requests. */
@@ -57,12 +59,14 @@ export class Bus implements PacketSink {
     for (const dir of DIRECTIONS) this.pairers[dir].limitWait(symbols);
   }
 
-  showHeld(): void {
-    for (const dir of DIRECTIONS) this.pairers[dir].showHeld();
+  get waitingSince(): number {
+    return Math.min(this.pairers.tx.waitingSince, this.pairers.rx.waitingSince);
   }
 
-  pause(): void {
-    for (const dir of DIRECTIONS) this.pairers[dir].pause();
+  /** The records that some slots will have, unless a fault follows. */
+  preview(): Map<Slot, TraceRecord> {
+    const pairs = DIRECTIONS.flatMap((dir) => this.pairers[dir].preview());
+    return new Map(pairs.map((pair) => [pair.request.slot, pairRecord(pair)]));
   }
 
   /** The capture ends, or has a gap. */

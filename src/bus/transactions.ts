@@ -57,8 +57,20 @@ export function closeWaiting(read: Packet, status: Status, now: number | null): 
 
 const STATUS_OF_PAIRING = { sure: 'ok', data: 'ok', none: 'uncertain', misfit: 'damaged' } as const;
 
-/** `advice` is added to the note on a doubtful pairing. */
-export function closePair(request: Packet, response: Packet, pairing: Certainty | 'misfit', advice: string): void {
+export interface Pair {
+  request: Packet;
+  response: Packet;
+  pairing: Certainty | 'misfit';
+  /** It is added to the note on a doubtful pairing. */
+  advice: string;
+}
+
+export function closePair(pair: Pair): void {
+  close(pair.request, pairRecord(pair));
+  pair.response.slot.close();
+}
+
+export function pairRecord({ request, response, pairing, advice }: Pair): TransactionRecord {
   const record = transactionOf(request, worse(worse(request.status, response.status), STATUS_OF_PAIRING[pairing]));
   if (request.kind !== 'unknown') {
     record.length ??= response.length;
@@ -76,6 +88,5 @@ export function closePair(request: Packet, response: Packet, pairing: Certainty 
   if (response.detail) record.detail?.push(response.detail(true)!);
   if (pairing === 'none')
     record.detail?.at(-1)!.doubts.push('responses carry no tag, and this one may answer another read');
-  close(request, record);
-  response.slot.close();
+  return record;
 }

@@ -20,7 +20,7 @@ import { event, Reporter } from '../link/reporter.js';
 import type { Opening } from '../opening.js';
 import { CONVENTION_NAMES, type DecodeOptions } from '../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection, type Span } from '../places.js';
-import { diagnostic, type DiagnosticRecord, valuesOf } from '../records.js';
+import { diagnostic, type DiagnosticRecord, type TraceRecord, valuesOf } from '../records.js';
 import { Timeline } from '../timeline.js';
 import { bitsPerSample, carriesWords, WORD_BITS } from '../wire/wiring.js';
 import type { Closing, WireFacts } from './closing.js';
@@ -108,16 +108,20 @@ export class Core {
     this.finding(findings);
   }
 
-  showHeld(): void {
-    this.merger.stopLookingAhead();
-    for (const dir of DIRECTIONS) this.links[dir].showHeld();
-    this.bus.showHeld();
-    this.timeline.releaseOutOfOrder();
-  }
-
-  pause(): void {
-    this.bus.pause();
-    this.timeline.release();
+  /**
+   * The records that only wait their turn, or wait to see whether a fault follows. Nothing is changed.
+   * `withProvisional`: also stray errors from before the link has proved to be up, which an initialisation would excuse.
+   */
+  preview(withProvisional: boolean): TraceRecord[] {
+    const links = Object.values(this.links);
+    const provisional = new Set(links.flatMap(({ reporter }) => reporter.provisional));
+    const showsProvisional = withProvisional && !links.some((link) => link.mayBeNegotiating);
+    const pairs = this.bus.preview();
+    return this.timeline.waiting.flatMap((slot) => {
+      if (slot.withdrawn) return [];
+      if (pairs.has(slot)) return [pairs.get(slot)!, ...slot.records];
+      return (provisional.has(slot) ? showsProvisional : slot.holds <= 0) ? slot.records : [];
+    });
   }
 
   /** The capture ends, or has a gap. */
@@ -154,6 +158,11 @@ export class Core {
       incomplete,
       timing,
     };
+  }
+
+  /** When the oldest read was sent that has no response yet. */
+  get waitingSince(): number {
+    return this.bus.waitingSince;
   }
 
   /** The time of the latest symbol of either direction. */

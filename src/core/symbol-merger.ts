@@ -1,8 +1,8 @@
 /** Feeds both directions' symbols to their link decoders in order of time, tx first on a tie. */
-import * as S from '../linecode/symbols.js';
 import type { Delivery, Marker } from '../detect/follow/messages.js';
 import { LIMITS } from '../limits.js';
 import { codeText, valueName } from '../linecode/code-table.js';
+import * as S from '../linecode/symbols.js';
 import type { Lookahead } from '../link/damage/repair.js';
 import type { LinkDecoder } from '../link/link-decoder.js';
 import { type ByDirection, type Direction, DIRECTIONS, perDirection } from '../places.js';
@@ -76,12 +76,6 @@ export class SymbolMerger {
       for (const dir of DIRECTIONS) Object.assign(feeds[dir], { horizon: Infinity, final: true });
     }
     while (this.drain(feeds.tx, feeds.rx)) this.onTick();
-  }
-
-  /** A live input has fallen silent, so a symbol that waits for those after it is read on what there is. */
-  stopLookingAhead(): void {
-    for (const dir of DIRECTIONS) this.feeds[dir].final = true;
-    this.take({});
   }
 
   /** Decodes symbols before which no other can still come. Returns true if it stopped for a tick. */

@@ -12,6 +12,7 @@ import { LONG_WAIT } from '../findings.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
 import type { DecodingOptions } from '../pipeline/decoding-stage.js';
+import type { Glimpse } from '../pipeline/preview.js';
 import { isWithin, perDirection, type Span } from '../places.js';
 import { RuleRunner } from '../rules/runner.js';
 import { round } from '../units.js';
@@ -39,6 +40,8 @@ export interface Cut {
 
 export class Cutter {
   watch: TriggerWatch | undefined;
+  /** The input has stalled with the whole span in hand, so no more need be waited for. */
+  hasEnough = false;
   private readonly options: DecodingOptions;
   private readonly lines = new LinkLines();
   private past: Past | undefined;
@@ -59,7 +62,13 @@ export class Cutter {
 
   /** What the decoding stage needs, to tell this cutter all that it sees. */
   get decodingOptions(): DecodingOptions {
-    return { ...this.options, withInherited: true, onPlan: this.takePlan, listen: this.take };
+    return {
+      ...this.options,
+      withInherited: true,
+      onPlan: this.takePlan,
+      listen: this.take,
+      onGlimpse: this.takeGlimpse,
+    };
   }
 
   /** All that the cut needs has been read. */
@@ -173,6 +182,13 @@ export class Cutter {
     if (!span) return;
     this.state = new SpanState(span, this.past!);
     for (const held of this.watch!.release()) this.state.take(held);
+  };
+
+  private readonly takeGlimpse = ({ records, waitingSince }: Glimpse): void => {
+    const { request, state, watch, source } = this;
+    const trigger = watch && records.find((record) => record.time !== null && watch.isAwaited(record));
+    const end = state?.span.to ?? (trigger?.time ?? Infinity) + (request as Trigger).after;
+    this.hasEnough ||= waitingSince > end && this.toNs(source!.store.endTime) > end;
   };
 
   /** A state that is too large is left out. The findings that rest on it are then carried as they are. */

@@ -52,7 +52,7 @@ export class TriggerWatch {
     return this.recent.splice(0).slice(this.first);
   }
 
-  private isAwaited(record: TraceRecord): boolean {
+  isAwaited(record: TraceRecord): boolean {
     const { on } = this.trigger;
     return record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
   }

@@ -7,7 +7,7 @@ import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import { recordTraces } from './analog-recorder.js';
 import { ByteReader } from './byte-reader.js';
-import { type ByteSource, type Chunks } from './bytes.js';
+import type { ByteSource, Chunks } from './bytes.js';
 import { openCapture } from './formats.js';
 import type { Opened } from './opened.js';
 
@@ -34,7 +34,7 @@ export class CaptureStream {
 
   constructor(
     private readonly source: ByteSource,
-    private readonly options: DecodeOptions,
+    private readonly options: DecodeOptions & { isWatched?: boolean },
     private readonly stop?: Stop,
   ) {}
 
@@ -62,7 +62,7 @@ export class CaptureStream {
       for (;;) {
         const coming = chunks.next().catch((fault: Error) => ({ fault }));
         waiting = true;
-        const lull = this.isStored ? undefined : await this.lullBefore(coming);
+        const lull = this.isStored || !this.options.isWatched ? undefined : await this.lullBefore(coming);
         if (lull) yield reader.nudge();
         if (lull && reader.capture) yield lull;
         if (lull === 'stalled' && reader.capture && (await this.orStop(stalls(coming, SILENCE_MS)))) yield 'silent';

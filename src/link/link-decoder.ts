@@ -280,11 +280,11 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     if (!this.monitor.still) this.monitor.stopWaiting(symbols);
   }
 
-  /** A live input has fallen silent, so no initialisation is coming to explain what is held. */
-  showHeld(): void {
-    if (this.monitor.still || this.state.initialising) return;
-    this.monitor.stopWaiting(0);
-    this.reporter.confirm();
+  /** What is provisional may well be the noise of a reset or a negotiation. */
+  get mayBeNegotiating(): boolean {
+    const losesLock = ({ records }: Slot): boolean =>
+      records.some((it) => it.type === 'event' && it.kind === 'lock-lost');
+    return this.noisy || this.state.initialising || this.reporter.provisional.some(losesLock);
   }
 
   /** The capture ends, or has a gap. Both directions do this before either unlocks. */

@@ -35,6 +35,11 @@ export class Reporter {
     return { dir: this.dir, time: this.toNs(this.ticks), index: this.index };
   }
 
+  /** The slots that an initialisation would withdraw. */
+  get provisional(): Slot[] {
+    return [...this.held, ...(this.suspects ?? [])];
+  }
+
   reserve(giveUp?: () => void): Slot {
     const slot = this.timeline.reserve(giveUp);
     if (this.unproven) this.hold(slot);

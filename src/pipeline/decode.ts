@@ -1,14 +1,13 @@
 import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
-import type { DecodeOptions } from '../options.js';
 import type { DecodedRecord } from '../records.js';
 import { decodingStage } from './decoding-stage.js';
-import { readSymbols } from './reading-stage.js';
+import { type ReadingOptions, readSymbols } from './reading-stage.js';
 
 /** Both stages of the pipeline on one thread: bytes in, batches of records out. */
 export async function* decodeSource(
   source: ByteSource,
-  options: DecodeOptions,
+  options: ReadingOptions,
   stop?: Stop,
 ): AsyncGenerator<DecodedRecord[]> {
   const records: DecodedRecord[] = [];

@@ -1,17 +1,16 @@
 /** The decoding stage, which only wires its parts together: the core, the annotator, the rules, and whoever listens. */
 import { Annotator } from '../bus/meaning/annotator.js';
-import type { Excerpt } from '../capture/capture.js';
 import { CarriedState } from '../carried/carried-state.js';
 import { readsAsOriginal, withCarriedFlags } from '../carried/flags.js';
 import { Core, type CoreOptions } from '../core/core.js';
 import { describePlan } from '../detect/decide/describe.js';
-import type { Plan } from '../detect/decide/plan.js';
 import type { Message } from '../detect/follow/messages.js';
 import type { StreamEvent } from '../events.js';
 import type { Layer } from '../options.js';
-import type { DecodedRecord, TraceRecord } from '../records.js';
+import type { CaptureRecord, DecodedRecord, TraceRecord } from '../records.js';
 import { RuleRunner } from '../rules/runner.js';
 import { Summariser } from '../verdict/summariser.js';
+import { type Glimpse, Previews, rivalReplays, undisputed } from './preview.js';
 
 const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
   transactions: 'transaction',
@@ -23,54 +22,93 @@ export interface DecodingOptions extends CoreOptions {
   withBusiest?: boolean;
   /** Hears the whole stream, with the rules' findings in it. */
   listen?: (event: StreamEvent, rules: RuleRunner) => void;
+  /** Is given what a stalled input holds back, which is then not shown early. */
+  onGlimpse?: (glimpse: Glimpse) => void;
 }
 
 type Emit = (record: DecodedRecord) => void;
+type Stall = Extract<Message, { type: 'stall' }>;
 
-function connect(capture: Excerpt, plan: Plan, given: DecodingOptions, emit: Emit): [Core, Summariser] {
-  const { cut } = capture;
-  const options = withCarriedFlags(given, cut);
-  const { layer = 'transactions', withPackets, withBusiest = false, listen, span = cut } = options;
-  const shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer], withPackets && 'packet']);
-  const summariser = new Summariser(span, withBusiest);
-  const deliver = (event: StreamEvent): void => {
-    listen?.(event, rules);
-    summariser.take(event);
-    if (shown.has(event.type)) emit(event as TraceRecord);
-  };
-  const rules: RuleRunner = new RuleRunner(options, (event) => (carried ? carried.leave(event) : deliver(event)));
-  const annotator = new Annotator(options, (event) => rules.take(event));
-  const carried: CarriedState | undefined =
-    cut && new CarriedState(cut, readsAsOriginal(given), annotator, rules, deliver);
-  const core = new Core(capture, plan, { ...options, span, openings: cut?.directions }, (event) =>
-    carried ? carried.enter(event) : annotator.take(event),
-  );
-  emit(describePlan(capture, plan));
-  return [core, summariser];
+/** The parts that one capture's symbols go through. */
+class Chain {
+  private readonly core: Core;
+  private readonly annotator: Annotator;
+  private readonly summariser: Summariser;
+  private readonly shown: Set<string | undefined | false>;
+  private readonly capture: CaptureRecord;
+  private readonly isCut: boolean;
+
+  constructor(
+    { capture, plan }: Extract<Message, { type: 'begin' }>,
+    given: DecodingOptions,
+    private readonly emit: Emit,
+  ) {
+    const { cut } = capture;
+    const options = withCarriedFlags(given, cut);
+    const { layer = 'transactions', withPackets, withBusiest = false, listen, span = cut } = options;
+    this.isCut = cut !== undefined;
+    this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer], withPackets && 'packet']);
+    this.summariser = new Summariser(span, withBusiest);
+    const deliver = (event: StreamEvent): void => {
+      listen?.(event, rules);
+      this.summariser.take(event);
+      if (this.shown.has(event.type)) emit(event as TraceRecord);
+    };
+    const rules: RuleRunner = new RuleRunner(options, (event) => (carried ? carried.leave(event) : deliver(event)));
+    this.annotator = new Annotator(options, (event) => rules.take(event));
+    const carried: CarriedState | undefined =
+      cut && new CarriedState(cut, readsAsOriginal(given), this.annotator, rules, deliver);
+    this.core = new Core(capture, plan, { ...options, span, openings: cut?.directions }, (event) =>
+      carried ? carried.enter(event) : this.annotator.take(event),
+    );
+    emit((this.capture = describePlan(capture, plan)));
+  }
+
+  take(message: Message): void {
+    const { core } = this;
+    if (message.type === 'symbols') core.take(message.deliveries);
+    else if (message.type === 'gap') core.gap(message);
+    else if (message.type === 'revise') core.revise(message.conventions, message.findings);
+    else if (message.type === 'end') this.emit(this.summariser.finish(core.finish(message)));
+  }
+
+  /** What waits to come out. A cut has none, since what it carries applies only in order. */
+  glimpse(withProvisional: boolean): Glimpse {
+    const records: TraceRecord[] = [];
+    const annotator = this.annotator.fork((event) => this.shown.has(event.type) && records.push(event as TraceRecord));
+    for (const record of this.isCut ? [] : this.core.preview(withProvisional)) annotator.take(record);
+    return { capture: this.capture, records, waitingSince: this.core.waitingSince };
+  }
+}
+
+/** All that a replay gives, with nobody listening. */
+function glimpseOf(replay: Message[], options: DecodingOptions, withProvisional: boolean): Glimpse {
+  const records: TraceRecord[] = [];
+  const keep: Emit = (record) => record.type !== 'capture' && record.type !== 'summary' && records.push(record);
+  const begin = replay.find((message) => message.type === 'begin')!;
+  const chain = new Chain(begin, { ...options, listen: undefined, onPlan: undefined }, keep);
+  for (const message of replay) chain.take(message);
+  const waiting = chain.glimpse(withProvisional);
+  return { ...waiting, records: [...records, ...waiting.records] };
 }
 
 export function decodingStage(options: DecodingOptions, emit: Emit): (message: Message) => void {
-  let core: Core;
-  let summariser: Summariser;
+  const previews = new Previews(emit);
+  let chain: Chain | undefined;
+  const glimpseAt = ({ isSilent, replay }: Stall): Glimpse | undefined => {
+    const withProvisional = isSilent && !options.onGlimpse;
+    if (!replay) return chain?.glimpse(withProvisional);
+    if (replay.length === 0) return undefined;
+    const [own, ...rivals] = [replay, ...rivalReplays(replay)].map((it) => glimpseOf(it, options, withProvisional));
+    return undisputed(own, rivals);
+  };
   return (message) => {
-    switch (message.type) {
-      case 'open':
-      case 'no-link':
-        return;
-      case 'begin':
-        return void ([core, summariser] = connect(message.capture, message.plan, options, emit));
-      case 'symbols':
-        return core.take(message.deliveries);
-      case 'gap':
-        return core.gap(message);
-      case 'stall':
-        return core.pause();
-      case 'silence':
-        return core.showHeld();
-      case 'revise':
-        return core.revise(message.conventions, message.findings);
-      case 'end':
-        return emit(summariser.finish(core.finish(message)));
+    if (message.type === 'begin') chain = new Chain(message, options, previews.take);
+    else if (message.type !== 'stall') chain?.take(message);
+    else {
+      const glimpse = glimpseAt(message);
+      if (glimpse && options.onGlimpse) options.onGlimpse(glimpse);
+      else if (glimpse) previews.show(glimpse);
     }
   };
 }

@@ -10,10 +10,13 @@ import { optionsThatFit } from '../detect/search/given.js';
 import { TimingSurvey } from '../detect/timing/timing-survey.js';
 import { InputError } from '../errors.js';
 import type { ByteSource } from '../input/bytes.js';
-import { CaptureStream, type Stop } from '../input/capture-stream.js';
+import { CaptureStream, type Lull, type Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
+import { Replay } from './replay.js';
 
 export interface ReadingOptions extends DecodeOptions {
+  /** Someone is watching, so a stall of the input is told. */
+  isWatched?: boolean;
   /** Also measure the clock and the pins, over this many of the link's first steps. */
   timedSteps?: number;
   /** Also work out the shortest names that the flags accept. */
@@ -43,11 +46,18 @@ export async function* readSymbols(
   let fault: InputError | undefined;
   let timing: TimingSurvey | undefined;
   let inReader = true;
+  const replay = options.isWatched && !source.file && !source.folder ? new Replay() : undefined;
   const collect = (): Message[] =>
     (follower?.readers.collect() ?? []).map((message) => {
       if (message.type !== 'begin' || !options.withShortFlags) return message;
       return { ...message, shortFlags: shortFlags(stream.capture, describePlan(message.capture, message.plan).flags) };
     });
+  function* wait(waiting: LinkFollower, lull: Lull): Generator<Message[]> {
+    const again = replay?.messages(stream.capture, optionsFor(stream.capture, options));
+    if (!again) for (const work = waiting.wait(lull); !work.next().done;) yield collect();
+    if (again || lull !== 'trickling')
+      waiting.readers.post({ type: 'stall', isSilent: lull === 'silent', replay: again });
+  }
   try {
     for await (const chunk of stream.chunks()) {
       for (const batch of typeof chunk === 'string' ? [chunk] : chunk) {
@@ -55,9 +65,12 @@ export async function* readSymbols(
         if (!follower) yield [{ type: 'open', signals: stream.capture.signals.length }];
         if (options.timedSteps) timing ??= new TimingSurvey(stream.capture, options, options.timedSteps);
         follower ??= new LinkFollower(stream.capture, optionsFor(stream.capture, options), timing);
-        if (typeof batch !== 'string') options.onSamples?.(stream.capture, batch);
-        const work = typeof batch === 'string' ? follower.wait(batch) : follower.accept(batch);
-        while (!work.next().done) yield collect();
+        if (typeof batch === 'string') yield* wait(follower, batch);
+        else {
+          options.onSamples?.(stream.capture, batch);
+          replay?.take(batch);
+          for (const work = follower.accept(batch); !work.next().done;) yield collect();
+        }
         const messages = collect();
         if (messages.length > 0) yield messages;
         inReader = true;

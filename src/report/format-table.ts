@@ -1,14 +1,14 @@
 /** Every output format. */
 import type { Layer } from '../options.js';
-import { csvRow } from './formats/csv.js';
 import type { Shell } from './escape.js';
 import { type Formatter, fromStrings, type Palette } from './format.js';
-import { htmlFormatter } from './html/report.js';
+import { csvRow } from './formats/csv.js';
 import { jsonFormatter } from './formats/jsonl.js';
-import type { Endian } from './notes.js';
 import { terminalFormatter } from './formats/terminal-text.js';
 import { textFormatter } from './formats/text.js';
 import { vcdFormatter } from './formats/vcd.js';
+import { htmlFormatter } from './html/report.js';
+import type { Endian } from './notes.js';
 
 export interface FormatContext {
   palette: Palette;
@@ -25,15 +25,18 @@ interface Format {
   /** It holds what was detected and the statistics, so standard error need not. */
   selfContained?: true;
   withPackets?: true;
+  /** A line for each record, so a stalled input may show some before their turn. */
+  isLive?: true;
 }
 
 export const FORMATS = {
   text: {
     create: ({ palette, endian, columns, layer }) =>
       columns ? terminalFormatter(palette, endian, columns, layer) : textFormatter(endian),
+    isLive: true,
   },
-  jsonl: { create: () => jsonFormatter(), selfContained: true },
-  csv: { create: ({ endian }) => fromStrings((record) => csvRow(record, endian)) },
+  jsonl: { create: () => jsonFormatter(), selfContained: true, isLive: true },
+  csv: { create: ({ endian }) => fromStrings((record) => csvRow(record, endian)), isLive: true },
   vcd: { create: ({ endian }) => vcdFormatter(endian), withPackets: true },
   html: {
     create: ({ title, shell }) => htmlFormatter(title, shell),

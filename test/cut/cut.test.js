@@ -146,7 +146,7 @@ describe('on a pipe that stays open', () => {
   test.each([
     ['a flipped bit', 'random 30\nidle 9\ntx flip 3\nidle 9\nrandom 60', /invalid-code|disparity-error/],
     ['a hung read, while idle goes on', hung(70_000), /read-unanswered.*limit of 65536/],
-    ['a hung read, before the pipe falls silent', hung(1500), /read-unanswered.*fell silent/],
+    ['a stop that is never released', 'random 30\nrx flow-on\nidle 70000', /flow-stuck/],
   ])('--on catches %s, and stops reading', async (name, script, finding) => {
     const output = file(`${name.replace(/\W/g, '')}.vcd.gz`);
     const flags = ['--on', 'error', '--before', '3us', '--after', '2us', '-o', output];

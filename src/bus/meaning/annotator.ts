@@ -38,9 +38,10 @@ export class Annotator {
   private readonly isBigEndian: boolean;
 
   constructor(
-    { txXam, txRegions, rxXam, rxRegions, txWindow, rxWindow, labels, endian }: DecodeOptions,
+    private readonly options: DecodeOptions,
     private readonly emit: (event: StreamEvent) => void,
   ) {
+    const { txXam, txRegions, rxXam, rxRegions, txWindow, rxWindow, labels, endian } = options;
     this.isBigEndian = endian === 'big';
     this.windows = { tx: txWindow, rx: rxWindow };
     this.maps = { tx: new AddressMap(txXam, txRegions), rx: new AddressMap(rxXam, rxRegions) };
@@ -58,6 +59,13 @@ export class Annotator {
     map.xam ??= xam ?? undefined;
     if (map.registers.length === 0) map.registers = regions.map((value) => value ?? undefined);
     this.modules[dir] = { swapped, isVersion1 };
+  }
+
+  /** One that knows what this does, and learns on its own from here. */
+  fork(emit: (event: StreamEvent) => void): Annotator {
+    const fork = new Annotator(this.options, emit);
+    for (const dir of DIRECTIONS) fork.restore(dir, this.save(dir));
+    return fork;
   }
 
   /** Passes the event on. A transaction that gains a meaning goes on as a copy. */

@@ -2,8 +2,8 @@
  * Responses carry no tag, so one lost or invented packet shifts every pair after it. This keeps each way that the queue
  * of outstanding reads could stand, and drops those that a later response contradicts.
  */
-import { LIMITS } from '../../limits.js';
 import { best } from '../../arrays.js';
+import { LIMITS } from '../../limits.js';
 import type { Packet } from '../../link/packets/packet.js';
 
 /** A read that damage hid, or that came before the capture. */
@@ -115,6 +115,17 @@ export class Hypotheses {
       );
     };
     return certainties[at] !== 'none' && rivals.every(givesSameData) ? 'data' : 'none';
+  }
+
+  /** One surplus response would save this hypothesis, which is being dropped. So the reads that it paired stay in doubt. */
+  doubtPairsOf({ matches }: Hypothesis): void {
+    const { held, certainties } = this;
+    held.slice(0, matches.length).forEach((response, at) => {
+      // The hypothesis that remains gives this read the next response.
+      if (typeof matches[at] === 'string') return;
+      const certainty = held[at + 1].data === response.data ? 'data' : 'none';
+      for (const place of [at, at + 1]) if (certainties[place] !== 'none') certainties[place] = certainty;
+    });
   }
 
   mentions(read: Packet): boolean {

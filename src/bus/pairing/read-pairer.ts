@@ -1,22 +1,30 @@
 /** Pairs the reads of one direction with the responses of the other. */
 import { range } from '../../arrays.js';
-import { LONG_WAIT, type Severity, severityOfWait } from '../../findings.js';
+import { type Severity, severityOfWait } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { QUIET_EDGE, SETTLING_IDLE } from '../../link/link-decoder.js';
 import type { Grammar } from '../../link/packets/grammar.js';
 import type { Packet, Progress } from '../../link/packets/packet.js';
 import { opposite } from '../../places.js';
 import { diagnostic } from '../../records.js';
-import { closeAlone, closePair, closeWaiting } from '../transactions.js';
+import { plural } from '../../units.js';
+import { closeAlone, closeWaiting, type Pair } from '../transactions.js';
 import { type Certainty, Hypotheses, type Hypothesis, type Match, NONE, UNSEEN } from './hypotheses.js';
+import { RecentPairs, type Sent } from './recent-pairs.js';
 
+/** The most reads that are assumed to be outstanding at a capture's opening, and to be hidden by one burst of noise. */
 const MOST_READS_BEFORE_CAPTURE = 8;
 const MOST_READS_IN_NOISE = 3;
+/** Losses of track in a row after which more hypotheses would say nothing new. */
 const MOST_BLACKOUTS = 3;
+/** Responses of changing length in a row that show the queue to be in step. */
 const CONVINCING_STREAK = 8;
 /** A responder silent for this long is taken to owe nothing from before the capture. */
 const DRAINING_SILENCE = 96;
+/** A fault is taken to be less likely than any number of reads from before the capture. */
 const BLAMING_COST = 16;
+/** After so many pairs in a capture that opens at rest, a response too many is likelier a fault than an old read's. */
+const STEADY_PAIRS = 8;
 
 const ONE_AT_A_TIME = '; if each read ends before the next, give --reads-in-flight 1';
 
@@ -33,7 +41,7 @@ export class ReadPairer {
   private started = false;
   /** A pair or an initialisation has shown that no read is left from before the capture. */
   private inStep = false;
-  private longestWait = 0;
+  private readonly recent: RecentPairs;
   /** Responses in a row that fitted their reads, counting only those whose length differs from the last. */
   private streak = 0;
   private lastLength: number | null = null;
@@ -51,7 +59,9 @@ export class ReadPairer {
     private readonly responder: Progress,
     private readonly grammar: Grammar,
     private readonly mostInFlight: number | undefined,
-  ) {}
+  ) {
+    this.recent = new RecentPairs(mostInFlight === 1);
+  }
 
   request(read: Packet): void {
     if (read.status === 'truncated') return closeAlone(read);
@@ -68,7 +78,7 @@ export class ReadPairer {
     this.blackouts = 0;
     for (const { queue } of this.hypotheses.all) queue.push(read);
     if (read.optional) this.branch('damage', (queue) => [queue.slice(0, -1)]);
-    else if (this.mostInFlight && !this.hypotheses.certain) this.limitQueue(this.mostInFlight);
+    else if (this.mostInFlight) this.limitQueue(this.mostInFlight);
     if (this.responder.noisy) this.mayHaveMissedResponses(false);
   }
 
@@ -97,32 +107,39 @@ export class ReadPairer {
     if (routine && this.fits(queue[0], response) && !this.isStale(queue))
       return this.closeResponse(response, queue.shift()!, 'sure');
 
+    const isCopy = this.held.length > 0 ? this.held.at(-1)!.data === response.data : this.recent.repeatsLast(response);
+    const overrun =
+      this.doubt === 'capture-start' ? hypotheses.all.filter((it) => this.isOverrun(it, response, isCopy)) : [];
     const next = hypotheses.all.flatMap((hypothesis) => this.continuations(hypothesis, response));
     this.noteFit(next.length > 0, response);
     if (response.optional) this.doubt = 'damage';
     if (next.length !== 1) this.doubt ??= 'fault';
     hypotheses.hold(response);
+    if (next.length > 0) for (const hypothesis of overrun) hypotheses.doubtPairsOf(hypothesis);
     response.slot.giveUp = () => this.stopWaiting();
     hypotheses.replace(
-      next.length > 0 ? next : hypotheses.all.flatMap((hypothesis) => this.faultHypotheses(hypothesis, response)),
+      next.length > 0
+        ? next
+        : hypotheses.all.flatMap((hypothesis) => this.faultHypotheses(hypothesis, response, isCopy)),
     );
     if (this.doubt !== 'capture-start') this.settle(LIMITS.heldResponses);
     else if (this.held.length > LIMITS.heldResponsesAtOpening) this.stopWaiting(MOST_READS_BEFORE_CAPTURE);
     else this.settle(Infinity);
   }
 
-  /** A live input has stalled, so this may be all that there is. */
-  pause(): void {
-    if (this.doubt === 'capture-start' && this.looksWhole()) this.trustOpening();
+  get waitingSince(): number {
+    return this.hypotheses.likeliest.queue.find((read) => typeof read !== 'string')?.time ?? Infinity;
   }
 
-  /** It has stayed silent, so what waits is reported as at the end of a capture. A recent read may still be answered. */
-  showHeld(): void {
-    this.pause();
-    this.prune();
-    this.settle(0);
-    for (const read of [...this.waiting.keys()].filter((it) => this.waitOf(it) >= LONG_WAIT))
-      this.giveUp(read, `in the ${this.waitOf(read)} symbols until the input fell silent`);
+  /** The pairs that only wait to see whether a fault follows. Nothing is changed. */
+  preview(): Pair[] {
+    const whole = this.doubt === 'capture-start' && this.looksWhole() ? this.quietOpenings[0].matches : [];
+    const atOpening = whole.flatMap((request, at): Pair[] =>
+      typeof request === 'string' || !this.fits(request, this.held[at])
+        ? []
+        : [{ request, response: this.held[at], pairing: 'sure', advice: '' }],
+    );
+    return [...this.recent.pairs, ...atOpening];
   }
 
   /** Gives up the reads that have waited for more symbols than this. */
@@ -146,6 +163,7 @@ export class ReadPairer {
   tick(): void {
     const { requester, responder, hypotheses } = this;
     this.limitWait(LIMITS.readWait);
+    if (this.held.length === 0 && !responder.responding) this.recent.tick(this.sent(this.oldest), responder.index);
     if (hypotheses.certain) return;
     this.weighOpening();
     const linkIdle = Math.min(requester.idleFor, responder.idleFor) >= SETTLING_IDLE;
@@ -166,6 +184,8 @@ export class ReadPairer {
     hypotheses.collapse(false);
     const afterDamage = this.doubt === 'damage';
     this.settle(0);
+    const isAtRest = Math.min(this.requester.idleFor, this.responder.idleFor) >= QUIET_EDGE;
+    if (this.oldest && !afterDamage) this.recent.doubtEnd(this.sent(this.oldest)!, isAtRest);
     for (const [read, sent] of this.waiting) {
       const waited = this.responder.index - sent;
       const severity = initialised ? 'error' : waited > 2 * this.longestWait ? severityOfWait(waited) : undefined;
@@ -180,6 +200,7 @@ export class ReadPairer {
           this.responder.time,
         );
     }
+    this.recent.release();
     this.waiting.clear();
     this.hypotheses = new Hypotheses();
     this.started = this.inStep = initialised;
@@ -190,11 +211,35 @@ export class ReadPairer {
     return this.hypotheses.held;
   }
 
+  private get longestWait(): number {
+    return this.recent.longestWait;
+  }
+
+  private sent(request: Packet | undefined): Sent | undefined {
+    return request && { request, sentAt: this.waiting.get(request)! };
+  }
+
   private limitQueue(most: number): void {
     const { hypotheses } = this;
+    const isWithinLimit = hypotheses.limitQueue(most);
+    // A requester that goes past its limit has given up its oldest read.
+    if (!isWithinLimit && !this.responder.responding) {
+      for (const { queue } of hypotheses.all) queue.splice(0, queue.length - most);
+      hypotheses.replace(hypotheses.all);
+      if (this.doubt !== 'damage') this.doubt = 'fault';
+    }
     // With one read at a time, the queue is now this read alone, whatever came before.
-    if (hypotheses.limitQueue(most) && most === 1) hypotheses.incomplete = false;
+    if (isWithinLimit && most === 1) hypotheses.incomplete = false;
     this.settle(Infinity);
+  }
+
+  /** The hypothesis has no read for this response, or none that it fits where it may be a second copy of the last. */
+  private isOverrun({ queue, opening }: Hypothesis, response: Packet, isCopy: boolean): boolean {
+    return (
+      opening !== 'faulty' &&
+      response.status === 'ok' &&
+      (queue.length === 0 || (isCopy && !this.fits(queue[0], response)))
+    );
   }
 
   /** Symbols since the last read or response. */
@@ -320,6 +365,13 @@ export class ReadPairer {
       ways.push(stale || response.optional ? answer(hypothesis, 0, 0) : answerInPlace(hypothesis));
       if (stale && this.fits(queue[1], response)) ways.push(answer(hypothesis, 1, 1));
     } else if (
+      hypothesis.opening === 'whole' &&
+      queue.length === 0 &&
+      this.openedAtRest &&
+      this.held.length >= STEADY_PAIRS
+    )
+      ways.push({ ...hypothesis, matches: [...hypothesis.matches, NONE] });
+    else if (
       this.doubt === 'capture-start' &&
       this.openedAtRest &&
       (hypothesis.opening === 'faulty' || (hypothesis.opening && queue.length > 0))
@@ -334,7 +386,7 @@ export class ReadPairer {
   }
 
   /** The faults that would explain a response which fits no hypothesis. */
-  private faultHypotheses(hypothesis: Hypothesis, response: Packet): Hypothesis[] {
+  private faultHypotheses(hypothesis: Hypothesis, response: Packet, isCopy = false): Hypothesis[] {
     const { queue, matches, cost } = hypothesis;
     const unrequested: Hypothesis = { queue: queue.slice(), matches: [...matches, NONE], cost: cost + 2 };
     if (queue.length === 0) return [unrequested];
@@ -342,7 +394,7 @@ export class ReadPairer {
     return [
       answer(hypothesis, 0, 1),
       ...(later > 0 ? [answer(hypothesis, later, 0)] : []),
-      ...(this.inStep ? [] : [unrequested]),
+      ...(this.inStep && !isCopy ? [] : [unrequested]),
     ];
   }
 
@@ -354,10 +406,9 @@ export class ReadPairer {
     if (this.doubt === undefined || (this.doubt === 'capture-start' && held.length > 0)) return;
     for (const read of this.waiting.keys()) {
       if (hypotheses.mentions(read)) continue;
-      this.waiting.delete(read);
-      if (this.doubt !== 'damage')
-        this.closeUnanswered(read, 'no response, though a later read seems to have one', 'error');
+      if (this.doubt !== 'damage') this.closeUnanswered(read, 'no response, though a later read was sent', 'error');
       else closeAlone(Object.assign(read, { note: 'its response was probably lost in the damage' }), 'uncertain');
+      this.waiting.delete(read);
     }
     if (hypotheses.certain && held.length === 0) this.doubt = undefined;
   }
@@ -368,6 +419,7 @@ export class ReadPairer {
     if (typeof match === 'string' || sent === undefined) {
       const unasked = match === NONE || (this.doubt === 'capture-start' && sure && this.openedAtRest);
       if (unasked && this.doubt !== 'damage' && response.status === 'ok') {
+        this.recent.doubtSurplus(response);
         const message = `a response with no read outstanding${this.inStep ? '' : '; its request may predate the capture'}`;
         response.slot.records.push(
           diagnostic('response-unrequested', response, message, { severity: this.inStep ? 'error' : 'warning' }),
@@ -375,36 +427,42 @@ export class ReadPairer {
       }
       return closeAlone(response, sure && this.doubt !== 'damage' && !response.mayBeTail ? undefined : 'uncertain');
     }
-    this.waiting.delete(match);
     const fits = this.fits(match, response);
     match.length = this.lengthOf(match);
+    // A read that is passed over, or is paired in doubt, may owe that to a fault among the pairs before it.
+    if (this.doubt === 'fault' && (match !== this.oldest || !fits || !sure)) {
+      this.recent.doubtLoss(this.sent(this.oldest)!);
+      this.recent.doubtSurplus(response);
+    }
+    this.waiting.delete(match);
     if (!fits && this.doubt !== 'damage') {
       const message = `${response.length} bytes answer a read of ${match.length} at ${match.address}`;
       response.slot.records.push(diagnostic('response-length', response, message));
-    } else if (fits && sure) {
-      this.inStep = true;
-      this.longestWait = Math.max(this.longestWait, response.index - sent);
-    }
+    } else if (fits && sure) this.inStep = true;
     const wouldHelp = this.doubt === 'capture-start' && this.mostInFlight === undefined;
-    closePair(match, response, fits ? certainty : 'misfit', wouldHelp ? ONE_AT_A_TIME : '');
+    const advice = wouldHelp ? ONE_AT_A_TIME : '';
+    this.recent.add({ request: match, response, pairing: fits ? certainty : 'misfit', advice, sentAt: sent });
   }
 
   private giveUp(read: Packet, when: string): void {
     this.stopWaiting();
-    if (!this.waiting.delete(read)) return;
+    if (!this.waiting.has(read)) return;
     this.hypotheses.collapse(false);
     const { queue } = this.hypotheses.all[0];
     if (queue.includes(read)) queue.splice(queue.indexOf(read), 1);
     // Its response may still come, and be taken for another's.
     this.hypotheses.incomplete = true;
     this.closeUnanswered(read, `no response ${when}`, 'error');
+    this.waiting.delete(read);
   }
 
   private closeUnanswered(read: Packet, message: string, severity: Severity): void {
     if (read.status !== 'ok') return closeAlone(read);
     read.length = this.lengthOf(read);
+    const rivals = this.doubt === 'damage' ? 0 : this.recent.doubtLoss(this.sent(read)!);
+    const caveat = rivals > 0 ? `; or else the lost one is that of one of the ${plural(rivals, 'read')} before it` : '';
     read.slot.records.push(
-      diagnostic('read-unanswered', read, `${read.kind} at ${read.address}: ${message}`, { severity }),
+      diagnostic('read-unanswered', read, `${read.kind} at ${read.address}: ${message}${caveat}`, { severity }),
     );
     closeWaiting(read, 'unanswered', this.responder.time);
   }

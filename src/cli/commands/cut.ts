@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { type Cut, Cutter } from '../../cut/cutter.js';
 import type { Trigger } from '../../cut/trigger.js';
 import { InputError } from '../../errors.js';
+import type { Stop } from '../../input/capture-stream.js';
 import { decodingStage } from '../../pipeline/decoding-stage.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
 import type { Span } from '../../places.js';
@@ -37,10 +38,20 @@ function requestOf({ from, to, on, before, after }: CutFlags): Span | Trigger {
 async function read(file: string, flags: CutFlags, cutter: Cutter, longRun: LongRun): Promise<InputError | undefined> {
   const take = decodingStage(cutter.decodingOptions, () => {});
   let hasEnded = false;
+  const stop: Stop = {
+    get requested() {
+      return longRun.requested || cutter.hasEnough;
+    },
+  };
+  longRun.wake = () => stop.wake?.();
   try {
     await withInput(file, async (source) => {
       longRun.follow(source);
-      for await (const messages of readSymbols(source, { ...flags, onSamples: cutter.takeSamples }, longRun)) {
+      for await (const messages of readSymbols(
+        source,
+        { ...flags, onSamples: cutter.takeSamples, isWatched: true },
+        stop,
+      )) {
         messages.forEach(take);
         hasEnded ||= messages.at(-1)?.type === 'end';
         if (cutter.isComplete) return;

@@ -3,14 +3,14 @@ import { extname } from 'node:path';
 import { describePlan } from '../../detect/decide/describe.js';
 import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
+import type { Filters } from '../../filter/filter.js';
 import type { Severity } from '../../findings.js';
 import type { ByteSource } from '../../input/bytes.js';
 import { LIMITS } from '../../limits.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
 import type { SummaryRecord } from '../../records.js';
-import { banner } from '../../report/overview/banner.js';
-import type { Filters } from '../../filter/filter.js';
 import { type FormatName, FORMATS } from '../../report/format-table.js';
+import { banner } from '../../report/overview/banner.js';
 import { conclusion, statisticsTable } from '../../report/overview/tables.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
@@ -99,16 +99,20 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, fail
   const longRun = new LongRun(stderr.isTerminal);
   longRun.follow(source);
   let summary: SummaryRecord | undefined;
+  let hasBegun = false;
   try {
     const options = {
       ...job.options,
       timedSteps: job.format === 'html' ? LIMITS.htmlTimedSteps : 0,
       withShortFlags: stderr.isTerminal,
+      isWatched: job.command === 'decode' && FORMATS[job.format].isLive && output.isDirect,
     };
     for await (const messages of readSymbols(source, options, longRun)) {
-      const begin = messages.find((message) => message.type === 'begin');
+      const replayed = messages.flatMap((message) => (message.type === 'stall' ? (message.replay ?? []) : message));
+      const begin = replayed.find((message) => message.type === 'begin');
       if (begin || (output.isTerminal && messages.length > 0)) longRun.clear();
-      if (begin && !selfContained) printBanner(begin);
+      if (begin && !hasBegun && !selfContained) printBanner(begin);
+      if (begin) hasBegun = true;
       await printer.take(messages);
       // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.
       if (printer.closed) await letSignalsIn();

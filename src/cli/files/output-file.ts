@@ -62,6 +62,8 @@ export class OutputFile extends Output {
     /** Removes the temporary file, if that is still there. */
     readonly discard: () => void,
     private readonly putInPlace: () => void,
+    /** What is written can be read at once, and not only when the file is whole. */
+    readonly isDirect = true,
   ) {
     super(descriptor, name);
   }
@@ -98,7 +100,7 @@ export class OutputFile extends Output {
       if (!isKept) rmSync(temporary, { force: true });
     });
     if (old) keepMode(descriptor, old.mode);
-    return new OutputFile(descriptor, path, discard, () => {
+    const putInPlace = (): void => {
       // Or else a power cut could lose both files.
       if (old) fsyncSync(descriptor);
       close();
@@ -109,7 +111,8 @@ export class OutputFile extends Output {
         const { message } = cannotWrite(path, error);
         throw new OutputError(isKept ? `${message}. The output is whole, and is kept as ${temporary}` : message);
       }
-    });
+    };
+    return new OutputFile(descriptor, path, discard, putInPlace, false);
   }
 
   commit(): void {

@@ -119,7 +119,6 @@ export class LinkFollower {
     const isUndecided = this.state.name !== 'locked' && this.state.name !== 'idle';
     this.fruitlessLulls = isUndecided ? this.fruitlessLulls + 1 : 0;
     yield* this.review(lull === 'trickling' && this.fruitlessLulls < PATIENT_LULLS ? 'trickling' : 'stalled');
-    if (lull !== 'trickling' && this.plan) this.readers.post({ type: lull === 'silent' ? 'silence' : 'stall' });
   }
 
   *review(occasion: Occasion): Work {

@@ -37,10 +37,11 @@ export type Message =
   | { type: 'gap'; markers: ByDirection<Marker[]>; recordedUntil: number }
   /** The last message where timing was asked for, and no link was found. */
   | { type: 'no-link'; timing: TimingRecord[] }
-  /** A live input has stalled, and all that has come has been delivered. */
-  | { type: 'stall' }
-  /** It has stayed so for long enough that its user is waiting. */
-  | { type: 'silence' }
+  /**
+   * A live input has stalled. `isSilent`: for so long that its user is waiting. Early in a capture, `replay` holds the
+   * messages that all of it so far would give if detection did not wait for more.
+   */
+  | { type: 'stall'; isSilent: boolean; replay?: Message[] }
   /** Traffic has shown what idle could not. */
   | { type: 'revise'; conventions: Plan['conventions']; findings: Finding[] }
   | {

@@ -1,0 +1,37 @@
+/**
+ * Detection decides at fixed amounts of input, so that a stall changes no result. To show a live input sooner, its start
+ * is kept, and a second follower that does not wait reads it again.
+ */
+import type { Capture } from '../capture/capture.js';
+import { Changes } from '../capture/changes.js';
+import { LinkFollower } from '../detect/follow/link-follower.js';
+import type { Message } from '../detect/follow/messages.js';
+import { InputError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import type { DecodeOptions } from '../options.js';
+
+export class Replay {
+  /** Undefined once there is too much to keep. */
+  private kept: Changes | undefined = new Changes();
+
+  take(batch: Changes): void {
+    const { kept } = this;
+    if (!kept || kept.weight + batch.weight > LIMITS.previewWeight) return (this.kept = undefined);
+    kept.marks.push(...batch.marks.map((mark) => ({ ...mark, step: kept.steps + mark.step })));
+    kept.append(batch, 0, batch.steps);
+  }
+
+  /** Undefined once the start is no longer kept. */
+  messages(capture: Capture, options: DecodeOptions): Message[] | undefined {
+    if (!this.kept) return undefined;
+    // It gets its own list of watched signals, so that the reader goes on reading those that the first follower wants.
+    const follower = new LinkFollower({ ...capture, watched: capture.watched.slice() }, options);
+    try {
+      for (const work of [follower.accept(this.kept), follower.wait('stalled')]) while (!work.next().done);
+    } catch (error) {
+      // The first follower comes to the same fault, and reports it.
+      if (!(error instanceof InputError)) throw error;
+    }
+    return follower.readers.collect();
+  }
+}
