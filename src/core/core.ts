@@ -124,6 +124,11 @@ export class Core {
     });
   }
 
+  /** This can change the result, so it is only for a copy of the core that makes a preview. */
+  stopLookingAhead(): void {
+    this.merger.stopLookingAhead();
+  }
+
   /** The capture ends, or has a gap. */
   gap({ markers, recordedUntil }: Extract<Message, { type: 'gap' }>): void {
     const last = best(Object.values(this.links), (link) => (link.index < 0 ? -Infinity : link.reporter.ticks));

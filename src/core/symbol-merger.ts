@@ -72,9 +72,14 @@ export class SymbolMerger {
     const { feeds } = this;
     for (const dir of DIRECTIONS) if (deliveries[dir]) feeds[dir].append(deliveries[dir]);
     // A direction that has stopped in mid-word must not hold up the other for ever.
-    if (DIRECTIONS.some((dir) => feeds[dir].queue.ready > LIMITS.symbolLead)) {
-      for (const dir of DIRECTIONS) Object.assign(feeds[dir], { horizon: Infinity, final: true });
-    }
+    if (DIRECTIONS.some((dir) => feeds[dir].queue.ready > LIMITS.symbolLead)) this.stopLookingAhead();
+    else while (this.drain(feeds.tx, feeds.rx)) this.onTick();
+  }
+
+  /** Decodes every symbol that has come, without waiting for those that would help to read it. */
+  stopLookingAhead(): void {
+    const { feeds } = this;
+    for (const dir of DIRECTIONS) Object.assign(feeds[dir], { horizon: Infinity, final: true });
     while (this.drain(feeds.tx, feeds.rx)) this.onTick();
   }
 

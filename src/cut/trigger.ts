@@ -39,11 +39,11 @@ export class TriggerWatch {
     if (fits && time === null) this.placeless ??= event as DiagnosticRecord;
     this.hold(event);
     if (time === null) return undefined;
-    if (!fits) return this.forgetBefore(Math.min(time - before, awaitedSince));
+    if (!fits) return this.forgetBefore(Math.min(time, awaitedSince) - before);
     this.found = event;
     // The span reaches back to the finding's cause, if that is still held.
     const cause = (event.type === 'diagnostic' ? event.cause?.time : undefined) ?? time;
-    const from = Math.min(time - before, cause >= this.floor ? cause : time);
+    const from = Math.min(time, cause >= this.floor ? cause : time) - before;
     return { from: round(Math.max(from, Math.min(time, this.floor)), 3), to: round(time + after, 3) };
   }
 

@@ -14,7 +14,7 @@ import type { Opened } from './opened.js';
 /** A pipe that keeps us waiting this long is live, and its reader should see what has been sent so far. */
 const STALL_MS = 200;
 /** After this much more, its writer is not merely slow, and nothing that is known is held back. */
-const SILENCE_MS = 1000;
+const SILENCE_MS = 2500;
 /** `stalled`: one wait was that long. `trickling`: many short ones have added up to it. `silent`: a stall has lasted. */
 export type Lull = 'stalled' | 'trickling' | 'silent';
 

@@ -31,7 +31,7 @@ type Stall = Extract<Message, { type: 'stall' }>;
 
 /** The parts that one capture's symbols go through. */
 class Chain {
-  private readonly core: Core;
+  readonly core: Core;
   private readonly annotator: Annotator;
   private readonly summariser: Summariser;
   private readonly shown: Set<string | undefined | false>;
@@ -88,6 +88,7 @@ function glimpseOf(replay: Message[], options: DecodingOptions, withProvisional:
   const begin = replay.find((message) => message.type === 'begin')!;
   const chain = new Chain(begin, { ...options, listen: undefined, onPlan: undefined }, keep);
   for (const message of replay) chain.take(message);
+  if (withProvisional) chain.core.stopLookingAhead();
   const waiting = chain.glimpse(withProvisional);
   return { ...waiting, records: [...records, ...waiting.records] };
 }
@@ -99,6 +100,7 @@ export function decodingStage(options: DecodingOptions, emit: Emit): (message: M
     const withProvisional = isSilent && !options.onGlimpse;
     if (!replay) return chain?.glimpse(withProvisional);
     if (replay.length === 0) return undefined;
+    if (withProvisional || options.onGlimpse) return glimpseOf(replay, options, withProvisional);
     const [own, ...rivals] = [replay, ...rivalReplays(replay)].map((it) => glimpseOf(it, options, withProvisional));
     return undisputed(own, rivals);
   };

@@ -6,6 +6,7 @@ import { parseMapFile } from '../../src/bus/meaning/map-file.js';
 import { chunked, content, decode, InputError, run, synth } from '../support/captures.js';
 import { BIN, cli, scratch } from '../support/cli.js';
 import { session } from '../support/dialects.js';
+import { testAtFullSize } from '../support/property.js';
 
 const file = scratch();
 const SESSION = session((bytes) => ({ 'logic-1-1': bytes }));
@@ -81,7 +82,7 @@ test('a map keeps an entry above its header, among any number of empty rows', ()
   expect(parseMapFile(map).map(({ name }) => name)).toEqual(['rom', 'ram']);
 });
 
-test('a raw line may be very long', () => {
+testAtFullSize('a raw line may be very long', () => {
   const { status, stdout } = cli(['synth', '-', '--symbols', '--format', 'csv'], {
     input: `tx raw ${'/I/ '.repeat(300_000)}`,
   });

@@ -7,7 +7,7 @@ import { decodingStage } from '../../src/pipeline/decoding-stage.js';
 import { readSymbols } from '../../src/pipeline/reading-stage.js';
 import { chunked, run, synth } from '../support/captures.js';
 import { BIN, cli, jsonLines, scratch } from '../support/cli.js';
-import { holds, seeds, shares, widths } from '../support/property.js';
+import { holds, seeds, shares, widths, testAtFullSize } from '../support/property.js';
 
 const file = scratch();
 const meaning = ({ dir, time, kind, address, target, length, data, status, latency }) =>
@@ -166,7 +166,7 @@ describe('on a pipe that stays open', () => {
     return text;
   }
 
-  test.each([
+  testAtFullSize.each([
     ['an error before any packet', 'idle 300\ntx flip 3\nidle 40', /invalid-code|disparity-error/],
     ['an error behind a read that waits', `${hung(30)}\nrx flip 3\nidle 40`, /invalid-code|disparity-error/],
   ])('decode shows %s', async (_, script, pattern) =>

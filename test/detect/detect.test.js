@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Random } from '../../src/synth/random.js';
 import { asNamed, benchCapture, withoutColumns } from '../support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table, tableOf, words } from '../support/captures.js';
-import { holds, seeds, someOf, widths } from '../support/property.js';
+import { holds, seeds, someOf, widths, testAtFullSize } from '../support/property.js';
 
 const expected = (sent) => byDirection(sent).map(content);
 const PINS = { tx: 3, rx: 2 };
@@ -63,18 +63,23 @@ test('the edge is detected where only one works', async () => {
 });
 
 describe('idle decides nothing', () => {
-  test.each(someOf([true, false]))('a long idle start loses no symbol (link pulses: %s)', async (linkPulses) => {
-    const bench = benchCapture(
-      'idle 30000\nrandom 20',
-      { pins: { tx: 3, rx: 3 }, linkPulses, nibbleOrder: 'type-low' },
-      3,
-    );
-    const { transactions, capture } = await expectAllOf(bench, chunked(bench.text, [65536]));
-    expect(Math.abs(transactions[0].index - Math.min(...bench.sent.map(({ index }) => index)))).toBeLessThanOrEqual(1);
-    expect([capture.signals.tx.source, capture.conventions.nibbleOrder.source]).toEqual(['detected', 'detected']);
-  });
+  testAtFullSize.each(someOf([true, false]))(
+    'a long idle start loses no symbol (link pulses: %s)',
+    async (linkPulses) => {
+      const bench = benchCapture(
+        'idle 30000\nrandom 20',
+        { pins: { tx: 3, rx: 3 }, linkPulses, nibbleOrder: 'type-low' },
+        3,
+      );
+      const { transactions, capture } = await expectAllOf(bench, chunked(bench.text, [65536]));
+      expect(Math.abs(transactions[0].index - Math.min(...bench.sent.map(({ index }) => index)))).toBeLessThanOrEqual(
+        1,
+      );
+      expect([capture.signals.tx.source, capture.conventions.nibbleOrder.source]).toEqual(['detected', 'detected']);
+    },
+  );
 
-  test.each(someOf([1, 2, 3]))(
+  testAtFullSize.each(someOf([1, 2, 3]))(
     'a direction that first speaks long after the other is worked out then (seed %i)',
     async (seed) => {
       const script = 'tx write 0 12345678 9abcdef0 times=9\nidle 60000\nrx write 0x400 0badcafe 600dd00d times=9';

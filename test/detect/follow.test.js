@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { Random } from '../../src/synth/random.js';
 import { withoutColumns } from '../support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table } from '../support/captures.js';
-import { chunkSizes, holds, scaled, seeds, someOf } from '../support/property.js';
+import { chunkSizes, holds, scaled, seeds, someOf, testAtFullSize } from '../support/property.js';
 
 const WIRED = 4;
 
@@ -75,14 +75,17 @@ describe('resets', () => {
     });
   });
 
-  test('after noise so long that searches are rationed, a link with an inverted pin is found whole', async () => {
-    const after = traffic('init\nidle 200\nrandom 30', 4);
-    const turned = altered(after, ([first, ...rest]) => [first ^ 1, ...rest]);
-    const { text, expected } = capture([traffic('init\nrandom 9', 2), noise(110_000), turned]);
-    expect((await run(text)).contents).toEqual(expected);
-  });
+  testAtFullSize(
+    'after noise so long that searches are rationed, a link with an inverted pin is found whole',
+    async () => {
+      const after = traffic('init\nidle 200\nrandom 30', 4);
+      const turned = altered(after, ([first, ...rest]) => [first ^ 1, ...rest]);
+      const { text, expected } = capture([traffic('init\nrandom 9', 2), noise(110_000), turned]);
+      expect((await run(text)).contents).toEqual(expected);
+    },
+  );
 
-  test.each(
+  testAtFullSize.each(
     someOf([
       ['as it was, with no idle or initialisation', () => traffic('random 30', 4, 2)],
       ['narrower', () => traffic('init\nrandom 30', 2, 2)],
@@ -158,13 +161,13 @@ describe('pin faults', () => {
 });
 
 describe('the opening of a capture', () => {
-  test('a response shows that the reads before it were shifted', async () => {
+  test('a response too many puts the reads before it in doubt', async () => {
     const rx = 'I*9 f0 04 01 01 01 01 T I*9 f0 04 02 02 02 02 T I*9 f0 04 03 03 03 03 T';
     const { transactions, summary } = await run(table('bf 00 10 00 00 T I*14 b1 04 T', rx, 200));
     expect(transactions.map(({ address, data, status }) => [address, data, status])).toEqual([
-      ['0x00001000', '02020202', 'ok'],
-      [null, '01010101', 'ok'],
-      ['0x00001004', '03030303', 'ok'],
+      ['0x00001000', '02020202', 'uncertain'],
+      [null, '01010101', 'uncertain'],
+      ['0x00001004', '03030303', 'uncertain'],
     ]);
     expect(summary.errors).toBe(0);
   });

@@ -5,6 +5,9 @@ const CI_SCALE = 8;
 
 export const scaled = (runs) => Math.ceil((runs * Number(process.env.PROPERTY_SCALE ?? 1)) / CI_SCALE);
 
+/** For a case that takes seconds because it must be long. Only CI runs it. */
+export const testAtFullSize = scaled(CI_SCALE) >= CI_SCALE ? test : test.skip;
+
 /** Of slow cases that are much alike, a quick run takes a few, evenly spread. CI takes all. */
 export function someOf(cases) {
   const stride = Math.ceil(cases.length / scaled(cases.length));

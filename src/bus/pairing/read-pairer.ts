@@ -42,6 +42,8 @@ export class ReadPairer {
   /** A pair or an initialisation has shown that no read is left from before the capture. */
   private inStep = false;
   private readonly recent: RecentPairs;
+  /** One of the held responses repeats the one before it, and so may be a second copy. */
+  private holdsCopy = false;
   /** Responses in a row that fitted their reads, counting only those whose length differs from the last. */
   private streak = 0;
   private lastLength: number | null = null;
@@ -107,9 +109,8 @@ export class ReadPairer {
     if (routine && this.fits(queue[0], response) && !this.isStale(queue))
       return this.closeResponse(response, queue.shift()!, 'sure');
 
-    const isCopy = this.held.length > 0 ? this.held.at(-1)!.data === response.data : this.recent.repeatsLast(response);
-    const overrun =
-      this.doubt === 'capture-start' ? hypotheses.all.filter((it) => this.isOverrun(it, response, isCopy)) : [];
+    this.holdsCopy = this.held.length > 0 && (this.holdsCopy || this.held.at(-1)!.data === response.data);
+    const overrun = this.doubt === 'capture-start' ? hypotheses.all.filter((it) => this.isOverrun(it, response)) : [];
     const next = hypotheses.all.flatMap((hypothesis) => this.continuations(hypothesis, response));
     this.noteFit(next.length > 0, response);
     if (response.optional) this.doubt = 'damage';
@@ -118,9 +119,7 @@ export class ReadPairer {
     if (next.length > 0) for (const hypothesis of overrun) hypotheses.doubtPairsOf(hypothesis);
     response.slot.giveUp = () => this.stopWaiting();
     hypotheses.replace(
-      next.length > 0
-        ? next
-        : hypotheses.all.flatMap((hypothesis) => this.faultHypotheses(hypothesis, response, isCopy)),
+      next.length > 0 ? next : hypotheses.all.flatMap((hypothesis) => this.faultHypotheses(hypothesis, response)),
     );
     if (this.doubt !== 'capture-start') this.settle(LIMITS.heldResponses);
     else if (this.held.length > LIMITS.heldResponsesAtOpening) this.stopWaiting(MOST_READS_BEFORE_CAPTURE);
@@ -233,12 +232,12 @@ export class ReadPairer {
     this.settle(Infinity);
   }
 
-  /** The hypothesis has no read for this response, or none that it fits where it may be a second copy of the last. */
-  private isOverrun({ queue, opening }: Hypothesis, response: Packet, isCopy: boolean): boolean {
+  /** The hypothesis has no read for this response, or none that it fits where a response may have come twice. */
+  private isOverrun({ queue, opening }: Hypothesis, response: Packet): boolean {
     return (
       opening !== 'faulty' &&
       response.status === 'ok' &&
-      (queue.length === 0 || (isCopy && !this.fits(queue[0], response)))
+      (queue.length === 0 || (opening === 'whole' && this.holdsCopy && !this.fits(queue[0], response)))
     );
   }
 
@@ -374,10 +373,10 @@ export class ReadPairer {
     else if (
       this.doubt === 'capture-start' &&
       this.openedAtRest &&
-      (hypothesis.opening === 'faulty' || (hypothesis.opening && queue.length > 0))
+      (hypothesis.opening === 'faulty' || (hypothesis.opening && (queue.length > 0 || this.holdsCopy)))
     ) {
       for (const fault of this.faultHypotheses(hypothesis, response))
-        if (queue.length === 0 || fault.matches.at(-1) !== NONE)
+        if (queue.length === 0 || this.holdsCopy || fault.matches.at(-1) !== NONE)
           ways.push({ ...fault, cost: fault.cost + BLAMING_COST, opening: 'faulty' });
     }
     if (response.optional)
@@ -386,16 +385,12 @@ export class ReadPairer {
   }
 
   /** The faults that would explain a response which fits no hypothesis. */
-  private faultHypotheses(hypothesis: Hypothesis, response: Packet, isCopy = false): Hypothesis[] {
+  private faultHypotheses(hypothesis: Hypothesis, response: Packet): Hypothesis[] {
     const { queue, matches, cost } = hypothesis;
     const unrequested: Hypothesis = { queue: queue.slice(), matches: [...matches, NONE], cost: cost + 2 };
     if (queue.length === 0) return [unrequested];
     const later = queue.findIndex((read) => this.fits(read, response));
-    return [
-      answer(hypothesis, 0, 1),
-      ...(later > 0 ? [answer(hypothesis, later, 0)] : []),
-      ...(this.inStep && !isCopy ? [] : [unrequested]),
-    ];
+    return [answer(hypothesis, 0, 1), ...(later > 0 ? [answer(hypothesis, later, 0)] : []), unrequested];
   }
 
   /** Reports every response whose pairing is agreed, and the oldest of the rest until only `keep` remain. */
@@ -430,7 +425,7 @@ export class ReadPairer {
     const fits = this.fits(match, response);
     match.length = this.lengthOf(match);
     // A read that is passed over, or is paired in doubt, may owe that to a fault among the pairs before it.
-    if (this.doubt === 'fault' && (match !== this.oldest || !fits || !sure)) {
+    if (this.doubt !== 'damage' && (match !== this.oldest || !fits || (!sure && this.doubt === 'fault'))) {
       this.recent.doubtLoss(this.sent(this.oldest)!);
       this.recent.doubtSurplus(response);
     }

@@ -43,7 +43,7 @@ export class RecentPairs {
     return this.chain;
   }
 
-  repeatsLast({ data }: Packet): boolean {
+  private repeatsLast({ data }: Packet): boolean {
     return data === this.lastData;
   }
 

@@ -47,11 +47,8 @@ async function read(file: string, flags: CutFlags, cutter: Cutter, longRun: Long
   try {
     await withInput(file, async (source) => {
       longRun.follow(source);
-      for await (const messages of readSymbols(
-        source,
-        { ...flags, onSamples: cutter.takeSamples, isWatched: true },
-        stop,
-      )) {
+      const options = { ...flags, onSamples: cutter.takeSamples, isWatched: true };
+      for await (const messages of readSymbols(source, options, stop)) {
         messages.forEach(take);
         hasEnded ||= messages.at(-1)?.type === 'end';
         if (cutter.isComplete) return;
