@@ -1,10 +1,11 @@
-import { inFile, InputError } from './errors.js';
+import { inFile, InputError, quote } from './errors.js';
 import { Folder } from './fold/folder.js';
 import { openSource } from './input/bytes.js';
 import { checkedOptions } from './option-table.js';
 import type { DecodeOptions } from './options.js';
 import { decodeSource } from './pipeline/decode.js';
 import type { DecodedRecord, FoldedRecord } from './records.js';
+import { FINDINGS } from './rules/index.js';
 
 type Input = string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
@@ -33,6 +34,9 @@ export function decode(input: Input, options: DecodeOptions & { fold: true }): A
 export function decode(input: Input, options?: DecodeOptions): AsyncGenerator<DecodedRecord>;
 export async function* decode(input: Input, options: DecodeOptions = {}): AsyncGenerator<FoldedRecord> {
   const checked = checkedOptions(options);
+  const unknown = checked.allow?.find((code) => !Object.hasOwn(FINDINGS, code));
+  if (unknown !== undefined)
+    throw new InputError(`the option allow takes codes of findings, and ${quote(unknown)} is none`);
   if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input) || Symbol.iterator in Object(input)))
     throw new InputError('decode takes a path, bytes, or chunks of bytes such as a stream');
   try {

@@ -21,7 +21,7 @@ const MOST_SAMPLE_BYTES = 8;
 
 export interface OptionRow {
   /** Its heading in the help. A row without one has a flag of another shape, which its command declares. */
-  group?: 'output' | 'input' | 'signals' | 'sampling' | 'conventions' | 'addresses';
+  group?: 'output' | 'input' | 'signals' | 'sampling' | 'conventions' | 'addresses' | 'rules';
   /** What the help calls its value. */
   argument: string;
   help: string;
@@ -116,6 +116,13 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   txWindow: row('addresses', 'address', 'base of the 64 MB window of a DM644x or DM643x that sends tx', value.address),
   rxWindow: row('addresses', 'address', 'likewise, for rx', value.address),
   labels: row(undefined, 'file', 'names for addresses', value.labels),
+  allow: row(undefined, 'codes', 'show these findings, but let them fail nothing and set no verdict', value.names),
+  ram: row(
+    'rules',
+    'lo..hi',
+    'these wire addresses hold what is written to them; check each read',
+    value.addressRanges,
+  ),
 };
 
 export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

@@ -1,4 +1,5 @@
 import type { TimeUnit } from './units.js';
+import type { AddressRange } from './values.js';
 
 /**
  * Each way in which a sender may differ, with the default first. A row gives its flag, its help, its library option and
@@ -136,4 +137,8 @@ export interface DecodeOptions extends Partial<Conventions>, SamplingOptions, By
   txRegions?: Region[];
   rxRegions?: Region[];
   labels?: AddressLabel[];
+  /** The codes of findings that are still shown, but fail nothing and set no verdict. */
+  allow?: string[];
+  /** Wire addresses that hold what is written to them. */
+  ram?: AddressRange[];
 }

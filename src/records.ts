@@ -209,6 +209,8 @@ export interface DiagnosticRecord extends Facts {
   message: string;
   /** As for a transaction. */
   carried?: true;
+  /** `--allow` names its code, so it fails nothing and sets no verdict. */
+  allowed?: true;
 }
 
 export function diagnostic<Code extends CoreCode>(
@@ -388,6 +390,8 @@ export interface SummaryRecord {
   type: 'summary';
   errors: number;
   warnings: number;
+  /** Of those, the ones that `--allow` waives. */
+  allowed?: { errors: number; warnings: number };
   transactions: number;
   findings: Partial<Record<FindingCode, number>>;
   directions: Record<Direction, DirectionSummary>;
@@ -400,6 +404,12 @@ export interface SummaryRecord {
   busiest?: BusyAddress[];
   /** For the HTML report. */
   timing?: TimingRecord[];
+}
+
+/** Whether a finding of this severity, or a worse one, is left once those that are allowed are taken off. */
+export function failsOn({ errors, warnings, allowed }: SummaryRecord, severity: Severity | undefined): boolean {
+  if (severity === undefined) return false;
+  return errors > (allowed?.errors ?? 0) || (severity === 'warning' && warnings > (allowed?.warnings ?? 0));
 }
 
 /** What stands between the capture record and the summary. */

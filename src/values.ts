@@ -78,6 +78,12 @@ export const signalNames: ValueKind = {
   accepts: (value) => isListOf(value, isName),
 };
 
+export const names: ValueKind = {
+  ...listOf(signalName),
+  advice: 'Give names with commas between them',
+  shape: 'an array of names',
+};
+
 export const time: ValueKind = {
   advice: `Give a number and a unit (${TIME_UNITS.join(', ')}), as in 12.5us`,
   read: (text) => (text === '0' ? 0 : parseTime(text)),
@@ -145,6 +151,8 @@ export const addressRange: ValueKind = {
   },
   accepts: (value) => isSize(fields(value).high) && within(fields(value).low, 0, fields(value).high as number),
 };
+
+export const addressRanges: ValueKind = { ...listOf(addressRange), shape: 'an array of { low, high }, as numbers' };
 
 /** A name stands alone until the map has been read. */
 export const addressRangeOrName: ValueKind = {

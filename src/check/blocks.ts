@@ -2,6 +2,7 @@
 import { addressAfter, continues } from '../fold/transfers.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import type { GoldenTransaction } from './golden.js';
+import type { Stage } from './stage.js';
 
 const isWhole = ({ kind, status, address, addressUncertain, data }: GoldenTransaction): boolean =>
   (kind === 'write' || kind === 'read') &&
@@ -10,14 +11,14 @@ const isWhole = ({ kind, status, address, addressUncertain, data }: GoldenTransa
   data !== null &&
   /\w\w$/.test(address ?? '');
 
-export class BlockSplitter<T extends GoldenTransaction> {
+export class BlockSplitter<T extends GoldenTransaction> implements Stage<T> {
   private block: T | undefined;
 
-  constructor(private readonly emit: (record: T) => void) {}
+  constructor(private readonly next: Stage<T>) {}
 
   take(record: T): void {
-    if (!isWhole(record) || !this.block || !continues(this.block, record)) this.flush();
-    if (!isWhole(record)) return this.emit(record);
+    if (!isWhole(record) || !this.block || !continues(this.block, record)) this.release();
+    if (!isWhole(record)) return this.next.take(record);
     const { block } = this;
     const polled = [...(block?.polled ?? []), ...(record.polled ?? [])];
     const joined = block
@@ -27,7 +28,7 @@ export class BlockSplitter<T extends GoldenTransaction> {
     const address = joined.length! > room ? addressAfter(joined.address!, room) : null;
     this.block = joined;
     if (address === null) return;
-    this.emit({ ...joined, data: joined.data!.slice(0, 2 * room), length: room });
+    this.next.take({ ...joined, data: joined.data!.slice(0, 2 * room), length: room });
     this.block = {
       ...record,
       address,
@@ -38,7 +39,12 @@ export class BlockSplitter<T extends GoldenTransaction> {
   }
 
   flush(): void {
-    if (this.block) this.emit(this.block);
+    this.release();
+    this.next.flush();
+  }
+
+  private release(): void {
+    if (this.block) this.next.take(this.block);
     this.block = undefined;
   }
 }

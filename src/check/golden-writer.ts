@@ -1,39 +1,53 @@
 /** Gathers a golden file's lines, which come with the directions mixed and are stored with them apart. */
 import { PackedLines } from '../input/packed-lines.js';
 import { LIMITS } from '../limits.js';
-import { type Direction, DIRECTIONS, perDirection } from '../places.js';
-import type { TransactionRecord } from '../records.js';
-import { FOLDED_VERSION, type GoldenErrors, type GoldenTransaction, meaningOf, PLAIN_VERSION } from './golden.js';
-import { PollFolder } from './polls.js';
+import { DIRECTIONS, type Direction, perDirection } from '../places.js';
+import type { DecodedRecord } from '../records.js';
+import { ErrorCounts } from './error-counts.js';
+import { GOLDEN_VERSION, type GoldenTransaction, meaningOf } from './golden.js';
+import { STORED_ROUNDS } from './lane.js';
+import { LinkWatch } from './link-history.js';
+import { RoundLimiter } from './rounds.js';
+import { type Stage, lastStage } from './stage.js';
 import type { ReasonCounts } from './unverified.js';
 
 const line = (record: object): string => `${JSON.stringify(record)}\n`;
 
 export class GoldenWriter {
   private readonly parts = perDirection(() => new PackedLines(LIMITS.heldGoldenBytes / DIRECTIONS.length));
-  private readonly polls: Record<Direction, PollFolder<GoldenTransaction>> | undefined;
+  private readonly stages: Record<Direction, Stage<GoldenTransaction>>;
+  private readonly errors = new ErrorCounts();
+  private readonly link = new LinkWatch();
 
-  constructor(folds = false) {
-    this.polls = folds ? perDirection(() => new PollFolder((record) => this.write(record))) : undefined;
+  constructor(private readonly folds = false) {
+    this.stages = perDirection((dir) => {
+      const write = lastStage((record: GoldenTransaction) => this.parts[dir].add(JSON.stringify(meaningOf(record))));
+      return folds ? new RoundLimiter(STORED_ROUNDS, write) : write;
+    });
   }
 
-  add(record: TransactionRecord): void {
-    if (this.polls) this.polls[record.dir].take(record);
-    else this.write(record);
+  take(record: DecodedRecord): void {
+    if (record.type === 'transaction') this.stages[record.dir].take(record);
+    this.errors.take(record);
+    this.link.take(record);
   }
 
-  private write(record: GoldenTransaction): void {
-    this.parts[record.dir].add(JSON.stringify({ ...meaningOf(record), polled: record.polled }));
-  }
-
-  *content(errors: GoldenErrors[], unverified: ReasonCounts): Generator<Uint8Array> {
-    const version = this.polls ? FOLDED_VERSION : PLAIN_VERSION;
-    yield Buffer.from(line({ type: 'golden', version, ...(Object.keys(unverified).length > 0 && { unverified }) }));
+  *content(unverified: ReasonCounts): Generator<Uint8Array> {
+    const { resets, endsDown } = this.link.history;
+    const header = {
+      type: 'golden',
+      version: GOLDEN_VERSION,
+      ...(this.folds && { folded: true }),
+      ...(resets > 0 && { resets }),
+      ...(endsDown && { endsDown }),
+      ...(Object.keys(unverified).length > 0 && { unverified }),
+    };
+    yield Buffer.from(line(header));
     for (const dir of DIRECTIONS) {
-      this.polls?.[dir].flush();
+      this.stages[dir].flush();
       yield* this.parts[dir].pieces();
     }
-    yield Buffer.from(errors.map(line).join(''));
+    yield Buffer.from(this.errors.records.map(line).join(''));
   }
 
   /** Always to be called. */

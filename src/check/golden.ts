@@ -7,16 +7,20 @@ import { fromSystem, InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { type Direction, DIRECTIONS } from '../places.js';
 import type { TransactionRecord } from '../records.js';
+import type { LinkHistory } from './link-history.js';
 
-/** Version 2 is the same, but for its polls, which are folded. Only such a file says so, and older releases refuse it. */
-export const [PLAIN_VERSION, FOLDED_VERSION] = [1, 2];
+/**
+ * Version 1 has a bare header. Version 2 is version 1 with each poll stored as its last read. Version 3 adds the link's
+ * history, and folds by keeping two of each run of identical rounds.
+ */
+export const GOLDEN_VERSION = 3;
 const REMAKE = 'restore it, or write it again with --update';
 
 export type GoldenTransaction = Pick<
   TransactionRecord,
   'type' | 'dir' | 'kind' | 'address' | 'length' | 'data' | 'status' | 'addressUncertain'
 > & {
-  /** For a read that ends a poll: the values that it waited through. */
+  /** For a read that ends a folded poll: the values that it waited through. */
   polled?: string[];
 };
 
@@ -29,7 +33,10 @@ export interface GoldenErrors {
 
 export interface GoldenHeader {
   type: 'golden';
+  version: number;
   isFolded: boolean;
+  /** Unknown before version 3. */
+  link: LinkHistory | undefined;
   /** Counts by reason, of what the capture behind the file did not show. */
   unverified: Record<string, number>;
 }
@@ -96,20 +103,27 @@ function parseLine(line: string): Record<string, unknown> {
   }
 }
 
-function checkedHeader({ type, version, unverified }: Record<string, unknown>, line: number): GoldenHeader {
+function checkedHeader(header: Record<string, unknown>, line: number): GoldenHeader {
+  const { type, version, folded, resets = 0, endsDown, unverified } = header;
   if (type !== 'golden') throw new InputError('this is not a golden file; write one with --update', line);
-  if (version !== PLAIN_VERSION && version !== FOLDED_VERSION) {
+  if (!isCount(version) || version === 0 || !isCount(resets))
+    throw new InputError(`the header is damaged; ${REMAKE}`, line);
+  if (version > GOLDEN_VERSION)
     throw new InputError(
-      `golden format ${String(version)} is not one that this release reads (${PLAIN_VERSION} and ${FOLDED_VERSION}); upgrade vlynq-decode`,
+      `golden format ${version} is not one that this release reads (1 to ${GOLDEN_VERSION}); upgrade vlynq-decode`,
       line,
     );
-  }
+  const counts = Object.entries(Object(unverified) as object).filter(([, count]) => isCount(count));
   return {
     type: 'golden',
-    isFolded: version === FOLDED_VERSION,
-    unverified: Object(unverified) as Record<string, number>,
+    version,
+    isFolded: version === 2 || folded === true,
+    link: version < 3 ? undefined : { resets, endsDown: endsDown === true },
+    unverified: Object.fromEntries(counts),
   };
 }
+
+const isCount = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 0;
 
 function isRecord(record: Record<string, unknown>): record is Record<string, unknown> & GoldenRecord {
   const { type, dir, kind, status, address, data, length, code, count, polled = [] } = record;

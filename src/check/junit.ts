@@ -1,3 +1,4 @@
+import { sum } from '../arrays.js';
 import type { Verdict } from '../records.js';
 import { markup } from '../report/escape.js';
 import { verdictLine } from '../report/overview/summary-rows.js';
@@ -20,28 +21,37 @@ function childrenOf({ verdict, lines, cause = lines[0], unverified, diagnosis }:
   const text = (some: string[]): string => some.map(markup).join('\n');
   const tag = verdict === 'fail' ? 'failure' : verdict === 'error' ? 'error' : undefined;
   const said = diagnosis ? [verdictLine(diagnosis)] : [];
-  const properties = [
-    ...(unverified?.count ? [`<property name="unverified" value="${unverified.count}"/>`] : []),
-    ...(diagnosis ? [`<property name="verdict" value="${diagnosis.cause}"/>`] : []),
-  ];
   const remarks = [...said, ...(unverified?.lines ?? [])];
   return [
-    properties.length > 0 && `<properties>${properties.join('')}</properties>`,
-    tag && `<${tag} message="${markup(cause)}">${text([...lines, ...said])}</${tag}>`,
+    tag && `<${tag} message="${markup(cause)}" type="${verdict}">${text([...lines, ...said])}</${tag}>`,
     remarks.length > 0 && `<system-out>${text(remarks)}</system-out>`,
   ].filter((child) => typeof child === 'string');
+}
+
+function caseOf(outcome: Outcome): string {
+  const { file, seconds, unverified } = outcome;
+  // Of a case that passed, GitLab shows only the class, the name, the file and the time.
+  const className = `vlynq-decode.check${unverified?.count ? ` (${unverified.count} unverified)` : ''}`;
+  const start = `    <testcase classname="${className}" name="${markup(file)}" time="${seconds.toFixed(3)}"`;
+  const children = childrenOf(outcome).map((child) => `      ${child}\n`);
+  return children.length === 0 ? `${start}/>\n` : `${start}>\n${children.join('')}    </testcase>\n`;
+}
+
+/** The schema allows properties on a suite, and not on a case. */
+function propertiesOf(outcomes: Outcome[]): string {
+  const unverified = sum(outcomes.map((it) => it.unverified?.count ?? 0));
+  const verdicts = outcomes.flatMap(({ file, diagnosis }) => (diagnosis ? [[`verdict ${file}`, diagnosis.cause]] : []));
+  const rows = [...(unverified > 0 ? [['unverified', String(unverified)]] : []), ...verdicts];
+  const lines = rows.map(([name, value]) => `      <property name="${markup(name)}" value="${value}"/>\n`);
+  return lines.length === 0 ? '' : `    <properties>\n${lines.join('')}    </properties>\n`;
 }
 
 export function junitReport(outcomes: Outcome[]): string {
   const count = (verdict: Outcome['verdict']): number =>
     outcomes.filter((outcome) => outcome.verdict === verdict).length;
-  const cases = outcomes.map((outcome) => {
-    const { file, seconds } = outcome;
-    const start = `    <testcase classname="vlynq-decode.check" name="${markup(file)}" time="${seconds.toFixed(3)}"`;
-    const children = childrenOf(outcome).map((child) => `      ${child}\n`);
-    return children.length === 0 ? `${start}/>\n` : `${start}>\n${children.join('')}    </testcase>\n`;
-  });
-  const totals = `tests="${outcomes.length}" failures="${count('fail')}" errors="${count('error')}"`;
-  const suite = `  <testsuite name="vlynq-decode check" ${totals}>\n${cases.join('')}  </testsuite>\n`;
+  const time = sum(outcomes.map(({ seconds }) => seconds)).toFixed(3);
+  const totals = `tests="${outcomes.length}" failures="${count('fail')}" errors="${count('error')}" time="${time}"`;
+  const content = propertiesOf(outcomes) + outcomes.map(caseOf).join('');
+  const suite = `  <testsuite name="vlynq-decode check" ${totals} skipped="0">\n${content}  </testsuite>\n`;
   return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites ${totals}>\n${suite}</testsuites>\n`;
 }

@@ -1,6 +1,7 @@
 /** Takes the waiting out of one direction's polls, so that their number does not matter. */
 import { LONGEST_LOOP } from '../fold/folder.js';
 import type { GoldenTransaction } from './golden.js';
+import type { Stage } from './stage.js';
 
 /** Reads that are held, which is long enough to see whether the last of a loop is read again. */
 const HELD = 3 * LONGEST_LOOP;
@@ -16,22 +17,22 @@ interface Read<T> {
   isFirst: boolean;
 }
 
-const isPollable = ({ kind, data, status }: GoldenTransaction): boolean =>
+export const isPollable = ({ kind, data, status }: GoldenTransaction): boolean =>
   (kind === 'read' || kind === 'config-read') && data !== null && (status === 'ok' || status === 'uncertain');
 
 /**
  * A value is one of waiting if it repeats and then gives way to another, or if it is the first of just two. A FIFO gives
  * many values once each, and so keeps them all.
  */
-export class PollFolder<T extends GoldenTransaction> {
+export class PollFolder<T extends GoldenTransaction> implements Stage<T> {
   private reads: Read<T>[] = [];
 
-  constructor(private readonly emit: (record: T) => void) {}
+  constructor(private readonly next: Stage<T>) {}
 
   take(record: T): void {
     if (!isPollable(record)) {
-      this.flush();
-      return this.emit(record);
+      this.release();
+      return this.next.take(record);
     }
     const isSamePlace = ({ record: it }: Read<T>): boolean =>
       it.kind === record.kind && it.address === record.address && it.length === record.length;
@@ -45,6 +46,11 @@ export class PollFolder<T extends GoldenTransaction> {
   }
 
   flush(): void {
+    this.release();
+    this.next.flush();
+  }
+
+  private release(): void {
     while (this.reads.length > 0) this.emitFirst();
   }
 
@@ -60,6 +66,6 @@ export class PollFolder<T extends GoldenTransaction> {
   private emitFirst(): void {
     const { record, waited, next, isFirst } = this.reads.shift()!;
     if (isFirst && next && !next.next && this.reads.includes(next)) next.waited.unshift(...waited, record.data!);
-    else this.emit(waited.length > 0 ? { ...record, polled: waited } : record);
+    else this.next.take(waited.length > 0 ? { ...record, polled: waited } : record);
   }
 }

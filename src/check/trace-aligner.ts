@@ -15,8 +15,8 @@ export interface Difference {
 
 interface Keyed<T> {
   key: string;
-  /** For a golden transaction that was stored as `uncertain`: its key as `ok`, which a later release may know it to be. */
-  surerKey?: string;
+  /** For a golden transaction: its key with the other status that a later release may give it. */
+  otherKey?: string;
   record: T;
 }
 
@@ -26,7 +26,7 @@ function waitsAlike({ polled: old = [] }: GoldenTransaction, { polled: fresh = [
 }
 
 function matches(expected: Keyed<GoldenTransaction> | undefined, { key, record }: Keyed<GoldenTransaction>): boolean {
-  return (expected?.key === key || expected?.surerKey === key) && waitsAlike(expected.record, record);
+  return (expected?.key === key || expected?.otherKey === key) && waitsAlike(expected.record, record);
 }
 
 export class TraceAligner {
@@ -34,7 +34,11 @@ export class TraceAligner {
   private expected: Keyed<GoldenTransaction>[] = [];
   private actual: Keyed<TransactionRecord>[] = [];
 
-  constructor(private readonly golden: Iterator<GoldenTransaction>) {}
+  /** `isOld`: the golden file is of version 1 or 2. */
+  constructor(
+    private readonly golden: Iterator<GoldenTransaction>,
+    private readonly isOld: boolean,
+  ) {}
 
   add(record: TransactionRecord): void {
     if (this.differences.length >= LIMITS.differences) return;
@@ -57,9 +61,15 @@ export class TraceAligner {
       const next = this.golden.next();
       if (next.done) return;
       const record = next.value;
-      const surerKey = record.status === 'uncertain' ? keyOf({ ...record, status: 'ok' }) : undefined;
-      this.expected.push({ key: keyOf(record), surerKey, record });
+      this.expected.push({ key: keyOf(record), otherKey: this.otherKeyOf(record), record });
     }
+  }
+
+  private otherKeyOf(record: GoldenTransaction): string | undefined {
+    if (record.status === 'uncertain') return keyOf({ ...record, status: 'ok' });
+    // Older releases gave `ok` beside a lost or doubled response. The read now counts as unverified.
+    const mayBeDoubted = this.isOld && record.status === 'ok' && record.kind.endsWith('read');
+    return mayBeDoubted ? keyOf({ ...record, status: 'uncertain' }) : undefined;
   }
 
   private align(final: boolean): void {

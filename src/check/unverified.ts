@@ -18,6 +18,10 @@ const REASONS = {
   direction: 'a direction is not in the capture; if that is meant, give --rx none or --tx none',
   'protocol-mismatch': 'protocol-mismatch: addresses and data may be misread',
   'ambiguous-reading': 'ambiguous-reading: other settings fit too, and give other transactions',
+  'other-link': 'other-link: the capture holds another link, which is not compared; check each with --link',
+  folded: 'the reads differ in more than how often a round came, which --fold hides',
+  beyond: 'a burst starts within --ignore-address, and its bytes past the range differ',
+  resets: 'the link is not reset alike',
 };
 type Reason = keyof typeof REASONS;
 export type ReasonCounts = Partial<Record<Reason, number>>;
@@ -34,14 +38,18 @@ export class Unverified {
   private readonly ofTransactions: ReasonCounts = {};
   private ofStandard: ReasonCounts = {};
 
-  constructor(private readonly options: Pick<DecodeOptions, 'tx' | 'rx'>) {}
+  private readonly details: Partial<Record<Reason, string>> = {};
+
+  constructor(private readonly options: Pick<DecodeOptions, 'tx' | 'rx' | 'link' | 'allow'>) {}
 
   get count(): number {
     return sum(this.entries.map(([, count]) => count));
   }
 
   get lines(): string[] {
-    return this.entries.map(([reason, count]) => `? ${count} unverified: ${REASONS[reason]}`);
+    return this.entries.map(
+      ([reason, count]) => `? ${count} unverified: ${[REASONS[reason], this.details[reason] ?? []].flat().join(': ')}`,
+    );
   }
 
   takeTransaction(record: GoldenTransaction): void {
@@ -54,15 +62,23 @@ export class Unverified {
     if (record.type === 'summary') this.takeSummary(record);
     else if (record.type === 'capture') return;
     else if (mayHidePackets(record)) add(this.ofCapture, record.type === 'event' ? 'gap' : 'noise');
-    else if (
-      record.type === 'diagnostic' &&
-      (record.code === 'protocol-mismatch' || record.code === 'ambiguous-reading')
-    )
-      add(this.ofCapture, record.code);
+    else if (record.type === 'diagnostic' && this.isReason(record.code)) add(this.ofCapture, record.code);
+  }
+
+  /** The two sides differ in something that the comparison itself passes over. */
+  noteDifference(reason: 'folded' | 'beyond' | 'resets', detail?: string): void {
+    add(this.ofTransactions, reason);
+    this.details[reason] = detail;
   }
 
   takeStandard(counts: ReasonCounts): void {
     this.ofStandard = counts;
+  }
+
+  private isReason(code: string): code is Reason {
+    const { link, tx, rx, allow } = this.options;
+    const isLinkChosen = (link ?? tx ?? rx) !== undefined;
+    return Object.hasOwn(REASONS, code) && !allow?.includes(code) && !(code === 'other-link' && isLinkChosen);
   }
 
   private takeSummary({ directions }: SummaryRecord): void {
@@ -73,7 +89,8 @@ export class Unverified {
   private get entries(): [Reason, number][] {
     const all = [this.ofTransactions, this.ofCapture, this.ofStandard];
     return (Object.keys(REASONS) as Reason[])
-      .map((reason): [Reason, number] => [reason, Math.max(...all.map((counts) => Number(counts[reason]) || 0))])
+      .filter((reason) => this.isReason(reason))
+      .map((reason): [Reason, number] => [reason, Math.max(...all.map((counts) => counts[reason] ?? 0))])
       .filter(([, count]) => count > 0);
   }
 }

@@ -1,14 +1,14 @@
 /** The commands and their flags. */
-import { isatty } from 'node:tty';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { isatty } from 'node:tty';
 import manifest from '../../package.json' with { type: 'json' };
-import * as value from '../values.js';
 import { LIMITS } from '../limits.js';
 import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS } from '../places.js';
 import { EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import { FINDINGS } from '../rules/index.js';
+import * as value from '../values.js';
 import { fileMatching, filesMatching } from './arguments.js';
 import { checkCommand, type CheckFlags } from './commands/check.js';
 import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';
@@ -73,6 +73,7 @@ const HEADINGS = {
   sampling: 'Sampling (each is set from the capture unless given):',
   conventions: 'Conventions:',
   addresses: 'Addresses:',
+  rules: 'Rules:',
 };
 
 /** Adds the flags of these groups of the option table. */
@@ -86,6 +87,11 @@ function withOptions(command: Command, ...groups: (keyof typeof HEADINGS)[]): Co
 
 const withSignals = (command: Command): Command => withOptions(command, 'input', 'signals', 'sampling', 'conventions');
 const withAddressMaps = (command: Command): Command => withOptions(command, 'addresses');
+
+const withRules = (command: Command): Command =>
+  withOptions(command, 'rules')
+    .option('--allow <codes>', OPTIONS.allow.help, parser(value.listOf(value.oneOf(Object.keys(FINDINGS)))))
+    .addOption(choice('--fail-on <severity>', 'exit 1 on a finding this severe', ['error', 'warning']));
 
 function withOutput(command: Command, formats: string[]): Command {
   return command
@@ -118,7 +124,6 @@ function withSpan(command: Command): Command {
 }
 
 const force = (): Option => new Option('--force', 'let -o replace a capture, a golden file, a script or a map');
-const failOn = (): Option => choice('--fail-on <severity>', 'exit 1 on a finding this severe', ['error', 'warning']);
 
 /** `finish` is given the exit status. */
 export function buildProgram(finish: (status: number) => void): Command {
@@ -161,8 +166,7 @@ export function buildProgram(finish: (status: number) => void): Command {
   const decode: Command = readsCapture(command('decode', 'print the transactions (the default)'), decodeCommand);
   withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
     .option('--detail', OPTIONS.detail.help)
-    .option('--fold', OPTIONS.fold.help)
-    .addOption(failOn());
+    .option('--fold', OPTIONS.fold.help);
   withFilters(decode)
     .option(
       '--address <lo..hi>',
@@ -175,13 +179,11 @@ export function buildProgram(finish: (status: number) => void): Command {
       'also this many transactions before and after each match',
       parser(value.whole(0, LIMITS.contextRecords)),
     );
-  withLabels(withAddressMaps(withSignals(decode)));
+  withLabels(withAddressMaps(withSignals(withRules(decode))));
 
   const stats = readsCapture(command('stats', 'print only the statistics'), statsCommand);
   withLabels(
-    withAddressMaps(
-      withSignals(withSpan(withOutput(stats, ['text', 'jsonl']).addOption(failOn()).optionsGroup('Span:'))),
-    ),
+    withAddressMaps(withSignals(withSpan(withRules(withOutput(stats, ['text', 'jsonl'])).optionsGroup('Span:')))),
   );
 
   const signals = readsCapture(command('signals', "list the capture's signals and their roles"), signalsCommand);
@@ -213,7 +215,7 @@ export function buildProgram(finish: (status: number) => void): Command {
     .option('--on <finding>', 'around the first error, warning, or finding of this code', parser(triggers))
     .option('--before <time>', `from this long before it ${around}`, parser(value.duration))
     .option('--after <time>', `to this long after it ${around}`, parser(value.duration));
-  withAddressMaps(withSignals(cut));
+  withAddressMaps(withSignals(withOptions(cut, 'rules')));
 
   const check = command('check', 'compare captures with golden results')
     .argument('<files...>', 'captures')
@@ -243,7 +245,7 @@ export function buildProgram(finish: (status: number) => void): Command {
     .action(async (files: string[], flags: CheckFlags) =>
       finish(await checkCommand(files.flatMap(filesMatching), flags)),
     );
-  withSignals(check);
+  withSignals(withRules(check));
 
   const synth = command('synth', 'turn a list of transactions into a capture')
     .argument('[script]', 'a script; - for standard input')

@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
 import type { DecodedRecord, FoldedRecord, RunRecord, TransactionRecord } from '../records.js';
 import { round } from '../units.js';
-import { continues } from './transfers.js';
+import { continuesAtTarget } from './transfers.js';
 
 export const LONGEST_LOOP = 8;
 const PERIODS = range(LONGEST_LOOP).map((at) => at + 1);
@@ -50,7 +50,7 @@ class Run {
 
   /** Whether the next round is at the front of these steps. */
   goesOn(steps: Step[]): boolean {
-    if (this.pattern === 'transfer') return !steps[0].isAlone && continues(this.last, steps[0].record);
+    if (this.pattern === 'transfer') return !steps[0].isAlone && continuesAtTarget(this.last, steps[0].record);
     return this.round.every((step, at) => at < steps.length && !steps[at].isAlone && repeats(step, steps[at]));
   }
 
@@ -160,7 +160,7 @@ class Lane {
     if (periods.length > 0) return new Run('loop', steps.slice(0, best(periods, loopLength)));
     const rising = steps.slice(
       0,
-      lengthWhile(1, (at) => continues(steps[at - 1].record, steps[at].record)),
+      lengthWhile(1, (at) => continuesAtTarget(steps[at - 1].record, steps[at].record)),
     );
     const isTransfer = rising.length > 1 && sum(rising.map(({ record }) => record.length!)) >= SMALLEST_TRANSFER;
     return isTransfer ? new Run('transfer', steps.slice(0, 1)) : undefined;

@@ -16,3 +16,8 @@ export function continues(last: Access, next: Access): boolean {
   if (kind !== next.kind || (kind !== 'write' && kind !== 'read') || address === null || length === null) return false;
   return next.address !== null && next.length !== null && next.address === addressAfter(address, length);
 }
+
+/** Also where the addresses are translated, so that a run does not hide a jump to another region. */
+export function continuesAtTarget(last: TransactionRecord, next: TransactionRecord): boolean {
+  return continues(last, next) && next.target === (last.target && addressAfter(last.target, last.length!));
+}

@@ -8,7 +8,7 @@ import type { Message } from '../detect/follow/messages.js';
 import type { StreamEvent } from '../events.js';
 import type { Layer } from '../options.js';
 import type { CaptureRecord, DecodedRecord, TraceRecord } from '../records.js';
-import { RuleRunner } from '../rules/runner.js';
+import { RuleRunner, withWaiver } from '../rules/runner.js';
 import { Summariser } from '../verdict/summariser.js';
 import { type Glimpse, Previews, rivalReplays, undisputed } from './preview.js';
 
@@ -49,7 +49,8 @@ class Chain {
     this.isCut = cut !== undefined;
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer], withPackets && 'packet']);
     this.summariser = new Summariser(span, withBusiest);
-    const deliver = (event: StreamEvent): void => {
+    const deliver = (found: StreamEvent): void => {
+      const event = withWaiver(found, options.allow);
       listen?.(event, rules);
       this.summariser.take(event);
       if (this.shown.has(event.type)) emit(event as TraceRecord);

@@ -19,6 +19,11 @@ interface Running {
 /** By the rule's name. */
 export type RuleStates = Record<string, unknown>;
 
+/** Marks a finding that `--allow` names. */
+export function withWaiver(event: StreamEvent, allowed: string[] | undefined): StreamEvent {
+  return event.type === 'diagnostic' && allowed?.includes(event.code) ? { ...event, allowed: true } : event;
+}
+
 export class RuleRunner {
   private readonly running: Running[];
   /** By the type of event, so that an event costs nothing in the rules that do not listen for it. */

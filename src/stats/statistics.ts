@@ -1,4 +1,4 @@
-/** Counts what goes by, and works out the summary, with the ceilings of Appendix B. */
+/** Counts what goes by, and works out the summary, with the most that the packets' sizes would allow. */
 import { sum } from '../arrays.js';
 import type { MeasuredStretch, WireFacts } from '../core/closing.js';
 import type { LineCounts } from '../events.js';
@@ -26,6 +26,8 @@ export interface LineFacts extends WireFacts {
   before: LineCounts | undefined;
 }
 
+type Totals = Pick<SummaryRecord, 'errors' | 'warnings' | 'allowed' | 'transactions' | 'findings'>;
+
 class DirectionCounts {
   readonly transactions: DirectionSummary['transactions'] = {};
   readonly findings: DirectionSummary['findings'] = {};
@@ -37,7 +39,7 @@ class DirectionCounts {
 
 export class Statistics {
   private readonly counts = perDirection(() => new DirectionCounts());
-  private readonly totals = { errors: 0, warnings: 0, transactions: 0, findings: {} as SummaryRecord['findings'] };
+  private readonly totals: Totals = { errors: 0, warnings: 0, transactions: 0, findings: {} };
 
   take(record: TraceRecord): void {
     const { totals } = this;
@@ -53,7 +55,9 @@ export class Statistics {
       counts.readOverhead += (record.length === WORD_BYTES ? 6 : 7) + RESPONSE_OVERHEAD;
     } else if (record.type === 'diagnostic') {
       const { code, dir } = record;
-      totals[record.severity === 'error' ? 'errors' : 'warnings']++;
+      const total = record.severity === 'error' ? 'errors' : 'warnings';
+      totals[total]++;
+      if (record.allowed) (totals.allowed ??= { errors: 0, warnings: 0 })[total]++;
       totals.findings[code] = (totals.findings[code] ?? 0) + 1;
       if (dir === null) return;
       const counts = this.counts[dir];

@@ -62,7 +62,7 @@ export class Summariser {
   private takeRecord(record: TraceRecord): void {
     if (!isWithin(record, this.span)) return;
     this.statistics.take(record);
-    this.evidence.take(record);
+    if (!('allowed' in record)) this.evidence.take(record);
     if (record.type === 'transaction') this.busiest?.take(record);
   }
 }

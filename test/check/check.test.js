@@ -13,6 +13,7 @@ const GOLDEN = `{"type":"golden","version":1}
 {"type":"transaction","dir":"tx","kind":"write","address":"0x00000300","length":4,"data":"0df0feca","status":"ok"}
 {"type":"transaction","dir":"rx","kind":"interrupt","address":null,"length":4,"data":"08000000","status":"ok"}
 `;
+const WRITTEN = GOLDEN.replace('"version":1', '"version":3');
 
 function check(script, flags = [], golden = GOLDEN, settings = {}) {
   const { status, stdout, stderr } = cli(['check', '-', '--golden', file('golden', golden), ...flags], {
@@ -31,7 +32,7 @@ function check(script, flags = [], golden = GOLDEN, settings = {}) {
 
 test('--update writes the golden file beside the capture', () => {
   expect(cli(['check', '--update', file('good.vcd', synth(SCRIPT).text)]).status).toBe(0);
-  expect(readFileSync(file('good.vcd.golden.jsonl'), 'utf8')).toBe(GOLDEN);
+  expect(readFileSync(file('good.vcd.golden.jsonl'), 'utf8')).toBe(WRITTEN);
 });
 
 test.each([
@@ -88,7 +89,8 @@ test.each([
 
 test.each([
   ['', /golden file is empty/],
-  ['{"type":"golden","version":3}\n', /line 1: golden format 3 .* upgrade/],
+  ['{"type":"golden","version":4}\n', /line 1: golden format 4 .* upgrade/],
+  ['{"type": "golden", "version": {"toString": 0}}', /line 1: the header is damaged/],
   [`${GOLDEN}<<<<<<< HEAD\n`, /line 6: this is no golden record/],
 ])('the golden file %j is refused', (golden, message) =>
   expect(check(SCRIPT, [], golden)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) }),

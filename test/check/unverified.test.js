@@ -23,7 +23,9 @@ describe('check', () => {
     const says = (verdict) => expect.stringMatching(`^${verdict} [^]*\\? \\d+ unverified: ${reason}`);
     expect(cli(['check', capture, '--update'])).toMatchObject({ status: 0, stdout: says('UPDATED') });
     expect(cli(['check', capture, '--junit', file('out.xml')])).toMatchObject({ status: 0, stdout: says('PASS') });
-    expect(readFileSync(file('out.xml'), 'utf8')).toMatch(new RegExp(`failures="0"[^]*"unverified"[^]*${reason}`));
+    expect(readFileSync(file('out.xml'), 'utf8')).toMatch(
+      new RegExp(`failures="0"[^]*"unverified"[^]*classname="[^"]* unverified[^]*${reason}`),
+    );
     expect(cli(['check', capture, '--strict'])).toMatchObject({ status: 1, stdout: says('FAIL') });
   });
 

@@ -79,10 +79,12 @@ describe('check --fold', () => {
     cli(['check', '-', '--golden', golden, ...flags], { input: driver(changes) }).status;
   beforeAll(() => check({}, '--update', '--fold'));
 
-  test('the golden file holds the poll once, and says that it is folded', () => {
+  test('the golden file holds two rounds of the poll, and says that it is folded', () => {
     const records = jsonLines(readFileSync(golden, 'utf8'));
-    expect(records[0]).toMatchObject({ type: 'golden', version: 2 });
-    expect(records.filter(({ address }) => address === '0x000000f0')).toMatchObject([{ data: '01000000' }]);
+    expect(records[0]).toMatchObject({ type: 'golden', version: 3, folded: true });
+    expect(records.filter(({ address }) => address === '0x000000f0')).toMatchObject(
+      ['00', '00', '01'].map((byte) => ({ data: `${byte}000000` })),
+    );
   });
 
   test.each([

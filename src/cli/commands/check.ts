@@ -1,24 +1,25 @@
 /** The `check` command. */
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { Comparison, ErrorCounts, gapInDecode, type Tolerances } from '../../check/comparison.js';
-import { Unverified } from '../../check/unverified.js';
+import { Comparison, gapInDecode, type Tolerances } from '../../check/comparison.js';
 import { GoldenWriter } from '../../check/golden-writer.js';
 import type { GoldenSource } from '../../check/golden.js';
 import { junitReport, type Outcome } from '../../check/junit.js';
+import { Unverified } from '../../check/unverified.js';
 import { InputError, OutputError } from '../../errors.js';
+import type { Severity } from '../../findings.js';
 import { counted, readFile, readRange } from '../../input/bytes.js';
 import { spool } from '../../input/scratch-file.js';
 import type { ReadingOptions } from '../../pipeline/reading-stage.js';
-import type { SummaryRecord } from '../../records.js';
+import { failsOn, type SummaryRecord } from '../../records.js';
 import { printable } from '../../report/escape.js';
 import type { Palette } from '../../report/format.js';
 import { countsLine, verdictLine } from '../../report/overview/summary-rows.js';
 import { decodeInto } from '../each-record.js';
-import { type CaptureFlags, displayName, withInput } from '../inputs.js';
-import { LongRun, writePieces } from '../long-run.js';
 import { refuseInputs, refuseOtherKinds } from '../files/guards.js';
 import { destinationOf, isStream, writeTo } from '../files/output-file.js';
+import { type CaptureFlags, displayName, withInput } from '../inputs.js';
+import { LongRun, writePieces } from '../long-run.js';
 import { safeLines, stderr, stdout } from '../terminal.js';
 
 export interface CheckFlags extends CaptureFlags, Tolerances, Pick<ReadingOptions, 'onMisfit'> {
@@ -27,6 +28,7 @@ export interface CheckFlags extends CaptureFlags, Tolerances, Pick<ReadingOption
   update?: boolean;
   junit?: string;
   strict?: boolean;
+  failOn?: Severity;
 }
 
 type Result = Pick<Outcome, 'verdict' | 'lines' | 'cause' | 'unverified' | 'diagnosis'>;
@@ -143,6 +145,10 @@ function totals(summary: SummaryRecord, { count }: Unverified): string {
   return `${countsLine(summary)}${count > 0 ? `, ${count} unverified` : ''}`;
 }
 
+function gateLines(summary: SummaryRecord, { failOn }: CheckFlags): string[] {
+  return failsOn(summary, failOn) ? [`! ${countsLine(summary)}, and --fail-on ${failOn} was given`] : [];
+}
+
 function strictFailure(unverified: Unverified, { strict }: CheckFlags): Result | undefined {
   const cause = `${unverified.count} unverified, and --strict was given`;
   return strict && unverified.count > 0 ? { verdict: 'fail', lines: unverified.lines, cause, unverified } : undefined;
@@ -153,7 +159,7 @@ async function compare(file: string, golden: GoldenSource, flags: CheckFlags, lo
   const { unverified } = comparison;
   try {
     const summary = await decodeInto(file, flags, longRun, (record) => comparison.take(record));
-    const lines = comparison.finish(summary);
+    const lines = [...comparison.finish(summary), ...gateLines(summary, flags)];
     const diagnosis = summary.verdict;
     if (lines.length === 0) {
       const pass: Result = { verdict: 'pass', lines: [totals(summary, unverified)], unverified };
@@ -179,17 +185,15 @@ async function standardFrom(
   longRun: LongRun,
   writer: GoldenWriter,
 ): Promise<Standard> {
-  const errors = new ErrorCounts();
   const unverified = new Unverified(flags);
   const summary = await decodeInto(file, flags, longRun, (record) => {
     const gap = gapInDecode(record);
     if (gap) throw new InputError(`${gap}; a capture that was read only in part cannot be the standard for others`);
-    errors.take(record);
-    if (record.type !== 'transaction') return unverified.take(record);
-    unverified.takeTransaction(record);
-    writer.add(record);
+    writer.take(record);
+    if (record.type === 'transaction') unverified.takeTransaction(record);
+    else unverified.take(record);
   });
-  const read = (): Iterable<Uint8Array> => writer.content(errors.records, unverified.ofCapture);
+  const read = (): Iterable<Uint8Array> => writer.content(unverified.ofCapture);
   return { name: displayName(file), read, summary, unverified };
 }
 
@@ -201,6 +205,8 @@ async function update(file: string, golden: string, flags: CheckFlags, longRun: 
   try {
     const standard = await standardFrom(file, flags, longRun, writer);
     const { summary, unverified } = standard;
+    const lines = gateLines(summary, flags);
+    if (lines.length > 0) return { verdict: 'fail', lines, cause: lines[0].slice(2), diagnosis: summary.verdict };
     const failure = strictFailure(unverified, flags);
     if (failure) return failure;
     await writeTo(golden, (output) => writePieces(output, standard.read()));

@@ -8,7 +8,7 @@ import type { Severity } from '../../findings.js';
 import type { ByteSource } from '../../input/bytes.js';
 import { LIMITS } from '../../limits.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
-import type { SummaryRecord } from '../../records.js';
+import { failsOn, type SummaryRecord } from '../../records.js';
 import { type FormatName, FORMATS } from '../../report/format-table.js';
 import { banner } from '../../report/overview/banner.js';
 import { conclusion, statisticsTable } from '../../report/overview/tables.js';
@@ -128,5 +128,5 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, fail
       stderr.write(closingText(summary, output));
   }
   if (longRun.requested) return INTERRUPTED;
-  return failOn && summary!.errors + (failOn === 'warning' ? summary!.warnings : 0) > 0 ? 1 : 0;
+  return Number(failsOn(summary!, failOn));
 }

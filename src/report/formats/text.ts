@@ -50,7 +50,12 @@ export function describe(
 ): [kind: string, text: string] {
   if (record.type === 'run') return [record.pattern, printable(spellRun(record, endian))];
   if (record.type === 'event') return [record.kind, printable(record.message)];
-  const parts = [record.message, record.raw && `raw: ${record.raw}`, record.carried && CARRIED];
+  const parts = [
+    record.message,
+    record.raw && `raw: ${record.raw}`,
+    record.carried && CARRIED,
+    record.allowed && 'allowed',
+  ];
   return [record.severity, `${record.code}: ${printable(parts.filter(Boolean).join('; '))}`];
 }
 

@@ -52,8 +52,9 @@ export const levelOf = ({ cause }: Verdict): 'ok' | 'warning' | 'error' =>
 
 export const verdictLine = ({ cause, message }: Verdict): string => `Verdict (${cause}): ${message}`;
 
-export function countsLine({ transactions, errors, warnings, incomplete }: SummaryRecord): string {
-  const counts = `${plural(transactions, 'transaction')}, ${plural(errors, 'error')}, ${plural(warnings, 'warning')}`;
+export function countsLine({ transactions, errors, warnings, allowed, incomplete }: SummaryRecord): string {
+  const waived = allowed ? `, of which ${allowed.errors + allowed.warnings} allowed` : '';
+  const counts = `${plural(transactions, 'transaction')}, ${plural(errors, 'error')}, ${plural(warnings, 'warning')}${waived}`;
   return incomplete ? `${counts} (stopped before the end of the capture)` : counts;
 }
 
@@ -92,7 +93,7 @@ export function summarySections({ directions, findings }: SummaryRecord): Sectio
       ['  line capacity', (it) => known(it.capacityMbps, megabits)],
       ['utilisation', (it) => known(it.utilisation, percent)],
       ['efficiency', (it) => known(it.efficiency, percent)],
-      ['  by Appendix B', (it) => known(it.ceilingEfficiency, percent)],
+      ['  most at this burst size', (it) => known(it.ceilingEfficiency, percent)],
       ['  at mean burst', (it) => known(it.burstBytes, (bytes) => `${bytes} B`)],
       [
         'stopped by flow control',

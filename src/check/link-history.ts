@@ -1,0 +1,28 @@
+/** How often the link was reset, and whether it came back. No transaction need show either. */
+import type { ByDirection } from '../places.js';
+import type { DecodedRecord } from '../records.js';
+import { plural } from '../units.js';
+
+/** This is stored in golden files. */
+export interface LinkHistory {
+  resets: number;
+  endsDown: boolean;
+}
+
+export class LinkWatch {
+  private readonly resets = { tx: 0, rx: 0 };
+  private readonly isDown: ByDirection<boolean> = {};
+
+  get history(): LinkHistory {
+    return { resets: Math.max(this.resets.tx, this.resets.rx), endsDown: Object.values(this.isDown).includes(true) };
+  }
+
+  take(record: DecodedRecord): void {
+    if (record.type === 'diagnostic' && record.code === 'link-reinit') this.resets[record.dir!]++;
+    if (record.type === 'event' && (record.kind === 'link-init' || record.kind === 'link-up'))
+      this.isDown[record.dir] = record.kind === 'link-init';
+  }
+}
+
+export const spellHistory = ({ resets, endsDown }: LinkHistory): string =>
+  `${plural(resets, 'reset')}${endsDown ? ', and ends with the link down' : ''}`;

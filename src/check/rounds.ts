@@ -1,0 +1,46 @@
+/** Takes the repeats out of a loop of reads, so that how often an identical round came does not matter. */
+import { LONGEST_LOOP } from '../fold/folder.js';
+import type { GoldenTransaction } from './golden.js';
+import { isPollable } from './polls.js';
+import type { Stage } from './stage.js';
+
+const isSame = (a: GoldenTransaction, b: GoldenTransaction): boolean =>
+  a.data === b.data && a.address === b.address && a.kind === b.kind;
+
+export class RoundLimiter<T extends GoldenTransaction> implements Stage<T> {
+  private readonly reads: T[] = [];
+
+  /** `kept`: how many identical rounds in a row stay. */
+  constructor(
+    private readonly kept: number,
+    private readonly next: Stage<T>,
+  ) {}
+
+  take(record: T): void {
+    const { reads, kept } = this;
+    if (!isPollable(record)) {
+      this.release(reads.length);
+      return this.next.take(record);
+    }
+    reads.push(record);
+    for (let period = 1; period <= LONGEST_LOOP; period++) if (this.endsInSpareRound(period)) reads.length -= period;
+    this.release(reads.length - 2 * (kept + 1) * LONGEST_LOOP);
+  }
+
+  flush(): void {
+    this.release(this.reads.length);
+    this.next.flush();
+  }
+
+  private endsInSpareRound(period: number): boolean {
+    const { reads } = this;
+    const first = reads.length - this.kept * period;
+    for (let at = reads.length - 1; at >= first; at--)
+      if (at < period || !isSame(reads[at], reads[at - period])) return false;
+    return true;
+  }
+
+  private release(count: number): void {
+    for (const read of this.reads.splice(0, Math.max(0, count))) this.next.take(read);
+  }
+}
