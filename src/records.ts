@@ -244,7 +244,7 @@ export interface SignalRecord {
   /** For an analog channel: volts, or null if it holds only noise. */
   threshold?: number | null;
   /** What it holds, if that is not logic, so that no link is looked for in it. */
-  passedOver?: 'volts' | 'real numbers' | 'text';
+  passedOver?: 'volts' | 'real numbers' | 'text' | 'a malformed declaration';
 }
 
 /** From `signals --explain`: one source of candidates. */

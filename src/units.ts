@@ -59,6 +59,7 @@ export function formatDuration(ns: number): string {
 
 export function formatRate(hz: number): string {
   if (hz >= 1e9) return `${round(hz / 1e9, 3)} GHz`;
+  if (hz < 1e3) return `${Number(hz.toPrecision(4))} Hz`;
   return hz >= 1e6 ? `${round(hz / 1e6, 3)} MHz` : `${round(hz / 1e3, 3)} kHz`;
 }
 

@@ -1,9 +1,9 @@
 import { groupBy } from '../arrays.js';
+import type { CutState } from '../cut-state.js';
 import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import type { CaptureRecord, Setting } from '../records.js';
 import type { Changes } from './changes.js';
-import type { CutState } from '../cut-state.js';
 
 /** One declared name of a signal. */
 export interface SignalName {
@@ -19,7 +19,7 @@ export interface Signal {
   /** False for reals, strings, volts and decoder text, whose changes are only counted. */
   logic: boolean;
   /** Which of those it is, so that it can be named as passed over. */
-  holds?: 'volts' | 'real numbers' | 'text';
+  holds?: 'volts' | 'real numbers' | 'text' | 'a malformed declaration';
   /** The reader itself needs this signal, so it must stay watched. */
   bookkeeping?: true;
   /** A level holds 32 bits. For a wider bus: the signals that hold its bits from 32 up. */
@@ -50,6 +50,8 @@ export interface Capture {
   interpolated?: boolean;
   /** The names of analog channels that the file holds in a form which cannot be read. */
   unreadVolts?: string[];
+  /** The signals that the file's writer says it could not dump. */
+  leftOut?: string[];
   /** For a cut: what it carries from the capture that it was taken from. */
   cut?: CutState;
   /** The consumer clears the entry of a signal it has no use for, and the reader then skips it. */
@@ -69,6 +71,8 @@ export interface ReaderOptions extends Pick<DecodeOptions, 'radix' | 'timeUnit'>
 export interface AnalogRecorder {
   /** The time is in picoseconds. A sample beyond the range is infinite. */
   add(channel: number, time: number, volts: number): void;
+  /** Adds a channel, where a file holds one after another. Returns its number. */
+  addChannel(name: string): number;
   /** Nothing was recorded between the samples so far and the next. */
   gap(): void;
   /** The traces as logic. */

@@ -1,7 +1,8 @@
 /** Makes up for what Windows's shells do not do, and POSIX shells do. None of it changes a command line that worked. */
-import { existsSync } from 'node:fs';
 import { globSync } from 'glob';
+import { existsSync } from 'node:fs';
 import { InputError } from '../errors.js';
+import { isLaterPart } from '../input/native/vcd-parts.js';
 import { listSome } from '../units.js';
 
 /** cmd.exe keeps single quotes, and cuts a quoted word at its spaces. */
@@ -28,8 +29,10 @@ export function filesMatching(pattern: string): string[] {
   return files.length > 0 ? files : [pattern];
 }
 
-export function fileMatching(pattern: string): string {
-  const files = filesMatching(pattern);
-  if (files.length > 1) throw new InputError(`${pattern} matches several files; name one: ${listSome(files)}`);
-  return files[0];
+/** One capture, or the parts of one. */
+export function partsMatching(patterns: string[]): string[] {
+  const files = patterns.length === 0 ? ['-'] : patterns.flatMap(filesMatching);
+  if (files.length === 1 || files.slice(1).every(isLaterPart)) return files;
+  const cause = patterns.length === 1 ? `${patterns[0]} matches several files` : 'too many arguments';
+  throw new InputError(`${cause}; name one: ${listSome(files)}`);
 }

@@ -2,6 +2,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { isatty } from 'node:tty';
 import manifest from '../../package.json' with { type: 'json' };
+import type { SplitDump } from '../input/opened.js';
 import { LIMITS } from '../limits.js';
 import { flagOf, OPTIONS } from '../option-table.js';
 import { DIRECTIONS } from '../places.js';
@@ -9,7 +10,7 @@ import { EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import { FINDINGS } from '../rules/index.js';
 import * as value from '../values.js';
-import { fileMatching, filesMatching } from './arguments.js';
+import { filesMatching, partsMatching } from './arguments.js';
 import { checkCommand, type CheckFlags } from './commands/check.js';
 import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';
 import { decodeCommand, type DecodeFlags, statsCommand } from './commands/decode.js';
@@ -157,10 +158,11 @@ export function buildProgram(finish: (status: number) => void): Command {
       .addHelpText('before', examples(EXAMPLES[name]));
   const readsCapture = (target: Command, run: (file: string, flags: DecodeFlags) => Promise<number>): Command =>
     target
-      .argument('[file]', 'a capture; - or a pipe for standard input')
-      .action(async (file: string | undefined, flags: DecodeFlags) => {
-        if (file === undefined && isatty(0)) (target === decode ? program : target).help({ error: true });
-        finish(await run(fileMatching(file ?? '-'), flags));
+      .argument('[file...]', 'a capture, or the parts of a split VCD; - or a pipe for standard input')
+      .action(async (files: string[], flags: DecodeFlags & SplitDump) => {
+        if (files.length === 0 && isatty(0)) (target === decode ? program : target).help({ error: true });
+        const [file, ...laterParts] = partsMatching(files);
+        finish(await run(file, laterParts.length > 0 ? Object.assign(flags, { laterParts }) : flags));
       });
 
   const decode: Command = readsCapture(command('decode', 'print the transactions (the default)'), decodeCommand);

@@ -83,9 +83,22 @@ export function refuseUnknownChannels(signals: Signal[], given: DecodeOptions['t
     );
 }
 
-export function recorderOf(traces: StoredTrace[], finish: AnalogRecorder['finish']): AnalogRecorder {
+/** `newTrace` gives each channel its trace. */
+export function recorderOf(
+  names: string[],
+  newTrace: (name: string) => StoredTrace,
+  finish: AnalogRecorder['finish'],
+): AnalogRecorder {
+  const traces: StoredTrace[] = [];
+  const addChannel = (name: string): number => {
+    refuseTooManyChannels(traces.length + 1);
+    return traces.push(newTrace(name)) - 1;
+  };
+  refuseTooManyChannels(names.length);
+  names.forEach(addChannel);
   return {
     add: (channel, time, volts) => traces[channel].add(time, volts),
+    addChannel,
     gap: () => traces.forEach((trace) => trace.gap()),
     finish,
   };
@@ -97,13 +110,17 @@ export function recordTraces(
   given: DecodeOptions['threshold'],
   keep: (trace: StoredTrace) => void,
 ): AnalogRecorder {
-  refuseTooManyChannels(names.length);
-  const signals = wiresNamed(names);
-  refuseUnknownChannels(signals, given);
-  const traces = names.map(() => new StoredTrace());
-  traces.forEach(keep);
-  return recorderOf(traces, () => {
-    const channels = traces.map((trace, at) => trace.toLogic(signals, at, given));
-    return { signals, batches: mergeChannels(watchAll(signals), channels) };
+  const channels: { name: string; trace: StoredTrace }[] = [];
+  const newTrace = (name: string): StoredTrace => {
+    const trace = new StoredTrace();
+    keep(trace);
+    channels.push({ name, trace });
+    return trace;
+  };
+  return recorderOf(names, newTrace, () => {
+    const signals = wiresNamed(channels.map(({ name }) => name));
+    refuseUnknownChannels(signals, given);
+    const edges = channels.map(({ trace }, at) => trace.toLogic(signals, at, given));
+    return { signals, batches: mergeChannels(watchAll(signals), edges) };
   });
 }

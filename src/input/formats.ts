@@ -13,6 +13,7 @@ import { CHANNEL_FILE, openSaleaeExport, openSaleaeFolder } from './native/salea
 import { openSaleaeSession } from './native/saleae-session.js';
 import { openSigrokSession } from './native/sigrok-session.js';
 import { openTraceFolder, TABLE_FILE } from './native/trace-folder.js';
+import { openVcdFolder, openVcdParts, VCD_PART } from './native/vcd-parts.js';
 import type { Opened, Opening } from './opened.js';
 import { GZIP, ZIP } from './packing.js';
 import { spool } from './scratch-file.js';
@@ -53,11 +54,16 @@ async function gzip(input: ByteReader, opening: Opening): Promise<Opened> {
   return openBytes(inflated, { ...opening, path: undefined }, FORMATS.slice(1));
 }
 
+function refuseGhw(): never {
+  throw new InputError("this is GHDL's own GHW format, which is not read; simulate with --vcd=FILE or --fst=FILE");
+}
+
 /** By their first bytes, as Latin-1. Anything else is text. */
 const FORMATS: [RegExp, (input: ByteReader, opening: Opening) => Opened | Promise<Opened>][] = [
   [GZIP, gzip],
   [ZIP, zip],
   [/^<SALEAE>/, openSaleaeExport],
+  [/^GHDLwave/, refuseGhw],
   [
     // eslint-disable-next-line no-control-regex -- this is a binary signature
     /^(\0{7}\x01\x49|\xfe[^]{16}\x1f\x8b)/,
@@ -107,6 +113,7 @@ export async function headOrCapture(path: string): Promise<Uint8Array | 'capture
 /** Folders, by the names of their files. */
 const FOLDERS: [RegExp, (folder: string, names: string[], opening: Opening) => Promise<Opened>][] = [
   [CHANNEL_FILE, openSaleaeFolder],
+  [VCD_PART, openVcdFolder],
   [TABLE_FILE, openTraceFolder],
 ];
 
@@ -127,17 +134,21 @@ function openFolder(folder: string, opening: Opening): Promise<Opened> {
       opening,
     );
   throw new InputError(
-    "this is a folder, and holds no digital_N.bin of Saleae's binary export, nor an oscilloscope's CSV files; name a file",
+    "this is a folder, and holds no digital_N.bin of Saleae's binary export, nor an oscilloscope's CSV files, nor the parts of a VCD; name a file",
   );
 }
 
 export async function openCapture(opening: Opening): Promise<Opened> {
   const { source } = opening;
+  const { laterParts } = opening.options;
+  if (laterParts && (!source.file || opening.options.inputFormat))
+    throw new InputError('only the parts of a VCD can be named together; name one capture');
   if (opening.options.inputFormat === 'binary') return openRawSamples(opening.readerOf(counted(source)), opening);
   if (opening.options.sampleRate ?? opening.options.sampleBytes)
     throw new InputError(
       '--sample-rate and --sample-bytes describe raw samples; add --input-format binary, or leave them out',
     );
+  if (laterParts) return openVcdParts([source.file!.path, ...laterParts], opening);
   if (source.folder) return openFolder(source.folder, opening);
   return openBytes(opening.readerOf(counted(source)), opening, FORMATS);
 }

@@ -12,10 +12,15 @@ export interface Opened<Piece = unknown> {
   pieces: AsyncGenerator<Piece>;
 }
 
+export interface SplitDump {
+  /** The files that go on from the one that is opened, in order. */
+  laterParts?: string[];
+}
+
 /** What a format is given to open a file with. */
 export interface Opening {
   source: ByteSource;
-  options: ReaderOptions & Pick<DecodeOptions, 'threshold' | 'inputFormat' | 'sampleRate' | 'sampleBytes'>;
+  options: ReaderOptions & Pick<DecodeOptions, 'threshold' | 'inputFormat' | 'sampleRate' | 'sampleBytes'> & SplitDump;
   findings: Finding[];
   /** The file's own path, unless it came through a pipe or gzip. */
   path: string | undefined;

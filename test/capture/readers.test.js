@@ -168,7 +168,7 @@ describe('refusals', () => {
     ],
     ['a binary file', '\x7fELF\x02\x01\x01\0\0\0\0', /binary file/],
     ['a cut header', '$scope module a $end\n$var wire 1', /line 2: the file ends before \$enddefinitions/],
-    ['a bad $var', '$date x $end\n$var wire ! a $end\n', /line 2: a \$var needs/],
+    ['a bad $var', '$date x $end\n$var wire ! a $end\n', /ends before \$enddefinitions/],
     ['an undeclared id', `${VARS}#0\n1?\n`, /line 5: no \$var declares the id "\?"/],
     ['time going back', `${VARS}#5\n1!\n#4\n`, /line 6: time goes back/],
     [

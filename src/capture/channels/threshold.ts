@@ -75,9 +75,13 @@ function levelsWithin(trace: Trace, given: number | undefined, range: Levels['ra
   };
   const rails = (tail: number): [number, number] => [binAt(tail), binAt(1 - tail)];
   const isNoise = ([low, high]: [number, number]): boolean => {
-    const middle =
-      sum(counts.subarray(Math.round(0.6 * low + 0.4 * high), Math.round(0.4 * low + 0.6 * high) + 1)) / total;
+    const edgeOf = (fifth: number): number => Math.round(low + (fifth * (high - low)) / 5);
+    const [bottom, lower, middle, upper, top] = [0, 1, 2, 3, 4].map(
+      (fifth) => sum(counts.subarray(edgeOf(fifth), edgeOf(fifth + 1) + 1)) / total,
+    );
     const small = (high - low) * step < SMALL_SWING;
+    // A pin may float between its rails for long. Noise is never denser at its edges than beside its middle.
+    if (!small && bottom > lower && top > upper) return false;
     return (
       high === low ||
       middle > (small ? MAYBE_NOISE : SURELY_NOISE) ||

@@ -6,6 +6,7 @@ import { CLIPPED, isBlank, isComment } from './cells.js';
 import { DecimalRows } from './decimal-rows.js';
 import type { Layout } from './layout.js';
 import { RowParser } from './rows.js';
+import { Settings } from './settings.js';
 import { timesTenTo, toTicks } from './time-axis.js';
 
 /** What follows a channel's name in the heading of a copy of it. */
@@ -19,6 +20,9 @@ export class AnalogRowParser extends RowParser {
   private readonly decimals: DecimalRows;
   /** The time of the last sample, with the rounding of the printed times taken out. */
   private sampleTime = NaN;
+  /** The channel of the block that is being read, and its number in the recorder. */
+  private blockName: string;
+  private firstChannel = 0;
 
   constructor(layout: Layout, changes: Changes, { recordAnalog }: ReaderOptions) {
     super(layout, changes);
@@ -34,6 +38,7 @@ export class AnalogRowParser extends RowParser {
     this.recorder = recordAnalog(
       names.map((name, at) => (this.channels[at].cells.length > 1 ? name : paths[stems.indexOf(name)])),
     );
+    [this.blockName] = names;
     this.psPerTick = 1000 * (layout.capture.nsPerTick ?? 1);
     this.decimals = new DecimalRows(
       layout.delimiter,
@@ -42,6 +47,7 @@ export class AnalogRowParser extends RowParser {
   }
 
   override take(text: string): void {
+    if (isComment(text)) this.takeComment(text);
     const cells = isBlank(text) || isComment(text) ? undefined : this.cellsOf(text);
     if (!cells) return;
     const { signalOfCell, columns, time: axis } = this.layout;
@@ -56,6 +62,17 @@ export class AnalogRowParser extends RowParser {
       return value;
     });
     this.record(time, axis.lastDigit, values);
+  }
+
+  /** Some instruments write one channel's samples after another's, each under a comment that names it. */
+  private takeComment(text: string): void {
+    const settings = new Settings();
+    settings.take([text.replace(/^\W+/, '').trim()]);
+    const [name] = settings.valuesOf('channels');
+    if (!name || this.channels.length > 1 || name === this.blockName) return;
+    this.blockName = name;
+    this.firstChannel = this.recorder.addChannel(name);
+    [this.rows, this.time, this.sampleTime] = [0, -Infinity, NaN];
   }
 
   /** The fast path. It takes rows up to `end`, which follows a line end, and returns the start of the first that it leaves. */
@@ -112,7 +129,11 @@ export class AnalogRowParser extends RowParser {
       let total = 0;
       for (const cell of cells) total += values[cell];
       if (!Number.isNaN(total))
-        this.recorder.add(channel, this.sampleTime * this.psPerTick, (total / cells.length) * voltsPerUnit);
+        this.recorder.add(
+          this.firstChannel + channel,
+          this.sampleTime * this.psPerTick,
+          (total / cells.length) * voltsPerUnit,
+        );
     }
   }
 }

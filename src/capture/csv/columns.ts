@@ -27,6 +27,8 @@ export const UNNAMED_CHANNEL = /^(column\d+|m?v|volts?|voltage|value|ampl(itude)
 /** A column holds volts if this many different values, or this share of its cells, have a fraction. */
 const SHOWS_VOLTS = { values: 3, share: 0.25 };
 const FRACTION = /^[-+]?\d*[.,]\d*[1-9]\d*(e[-+]?\d+)?$|^[-+]?[\d.,]+e-\d+$/i;
+/** A trace in millivolts has this many different values, this share at each rail, and a high level within these. */
+const TRACE = { values: 6, eachRail: 0.15, leastHigh: 1100, mostHigh: 6500 };
 /** A few cells may be damaged without changing what the column is. */
 const MOST = 0.8;
 
@@ -43,6 +45,17 @@ function share(tally: Tally, test: (cell: string) => boolean): number {
   return all === 0 ? 1 : passed / all;
 }
 
+/** Whole numbers that crowd around two levels far apart, with noise on each, as no bus's values do. */
+function looksLikeMillivolts(tally: Tally): boolean {
+  if (tally.length < TRACE.values || !tally.every(([cell]) => /^-?(0|[1-9]\d{0,4})(\.0+)?$/.test(cell))) return false;
+  const values = tally.map(([cell]) => Number(cell));
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const near = (rail: number): number => share(tally, (cell) => Math.abs(Number(cell) - rail) < (most - least) / 5);
+  const isAtRails = Math.min(near(least), near(most)) > TRACE.eachRail && near(least) + near(most) > MOST;
+  const isLogic = Math.abs(least) < most / 5 && most >= TRACE.leastHigh && most <= TRACE.mostHigh;
+  return isLogic && isAtRails;
+}
+
 export function profileColumn(hint: ColumnHint, unit: string, cells: string[], givenRadix: Radix | undefined): Column {
   const name = parseSignalName(hint.heading.replace(PIN_RANGE, '$&[$1:$2]'));
   const declared = hint.width ?? (name.range && Math.abs(name.range[0] - name.range[1]) + 1);
@@ -50,7 +63,9 @@ export function profileColumn(hint: ColumnHint, unit: string, cells: string[], g
   const tally: Tally = known.map(([cell, group]) => [cell, group.length]);
 
   const isVolts = (cell: string): boolean => CLIPPED.test(cell) || (FRACTION.test(cell) && !/e\+(09|1\d)$/i.test(cell));
+  const isMillivolts = hint.role === 'millivolts' || (!declared && !givenRadix && looksLikeMillivolts(tally));
   const analog =
+    isMillivolts ||
     hint.role === 'analog' ||
     VOLTS_UNIT.test(unit) ||
     (hint.heading.length > 1 && VOLTS_UNIT.test(hint.heading)) ||
@@ -68,7 +83,7 @@ export function profileColumn(hint: ColumnHint, unit: string, cells: string[], g
     },
     format,
     analog,
-    voltsPerUnit: /\bmv\b/i.test(`${unit} ${hint.heading}`) ? 1e-3 : 1,
+    voltsPerUnit: isMillivolts || /\bmv\b/i.test(`${unit} ${hint.heading}`) ? 1e-3 : 1,
     cellLength: share(tally, (cell) => cell.length === length) > 0.99 ? length : undefined,
   };
 }

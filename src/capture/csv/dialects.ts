@@ -6,7 +6,7 @@ import type { Table } from './table.js';
 export interface ColumnHint {
   heading: string;
   /** `window` counts samples and starts again after a gap. */
-  role?: 'window' | 'skip' | 'analog';
+  role?: 'window' | 'skip' | 'analog' | 'millivolts';
   width?: number;
   radix?: Radix;
 }
@@ -172,6 +172,12 @@ const tektronix = oscilloscope(
 );
 const picoScope = oscilloscope('PicoScope', ({ annotations }) => /^\(.?s\)$/i.test(annotations[0]?.[0] ?? ''));
 
+const hantek: CsvDialect = {
+  ...oscilloscope('Hantek', ({ preamble }) => /^\W*timebase=/im.test(preamble)),
+  time: () => SECONDS,
+  columns: (hints) => hints.slice(1).forEach((hint) => (hint.role = 'millivolts')),
+};
+
 const saleae1: CsvDialect = {
   name: 'Saleae Logic 1 or Kingst',
   matches: ({ headings }) => /^time\[s\]$/i.test(headings[0]),
@@ -200,7 +206,7 @@ const plain: CsvDialect = { name: 'plain table', matches: () => true, rows: 'sam
 
 // prettier-ignore
 export const CSV_DIALECTS = [
-  vivado, chipScope, signalTap, liteScope, dsView, sigrok, waveForms, rigol, siglent, tektronix,
+  vivado, chipScope, signalTap, liteScope, dsView, sigrok, waveForms, rigol, siglent, tektronix, hantek,
   saleae1, saleae2, ikalogic, picoScope, agilent, plain,
 ];
 

@@ -22,8 +22,8 @@ export class Settings {
     const filled = cells.filter((cell) => cell !== '');
     const pairs = filled.flatMap((cell) => [/^([^=:]+)[=:](.+)$/.exec(cell)?.slice(1) ?? []]);
     for (const [name = '', ...values] of [filled, ...pairs]) {
-      // Some makers repeat the channel in each value, as in `CH1:V`.
-      const bare = values.map((value) => value.replace(/^[a-z]+\d?:/i, '').trim());
+      // Some makers repeat the name for each channel, and others the channel in each value, as in `CH1:V`.
+      const bare = values.filter((value) => value !== name).map((value) => value.replace(/^[a-z]+\d?:/i, '').trim());
       if (bare.length > 0) this.entries.push({ name: name.toLowerCase().replace(/[^a-z\d]/g, ''), values: bare });
     }
   }

@@ -149,7 +149,14 @@ export function findTable(lines: string[]): Table | undefined {
 
   // Where the samples leave the first column empty, it holds the names of settings, and there is no header.
   const isLabelled = first > SETTINGS_BLOCK && cells.slice(first).every((row) => row[0] === '');
-  let header = isLabelled ? -1 : findHeader(cells.slice(0, first), width);
+  // Nor is there one where each channel has a block of names and values above its own columns.
+  const inBlocks = cells.slice(0, first).filter((row) => row[0] !== '' && !isValue(row[0]) && row[2] === row[0]);
+  const hasBlocks =
+    inBlocks.length > SETTINGS_BLOCK &&
+    inBlocks.at(-1) === cells[first - 1] &&
+    !isTimeHeading(cells[first - 1][0]) &&
+    !isAnnotation(cells[first - 1]);
+  let header = isLabelled || hasBlocks ? -1 : findHeader(cells.slice(0, first), width);
   // A row of values below the header is a damaged sample, which must be reported and not passed over.
   while (first - 1 > header && header >= 0 && !isAnnotation(cells[first - 1]) && cells[first - 1].some(isValue))
     first--;
@@ -160,7 +167,7 @@ export function findTable(lines: string[]): Table | undefined {
     const commented =
       [comment.replace(/^\W+/, ''), comment]
         .map((text) => splitCells(text, delimiter))
-        .find(({ length }) => length === width) ?? [];
+        .find((names) => names.length === width && !names.every((name) => /\w[=:]\S/.test(name))) ?? [];
     if (isHeaderOf(cells[first], cells.slice(first + 1, first + 200))) headings = cells[(header = first++)];
     else if (commented.length === width) [headings, header] = [commented, first];
     else if (!headings || headings.length < 2) [headings, header] = [Array<string>(width).fill(''), first];

@@ -16,6 +16,8 @@ const UNKNOWN = 'xXzZuUwW-?';
 const DUMP_KEYWORD = /^\$(dump(vars|all|on|off|ports(all|on|off)?)|end)$/;
 /** The states of an extended VCD's port (IEEE 1364, 18.4.3), as an input, as an output, or either. */
 const [PORT_LOW, PORT_HIGH] = [/[DdLl0]/g, /[UuHh1]/g];
+/** How a line of GHDL's own begins. With `--vcd=-` these come among the values. */
+const REPORT = /^\S+:(\d+:\d+:|(info|warning|error):$)|^simulation$/;
 /** From here on, a float no longer holds every whole time. */
 const HUGE_TIME = 2 ** 52;
 
@@ -27,11 +29,14 @@ export class VcdBody implements Cursor {
   /** Inside $comment or the like. */
   private skipping = false;
   private dumpingOff = false;
+  /** The number of the last line that was a simulator's report. */
+  private reportLine = 0;
   /** Strengths that are still to come between a port's value and its id. */
   private strengths = 0;
   /** Taken from every time, where the first is huge. */
   private origin: bigint | undefined;
   private plain: PlainScanner | undefined;
+  private readonly spoiled = new Set<number>();
   private readonly wide: WideWriter;
   private readonly watched: Uint8Array;
 
@@ -54,7 +59,8 @@ export class VcdBody implements Cursor {
     while (at < end) {
       // The first time after zero may be huge, and so become the origin.
       const plainTimes = this.time !== 0 && this.origin === undefined;
-      if (plain && plainTimes && this.value === undefined && !this.skipping && !this.dumpingOff) {
+      const isAmongValues = !this.skipping && !this.dumpingOff && this.line !== this.reportLine;
+      if (plain && plainTimes && this.value === undefined && isAmongValues) {
         at = plain.scan(at, end, this, this.changes);
       }
       for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
@@ -77,6 +83,7 @@ export class VcdBody implements Cursor {
 
   private takeToken(bytes: Buffer, start: number, end: number): void {
     const { value } = this;
+    if (this.line === this.reportLine) return;
     if (this.strengths > 0) return void this.strengths--;
     if (value !== undefined) {
       this.value = undefined;
@@ -86,6 +93,8 @@ export class VcdBody implements Cursor {
     const token = bytes.toString('latin1', start, end);
     const first = token[0];
     if (this.skipping) this.skipping = token !== '$end';
+    else if (REPORT.test(token) && !this.declarations.ids.has(token.slice(1))) this.reportLine = this.line;
+    else if (this.declarations.malformedIds.has(token)) return;
     else if (first === '$') this.takeKeyword(token);
     else if (first === '#') this.takeTime(token);
     else if ('bBrRsS'.includes(first)) this.value = token;
@@ -163,7 +172,7 @@ export class VcdBody implements Cursor {
     }
     const digits = value.replace(/^b(0b)?/i, '');
     if (width > PART_BITS) {
-      if (/[^01lhxzuw?-]/i.test(digits)) throw this.fault(`${quote(value)} is not a binary value`);
+      if (/[^01lhxzuw?-]/i.test(digits)) return this.refuseValue(value, signal);
       return this.wide.write(
         signal,
         /^[01]+$/.test(digits) ? digits : digits.replace(/l/gi, '0').replace(/h/gi, '1').replace(/[^01]/g, 'x'),
@@ -173,11 +182,20 @@ export class VcdBody implements Cursor {
     let unknown = UNKNOWN.includes(digits[0]) ? -1 : 0;
     let level = 0;
     for (const digit of digits) {
-      if (!(LOW + HIGH + UNKNOWN).includes(digit)) throw this.fault(`${quote(value)} is not a binary value`);
+      if (!(LOW + HIGH + UNKNOWN).includes(digit)) return this.refuseValue(value, signal);
       level = ((level << 1) | (level >>> 31)) ^ Number(HIGH.includes(digit));
       unknown = (unknown << 1) | Number(UNKNOWN.includes(digit));
     }
     this.changes.add(signal, level & levelMask(width), unknown & levelMask(width));
+  }
+
+  /** Only a signal that turns out to carry the link stops the decode. */
+  private refuseValue(value: string, signal: number): void {
+    const { changes, spoiled } = this;
+    if (!spoiled.has(signal))
+      changes.marks.push({ step: changes.steps, signal, fault: this.fault(`${quote(value)} is not a binary value`) });
+    spoiled.add(signal);
+    changes.add(signal, 0, -1);
   }
 
   private fault(cause: string): InputError {

@@ -13,11 +13,15 @@ import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
 
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const STRUCTURAL = new Set(['$var', '$scope', '$upscope', '$unscope', '$timescale', '$enddefinitions']);
+/** A message names no more than these. */
+const MOST_LEFT_OUT = 24;
 
 export interface Declarations {
   capture: Capture;
   dialect: VcdDialect;
   ids: Map<string, number>;
+  /** Of the signals whose $var could not be read. Their values may be empty, which leaves the bare id. */
+  malformedIds: Set<string>;
   findings: Finding[];
   /** For a file whose times are not the capture's ticks. */
   restoreTimes?: (changes: Changes) => void;
@@ -37,6 +41,10 @@ export class VcdHeader {
   private readonly taken = new Set<string>();
   /** The wires declared as `name [0:0]`. */
   private readonly firstBits: { scope: string; signal: DeclaredSignal }[] = [];
+  private readonly malformedIds = new Set<string>();
+  private readonly findings: Finding[] = [];
+  /** What the writer says that it left out of the dump. */
+  private readonly leftOut: string[] = [];
   private keyword = '';
   private words: string[] = [];
 
@@ -96,6 +104,8 @@ export class VcdHeader {
       case '$comment': {
         const cut = parseCutComment(words, line);
         this.cut ??= cut;
+        if (words.slice(1).join(' ') === 'is not handled' && this.leftOut.length < MOST_LEFT_OUT)
+          this.leftOut.push(this.scopes.at(-1)! + words[0]);
         if (!cut && this.banner.length < 8192) this.banner += `${words.join(' ')}\n`;
       }
     }
@@ -112,12 +122,10 @@ export class VcdHeader {
     const [type, size, id] = words;
     // An extended VCD gives a port's range in place of its width.
     const port = size?.startsWith('[') ? /^\[(\d{1,9}):(\d{1,9})\]$/.exec(size) : null;
-    if (words.length < 4 || !(port || /^\d{1,9}$/.test(size))) {
-      throw new InputError('a $var needs a type, a width, an id and a name; export the file again', line);
-    }
     if (++this.names > LIMITS.signals) {
       throw new InputError(`more signals than the limit of ${LIMITS.signals}; dump only the link's scope`, line);
     }
+    if (words.length < 4 || !(port || /^\d{1,9}$/.test(size))) return this.passOver(words, line);
     const width = port ? Math.abs(Number(port[1]) - Number(port[2])) + 1 : Number(size);
     const scope = this.scopes.at(-1)!;
     const reference = words.length === 4 ? words[3] : words.slice(3).join(' ');
@@ -129,6 +137,19 @@ export class VcdHeader {
     const signal = new DeclaredSignal(scope, leaf, width, width > 0 && !NOT_LOGIC.has(type));
     if (type.includes('real')) signal.holds = 'real numbers';
     if (width === 1 && leaf.range) this.firstBits.push({ scope, signal });
+    this.ids.set(id, this.signals.push(signal) - 1);
+  }
+
+  /** A $var that lacks a part usually still ends in its id and its name. It becomes a signal of no width. */
+  private passOver(words: string[], line: number): void {
+    const [id = '', name = id] = words.filter((word, at) => at < 3 || !word.startsWith('[')).slice(-2);
+    const message = `line ${line}: the $var of ${quote(name)} lacks a type, a width, an id or a name, so it is passed over`;
+    if (this.findings.length === 0) this.findings.push({ code: 'malformed-line', message });
+    if (this.ids.has(id)) return;
+    const scope = this.scopes.at(-1)!;
+    const signal = new DeclaredSignal(scope, this.unique(scope, { path: name }), 0, false);
+    signal.holds = 'a malformed declaration';
+    this.malformedIds.add(id);
     this.ids.set(id, this.signals.push(signal) - 1);
   }
 
@@ -160,7 +181,7 @@ export class VcdHeader {
   }
 
   private finish(line: number): Declarations {
-    const { signals, banner, ids } = this;
+    const { signals, banner, ids, malformedIds, findings, leftOut } = this;
     if (signals.length === 0) throw new InputError('the header declares no signals; dump the link pins', line);
     for (const { scope, signal } of this.firstBits) {
       const { path } = signal.leaf;
@@ -173,7 +194,6 @@ export class VcdHeader {
     const declared = dialect.noTimeBase ? undefined : this.nsPerTick || undefined;
     const nsPerTick = declared ?? (timeUnit && parseTime(`1${timeUnit}`)) ?? null;
     const sampleRate = parseRate(/channels at ([\d.]+ \w?Hz)/.exec(banner)?.[1] ?? '');
-    const findings: Finding[] = [];
     if (nsPerTick === null && !dialect.noTimeBase) {
       findings.push({
         code: 'time-unit-unknown',
@@ -190,9 +210,10 @@ export class VcdHeader {
       stepsAreSamples: dialect.timesAreSamples ?? false,
       sampled: dialect.sampled ?? false,
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
+      leftOut,
       watched: watchAll(signals),
     };
-    return { capture, dialect, ids, findings, ...(this.cut && asCut(capture, this.cut)) };
+    return { capture, dialect, ids, malformedIds, findings, ...(this.cut && asCut(capture, this.cut)) };
   }
 }
 

@@ -9,6 +9,23 @@ import type { Opened, Opening } from '../opened.js';
 const STRAY_LINE = /^META samplerate: (\d+)\r?\n/;
 const LONGEST_STRAY_LINE = 32;
 
+/** sigrok-cli prints each analog sample as a line of text, even among binary samples. It does so from the start. */
+const ANALOG_LINE = /\w: -?\d+\.\d+ [mµ]?V\b.*\n\w+: -?\d/;
+const SEARCHED_BYTES = 1 << 18;
+
+async function* withoutText(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let searched = 0;
+  for await (const chunk of chunks) {
+    const head = Buffer.from(chunk.subarray(0, Math.max(0, SEARCHED_BYTES - searched)));
+    if (ANALOG_LINE.test(head.toString('latin1')))
+      throw new InputError(
+        "sigrok-cli has put its analog channels' text among the samples; give it -C with only the logic channels",
+      );
+    searched += head.length;
+    yield chunk;
+  }
+}
+
 export async function openRawSamples(input: ByteReader, { options }: Opening): Promise<Opened> {
   const [line = '', stated] = STRAY_LINE.exec((await input.peek(LONGEST_STRAY_LINE)).toString('latin1')) ?? [];
   await input.take(line.length);
@@ -19,5 +36,5 @@ export async function openRawSamples(input: ByteReader, { options }: Opening): P
   const probes = range(8 * unitSize).map((bit) => ({ bit, name: `D${bit}` }));
   const reader = new SigrokReader({ captureFile: '', unitSize, sampleRate, probes, analog: [] });
   reader.capture.dialect = 'raw samples';
-  return { reader, pieces: input.rest() };
+  return { reader, pieces: withoutText(input.rest()) };
 }

@@ -18,18 +18,16 @@ interface FileOfTraces {
 
 async function readTraces(folder: string, file: string, opening: Opening): Promise<FileOfTraces> {
   const channels: FileOfTraces['channels'] = [];
+  const newTrace = (name: string): StoredTrace => {
+    const trace = new StoredTrace();
+    channels.push({ name, stem: file.replace(TABLE_FILE, ''), trace });
+    opening.onClose(() => trace.close());
+    return trace;
+  };
   const reader = new TextReader({
     ...opening.options,
-    recordAnalog(names) {
-      refuseTooManyChannels(names.length);
-      for (const name of names) channels.push({ name, stem: file.replace(TABLE_FILE, ''), trace: new StoredTrace() });
-      opening.onClose(() => channels.forEach(({ trace }) => trace.close()));
-      // The traces become logic later, with those of the other files.
-      return recorderOf(
-        channels.map(({ trace }) => trace),
-        () => ({ signals: [], batches: [] }),
-      );
-    },
+    // The traces become logic later, with those of the other files.
+    recordAnalog: (names) => recorderOf(names, newTrace, () => ({ signals: [], batches: [] })),
   });
   const stored = counted(opening.source, readFile(join(folder, file)));
   const refuseLevels = (batches: Iterable<unknown>): void => {
