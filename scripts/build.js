@@ -1,12 +1,26 @@
 // Bundles the command, the library and the HTML report's page into dist/.
 
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+
+/** Where Node would find this package from within that one. */
+function folderOf(name, from) {
+  const folder = `${from}/node_modules/${name}`;
+  if (existsSync(folder)) return folder;
+  const outer = from.lastIndexOf('/node_modules/');
+  return outer < 0 ? `node_modules/${name}` : folderOf(name, from.slice(0, outer));
+}
 
 /** The licences of the bundled packages, which ask to travel with their code. */
 function notices(results) {
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  // A package that ships as one minified file carries its own dependencies inside it.
+  for (const folder of folders) {
+    const { dependencies = {} } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+    if (!inputs.some((path) => path.startsWith(`${folder}/`) && !path.endsWith('.min.js')))
+      for (const name of Object.keys(dependencies)) folders.add(folderOf(name, folder));
+  }
   const texts = [...folders].sort().map((folder) => {
     const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
     return `${folder.split('node_modules/').at(-1)}\n\n${readFileSync(`${folder}/${file}`, 'utf8')}`;
