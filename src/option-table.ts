@@ -84,6 +84,8 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   tx: row('signals', 'names', 'pins by comma, first-sent first; or one bus; or none', value.signalNames),
   rx: row('signals', 'names', 'likewise', value.signalNames),
   valid: row('signals', 'name', 'a strobe that is high for each sample; or none', value.signalName),
+  txErrorFlags: row('signals', 'names', "for decoded bytes: the receiver's error ports; or none", value.signalNames),
+  rxErrorFlags: row('signals', 'names', 'likewise', value.signalNames),
   link: row('signals', 'number', 'which of several links, from 1', value.whole(1, MOST_LINKS)),
   clockRate: row('signals', 'rate', 'the link clock, for a capture with no times: 99MHz', value.rate),
   pins: row('signals', 'count', "the link's width, for a capture of whole symbols", value.whole(1, MOST_PINS)),

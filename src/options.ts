@@ -113,6 +113,9 @@ export interface DecodeOptions extends Partial<Conventions>, SamplingOptions, By
   /** Pins, first-sent first, or one bus. An empty list leaves the direction out. */
   tx?: string[];
   rx?: string[];
+  /** For decoded bytes: the port that flags an invalid code, and then the one that flags a wrong disparity. */
+  txErrorFlags?: string[];
+  rxErrorFlags?: string[];
   /** `none` for no strobe. */
   valid?: string;
   /** Which of several links, from 1. */

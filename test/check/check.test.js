@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from '../support/captures.js';
 import { BIN, cli, ROOT, scratch, testOnPosix } from '../support/cli.js';
+import { testAtFullSize } from '../support/property.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x200 00000001 00000002\nrx interrupt 3\ntx write 0x300 cafef00d';
@@ -159,7 +160,7 @@ describe('nothing is lost', () => {
     cli(['check', file('a.vcd', text), '--update', '--golden', file('link.jsonl')]);
     expect([lstatSync(file('link.jsonl')).isSymbolicLink(), readFileSync(file('linked.jsonl'), 'utf8')]).toEqual([
       true,
-      GOLDEN,
+      WRITTEN,
     ]);
   });
 
@@ -171,4 +172,13 @@ describe('nothing is lost', () => {
     await once(child, 'close');
     expect(readdirSync(file(signal))).toEqual([]);
   });
+});
+
+testAtFullSize('a pipe that stalls in a slow read passes against the same bytes', async () => {
+  const { text } = synth('tx write 0x10 1\ntx read 0x200 7 latency=3000\ntx read 0x300 9');
+  const child = spawn(process.execPath, [BIN, 'check', '-', '--strict', '--against', file('slow.vcd', text)]);
+  const middle = Math.floor(0.7 * text.length);
+  child.stdin.write(text.slice(0, middle));
+  setTimeout(() => child.stdin.end(text.slice(middle)), 2000);
+  expect(await once(child, 'close')).toEqual([0, null]);
 });

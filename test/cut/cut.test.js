@@ -1,10 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { Cutter } from '../../src/cut/cutter.js';
-import { openSource } from '../../src/input/bytes.js';
-import { decodingStage } from '../../src/pipeline/decoding-stage.js';
-import { readSymbols } from '../../src/pipeline/reading-stage.js';
+import { cutOf } from '../support/cut.js';
 import { chunked, run, synth } from '../support/captures.js';
 import { BIN, cli, jsonLines, scratch } from '../support/cli.js';
 import { holds, seeds, shares, widths, testAtFullSize } from '../support/property.js';
@@ -12,17 +9,6 @@ import { holds, seeds, shares, widths, testAtFullSize } from '../support/propert
 const file = scratch();
 const meaning = ({ dir, time, kind, address, target, length, data, status, latency }) =>
   [dir, time, kind, address, target, length, data, status, latency].join(' ');
-
-async function cutOf(text, request, options = {}) {
-  const cutter = new Cutter(request, options);
-  const take = decodingStage(cutter.decodingOptions, () => {});
-  const onSamples = cutter.takeSamples;
-  for await (const messages of readSymbols(openSource(chunked(text, [9000])), { ...options, onSamples })) {
-    messages.forEach(take);
-    if (cutter.isComplete) break;
-  }
-  return String(Buffer.concat([...(await cutter.finish()).pieces]));
-}
 
 /** The span is given as shares of the time in which transactions start. */
 async function expectSameSpan(text, [low, high], options) {
@@ -43,6 +29,33 @@ describe('a cut decodes like its span', () => {
       const { summary } = await expectSameSpan(text, [0.1 + 0.7 * start, 0.3 + 0.7 * start], options);
       expect(summary.errors).toBe(0);
     }));
+
+  test('from any start among resets, reads and errors, with its findings', () =>
+    holds(80, { seed: seeds, start: shares, length: shares }, async ({ seed, start, length }) => {
+      const trouble = [
+        'tx flip 30',
+        'rx drop 9\nidle 50',
+        'tx read 0x40 1 unanswered\nidle 300',
+        'rx flow-on\nidle 300',
+      ];
+      const script = `init\nrandom 6\n${trouble[seed % 4]}\nidle 9\ninit\ntx read 0x100 1 times=4\nrandom 6`;
+      const { text } = synth(`answer-errors\n${script}`, { seed });
+      const whole = await run(text);
+      const from = Math.round(start * whole.transactions.at(-1).time);
+      const to = Math.round(from + 200 + length * 9000);
+      const content = ({ transactions, diagnostics }) =>
+        [...transactions, ...diagnostics]
+          .filter(({ time }) => time !== null && time >= from && time <= to)
+          .map((record) => `${meaning(record)} ${record.code} ${record.severity}`);
+      expect(content(await run(await cutOf(text, { from, to })))).toEqual(content(whole));
+    }));
+
+  test('in the byte order that it was made with, in every view', () => {
+    const output = file('big.vcd');
+    cli(['cut', 'samples/traffic.vcd', '--to', '1us', '--endian', 'big', '-o', output]);
+    for (const format of ['text', 'csv']) expect(cli([output, '--format', format]).stdout).toMatch(/efbeadde/);
+    expect(cli([output]).stdout).not.toMatch(/deadbeef/);
+  });
 
   test.each([
     ['whole symbols', { symbols: true }],
@@ -95,8 +108,8 @@ describe('a cut decodes like its span', () => {
 });
 
 // As users have it stored. It must decode so in every later release.
-test('a cut of version 1 opens', () => {
-  const records = jsonLines(cli(['test/stored/cut-version-1.vcd', '--json']).stdout);
+test.each([1, 2])('a cut of version %d opens', (version) => {
+  const records = jsonLines(cli([`test/stored/cut-version-${version}.vcd`, '--json']).stdout);
   expect(records.filter(({ type }) => type === 'transaction')).toMatchObject([
     { time: 1360, kind: 'read', address: '0x04000100', data: 'efbeadde', status: 'ok', latency: 520 },
     { time: 2110, kind: 'write', address: '0x04000200', data: '----3412', status: 'ok' },

@@ -63,7 +63,19 @@ export function sorted(records) {
   };
 }
 
-const SETS = { I: 0x1bc, T: 0x1fd, M: 0x1f7, P: 0x11c, C: 0x15c, E: 0x13c, L: 0x1fe, Z0: 0x19c, Z1: 0x1dc, K27: 0x1fb };
+const SETS = {
+  I: 0x1bc,
+  T: 0x1fd,
+  M: 0x1f7,
+  P: 0x11c,
+  C: 0x15c,
+  E: 0x13c,
+  L: 0x1fe,
+  Z0: 0x19c,
+  Z1: 0x1dc,
+  K27: 0x1fb,
+  K283: 0x17c,
+};
 
 /** Code groups from the guide's notation: `I*24 3f 00 T`. Ten bits go out as they are; `!` picks the wrong column. */
 export function words(notation) {

@@ -1,12 +1,10 @@
 /** Works out the link from one window of the capture. */
 import { sum } from '../../arrays.js';
-import type { Capture } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
 import type { Source } from '../../records.js';
 import {
-  carriesBytes,
   carriesWords,
   controlLines,
   type Line,
@@ -17,12 +15,12 @@ import {
   type Wiring,
 } from '../../wire/wiring.js';
 import { Candidate } from '../evidence/candidate.js';
+import { errorFlagsOf, unusedFlagWarning } from '../evidence/error-flags.js';
 import { Grade, isSound } from '../evidence/grade.js';
 import { findGroups } from '../evidence/groups.js';
-import { directionHint, isFlagName } from '../evidence/names.js';
+import { directionHint } from '../evidence/names.js';
 import { layoutsFor } from '../evidence/packet-tally.js';
 import { Survey } from '../evidence/survey.js';
-import { errorFlagsOf } from '../evidence/transceiver-ports.js';
 import type { Window } from '../evidence/window.js';
 import { EFFORT, type SearchBudget } from '../search/budget.js';
 import { type Choice, choose } from '../search/candidates.js';
@@ -34,10 +32,12 @@ import { FEW_SIGNALS } from '../search/strobes.js';
 import { settleConventions } from './conventions.js';
 import { explanationOf } from './explanation.js';
 import { explainFailure, type Failure, tooFewLinks } from './no-link.js';
+import { outerPinsWarning } from './outer-pins.js';
 import { type Assigned, type Assignment, completeLink, findLinks, isCopy } from './pairing.js';
 import { pinned } from './pinned-settings.js';
 import type { DirectionPlan, Plan } from './plan.js';
 import { otherLinkWarnings, rivalOf, unheardDirections, warningsOn } from './warnings.js';
+import { isWeak } from './weak-links.js';
 
 /** Idle lines beside the link that are watched for traffic: the other pins of a link as wide as any. */
 const MOST_SPARES = 6;
@@ -75,17 +75,6 @@ export const polaritySource = ({ isInverted }: Given, { polarity }: Candidate): 
 function isSameLink(a: Wiring, b: Wiring): boolean {
   const keys = ({ lines }: Wiring): string => lines.map(lineKey).sort().join();
   return keys(a) === keys(b) && a.strobe.kind === b.strobe.kind;
-}
-
-/** Counters mimic idle on bits picked from several buses, and any register that rests at BC mimics it as a byte. */
-function mayMimicIdle({ signals }: Capture, { provenance, wiring, hasIdle }: Candidate): boolean {
-  const own = wiring.lines.map(({ signal }) => signals[signal]);
-  if (provenance === 'given') return false;
-  if (carriesBytes(wiring)) return !(directionHint(own[0]) && (own[0] === own.at(-1) || isFlagName(own.at(-1)!)));
-  // Initialisation repeats so short a pattern that the shuffled bits of one counter can give it.
-  const bits = wiring.lines.map(({ bit }) => bit);
-  if (!hasIdle && bits.some((bit, at) => at > 0 && Math.abs(bit - bits[at - 1]) > 1)) return true;
-  return provenance === 'search' && own.some((it) => it !== own[0]) && own.some(({ width }) => width > 1);
 }
 
 /** The candidate for a direction that a flag names. */
@@ -218,22 +207,32 @@ function planOf(
     if (candidate) assignment[dir] = candidate === choice.candidate ? choice : { ...choice, candidate, ties: [] };
   }
   const chosen = Object.values(assignment).map(({ candidate }) => candidate);
-  const withErrorFlags = (wiring: Wiring): Wiring => {
-    const errorFlags = errorFlagsOf(capture, wiring);
+  const withErrorFlags = (wiring: Wiring, dir: Direction): Wiring => {
+    const errorFlags = errorFlagsOf(capture, wiring, dir, options);
     return errorFlags ? { ...wiring, errorFlags } : wiring;
   };
   const { conventions, findings } = settleConventions(Object.values(assignment), options);
-  if (!only) findings.push(...warningsOn(search, assignment));
+  const wirings = DIRECTIONS.flatMap((dir) =>
+    assignment[dir] ? { dir, wiring: withErrorFlags(assignment[dir].candidate.wiring, dir) } : [],
+  );
+  if (!only)
+    findings.push(
+      ...warningsOn(search, assignment),
+      ...wirings.flatMap(({ dir, wiring }) => [
+        ...unusedFlagWarning(capture, wiring, dir, options),
+        ...outerPinsWarning(search, wiring, dir),
+      ]),
+    );
   const packets = sum(chosen.map((it) => (it.hasPackets ? it.packets.fits : 0)));
   const idle = chosen.every(({ isIdle }) => isIdle);
-  const directionPlan = (choice: Assigned, { provenance }: Candidate): DirectionPlan => {
-    const { wiring, period, isIdle, hasPackets, grade, since, lockedAt } = choice.candidate;
+  const directionPlan = (wiring: Wiring, choice: Assigned, { provenance }: Candidate): DirectionPlan => {
+    const { period, isIdle, hasPackets, grade, since, lockedAt } = choice.candidate;
     const rivalled = Boolean(rivalOf(choice));
     const proven =
       !isIdle && !rivalled && (packets === 0 || (provenance === 'search' ? grade === Grade.Proven : hasPackets));
     const namedGroup = provenance === 'group' && directionHint(capture.signals[wiring.lines[0].signal]) !== undefined;
     return {
-      wiring: withErrorFlags(wiring),
+      wiring,
       period,
       since,
       lockedAt,
@@ -251,16 +250,16 @@ function planOf(
     .map(({ candidate }) => candidate.wiring);
   const idleLike = [...search.idleLike.values(), ...givenLines(given)].map(({ signal }) => signal);
   const relevant = new Set([
-    ...[...chosen.map(({ wiring }) => wiring), ...spares].map(withErrorFlags).flatMap(signalsOf),
+    ...[...wirings.map(({ wiring }) => wiring), ...spares.map((spare) => withErrorFlags(spare, 'rx'))].flatMap(
+      signalsOf,
+    ),
     ...idleLike,
   ]);
   const own = new Set(chosen.flatMap(({ wiring }) => signalsOf(wiring)));
   const isWhole = open.every((dir) => assignment[dir]);
   return {
     directions: Object.fromEntries(
-      DIRECTIONS.flatMap((dir) =>
-        assignment[dir] ? [[dir, directionPlan(assignment[dir], link[dir]!.candidate)]] : [],
-      ),
+      wirings.map(({ dir, wiring }) => [dir, directionPlan(wiring, assignment[dir]!, link[dir]!.candidate)]),
     ),
     conventions,
     packets,
@@ -268,7 +267,7 @@ function planOf(
     idle,
     hasErrors: chosen.some(({ bad }) => bad > 0),
     foreign: packets === 0 && !idle,
-    weak: packets === 0 && chosen.some((it) => mayMimicIdle(capture, it)),
+    weak: isWeak(search.survey, chosen),
     obvious:
       chosen.every(({ provenance }) => provenance !== 'search') &&
       (isWhole

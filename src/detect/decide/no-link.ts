@@ -20,6 +20,8 @@ const RUNNING_SHARE = 0.7;
 /** In samples. A link's clock and idle never stop, so an undersampled one rests no longer than this. */
 const LONGEST_REST = 64;
 const LISTED_NAMES = 8;
+/** Shares: of raw samples that differ from the last where they are misread, and by which two bytes' changes differ. */
+const [EVERY_SAMPLE, ALIKE_BYTES] = [0.7, 0.2];
 /** To have found a link says more than any reason for finding none. */
 const LINK_INSIGHT = 100;
 
@@ -51,6 +53,38 @@ function isRunningTooFast(survey: Survey, fastest: Line, wires: Line[]): boolean
 function describeClock(survey: Survey, clock: Line): string {
   const ns = clockPeriod(survey, clock)! * (survey.capture.nsPerTick ?? 0);
   return `${lineName(survey.capture, clock)} is a steady clock${ns > 0 ? ` of ${formatRate(Number((1e9 / ns).toPrecision(3)))}` : ''}`;
+}
+
+/** What was seen, where the only signals that keep changing are steady clocks. */
+function onlyClocks(survey: Survey, wires: Line[]): string | undefined {
+  const { signals } = survey.capture;
+  const isClock = (line: Line): boolean => signals[line.signal].width === 1 && clockPeriod(survey, line) !== undefined;
+  if (wires.length === 0 || wires.length > LISTED_NAMES || !wires.every(isClock)) return undefined;
+  const others = [...signals.keys()].filter((signal) => !survey.active.includes(signal));
+  // A signal's first value counts as a change.
+  const changes = others.reduce((most, signal) => Math.max(most, survey.changesOf(signal) - 1), 0);
+  const rest = changes <= 0 ? 'are flat' : `change at most ${plural(changes, 'time')}`;
+  const clocks = wires.map((clock) => describeClock(survey, clock)).join(', ');
+  if (others.length === 0) return `seen: ${clocks}, and there is no other signal; capture the data pins too`;
+  return `seen: ${clocks}, and the other signals ${rest}; check both ends' reset and pin multiplexing, and the probes`;
+}
+
+/** Raw samples that are read at the wrong width repeat a fixed pattern, which no probe gives. */
+function wrongSampleWidth({ survey, options }: Search): string | undefined {
+  const { sampleBytes = 1, inputFormat } = options;
+  const { times, steps } = survey.window.changes;
+  if (inputFormat !== 'binary' || steps < 2) return undefined;
+  const wider = `a device with more than 8 channels sends 2 bytes or more, whichever are selected`;
+  const channels = survey.active.filter((signal) => signal < 8);
+  const isLikeNextByte = (signal: number): boolean =>
+    Math.abs(survey.changesOf(signal) - survey.changesOf(signal + 8)) < ALIKE_BYTES * survey.changesOf(signal);
+  const isTooWide = sampleBytes > 1 && channels.length > 0 && channels.every(isLikeNextByte);
+  const isTooNarrow = steps > EVERY_SAMPLE * (times[steps - 1] - times[0]);
+  if (isTooWide)
+    return `likely cause: --sample-bytes ${sampleBytes} is too many, since each byte of a sample changes alike`;
+  return isTooNarrow
+    ? `likely cause: --sample-bytes ${sampleBytes} is wrong, since nearly every sample differs from the last; ${wider}`
+    : undefined;
 }
 
 /** A threshold near the top of a slow edge leaves only the tips of the clock's pulses. */
@@ -88,7 +122,10 @@ export function explainFailure(search: Search): Failure {
     isClockName(capture.signals[line.signal]) || clocks.some(({ signal }) => signal === line.signal);
   const slowly = `take ${FEWEST_SAMPLES_PER_CLOCK} samples per clock or more, or slow the link with CLKDIV`;
   // The first that has evidence is the one that says most.
+  const { leftOut = [] } = capture;
+  const clocksAlone = onlyClocks(survey, wires);
   const explanations: [Cause, string | false | undefined][] = [
+    ['capture', !foreign && wrongSampleWidth(search)],
     ['capture', clock && active.length > 1 && survey.capture.sampled && wrongThreshold(survey, clock)],
     [
       'unknown',
@@ -107,25 +144,27 @@ export function explainFailure(search: Search): Failure {
         `likely cause: sampled too slowly for the clock; ${slowly}`,
     ],
     [
+      'capture',
+      leftOut.length > 0 &&
+        `likely cause: GHDL left ${listSome(leftOut)} out of the dump, as it does any record or array; copy the pins to std_logic signals, and dump those`,
+    ],
+    [
       'unknown',
       idleLike.length > 0 &&
-        `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them gives a packet`,
+        `seen: ${names(idleLike)} repeat at times as the pins of an idle link do, but no order of them gives a packet; if they are the link, name them with --tx and --rx`,
     ],
     [
       'unknown',
       clock &&
-        active.length > clocks.length &&
+        !clocksAlone &&
         `seen: ${describeClock(survey, clock)}, but the other signals are not 8b/10b in any reading tried`,
     ],
-    [
-      'unknown',
-      clock &&
-        `seen: ${describeClock(survey, clock)}, and the other signals are flat; check both ends' reset and pin multiplexing, and the probes`,
-    ],
+    ['unknown', clocksAlone],
     [
       'unknown',
       fastest &&
         !capture.stepsAreSamples &&
+        strobes.clocks.length === 0 &&
         'seen: no clock, and the changing signals are not 8b/10b by their own timing',
     ],
     ['unknown', fastest && 'seen: the changing signals are not 8b/10b in any reading tried'],

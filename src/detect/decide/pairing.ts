@@ -4,7 +4,7 @@ import { LIMITS } from '../../limits.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../places.js';
 import type { Source } from '../../records.js';
 import { sameRate } from '../../wire/rate-meter.js';
-import { carriesWords, controlLines, lineKey } from '../../wire/wiring.js';
+import { carriesBytes, carriesWords, controlLines, lineKey } from '../../wire/wiring.js';
 import { Grade } from '../evidence/grade.js';
 import { directionHint, scopeOf, twinName } from '../evidence/names.js';
 import type { Choice } from '../search/candidates.js';
@@ -194,12 +194,19 @@ export function completeLink(capture: Capture, choices: Choice[], known: Assignm
   return { ...labelled(link, [open]), ...known };
 }
 
+/** Pins show what was really sent. Words are read before the serialiser, and bytes before the encoder too. */
+const depthOfTap = (stream: Stream): number =>
+  Number(carriesWords(wiringOf(stream))) + Number(carriesBytes(wiringOf(stream)));
+
 function likeliestFirst(pairing: Pairing, choices: Choice[]): Stream[] {
   const isNamed = ({ hint }: Stream): number => Number(hint !== undefined);
   return choices
     .map((choice) => pairing.streamOf(choice))
     .sort(
       (a, b) =>
-        trafficOf(b) - trafficOf(a) || isNamed(b) - isNamed(a) || a.choice.candidate.rank - b.choice.candidate.rank,
+        trafficOf(b) - trafficOf(a) ||
+        isNamed(b) - isNamed(a) ||
+        depthOfTap(a) - depthOfTap(b) ||
+        a.choice.candidate.rank - b.choice.candidate.rank,
     );
 }

@@ -1,8 +1,8 @@
 /** One guess at a direction's wiring, with the evidence from running the real wire and link layers over the window. */
 import { best } from '../../arrays.js';
-import { VALUE_OF } from '../../linecode/code-table.js';
+import { CONTROL, VALUE_OF } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { IDLE, INIT_0, INIT_1 } from '../../link/ordered-sets.js';
+import { IDLE, INIT_0, INIT_1, ORDERED_SET_OF, PULSE } from '../../link/ordered-sets.js';
 import type { HeaderLayout } from '../../link/packets/header.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import { carriesBytes, sharesLines, type Wiring } from '../../wire/wiring.js';
@@ -62,6 +62,11 @@ export class Candidate implements Evidence {
   bad = 0;
   idles = 0;
   hasIdle = false;
+  /** A link pulse comes straight after idle in a long clean run. */
+  hasPulseInIdle = false;
+  /** Symbols of long clean runs that repeat neither of the two before. */
+  variedSymbols = 0;
+  unusedCodes = 0;
   longestRun = 0;
   hasCleanPackets = false;
   linkBits: number;
@@ -182,6 +187,8 @@ export class Candidate implements Evidence {
     // An end that calls its peer repeats /0/ or /1/, each with its byte, as another repeats idle.
     const callsAgain = (value === INIT_0 || value === INIT_1) && value === lastTwoValues[run.length & 1];
     this.hasIdle ||= value === IDLE;
+    this.hasPulseInIdle ||= value === PULSE && run.idles >= SOLID_RUN;
+    if (value & CONTROL && !ORDERED_SET_OF.has(value) && run.length > SOLID_IDLES) this.unusedCodes++;
     if (value === IDLE || callsAgain) run.idles++;
     else if (value !== lastTwoValues[0] && value !== lastTwoValues[1]) run.varied++;
     lastTwoValues[run.length & 1] = value;
@@ -221,6 +228,7 @@ export class Candidate implements Evidence {
     if (!carriesBytes(this.wiring))
       this.codeBits += Math.max(0, run.idles * IDLE_BITS + run.varied * CODE_BITS - this.runCost);
     if (run.length < SOLID_RUN) return;
+    this.variedSymbols += run.varied;
     if (fits > 0) this.firstPacketRun ??= run.time;
     if (run.idles >= SOLID_IDLES) this.firstIdleRun ??= run.time;
   }

@@ -29,6 +29,8 @@ export interface Evidence {
   idles: number;
   /** Some of those are /I/ itself, and not initialisation sets, which garbled idle can pass for. */
   hasIdle: boolean;
+  /** Control symbols that VLYNQ does not use, in clean runs. */
+  unusedCodes: number;
   longestRun: number;
   packets: Tally;
   hasPackets: boolean;
@@ -52,6 +54,8 @@ const FEWEST_SYMBOLS = 8;
 const SOUND_RUN = 16;
 /** Another protocol breaks our grammar this often, or sends this many data symbols with no packet among them. */
 const [FOREIGN_MISFITS, FOREIGN_DATA] = [8, 300];
+/** So many control symbols that VLYNQ does not use, with no errors to explain them, are another protocol's. */
+const FOREIGN_CODES = 4;
 /** No VLYNQ packet, with its pauses, is this long. */
 const LONGEST_FRAME = 100;
 
@@ -75,7 +79,10 @@ export function isOtherProtocol({
   packets: { fits, misfits, framed, data },
   linkBits,
   hasCleanPackets,
+  unusedCodes,
+  bad,
 }: Evidence): boolean {
+  if (unusedCodes >= FOREIGN_CODES && unusedCodes > bad + PROVING_PACKETS * fits) return true;
   const isFramed = linkBits >= MARGIN_BITS && 2 * framed > misfits && LONGEST_FRAME * framed > data;
   const breaksGrammar = misfits >= FOREIGN_MISFITS && PROVING_PACKETS * fits < misfits;
   return !isFramed && !hasCleanPackets && (breaksGrammar || (fits === 0 && data > FOREIGN_DATA));

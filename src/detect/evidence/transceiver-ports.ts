@@ -1,16 +1,8 @@
 /** The ports of an FPGA's transceiver: data in byte lanes, and control ports with a bit for each lane. */
-import { best, range } from '../../arrays.js';
+import { range } from '../../arrays.js';
 import type { Capture, Signal } from '../../capture/capture.js';
 import { IDLE } from '../../link/ordered-sets.js';
-import {
-  BYTE_LINES,
-  carriesBytes,
-  type ErrorFlags,
-  type Line,
-  SYMBOLS_PER_CLOCK,
-  symbolsPerClock,
-  type Wiring,
-} from '../../wire/wiring.js';
+import { BYTE_LINES, type Line, SYMBOLS_PER_CLOCK } from '../../wire/wiring.js';
 import { busesWhere } from './fpga-taps.js';
 import type { Group } from './groups.js';
 import { directionHint, isFlagName, scopeOf } from './names.js';
@@ -18,8 +10,6 @@ import type { Survey } from './survey.js';
 
 /** The ports' names, by Xilinx, Intel and Lattice. */
 const K_PORT = /is_?k|datak|txctrl2|rxctrl0/i;
-const INVALID_PORT = /not_?in_?table|rxctrl3|errdetect|cv_?err|code_?err/i;
-const DISPARITY_PORT = /disp\w*err|rxctrl1/i;
 /** With the 8b/10b coder bypassed, these carry each word's bits 8 and 9. */
 const EXTRA_BIT_PORT = /is_?k|disp|ctrl/i;
 /** In places of the signal list: what it counts against a port to have a vaguer name, no such name, or another scope. */
@@ -104,32 +94,4 @@ export function splitWordGroups(survey: Survey): Group[] {
         })),
     );
   });
-}
-
-/** For decoded bytes: the ports on which their receiver flags those that it could not trust. */
-export function errorFlagsOf({ signals }: Capture, wiring: Wiring): ErrorFlags | undefined {
-  if (!carriesBytes(wiring)) return undefined;
-  const data = wiring.lines[0].signal;
-  const lanes = range(symbolsPerClock(wiring)).map((symbol) => wiring.lines[8 * symbol].bit >> 3);
-  // Several transceivers have ports of the same names, which differ in a prefix or a number.
-  const numbersIn = (port: number): string =>
-    nameOf(signals[port])
-      .replace(/ctrl\d/i, '')
-      .replace(/\D/g, '');
-  const flagsNamed = (pattern: RegExp): Line[] => {
-    const ports = range(signals.length).filter(
-      (port) =>
-        pattern.test(nameOf(signals[port])) &&
-        signals[port].logic &&
-        signals[port].width > Math.max(...lanes) &&
-        directionHint(signals[port]) === directionHint(signals[data]) &&
-        numbersIn(port) === numbersIn(data) &&
-        scopeOf(signals[port]) === scopeOf(signals[data]),
-    );
-    return ports.length === 0
-      ? []
-      : lanes.map((bit) => ({ signal: best(ports, (port) => -Math.abs(port - data)), bit }));
-  };
-  const [invalid, disparity] = [flagsNamed(INVALID_PORT), flagsNamed(DISPARITY_PORT)];
-  return invalid.length + disparity.length > 0 ? { invalid, disparity } : undefined;
 }

@@ -93,7 +93,7 @@ export function summarySections({ directions, findings }: SummaryRecord): Sectio
       ['  line capacity', (it) => known(it.capacityMbps, megabits)],
       ['utilisation', (it) => known(it.utilisation, percent)],
       ['efficiency', (it) => known(it.efficiency, percent)],
-      ['  most at this burst size', (it) => known(it.ceilingEfficiency, percent)],
+      ['  with whole addresses', (it) => known(it.ceilingEfficiency, percent)],
       ['  at mean burst', (it) => known(it.burstBytes, (bytes) => `${bytes} B`)],
       [
         'stopped by flow control',
