@@ -45,7 +45,13 @@ export interface CutState {
   /** As on the command line, without the dashes. */
   flags: Record<string, string>;
   /** How the original was recorded. */
-  recording: { sampled: boolean; interpolated: boolean; sampleNs: number | null; timeOrigin: string | null };
+  recording: {
+    sampled: boolean;
+    interpolated: boolean;
+    sampleNs: number | null;
+    timeOrigin: string | null;
+    isFromDesign?: boolean;
+  };
   directions: ByDirection<CarriedDirection>;
   doubts: Doubt[];
   /** Each rule's state at the span's start, by its name. Indexes in it, and in the mends, are the original's. */

@@ -85,6 +85,19 @@ export interface LineCounts {
   lastTime: number | null;
 }
 
+/** What the bad words of a direction have in common. `count` of its first `of` symbols show it. */
+export type EncoderFault = { count: number; of: number } & (
+  | {
+      kind: 'disparity';
+      /** The known rules that fit, as words that follow "its running disparity". */
+      rules: string[];
+    }
+  /** The disparity is wrong after this control symbol. */
+  | { kind: 'after'; value: number }
+  /** `bits`: the wrong forms of a word or a block. `entries`: those of the code that are never sent, and are nearest. */
+  | { kind: 'word' | 'six' | 'four'; bits: string[]; entries: { name: string; bits: string[] }[] }
+);
+
 export type LinkEvent =
   | PacketStart
   | PacketEnd
@@ -99,6 +112,8 @@ export type LinkEvent =
   /** Time has passed: each direction sends one every 64 symbols. */
   | { type: 'tick'; at: Moment; cleanFor: number }
   | LostTrack
+  /** The first word that an encoder's bug explains. The others are not reported. */
+  | { type: 'miscoded'; at: Moment; fault: EncoderFault }
   /** A direction's width from here on, where it is known. */
   | { type: 'width'; dir: Direction; pins: number | undefined }
   /** The decoder has come to an edge of the span that it was asked to count. */

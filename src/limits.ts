@@ -58,6 +58,10 @@ export const LIMITS = {
   rawPacketBytes: 256,
   /** Packets of each direction on which rival readings of the header are tried. */
   loggedAddresses: 4096,
+  /** Bad words of each direction among which an encoder's bug is looked for. */
+  surveyedWords: 1024,
+  /** The part of `--ram` that a capture touches, in blocks of 64 bytes. */
+  ramBytes: 2 * MiB,
   distinctLatencies: 8192,
 
   sideFileBytes: 16 * MiB,

@@ -71,6 +71,8 @@ export interface CaptureRecord {
   dialect: string;
   /** Nanoseconds, in full, that every time counts from, where they are too many to add. */
   timeOrigin?: string;
+  /** It is a simulator's dump or a tap inside an FPGA, so no probe can have spoiled it. */
+  noProbe?: true;
   /** Volts, for each analog channel of the link. */
   thresholds?: Record<string, Setting<number>>;
   signals: ByDirection<DirectionSignals>;

@@ -27,7 +27,13 @@ function transactionOf(packet: Packet, status: Status): TransactionRecord {
   if (detail) record.detail = [detail];
   if (packet.raw) record.raw = packet.raw;
   if (packet.note) record.note = packet.note;
+  if (packet.isMiscoded) markMiscoded(record);
   return record;
+}
+
+function markMiscoded(record: TransactionRecord): void {
+  record.status = 'damaged';
+  record.note ??= "the sender's disparity is wrong";
 }
 
 export function packetRecord(packet: Packet): PacketRecord {
@@ -85,6 +91,7 @@ export function pairRecord({ request, response, pairing, advice }: Pair): Transa
   if (response.note) record.note ??= `response ${response.note}`;
   if (pairing === 'none') record.note ??= `the data may answer another read${advice}`;
   if (pairing === 'data') record.note ??= `the latency is unknown${advice}`;
+  if (response.isMiscoded) markMiscoded(record);
   if (response.detail) record.detail?.push(response.detail(true)!);
   if (pairing === 'none')
     record.detail?.at(-1)!.doubts.push('responses carry no tag, and this one may answer another read');

@@ -44,6 +44,8 @@ export interface Capture {
   stepsAreSamples: boolean;
   /** Recorded by an instrument that samples on a clock of its own. */
   sampled: boolean;
+  /** Known to be a simulator's dump or an FPGA's own record, and so free of a probe's faults. */
+  isFromDesign?: boolean;
   /** Ticks between that instrument's samples, where the file says. */
   sampleTicks?: number;
   /** Its changes are crossings of a threshold, which lie between the samples. */
@@ -59,7 +61,10 @@ export interface Capture {
 }
 
 /** Enough of a capture to describe a link in it. `signals` may hold only the link's own. */
-export interface Excerpt extends Pick<Capture, 'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin' | 'cut'> {
+export interface Excerpt extends Pick<
+  Capture,
+  'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin' | 'cut' | 'isFromDesign'
+> {
   signals: Record<number, Signal>;
 }
 

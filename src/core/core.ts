@@ -186,6 +186,7 @@ export class Core {
     link.assembler.tracing = Boolean(detail ?? withSomeDetail);
     link.assembler.tellsInherited = withInherited;
     link.expectPauses(this.plan.longestPause);
+    link.encoder.anyDisparity = this.plan.directions[dir]?.wiring.anyDisparity === true;
     if (this.plan.directions[dir]) this.wire(dir);
     const opening = openings?.[dir];
     if (!opening) return;

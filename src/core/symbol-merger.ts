@@ -41,6 +41,9 @@ class Feed implements Lookahead {
     const { queue } = this;
     queue.compact();
     queue.append(symbols, times);
+    const stretch = markers.flat().findLast((marker) => marker.type === 'stretch');
+    if (stretch) this.link.encoder.anyDisparity = stretch.plan.wiring.anyDisparity === true;
+    this.link.encoder.take(queue.symbols.subarray(queue.end - symbols.length, queue.end));
     for (const marker of markers) this.markers.push(marker);
     queue.ready = queue.end;
     this.horizon = horizon;
@@ -129,6 +132,6 @@ function symbolRecord(symbol: number, { reporter }: LinkDecoder): SymbolRecord {
     index: reporter.index,
     code: symbol & S.UNKNOWN_LEVEL ? 'xxxxxxxxxx' : codeText(symbol & S.CODE_MASK),
     name: invalid ? null : valueName(S.valueOf(symbol)),
-    error: invalid ? 'invalid-code' : symbol & S.WRONG_DISPARITY ? 'disparity-error' : null,
+    error: invalid ? 'invalid-code' : symbol & (S.WRONG_DISPARITY | S.MISCODED) ? 'disparity-error' : null,
   };
 }

@@ -125,6 +125,7 @@ export class Cutter {
         interpolated,
         sampleNs: sampleTicks ? sampleTicks * this.timeBase.nsPerTick! : null,
         timeOrigin,
+        isFromDesign: capture.isFromDesign,
       },
       directions: perDirection((dir) => state.carried(dir, span.from, slack)),
       doubts: state.gatherer.doubts.map(([dir, from, to, what]) => [

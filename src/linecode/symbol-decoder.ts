@@ -40,17 +40,21 @@ export class SymbolDecoder {
   private disparity = UNKNOWN_DISPARITY;
   private decoded = 0;
 
-  /** Its `ready` stands at the last symbol that checked the disparity. */
-  constructor(readonly queue: S.SymbolQueue) {}
+  /** Its `ready` stands at the last symbol that checked the disparity. `anyDisparity`: a word may be of either column. */
+  constructor(
+    readonly queue: S.SymbolQueue,
+    private readonly anyDisparity = false,
+  ) {}
 
   /** Decodes the words that were appended since the last call. */
   run(): void {
     const { symbols, end } = this.queue;
     let { disparity } = this;
+    const forgetsAt = this.anyDisparity ? -1 : S.REALIGNED | S.UNKNOWN_LEVEL;
     let lastCheck = this.queue.ready;
     for (let at = this.decoded; at < end; at++) {
       const word = symbols[at];
-      if (word & (S.REALIGNED | S.UNKNOWN_LEVEL)) {
+      if (word & forgetsAt) {
         disparity = UNKNOWN_DISPARITY;
         if (word & S.UNKNOWN_LEVEL) {
           symbols[at] = word | S.INVALID;

@@ -25,6 +25,8 @@ export const AFTER_POSITIVE = 1 << 25;
 
 /** A marker from the reading stage applies from this symbol on. */
 export const MARKED = 1 << 29;
+/** The sender's encoder has a bug that explains this word. */
+export const MISCODED = 1 << 30;
 export const ERROR = INVALID | WRONG_DISPARITY;
 export const FLAGGED = ERROR | SUSPECT | REALIGNED;
 
@@ -32,6 +34,10 @@ export const valueOf = (symbol: number): number => (symbol >> VALUE_SHIFT) & 511
 export const pinOf = (symbol: number): number => (symbol >> PIN_SHIFT) & 7;
 /** An error in its own right, not the echo of one. */
 export const isFault = (symbol: number): boolean => (symbol & ERROR) !== 0 && (symbol & ECHO) === 0;
+
+/** All low, all high or undriven, as lines are in a reset. */
+export const isAtRest = (symbol: number): boolean =>
+  (symbol & UNKNOWN_LEVEL) !== 0 || (symbol & CODE_MASK) % CODE_MASK === 0;
 
 /** Words are appended at `end`, become symbols up to `ready`, and are consumed from `start`. */
 export class SymbolQueue {

@@ -1,5 +1,6 @@
 /** One direction from symbols to packets, events and findings. It routes each symbol to the part that it concerns. */
 import * as S from '../linecode/symbols.js';
+import { EncoderSurvey } from './damage/encoder-survey.js';
 
 import type { Moment, PacketField, TrackLoss } from '../events.js';
 import { CONTROL, valueName } from '../linecode/code-table.js';
@@ -38,6 +39,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
   readonly assembler: Assembler;
   readonly signalling: Signalling;
   readonly state: LinkState;
+  readonly encoder = new EncoderSurvey();
   /** Control symbols by value, and the rest by class. */
   readonly counts = new Float64Array(514);
   /** Flow-control and initialisation bytes, which are data symbols but no part of a packet. */
@@ -210,7 +212,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
       this.linesOnly
     )
       return 0;
-    const mask = S.FLAGGED | S.MARKED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
+    const mask = S.FLAGGED | S.MARKED | S.MISCODED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
     const wanted = framer.active ? 0 : IDLE << S.VALUE_SHIFT;
     let count = 0;
     while (count < most && (symbols[start + count] & mask) === wanted) count++;
@@ -244,7 +246,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     reporter.index++;
     if (!this.locked) this.lock();
     this.counts[classOf(symbol)]++;
-    if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol);
+    if (symbol & S.MISCODED) this.tellMiscoded();
+    if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol & S.MISCODED ? symbol & ~S.ERROR : symbol);
     if (S.isFault(symbol)) this.noteFault();
     if (this.linesOnly) return true;
     // In noise, listeners have lost track already, and hear again at each tick.
@@ -268,6 +271,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
   tick(): void {
     // A reset can hold the lines still for any time, and is no fault however long it lasts.
     this.reporter.tick(this.monitor.still);
+    this.state.tick();
     if (this.monitor.noisy) this.tellLostTrack('noise');
     this.reporter.tell({ type: 'tick', at: this.moment, cleanFor: this.cleanFor });
     if (this.idleFor >= this.restingIdle && this.sinceOpening > 4 * this.restingIdle) this.assembler.trustOpening();
@@ -320,7 +324,10 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
   private tellingSink(): PacketSink {
     const { sink } = this;
     return {
-      packet: (packet) => sink.packet(packet),
+      packet: (packet) => {
+        packet.isMiscoded = this.encoder.anyDisparity;
+        sink.packet(packet);
+      },
       mayHaveMissed: (dir, role) => sink.mayHaveMissed(dir, role),
       initialised: (dir) => sink.initialised(dir),
       lostTrack: (dir) => {
@@ -339,7 +346,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
       const diagnosis = this.noisy ? { fault: 0, patches: [] } : diagnose(ahead, framer, grammar);
       if (diagnosis === WAIT) return WAIT;
       this.explainedIndex = index + diagnosis.fault;
-      this.blame?.take(ahead.queue, diagnosis.patches);
+      if (!(symbol & S.MISCODED)) this.blame?.take(ahead.queue, diagnosis.patches);
       assembler.dropRivals(true);
       if (diagnosis.patches.length > 0) assembler.follow(diagnosis.patches, index);
       else {
@@ -390,6 +397,11 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     if (reporter.index === 0) this.firstTicks = reporter.ticks;
     if (reporter.index === 0) reporter.announce('lock-gained', 'first symbol');
     else reporter.announce('capture-gap', 'the recording resumes here; what came between is unknown');
+  }
+
+  private tellMiscoded(): void {
+    const fault = this.encoder.takeReport();
+    if (fault) this.reporter.tell({ type: 'miscoded', at: this.moment, fault });
   }
 
   private noteFault(): void {

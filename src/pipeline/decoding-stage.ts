@@ -46,6 +46,7 @@ class Chain {
     const { cut } = capture;
     const options = withCarriedFlags(given, cut);
     const { layer = 'transactions', withPackets, withBusiest = false, listen, span = cut } = options;
+    this.capture = describePlan(capture, plan);
     this.isCut = cut !== undefined;
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer], withPackets && 'packet']);
     this.summariser = new Summariser(span, withBusiest);
@@ -55,14 +56,16 @@ class Chain {
       this.summariser.take(event);
       if (this.shown.has(event.type)) emit(event as TraceRecord);
     };
-    const rules: RuleRunner = new RuleRunner(options, (event) => (carried ? carried.leave(event) : deliver(event)));
+    const rules: RuleRunner = new RuleRunner({ ...options, noProbe: this.capture.noProbe }, (event) =>
+      carried ? carried.leave(event) : deliver(event),
+    );
     this.annotator = new Annotator(options, (event) => rules.take(event));
     const carried: CarriedState | undefined =
       cut && new CarriedState(cut, readsAsOriginal(given), this.annotator, rules, deliver);
     this.core = new Core(capture, plan, { ...options, span, openings: cut?.directions }, (event) =>
       carried ? carried.enter(event) : this.annotator.take(event),
     );
-    emit((this.capture = describePlan(capture, plan)));
+    emit(this.capture);
   }
 
   take(message: Message): void {

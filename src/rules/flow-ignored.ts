@@ -8,7 +8,7 @@ import { defineRule, type RuleContext } from './rule.js';
  * The symbols that a sender may take to stop. TI gives no figure, so this allows the longest packet, which is 71, and
  * 25 more for the /P/ to cross the link.
  */
-const TIME_TO_STOP = 96;
+export const TIME_TO_STOP = 96;
 
 interface Stop {
   set: Place;

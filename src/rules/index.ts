@@ -1,19 +1,33 @@
 /** Every rule, and with them every finding. A rule's name here is the key of its state in a cut, so it must not change. */
 import { CORE_FINDINGS, type FindingCode, type FindingRow } from '../findings.js';
+import { addressNotSet } from './address-not-set.js';
+import { encoderFault } from './encoder-fault.js';
+import { errorNotReported } from './error-not-reported.js';
 import { flowIgnored } from './flow-ignored.js';
 import { flowStuck } from './flow-stuck.js';
+import { flowUnpaired } from './flow-unpaired.js';
 import { linkLostAfterWrite } from './link-lost-after-write.js';
 import { linkPulse } from './link-pulse.js';
+import { packetBeforeLink } from './packet-before-link.js';
 import { peerStatusError } from './peer-status-error.js';
+import { readBackMismatch } from './read-back-mismatch.js';
 import { registerConflict } from './register-conflict.js';
+import { strayAddressMask } from './stray-address-mask.js';
 
 export const RULES = {
+  addressNotSet,
+  encoderFault,
+  errorNotReported,
   flowIgnored,
   flowStuck,
+  flowUnpaired,
   linkLostAfterWrite,
   linkPulse,
+  packetBeforeLink,
   peerStatusError,
+  readBackMismatch,
   registerConflict,
+  strayAddressMask,
 };
 
 type Rules = typeof RULES;

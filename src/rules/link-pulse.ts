@@ -11,7 +11,8 @@ const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
 interface Watch {
   /** The last pulse, or else where the link came up. */
   since: Place | null;
-  hasPulsed: boolean;
+  /** A pulse or an initialisation has been seen, so the capture shows when the next pulse was due. */
+  isDue: boolean;
   /** A packet or a pulse has been seen. Until then, the idle may be that of an end which has yet to initialise. */
   isUp: boolean;
   isInitialising: boolean;
@@ -46,7 +47,7 @@ export const linkPulse = defineRule({
   start: () =>
     perDirection((): Watch => ({
       since: null,
-      hasPulsed: false,
+      isDue: false,
       isUp: false,
       isInitialising: false,
       isReported: false,
@@ -56,7 +57,8 @@ export const linkPulse = defineRule({
     event(event, state) {
       const watch = state[event.dir];
       if (event.kind === 'link-init') watch.isInitialising = true;
-      if (event.kind === 'link-up') Object.assign(watch, { since: placeOf(event), isInitialising: false, isUp: true });
+      if (event.kind === 'link-up')
+        Object.assign(watch, { since: placeOf(event), isInitialising: false, isUp: true, isDue: true });
     },
     'packet-end'({ at, start }, state) {
       state[at.dir].isUp ||= start.status === 'ok';
@@ -67,7 +69,7 @@ export const linkPulse = defineRule({
       if (clocks > LATE_CLOCKS && !watch.isInitialising && !watch.isReported)
         context.report('link-pulse-late', at, `${clocks} clocks without /L/; one is due every ${PULSE_CLOCKS}`);
       watch.since = placeOf(at);
-      watch.hasPulsed = watch.isUp = true;
+      watch.isDue = watch.isUp = true;
       watch.isReported = false;
     },
     tick({ at, cleanFor }, state, context) {
@@ -78,7 +80,7 @@ export const linkPulse = defineRule({
       watch.isReported = true;
       const message = `no /L/ for over ${LINK_TIMEOUT_CLOCKS} clocks, after which a receiver drops the link`;
       // A model that never sends the pulse is incomplete, but has not stopped working.
-      if (watch.hasPulsed) context.report('link-pulse-missing', at, message);
+      if (watch.isDue) context.report('link-pulse-missing', at, message);
       else context.report('link-pulse-missing', at, `${message}; none has been seen so far`, { severity: 'warning' });
     },
   },

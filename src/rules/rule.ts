@@ -2,11 +2,15 @@
 import type { StreamEvent, TrackLoss } from '../events.js';
 import type { DetailsOf, FindingRow } from '../findings.js';
 import type { ByDirection, Place } from '../places.js';
+import type { AddressRange } from '../values.js';
 
 /** What the user, or the command, has told the rules. */
 export interface RuleSettings {
   /** Symbols after which a wait is reported without waiting for its end. */
   patience?: number;
+  /** No probe can have made a bad symbol. */
+  noProbe?: boolean;
+  ram?: AddressRange[];
 }
 
 export interface RuleFinding extends FindingRow {

@@ -94,6 +94,9 @@ export class LinkModel {
         for (const dir of DIRECTIONS) this.lines[dir].harmed = false;
         this.answersErrors = true;
         return;
+      case 'encoder':
+        this.lines[step.dir].encoder = step.bug;
+        return;
       case 'probe':
         this.lines[step.dir].probesOff = step.off;
         return;

@@ -2,17 +2,18 @@
 import { registerNamed } from '../bus/meaning/registers.js';
 import { InputError, quote } from '../errors.js';
 import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
+import { RIGHT_RULE, WRONG_RULES } from '../linecode/disparity-rules.js';
 import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import type { Conventions } from '../options.js';
 import type { Direction } from '../places.js';
 import { parseUnsigned } from '../units.js';
-import { type Fault, LITERAL } from './serialiser.js';
+import { type EncoderBug, type Fault, LITERAL } from './serialiser.js';
 
 const VERSION = 1;
 const USUAL_LATENCY = 16;
 const VERBS =
-  'write, read, config-write, config-read, interrupt, flow-on, flow-off, raw, flip, drop, add, noise, probe-off, probe-on';
+  'write, read, config-write, config-read, interrupt, flow-on, flow-off, raw, flip, drop, add, noise, probe-off, probe-on, encoder';
 
 export interface TransferStep {
   do: 'transfer';
@@ -32,6 +33,7 @@ export type Step =
   | TransferStep
   | { do: 'idle' | 'gap' | 'random'; count: number }
   | { do: 'init' | 'answer-errors' }
+  | { do: 'encoder'; dir: Direction; bug: EncoderBug }
   | { do: 'probe'; dir: Direction; off: boolean }
   | { do: 'flow'; dir: Direction; on: boolean; channel: number }
   | { do: 'raw'; dir: Direction; values: number[]; times: number }
@@ -97,6 +99,8 @@ function parseDirected(dir: Direction, [verb = '', ...all]: string[], endian: En
     case 'drop':
     case 'add':
       return { do: 'fault', dir, fault: { kind: verb, bit: number(words[0] ?? '0', 'a bit offset'), atProbe } };
+    case 'encoder':
+      return { do: 'encoder', dir, bug: parseEncoderBug(words[0] ?? '') };
     case 'probe-off':
     case 'probe-on':
       return { do: 'probe', dir, off: verb === 'probe-off' };
@@ -115,6 +119,16 @@ function parseDirected(dir: Direction, [verb = '', ...all]: string[], endian: En
     default:
       throw new InputError(`unknown step ${quote(verb)} after ${dir}; use one of: ${VERBS}`);
   }
+}
+
+function parseEncoderBug(word: string): EncoderBug {
+  const [, right, wrong] = /^([01]{6})=([01]{6})$/.exec(word) ?? [];
+  if (right) return { rule: RIGHT_RULE, block: [parseInt(right, 2), parseInt(wrong, 2)] };
+  if (Object.hasOwn(WRONG_RULES, word)) return { rule: WRONG_RULES[word].next };
+  const rules = Object.keys(WRONG_RULES).join(', ');
+  throw new InputError(
+    `${quote(word)} is no bug of an encoder; write a 6-bit block and its stand-in, as in 100101=111101, or one of: ${rules}`,
+  );
 }
 
 function parseTransfer(dir: Direction, kind: TransferStep['kind'], words: string[], endian: Endian): TransferStep {

@@ -1,6 +1,7 @@
 /** One direction's line code and wire, backwards: symbol values in, a sample of the pins per clock out. */
 import { range } from '../arrays.js';
-import { disparityAfter, encode, NEGATIVE, REVERSED } from '../linecode/code-table.js';
+import { encode, NEGATIVE, REVERSED } from '../linecode/code-table.js';
+import { type DisparityRule, RIGHT_RULE } from '../linecode/disparity-rules.js';
 import type { Conventions } from '../options.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import type { Random } from './random.js';
@@ -25,7 +26,14 @@ export interface Noise {
   atProbe: boolean;
 }
 
+export interface EncoderBug {
+  rule: DisparityRule;
+  /** A 6-bit block, and what is sent in its place. */
+  block?: [number, number];
+}
+
 export class Serialiser {
+  encoder: EncoderBug = { rule: RIGHT_RULE };
   readonly faults: Fault[] = [];
   noise: Noise | undefined;
   /** While the probes are off, they read low. */
@@ -80,8 +88,10 @@ export class Serialiser {
   private load(row: number): number {
     const value = this.nextValue();
     const own = this.conventions.striping === 'symbol' ? row : 0;
-    const code = value & LITERAL ? value & 1023 : encode(value, this.disparities[own]);
-    this.disparities[own] = disparityAfter(code, this.disparities[own]);
+    const { rule, block } = this.encoder;
+    let code = value & LITERAL ? value & 1023 : encode(value, this.disparities[own] & 1);
+    this.disparities[own] = rule(this.disparities[own], code);
+    if (code >> 4 === block?.[0]) code = (block[1] << 4) | (code & 15);
     let word = this.conventions.bitOrder === 'j-first' ? REVERSED[code] : code;
     let length = WORD_BITS;
     for (const { kind, bit, atProbe } of this.faults) {

@@ -24,6 +24,9 @@ const CALLING_SETS = 4;
 /** Valid words that clear the boundary already in use. It wins before a comma made by one flipped bit can. */
 const TO_KEEP_LOCK = 8;
 
+/** Commas and initialisation sets among words that are valid but for their disparity, as a faulty encoder's are. */
+const WITH_WRONG_DISPARITY = 6;
+
 /** Valid words in a row at one phase. Places count bits from the start of the hunt. */
 class Run {
   start = 0;
@@ -38,6 +41,17 @@ class Run {
   /** Initialisation sets before any comma, and the place of the first. */
   initSets = 0;
   firstInitSet = 0;
+
+  /** Those and the commas since the last invalid word, whatever their disparity, and the place of the first. */
+  marks = 0;
+  firstMark = Infinity;
+
+  /** After an invalid word. */
+  reset(start: number): void {
+    this.restart(start);
+    this.marks = 0;
+    this.firstMark = Infinity;
+  }
 
   restart(start: number): void {
     this.start = start;
@@ -54,6 +68,7 @@ class Run {
       this.foreign ||= this.dataInARow > LONGEST_PACKET || value === START_OF_FRAME;
       this.hasPacketEnd = !this.foreign && (this.hasPacketEnd || value === TERMINATOR);
     }
+    if ((value === COMMA || INITIALISATION.includes(value)) && this.marks++ === 0) this.firstMark = place;
     if ((value === COMMA || value === OTHER_COMMA) && this.commas++ === 0) this.firstComma = place;
   }
 }
@@ -72,7 +87,7 @@ export class BoundarySearch {
   begin(locked: boolean): void {
     this.locked = locked;
     this.phase = 0;
-    this.runs.forEach((run, phase) => run.restart(phase));
+    this.runs.forEach((run, phase) => run.reset(phase));
   }
 
   /** Takes the word that starts at each place in turn. Returns the place to decode from once it is sure, else -1. */
@@ -83,14 +98,17 @@ export class BoundarySearch {
     const inUse = this.locked && phase === 0;
     const transition = word & S.UNKNOWN_LEVEL ? S.INVALID : transitionOf(run.disparity, word & S.CODE_MASK);
     if (transition & S.INVALID) {
-      run.restart(place + WORD_BITS);
+      run.reset(place + WORD_BITS);
       return -1;
     }
     if (transition & S.WRONG_DISPARITY && !inUse && !this.isBus(phase) && this.kind !== 'shared') run.restart(place);
     run.disparity = transition >> NEXT_SHIFT;
     run.extend(S.valueOf(transition), place);
     if (inUse) return run.commas > 0 || run.words >= TO_KEEP_LOCK ? run.start : -1;
-    return this.convinces(run, phase) ? this.firstWordOf(run) : -1;
+    if (this.convinces(run, phase)) return this.firstWordOf(run);
+    return run.marks >= WITH_WRONG_DISPARITY && run.firstMark < run.start && this.kind === 'serial'
+      ? run.firstMark
+      : -1;
   }
 
   /** At the end of the capture, less is enough. */
@@ -104,7 +122,7 @@ export class BoundarySearch {
   /** No word before this place can still become part of a lock. */
   oldestNeeded(): number {
     let oldest = Infinity;
-    for (const run of this.runs) if (run.start < oldest) oldest = run.start;
+    for (const run of this.runs) oldest = Math.min(oldest, run.start, run.firstMark);
     return oldest;
   }
 

@@ -5,7 +5,7 @@ import { PIN_SHIFT, SymbolQueue } from '../linecode/symbols.js';
 import { Aligner } from './aligner.js';
 import type { StreamKind } from './boundary-search.js';
 import type { Samples } from './state-samplers.js';
-import { carriesBytes, carriesWords, WORD_BITS, type Wiring } from './wiring.js';
+import { carriesBytes, carriesWords, type Wiring, WORD_BITS } from './wiring.js';
 
 export interface Receiver {
   readonly queue: SymbolQueue;
@@ -18,10 +18,11 @@ export interface Receiver {
 
 class StreamReceiver implements Receiver {
   readonly queue = new SymbolQueue();
-  private readonly decoder = new SymbolDecoder(this.queue);
+  private readonly decoder: SymbolDecoder;
   private readonly aligner: Aligner;
 
-  constructor(width: number, bitOrder: Wiring['bitOrder'], kind: StreamKind) {
+  constructor(width: number, bitOrder: Wiring['bitOrder'], kind: StreamKind, anyDisparity = false) {
+    this.decoder = new SymbolDecoder(this.queue, anyDisparity);
     this.aligner = new Aligner(width, bitOrder === 'j-first', kind, this.queue);
   }
 
@@ -134,8 +135,13 @@ class SymbolStripedReceiver implements Receiver {
 export function createReceiver(wiring: Wiring): Receiver {
   const width = wiring.lines.length;
   if (carriesWords(wiring))
-    return new StreamReceiver(WORD_BITS, carriesBytes(wiring) ? 'a-first' : wiring.bitOrder, 'words');
+    return new StreamReceiver(
+      WORD_BITS,
+      carriesBytes(wiring) ? 'a-first' : wiring.bitOrder,
+      'words',
+      wiring.anyDisparity,
+    );
   if (wiring.striping === 'symbol-shared' || (wiring.striping === 'symbol' && width > 1))
     return new SymbolStripedReceiver(wiring);
-  return new StreamReceiver(width, wiring.bitOrder, 'serial');
+  return new StreamReceiver(width, wiring.bitOrder, 'serial', wiring.anyDisparity);
 }

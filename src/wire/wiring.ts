@@ -44,6 +44,8 @@ export interface Wiring {
   bitOrder: Conventions['bitOrder'];
   striping: Conventions['striping'];
   errorFlags?: ErrorFlags;
+  /** The sender's encoder keeps the disparity wrongly, so a word of either column is taken. */
+  anyDisparity?: true;
 }
 
 /** For each decoded byte of a clock: the line on which its receiver flags it. Empty where that port is not captured. */

@@ -233,12 +233,12 @@ export class ReadPairer {
   }
 
   /** The hypothesis has no read for this response, or none that it fits where a response may have come twice. */
-  private isOverrun({ queue, opening }: Hypothesis, response: Packet): boolean {
-    return (
-      opening !== 'faulty' &&
-      response.status === 'ok' &&
-      (queue.length === 0 || (opening === 'whole' && this.holdsCopy && !this.fits(queue[0], response)))
-    );
+  private isOverrun({ queue, matches, opening }: Hypothesis, response: Packet): boolean {
+    const hasNoRead = queue.length === 0 || (opening === 'whole' && this.holdsCopy && !this.fits(queue[0], response));
+    // One that has a response begin before its read was sent is wrong, whatever else happened.
+    const isPossible = (): boolean =>
+      matches.every((read, at) => typeof read === 'string' || !(this.waiting.get(read)! > this.held[at].index));
+    return opening !== 'faulty' && response.status === 'ok' && hasNoRead && isPossible();
   }
 
   /** Symbols since the last read or response. */

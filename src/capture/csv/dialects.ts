@@ -24,6 +24,8 @@ export interface CsvDialect {
   rows: 'samples' | 'changes';
   /** Nothing is known of its rows but what they show: whether they are evenly spaced, and whether they hold volts. */
   byShape?: true;
+  /** It is an FPGA's record of its own signals. */
+  isFromDesign?: true;
   /** Rows below the header that look like samples and are not. */
   extraHeaderRows?: number;
   columns?(hints: ColumnHint[], table: Table): void;
@@ -56,6 +58,7 @@ function markSampleCounters(hints: ColumnHint[]): void {
 
 const vivado: CsvDialect = {
   name: 'Vivado ILA',
+  isFromDesign: true,
   matches: (table) => has(table, IN_BUFFER) && has(table, /^trigger$/i),
   rows: 'samples',
   columns(hints, { annotations }) {
@@ -66,6 +69,7 @@ const vivado: CsvDialect = {
 
 const chipScope: CsvDialect = {
   name: 'ChipScope',
+  isFromDesign: true,
   matches: (table) => has(table, IN_BUFFER),
   rows: 'samples',
   columns: markSampleCounters,
@@ -73,6 +77,7 @@ const chipScope: CsvDialect = {
 
 const signalTap: CsvDialect = {
   name: 'SignalTap or Gowin',
+  isFromDesign: true,
   matches: ({ headings }) => /^time unit:/i.test(headings[0]),
   rows: 'samples',
   columns(hints, { preamble }) {
@@ -87,6 +92,7 @@ const signalTap: CsvDialect = {
 
 const liteScope: CsvDialect = {
   name: 'LiteScope',
+  isFromDesign: true,
   matches: (table) => has(table, /^scope_clk$/i),
   rows: 'samples',
   extraHeaderRows: 1,

@@ -104,6 +104,7 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
     nsPerTick,
     stepsAreSamples: dialect.rows === 'samples',
     sampled: dialect.rows === 'changes',
+    isFromDesign: dialect.isFromDesign,
     sampleTicks: time.column < 0 ? 1 : sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
     watched: watchAll(signals),
   };

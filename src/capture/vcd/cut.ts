@@ -23,5 +23,8 @@ export function asCut(
       times[step] = Math.round(Math.round(sinceOrigin / grid!.step) * grid!.step);
     }
   };
-  return { capture: { ...capture, ...recorded, dialect: 'cut', cut }, ...(grid && { restoreTimes }) };
+  return {
+    capture: { ...capture, ...recorded, isFromDesign: recording.isFromDesign === true, dialect: 'cut', cut },
+    ...(grid && { restoreTimes }),
+  };
 }

@@ -12,7 +12,13 @@ export interface VcdDialect {
   /** A signal that toggles where one recording window ends and the next begins. */
   windowSignal?: string;
   sampled?: true;
+  isFromDesign?: true;
 }
+
+/** Simulators that name themselves. The others are known by their types of variable, since an instrument has only wires. */
+export const SIMULATOR =
+  /Icarus|Verilat|GHDL|\bnvc\b|ModelSim|Questa|VCS|Xcelium|xmsim|ncsim|Riviera|Active-HDL|Yosys|CXXRTL|Amaranth|Migen|MyHDL|SystemC/i;
+export const SIMULATED_TYPES = new Set(['reg', 'logic', 'integer', 'parameter']);
 
 export const VCD_DIALECTS: VcdDialect[] = [
   {
@@ -23,6 +29,7 @@ export const VCD_DIALECTS: VcdDialect[] = [
     timesAreSamples: true,
     noTimeBase: true,
     windowSignal: '_WINDOW',
+    isFromDesign: true,
   },
   { name: 'sigrok', matches: (banner) => /libsigrok/.test(banner), sampled: true },
   { name: 'logic analyzer', matches: (banner) => /Saleae|ChronoVu|DSView|Kingst/i.test(banner), sampled: true },

@@ -9,7 +9,7 @@ import { Changes } from '../changes.js';
 import { addParts } from '../wide-buses.js';
 import { asCut } from './cut.js';
 import { DeclaredSignal } from './declared-signal.js';
-import { VCD_DIALECTS, type VcdDialect } from './dialects.js';
+import { SIMULATED_TYPES, SIMULATOR, VCD_DIALECTS, type VcdDialect } from './dialects.js';
 
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const STRUCTURAL = new Set(['$var', '$scope', '$upscope', '$unscope', '$timescale', '$enddefinitions']);
@@ -45,6 +45,7 @@ export class VcdHeader {
   private readonly findings: Finding[] = [];
   /** What the writer says that it left out of the dump. */
   private readonly leftOut: string[] = [];
+  private hasSimulatedTypes = false;
   private keyword = '';
   private words: string[] = [];
 
@@ -135,6 +136,7 @@ export class VcdHeader {
     const leaf = this.unique(scope, declared);
     if (known !== undefined) return this.signals[known].addAlias(scope, leaf);
     const signal = new DeclaredSignal(scope, leaf, width, width > 0 && !NOT_LOGIC.has(type));
+    this.hasSimulatedTypes ||= SIMULATED_TYPES.has(type);
     if (type.includes('real')) signal.holds = 'real numbers';
     if (width === 1 && leaf.range) this.firstBits.push({ scope, signal });
     this.ids.set(id, this.signals.push(signal) - 1);
@@ -210,6 +212,7 @@ export class VcdHeader {
       stepsAreSamples: dialect.timesAreSamples ?? false,
       sampled: dialect.sampled ?? false,
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
+      isFromDesign: dialect.isFromDesign ?? (!dialect.sampled && (this.hasSimulatedTypes || SIMULATOR.test(banner))),
       leftOut,
       watched: watchAll(signals),
     };

@@ -2,6 +2,7 @@
 import { best, sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
 import { type AddressTrial, departures, trialsOf } from '../../link/packets/address-trial.js';
+import { isBiased } from '../../link/packets/grammar.js';
 import {
   CONVENTION_NAMES,
   type ConventionName,
@@ -104,10 +105,17 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
   const [plain, biased] = [0, 1].map((bias) => sum(tallies.map(({ biasVotes }) => biasVotes[bias])));
   // One packet that is a byte longer than its count may just as well be faulty.
   const lone = biased === plain + 1 && biased < FEWEST_BIASED;
-  const countBias = setting('countBias', biased > plain ? 1 : 0, plain !== biased && !lone);
+  const countBias = setting(
+    'countBias',
+    isBiased(plain, biased) ? 1 : 0,
+    (plain !== biased || plain >= FEWEST_BIASED) && !lone,
+  );
   // Where many lengths fit neither, the count is of another kind, and `protocol-mismatch` says so.
   const fitsNeither = sum(tallies.map(({ framed, fits }) => framed - fits)) >= FEWEST_BIASED;
-  if (lone || (plain === biased && !fitsNeither && tallies.some(({ countedReads }) => countedReads > 0)))
+  if (
+    lone ||
+    (plain === biased && plain < FEWEST_BIASED && !fitsNeither && tallies.some(({ countedReads }) => countedReads > 0))
+  )
     ambiguous('countBias', countBias.value);
 
   const givenOrDefault = CONVENTION_NAMES.map((name) => [name, setting(name, undefined, false)]);

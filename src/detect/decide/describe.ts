@@ -116,6 +116,12 @@ function flagsOf(excerpt: Excerpt, plan: Plan): string[] {
   return Object.entries(pinned).flatMap(([flag, value]) => (value === null ? [] : [`--${flag}`, String(value)]));
 }
 
+/** Whole symbols exist only inside a design, whatever file they come in, unless an instrument is known to have sampled them. */
+function hasNoProbe({ isFromDesign, format }: Excerpt, { directions }: Plan): boolean {
+  const isTap = Object.values(directions).every(({ wiring }) => carriesWords(wiring));
+  return isFromDesign === true || (isTap && (format === 'vcd' || format === 'csv'));
+}
+
 export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
   const present = DIRECTIONS.filter((dir) => plan.directions[dir]);
   const thresholds = thresholdsOf(capture, plan);
@@ -125,6 +131,7 @@ export function describePlan(capture: Excerpt, plan: Plan): CaptureRecord {
     format: capture.format,
     dialect: capture.dialect,
     ...(capture.timeOrigin && { timeOrigin: capture.timeOrigin }),
+    ...(hasNoProbe(capture, plan) && { noProbe: true }),
     ...(Object.keys(thresholds).length > 0 && { thresholds }),
     signals: Object.fromEntries(present.map((dir) => [dir, describeDirection(capture, plan.directions[dir]!)])),
     conventions: plan.conventions,

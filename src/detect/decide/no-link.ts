@@ -66,7 +66,7 @@ function onlyClocks(survey: Survey, wires: Line[]): string | undefined {
   const rest = changes <= 0 ? 'are flat' : `change at most ${plural(changes, 'time')}`;
   const clocks = wires.map((clock) => describeClock(survey, clock)).join(', ');
   if (others.length === 0) return `seen: ${clocks}, and there is no other signal; capture the data pins too`;
-  return `seen: ${clocks}, and the other signals ${rest}; check both ends' reset and pin multiplexing, and the probes`;
+  return `seen: ${clocks}, and the other signals ${rest}; check both ends' reset${survey.capture.isFromDesign ? '' : ' and pin multiplexing, and the probes'}`;
 }
 
 /** Raw samples that are read at the wrong width repeat a fixed pattern, which no probe gives. */
@@ -168,7 +168,10 @@ export function explainFailure(search: Search): Failure {
         'seen: no clock, and the changing signals are not 8b/10b by their own timing',
     ],
     ['unknown', fastest && 'seen: the changing signals are not 8b/10b in any reading tried'],
-    ['unknown', 'seen: no signal changes more than a few times; check the clock, the probes and the trigger'],
+    [
+      'unknown',
+      `seen: no signal changes more than a few times; check the clock${capture.isFromDesign ? ' and the reset' : ', the probes and the trigger'}`,
+    ],
   ];
   const rank = explanations.findIndex(([, text]) => text);
   const flagged = fastest && WIRING_OPTIONS.some((name) => options[name]);

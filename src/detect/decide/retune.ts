@@ -4,6 +4,7 @@ import type { Direction } from '../../places.js';
 import { Candidate } from '../evidence/candidate.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
+import { suggestsWrongDisparity } from '../evidence/wrong-disparity.js';
 import { Search } from '../search/search.js';
 import { polaritySource, type Settings } from './find-link.js';
 import { pinned } from './pinned-settings.js';
@@ -25,9 +26,10 @@ export function retune(
   const { candidates } = search;
   const current = new Candidate(plan.wiring, window, search.layouts, { provenance: 'given' });
   search.strobes.calibrateAt(trouble);
-  const inverted = current.polarity === 'wrong' ? [candidates.score(plan.wiring, 'given')] : [];
-  const tracked = current.bad > 0 ? candidates.compareRecoveries((inverted[0] ?? current).wiring, 'given') : [];
-  const rival = best([...inverted, ...tracked], ({ merit }) => merit) as Candidate | undefined;
+  const reread =
+    current.polarity === 'wrong' || suggestsWrongDisparity(current) ? [candidates.score(plan.wiring, 'given')] : [];
+  const tracked = current.bad > 0 ? candidates.compareRecoveries((reread[0] ?? current).wiring, 'given') : [];
+  const rival = best([...reread, ...tracked], ({ merit }) => merit) as Candidate | undefined;
   const better = rival && pinned(search, dir, rival);
   const gains =
     better &&

@@ -1,6 +1,7 @@
 /** One guess at a direction's wiring, with the evidence from running the real wire and link layers over the window. */
 import { best } from '../../arrays.js';
 import { CONTROL, VALUE_OF } from '../../linecode/code-table.js';
+import { DisparityTrials } from '../../linecode/disparity-rules.js';
 import * as S from '../../linecode/symbols.js';
 import { IDLE, INIT_0, INIT_1, ORDERED_SET_OF, PULSE } from '../../link/ordered-sets.js';
 import type { HeaderLayout } from '../../link/packets/header.js';
@@ -67,6 +68,13 @@ export class Candidate implements Evidence {
   /** Symbols of long clean runs that repeat neither of the two before. */
   variedSymbols = 0;
   unusedCodes = 0;
+  /** Of the bad symbols, those that are in the code but for their disparity, and those that are neither so nor of lines at rest. */
+  wrongDisparities = 0;
+  invalidWords = 0;
+  /** Data symbols that repeat the one before. */
+  repeatedData = 0;
+  /** Where words of either disparity are taken. */
+  readonly disparities: DisparityTrials | undefined;
   longestRun = 0;
   hasCleanPackets = false;
   linkBits: number;
@@ -97,6 +105,7 @@ export class Candidate implements Evidence {
     this.inverses = layouts.map((layout) => new Tally(layout));
     [this.provenance, this.source, this.rank] = [provenance, source, rank];
     this.linkBits = this.codeBits = -Math.log2(guesses);
+    this.disparities = wiring.anyDisparity && new DisparityTrials();
     this.runCost = Math.log2(1 + window.changes.steps * wiring.lines.length);
     this.period = this.decode(window);
     this.packets = best(this.tallies, ({ balance }) => balance);
@@ -171,9 +180,12 @@ export class Candidate implements Evidence {
       const [symbol, time] = [queue.symbols[queue.start], queue.times[queue.start]];
       if (symbol & S.ERROR) {
         this.bad++;
+        if (symbol & S.WRONG_DISPARITY) this.wrongDisparities++;
+        else if (!S.isAtRest(symbol)) this.invalidWords++;
         this.endRun();
       } else this.extendRun(S.valueOf(symbol), time);
       this.tally(symbol, time);
+      this.disparities?.take(symbol & S.CODE_MASK);
     }
   }
 
@@ -191,6 +203,7 @@ export class Candidate implements Evidence {
     if (value & CONTROL && !ORDERED_SET_OF.has(value) && run.length > SOLID_IDLES) this.unusedCodes++;
     if (value === IDLE || callsAgain) run.idles++;
     else if (value !== lastTwoValues[0] && value !== lastTwoValues[1]) run.varied++;
+    if (value < CONTROL && value === lastTwoValues[~run.length & 1]) this.repeatedData++;
     lastTwoValues[run.length & 1] = value;
   }
 

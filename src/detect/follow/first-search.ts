@@ -69,7 +69,7 @@ export class FirstSearch {
     if (weight >= LIMITS.windowWeight) return true;
     if (occasion === 'stalled') return !plan.foreign || anyCode;
     const isPolarityOpen = plans.some(({ polarity, hasPackets }) => hasPackets && polarity === 'assumed');
-    const gainsByWaiting = !plan.obvious || plan.foreign || isPolarityOpen;
+    const gainsByWaiting = !plan.obvious || plan.foreign || plan.hasErrors || isPolarityOpen;
     if (occasion === 'stride' && weight < AMPLE_WEIGHT && gainsByWaiting) return false;
     if (plan.foreign) return anyCode;
     const areKnown = plans.every(({ settled, named }) => settled || named);

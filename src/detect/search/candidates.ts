@@ -1,10 +1,11 @@
 /** All the candidates that have been scored on one window, and the best of them. */
+import type { HeaderLayout } from '../../link/packets/header.js';
 import { type Line, recoveryOf, sharesLines, type Wiring, wiringKey, withPolarity } from '../../wire/wiring.js';
 import { withOwnDelays } from '../evidence/calibration.js';
 import { Candidate } from '../evidence/candidate.js';
 import { Grade, isSound, type Provenance } from '../evidence/grade.js';
-import type { HeaderLayout } from '../../link/packets/header.js';
 import type { Window } from '../evidence/window.js';
+import { confirmsWrongDisparity, suggestsWrongDisparity } from '../evidence/wrong-disparity.js';
 import { PROBE_WORK, type SearchBudget } from './budget.js';
 import type { ProbeCounter } from './pin-order-proposals.js';
 import type { Strobes } from './strobes.js';
@@ -135,12 +136,11 @@ export class Candidates {
     const { window, source } = this;
     this.budget.spendOnDecode(window.changes.weight);
     const guesses = 1 + this.scored.size + this.probes.count;
-    return new Candidate(wiring, window, this.layouts, {
-      provenance,
-      source,
-      rank: this.rankOf(wiring, provenance),
-      guesses,
-    });
+    const rank = this.rankOf(wiring, provenance);
+    const candidate = new Candidate(wiring, window, this.layouts, { provenance, source, rank, guesses });
+    if (!suggestsWrongDisparity(candidate)) return candidate;
+    const lenient = this.decode({ ...wiring, anyDisparity: true }, provenance);
+    return confirmsWrongDisparity(lenient, candidate) ? lenient : candidate;
   }
 
   /** Before its lock, a candidate has no symbols to count as bad. */
@@ -162,8 +162,9 @@ export class Candidates {
   }
 
   /** On equal evidence, the candidate that assumes less wins, and then the earlier. */
-  private rankOf({ strobe, lines }: Wiring, provenance: Provenance): number {
+  private rankOf({ strobe, lines, anyDisparity }: Wiring, provenance: Provenance): number {
     const assumptionsByWeight = [
+      anyDisparity === true,
       strobe.kind === 'recovered',
       provenance === 'search',
       recoveryOf(strobe) !== undefined || lines.some(({ inverted }) => inverted !== lines[0].inverted),

@@ -16,6 +16,8 @@ import { type Proposals, type Scope, type Search, SPARSEST } from './search.js';
 
 /** Among more groups than this, as in a simulator's dump, only pins that idle like a link's are decoded. */
 const FEW_GROUPS = 8;
+/** But this many that are named for a direction are decoded anyway, since a faulty encoder's idle has another pattern. */
+const LIKELIEST_GROUPS = 16;
 /** The costly sources take this many of the groups that are named for a direction: three links' worth. */
 const MOST_RESAMPLED_GROUPS = 6;
 /** Strobes on which every order of a bus is tried: both edges of the likeliest clock, and the rows. */
@@ -50,12 +52,10 @@ export function* byName(search: Search, scope: Scope): Proposals {
     const groups = scope.groups.filter(({ hint }) => (hint !== undefined) === hinted);
     for (const group of groups.filter(carriesWords)) yield* untilClaimed(search, group, words(search, scope, group));
     for (const strobe of groups.some(isPins) ? search.pinStrobes : [])
-      for (const group of groups.filter(isPins))
-        yield* untilClaimed(
-          search,
-          group,
-          pinsOnEdge(search, scope, group, strobe, many ? 'idle' : hinted ? 'none' : 'activity'),
-        );
+      for (const [at, group] of groups.filter(isPins).entries()) {
+        const sieve = !many ? (hinted ? 'none' : 'activity') : hinted && at < LIKELIEST_GROUPS ? 'activity' : 'idle';
+        yield* untilClaimed(search, group, pinsOnEdge(search, scope, group, strobe, sieve));
+      }
   }
 }
 

@@ -23,22 +23,31 @@ export class Rate {
   }
 }
 
+/** Of the first word of a packet's data, which a shorter read of the same address gives too. */
+export function fingerprintOf({ header, bytes }: Frame): number {
+  let word = 0;
+  for (let at = header.length; at < Math.min(bytes.length, header.length + WORD_BYTES); at++)
+    word = (word << 8) ^ bytes[at];
+  return word;
+}
+
 /** The first addressed packets of one direction, with their address bytes as they came. */
 export class AddressLog {
-  readonly entries: { command: number; bytes: number; size: number }[] = [];
+  readonly entries: { command: number; bytes: number; size: number; data: number }[] = [];
 
   /** A well-formed packet that has an address, and its size in bytes. */
-  take({ command, header, bytes }: Frame, size: number): void {
+  take(frame: Frame, size: number): void {
+    const { command, header, bytes } = frame;
     if (this.entries.length >= LIMITS.loggedAddresses) return;
     let packed = 0;
     for (let at = header.length - 1; at >= header.addressPlace; at--) packed = (packed << 8) | bytes[at];
-    this.entries.push({ command, bytes: packed, size });
+    this.entries.push({ command, bytes: packed, size, data: fingerprintOf(frame) });
   }
 
   forget(): void {
     const last = this.entries.at(-1);
     if (last && last.command !== FORGOTTEN && this.entries.length < LIMITS.loggedAddresses)
-      this.entries.push({ command: FORGOTTEN, bytes: 0, size: 0 });
+      this.entries.push({ command: FORGOTTEN, bytes: 0, size: 0, data: 0 });
   }
 }
 
@@ -54,6 +63,8 @@ export class AddressTrial {
   farByInheritance = 0;
   /** Bursts that go to the same address as the burst before them. */
   readonly restated = { writes: 0, reads: 0 };
+  /** What the reads would give, where they go to the address of the write before them. */
+  readonly readBacks: number[] = [];
   /** The different addresses, and those of them that came close after another. */
   readonly addresses = new Set<number>();
   readonly nearby = new Set<number>();
@@ -83,8 +94,8 @@ export class AddressTrial {
     const resendsLowByte = entries.every(({ command }) => command === FORGOTTEN || layout.headerOf(command).mask & 1);
     // Each previous address, and a mask of its bits that have been seen.
     const [previous, known] = [new Int32Array(2), new Int32Array(2)];
-    let last = { address: NaN, size: 0 };
-    for (const { command, bytes, size } of entries) {
+    let [lastAddress, lastSize, lastWritten] = [NaN, 0, NaN];
+    for (const { command, bytes, size, data } of entries) {
       if (command === FORGOTTEN) {
         known.fill(0);
         continue;
@@ -115,11 +126,15 @@ export class AddressTrial {
         this.farRegisters.take(address >= REGISTER_FILE);
         this.farByInheritance += Number(address >= REGISTER_FILE && value >>> 0 < REGISTER_FILE);
       }
-      if (mask === 0 && layout.advanceAfter(size) === 0 && Math.min(size, last.size) > WORD_BYTES)
-        this.restated[type!.role === 'request' ? 'reads' : 'writes']++;
-      this.place(address, last.address);
-      this.sequential += Number(address === last.address + last.size);
-      last = { address, size };
+      const isRead = type!.role === 'request';
+      if (isRead && address === lastAddress && !Number.isNaN(lastWritten)) this.readBacks.push(lastWritten);
+      else if (mask === 0 && layout.advanceAfter(size) === 0 && Math.min(size, lastSize) > WORD_BYTES)
+        this.restated[isRead ? 'reads' : 'writes']++;
+      this.place(address, lastAddress);
+      this.sequential += Number(address === lastAddress + lastSize);
+      lastAddress = address;
+      lastSize = size;
+      lastWritten = isRead ? NaN : data;
       previous[memory] = address + layout.advanceAfter(size);
       // An unknown low byte leaves the carry unknown.
       if (layout.advanceAfter(size) > 0 && !hasLowByte) known[memory] = 0;

@@ -3,6 +3,15 @@
 import type { Frame } from './frame.js';
 import type { Framer, Step } from './framer.js';
 
+/** Packets that fit a count of N, which show that those of N-1 are one sender's bug and not the link's way. */
+const FEWEST_PLAIN = 3;
+/** Unless they are outnumbered this many times over, and so are stray faults themselves. */
+const STRAY = 16;
+
+/** From the packets that fit only a count of N, and those that fit only one of N-1. */
+export const isBiased = (plain: number, biased: number): boolean =>
+  biased > plain && (plain < FEWEST_PLAIN || biased > STRAY * plain);
+
 export class Grammar {
   /** This link sends extended commands, so one is no sign of a wrong guess. */
   usesExtended = false;
@@ -18,7 +27,7 @@ export class Grammar {
     this.usesExtended ||= frame.extended;
     if (this.settled || !frame.type?.counted || frame.type.role === 'request') return;
     for (const bias of [0, 1]) if (frame.isWellFormed(bias)) this.votes[bias]++;
-    if (this.votes[1 - this.bias] > this.votes[this.bias]) this.bias = 1 - this.bias;
+    if (this.votes[0] !== this.votes[1]) this.bias = Number(isBiased(this.votes[0], this.votes[1]));
   }
 
   accepts(frame: Frame): boolean {

@@ -23,7 +23,7 @@ export class PacketJudge {
   readonly fit = new ProtocolFit();
   payloadBytes = 0;
   payloadPackets = 0;
-  /** What Appendix B would charge for those packets, beyond their data. */
+  /** The symbols that those packets would take beyond their data, with every address byte sent. */
   overheadSymbols = 0;
   maskedBytes = 0;
 
@@ -52,6 +52,7 @@ export class PacketJudge {
       role: 'none',
       optional: false,
       mayBeTail,
+      isMiscoded: false,
       status: draft.damaged ? 'damaged' : !trusted || frame.origin === 'damage' ? 'uncertain' : 'ok',
       address: null,
       addressUncertain: false,

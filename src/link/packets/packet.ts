@@ -14,6 +14,8 @@ export interface Packet extends Place {
   optional: boolean;
   /** It is well formed, but so could be the end of a packet that was paused when the capture began. */
   mayBeTail: boolean;
+  /** Its sender keeps the disparity wrongly. It is read as any other, but no receiver would accept it. */
+  isMiscoded: boolean;
   status: Exclude<Status, 'unanswered'>;
   address: string | null;
   addressUncertain: boolean;

@@ -3,7 +3,17 @@ import { best, sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { type ConventionName, CONVENTIONS, type Conventions, conventionsShownBy } from '../../options.js';
-import { AddressLog, type AddressTrial, departures, Rate, spellDepartures, trialsOf } from './address-trial.js';
+import { DIRECTIONS } from '../../places.js';
+import { listSome } from '../../units.js';
+import {
+  AddressLog,
+  type AddressTrial,
+  departures,
+  fingerprintOf,
+  Rate,
+  spellDepartures,
+  trialsOf,
+} from './address-trial.js';
 import type { Frame } from './frame.js';
 import { WORD_BYTES } from './packet-types.js';
 
@@ -37,6 +47,11 @@ export class ProtocolFit {
   readonly newResponses = new Rate();
   /** Of the packets of the wrong length: those that fit each way to count. */
   readonly fitsCount = COUNTS.map(() => 0);
+  /** The kinds of those, and how many packets that fit our way to count would not fit each. */
+  readonly misfitKinds = new Set<string>();
+  readonly breaksCount = COUNTS.map(() => 0);
+  /** The fingerprints of its responses. */
+  readonly returned = new Set<number>();
   readonly addresses = new AddressLog();
   private lastResponse: Frame | undefined;
 
@@ -47,15 +62,18 @@ export class ProtocolFit {
     const whole = frame.isWellFormed(bias);
     this.reserved.take(!type && !frame.extended);
     if (type) this.lengths.take(!whole);
+    for (let at = 0; at < COUNTS.length && type?.counted; at++) {
+      const fits = frame.isWellFormed(COUNTS[at].countBias, COUNTS[at].countUnit === 'words' ? WORD_BYTES : 1);
+      if (fits !== whole) (whole ? this.breaksCount : this.fitsCount)[at]++;
+    }
     if (!whole) {
-      COUNTS.forEach(({ countBias, countUnit }, at) => {
-        this.fitsCount[at] += Number(frame.isWellFormed(countBias, countUnit === 'words' ? WORD_BYTES : 1));
-      });
+      if (type) this.misfitKinds.add(type.kind);
       this.forget();
     } else if (type!.addressed) this.addresses.take(frame, frame.size(bias));
     else if (type!.role === 'response') {
       this.newResponses.take(!frame.equals(this.lastResponse));
       this.lastResponse = frame;
+      this.returned.add(fingerprintOf(frame));
     }
   }
 
@@ -119,10 +137,20 @@ function mismatch(fits: ProtocolFit[], trials: AddressTrial[]): Finding | undefi
   if (evidence.length === 0) return undefined;
   const fitsCount = (_: Count, at: number): boolean =>
     isHabit(lengths, HABIT / 2) && sum(fits.map((fit) => fit.fitsCount[at])) >= MOST * lengths.count;
-  const count = COUNTS.find(fitsCount);
+  const fitting = COUNTS.findIndex(fitsCount);
+  // A flag that mends these packets and breaks as many others explains nothing.
+  const isOwnBug =
+    fitting >= 0 && sum(fits.map((fit) => fit.breaksCount[fitting])) >= Math.min(FEWEST, HABIT * lengths.count);
+  const count = isOwnBug ? undefined : COUNTS[fitting];
   const reading = count ? { ...own.conventions, ...count } : rival?.conventions;
   const flags = reading && spellDepartures(own.conventions, reading);
-  const why = flags ? `The simplest explanation is that the link needs ${flags}` : 'No simple explanation fits';
+  const culprits = DIRECTIONS.flatMap((dir, at) => [...fits[at].misfitKinds].map((kind) => `${dir} ${kind}`));
+  const bug = `Only ${listSome(culprits)} packets count differently from the rest, so no flag fits, and their sender is at fault`;
+  const why = flags
+    ? `The simplest explanation is that the link needs ${flags}`
+    : isOwnBug
+      ? bug
+      : 'No simple explanation fits';
   const message = `the symbols are clean, but the packets do not fit our reading of TI's guide: ${evidence.join('; ')}. ${why}. Addresses or data may be wrong, even where marked ok`;
   return { code: 'protocol-mismatch', message, ...(flags && { flags }) };
 }
@@ -130,8 +158,12 @@ function mismatch(fits: ProtocolFit[], trials: AddressTrial[]): Finding | undefi
 /** Where TI leaves the matter open, a rival gives other addresses, and the traffic gives a reason to doubt ours. */
 function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[]): Finding | undefined {
   const responses = totalRate(fits, (fit) => fit.newResponses);
-  const restated = ({ restated: { writes, reads } }: AddressTrial): number =>
-    writes + (responses.count > MOST * responses.of ? reads : 0);
+  // Data that reads back equal shows that the two addresses were the same.
+  const confirmed = ({ readBacks }: AddressTrial): number =>
+    readBacks.filter((word) => fits.some(({ returned }) => returned.has(word))).length;
+  const restated = (trial: AddressTrial): number =>
+    trial.restated.writes + (responses.count > MOST * responses.of ? trial.restated.reads : 0);
+  const isRefuted = (rival: AddressTrial): boolean => confirmed(own) >= confirmed(rival) + FEWEST_EXPLAINED;
   const reasonFor = (rival: AddressTrial): string | false =>
     (own.inheritanceOddities > 0 && 'ours has the sender repeat an address byte, or leave its registers') ||
     (restated(own) >= RESTATED_BURSTS &&
@@ -142,7 +174,7 @@ function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[]): Finding |
       rival.conventions.addressBase === own.conventions.addressBase &&
       'ours has the sender repeat its low address byte');
   const rival = rivals.find(
-    (it) => it.inheritanceOddities === 0 && it.fingerprint !== own.fingerprint && reasonFor(it),
+    (it) => it.inheritanceOddities === 0 && it.fingerprint !== own.fingerprint && !isRefuted(it) && reasonFor(it),
   );
   const message =
     rival &&

@@ -12,11 +12,16 @@ const [LONGEST_INIT_CLOCKS, USUAL_PINS] = [2500, 4];
 /** A lock on noise can give a few valid symbols, so a pulse among the first does not show that the link is up. */
 const CHANCE_SYMBOLS = 16;
 
+/** Symbols after a first packet within which an initialisation set shows that the initialisation is still going on. */
+const STILL_INITIALISING = 128;
+
 export class LinkState {
   private state: 'unknown' | 'initialising' | 'up' = 'unknown';
   private sawSecondStage = false;
   private sawFirstStage = false;
   private initPlace: Place | undefined;
+  /** The link-up that a packet has suggested, until it is plain that the initialisation has ended. */
+  private tentative: { slot: Slot; place: Place } | undefined;
 
   /** Without the width, clocks cannot be counted. */
   constructor(
@@ -38,6 +43,8 @@ export class LinkState {
 
   /** `slot` was reserved for the ordered set itself; the caller has ended all that came before. */
   takeInit(secondStage: boolean, byte: number, place: Place, slot: Slot): void {
+    this.tentative?.slot.close();
+    this.tentative = undefined;
     const withdrawn = this.reporter.withdraw();
     slot.withdrawn = false;
     if (!this.initialising) {
@@ -59,6 +66,7 @@ export class LinkState {
   }
 
   takePulse(): void {
+    this.confirmTentative();
     if (this.initialising && this.sawSecondStage) {
       this.reporter.withdraw();
       this.comeUp('link pulse after initialisation');
@@ -69,8 +77,14 @@ export class LinkState {
   /** A whole packet shows that the link is up. */
   takePacket(): void {
     this.reporter.confirm();
-    if (this.initialising) this.comeUp('first packet after initialisation');
-    this.state = 'up';
+    if (!this.initialising) this.state = 'up';
+    else this.tentative ??= { slot: this.reporter.reserve(() => this.confirmTentative()), place: this.reporter.place };
+  }
+
+  /** Called at fixed symbol counts. */
+  tick(): void {
+    if (this.tentative && this.reporter.index - this.tentative.place.index > STILL_INITIALISING)
+      this.confirmTentative();
   }
 
   /** The opening that the decoder was given shows it. */
@@ -80,12 +94,21 @@ export class LinkState {
   }
 
   finish(): void {
+    this.confirmTentative();
     const { calling, reporter } = this;
     if (!calling) return;
     const symbols = reporter.index - this.initPlace!.index;
     if ((symbols * WORD_BITS) / (this.pins ?? USUAL_PINS) < LONGEST_INIT_CLOCKS) return;
     const wait = calling.duration === null ? plural(symbols, 'symbol') : formatDuration(calling.duration);
     reporter.report('link-not-up', `it has sent ${calling.sets} for ${wait}, and initialisation has not finished`);
+  }
+
+  private confirmTentative(): void {
+    const { tentative } = this;
+    if (!tentative) return;
+    this.tentative = undefined;
+    this.state = 'up';
+    tentative.slot.close(event('link-up', tentative.place, 'first packet after initialisation'));
   }
 
   private comeUp(message: string): void {

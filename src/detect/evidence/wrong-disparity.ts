@@ -1,0 +1,32 @@
+/** Tells an encoder that keeps its disparity wrongly from noise, and from a wrong guess at the wiring. */
+import { carriesBytes, carriesWords } from '../../wire/wiring.js';
+import { Candidate } from './candidate.js';
+import { isOtherProtocol } from './grade.js';
+
+/** Such an encoder gives this many disparity errors, and one in so many symbols. Sparser ones are left to the link layer. */
+const [FEWEST_ERRORS, SPARSEST_ERRORS] = [8, 200];
+/** Noise gives about as many invalid words, and broken packets, as disparity errors. Such an encoder gives this many times fewer. */
+const RARE = 8;
+/** Where no known rule fits, this many times fewer, since noise in a run of zeros gives few invalid words. */
+const UNEXPLAINED = 32;
+/** Another protocol's symbols that are enough to tell. Words that are sampled twice repeat far more than this share. */
+const [TELLING_SYMBOLS, REPEATED_SHARE] = [48, 0.25];
+
+export function suggestsWrongDisparity({ wiring, good, wrongDisparities, invalidWords }: Candidate): boolean {
+  if (wiring.striping !== 'bit' || wiring.anyDisparity || carriesBytes(wiring)) return false;
+  return wrongDisparities >= Math.max(FEWEST_ERRORS, good / SPARSEST_ERRORS, RARE * invalidWords);
+}
+
+/** `lenient`: the same lines, read with words of either column. */
+export function confirmsWrongDisparity(lenient: Candidate, { wrongDisparities }: Candidate): boolean {
+  const { wiring, provenance, packets, variedSymbols, repeatedData } = lenient;
+  if (lenient.disparities!.fitting.length === 0 && wrongDisparities < UNEXPLAINED * (1 + lenient.invalidWords))
+    return false;
+  if (lenient.hasPackets && (lenient.hasCleanPackets || packets.misfits === 0))
+    return RARE * packets.misfits < wrongDisparities;
+  if (isOtherProtocol(lenient))
+    return variedSymbols >= TELLING_SYMBOLS && repeatedData < REPEATED_SHARE * variedSymbols;
+  // A register at rest, or one pin of a wider link, repeats a word of idle too.
+  const areClockedPins = provenance !== 'search' && !carriesWords(wiring) && wiring.strobe.kind === 'clock';
+  return lenient.isIdle && (areClockedPins || (lenient.hasPulseInIdle && provenance !== 'search'));
+}

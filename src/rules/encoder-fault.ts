@@ -1,0 +1,40 @@
+/** A direction's bad words follow a pattern, so its encoder has a bug. One finding stands for them all. */
+import type { EncoderFault } from '../events.js';
+import { valueName } from '../linecode/code-table.js';
+import { listSome } from '../units.js';
+import { ANY_LOSS, defineRule } from './rule.js';
+
+/** Idle alone fits many rules. */
+const MOST_RULES = 3;
+const PART_NAMES = { word: 'word', six: '6-bit block', four: '4-bit block' };
+
+function describe(fault: EncoderFault): string {
+  if (fault.kind === 'disparity')
+    return fault.rules.length > 0
+      ? `seems to have a running disparity that ${fault.rules.slice(0, MOST_RULES).join(', or that ')}`
+      : 'sends only words of the code, but picks their disparity by no rule that we know';
+  if (fault.kind === 'after') return `loses its running disparity after ${valueName(fault.value)}`;
+  const entries = fault.entries.map(({ name, bits }) => `${name}, for which the code has ${bits.join(' or ')}`);
+  const meant = entries.length > 0 ? `, seemingly for ${entries.join('; or for ')}` : '';
+  return `sends the ${PART_NAMES[fault.kind]} ${listSome(fault.bits)} wrongly${meant}`;
+}
+
+export const encoderFault = defineRule({
+  findings: {
+    'encoder-fault': {
+      severity: 'error',
+      class: 'breach',
+      basis: 'Table A-2: the link uses the standard 8b/10b code',
+      usualCause: "A wrong rule for the running disparity, or a wrong entry in the encoder's table.",
+      advice: "Check the sender's 8b/10b encoder; --layer symbols --errors lists its wrong words",
+    },
+  },
+  start: () => ({}),
+  survives: ANY_LOSS,
+  on: {
+    miscoded({ at, fault }, _, context) {
+      const extent = `${fault.count} of the ${fault.of} symbols examined are wrong so, and none is reported by itself`;
+      context.report('encoder-fault', at, `the ${at.dir} encoder ${describe(fault)}, first here; ${extent}`);
+    },
+  },
+});

@@ -1,0 +1,62 @@
+/** An end that receives a bad word must say so with /E/. Where a probe could have made the word, nothing is known. */
+import { opposite, perDirection, type Place, placeOf } from '../places.js';
+import { spellPlace } from '../units.js';
+import { ANY_LOSS, defineRule } from './rule.js';
+
+/** The symbols that an end may take to send /E/. TI gives no figure, so this allows several of the longest packets. */
+const TIME_TO_REPORT = 256;
+
+interface Watch {
+  /** The first bad word that this direction has been sent and has not answered. */
+  bad: Place | null;
+  /** This direction's first tick after that word, from which its time runs. */
+  since: Place | null;
+  /** An end that does not do it once never does. */
+  isReported: boolean;
+}
+
+const findings = {
+  'error-not-reported': {
+    severity: 'warning',
+    class: 'breach',
+    facts: ['cause'],
+    basis: 'Table A-2: /E/ reports a bad code group. The time that it may take is our reading',
+    usualCause: 'The receiver does not check the code or the disparity, or never sends /E/.',
+    advice: 'Check that the receiver answers a bad word with /E/',
+  },
+} as const;
+
+export const errorNotReported = defineRule({
+  findings,
+  isWanted: ({ noProbe }) => noProbe === true,
+  start: () => perDirection((): Watch => ({ bad: null, since: null, isReported: false })),
+  survives: ANY_LOSS,
+  on: {
+    diagnostic(record, state) {
+      const { code, dir } = record;
+      if (code === 'invalid-code' || code === 'disparity-error') state[opposite(dir!)].bad ??= placeOf(record as Place);
+      else if (code === 'peer-error') forget(state[dir!]);
+    },
+    'lost-track'({ at, why }, state) {
+      // Damage in an end's own direction may hide its /E/, and an initialisation may be its answer.
+      forget(state[at.dir]);
+      if (why === 'gap' || why === 'init') forget(state[opposite(at.dir)]);
+    },
+    tick({ at }, state, context) {
+      const watch = state[at.dir];
+      if (!watch.bad || watch.isReported) return;
+      const waited = at.index - (watch.since ??= placeOf(at)).index;
+      if (waited < TIME_TO_REPORT) return;
+      const bad = `the bad word on ${watch.bad.dir} at ${spellPlace(watch.bad)}`;
+      const message = `${at.dir} sent no /E/ in over ${waited} symbols after ${bad}; we allow ${TIME_TO_REPORT}, since TI gives no figure`;
+      context.report('error-not-reported', at, message, { cause: watch.bad });
+      watch.isReported = true;
+      forget(watch);
+    },
+  },
+  awaits: ({ tx, rx }) => [tx, rx].find(({ bad, isReported }) => bad && !isReported)?.bad ?? undefined,
+});
+
+function forget(watch: Watch): void {
+  watch.bad = watch.since = null;
+}
