@@ -1,6 +1,6 @@
 import { Interruption } from '../errors.js';
-import type { DecodeOptions } from '../options.js';
 import { decodeSource } from '../pipeline/decode.js';
+import type { DecodingOptions } from '../pipeline/decoding-stage.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { withInput } from './inputs.js';
 import type { LongRun } from './long-run.js';
@@ -8,7 +8,7 @@ import type { LongRun } from './long-run.js';
 /** Decodes a whole capture on this thread. */
 export function decodeInto(
   file: string,
-  options: DecodeOptions,
+  options: DecodingOptions,
   longRun: LongRun,
   take: (record: DecodedRecord) => void,
 ): Promise<SummaryRecord> {

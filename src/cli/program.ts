@@ -12,6 +12,7 @@ import { FINDINGS } from '../rules/index.js';
 import * as value from '../values.js';
 import { filesMatching, partsMatching } from './arguments.js';
 import { checkCommand, type CheckFlags } from './commands/check.js';
+import { coverageCommand, type CoverageFlags, REQUIREMENTS } from './commands/coverage.js';
 import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';
 import { decodeCommand, type DecodeFlags, statsCommand } from './commands/decode.js';
 import { extractCommand } from './commands/extract.js';
@@ -46,6 +47,7 @@ const EXAMPLES = {
     ['check good.vcd --update', 'write good.vcd.golden.jsonl'],
     ['check *.vcd --junit out.xml', 'compare each with its golden file'],
   ],
+  coverage: [['coverage sim/*.vcd --require all', 'what the captures never exercised']],
   synth: [['synth --random 100 -o test.vcd', 'make a capture']],
 };
 
@@ -248,6 +250,23 @@ export function buildProgram(finish: (status: number) => void): Command {
       finish(await checkCommand(files.flatMap(filesMatching), flags)),
     );
   withSignals(withRules(check));
+
+  const requirement = {
+    ...value.oneOf(REQUIREMENTS),
+    advice: 'Give all, or points that "coverage" lists, as in interrupt or tx:interrupt',
+  };
+  const coverage = command('coverage', 'count what the captures exercise, and list what none of them does')
+    .argument('<files...>', 'captures')
+    .option(
+      '--require <points>',
+      'exit 1 unless each was hit: all, POINT or tx:POINT',
+      parser(value.listOf(requirement)),
+    )
+    .option('--json', 'a record for each direction and point')
+    .action(async (files: string[], flags: CoverageFlags) =>
+      finish(await coverageCommand(files.flatMap(filesMatching), flags)),
+    );
+  withSignals(coverage);
 
   const synth = command('synth', 'turn a list of transactions into a capture')
     .argument('[script]', 'a script; - for standard input')
