@@ -107,6 +107,8 @@ export type LinkEvent =
   | { type: 'flow'; at: Moment; set: Place; on: boolean; channel: number; within: PacketField | undefined }
   /** /L/. `cleanFor` counts the symbols since the last bad one, or since the lines were last found. */
   | { type: 'pulse'; at: Moment; cleanFor: number; within: PacketField | undefined }
+  /** An /E/ among the valid symbols that end a run of noise. It is too weak for a finding, since noise can give one. */
+  | { type: 'faint-complaint'; at: Moment }
   /** /0/ or /1/. */
   | { type: 'init-set'; at: Moment; stage: 0 | 1 }
   /** Time has passed: each direction sends one every 64 symbols. */

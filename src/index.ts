@@ -19,6 +19,7 @@ export type {
   EventRecord,
   FoldedRecord,
   PacketRecord,
+  Problem,
   RunRecord,
   SummaryRecord,
   SymbolRecord,

@@ -382,6 +382,15 @@ export interface Verdict {
   finding?: FindingCode;
 }
 
+/** The incidents that have one cause. */
+export interface Problem extends Verdict {
+  /** The direction that it is in, or null for both or neither. */
+  dir: Direction | null;
+  /** Of its first incident. */
+  time: number | null;
+  count: number;
+}
+
 export interface Bottleneck {
   cause: 'none' | 'packet-size' | 'read-latency' | 'flow-control' | 'sender';
   dir: Direction;
@@ -397,7 +406,10 @@ export interface SummaryRecord {
   transactions: number;
   findings: Partial<Record<FindingCode, number>>;
   directions: Record<Direction, DirectionSummary>;
+  /** It repeats the first problem, if there is one. */
   verdict: Verdict;
+  /** The gravest first. */
+  problems: Problem[];
   /** Null with too little traffic to tell. */
   bottleneck: Bottleneck | null;
   /** Set when the decode stopped before the end of the capture. */

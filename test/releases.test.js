@@ -7,8 +7,10 @@ import { cli, jsonLines, ROOT } from './support/cli.js';
 const words = (text) => text.split(' ').filter(Boolean);
 
 /** Messages are for people, and the list of flags grows with the product. */
-const stable = (record) => ({ ...record, message: undefined, headline: undefined, flags: undefined });
-const defined = (record) => JSON.parse(JSON.stringify(record));
+const stable = (record) =>
+  JSON.parse(
+    JSON.stringify(record, (key, value) => (['message', 'headline', 'flags'].includes(key) ? undefined : value)),
+  );
 
 describe.each(['first', 'second', 'third'])('the %s release', (release) => {
   const cwd = join(ROOT, 'test/releases', release);
@@ -19,7 +21,7 @@ describe.each(['first', 'second', 'third'])('the %s release', (release) => {
     const result = cli(words(args), { cwd });
     const stored = jsonLines(String(read(output)));
     expect(result.status).toBe(status);
-    expect(jsonLines(result.stdout)).toMatchObject(stored.map(stable).map(defined));
+    expect(jsonLines(result.stdout)).toMatchObject(stored.map(stable));
     if (stored[0].flags) expect(jsonLines(result.stdout)[0].flags).toEqual(expect.arrayContaining(stored[0].flags));
   });
 

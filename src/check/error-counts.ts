@@ -8,6 +8,9 @@ import type { GoldenErrors } from './golden.js';
 /** What the releases that wrote golden files of version 1 and 2 did not report, or not always as an error. */
 const NEWER_ERRORS: string[] = ['encoder-fault', 'flow-ignored', 'link-pulse-missing', 'read-back-mismatch'];
 
+/** What they reported where we now know it to be no fault. */
+const RARER_ERRORS: string[] = ['flow-stuck'];
+
 const keyOf = ({ dir, code }: Pick<GoldenErrors, 'dir' | 'code'>): string => `${dir} ${code}`;
 
 export class ErrorCounts {
@@ -37,7 +40,7 @@ export class ErrorCounts {
   }
 
   private wasUnknown({ dir, code }: GoldenErrors, isMore: boolean): boolean {
-    if (isMore && NEWER_ERRORS.includes(code)) return true;
+    if ((isMore ? NEWER_ERRORS : RARER_ERRORS).includes(code)) return true;
     // One encoder-fault now stands for the errors that were counted one by one.
     const kind = Object.hasOwn(FINDINGS, code) ? FINDINGS[code as FindingCode].class : undefined;
     return (kind === 'symbol' || kind === 'packet') && this.countOf({ dir, code: 'encoder-fault' }) > 0;

@@ -10,7 +10,7 @@ import type { Wiring } from '../wire/wiring.js';
 import { LineMonitor, type MonitorHost, undecodedSpan } from './damage/line-monitor.js';
 import { PinBlame } from './damage/pin-blame.js';
 import { diagnose, judgeResume, type Lookahead, WAIT } from './damage/repair.js';
-import { END, IDLE, MASK, spell } from './ordered-sets.js';
+import { END, IDLE, MASK, PEER_ERROR, spell } from './ordered-sets.js';
 import { Assembler, type AssemblerHost } from './packets/assembler.js';
 import type { Step } from './packets/framer.js';
 import type { Grammar } from './packets/grammar.js';
@@ -62,6 +62,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
   private explainedIndex = -1;
   private lastFault: Place | undefined;
   private lastSlip = NaN;
+  /** An /E/ has come during noise, with no bad symbol since. */
+  private hasFaintComplaint = false;
   /** The last symbol that was bad, or from which the lines are read anew. */
   private cleanSince = 0;
 
@@ -157,6 +159,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
 
   runEnded(isolated: boolean): void {
     this.blame?.settle(isolated);
+    if (this.hasFaintComplaint) this.reporter.tell({ type: 'faint-complaint', at: this.moment });
+    this.hasFaintComplaint = false;
   }
 
   /** The longest pause within a packet that detection has seen, in symbols. */
@@ -250,6 +254,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol & S.MISCODED ? symbol & ~S.ERROR : symbol);
     if (S.isFault(symbol)) this.noteFault();
     if (this.linesOnly) return true;
+    if (monitor.watching) this.watchForComplaint(symbol);
     // In noise, listeners have lost track already, and hear again at each tick.
     if (symbol & S.FLAGGED && !monitor.noisy) this.tellLostTrack('bad-symbol');
 
@@ -397,6 +402,11 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     if (reporter.index === 0) this.firstTicks = reporter.ticks;
     if (reporter.index === 0) reporter.announce('lock-gained', 'first symbol');
     else reporter.announce('capture-gap', 'the recording resumes here; what came between is unknown');
+  }
+
+  private watchForComplaint(symbol: number): void {
+    if (symbol & S.INVALID) this.hasFaintComplaint = false;
+    else if (S.valueOf(symbol) === PEER_ERROR && (this.noisy || symbol & S.FLAGGED)) this.hasFaintComplaint = true;
   }
 
   private tellMiscoded(): void {

@@ -9,6 +9,7 @@ import type { StreamEvent } from '../events.js';
 import type { Layer } from '../options.js';
 import type { CaptureRecord, DecodedRecord, TraceRecord } from '../records.js';
 import { RuleRunner, withWaiver } from '../rules/runner.js';
+import { recorderOf } from '../verdict/case.js';
 import { Summariser } from '../verdict/summariser.js';
 import { type Glimpse, Previews, rivalReplays, undisputed } from './preview.js';
 
@@ -49,7 +50,7 @@ class Chain {
     this.capture = describePlan(capture, plan);
     this.isCut = cut !== undefined;
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer], withPackets && 'packet']);
-    this.summariser = new Summariser(span, withBusiest);
+    this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture));
     const deliver = (found: StreamEvent): void => {
       const event = withWaiver(found, options.allow);
       listen?.(event, rules);

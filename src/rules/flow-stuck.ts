@@ -15,7 +15,12 @@ interface Stop {
 interface State {
   /** By the direction that sent the /P/, and by channel. */
   stops: Record<Direction, (Stop | null)[]>;
+  /** By that direction too: the symbols of its longest stop that was released. */
+  longest: Record<Direction, number>;
 }
+
+/** A stop that lasts up to this many times as long as an earlier one is only a warning. */
+const UNUSUAL = 2;
 
 const findings = {
   'flow-stuck': {
@@ -38,11 +43,12 @@ function judge(now: Place, least: number, state: State, context: RuleContext<typ
     const { set, isDoubtful } = stop;
     const waited = now.index - set.index;
     const severity = severityOfWait(waited);
-    if (!severity) continue;
+    const longest = state.longest[now.dir];
+    if (!severity || waited <= longest) continue;
     const since = `/P/ at ${spellPlace(set)} stopped the ${opposite(set.dir)} ${CHANNEL_NAMES[channel]} channel`;
     const outcome = `no /C/ was read in the ${waited} symbols after it${isDoubtful ? ', though damage may hide one' : ''}`;
     context.report('flow-stuck', now, `${since}; ${outcome}`, {
-      severity: isDoubtful ? 'warning' : severity,
+      severity: isDoubtful || waited <= UNUSUAL * longest ? 'warning' : severity,
       cause: set,
     });
   }
@@ -50,12 +56,19 @@ function judge(now: Place, least: number, state: State, context: RuleContext<typ
 
 export const flowStuck = defineRule({
   findings,
-  start: (): State => ({ stops: perDirection(() => [null, null]) }),
+  start: (): State => ({ stops: perDirection(() => [null, null]), longest: perDirection(() => 0) }),
   survives: ANY_LOSS,
   on: {
     flow({ set, on, channel }, state) {
       const stops = state.stops[set.dir];
+      const lasted = on || !stops[channel] ? 0 : set.index - stops[channel].set.index;
+      state.longest[set.dir] = Math.max(state.longest[set.dir], lasted);
       stops[channel] = on ? { set: stops[channel]?.set ?? set, isDoubtful: false } : null;
+    },
+    'packet-start'({ at, channel }, state) {
+      // The sender has heard the /C/ that the damage hid.
+      const stops = state.stops[opposite(at.dir)];
+      if (stops[channel]?.isDoubtful) stops[channel] = null;
     },
     tick: ({ at }, state, context) => judge(at, context.settings.patience ?? Infinity, state, context),
     'lost-track'({ at, peer, why }, state, context) {

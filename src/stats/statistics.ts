@@ -28,6 +28,8 @@ export interface LineFacts extends WireFacts {
 
 type Totals = Pick<SummaryRecord, 'errors' | 'warnings' | 'allowed' | 'transactions' | 'findings'>;
 
+export type Figures = Omit<SummaryRecord, 'verdict' | 'problems' | 'bottleneck'>;
+
 class DirectionCounts {
   readonly transactions: DirectionSummary['transactions'] = {};
   readonly findings: DirectionSummary['findings'] = {};
@@ -67,7 +69,7 @@ export class Statistics {
     }
   }
 
-  summary(facts: Record<Direction, LineFacts>, waits: Waits): Omit<SummaryRecord, 'verdict' | 'bottleneck'> {
+  summary(facts: Record<Direction, LineFacts>, waits: Waits): Figures {
     return { type: 'summary', ...this.totals, directions: perDirection((dir) => this.summarise(dir, facts, waits)) };
   }
 

@@ -6,10 +6,10 @@ import { formatDuration } from '../units.js';
 
 /** With fewer packets, the pauses between them say more about the test than about the link. */
 const FEWEST_PACKETS = 12;
-/** Appendix B: bursts of 64 bytes, with 7 symbols around each. */
+/** The best that a link can do: bursts of 64 bytes, with 7 symbols around each. */
 const [BEST_BURST, BURST_OVERHEAD] = [64, 7];
 const BEST_EFFICIENCY = BEST_BURST / (BEST_BURST + BURST_OVERHEAD);
-/** This share of Appendix B's best rate is full speed. A few idles between bursts cost no more. */
+/** This share of that best rate is full speed. A few idles between bursts cost no more. */
 const FULL_SPEED = 0.88;
 
 const megabytes = (megabits: number): string => `${Number((megabits / 8).toPrecision(3))} MB/s`;
@@ -20,7 +20,7 @@ export function bottleneckOf({ directions }: Pick<SummaryRecord, 'directions'>):
   if (!timeSplit || !activeTime || !activeMbps || !capacityMbps || !burstBytes) return null;
   if (payloadBytes / burstBytes < FEWEST_PACKETS) return null;
   const bestMbps = BEST_EFFICIENCY * capacityMbps;
-  const rate = `${dir} moves ${megabytes(activeMbps)} while active, where Appendix B gives ${megabytes(bestMbps)} for full bursts`;
+  const rate = `${dir} moves ${megabytes(activeMbps)} while active, where full bursts would give ${megabytes(bestMbps)}`;
   if (activeMbps >= FULL_SPEED * bestMbps)
     return { cause: 'none', dir, message: `${rate}. Only a faster clock or more pins would help.` };
   const share = (time: number): string => `${Math.round((100 * time) / activeTime)}% of the time`;

@@ -7,11 +7,12 @@ import { Busiest } from '../stats/busiest.js';
 import { type LineFacts, Statistics } from '../stats/statistics.js';
 import { WaitMeter, type Waits } from '../stats/wait-meter.js';
 import { bottleneckOf } from './bottleneck.js';
-import { Evidence } from './evidence.js';
-import { rootFirst, verdictOf } from './verdict.js';
+import type { Case } from './case.js';
+import { IncidentLog } from './incident-log.js';
+import { judge, rootFirst } from './verdict.js';
 
 export class Summariser {
-  private readonly evidence = new Evidence();
+  private readonly log = new IncidentLog();
   private readonly statistics = new Statistics();
   private readonly waitMeter = new WaitMeter();
   private readonly busiest: Busiest | undefined;
@@ -21,6 +22,7 @@ export class Summariser {
   constructor(
     private readonly span: Span = WHOLE_CAPTURE,
     withBusiest: boolean,
+    private readonly recorder: Case['recorder'],
   ) {
     this.busiest = withBusiest ? new Busiest() : undefined;
   }
@@ -28,16 +30,17 @@ export class Summariser {
   take(event: StreamEvent): void {
     if (isRecord(event)) return this.takeRecord(event);
     this.waitMeter.take(event);
+    this.log.take(event);
     if (event.type !== 'span-edge') return;
     if (event.edge === 'start') this.before = event.counts;
     else this.after = { counts: event.counts, waits: this.waitMeter.waits };
   }
 
   finish(closing: Closing): SummaryRecord {
-    const { evidence, span } = this;
+    const { log, span, recorder } = this;
     const { calling, unheard, incomplete, timing } = closing;
     const { counts, waits } = this.after ?? { counts: closing.counts, waits: this.waitMeter.waits };
-    evidence.finish();
+    log.finish();
     const facts = perDirection((dir): LineFacts => {
       const { stretches, ...rest } = closing.wires[dir];
       return {
@@ -48,11 +51,12 @@ export class Summariser {
       };
     });
     const summary = { ...this.statistics.summary(facts, waits), ...(incomplete && { incomplete }) };
-    const verdict = verdictOf({ evidence, summary, calling, unheard });
+    const { verdict, problems } = judge({ log, summary, calling, unheard, recorder });
     return {
       ...summary,
       findings: rootFirst(summary.findings, verdict),
       verdict,
+      problems,
       bottleneck: bottleneckOf(summary),
       ...(this.busiest && { busiest: this.busiest.list() }),
       ...(timing && { timing }),
@@ -62,7 +66,7 @@ export class Summariser {
   private takeRecord(record: TraceRecord): void {
     if (!isWithin(record, this.span)) return;
     this.statistics.take(record);
-    if (!('allowed' in record)) this.evidence.take(record);
+    this.log.take(record);
     if (record.type === 'transaction') this.busiest?.take(record);
   }
 }

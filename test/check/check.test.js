@@ -55,7 +55,7 @@ test.each([
   [
     'a new error',
     `${SCRIPT}\nidle 9\nrx raw /T/`,
-    [/^! rx stray-terminator: 1 error, expected 0$/, /^Verdict \(protocol\)/],
+    [/^! rx stray-terminator: 1 error, expected 0$/, /^Verdict: Protocol fault/],
   ],
 ])('%s fails with one line', (_, script, lines) => {
   expect(check(script)).toEqual({ status: 1, stderr: '', lines: lines.map((line) => expect.stringMatching(line)) });

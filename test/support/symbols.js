@@ -21,7 +21,7 @@ const wiringOf = (dir, width, striping = 'bit') => ({
 });
 
 /** `lanes`: for each direction, its `wiring`, its `queue` of symbols and the `period` of its samples. */
-function decodeLanes(lanes, { sampled = false, ...options }) {
+function decodeLanes(lanes, { sampled = false, longestPause = 0, ...options }) {
   const byLane = (make) => Object.fromEntries(Object.entries(lanes).map(([dir, lane]) => [dir, make(lane)]));
   const signals = DIRECTIONS.map((dir) => ({
     names: [{ path: dir }],
@@ -38,7 +38,7 @@ function decodeLanes(lanes, { sampled = false, ...options }) {
       polarity: 'given',
     })),
     conventions: Object.fromEntries(CONVENTION_NAMES.map((name) => [name, { value: values[name], source: 'given' }])),
-    longestPause: 0,
+    longestPause,
     findings: [],
     unheard: {},
   };

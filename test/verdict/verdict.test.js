@@ -1,4 +1,4 @@
-// The one verdict, and how often it is wrong.
+// The one verdict, from a capture's file on. planted.test.js counts its mistakes on many more links.
 import { Random } from '../../src/synth/random.js';
 import { run, synth, table } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE, scratch } from '../support/cli.js';
@@ -41,7 +41,7 @@ function triggered(text, random) {
 test('over planted faults of every width, the cause is seldom wrong or unknown, and no healthy link is blamed', async () => {
   const outcomes = [];
   const kinds = Object.entries(PLANTED);
-  for (let seed = 0; seed < scaled(32 * kinds.length); seed++) {
+  for (let seed = 0; seed < scaled(8 * kinds.length); seed++) {
     const random = new Random(seed + Number(process.env.PROPERTY_SEED ?? 0));
     const [name, [right, plant, ends]] = kinds[seed % kinds.length];
     const pins = 1 + (Math.floor(seed / kinds.length) % 8);

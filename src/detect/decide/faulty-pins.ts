@@ -15,9 +15,13 @@ import { FEW_SIGNALS } from '../search/strobes.js';
 /** Sets of lines named for one direction that are examined, since a large dump has hundreds. */
 const MOST_FAMILIES = 8;
 
-function stuck(capture: Excerpt, pins: SampledLine[], places: number[], width: number): Finding {
+function stuck(capture: Excerpt, sampled: SampledLines, pins: SampledLine[], places: number[], width: number): Finding {
   const signals = pins.map(({ line }) => lineName(capture, line));
-  const states = pins.map(({ bits }, at) => `${signals[at]} stays ${bits[bits.length >> 1] ? 'high' : 'low'}`);
+  const states = pins.map(({ line, bits }, at) =>
+    sampled.runsLikeClock(line)
+      ? `${signals[at]} carries the clock`
+      : `${signals[at]} stays ${bits[bits.length >> 1] ? 'high' : 'low'}`,
+  );
   const where = places.length > 0 ? `, with pin ${places.join(' and ')} missing` : '';
   return {
     code: 'pin-stuck',
@@ -34,6 +38,7 @@ export function faultAmong(capture: Excerpt, sampled: SampledLines, lines: Line[
   if (fault.kind === 'stuck')
     return stuck(
       capture,
+      sampled,
       fault.pins.map((pin) => pins[pin]),
       fault.pins,
       lines.length,
@@ -112,7 +117,7 @@ export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], u
     ({ line }) => !atAnEnd && (line.signal - signals[place - 1]) * (signals[place] - line.signal) === 1,
   );
   const suspects = still.length === 1 ? still : inPlace;
-  if (suspects.length === 1) return stuck(capture, suspects, atAnEnd ? [] : [place], order.length + 1);
+  if (suspects.length === 1) return stuck(capture, sampled, suspects, atAnEnd ? [] : [place], order.length + 1);
   const names = order.map(({ line }) => lineName(capture, line));
   const where = atAnEnd ? 'the first or the last' : `the one between ${names[place - 1]} and ${names[place]}`;
   const message = `a pin is missing: ${names.join(',')} idle as a link of ${order.length + 1} pins does, without ${where}`;

@@ -1,12 +1,12 @@
 /** Single lines as one strobe samples them, and the quick tests that rule out most guesses about them. */
-import { LIMITS } from '../../limits.js';
 import { grown } from '../../arrays.js';
+import { LIMITS } from '../../limits.js';
 import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
 import { CODE_MASK } from '../../linecode/symbols.js';
 import { IDLE } from '../../link/ordered-sets.js';
 import { MOST_PINS } from '../../options.js';
 import { EyeSampler } from '../../wire/clock-recovery/eye-sampler.js';
-import { recoveryOf, type Line, lineKey, linesWithDelay, type Strobe, WORD_BITS } from '../../wire/wiring.js';
+import { type Line, lineKey, linesWithDelay, recoveryOf, type Strobe, WORD_BITS } from '../../wire/wiring.js';
 import type { Survey } from './survey.js';
 
 /** Samples that must repeat those a round of idle before, for the pattern to be looked up. */
@@ -136,6 +136,11 @@ export class SampledLines {
     const changes = this.survey.changesOf(signal);
     const isBus = this.survey.capture.signals[signal].width > 1;
     return changes >= this.count * sparsest && (isBus || changes <= DENSEST * this.count + SPARE_CHANGES);
+  }
+
+  /** It changes in every period, as only a clock does. */
+  runsLikeClock({ signal }: Line): boolean {
+    return this.survey.capture.signals[signal].width === 1 && this.survey.changesOf(signal) > DENSEST * this.count;
   }
 
   get(line: Line): SampledLine {

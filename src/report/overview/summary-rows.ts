@@ -2,6 +2,7 @@
 import type { FindingCode } from '../../findings.js';
 import { DIRECTIONS } from '../../places.js';
 import {
+  type Cause,
   type DirectionSummary,
   type SummaryRecord,
   type TimeSplit,
@@ -50,7 +51,17 @@ export const SPLIT_PARTS = Object.keys(SPLIT_NAMES) as (keyof TimeSplit)[];
 export const levelOf = ({ cause }: Verdict): 'ok' | 'warning' | 'error' =>
   cause === 'none' ? 'ok' : cause === 'capture' || cause === 'unknown' ? 'warning' : 'error';
 
-export const verdictLine = ({ cause, message }: Verdict): string => `Verdict (${cause}): ${message}`;
+export const CAUSE_WORDS: Record<Cause, string> = {
+  none: 'OK',
+  capture: 'Capture fault',
+  link: 'Link fault',
+  bus: 'Bus fault',
+  protocol: 'Protocol fault',
+  unknown: 'Cause unknown',
+};
+
+export const verdictLine = ({ cause, message }: Verdict, heading = 'Verdict'): string =>
+  `${heading}: ${CAUSE_WORDS[cause]}. ${message}`;
 
 export function countsLine({ transactions, errors, warnings, allowed, incomplete }: SummaryRecord): string {
   const waived = allowed ? `, of which ${allowed.errors + allowed.warnings} allowed` : '';

@@ -48,9 +48,9 @@ function usualCauses({ findings }: SummaryRecord, palette: Palette, columns: num
   return lines.join('');
 }
 
-export function verdictText(verdict: Verdict, palette: Palette, columns = Infinity): string {
+export function verdictText(verdict: Verdict, palette: Palette, columns = Infinity, heading?: string): string {
   const level = levelOf(verdict);
-  return paragraph(verdictLine(verdict), columns, palette[level === 'ok' ? 'heading' : level]);
+  return paragraph(verdictLine(verdict, heading), columns, palette[level === 'ok' ? 'heading' : level]);
 }
 
 export function paragraph(text: string, columns: number, paint: Paint = PLAIN.quiet): string {
@@ -61,11 +61,12 @@ export function paragraph(text: string, columns: number, paint: Paint = PLAIN.qu
 
 /** `columns`: the width of the terminal, if a person reads it there. */
 export function conclusion(summary: SummaryRecord, palette: Palette, columns?: number): string {
-  const { bottleneck, verdict, errors, warnings } = summary;
+  const { bottleneck, verdict, problems, errors, warnings } = summary;
   const paint = errors > 0 ? palette.error : warnings > 0 ? palette.warning : palette.heading;
   return [
     bottleneck ? paragraph(`Bottleneck (${bottleneck.cause}): ${bottleneck.message}`, columns ?? Infinity) : '',
     verdictText(verdict, palette, columns),
+    ...problems.slice(1).map((problem) => verdictText(problem, palette, columns, 'Also')),
     `${paint(countsLine(summary))}\n`,
   ].join('');
 }
