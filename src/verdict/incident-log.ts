@@ -43,8 +43,8 @@ export class IncidentLog {
   readonly lastAnswered = perDirection(() => -1);
   private open: Open[] = [];
   private readonly clock = new SymbolClock();
-  /** A reset that software has asked for. Once it has happened, it explains all up to the next traffic. */
-  private reset: { write: Place; happened: boolean } | undefined;
+  /** A reset that software has asked for. `at` is its write, and later its initialisation. It explains all until traffic goes on. */
+  private reset: { at: Place; happened: boolean } | undefined;
 
   /** Noise can make one initialisation set, so these findings count only once a second set has come. */
   private readonly newInit: ByDirection<{ sets: number; findings: DiagnosticRecord[] }> = {};
@@ -90,22 +90,21 @@ export class IncidentLog {
 
   private takeTransaction(record: TransactionRecord): void {
     const { reset } = this;
-    if (reset && record.status === 'ok' && (reset.happened || this.clock.between(reset.write, record) > IN_FLIGHT))
-      this.reset = undefined;
+    if (reset && record.status === 'ok' && this.clock.between(reset.at, record) > IN_FLIGHT) this.reset = undefined;
     if (record.latency !== undefined) this.lastAnswered[record.dir] = record.index;
     if (record.register === undefined) return;
     this.errorBits.take(record);
-    if (asksForReset(record)) this.reset = { write: record, happened: false };
+    if (asksForReset(record)) this.reset = { at: record, happened: false };
   }
 
   private takeInit(at: Place): void {
     const { reset, clock } = this;
     this.errorBits.takeInit();
-    if (!reset || reset.happened || clock.between(reset.write, at) > LINK_TIMEOUT) return;
-    reset.happened = true;
-    this.requestedReset = reset.write;
+    if (!reset || reset.happened || clock.between(reset.at, at) > LINK_TIMEOUT) return;
+    this.reset = { at, happened: true };
+    this.requestedReset = reset.at;
     const isEarlier = ({ root, place }: Open): boolean =>
-      clock.between(place, reset.write) > (root.code === 'read-unanswered' ? IN_FLIGHT : 0);
+      clock.between(place, reset.at) > (root.code === 'read-unanswered' ? IN_FLIGHT : 0);
     this.open = this.open.filter(isEarlier);
   }
 
@@ -124,7 +123,7 @@ export class IncidentLog {
     if (code === 'peer-error') this.errorSets[dir!]++;
     if (dir === null || index === null || kind === 'pin' || kind === 'remark' || kind === 'breach')
       return this.tallies.add({ kind: 'finding', dir, root: record, reaction: 'unseen', isShared: false });
-    if (this.reset?.happened && code !== 'link-not-up') return;
+    if (this.isOfReset(record as Place, kind === 'bus' ? IN_FLIGHT : LINK_TIMEOUT) && code !== 'link-not-up') return;
     if (kind === 'symbol' || kind === 'undecoded') this.takeTrouble('damage', record);
     else if (kind === 'packet') this.takeTrouble('malformed', record);
     else if (code === 'peer-error') this.takeErrorSet(record);
@@ -133,6 +132,10 @@ export class IncidentLog {
     else if (code === 'peer-status-error') this.takeErrorBit(record);
     else if (kind === 'bus') this.takeBusFault(record);
     else this.begin('finding', dir, record);
+  }
+
+  private isOfReset(place: Place, symbols: number): boolean {
+    return this.reset?.happened === true && this.clock.between(this.reset.at, place) <= symbols;
   }
 
   private begin(kind: IncidentKind, dir: Direction, root: DiagnosticRecord, reaction: Reaction = 'unseen'): Open {

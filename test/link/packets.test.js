@@ -188,7 +188,10 @@ describe('the link', () => {
 
   test('a second initialisation is a warning, and the address is forgotten', () => {
     const { codes, contents } = decodeNotation(`${INIT} ${WRITE} I ${INIT} 31 08 01 02 03 04 T`);
-    expect([codes, contents[1].address]).toEqual([['link-reinit', 'link-lost-after-write'], '0x??????08']);
+    expect([codes, contents[1].address]).toEqual([
+      ['link-reinit', 'link-lost-after-write', 'address-not-set'],
+      '0x??????08',
+    ]);
   });
 
   test('an initialisation that never ends', () => {

@@ -70,7 +70,7 @@ describe('what the ends did', () => {
   });
 
   test('an /E/ inside noise proves nothing', async () =>
-    expect(await causeOf(table('3f 00 10 00 00 01 02 03 04 T', 'I*20 0000011111 E 1111100000', 200))).toBe('capture'));
+    expect(await causeOf(synth('tx write 0 1\nrx raw 0000011111 /E/ 1111100000\nidle 200').text)).toBe('capture'));
 
   test('STAT with LERROR points at the link', async () => {
     const { codes, summary } = await decoded('random 6\ntx config-read STAT 04400081');

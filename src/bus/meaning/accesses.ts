@@ -19,9 +19,12 @@ export function hasReservedBits({ register = '', value = '', fields = {} }: Part
   return onesIn(Number(value.replaceAll('-', '0')) || 0) > sum(Object.values(fields).map(onesIn));
 }
 
+/** An address in doubt will do, since the caller goes on to see whether the link does reset. */
 export function asksForReset(record: TransactionRecord): boolean {
   return (
     record.kind === 'config-write' &&
-    accessesOf(record).some((it) => it.register === 'CTRL' && it.fields?.RESET === 1 && !hasReservedBits(it))
+    accessesOf({ ...record, addressUncertain: undefined }).some(
+      (it) => it.register === 'CTRL' && it.fields?.RESET === 1 && !hasReservedBits(it),
+    )
   );
 }
