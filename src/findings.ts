@@ -133,7 +133,7 @@ export const CORE_FINDINGS = {
   'link-not-up': { severity: 'warning', class: 'link',
     usualCause: 'The peer is absent, in reset or unclocked.' },
   'peer-error': { severity: 'error', class: 'complaint', facts: ['cause'],
-    usualCause: 'The other direction was damaged, perhaps beyond the probe.' },
+    usualCause: 'The other direction was damaged, perhaps past the point of capture.' },
   'ambiguous-reading': { severity: 'warning', class: 'reading',
     usualCause: 'Too little traffic to tell two readings apart.' },
   'other-link': { severity: 'warning', class: 'remark', facts: ['signals'],

@@ -1,15 +1,20 @@
 import { inFile, InputError, quote } from './errors.js';
+import { FILTER_NAMES, FILTERS, withNamesFound } from './filter/filter-table.js';
+import { filterOf, type Filters } from './filter/filter.js';
 import { Folder } from './fold/folder.js';
 import { openSource } from './input/bytes.js';
-import { checkedOptions } from './option-table.js';
+import { checkedOptions, checkedValue } from './option-table.js';
 import type { DecodeOptions } from './options.js';
 import { decodeSource } from './pipeline/decode.js';
 import type { DecodedRecord, FoldedRecord } from './records.js';
 import { FINDINGS } from './rules/index.js';
+import { type Endian, withWords } from './words.js';
 
 type Input = string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+type Options = DecodeOptions & Filters;
 
 export { InputError } from './errors.js';
+export type { Filters } from './filter/filter.js';
 export type { DecodeOptions } from './options.js';
 export type {
   Bottleneck,
@@ -27,14 +32,20 @@ export type {
   Verdict,
 } from './records.js';
 
+function checkedFilters(options: Filters | null): Filters {
+  const given = FILTER_NAMES.filter((name) => options?.[name] != null);
+  return Object.fromEntries(given.map((name) => [name, checkedValue(name, FILTERS[name].kind, options![name])]));
+}
+
 /**
  * Decodes a capture, given as a path or as chunks of bytes, into the records that `--json` prints.
  * Throws InputError where the command would exit 2, after yielding all that came before the fault.
  */
-export function decode(input: Input, options: DecodeOptions & { fold: true }): AsyncGenerator<FoldedRecord>;
-export function decode(input: Input, options?: DecodeOptions): AsyncGenerator<DecodedRecord>;
-export async function* decode(input: Input, options: DecodeOptions = {}): AsyncGenerator<FoldedRecord> {
+export function decode(input: Input, options: Options & { fold: true }): AsyncGenerator<FoldedRecord>;
+export function decode(input: Input, options?: Options): AsyncGenerator<DecodedRecord>;
+export async function* decode(input: Input, options: Options = {}): AsyncGenerator<FoldedRecord> {
   const checked = checkedOptions(options);
+  const keeps = filterOf(withNamesFound(checkedFilters(options), checked.labels));
   const unknown = checked.allow?.find((code) => !Object.hasOwn(FINDINGS, code));
   if (unknown !== undefined)
     throw new InputError(`the option allow takes codes of findings, and ${quote(unknown)} is none`);
@@ -42,11 +53,16 @@ export async function* decode(input: Input, options: DecodeOptions = {}): AsyncG
     throw new InputError('decode takes a path, bytes, or chunks of bytes such as a stream');
   try {
     const source = openSource(input instanceof Uint8Array ? [input] : input);
-    const folded: FoldedRecord[] = [];
-    const folder = new Folder((record) => folded.push(record));
+    const ready: FoldedRecord[] = [];
+    let endian: Endian = 'little';
+    const put = (record: FoldedRecord): void => void ready.push(withWords(record, endian));
+    const folder = checked.fold ? new Folder(put) : undefined;
     for await (const records of decodeSource(source, { ...checked, isWatched: true })) {
-      if (checked.fold) for (const record of records) folder.take(record);
-      yield* checked.fold ? folded.splice(0) : records;
+      if (records[0]?.type === 'capture') endian = records[0].conventions.endian.value;
+      for (const record of records.filter(keeps))
+        if (folder) folder.take(record);
+        else put(record);
+      yield* ready.splice(0);
     }
   } catch (error) {
     throw typeof input === 'string' ? inFile(input, error) : error;

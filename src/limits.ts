@@ -91,8 +91,8 @@ export const LIMITS = {
   /** Records that a cut carries because its own samples decode differently, and the size of each rule's state. */
   cutMends: 4096,
   cutRuleBytes: 4 * MiB,
-  htmlFindings: 200,
-  htmlMarks: 20_000,
+  /** The findings and events that the report lists, and as many flow events again. */
+  htmlNotices: 10_000,
   diffWindow: 2048,
   /** The golden lines of `--update` or `--against` that stay in memory, packed. That is about 800,000 transactions. */
   heldGoldenBytes: 32 * MiB,
@@ -127,8 +127,8 @@ export const LIMITS = {
   rivalQueueReads: 64,
   /** Batches that may wait for the second thread. */
   queuedBatches: 24,
-  /** Past the limit on rows, this many more are kept for transactions in trouble. */
-  htmlTroubledRows: 10_000,
+  /** Past the limit on rows, this many more are kept around findings. */
+  htmlTroubledRows: 20_000,
   /** Points of the load chart. */
   htmlLoadBins: 8192,
   /** Differences that `check` lines up and counts, per direction. */

@@ -127,8 +127,6 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   ),
 };
 
-export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-
 /** From this length on, a name is still known with two slips in it. */
 const LONG_NAME = 8;
 
@@ -152,15 +150,14 @@ export function checkedOptions(options: unknown): DecodeOptions {
     const name = optionNear(key);
     if (name === undefined || given == null) continue;
     if (name !== key) throw new InputError(`there is no option ${quote(key)}; use ${name}`);
-    const { kind } = OPTIONS[name];
-    const found =
-      typeof given === 'string'
-        ? `the text ${quote(given)}`
-        : typeof given === 'number'
-          ? given
-          : `this ${typeof given}`;
-    if (!kind.accepts(given)) throw new InputError(`the option ${name} takes ${kind.shape}, not ${found}`);
-    checked[name] = given;
+    checked[name] = checkedValue(name, OPTIONS[name].kind, given);
   }
   return checked;
+}
+
+export function checkedValue(name: string, kind: value.ValueKind, given: unknown): unknown {
+  if (kind.accepts(given)) return given;
+  const found =
+    typeof given === 'string' ? `the text ${quote(given)}` : typeof given === 'number' ? given : `this ${typeof given}`;
+  throw new InputError(`the option ${name} takes ${kind.shape}, not ${found}`);
 }

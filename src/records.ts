@@ -120,6 +120,8 @@ interface Transfer extends Place {
   address: string | null;
   length: number | null;
   data: string | null;
+  /** The data as 32-bit words, as the text shows it. It is added on the way out. */
+  words?: string[] | null;
   status: Status;
   endTime: number | null;
   addressUncertain?: true;
@@ -339,6 +341,8 @@ export interface DirectionSummary {
   symbolsByClass: Record<string, number>;
   transactions: Partial<Record<TransactionKind, { count: number; bytes: number }>>;
   findings: Partial<Record<FindingCode, number>>;
+  /** Those of its findings that are errors. */
+  errors: number;
   symbolErrorRate: number | null;
   weakPin: string | null;
   utilisation: number | null;

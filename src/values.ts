@@ -208,3 +208,5 @@ export const throughput: ValueKind = {
   },
   accepts: (value) => Number.isFinite(fields(value).rate),
 };
+
+export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

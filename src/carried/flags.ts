@@ -1,7 +1,8 @@
 /** The flags that a cut carries, so that its few samples are read as the whole capture was. */
 import { type CutState, damagedCut } from '../cut-state.js';
-import { flagOf, OPTIONS } from '../option-table.js';
+import { OPTIONS } from '../option-table.js';
 import { CONVENTIONS, type DecodeOptions } from '../options.js';
+import { flagOf } from '../values.js';
 
 /** These name or describe the same signals, so a user who gives one has replaced them all. */
 const WIRING = /^(clock|valid|tx|rx|link|invert|edge|deglitch|tracking|delay|[tr]x(Edge|Deglitch|Tracking|Delay))$/;

@@ -2,8 +2,8 @@
 import type { DecodeOptions } from '../options.js';
 import { type Direction, DIRECTIONS, perDirection } from '../places.js';
 import type { DecodedRecord, SummaryRecord, TransactionRecord } from '../records.js';
-import type { Endian } from '../report/notes.js';
 import { FINDINGS } from '../rules/index.js';
+import type { Endian } from '../words.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
 import { spellDifferences } from './differences.js';
 import { ErrorCounts } from './error-counts.js';

@@ -3,8 +3,8 @@ import { range } from '../arrays.js';
 import { LIMITS } from '../limits.js';
 import type { Direction } from '../places.js';
 import { spellTime } from '../report/formats/text.js';
-import { type Endian, dataWords } from '../report/notes.js';
 import { plural } from '../units.js';
+import { type Endian, dataWords } from '../words.js';
 import type { GoldenTransaction } from './golden.js';
 import type { Difference } from './trace-aligner.js';
 

@@ -1,14 +1,12 @@
 /** The files that a command names. */
 import { parseMapFile } from '../bus/meaning/map-file.js';
-import { registerNamed } from '../bus/meaning/registers.js';
 import { decodeText, TextNormaliser } from '../capture/text.js';
-import { inFile, InputError, quote } from '../errors.js';
+import { inFile, InputError } from '../errors.js';
+import { withNamesFound } from '../filter/filter-table.js';
 import type { Filters } from '../filter/filter.js';
 import { type ByteSource, counted, openSource } from '../input/bytes.js';
 import { formatBytes, LIMITS } from '../limits.js';
-import type { AddressLabel, DecodeOptions } from '../options.js';
-import { listSome } from '../units.js';
-import type { AddressRange } from '../values.js';
+import type { DecodeOptions } from '../options.js';
 import { stdin } from './terminal.js';
 
 export interface CaptureFlags extends DecodeOptions {
@@ -40,21 +38,8 @@ export function parseTextFile<T>(file: string, parse: (text: string) => T): Prom
   });
 }
 
-function rangesNamed(wanted: string, labels: AddressLabel[]): AddressRange[] {
-  const exact = labels.filter(({ name }) => name === wanted);
-  const entries = exact.length > 0 ? exact : labels.filter(({ name }) => name.toLowerCase() === wanted.toLowerCase());
-  if (entries.length > 0)
-    return entries.map(({ address, size }) => ({ low: address, high: address + size - 1, name: '' }));
-  const register = registerNamed(wanted);
-  if (register) return [{ low: Infinity, high: -Infinity, name: register.name }];
-  const known =
-    labels.length > 0 ? `the map has: ${listSome(labels.map(({ name }) => name))}` : 'give LO..HI, or a map with --map';
-  throw new InputError(`--address: nothing is named ${quote(wanted)}; ${known}`);
-}
-
-/** Reads the map, and looks up the names that `--address` gives. */
-export async function decodeOptions<T extends CaptureFlags & Pick<Filters, 'address'>>(flags: T): Promise<T> {
+/** Reads the map, and looks up the names that the filters give. */
+export async function decodeOptions<T extends CaptureFlags & Filters>(flags: T): Promise<T> {
   const labels = flags.map === undefined ? undefined : await parseTextFile(flags.map, parseMapFile);
-  const address = flags.address?.flatMap((range) => (range.name ? rangesNamed(range.name, labels ?? []) : range));
-  return { ...flags, labels, address };
+  return { ...withNamesFound(flags, labels), labels };
 }

@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { InputError, Interruption, OutputError } from '../errors.js';
 import { withoutQuotes } from './arguments.js';
+import { shortHelp } from './help.js';
 import { INTERRUPTED } from './long-run.js';
 import { buildProgram } from './program.js';
 import { redirect, safeLines, stderr, stdout, type Streams } from './terminal.js';
@@ -23,7 +24,10 @@ export async function run(words: string[], streams?: Streams): Promise<number> {
   const args = withoutQuotes(words);
   let status = 0;
   try {
-    await buildProgram((result) => (status = result)).parseAsync(args, { from: 'user' });
+    const program = buildProgram((result) => (status = result));
+    const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
+    if (flags.includes('-h')) stdout.write(shortHelp(program, args[0]));
+    else await program.parseAsync(args, { from: 'user' });
     return status;
   } catch (error) {
     return report(error);

@@ -1,6 +1,6 @@
 /** The decoding stage, joined to an output format and a place to write. */
 import type { Message } from '../detect/follow/messages.js';
-import { type Filters, passes } from '../filter/filter.js';
+import { filterOf, type Filters } from '../filter/filter.js';
 import { Folder } from '../fold/folder.js';
 import type { DecodeOptions } from '../options.js';
 import { decodingStage } from '../pipeline/decoding-stage.js';
@@ -22,7 +22,9 @@ export interface PrintJob {
   format: FormatName;
   title: string;
   output: Pick<Output, 'descriptor' | 'name'>;
-  options: DecodeOptions & Filters;
+  /** `context`: also this many transactions before and after each match. */
+  options: DecodeOptions & Filters & { context?: number };
+  filterFlags: string[];
 }
 
 export interface Printer {
@@ -33,16 +35,25 @@ export interface Printer {
   finish(): Promise<SummaryRecord | undefined>;
 }
 
-export function createPrinter({ command, format, title, options, ...job }: PrintJob): Printer {
+export function createPrinter({ command, format, title, options, filterFlags, ...job }: PrintJob): Printer {
   const output = new Output(job.output.descriptor, job.output.name);
   const { palette, columns } = output;
   const { create, withPackets } = FORMATS[format];
   const layer = options.layer ?? 'transactions';
   // The byte order is the capture's, since a cut carries its own.
-  const formatterFor = ({ conventions }: CaptureRecord): Formatter =>
+  const formatterFor = ({ conventions, noProbe }: CaptureRecord): Formatter =>
     command === 'decode'
-      ? create({ palette, title, columns, layer, shell: SHELL, endian: conventions.endian.value })
-      : fromStrings(statistics(format, output));
+      ? create({
+          palette,
+          title,
+          columns,
+          layer,
+          shell: SHELL,
+          endian: conventions.endian.value,
+          filterFlags,
+          labels: options.labels ?? [],
+        })
+      : fromStrings(statistics(format, output, noProbe));
   let formatter: Formatter;
   let summary: SummaryRecord | undefined;
   let written: SummaryRecord | undefined;
@@ -51,7 +62,6 @@ export function createPrinter({ command, format, title, options, ...job }: Print
     if (text.length > 0) output.write(text.take());
   };
   const show = (record: FoldedRecord): void => {
-    if (record.type === 'capture') formatter = formatterFor(record);
     formatter(record, text);
     if (text.length > WRITE_LENGTH) flush();
   };
@@ -65,10 +75,12 @@ export function createPrinter({ command, format, title, options, ...job }: Print
   };
   // The HTML report folds its own table.
   const folder = options.fold && format !== 'html' ? new Folder(select) : undefined;
+  const keeps = filterOf(options);
   const print = (record: DecodedRecord): void => {
-    if (record.type === 'summary') summary = record;
-
-    const matches = passes(record, options);
+    if (record.type === 'capture') formatter = formatterFor(record);
+    else if (record.type === 'summary') summary = record;
+    formatter.overhear?.(record, text);
+    const matches = keeps(record);
     if (!folder) select(record, matches);
     else if (matches || context) folder.take(record, matches);
   };
@@ -92,10 +104,10 @@ export function createPrinter({ command, format, title, options, ...job }: Print
   };
 }
 
-function statistics(format: FormatName, output: Output): (record: FoldedRecord) => string {
+function statistics(format: FormatName, output: Output, noProbe = false): (record: FoldedRecord) => string {
   if (format === 'jsonl') return (record) => (record.type === 'summary' ? jsonLine(record) : '');
   return (record) => {
-    if (record.type === 'summary') return statisticsTable(record, output.palette, output.columns);
+    if (record.type === 'summary') return statisticsTable(record, output.palette, output.columns, noProbe);
     // A finding about the whole capture has no column in the table.
     const general = record.type === 'diagnostic' && record.dir === null;
     return general ? `${record.severity} ${record.code}: ${printable(record.message)}\n` : '';

@@ -2,11 +2,11 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { isatty } from 'node:tty';
 import manifest from '../../package.json' with { type: 'json' };
+import { FILTER_NAMES, FILTERS } from '../filter/filter-table.js';
 import type { SplitDump } from '../input/opened.js';
 import { LIMITS } from '../limits.js';
-import { flagOf, OPTIONS } from '../option-table.js';
-import { DIRECTIONS } from '../places.js';
-import { EVENT_KINDS, TRANSACTION_KINDS } from '../records.js';
+import { OPTIONS } from '../option-table.js';
+import { TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import { FINDINGS } from '../rules/index.js';
 import * as value from '../values.js';
@@ -19,41 +19,8 @@ import { extractCommand } from './commands/extract.js';
 import { signalsCommand } from './commands/signals.js';
 import { synthCommand, type SynthFlags } from './commands/synth.js';
 import { timingCommand } from './commands/timing.js';
+import { examples, EXAMPLES, shortHelp } from './help.js';
 import { safeLines, stderr, stdout } from './terminal.js';
-
-const EXAMPLES = {
-  decode: [
-    ['capture.vcd', 'print the transactions; no flags needed'],
-    ['capture.sal --errors --context 5', 'what went wrong, and what led up to it'],
-    ['capture.vcd --fold', 'each poll and each transfer as one line'],
-    ['capture.sr --errors --detail', 'each packet in trouble, field by field'],
-    ['capture.csv --json | jq .address', 'JSON Lines'],
-    ['capture.vcd -o report.html', 'a report to open in a browser'],
-    ['capture.vcd --clock D2 --tx D3,D5', 'name the signals yourself'],
-  ],
-  stats: [['stats capture.vcd', 'throughput, latency and errors']],
-  signals: [
-    ['signals capture.vcd', "the capture's signals and their roles"],
-    ['signals capture.vcd --explain', 'why a link is not found'],
-  ],
-  timing: [['timing capture.sr', 'is the capture good enough?']],
-  extract: [['extract c.vcd --address 0..4095 -o out.bin', 'rebuild a memory image']],
-  cut: [
-    ['cut big.vcd --from 2ms --to 3ms -o a.vcd', 'keep the samples of a span'],
-    ['cut - --on error -o fault.vcd', 'wait for a fault, and keep what surrounds it'],
-  ],
-  check: [
-    ['check bad.sr --against good.sr', 'compare two captures'],
-    ['check good.vcd --update', 'write good.vcd.golden.jsonl'],
-    ['check *.vcd --junit out.xml', 'compare each with its golden file'],
-  ],
-  coverage: [['coverage sim/*.vcd --require all', 'what the captures never exercised']],
-  synth: [['synth --random 100 -o test.vcd', 'make a capture']],
-};
-
-function examples(rows: string[][]): string {
-  return `Examples:\n${rows.map(([command, purpose]) => `  vlynq-decode ${command.padEnd(42)} ${purpose}\n`).join('')}`;
-}
 
 function parser(kind: value.ValueKind): (text: string, before: unknown) => unknown {
   return (text, before) => {
@@ -83,7 +50,7 @@ const HEADINGS = {
 function withOptions(command: Command, ...groups: (keyof typeof HEADINGS)[]): Command {
   for (const [name, { group, argument, help, kind }] of Object.entries(OPTIONS)) {
     if (group && groups.includes(group))
-      command.optionsGroup(HEADINGS[group]).option(`${flagOf(name)} <${argument}>`, help, parser(kind));
+      command.optionsGroup(HEADINGS[group]).option(`${value.flagOf(name)} <${argument}>`, help, parser(kind));
   }
   return command;
 }
@@ -108,24 +75,20 @@ function withOutput(command: Command, formats: string[]): Command {
 const withLabels = (command: Command): Command =>
   command.option('--map <file>', 'names for addresses: lines of name, address, size');
 
-function withFilters(command: Command): Command {
-  command
-    .optionsGroup('Filters:')
-    .option(
-      '--kind <kinds>',
-      `by comma: ${TRANSACTION_KINDS.join(', ')}, or an event's kind`,
-      parser(value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS]))),
-    )
-    .addOption(choice('--dir <dir>', 'one direction', DIRECTIONS));
-  return withSpan(command);
+function withFilters(command: Command, heading: string, names = FILTER_NAMES): Command {
+  command.optionsGroup(heading);
+  for (const name of names) {
+    const { argument, help, kind } = FILTERS[name];
+    if (argument) command.option(`${value.flagOf(name)} <${argument}>`, help, parser(kind));
+    else command.option(value.flagOf(name), help);
+  }
+  return command;
 }
 
-function withSpan(command: Command): Command {
-  return command
-    .option('--from <time>', 'starting no earlier than this: 12.5us', parser(value.time))
-    .option('--to <time>', 'starting no later than this', parser(value.time));
-}
-
+const VERBOSE = [
+  '-v, --verbose',
+  'also the conventions, the flags that would pin them, and the full statistics',
+] as const;
 const force = (): Option => new Option('--force', 'let -o replace a capture, a golden file, a script or a map');
 
 /** `finish` is given the exit status. */
@@ -136,6 +99,7 @@ export function buildProgram(finish: (status: number) => void): Command {
     )
     .usage('[command] [options] FILE')
     .version(manifest.version)
+    .helpOption('-h, --help', '-h for one screen, --help for everything')
     .exitOverride()
     .configureOutput({
       writeOut: (text) => stdout.write(text),
@@ -150,7 +114,7 @@ export function buildProgram(finish: (status: number) => void): Command {
           ).join('\n')}\n`,
         ),
     })
-    .showHelpAfterError('See vlynq-decode --help.')
+    .showHelpAfterError('See vlynq-decode -h.')
     .addHelpText('before', examples(Object.values(EXAMPLES).flat()))
     .addHelpText('after', () => `\nOptions of decode:\n${decode.helpInformation().replace(/^[^]*?\n(?=Output:)/, '')}`);
   const command = (name: keyof typeof EXAMPLES, description: string): Command =>
@@ -162,7 +126,10 @@ export function buildProgram(finish: (status: number) => void): Command {
     target
       .argument('[file...]', 'a capture, or the parts of a split VCD; - or a pipe for standard input')
       .action(async (files: string[], flags: DecodeFlags & SplitDump) => {
-        if (files.length === 0 && isatty(0)) (target === decode ? program : target).help({ error: true });
+        if (files.length === 0 && isatty(0)) {
+          stderr.write(shortHelp(program, target.name()));
+          return finish(2);
+        }
         const [file, ...laterParts] = partsMatching(files);
         finish(await run(file, laterParts.length > 0 ? Object.assign(flags, { laterParts }) : flags));
       });
@@ -170,24 +137,22 @@ export function buildProgram(finish: (status: number) => void): Command {
   const decode: Command = readsCapture(command('decode', 'print the transactions (the default)'), decodeCommand);
   withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
     .option('--detail', OPTIONS.detail.help)
-    .option('--fold', OPTIONS.fold.help);
-  withFilters(decode)
-    .option(
-      '--address <lo..hi>',
-      "wire or target address, both ends included; or a name from the map, or a register's",
-      parser(value.listOf(value.addressRangeOrName)),
-    )
-    .option('--errors', 'only findings, and transactions in trouble')
-    .option(
-      '--context <count>',
-      'also this many transactions before and after each match',
-      parser(value.whole(0, LIMITS.contextRecords)),
-    );
+    .option('--fold', OPTIONS.fold.help)
+    .option(...VERBOSE);
+  withFilters(decode, 'Filters:').option(
+    '--context <count>',
+    'also this many transactions before and after each match',
+    parser(value.whole(0, LIMITS.contextRecords)),
+  );
   withLabels(withAddressMaps(withSignals(withRules(decode))));
 
   const stats = readsCapture(command('stats', 'print only the statistics'), statsCommand);
   withLabels(
-    withAddressMaps(withSignals(withSpan(withRules(withOutput(stats, ['text', 'jsonl'])).optionsGroup('Span:')))),
+    withAddressMaps(
+      withSignals(
+        withFilters(withRules(withOutput(stats, ['text', 'jsonl']).option(...VERBOSE)), 'Span:', ['from', 'to']),
+      ),
+    ),
   );
 
   const signals = readsCapture(command('signals', "list the capture's signals and their roles"), signalsCommand);
@@ -208,18 +173,27 @@ export function buildProgram(finish: (status: number) => void): Command {
     .addOption(force())
     .option('--fill <byte>', 'in place of bytes that are not known (default: 0)', parser(value.whole(0, 255)))
     .option('--json', 'list those bytes as JSON Lines');
-  withLabels(withAddressMaps(withSignals(withFilters(extract))));
+  withLabels(withAddressMaps(withSignals(withFilters(extract, 'Filters:', ['kind', 'dir', 'from', 'to']))));
 
   const cut = readsCapture(command('cut', "write a span of the link's samples as a VCD"), cutCommand)
     .option('-o, --output <file>', 'write to a .vcd or .vcd.gz file')
     .addOption(force());
-  const triggers = value.oneOf(['error', 'warning', ...Object.keys(FINDINGS)]);
+  const triggers = value.oneOf(['error', 'warning', 'match', ...Object.keys(FINDINGS)]);
   const around = `(default: ${AROUND_TRIGGER / 1000}us)`;
-  withSpan(cut.optionsGroup('Span:'))
-    .option('--on <finding>', 'around the first error, warning, or finding of this code', parser(triggers))
+  withFilters(cut, 'Span:', ['from', 'to'])
+    .option(
+      '--on <finding>',
+      'around the first error, warning, finding of this code, or match of the filters',
+      parser(triggers),
+    )
     .option('--before <time>', `from this long before it ${around}`, parser(value.duration))
     .option('--after <time>', `to this long after it ${around}`, parser(value.duration));
-  withAddressMaps(withSignals(withOptions(cut, 'rules')));
+  withFilters(
+    cut,
+    'Filters, for --on match:',
+    FILTER_NAMES.filter((name) => name !== 'from' && name !== 'to'),
+  );
+  withLabels(withAddressMaps(withSignals(withOptions(cut, 'rules'))));
 
   const check = command('check', 'compare captures with golden results')
     .argument('<files...>', 'captures')

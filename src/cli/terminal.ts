@@ -12,15 +12,11 @@ const [STDOUT, STDERR] = [1, 2];
 
 export const SHELL: Shell = process.platform === 'win32' ? 'windows' : 'posix';
 
-const NEWLINE = 10;
-
 export function sleep(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
 export class Output {
-  /** The lines that have gone to the terminal, through any output. */
-  static linesOnTerminal = 0;
   /** The reader has gone, as after `| head`. */
   closed = false;
   readonly isTerminal: boolean;
@@ -32,13 +28,9 @@ export class Output {
     this.isTerminal = descriptor <= STDERR && isatty(descriptor);
   }
 
-  /** The size of the terminal, if this is one. Some do not say. */
+  /** The width of the terminal, if this is one. Some do not say. */
   get columns(): number | undefined {
     return this.isTerminal ? this.stream.columns || Infinity : undefined;
-  }
-
-  get rows(): number | undefined {
-    return this.isTerminal ? this.stream.rows || Infinity : undefined;
   }
 
   get palette(): Palette {
@@ -68,7 +60,6 @@ export class Output {
 
   /** A Windows console takes UTF-8 only through Node's own stream. That may keep the bytes, so they must be a copy. */
   private show(bytes: Buffer): void {
-    for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at + 1)) Output.linesOnTerminal++;
     this.stream.write(bytes);
   }
 

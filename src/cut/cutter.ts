@@ -156,9 +156,10 @@ export class Cutter {
 
   private begin(capture: Capture, firstTicks: number): NonNullable<Cutter['source']> {
     const { request } = this;
-    const past = (this.past = new Past(withCarriedFlags(this.options, capture.cut)));
+    const options = withCarriedFlags(this.options, capture.cut);
+    const past = (this.past = new Past(options));
     if (capture.cut) past.resume(capture.cut);
-    if ('on' in request) this.watch = new TriggerWatch(request, past);
+    if ('on' in request) this.watch = new TriggerWatch(request, past, options.endian ?? 'little');
     else this.state = new SpanState(request, past);
     return { capture, store: new SampleStore(capture.signals.length), firstTicks };
   }

@@ -1,16 +1,20 @@
 /** Waits for the record that a cut is to surround, and holds back the events that its span would take in. */
 import { InputError } from '../errors.js';
 import { isRecord, type StreamEvent, timeOf } from '../events.js';
+import { type Filters, passes } from '../filter/filter.js';
 import type { FindingCode, Severity } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { Span } from '../places.js';
 import type { DiagnosticRecord, TraceRecord } from '../records.js';
 import { round } from '../units.js';
+import type { Endian } from '../words.js';
 import { Past } from './past.js';
 
 /** Times are in nanoseconds. */
 export interface Trigger {
-  on: Severity | FindingCode;
+  on: Severity | FindingCode | 'match';
+  /** For `match`. */
+  filters?: Filters;
   before: number;
   after: number;
 }
@@ -29,6 +33,7 @@ export class TriggerWatch {
   constructor(
     private readonly trigger: Trigger,
     private readonly past: Past,
+    private readonly endian: Endian,
   ) {}
 
   /** `awaitedSince`: the earliest cause that a rule may still name. Returns the span once the trigger has come. */
@@ -53,7 +58,8 @@ export class TriggerWatch {
   }
 
   isAwaited(record: TraceRecord): boolean {
-    const { on } = this.trigger;
+    const { on, filters = {} } = this.trigger;
+    if (on === 'match') return record.type === 'transaction' && passes(record, filters, this.endian);
     return record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
   }
 

@@ -1,24 +1,11 @@
 /** Every output format. */
-import type { Layer } from '../options.js';
-import type { Shell } from './escape.js';
-import { type Formatter, fromStrings, type Palette } from './format.js';
+import { type FormatContext, type Formatter, fromStrings } from './format.js';
 import { csvRow } from './formats/csv.js';
 import { jsonFormatter } from './formats/jsonl.js';
 import { terminalFormatter } from './formats/terminal-text.js';
 import { textFormatter } from './formats/text.js';
 import { vcdFormatter } from './formats/vcd.js';
 import { htmlFormatter } from './html/report.js';
-import type { Endian } from './notes.js';
-
-export interface FormatContext {
-  palette: Palette;
-  title: string;
-  shell: Shell;
-  endian: Endian;
-  layer: Layer;
-  /** The width of the terminal, if the output goes to one. */
-  columns: number | undefined;
-}
 
 interface Format {
   create: (context: FormatContext) => Formatter;
@@ -35,11 +22,11 @@ export const FORMATS = {
       columns ? terminalFormatter(palette, endian, columns, layer) : textFormatter(endian),
     isLive: true,
   },
-  jsonl: { create: () => jsonFormatter(), selfContained: true, isLive: true },
+  jsonl: { create: ({ endian }) => jsonFormatter(endian), selfContained: true, isLive: true },
   csv: { create: ({ endian }) => fromStrings((record) => csvRow(record, endian)), isLive: true },
   vcd: { create: ({ endian }) => vcdFormatter(endian), withPackets: true },
   html: {
-    create: ({ title, shell }) => htmlFormatter(title, shell),
+    create: (context) => htmlFormatter(context),
     withPackets: true,
   },
 } satisfies Record<string, Format> as Record<'text' | 'jsonl' | 'csv' | 'vcd' | 'html', Format>;

@@ -1,9 +1,16 @@
 import { Chalk } from 'chalk';
-import type { FoldedRecord } from '../records.js';
+import type { AddressLabel, Layer } from '../options.js';
+import type { DecodedRecord, FoldedRecord } from '../records.js';
+import type { Endian } from '../words.js';
+import type { Shell } from './escape.js';
 import type { TextBuffer } from './text-buffer.js';
 
 /** Turns records into the text of one output format. The summary is the last record, and ends the output. */
-export type Formatter = (record: FoldedRecord, out: TextBuffer) => void;
+export interface Formatter {
+  (record: FoldedRecord, out: TextBuffer): void;
+  /** Is given every record first, whether the filters keep it or not. */
+  overhear?(record: DecodedRecord, out: TextBuffer): void;
+}
 
 export function fromStrings(spell: (record: FoldedRecord) => string): Formatter {
   return (record, out) => out.text(spell(record));
@@ -41,4 +48,17 @@ export function colours(): Palette {
     quiet: dim,
     heading: bold,
   };
+}
+
+export interface FormatContext {
+  palette: Palette;
+  title: string;
+  shell: Shell;
+  endian: Endian;
+  layer: Layer;
+  /** The flags that keep only some of the records, as words. */
+  filterFlags: string[];
+  labels: AddressLabel[];
+  /** The width of the terminal, if the output goes to one. */
+  columns: number | undefined;
 }

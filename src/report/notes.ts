@@ -2,30 +2,10 @@
 import { spellRegister } from '../bus/meaning/registers.js';
 import { VALUE_OF } from '../linecode/code-table.js';
 import { spell } from '../link/ordered-sets.js';
-import type { Conventions } from '../options.js';
 import type { PacketRecord, SymbolRecord, TransactionRecord } from '../records.js';
 import { plural } from '../units.js';
-import { spelled, type TextBuffer } from './text-buffer.js';
-
-const BLANK = 32;
 
 export const CARRIED = 'as decoded in the capture that this was cut from';
-
-export type Endian = Conventions['endian'];
-
-/** Bytes in wire order as 32-bit words. */
-export function writeWords(out: TextBuffer, data: string, endian: Endian): void {
-  for (let word = 0; word < data.length; word += 8) {
-    if (word > 0) out.byte(BLANK);
-    const end = Math.min(word + 8, data.length);
-    if (endian === 'big') out.text(data.slice(word, end));
-    else for (let at = end - 2; at >= word; at -= 2) out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
-  }
-}
-
-export function dataWords(data: string | null, endian: Endian): string {
-  return spelled((out) => writeWords(out, data ?? '', endian));
-}
 
 export function notesOf(record: TransactionRecord | PacketRecord): string {
   let notes = '';

@@ -1,5 +1,5 @@
 /** Every rule, and with them every finding. A rule's name here is the key of its state in a cut, so it must not change. */
-import { CORE_FINDINGS, type FindingCode, type FindingRow } from '../findings.js';
+import { CORE_FINDINGS, type FindingClass, type FindingCode, type FindingRow } from '../findings.js';
 import { addressNotSet } from './address-not-set.js';
 import { encoderFault } from './encoder-fault.js';
 import { errorNotReported } from './error-not-reported.js';
@@ -35,6 +35,13 @@ type RuleCode = { [Name in keyof Rules]: keyof Rules[Name]['findings'] }[keyof R
 
 declare module '../findings.js' {
   interface KnownCodes extends Record<RuleCode, unknown> {}
+}
+
+/** The usual causes of these name probes and analyzers, which a simulator or a tap does not have. */
+const OF_PROBES: FindingClass[] = ['symbol', 'pin', 'undecoded', 'remark'];
+
+export function usualCauseOf(code: FindingCode, noProbe: boolean | undefined): string | undefined {
+  return noProbe && OF_PROBES.includes(FINDINGS[code].class) ? undefined : FINDINGS[code].usualCause;
 }
 
 export const FINDINGS = Object.assign(

@@ -49,7 +49,7 @@ export const registerConflict = defineRule({
       severity: 'warning',
       class: 'breach',
       basis: 'The descriptions of CTRL and STAT',
-      usualCause: 'A pin is not probed, or the module does not obey its register.',
+      usualCause: 'A pin is not captured, or the module does not obey its register.',
     },
   },
   start: (): State => ({ bans: perDirection(() => ({})), areWidthsReported: false, isTestPattern: false }),

@@ -34,6 +34,7 @@ class DirectionCounts {
   readonly transactions: DirectionSummary['transactions'] = {};
   readonly findings: DirectionSummary['findings'] = {};
   readonly latencies = new Latencies();
+  errors = 0;
   badSymbols = 0;
   readBytes = 0;
   readOverhead = 0;
@@ -63,6 +64,7 @@ export class Statistics {
       totals.findings[code] = (totals.findings[code] ?? 0) + 1;
       if (dir === null) return;
       const counts = this.counts[dir];
+      counts.errors += Number(record.severity === 'error');
       counts.findings[code] = (counts.findings[code] ?? 0) + 1;
       if (FINDINGS[code].class === 'symbol')
         counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
@@ -78,7 +80,7 @@ export class Statistics {
     const stretches = merged(facts[dir].stretches);
     const peerStretches = facts[opposite(dir)].stretches;
     const [symbolTime, peerSymbolTime] = [stretches, peerStretches].map(meanSymbolTime);
-    const { transactions, findings, latencies, badSymbols, readBytes, readOverhead } = this.counts[dir];
+    const { transactions, findings, errors, latencies, badSymbols, readBytes, readOverhead } = this.counts[dir];
     const line = before ? countsSince(before, counts, meanSymbolTime(stretches.slice(0, 1)) * symbolsAtOnce) : counts;
     const { symbols, payloadBytes, payloadPackets, overheadSymbols, maskedBytes, stalls, stalledTime } = line;
     const symbolsByClass = classify(line.classes);
@@ -104,6 +106,7 @@ export class Statistics {
       symbolsByClass,
       transactions,
       findings,
+      errors,
       symbolErrorRate: symbols > 0 ? Number((badSymbols / symbols).toPrecision(3)) : null,
       weakPin: weakPin ?? null,
       utilisation: figure(inPackets / symbols, 5),

@@ -76,7 +76,11 @@ function thresholdAdvice(clock: TimingRecord, pins: TimingRecord[]): string[] {
   ]);
 }
 
-function marginOf(clock: TimingRecord, pins: TimingRecord[]): Pick<TimingVerdict, 'margin' | 'advice'> {
+function marginOf(
+  clock: TimingRecord,
+  pins: TimingRecord[],
+  noProbe: boolean,
+): Pick<TimingVerdict, 'margin' | 'advice'> {
   const period = periodOf(clock);
   // Changes that come just before the rising edge make detection turn to the falling one, though a receiver would not.
   const beforeRise = ({ delay }: TimingRecord): number => (clock.edge === 'falling' ? period - delay! : Infinity);
@@ -90,7 +94,7 @@ function marginOf(clock: TimingRecord, pins: TimingRecord[]): Pick<TimingVerdict
     narrow.length > 0 &&
       `The eye of ${namesOf(narrow)} is under ${100 * NARROW_EYE}% of a period: look with an oscilloscope, or slow the link.`,
     thin.length > 0 &&
-      `${has(thin)} under a tenth of a period of setup or hold, as seen at the probe: match the probe's leads, and then check the traces.`,
+      `${has(thin)} under a tenth of a period of setup or hold${noProbe ? '' : ", as seen at the probe: match the probe's leads, and then check the traces"}.`,
   ]);
   if (advice.length > 0) return { margin: 'thin', advice };
   if (close.length > 0)
@@ -102,14 +106,20 @@ function marginOf(clock: TimingRecord, pins: TimingRecord[]): Pick<TimingVerdict
 }
 
 /** `summary` is missing where no link was decoded. */
-export function timingVerdict(records: TimingRecord[], verdict: Verdict, summary?: SummaryRecord): TimingVerdict {
+export function timingVerdict(
+  records: TimingRecord[],
+  verdict: Verdict,
+  summary?: SummaryRecord,
+  noProbe = false,
+): TimingVerdict {
   const [clock, ...pins] = records;
-  const sampling = samplingFaults(clock, summary);
+  const sampling = noProbe ? [] : samplingFaults(clock, summary);
   const glitches = records.reduce((total, it) => total + it.glitches, 0);
-  const poor = !summary || sampling.length > 0 || glitches > STRAY_GLITCHES || verdict.cause === 'capture';
-  const { margin, advice } = summary ? marginOf(clock, pins) : { margin: 'unknown' as const, advice: [] };
+  const poor =
+    !summary || sampling.length > 0 || (glitches > STRAY_GLITCHES && !noProbe) || verdict.cause === 'capture';
+  const { margin, advice } = summary ? marginOf(clock, pins, noProbe) : { margin: 'unknown' as const, advice: [] };
   const notes = present([
-    clock.name === null && 'No clock was probed, so delay, setup and hold are unknown: probe VLYNQ_CLK for them.',
+    clock.name === null && 'The capture has no clock, so delay, setup and hold are unknown: record VLYNQ_CLK for them.',
     clock.cycles !== undefined && `These figures are of the first ${clock.cycles} clocks; "timing" measures them all.`,
     clock.severalRates && 'The clock changes its rate; these figures are for the fastest.',
     !summary && 'No VLYNQ link decodes here; decode says what was tried.',
@@ -124,8 +134,9 @@ export function timingVerdict(records: TimingRecord[], verdict: Verdict, summary
     margin,
     headline: `${quality}${margins}.`,
     advice: [
+      ...present([summary && verdict.cause === 'capture' && `Its fault shows in the decode. ${verdict.message}`]),
       ...sampling,
-      ...thresholdAdvice(clock, pins),
+      ...(noProbe ? [] : thresholdAdvice(clock, pins)),
       ...(poor ? glitchAdvice(clock, pins, verdict) : []),
       ...advice,
       ...notes,

@@ -202,3 +202,21 @@ test('a compressed file counts as larger than it is, by its content, when a seco
   expect([sizeOf('a.gz', '$date'), sizeOf('b.vcd', '\x1f\x8b'), sizeOf('c', 'PK\x03\x04')]).toEqual([100, 800, 3200]);
   expect(unpackedSize(openSource([]))).toBe(0);
 });
+
+test('a healthy capture takes at most 15 lines of standard error, and --verbose gives the rest', () => {
+  const [brief, verbose] = [[], ['-v']].map((flags) => cli(['samples/bring-up.csv', ...flags]));
+  expect(brief.stderr.trimEnd().split('\n').length).toBeLessThanOrEqual(15);
+  expect([verbose.stdout, verbose.stderr]).toEqual([brief.stdout, expect.stringMatching(/to pin[^]*line capacity/)]);
+});
+
+test.each(['', 'decode', 'stats', 'signals', 'timing', 'extract', 'cut', 'check', 'coverage', 'synth'])(
+  '%s -h fits one screen',
+  (command) => {
+    const lines = cli([command || [], '-h'].flat()).stdout.split('\n');
+    expect([lines[0], lines.length <= 24, lines.filter(({ length }) => length > 80)]).toEqual([
+      expect.stringMatching(/^Usage/),
+      true,
+      [],
+    ]);
+  },
+);

@@ -29,7 +29,7 @@ test.each([
 });
 
 test('the library passes over an option that is like none of its own', async () =>
-  expect((await run(text, { to: 5, verbose: true, value: 1 })).contents).toHaveLength(40));
+  expect((await run(text, { tz: 5, verbose: true, value: 1 })).contents).toHaveLength(40));
 
 testOnLinux('the library closes what it opens, however the reading ends', async () => {
   const paths = [

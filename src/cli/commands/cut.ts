@@ -3,6 +3,8 @@ import { gzipSync } from 'node:zlib';
 import { type Cut, Cutter } from '../../cut/cutter.js';
 import type { Trigger } from '../../cut/trigger.js';
 import { InputError } from '../../errors.js';
+import { FILTER_NAMES } from '../../filter/filter-table.js';
+import type { Filters } from '../../filter/filter.js';
 import type { Stop } from '../../input/capture-stream.js';
 import { decodingStage } from '../../pipeline/decoding-stage.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
@@ -11,22 +13,28 @@ import { printable } from '../../report/escape.js';
 import { textFormatter } from '../../report/formats/text.js';
 import { spelled } from '../../report/text-buffer.js';
 import { plural } from '../../units.js';
+import { flagOf } from '../../values.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
-import { type CaptureFlags, displayName, withInput } from '../inputs.js';
+import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, LongRun, writePieces } from '../long-run.js';
 import { stderr, stdout } from '../terminal.js';
 
-export interface CutFlags extends CaptureFlags, OutputFlags, Partial<Span>, Partial<Trigger> {}
+export interface CutFlags extends CaptureFlags, OutputFlags, Filters, Partial<Trigger> {}
 
 /** In nanoseconds: a few dozen packets at the usual clock rates. */
 export const AROUND_TRIGGER = 25_000;
 
 const microseconds = (ns: number): string => `${(ns / 1000).toFixed(3)} us`;
 
-function requestOf({ from, to, on, before, after }: CutFlags): Span | Trigger {
+function requestOf(flags: CutFlags): Span | Trigger {
+  const { from, to, on, before, after } = flags;
+  const around = { before: before ?? AROUND_TRIGGER, after: after ?? AROUND_TRIGGER };
+  if (on === 'match') return { on, filters: flags, ...around };
+  const filter = FILTER_NAMES.find((name) => name !== 'from' && name !== 'to' && flags[name] !== undefined);
+  if (filter) throw new InputError(`${flagOf(filter)} chooses what to wait for; add --on match`);
   if (on !== undefined && (from ?? to) !== undefined) throw new InputError('give either --on, or --from and --to');
-  if (on !== undefined) return { on, before: before ?? AROUND_TRIGGER, after: after ?? AROUND_TRIGGER };
+  if (on !== undefined) return { on, ...around };
   if ((before ?? after) !== undefined)
     throw new InputError('--before and --after are counted from a finding; add --on error');
   if ((from ?? to) === undefined) throw new InputError('cut needs a span; give --from and --to, or --on error');
@@ -85,12 +93,12 @@ async function write({ span, transactions, carriedRecords, differs, pieces }: Cu
 }
 
 export async function cutCommand(file: string, flags: CutFlags): Promise<number> {
-  const cutter = new Cutter(requestOf(flags), flags);
+  const cutter = new Cutter(requestOf(await decodeOptions(flags)), flags);
   const { output = '-', on } = flags;
   if (output === '-' && stdout.isTerminal) throw new InputError('a cut is a capture; give -o FILE.vcd, or pipe it');
   if (/\.(csv|html|jsonl?|sr|sal|fst)$/i.test(output))
     throw new InputError(`${output}: a cut is a VCD; name it .vcd or .vcd.gz`);
-  await guardOutput(flags, [file], ['cut']);
+  await guardOutput(flags, [file, flags.map], ['cut']);
   // A fault that is waited for may not come again, so a bad path must show first.
   const outputFile = OutputFile.open(output);
   const longRun = new LongRun(stderr.isTerminal);

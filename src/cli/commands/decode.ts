@@ -1,32 +1,31 @@
 /** The `decode` and `stats` commands. */
 import { extname } from 'node:path';
 import { describePlan } from '../../detect/decide/describe.js';
-import type { Message } from '../../detect/follow/messages.js';
 import { InputError } from '../../errors.js';
-import type { Filters } from '../../filter/filter.js';
+import { spellFilters } from '../../filter/filter-table.js';
+import { asksAboutContent, type Filters } from '../../filter/filter.js';
 import type { Severity } from '../../findings.js';
 import type { ByteSource } from '../../input/bytes.js';
 import { LIMITS } from '../../limits.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
-import { failsOn, type SummaryRecord } from '../../records.js';
+import { type CaptureRecord, failsOn, type SummaryRecord } from '../../records.js';
 import { type FormatName, FORMATS } from '../../report/format-table.js';
-import { banner } from '../../report/overview/banner.js';
-import { conclusion, statisticsTable } from '../../report/overview/tables.js';
+import { banner, briefFacts, captureFacts } from '../../report/overview/banner.js';
+import { briefStatistics, statisticsTable } from '../../report/overview/tables.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import type { PrintJob } from '../printer.js';
-import { Output, SHELL, stderr } from '../terminal.js';
+import { SHELL, stderr } from '../terminal.js';
 import { choosePrinter } from '../threads/choose-printer.js';
-
-/** Output of more screens than this has scrolled away by itself. */
-const SHORT_SCREENS = 3;
 
 export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   format?: FormatName;
   json?: boolean;
   failOn?: Severity;
+  verbose?: boolean;
+  context?: number;
 }
 
 export function formatOf({ json, format, output = '' }: DecodeFlags): FormatName {
@@ -44,9 +43,11 @@ export function decodeCommand(file: string, flags: DecodeFlags): Promise<number>
     throw new InputError(
       '--detail shows the packets of transactions in text, JSON Lines or HTML; leave it out, or choose one of those',
     );
-  if (layer === 'symbols' && (flags.kind || flags.address)) {
-    throw new InputError('symbols have no kind or address; leave out --layer, or filter with grep');
+  if (layer === 'symbols' && (flags.kind || asksAboutContent(flags))) {
+    throw new InputError('symbols have no kind, address or data; leave out --layer, or filter with grep');
   }
+  if (layer === 'packets' && flags.minLatency !== undefined)
+    throw new InputError('only a transaction has a latency; leave out --layer');
   if (flags.fold && (layer !== 'transactions' || format === 'vcd'))
     throw new InputError('--fold folds transactions in text, JSON Lines or CSV; leave it out, or choose one of those');
   if (format === 'vcd' && (flags.from ?? flags.to) !== undefined)
@@ -69,50 +70,63 @@ async function run(
   const options = await decodeOptions(flags);
   const output = OutputFile.open(flags.output);
   const { descriptor, name } = output;
-  const job: PrintJob = { command, format, title: displayName(file), output: { descriptor, name }, options };
+  const job: PrintJob = {
+    command,
+    format,
+    title: displayName(file),
+    output: { descriptor, name },
+    options,
+    filterFlags: spellFilters(flags),
+  };
   try {
-    return await withInput(file, (source) => print(source, job, output, flags.failOn));
+    return await withInput(file, (source) => print(source, job, output, flags));
   } finally {
     output.discard();
   }
 }
 
 /** This thread prints it, since another cannot reach a Windows console. */
-function printBanner({ capture, plan, shortFlags }: Extract<Message, { type: 'begin' }>): void {
-  const record = describePlan(capture, plan);
-  stderr.write(banner({ ...record, flags: shortFlags ?? record.flags }, stderr.palette, SHELL, stderr.columns));
+function printBanner(capture: CaptureRecord, isVerbose: boolean): void {
+  stderr.write(banner(isVerbose ? captureFacts(capture, SHELL) : briefFacts(capture), stderr.palette, stderr.columns));
 }
 
-/** On a terminal, the statistics are left out where they would push a short capture's transactions off the screen. */
-function closingText(summary: SummaryRecord, { rows = Infinity }: OutputFile): string {
+function printClosing(summary: SummaryRecord, { noProbe }: CaptureRecord, isVerbose: boolean): void {
   const { palette, columns } = stderr;
-  const whole = statisticsTable(summary, palette, columns);
-  const shown = Output.linesOnTerminal;
-  const isCrowded = shown + whole.split('\n').length > rows;
-  if (!columns || !isCrowded || shown > SHORT_SCREENS * rows) return whole;
-  return `${palette.quiet('"vlynq-decode stats" shows the statistics.')}\n${conclusion(summary, palette, columns)}`;
+  stderr.write(
+    isVerbose
+      ? statisticsTable(summary, palette, columns, noProbe === true)
+      : briefStatistics(summary, palette, columns),
+  );
 }
 
-async function print(source: ByteSource, job: PrintJob, output: OutputFile, failOn?: Severity): Promise<number> {
+async function print(
+  source: ByteSource,
+  job: PrintJob,
+  output: OutputFile,
+  { failOn, verbose = false }: DecodeFlags,
+): Promise<number> {
   const printer = choosePrinter(job, source, output.isTerminal);
-  const { selfContained } = FORMATS[job.format];
+  const isVerbose = verbose || job.command === 'stats';
+  const isQuiet = FORMATS[job.format].selfContained && !verbose;
   const longRun = new LongRun(stderr.isTerminal);
   longRun.follow(source);
   let summary: SummaryRecord | undefined;
-  let hasBegun = false;
+  let capture: CaptureRecord | undefined;
   try {
     const options = {
       ...job.options,
       timedSteps: job.format === 'html' ? LIMITS.htmlTimedSteps : 0,
-      withShortFlags: stderr.isTerminal,
+      withShortFlags: stderr.isTerminal && isVerbose,
       isWatched: job.command === 'decode' && FORMATS[job.format].isLive && output.isDirect,
     };
     for await (const messages of readSymbols(source, options, longRun)) {
       const replayed = messages.flatMap((message) => (message.type === 'stall' ? (message.replay ?? []) : message));
       const begin = replayed.find((message) => message.type === 'begin');
       if (begin || (output.isTerminal && messages.length > 0)) longRun.clear();
-      if (begin && !hasBegun && !selfContained) printBanner(begin);
-      if (begin) hasBegun = true;
+      if (begin && !capture) {
+        capture = describePlan(begin.capture, begin.plan);
+        if (!isQuiet) printBanner({ ...capture, flags: begin.shortFlags ?? capture.flags }, isVerbose);
+      }
       await printer.take(messages);
       // Ctrl-C ends the reader of a pipe too, and the statistics are then still wanted.
       if (printer.closed) await letSignalsIn();
@@ -124,8 +138,8 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, fail
     summary = await printer.finish();
     // With a summary the output is whole, even where a fault in the capture ended it early.
     if (summary) output.commit();
-    if (summary && job.command === 'decode' && !selfContained && (longRun.requested || !printer.closed))
-      stderr.write(closingText(summary, output));
+    if (summary && job.command === 'decode' && !isQuiet && (longRun.requested || !printer.closed))
+      printClosing(summary, capture!, isVerbose);
   }
   if (longRun.requested) return INTERRUPTED;
   return Number(failsOn(summary!, failOn));

@@ -35,7 +35,7 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
   try {
     await decodeInto(file, options, longRun, (record) => {
       if (record.type === 'capture' || record.type === 'summary') return;
-      const inSpan = passes(record, { dir, from, to });
+      const inSpan = passes(record, { dir, from, to }, 'little');
       if (inSpan && kind.includes('write')) image.doubtAt(record);
       if (inSpan && record.type === 'transaction' && kind.includes(record.kind)) image.take(record);
       if (record.type !== 'diagnostic') return;

@@ -25,7 +25,11 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
     let timing: TimingRecord[] = [];
     let fault: InputError | undefined;
     let withoutLink: Verdict = { cause: 'unknown', message: 'The capture ended before a link was found.' };
-    const take = decodingStage(flags, (record) => record.type === 'summary' && (summary = record));
+    let noProbe: boolean | undefined;
+    const take = decodingStage(flags, (record) => {
+      if (record.type === 'capture') ({ noProbe } = record);
+      else if (record.type === 'summary') summary = record;
+    });
     try {
       for await (const messages of readSymbols(source, { ...flags, timedSteps: Infinity }, longRun)) {
         for (const message of messages) {
@@ -43,7 +47,7 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
       longRun.close();
     }
     if (timing.length === 0) throw new InputError(UNTIMED);
-    const verdict = timingVerdict(timing, summary?.verdict ?? withoutLink, summary);
+    const verdict = timingVerdict(timing, summary?.verdict ?? withoutLink, summary, noProbe);
     await writeTo(flags.output, (output) => {
       if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
       else output.write(timingText(timing, verdict, output.palette, output.columns));

@@ -1,7 +1,8 @@
 /** A row per record, safe to open in a spreadsheet: hex and binary carry a prefix, and no text starts a formula. */
 import type { FoldedRecord, RunRecord, TraceRecord } from '../../records.js';
+import { type Endian, dataWords } from '../../words.js';
 import { spreadsheetCell } from '../escape.js';
-import { dataWords, type Endian, notesOf, symbolMeaning } from '../notes.js';
+import { notesOf, symbolMeaning } from '../notes.js';
 import { spellRun } from '../runs.js';
 
 const COLUMNS = [

@@ -1,5 +1,6 @@
 import { perDirection } from '../../places.js';
 import type { SymbolRecord } from '../../records.js';
+import { type Endian, withWords } from '../../words.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
 import { Phrase, phrases, type TextBuffer } from '../text-buffer.js';
@@ -21,14 +22,14 @@ function writeTime(out: TextBuffer, time: number | null): void {
 }
 
 /** There are millions of symbols and only a thousand code groups, so each group's part of the line is made once. */
-export function jsonFormatter(): Formatter {
+export function jsonFormatter(endian: Endian): Formatter {
   const openings = perDirection((dir) => new Phrase(`{"type":"symbol","dir":"${dir}","time":`));
   const ending = phrases(
     ({ code, error }: SymbolRecord) => (error ? code + error : code),
     ({ code, name, error }) => `,${JSON.stringify({ code, name, error }).slice(1)}\n`,
   );
   return (record, out) => {
-    if (record.type !== 'symbol' || 'context' in record) return void out.text(jsonLine(record));
+    if (record.type !== 'symbol' || 'context' in record) return void out.text(jsonLine(withWords(record, endian)));
     writeTime(out.phrase(openings[record.dir]), record.time);
     out.phrase(INDEX_KEY).digits(record.index, 0).phrase(ending(record));
   };

@@ -1,9 +1,10 @@
 /** The text format for a person at a terminal: in colour, with headings, and fitted to its width. */
 import type { Layer } from '../../options.js';
 import type { FoldedRecord, PacketRecord, Status, TransactionKind, TransactionRecord } from '../../records.js';
+import { dataWords, type Endian } from '../../words.js';
 import { printable } from '../escape.js';
 import { type Formatter, fromStrings, type Paint, type Palette, PLAIN } from '../format.js';
-import { dataWords, type Endian, notesOf } from '../notes.js';
+import { notesOf } from '../notes.js';
 import { describe, DETAIL_INDENT, spellDetail, spellSymbol, spellTime, WIDTHS } from './text.js';
 
 /** Below this many columns, the usual widths leave no room for data and notes. */

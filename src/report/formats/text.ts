@@ -8,10 +8,11 @@ import type {
   SymbolRecord,
   TransactionRecord,
 } from '../../records.js';
+import type { Endian } from '../../words.js';
 import { detailLines } from '../detail.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
-import { CARRIED, type Endian, notesOf, symbolMeaning, writeWords } from '../notes.js';
+import { CARRIED, notesOf, symbolMeaning } from '../notes.js';
 import { spellRun } from '../runs.js';
 import { Phrase, phrases, spelled, type TextBuffer } from '../text-buffer.js';
 
@@ -27,6 +28,18 @@ type Timed = Pick<DiagnosticRecord, 'time' | 'index'>;
 function writeMicroseconds(out: TextBuffer, ns: number, width: number): void {
   if (ns > -0.5) out.thousandths(Math.round(Math.abs(ns)), width - '.000 us'.length).phrase(MICROSECONDS);
   else out.text(`-${(Math.round(-ns) / 1000).toFixed(3)} us`.padStart(width));
+}
+
+const BLANK = 32;
+
+/** The same as `dataWords`, with no string made. */
+function writeWords(out: TextBuffer, data: string, endian: Endian): void {
+  for (let word = 0; word < data.length; word += 8) {
+    if (word > 0) out.byte(BLANK);
+    const end = Math.min(word + 8, data.length);
+    if (endian === 'big') out.text(data.slice(word, end));
+    else for (let at = end - 2; at >= word; at -= 2) out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
+  }
 }
 
 /** With no time base, the symbol's index stands in. */

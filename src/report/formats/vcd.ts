@@ -1,9 +1,10 @@
 /** Records as waveforms on the capture's own time axis, to open beside it. */
 import { type Direction, DIRECTIONS, opposite } from '../../places.js';
 import type { PacketRecord, TraceRecord, TransactionRecord } from '../../records.js';
+import { dataWords, type Endian } from '../../words.js';
 import { vcdString } from '../escape.js';
 import { type Formatter, fromStrings } from '../format.js';
-import { dataWords, type Endian, notesOf } from '../notes.js';
+import { notesOf } from '../notes.js';
 
 /** Each direction's signals, with their declarations and their values at rest. */
 const TRACKS = {

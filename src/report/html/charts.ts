@@ -1,29 +1,24 @@
-/** Gathers the series behind the report's charts, in bounded memory. */
+/** Gathers the series behind the report's load chart, in bounded memory. */
 import { range } from '../../arrays.js';
 import { LIMITS } from '../../limits.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../../places.js';
 import type { SummaryRecord, TraceRecord } from '../../records.js';
-import { Latencies } from '../../stats/latencies.js';
 import { round } from '../../units.js';
 import type { PageData } from './data.js';
 
 /** A bin holds at least this many symbols, or the load would only ever be none or all. */
 const BIN_SYMBOLS = 12;
-const LATENCY_BINS = 32;
 
 export class Charts {
-  /** Errors that are not marked. */
-  unmarked = 0;
-  private timed = true;
+  timed = true;
   private start: number | undefined;
   private end = 0;
   private width = 1;
   /** For each direction: the symbols of its packets, and the time for which it was stopped. */
   private readonly load = perDirection(() => new Float64Array(LIMITS.htmlLoadBins));
   private readonly stopped = perDirection(() => new Float64Array(LIMITS.htmlLoadBins));
-  private readonly errors: PageData['errors'] = [];
+
   private readonly openStalls = new Map<string, { dir: Direction; from: number }>();
-  private readonly latencies = perDirection(() => new Latencies());
 
   take(record: TraceRecord): void {
     if (record.index === null || record.dir === null) return;
@@ -33,9 +28,6 @@ export class Charts {
     this.reach(place);
     if (record.type === 'packet')
       this.spread(this.load[record.dir], place, record.endTime ?? place + record.symbols, record.symbols);
-    else if (record.type === 'transaction' && record.status === 'ok' && record.latency != null)
-      this.latencies[record.dir].add(record.latency);
-    else if (record.type === 'diagnostic' && record.severity === 'error') this.markError(record.dir, place);
     else if (record.type === 'event' && record.channel) {
       const key = record.dir + record.channel;
       if (record.kind === 'flow-off') this.endStall(key, place);
@@ -43,7 +35,7 @@ export class Charts {
     }
   }
 
-  data({ directions }: SummaryRecord): PageData {
+  bins({ directions }: SummaryRecord): PageData['bins'] {
     const { timed } = this;
     const start = (this.start ??= 0);
     const symbolLength = perDirection((dir) => (timed ? 8e3 / (directions[dir].capacityMbps ?? Infinity) : 1));
@@ -55,18 +47,7 @@ export class Charts {
       range(count).map((bin) => round(Math.min(1, ((bins[bin] ?? 0) * length) / this.width), 3));
     const load = perDirection((dir) => shares(this.load[dir], symbolLength[dir]));
     const stalls = perDirection((dir) => shares(this.stopped[dir], 1));
-    return {
-      timed,
-      load: { start, width: this.width, ...load },
-      errors: this.errors,
-      stalls,
-      latencies: this.latencyBins(),
-    };
-  }
-
-  private markError(dir: Direction, place: number): void {
-    if (this.errors.length < LIMITS.htmlMarks) this.errors.push({ dir, place });
-    else this.unmarked++;
+    return { start, end: this.end, width: this.width, load, stalls };
   }
 
   private endStall(key: string, place: number): void {
@@ -93,20 +74,5 @@ export class Charts {
     for (let bin = Math.floor(first); bin < last; bin++) {
       bins[bin] += (amount * (Math.min(last, bin + 1) - Math.max(first, bin))) / (last - first);
     }
-  }
-
-  private latencyBins(): PageData['latencies'] {
-    const values = DIRECTIONS.flatMap((dir) => this.latencies[dir].distribution.map(([value]) => value));
-    if (values.length === 0) return null;
-    const start = Math.min(...values);
-    const bins = Math.min(LATENCY_BINS, 2 * values.length);
-    const width = (Math.max(...values) - start) / (bins - 1) || Math.max(1, Math.abs(start) / 10);
-    const counts = perDirection((dir) => {
-      const reads = range(bins).map(() => 0);
-      for (const [value, times] of this.latencies[dir].distribution)
-        reads[Math.round((value - start) / width)] += times;
-      return reads;
-    });
-    return { start, width, ...counts };
   }
 }

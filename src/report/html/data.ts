@@ -1,26 +1,50 @@
 /** What the report's page is given. Places are nanoseconds, or symbol indexes where there is no time base. */
+import type { AddressLabel } from '../../options.js';
 import type { Direction } from '../../places.js';
+import type { DiagnosticRecord, EventRecord, TransactionRecord } from '../../records.js';
+import type { Endian } from '../../words.js';
 
-/** Place, then the table's cells: time, direction, kind, address, size, status, latency, data, notes. */
-export type Row = [number, ...string[]];
-export const [DIR_CELL, STATUS_CELL] = [2, 6];
-/** A row that opens has one more cell, with its packets as text. */
-export const DETAIL_CELL = 10;
+/** The fields of a transaction that the filters and the table need. Each row holds their values in this order. */
+// prettier-ignore
+export const ROW_FIELDS = [
+  'number', 'dir', 'time', 'index', 'kind', 'address', 'length', 'data', 'status', 'endTime', 'latency', 'notes',
+  'target', 'waited', 'addressUncertain', 'register', 'registers', 'busAddress', 'extents', 'packets',
+] as const;
 
-/** A loop or a transfer: its own row, and how many of its direction's rows it stands for from there on. */
-export interface Fold {
-  row: Row;
-
-  count: number;
+export interface Row extends TransactionRecord {
+  /** Its place among the transactions that the report's filters kept. A jump shows where some are left out. */
+  number: number;
+  notes?: string;
+  /** The first and the last symbol of each of its packets, where those were kept. */
+  extents?: [Direction, number, number][];
+  /** Its packets, field by field. */
+  packets?: string;
 }
+
+export const packRow = (row: Row): unknown[] => {
+  const values = ROW_FIELDS.map((field) => row[field]);
+  return values.slice(0, values.findLastIndex((value) => value != null) + 1);
+};
+
+/** The fields that a record has as null, and not as absent, when they have no value. */
+const NULLABLE = { time: null, address: null, length: null, data: null, endTime: null };
+
+export function unpackRow(values: unknown[]): Row {
+  const row: Record<string, unknown> = { type: 'transaction', ...NULLABLE };
+  values.forEach((value, at) => value !== null && (row[ROW_FIELDS[at]] = value));
+  return row as unknown as Row;
+}
+
+/** A finding or an event. */
+export type Notice = DiagnosticRecord | EventRecord;
+
+/** A share of each bin, for each direction. */
+export type Series = Record<Direction, number[]>;
 
 export interface PageData {
   timed: boolean;
-  /** For each direction, the share of each bin that its packets fill. */
-  load: { start: number; width: number } & Record<Direction, number[]>;
-  errors: { dir: Direction; place: number }[];
-  /** For each direction, the share of each of those bins for which flow control stopped it. */
-  stalls: Record<Direction, number[]>;
-  /** For each direction, the reads in each bin. */
-  latencies: ({ start: number; width: number } & Record<Direction, number[]>) | null;
+  endian: Endian;
+  labels: AddressLabel[];
+  /** `load` is the share of each bin that packets fill, and `stalls` the share for which flow control stopped them. */
+  bins: { start: number; end: number; width: number; load: Series; stalls: Series };
 }

@@ -35,42 +35,65 @@ function describeDirection({
   return `${data.join(',')}: ${width}, ${strobe}${valid ? ` while ${valid} is high` : ''} (${source})`;
 }
 
-/** Pairs of a heading and its text. */
-export function captureFacts(
-  { format, dialect, signals, conventions, flags, timeOrigin, thresholds = {} }: CaptureRecord,
-  shell: Shell,
-): [string, string][] {
-  const facts: [string, string][] = [['format', `${FORMAT_NAMES[format]} (${dialect})`]];
-  for (const dir of DIRECTIONS) facts.push([dir, signals[dir] ? describeDirection(signals[dir]) : 'not found']);
-  if (signals.tx?.label === 'assumed') {
-    facts.push(['note', `the names do not say which direction is tx, so ${signals.tx.data.join(',')} is called tx`]);
-  }
+/** A heading and its text. */
+type Fact = [string, string];
+
+function wiringFacts({ signals, timeOrigin }: CaptureRecord): Fact[] {
   const errorFlags = Object.values(signals).flatMap((it) => it.errorFlags ?? []);
-  if (errorFlags.length > 0) facts.push(['note', `a byte is in error where ${errorFlags.join(' or ')} flags it`]);
-  if (Object.values(signals).some((it) => it.carries === 'bytes' && !it.errorFlags))
-    facts.push([
-      'note',
+  const notes = [
+    signals.tx?.label === 'assumed' &&
+      `the names do not say which direction is tx, so ${signals.tx.data.join(',')} is called tx`,
+    errorFlags.length > 0 && `a byte is in error where ${errorFlags.join(' or ')} flags it`,
+    Object.values(signals).some((it) => it.carries === 'bytes' && !it.errorFlags) &&
       'bytes with no error flags are already decoded: code and disparity errors cannot be seen, and a flipped bit can pass as ok',
-    ]);
-  if (timeOrigin) facts.push(['note', `times count from ${timeOrigin} ns`]);
-  for (const source of ['given', 'detected', 'assumed']) {
-    const names = CONVENTION_NAMES.filter((name) => conventions[name].source === source);
-    const settings = names.map((name) => `${CONVENTIONS[name].flag} ${conventions[name].value}`);
-    for (const dir of DIRECTIONS) {
-      const inverted = signals[dir]?.inverted;
-      if (inverted?.source === source)
-        settings.push(inverted.value.length > 0 ? `${inverted.value.join(',')} inverted` : `${dir} not inverted`);
-    }
-    for (const [name, volts] of Object.entries(thresholds))
-      if (volts.source === source) settings.push(`${name} threshold ${volts.value} V`);
-    if (settings.length > 0) facts.push([source, settings.join(', ')]);
-  }
-  return [...facts, [TO_PIN, flags.map((word) => shellWord(word, shell)).join(' ')]];
+    timeOrigin && `times count from ${timeOrigin} ns`,
+  ];
+  return [
+    ...DIRECTIONS.map((dir): Fact => [dir, signals[dir] ? describeDirection(signals[dir]) : 'not found']),
+    ...notes.flatMap((note): Fact[] => (note ? [['note', note]] : [])),
+  ];
+}
+
+/** `onlyUnusual`: leaves out what the user gave, and what is as it is on most links. */
+function settingFacts({ signals, conventions, thresholds = {} }: CaptureRecord, onlyUnusual: boolean): Fact[] {
+  const all = [
+    ...CONVENTION_NAMES.map((name) => ({
+      source: conventions[name].source,
+      text: `${CONVENTIONS[name].flag} ${conventions[name].value}`,
+      isUsual: conventions[name].value === CONVENTIONS[name].choices[0] || name === 'edge',
+    })),
+    ...Object.entries(signals).map(([dir, { inverted }]) => ({
+      source: inverted.source,
+      text: inverted.value.length > 0 ? `${inverted.value.join(',')} inverted` : `${dir} not inverted`,
+      isUsual: inverted.value.length === 0,
+    })),
+    ...Object.entries(thresholds).map(([name, { source, value }]) => ({
+      source,
+      text: `${name} threshold ${value} V`,
+      isUsual: true,
+    })),
+  ];
+  const shown = all.filter(({ source, isUsual }) => !onlyUnusual || (source !== 'given' && !isUsual));
+  return ['given', 'detected', 'assumed'].flatMap((source): Fact[] => {
+    const texts = shown.filter((it) => it.source === source).map(({ text }) => text);
+    return texts.length > 0 ? [[source, texts.join(', ')]] : [];
+  });
+}
+
+export const briefFacts = (capture: CaptureRecord): Fact[] => [...wiringFacts(capture), ...settingFacts(capture, true)];
+
+export function captureFacts(capture: CaptureRecord, shell: Shell): Fact[] {
+  return [
+    ['format', `${FORMAT_NAMES[capture.format]} (${capture.dialect})`],
+    ...wiringFacts(capture),
+    ...settingFacts(capture, false),
+    [TO_PIN, capture.flags.map((word) => shellWord(word, shell)).join(' ')],
+  ];
 }
 
 /** The flags stay on one line however long, so that they can be pasted. */
-export function banner(capture: CaptureRecord, palette: Palette, shell: Shell, columns = Infinity): string {
-  return captureFacts(capture, shell)
+export function banner(facts: Fact[], palette: Palette, columns = Infinity): string {
+  return facts
     .map(([heading, text]) => {
       const lines = wrap(printable(text), heading === TO_PIN ? Infinity : columns - HEADING_WIDTH);
       return `${palette.heading(heading.padEnd(HEADING_WIDTH))}${lines.join(`\n${' '.repeat(HEADING_WIDTH)}`)}\n`;

@@ -1,4 +1,5 @@
 /** The statistics as rows of a heading and a cell for each direction. */
+import { sum } from '../../arrays.js';
 import type { FindingCode } from '../../findings.js';
 import { DIRECTIONS } from '../../places.js';
 import {
@@ -67,6 +68,17 @@ export function countsLine({ transactions, errors, warnings, allowed, incomplete
   const waived = allowed ? `, of which ${allowed.errors + allowed.warnings} allowed` : '';
   const counts = `${plural(transactions, 'transaction')}, ${plural(errors, 'error')}, ${plural(warnings, 'warning')}${waived}`;
   return incomplete ? `${counts} (stopped before the end of the capture)` : counts;
+}
+
+export function briefRows({ directions }: SummaryRecord): string[][] {
+  const cells: [string, Cell][] = [
+    ['transactions', ({ transactions }) => sum(Object.values(transactions).map(({ count }) => count))],
+    ['errors', (it) => it.errors],
+    ['throughput', (it) => known(it.payloadMbps, megabits) ?? `${it.payloadBytes} B`],
+    ['read latency, median', (it) => known(it.latency?.median, formatDuration)],
+  ];
+  const spell = (cell: Cell, it: DirectionSummary): string => String((it.symbols > 0 ? cell(it) : undefined) ?? '-');
+  return cells.map(([heading, cell]) => [heading, ...DIRECTIONS.map((dir) => spell(cell, directions[dir]))]);
 }
 
 /** A row that is empty for both directions is left out. */

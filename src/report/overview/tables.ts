@@ -1,13 +1,14 @@
 /** The statistics and the signal list, as terminal tables. */
 import Table from 'cli-table3';
 import type { FindingCode } from '../../findings.js';
+import { DIRECTIONS } from '../../places.js';
 import type { SignalRecord, SummaryRecord, Verdict } from '../../records.js';
-import { FINDINGS } from '../../rules/index.js';
+import { FINDINGS, usualCauseOf } from '../../rules/index.js';
 import { formatDuration } from '../../units.js';
 import { printable } from '../escape.js';
 import { type Paint, type Palette, PLAIN } from '../format.js';
 import { wrap } from '../formats/terminal-text.js';
-import { countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
+import { briefRows, countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
 
 /** A box with a heading row above each section. The first column is on the left, and figures are on the right. */
 export function boxTable(sections: string[][][], palette: Palette): string {
@@ -36,14 +37,11 @@ function busiestTable({ busiest = [] }: SummaryRecord, palette: Palette): string
     : '';
 }
 
-function usualCauses({ findings }: SummaryRecord, palette: Palette, columns: number): string {
-  const codes = Object.keys(findings) as FindingCode[];
-  const lines = codes.map((code) => {
-    const { severity, usualCause } = FINDINGS[code];
-    return paragraph(`${code} x${findings[code]}, usually: ${usualCause}`, columns).replace(
-      code,
-      palette[severity](code),
-    );
+function usualCauses({ findings }: SummaryRecord, palette: Palette, columns: number, noProbe: boolean): string {
+  const lines = (Object.keys(findings) as FindingCode[]).map((code) => {
+    const cause = usualCauseOf(code, noProbe);
+    const paint = palette[FINDINGS[code].severity];
+    return cause ? paragraph(`${code} x${findings[code]}, usually: ${cause}`, columns).replace(code, paint(code)) : '';
   });
   return lines.join('');
 }
@@ -60,18 +58,28 @@ export function paragraph(text: string, columns: number, paint: Paint = PLAIN.qu
 }
 
 /** `columns`: the width of the terminal, if a person reads it there. */
-export function conclusion(summary: SummaryRecord, palette: Palette, columns?: number): string {
-  const { bottleneck, verdict, problems, errors, warnings } = summary;
+function conclusion(summary: SummaryRecord, palette: Palette, columns?: number): string {
+  const { verdict, problems, errors, warnings } = summary;
   const paint = errors > 0 ? palette.error : warnings > 0 ? palette.warning : palette.heading;
   return [
-    bottleneck ? paragraph(`Bottleneck (${bottleneck.cause}): ${bottleneck.message}`, columns ?? Infinity) : '',
     verdictText(verdict, palette, columns),
     ...problems.slice(1).map((problem) => verdictText(problem, palette, columns, 'Also')),
     `${paint(countsLine(summary))}\n`,
   ].join('');
 }
 
-export function statisticsTable(summary: SummaryRecord, palette: Palette, columns?: number): string {
+/** What follows a decode unless more is asked for. */
+export function briefStatistics(summary: SummaryRecord, palette: Palette, columns?: number): string {
+  return boxTable([[['', ...DIRECTIONS], ...briefRows(summary)]], palette) + conclusion(summary, palette, columns);
+}
+
+export function statisticsTable(
+  summary: SummaryRecord,
+  palette: Palette,
+  columns: number | undefined,
+  noProbe: boolean,
+): string {
+  const { bottleneck } = summary;
   const table = boxTable(
     summarySections(summary).map(({ title, rows }) => [[title, 'tx', 'rx'], ...rows]),
     palette,
@@ -79,7 +87,8 @@ export function statisticsTable(summary: SummaryRecord, palette: Palette, column
   return (
     table +
     busiestTable(summary, palette) +
-    (columns ? usualCauses(summary, palette, columns) : '') +
+    (columns ? usualCauses(summary, palette, columns, noProbe) : '') +
+    (bottleneck ? paragraph(`Bottleneck (${bottleneck.cause}): ${bottleneck.message}`, columns ?? Infinity) : '') +
     conclusion(summary, palette, columns)
   );
 }

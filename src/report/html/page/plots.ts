@@ -1,112 +1,194 @@
-/** The timeline and the latency histogram. */
+/** The timeline: each direction's load, and each read's latency, over the state's span. */
 import uPlot from 'uplot';
-import type { Direction } from '../../../places.js';
-import type { PageData } from '../data.js';
-import { byId } from './table.js';
+import { best, range, sum } from '../../../arrays.js';
+import { type Direction, DIRECTIONS, perDirection } from '../../../places.js';
+import { formatDuration } from '../../../units.js';
+import type { Row } from '../data.js';
+import { byId } from './dom.js';
+import { type Model, type View, waitOf } from './model.js';
+import { NO_SPAN, type State, type Store } from './state.js';
 
-const DIRECTIONS: Direction[] = ['tx', 'rx'];
-const COLOURS = { tx: '#1f6feb', rx: '#1a7f55', error: '#d1242f', stall: '#f0b429' };
 const UNITS = [
   ['s', 1e9],
   ['ms', 1e6],
   ['us', 1e3],
   ['ns', 1],
 ] as const;
-/** In pixels: what an axis takes for each character of its longest label, and beside them. */
-const [CHARACTER_WIDTH, AXIS_PADDING] = [8, 22];
+/** In pixels: the least width of a bar of load, the width of an axis, a dot's radius, and the shortest drag. */
+const [BAR, AXIS, DOT, DRAG] = [5, 72, 2.5, 4];
+/** Latencies that spread over more than this factor get a logarithmic axis. */
+const WIDE_SPREAD = 20;
 
-/** The largest unit in which this many nanoseconds are at least a few. */
-function unitFor(ns: number): (typeof UNITS)[number] {
-  return UNITS.find(([, size]) => Math.abs(ns) >= 2 * size) ?? UNITS[UNITS.length - 1];
+const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+
+/** In the largest unit in which the last is at least a few. */
+function spellTimes(times: number[]): string[] {
+  const [name, size] = UNITS.find(([, it]) => Math.max(...times.map(Math.abs)) >= 2 * it) ?? UNITS.at(-1)!;
+  return times.map((time) => `${Number((time / size).toPrecision(10))} ${name}`);
 }
 
-const fitLabels = (_: uPlot, labels: string[] | null): number =>
-  AXIS_PADDING + CHARACTER_WIDTH * Math.max(1, ...(labels ?? []).map(({ length }) => length));
-/** As many digits as the zoom calls for, and room for them. */
-const NUMBERS: uPlot.Axis = {
-  space: 90,
-  values: (_, splits) => splits.map((value) => value.toLocaleString('en', { maximumFractionDigits: 9 })),
-};
-
-function mount(id: string, options: Omit<uPlot.Options, 'width'>, data: uPlot.AlignedData): uPlot {
-  const holder = byId(id);
-  const plot = new uPlot({ padding: [12, 40, 0, 0], ...options, width: holder.clientWidth }, data, holder);
-  addEventListener('resize', () => plot.setSize({ width: holder.clientWidth, height: options.height }));
-  return plot;
+function axis(more: uPlot.Axis): uPlot.Axis {
+  const line = { stroke: () => colour('rule'), width: 1 };
+  return { stroke: () => colour('quiet'), grid: line, ticks: line, ...more };
 }
 
-function area(colour: string): uPlot.Series {
-  return { stroke: colour, fill: `${colour}44`, points: { show: false }, paths: uPlot.paths.stepped!({ align: 1 }) };
+function area(name: string): uPlot.Series {
+  return { fill: () => colour(name), width: 0, points: { show: false }, paths: uPlot.paths.stepped!({ align: 1 }) };
 }
 
-export function drawTimeline({ timed, load, errors, stalls }: PageData, onPick: (place: number) => void): void {
-  const [unitName, unit] = timed ? unitFor(load.width * load.tx.length) : ['', 1];
-  const places = load.tx.map((_, bin) => (load.start + bin * load.width) / unit);
-  for (const dir of DIRECTIONS) {
-    const drawMarks = (drawn: uPlot): void => {
-      const { ctx, bbox } = drawn;
-      ctx.save();
-      ctx.beginPath();
-      ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
-      ctx.clip();
-      ctx.fillStyle = COLOURS.error;
-      for (const error of errors)
-        if (error.dir === dir)
-          ctx.fillRect(drawn.valToPos(error.place / unit, 'x', true) - 1, bbox.top, 2, bbox.height);
-      ctx.restore();
-    };
-    const isLast = dir === 'rx';
-    const plot = mount(
-      'timeline',
-      {
-        height: isLast ? 150 : 110,
-        legend: { show: false },
-        cursor: { y: false, sync: { key: 'timeline' } },
-        scales: { x: { time: false }, y: { range: [0, 1] } },
-        axes: [
-          isLast
-            ? { ...NUMBERS, label: timed ? `time (${unitName})` : 'symbol', size: 30, labelSize: 20 }
-            : { size: 10, values: () => [] },
-          { label: dir, splits: [0, 0.5, 1], values: (_, shares) => shares.map((share) => `${share * 100}%`) },
-        ],
-        series: [{}, area(COLOURS[dir]), { ...area(COLOURS.stall), stroke: undefined, fill: COLOURS.stall }],
-        hooks: { draw: [drawMarks] },
+export class Timeline {
+  private readonly loads: Record<Direction, uPlot>;
+  private readonly latencies: uPlot | undefined;
+  private span: [number, number] = [0, 1];
+  private view: View | undefined;
+  private reads: Row[] = [];
+  private selected: Row | undefined;
+
+  constructor(
+    private readonly model: Model,
+    private readonly store: Store,
+  ) {
+    const waits = model.rows.flatMap((row) => waitOf(row) ?? []);
+    this.loads = perDirection((dir) => this.loadPlot(dir, dir === 'rx' && waits.length === 0));
+    this.latencies = waits.length > 0 ? this.latencyPlot(waits) : undefined;
+    addEventListener('resize', () => this.draw());
+    matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => this.draw());
+  }
+
+  show(state: State, view: View): void {
+    const { start, end } = this.model.data.bins;
+    const { from = start, to = end } = view.filters;
+    this.span = [from, Math.max(to, from + 1)];
+    if (view !== this.view) this.reads = view.rows.filter((row) => waitOf(row) !== undefined);
+    this.view = view;
+    this.selected = view.rows.find(({ number }) => String(number) === state.row);
+    this.draw();
+  }
+
+  private draw(): void {
+    const width = byId('timeline').clientWidth;
+    for (const dir of DIRECTIONS) this.loads[dir].setData(this.bars(dir, Math.max(1, (width - AXIS) / BAR)));
+    this.latencies?.setData([this.span, [null, null]]);
+    for (const plot of [...Object.values(this.loads), this.latencies]) plot?.setSize({ width, height: plot.height });
+  }
+
+  /** The span's bins, averaged into no more than `most` bars, so that a long capture is no scribble. */
+  private bars(dir: Direction, most: number): uPlot.AlignedData {
+    const { start, width, load, stalls } = this.model.data.bins;
+    const [first, last] = this.span.map((place) => clamp(Math.floor((place - start) / width), 0, load[dir].length - 1));
+    const group = Math.ceil((last - first + 1) / most);
+    const starts = range(Math.floor((last - first) / group) + 2).map((bar) => first + bar * group);
+    const means = (shares: number[]): number[] => starts.map((bin) => sum(shares.slice(bin, bin + group)) / group);
+    return [starts.map((bin) => start + bin * width), means(load[dir]), means(stalls[dir])];
+  }
+
+  private loadPlot(dir: Direction, hasTimes: boolean): uPlot {
+    const plot = this.mount('timeline', hasTimes ? 120 : 90, hasTimes, {
+      y: { range: [0, 1] },
+      axis: { label: dir, splits: [0, 0.5, 1], values: (_, shares) => shares.map((share) => `${share * 100}%`) },
+      series: [area(dir), area('stall')],
+      draw: (drawn) => this.drawMarks(drawn, dir),
+    });
+    plot.over.addEventListener('click', ({ offsetX }) => {
+      const place = plot.posToVal(offsetX, 'x');
+      const own = this.view!.rows.filter((row) => row.dir === dir);
+      const distance = ({ time, endTime }: Row): number => Math.max(time! - place, place - (endTime ?? time!));
+      this.select(best(own.length > 0 ? own : this.view!.rows, (row) => -distance(row)));
+    });
+    return plot;
+  }
+
+  /** A dot for each read, so that one slow read stands out among thousands. */
+  private latencyPlot(waits: number[]): uPlot {
+    const [least, most] = [best(waits, (it) => -it), best(waits, (it) => it)].map((it) => Math.max(1, it));
+    const isWide = most > WIDE_SPREAD * least;
+    const plot = this.mount('latency', 170, true, {
+      y: isWide ? { distr: 3, range: () => uPlot.rangeLog(least, most, 10, true) } : { range: () => [0, most * 1.1] },
+      axis: {
+        label: 'read latency',
+        values: (_, splits) => splits.map((it) => (it === null ? '' : formatDuration(it))),
       },
-      [places, load[dir], stalls[dir]],
-    );
-    // uPlot swallows the click that ends a drag.
-    plot.over.addEventListener('click', ({ offsetX }) => onPick(plot.posToVal(offsetX, 'x') * unit));
+      series: [{}],
+      draw: (drawn) => this.drawReads(drawn),
+    });
+    plot.over.addEventListener('click', ({ offsetX, offsetY }) => {
+      const distance = (row: Row): number =>
+        Math.hypot(plot.valToPos(row.time!, 'x') - offsetX, plot.valToPos(Math.max(1, waitOf(row)!), 'y') - offsetY);
+      this.select(best(this.reads, (row) => -distance(row)));
+    });
+    return plot;
+  }
+
+  private select(row: Row | undefined): void {
+    if (row) this.store.change({ row: String(row.number), notice: '', page: '' }, 'chart');
+  }
+
+  private mount(
+    id: string,
+    height: number,
+    hasTimes: boolean,
+    parts: { y: uPlot.Scale; axis: uPlot.Axis; series: uPlot.Series[]; draw: (plot: uPlot) => void },
+  ): uPlot {
+    const { model, store } = this;
+    const places = (_: uPlot, splits: number[]): string[] =>
+      model.data.timed ? spellTimes(splits) : splits.map((it) => `#${it}`);
+    const zoom = (plot: uPlot): void => {
+      const { left, width } = plot.select;
+      if (width < DRAG || !plot.cursor.event) return;
+      for (const it of uPlot.sync('timeline').plots) it.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+      store.change(model.span(plot.posToVal(left, 'x'), plot.posToVal(left + width, 'x')));
+    };
+    const options: uPlot.Options = {
+      width: byId(id).clientWidth,
+      height,
+      padding: [8, 28, hasTimes ? 0 : 8, 0],
+      legend: { show: false },
+      // The state sets the span, so the plots neither zoom nor reset by themselves.
+      cursor: {
+        y: false,
+        points: { show: false },
+        sync: { key: 'timeline' },
+        drag: { setScale: false, dist: DRAG },
+        bind: { dblclick: () => null },
+      },
+      scales: { x: { time: false, range: () => this.span }, y: parts.y },
+      axes: [
+        axis({ space: 100, size: hasTimes ? 30 : 0, values: hasTimes ? places : () => [] }),
+        axis({ size: AXIS - 16, labelSize: 16, ...parts.axis }),
+      ],
+      series: [{}, ...parts.series],
+      hooks: { draw: [parts.draw], setSelect: [zoom] },
+    };
+    const plot = new uPlot(options, [this.span, ...parts.series.map(() => [null, null])], byId(id));
+    plot.root.addEventListener('dblclick', () => store.change(NO_SPAN, 'chart'));
+    return plot;
+  }
+
+  private drawMarks(plot: uPlot, dir: Direction): void {
+    const mark = (place: number, name: string): void => {
+      if (place < this.span[0] || place > this.span[1]) return;
+      plot.ctx.fillStyle = name;
+      plot.ctx.fillRect(plot.valToPos(place, 'x', true) - 1, plot.bbox.top, 2, plot.bbox.height);
+    };
+    const red = colour('error');
+    for (const it of this.model.notices)
+      if (it.type === 'diagnostic' && it.severity === 'error' && it.dir === dir && it.time !== null) mark(it.time, red);
+    if (this.selected?.dir === dir) mark(this.selected.time!, colour('text'));
+  }
+
+  private drawReads(plot: uPlot): void {
+    const dot = (row: Row, radius: number): void => {
+      const size = radius * devicePixelRatio;
+      const [x, y] = [plot.valToPos(row.time!, 'x', true), plot.valToPos(Math.max(1, waitOf(row)!), 'y', true)];
+      plot.ctx.fillRect(x - size, y - size, 2 * size, 2 * size);
+    };
+    for (const name of [...DIRECTIONS, 'error']) {
+      plot.ctx.fillStyle = colour(name);
+      for (const row of this.reads) if ((row.status === 'unanswered' ? 'error' : row.dir) === name) dot(row, DOT);
+    }
+    plot.ctx.fillStyle = colour('text');
+    if (this.selected && waitOf(this.selected) !== undefined) dot(this.selected, 2 * DOT);
   }
 }
 
-export function drawLatencies({ latencies }: PageData): void {
-  if (!latencies) {
-    byId('latency').textContent = 'No read in this capture has a known latency.';
-    return;
-  }
-  const { start, width } = latencies;
-  const [unitName, unit] = unitFor(start + width * latencies.tx.length);
-  const centres = latencies.tx.map((_, bin) => (start + bin * width) / unit);
-  const bars = (dir: Direction): uPlot.Series => ({
-    label: `${dir} reads`,
-    fill: COLOURS[dir],
-    points: { show: false },
-    paths: uPlot.paths.bars!({ size: [0.45], align: dir === 'tx' ? -1 : 1 }),
-  });
-  const margin = width / unit;
-  const options: Omit<uPlot.Options, 'width'> = {
-    height: 190,
-    legend: { live: false },
-    cursor: { show: false },
-    scales: {
-      x: { time: false, range: [centres[0] - margin, centres.at(-1)! + margin] },
-      y: { range: (_, __, most) => [0, most + 1] },
-    },
-    axes: [
-      { ...NUMBERS, label: `latency (${unitName})`, size: 30, labelSize: 20 },
-      { size: fitLabels, incrs: [1, 2, 5, 10, 20, 50, 100, 500, 1e3, 5e3, 1e4, 1e5, 1e6, 1e7, 1e8] },
-    ],
-    series: [{}, ...DIRECTIONS.map(bars)],
-  };
-  mount('latency', options, [centres, latencies.tx, latencies.rx]);
-}
+const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));

@@ -1,123 +1,156 @@
-/** The searchable table. It shows one page at a time, so its size does not matter. */
-import { DETAIL_CELL, DIR_CELL, type Fold, type Row, STATUS_CELL } from '../data.js';
+/** The table of transactions. It shows one page at a time, so its size does not matter. */
+import { formatDuration, plural } from '../../../units.js';
+import { dataWords } from '../../../words.js';
+import { spellRun } from '../../runs.js';
+import type { Row } from '../data.js';
+import { byId, element, onUse, redraw, setUsable } from './dom.js';
+import { folded, type Line, type RunLine } from './lines.js';
+import { COLUMNS, type Model, type View, waitOf } from './model.js';
+import { NO_FILTERS, type State, type Store } from './state.js';
 
-const PAGE_ROWS = 100;
+export const PAGE_ROWS = 100;
 
-export const byId = <T extends HTMLElement>(id: string): T => document.getElementById(id) as T;
-
-function onActivate(line: HTMLTableRowElement, isOpen: boolean, toggle: () => void): void {
-  line.ariaExpanded = String(isOpen);
-  line.tabIndex = 0;
-  line.addEventListener('click', toggle);
-  line.addEventListener('keydown', ({ key }) => key === 'Enter' && toggle());
-}
-
-/** For each row that a fold stands for, that fold's own row. */
-function foldsByRow(rows: Row[], folds: Fold[]): Map<Row, Row> {
-  const owners = new Map<Row, Row>();
-  const byStart = new Map(folds.map((fold) => [`${fold.row[DIR_CELL]} ${fold.row[0]}`, fold]));
-  const current = new Map<unknown, { row: Row; left: number }>();
-  for (const row of rows) {
-    const starting = byStart.get(`${row[DIR_CELL]} ${row[0]}`);
-    if (starting) current.set(row[DIR_CELL], { row: starting.row, left: starting.count });
-    const fold = current.get(row[DIR_CELL]);
-    // Past the limit on rows, only those in trouble are listed, and no fold holds one of those.
-    if (fold && fold.left-- > 0 && row[STATUS_CELL] === 'ok') owners.set(row, fold.row);
-  }
-  return owners;
-}
-
-function makeOpenable(line: HTMLTableRowElement, detail: string): void {
-  const opened = document.createElement('tr');
-  opened.className = 'detail';
-  const toggle = (): void => {
-    const cell = opened.cells[0] ?? opened.insertCell();
-    cell.colSpan = line.cells.length;
-    cell.textContent = detail;
-    if (opened.isConnected) opened.remove();
-    else line.after(opened);
-    line.ariaExpanded = String(opened.isConnected);
-  };
-  onActivate(line, false, toggle);
+/** The page that a state names, or else the one that holds its selection. */
+export function pageOf(named: string | undefined, selectedAt: number, count: number): number {
+  const page = named === undefined ? Math.floor(selectedAt / PAGE_ROWS) : Math.floor(Number(named)) || 0;
+  return Math.max(0, Math.min(page, Math.ceil(count / PAGE_ROWS) - 1));
 }
 
 export class TransactionTable {
-  private readonly search = byId<HTMLInputElement>('search');
-  private haystack: string[] | undefined;
-  private matches: Row[];
-  private first = 0;
-  private selected: Row | undefined;
-
-  private readonly owners: Map<Row, Row>;
-  /** For the row of each fold, whether it is open. */
-  private readonly opened: Map<Row, boolean>;
+  private readonly body = byId('transactions');
+  private readonly headings = new Map<string, HTMLElement>();
+  private cached: { view: View; lines: Line[] } | undefined;
+  private page = 0;
+  private shown = '';
 
   constructor(
-    private readonly rows: Row[],
-    folds: Fold[],
+    private readonly model: Model,
+    private readonly store: Store,
   ) {
-    this.owners = foldsByRow(rows, folds);
-    this.opened = new Map(folds.map(({ row }) => [row, false]));
-    this.matches = this.folded();
-    this.search.addEventListener('input', () => this.filter());
-    byId('previous').addEventListener('click', () => this.show(this.first - PAGE_ROWS));
-    byId('next').addEventListener('click', () => this.show(this.first + PAGE_ROWS));
-    this.show(0);
-  }
-
-  /** Selects the last transaction that starts at or before this place. */
-  jumpTo(place: number): void {
-    this.search.value = '';
-    const row = this.rows.findLast(([start]) => start <= place) ?? this.rows[0];
-    const owner = this.owners.get(row);
-    this.selected = owner && !this.opened.get(owner) ? owner : row;
-    this.matches = this.folded();
-    const at = Math.max(0, this.matches.indexOf(this.selected));
-    this.show(at - (at % PAGE_ROWS));
-    document.querySelector('.selected')?.scrollIntoView({ block: 'nearest' });
-  }
-
-  /** Each fold's row in the place of its first transaction, and its transactions only if it is open. */
-  private folded(): Row[] {
-    const unplaced = new Set(this.opened.keys());
-    const shown = this.rows.flatMap((row) => {
-      const owner = this.owners.get(row);
-      return owner ? [...(unplaced.delete(owner) ? [owner] : []), ...(this.opened.get(owner) ? [row] : [])] : [row];
-    });
-    return unplaced.size > 0 ? [...shown, ...unplaced].sort((a, b) => a[0] - b[0]) : shown;
-  }
-
-  private toggle(fold: Row): void {
-    this.opened.set(fold, !this.opened.get(fold));
-    this.matches = this.folded();
-    this.show(this.first);
-  }
-
-  /** A search looks at every transaction, folded or not. */
-  private filter(): void {
-    const words = this.search.value.toLowerCase().split(/\s+/);
-    const haystack = (this.haystack ??= this.rows.map((row) => row.slice(1, DETAIL_CELL).join(' ').toLowerCase()));
-    const isMatch = (_: Row, at: number): boolean => words.every((word) => haystack[at].includes(word));
-    this.matches = words.some(Boolean) ? this.rows.filter(isMatch) : this.folded();
-    this.show(0);
-  }
-
-  private show(first: number): void {
-    const { matches } = this;
-    const page = matches.slice((this.first = first), first + PAGE_ROWS);
-    const body = byId<HTMLTableSectionElement>('transactions');
-    body.replaceChildren();
-    for (const row of page) {
-      const line = body.insertRow();
-      line.className = `${row[STATUS_CELL]}${row === this.selected ? ' selected' : ''}`;
-      for (const cell of row.slice(1, DETAIL_CELL)) line.insertCell().textContent = String(cell);
-      line.classList.toggle('fold', this.opened.has(row));
-      if (this.opened.has(row)) onActivate(line, this.opened.get(row)!, () => this.toggle(row));
-      else if (row[DETAIL_CELL]) makeOpenable(line, String(row[DETAIL_CELL]));
+    for (const name of Object.keys(COLUMNS)) {
+      const button = element('button', { onclick: () => this.sortBy(name) }, name);
+      this.headings.set(name, element('th', { scope: 'col' }, button));
     }
-    byId('count').textContent =
-      page.length > 0 ? `${first + 1} to ${first + page.length} of ${matches.length}` : 'no transactions match';
-    byId<HTMLButtonElement>('previous').disabled = first === 0;
-    byId<HTMLButtonElement>('next').disabled = first + PAGE_ROWS >= matches.length;
+    byId('columns').append(element('tr', {}, ...this.headings.values()));
+    onUse(byId('previous'), () => store.change({ page: String(this.page - 1) }));
+    onUse(byId('next'), () => store.change({ page: String(this.page + 1) }));
   }
+
+  show(state: State, view: View): void {
+    const selected = view.rows.find(({ number }) => String(number) === state.row);
+    const open = state.open?.split(',') ?? [];
+    const isOpen = ({ rows }: RunLine): boolean => open.includes(String(rows[0].number)) || rows.includes(selected!);
+    const lines = this.linesOf(state, view).flatMap((line) =>
+      line.type === 'run' && isOpen(line) ? [line, ...line.rows] : line,
+    );
+    this.page = pageOf(state.page, selected ? lines.indexOf(selected) : 0, lines.length);
+    const first = this.page * PAGE_ROWS;
+    const page = lines.slice(first, first + PAGE_ROWS);
+    const drawn = page.flatMap((line) => {
+      if (line.type === 'left-out') return wide('left-out', `${plural(line.count, 'transaction')} left out`);
+      return line.type === 'run' ? this.drawRun(line, isOpen(line), open) : this.drawRow(line, line === selected);
+    });
+    redraw(this.body, drawn);
+    const folds = lines.length === view.rows.length ? '' : ` lines, for ${plural(view.rows.length, 'transaction')}`;
+    byId('count').textContent =
+      page.length > 0 ? `${first + 1} to ${first + page.length} of ${lines.length}${folds}` : 'no transactions match';
+    setUsable(byId('previous'), first > 0);
+    setUsable(byId('next'), first + PAGE_ROWS < lines.length);
+    for (const [name, heading] of this.headings) {
+      const order = (state.sort ?? 'time') === name ? 'ascending' : state.sort === `-${name}` ? 'descending' : 'none';
+      heading.setAttribute('aria-sort', order);
+    }
+    this.scroll(JSON.stringify([this.page, page[0], lines.length > 0 && view.rows.length]));
+  }
+
+  /** Runs are folded only where the table is the capture as it went. A short span shows each transaction. */
+  private linesOf(state: State, view: View): Line[] {
+    const isWhole = !state.sort && Object.keys(NO_FILTERS).every((key) => !(key in state));
+    const isShortSpan = (state.from ?? state.to) !== undefined && view.rows.length <= PAGE_ROWS;
+    if (this.cached?.view !== view)
+      this.cached = { view, lines: isWhole && !isShortSpan ? folded(view.rows) : view.rows };
+    return this.cached.lines;
+  }
+
+  /** Only the table scrolls, so that the chart stays under the pointer. */
+  private scroll(shown: string): void {
+    const scroller = byId('scroller');
+    if (shown !== this.shown) scroller.scrollTop = 0;
+    this.shown = shown;
+    const row = this.body.querySelector<HTMLElement>('.selected');
+    if (!row) return;
+    const top = row.offsetTop - byId('columns').offsetHeight;
+    const isInSight =
+      top >= scroller.scrollTop && row.offsetTop + row.offsetHeight <= scroller.scrollTop + scroller.clientHeight;
+    if (!isInSight) scroller.scrollTop = top - scroller.clientHeight / 4;
+  }
+
+  private sortBy(name: string): void {
+    const { sort = 'time' } = this.store.state;
+    // Of latencies and sizes, the largest are the ones that are looked for.
+    const [first, second] = name === 'latency' || name === 'size' ? [`-${name}`, name] : [name, `-${name}`];
+    const next = sort === first ? second : first;
+    this.store.change({ sort: next === 'time' ? '' : next, row: '' });
+  }
+
+  private drawRow(row: Row, isSelected: boolean): HTMLElement[] {
+    const { number, dir, time, kind, address, length, status, latency, data, notes, packets } = row;
+    const wait = waitOf(row);
+    const waited = wait === undefined ? '' : `${latency === undefined ? 'over ' : ''}${formatDuration(wait)}`;
+    const texts = [
+      this.model.spellPlace(time),
+      dir,
+      kind,
+      address,
+      length,
+      status,
+      waited,
+      dataWords(data, this.model.data.endian),
+      notes,
+    ];
+    const line = this.line(`row ${number}`, texts, { row: isSelected ? '' : String(number), notice: '' });
+    line.className = `${status}${isSelected ? ' selected' : ''}`;
+    if (packets) line.setAttribute('aria-expanded', String(isSelected));
+    return isSelected && packets ? [line, wide('detail', packets)] : [line];
+  }
+
+  private drawRun({ run, rows }: RunLine, isOpen: boolean, open: string[]): HTMLElement {
+    const { model } = this;
+    const [{ number, time, dir, address }] = rows;
+    const timed = model.data.timed ? run : { ...run, time: null };
+    const text = spellRun(timed, model.data.endian, (step) => (step as Row).notes ?? '');
+    const others = open.filter((it) => it !== String(number));
+    const changes = isOpen ? { open: others.join(), row: '' } : { open: [...others, number].join() };
+    const line = this.line(
+      `run ${number}`,
+      [model.spellPlace(time), dir, run.pattern, address, run.bytes, 'ok', '', text],
+      changes,
+    );
+    line.cells[line.cells.length - 1].colSpan = 2;
+    line.className = 'ok fold';
+    line.setAttribute('aria-expanded', String(isOpen));
+    return line;
+  }
+
+  /** A line that makes these changes when it is clicked, or on Enter or Space. The arrow keys move among the lines. */
+  private line(key: string, texts: (string | number | null | undefined)[], changes: State): HTMLTableRowElement {
+    const line = element('tr', { tabIndex: 0 }, ...texts.map((text) => element('td', {}, String(text ?? ''))));
+    const act = (): void => this.store.change({ ...changes, page: String(this.page) });
+    line.dataset.key = key;
+    // A drag that selects text to copy is no click.
+    line.onclick = () => !getSelection()?.toString() && act();
+    line.onkeydown = (event) => {
+      const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+      if (step === undefined && event.key !== 'Enter' && event.key !== ' ') return;
+      event.preventDefault();
+      const lines = [...this.body.querySelectorAll<HTMLElement>('[data-key]')];
+      if (step) (lines[lines.indexOf(line) + step] as HTMLElement | undefined)?.focus();
+      else act();
+    };
+    return line;
+  }
+}
+
+function wide(className: string, text: string): HTMLElement {
+  return element('tr', { className }, element('td', { colSpan: Object.keys(COLUMNS).length }, text));
 }
