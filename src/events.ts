@@ -123,7 +123,8 @@ export type LinkEvent =
 
 export type StreamEvent = Readonly<LinkEvent | TraceRecord>;
 
-export const isRecord = (event: StreamEvent): event is TraceRecord => 'index' in event;
+export const isRecord = (event: StreamEvent): event is TraceRecord =>
+  (event as Partial<TraceRecord>).index !== undefined;
 
 /** Null for what concerns the whole capture. */
 export const timeOf = (event: StreamEvent): number | null =>

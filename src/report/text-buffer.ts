@@ -3,6 +3,8 @@
 const [BLANK, DOT, ZERO] = Buffer.from(' .0');
 /** A longer string is quicker to hand to Node than to copy here. */
 const SHORT = 64;
+/** A number of up to fifteen digits has no shorter spelling than its own. */
+const EXACT_COUNT = 1e15;
 
 /** Text that many lines share, encoded once so that it is copied four bytes at a time. */
 export class Phrase {
@@ -64,6 +66,16 @@ export class TextBuffer {
     return this.digits(whole, width)
       .byte(DOT)
       .digits(count - 1000 * whole, 3, ZERO);
+  }
+
+  /** As `String` spells it. */
+  number(value: number): this {
+    const count = Math.round(value * 1000);
+    if (!(value >= 0 && count < EXACT_COUNT && count / 1000 === value)) return this.text(String(value));
+    if (Number.isInteger(value)) return this.digits(value, 0);
+    this.thousandths(count, 0);
+    while (this.bytes[this.length - 1] === ZERO) this.length--;
+    return this;
   }
 
   /** A whole number that is not negative, filled on the left to this width. */

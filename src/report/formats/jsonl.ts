@@ -1,36 +1,103 @@
+/** JSON Lines. Transactions and symbols come by the million, so their lines are written part by part. */
 import { perDirection } from '../../places.js';
-import type { SymbolRecord } from '../../records.js';
+import type { SymbolRecord, TransactionRecord } from '../../records.js';
 import { type Endian, withWords } from '../../words.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
 import { Phrase, phrases, type TextBuffer } from '../text-buffer.js';
 
-/** These hold no text from a user's files, but for a label. They are nearly all the records, so they are not searched. */
-const OWN_TEXT = ['transaction', 'packet', 'symbol'];
+export const jsonLine = (record: { type: string }): string => `${printable(JSON.stringify(record))}\n`;
 
-export function jsonLine(record: { type: string; label?: unknown; registers?: unknown }): string {
-  const json = JSON.stringify(record);
-  return `${OWN_TEXT.includes(record.type) && (record.label ?? record.registers) === undefined ? json : printable(json)}\n`;
+const [QUOTE, COMMA] = Buffer.from('",');
+const [NULL, WORDS, NO_WORDS, END_OF_WORDS] = ['null', ',"words":[', ',"words":null}\n', ']}\n'].map(
+  (text) => new Phrase(text),
+);
+const keyOf = phrases(
+  (name: string) => name,
+  (name) => `,"${name}":`,
+);
+const [INDEX, ADDRESS, LENGTH, DATA] = ['index', 'address', 'length', 'data'].map(keyOf);
+/** Every transaction begins with these. */
+const COMMON = new Set(['type', 'kind', 'dir', 'time', 'index', 'address', 'length', 'data', 'status', 'endTime']);
+
+/** For text that needs no escape. */
+function writeString(out: TextBuffer, text: string | null): void {
+  if (text === null) out.phrase(NULL);
+  else out.byte(QUOTE).text(text).byte(QUOTE);
 }
 
-const INDEX_KEY = new Phrase(',"index":');
-
-/** As JSON.stringify would. */
-function writeTime(out: TextBuffer, time: number | null): void {
-  if (time !== null && time >= 0 && Number.isSafeInteger(time)) out.digits(time, 0);
-  else out.text(String(time));
+function writeNumber(out: TextBuffer, value: number | null): void {
+  if (value === null || !Number.isFinite(value)) out.phrase(NULL);
+  else out.number(value);
 }
 
-/** There are millions of symbols and only a thousand code groups, so each group's part of the line is made once. */
-export function jsonFormatter(endian: Endian): Formatter {
+function writeWords(out: TextBuffer, data: string | null, endian: Endian): void {
+  if (data === null) return void out.phrase(NO_WORDS);
+  out.phrase(WORDS);
+  for (let start = 0; start < data.length; start += 8) {
+    if (start > 0) out.byte(COMMA);
+    writeWord(out.byte(QUOTE), data, start, endian);
+    out.byte(QUOTE);
+  }
+  out.phrase(END_OF_WORDS);
+}
+
+function writeWord(out: TextBuffer, data: string, start: number, endian: Endian): void {
+  const end = Math.min(data.length, start + 8);
+  for (let offset = 0; offset < end - start; offset += 2) {
+    const at = endian === 'big' ? start + offset : end - 2 - offset;
+    out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
+  }
+}
+
+/** It writes what `jsonLine` would. */
+function transactionWriter(endian: Endian): (record: TransactionRecord, out: TextBuffer) => void {
+  const openings = perDirection((dir) =>
+    phrases(
+      (kind: string) => kind,
+      (kind) => `{"type":"transaction","kind":"${kind}","dir":"${dir}","time":`,
+    ),
+  );
+  const statusOf = phrases(
+    (status: string) => status,
+    (status) => `,"status":"${status}","endTime":`,
+  );
+  return (record, out) => {
+    const { kind, dir, time, index, address, length, data, status, endTime } = record;
+    writeNumber(out.phrase(openings[dir](kind)), time);
+    writeNumber(out.phrase(INDEX), index);
+    writeString(out.phrase(ADDRESS), address);
+    writeNumber(out.phrase(LENGTH), length);
+    writeString(out.phrase(DATA), data);
+    writeNumber(out.phrase(statusOf(status)), endTime);
+    for (const name in record) {
+      const value = COMMON.has(name) ? undefined : record[name as keyof TransactionRecord];
+      if (typeof value === 'number') writeNumber(out.phrase(keyOf(name)), value);
+      else if (value !== undefined) out.phrase(keyOf(name)).text(printable(JSON.stringify(value)));
+    }
+    writeWords(out, data, endian);
+  };
+}
+
+/** There are only a thousand code groups, so each group's part of the line is made once. */
+function symbolWriter(): (record: SymbolRecord, out: TextBuffer) => void {
   const openings = perDirection((dir) => new Phrase(`{"type":"symbol","dir":"${dir}","time":`));
   const ending = phrases(
     ({ code, error }: SymbolRecord) => (error ? code + error : code),
     ({ code, name, error }) => `,${JSON.stringify({ code, name, error }).slice(1)}\n`,
   );
   return (record, out) => {
-    if (record.type !== 'symbol' || 'context' in record) return void out.text(jsonLine(withWords(record, endian)));
-    writeTime(out.phrase(openings[record.dir]), record.time);
-    out.phrase(INDEX_KEY).digits(record.index, 0).phrase(ending(record));
+    writeNumber(out.phrase(openings[record.dir]), record.time);
+    out.phrase(INDEX).digits(record.index, 0).phrase(ending(record));
+  };
+}
+
+export function jsonFormatter(endian: Endian): Formatter {
+  const [writeTransaction, writeSymbol] = [transactionWriter(endian), symbolWriter()];
+  return (record, out) => {
+    // What a cut carries has come from a file, and so may hold any text.
+    if (record.type === 'transaction' && !record.carried) writeTransaction(record, out);
+    else if (record.type === 'symbol' && !('context' in record)) writeSymbol(record, out);
+    else out.text(jsonLine(withWords(record, endian)));
   };
 }
