@@ -20,5 +20,6 @@ export const dataWords = (data: string | null, endian: Endian): string => wordsO
 export function withWords<T extends FoldedRecord>(record: T, endian: Endian): T {
   if (record.type === 'run' && record.steps)
     return { ...record, steps: record.steps.map((it) => withWords(it, endian)) };
-  return 'data' in record ? { ...record, words: record.data === null ? null : wordsOf(record.data, endian) } : record;
+  if (!('data' in record)) return record;
+  return Object.assign({}, record, { words: record.data === null ? null : wordsOf(record.data, endian) });
 }

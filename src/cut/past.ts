@@ -38,12 +38,13 @@ export class Past {
   }
 
   take(event: StreamEvent): void {
+    const { type } = event;
     // The rules here report their own findings again.
-    if (event.type !== 'diagnostic' || coreRowOf(event.code)) this.rules.take(event);
+    if (type !== 'diagnostic' || coreRowOf(event.code)) this.rules.take(event);
     if (isRecord(event)) this.annotator.take(event);
-    if (event.type === 'tick' || event.type === 'pulse') this.anchorAt(event.at);
-    else if (event.type === 'transaction') this.takeTransaction(event);
-    else if (event.type === 'event' && (event.kind === 'link-up' || event.kind === 'link-init'))
+    if (type === 'tick' || type === 'pulse') this.anchorAt(event.at);
+    else if (type === 'transaction') this.takeTransaction(event);
+    else if (type === 'event' && (event.kind === 'link-up' || event.kind === 'link-init'))
       this.isUp[event.dir] = event.kind === 'link-up';
   }
 

@@ -32,12 +32,13 @@ export class SpanState {
   ) {}
 
   take(event: StreamEvent): void {
+    const { type } = event;
     const time = timeOf(event);
     if (time === null || time < this.span.from) this.past.take(event);
     else if (time > this.span.to) this.takeLater(event);
-    else if (event.type === 'packet-start') this.addresses[event.at.dir] ??= event.inherited;
-    else if (event.type === 'transaction') this.takeTransaction(event);
-    else if (event.type === 'diagnostic') this.takeFinding(event);
+    else if (type === 'packet-start') this.addresses[event.at.dir] ??= event.inherited;
+    else if (type === 'transaction') this.takeTransaction(event);
+    else if (type === 'diagnostic') this.takeFinding(event);
   }
 
   /** `from` is the span's start, which must be finite. `slack` is how far a packet's start may move. */

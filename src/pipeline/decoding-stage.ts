@@ -5,7 +5,7 @@ import { readsAsOriginal, withCarriedFlags } from '../carried/flags.js';
 import { Core, type CoreOptions } from '../core/core.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Message } from '../detect/follow/messages.js';
-import type { StreamEvent } from '../events.js';
+import { isRecord, type StreamEvent } from '../events.js';
 import type { Layer } from '../options.js';
 import type { CaptureRecord, DecodedRecord, TraceRecord } from '../records.js';
 import { RuleRunner, withWaiver } from '../rules/runner.js';
@@ -55,7 +55,7 @@ class Chain {
       const event = withWaiver(found, options.allow);
       listen?.(event, rules);
       this.summariser.take(event);
-      if (this.shown.has(event.type)) emit(event as TraceRecord);
+      if (isRecord(event) && this.shown.has(event.type)) emit(event);
     };
     const rules: RuleRunner = new RuleRunner({ ...options, noProbe: this.capture.noProbe }, (event) =>
       carried ? carried.leave(event) : deliver(event),

@@ -1,8 +1,7 @@
 /** A /P/ must be followed by a /C/. */
-import { best } from '../arrays.js';
 import { severityOfWait } from '../findings.js';
 import { CHANNEL_NAMES } from '../link/packets/packet-types.js';
-import { type Direction, opposite, perDirection, type Place } from '../places.js';
+import { type Direction, DIRECTIONS, opposite, perDirection, type Place } from '../places.js';
 import { spellPlace } from '../units.js';
 import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
 
@@ -78,7 +77,9 @@ export const flowStuck = defineRule({
     },
   },
   awaits({ stops }) {
-    const sets = [...stops.tx, ...stops.rx].flatMap((stop) => stop?.set ?? []);
-    return best(sets, ({ time }) => -(time ?? 0));
+    let earliest: Place | undefined;
+    for (const dir of DIRECTIONS)
+      for (const stop of stops[dir]) if (stop && !(earliest && earliest.time! <= stop.set.time!)) earliest = stop.set;
+    return earliest;
   },
 });

@@ -21,7 +21,7 @@ export type RuleStates = Record<string, unknown>;
 
 /** Marks a finding that `--allow` names. */
 export function withWaiver(event: StreamEvent, allowed: string[] | undefined): StreamEvent {
-  return event.type === 'diagnostic' && allowed?.includes(event.code) ? { ...event, allowed: true } : event;
+  return allowed && event.type === 'diagnostic' && allowed.includes(event.code) ? { ...event, allowed: true } : event;
 }
 
 export class RuleRunner {
@@ -55,11 +55,12 @@ export class RuleRunner {
   }
 
   take(event: StreamEvent): void {
+    const { type } = event;
     this.emit(event);
-    if (event.type === 'width') this.pins[event.dir] = event.pins;
-    const handlers = this.handlers.get(event.type);
+    if (type === 'width') this.pins[event.dir] = event.pins;
+    const handlers = this.handlers.get(type);
     if (handlers) for (const { handle, running } of handlers) handle(event, running.state, running.context);
-    if (event.type !== 'lost-track') return;
+    if (type !== 'lost-track') return;
     for (const running of this.running)
       if (!running.rule.survives?.includes(event.why)) running.state = running.rule.start(event.why);
   }

@@ -56,10 +56,11 @@ export class WaitMeter {
   }
 
   take(event: StreamEvent): void {
-    if (event.type === 'packet-end') this.packet(event);
-    else if (event.type === 'flow') this.flow(event.at, event.channel, event.on);
-    else if (event.type === 'lost-track' && event.why !== 'bad-symbol') this.loseTrack(event);
-    else if (event.type === 'span-edge' && event.edge === 'start') this.restart(event.counts);
+    const { type } = event;
+    if (type === 'packet-end') this.packet(event);
+    else if (type === 'flow') this.flow(event.at, event.channel, event.on);
+    else if (type === 'lost-track' && event.why !== 'bad-symbol') this.loseTrack(event);
+    else if (type === 'span-edge' && event.edge === 'start') this.restart(event.counts);
   }
 
   /** Counts from here on. */

@@ -50,13 +50,14 @@ export class IncidentLog {
   private readonly newInit: ByDirection<{ sets: number; findings: DiagnosticRecord[] }> = {};
 
   take(event: StreamEvent): void {
-    if (event.type === 'transaction') this.takeTransaction(event);
-    else if (event.type === 'diagnostic') this.takeFinding(event);
-    else if (event.type === 'tick') this.takeTick(event.at);
-    else if (event.type === 'faint-complaint') this.blameFor(event.at, 'damage');
-    else if (event.type === 'event' && event.kind === 'link-init') this.takeInit(event);
-    else if (event.type === 'init-set') this.takeInitSet(event.at);
-    else if (event.type === 'lost-track' && event.why === 'gap') this.takeGap(event);
+    const { type } = event;
+    if (type === 'transaction') this.takeTransaction(event);
+    else if (type === 'diagnostic') this.takeFinding(event);
+    else if (type === 'tick') this.takeTick(event.at);
+    else if (type === 'faint-complaint') this.blameFor(event.at, 'damage');
+    else if (type === 'event' && event.kind === 'link-init') this.takeInit(event);
+    else if (type === 'init-set') this.takeInitSet(event.at);
+    else if (type === 'lost-track' && event.why === 'gap') this.takeGap(event);
   }
 
   finish(): void {

@@ -11,7 +11,7 @@ export function accessesOf(record: TransactionRecord): Partial<RegisterAccess>[]
   return [{ register: record.register, fields: record.fields, value: `0x${record.data ?? ''}` }];
 }
 
-const onesIn = (value: number): number => value.toString(2).replaceAll('0', '').length;
+const onesIn = (value: number): number => (value === 0 ? 0 : 1 + onesIn(value & (value - 1)));
 
 /** It has more ones than its fields hold, whichever way round its bytes are. */
 export function hasReservedBits({ register = '', value = '', fields = {} }: Partial<RegisterAccess>): boolean {
@@ -23,6 +23,7 @@ export function hasReservedBits({ register = '', value = '', fields = {} }: Part
 export function asksForReset(record: TransactionRecord): boolean {
   return (
     record.kind === 'config-write' &&
+    record.fields?.RESET === 1 &&
     accessesOf({ ...record, addressUncertain: undefined }).some(
       (it) => it.register === 'CTRL' && it.fields?.RESET === 1 && !hasReservedBits(it),
     )

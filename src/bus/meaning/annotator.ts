@@ -30,6 +30,9 @@ const WINDOW_BYTES = 64 << 20;
 const swapBytes = (value: number): number =>
   (value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | (value >>> 24);
 
+/** Fields are added to this copy far more quickly than to one that is made by spreading. */
+const copyOf = (record: Readonly<TransactionRecord>): TransactionRecord => Object.assign({}, record);
+
 export class Annotator {
   private readonly modules = perDirection((): Module => ({ swapped: false, isVersion1: false }));
   private readonly windows: ByDirection<number>;
@@ -70,10 +73,10 @@ export class Annotator {
 
   /** Passes the event on. A transaction that gains a meaning goes on as a copy. */
   take(event: StreamEvent): void {
-    if (event.type === 'transaction') return this.annotate(event);
+    const { type } = event;
+    if (type === 'transaction') return this.annotate(event);
     // After a reset, what was learned no longer holds.
-    if (event.type === 'diagnostic' && event.code === 'link-reinit')
-      for (const dir of DIRECTIONS) this.maps[dir].reset();
+    if (type === 'diagnostic' && event.code === 'link-reinit') for (const dir of DIRECTIONS) this.maps[dir].reset();
     this.emit(event);
   }
 
@@ -81,12 +84,12 @@ export class Annotator {
     const { kind, dir, address, data } = original;
     if (kind === 'interrupt' && data?.length === 8) {
       const { value, known } = wordsOf(0, data, this.isBigEndian)[0];
-      return this.emit(known === -1 ? { ...original, vectors: vectorsOf(value) } : original);
+      return this.emit(known === -1 ? Object.assign(copyOf(original), { vectors: vectorsOf(value) }) : original);
     }
     const isConfig = kind === 'config-write' || kind === 'config-read';
     const isLocated = kind !== 'unknown' && (this.labels !== undefined || !this.maps[dir].isEmpty);
     if (address === null || !(isConfig || isLocated)) return this.emit(original);
-    const record = { ...original };
+    const record = copyOf(original);
     if (isConfig) this.configure(record, address);
     const unmapped = isConfig ? undefined : this.locate(record, address);
     this.emit(record);

@@ -1,6 +1,5 @@
 /** One direction's previous addresses, from which a packet inherits the bytes that it leaves out. */
 import type { SavedAddress } from '../../events.js';
-import { HEX_BYTES } from '../../units.js';
 import type { Draft } from './draft.js';
 import { UNREADABLE } from './frame.js';
 import { ADDRESS_BYTES, ALL_ADDRESS_BYTES } from './header.js';
@@ -50,7 +49,7 @@ export class AddressMemory {
     if (contested || addressDoubt !== 0) this.doubtOthers(previous);
     previous.doubt(addressDoubt);
     this.uncertain = previous.doubtful !== 0;
-    const address = `0x${spellByte(bytes[3])}${spellByte(bytes[2])}${spellByte(bytes[1])}${spellByte(bytes[0])}`;
+    const address = spellAddress(bytes);
     previous.advance(layout.advanceAfter(size));
     if (contested && layout.conventions.addressMemory !== 'shared') previous.doubt(ALL_ADDRESS_BYTES);
     return address;
@@ -82,6 +81,12 @@ export class AddressMemory {
   }
 }
 
-function spellByte(byte: number): string {
-  return byte === UNREADABLE ? '??' : HEX_BYTES[byte];
+const DIGITS = Buffer.from('0123456789abcdef');
+const [ZERO, X, UNKNOWN] = Buffer.from('0x?');
+const high = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : DIGITS[byte >> 4]);
+const low = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : DIGITS[byte & 15]);
+
+/** In one go, since joining its parts would make four strings for each packet. */
+function spellAddress([a, b, c, d]: number[]): string {
+  return String.fromCharCode(ZERO, X, high(d), low(d), high(c), low(c), high(b), low(b), high(a), low(a));
 }

@@ -162,8 +162,8 @@ export function spellDepartures(from: Conventions, to: Conventions): string {
     .join(' ');
 }
 
-/** A trial for every choice of these conventions: our own reading first, and then by how far they depart from it. */
-export function trialsOf(own: Conventions, varied: ConventionName[], logs: AddressLog[]): AddressTrial[] {
+/** A trial for every other choice of these conventions, by how far they depart from our own reading. */
+export function rivalsOf(own: Conventions, varied: ConventionName[], logs: AddressLog[]): AddressTrial[] {
   const readings = varied.reduce(
     (all, name) =>
       all.flatMap((reading) => CONVENTIONS[name].choices.map((choice) => ({ ...reading, [name]: choice }))),
@@ -171,5 +171,11 @@ export function trialsOf(own: Conventions, varied: ConventionName[], logs: Addre
   );
   return readings
     .sort((a, b) => departures(own, a).length - departures(own, b).length)
+    .slice(1)
     .map((reading) => new AddressTrial(reading, logs));
+}
+
+/** Our own reading first, and then its rivals. */
+export function trialsOf(own: Conventions, varied: ConventionName[], logs: AddressLog[]): AddressTrial[] {
+  return [new AddressTrial(own, logs), ...rivalsOf(own, varied, logs)];
 }

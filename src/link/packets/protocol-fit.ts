@@ -7,12 +7,12 @@ import { DIRECTIONS } from '../../places.js';
 import { listSome } from '../../units.js';
 import {
   AddressLog,
-  type AddressTrial,
+  AddressTrial,
   departures,
   fingerprintOf,
   Rate,
+  rivalsOf,
   spellDepartures,
-  trialsOf,
 } from './address-trial.js';
 import type { Frame } from './frame.js';
 import { WORD_BYTES } from './packet-types.js';
@@ -187,10 +187,13 @@ export function fitFinding(fits: ProtocolFit[], conventions: Conventions, open: 
   const inherited = conventionsShownBy('addresses');
   const logs = fits.map(({ addresses }) => addresses);
   const undecided = inherited.filter((name) => open.includes(name));
-  const openTrials = trialsOf(conventions, undecided, logs);
+  const own = new AddressTrial(conventions, logs);
   // Another way to inherit can explain a mismatch only by removing oddities, so a healthy link is spared those trials.
-  const { repeats, unaligned, farRegisters } = openTrials[0];
+  const { repeats, unaligned, farRegisters } = own;
   const isOdd = repeats.count + unaligned.count + farRegisters.count > 0;
-  const suspects = [...(isOdd ? inherited : []), ...conventionsShownBy('mismatch')];
-  return mismatch(fits, trialsOf(conventions, suspects, logs)) ?? doubt(fits, openTrials);
+  const mayBeScattered = RUN.gain * own.nearby.size <= sum(logs.map(({ entries }) => entries.length));
+  const suspects = [...(isOdd ? inherited : []), ...(isOdd || mayBeScattered ? conventionsShownBy('mismatch') : [])];
+  const withRivals = (varied: ConventionName[]): AddressTrial[] => [own, ...rivalsOf(conventions, varied, logs)];
+  const isDoubted = own.inheritanceOddities + own.resentLowBytes + own.restated.writes + own.restated.reads > 0;
+  return mismatch(fits, withRivals(suspects)) ?? (isDoubted ? doubt(fits, withRivals(undecided)) : undefined);
 }

@@ -17,8 +17,8 @@ const keyOf = phrases(
   (name) => `,"${name}":`,
 );
 const [INDEX, ADDRESS, LENGTH, DATA] = ['index', 'address', 'length', 'data'].map(keyOf);
-/** Every transaction begins with these. */
-const COMMON = new Set(['type', 'kind', 'dir', 'time', 'index', 'address', 'length', 'data', 'status', 'endTime']);
+/** Every transaction begins with the same fields, from `type` to `endTime`. */
+const COMMON_FIELDS = 10;
 
 /** For text that needs no escape. */
 function writeString(out: TextBuffer, text: string | null): void {
@@ -70,8 +70,9 @@ function transactionWriter(endian: Endian): (record: TransactionRecord, out: Tex
     writeNumber(out.phrase(LENGTH), length);
     writeString(out.phrase(DATA), data);
     writeNumber(out.phrase(statusOf(status)), endTime);
+    let place = 0;
     for (const name in record) {
-      const value = COMMON.has(name) ? undefined : record[name as keyof TransactionRecord];
+      const value = place++ < COMMON_FIELDS ? undefined : record[name as keyof TransactionRecord];
       if (typeof value === 'number') writeNumber(out.phrase(keyOf(name)), value);
       else if (value !== undefined) out.phrase(keyOf(name)).text(printable(JSON.stringify(value)));
     }
