@@ -125,6 +125,8 @@ export const LIMITS = {
   pairingHypotheses: 48,
   /** Reads in one of those, but for the likeliest. */
   rivalQueueReads: 64,
+  /** Raw samples that the direct path keeps, in case their changes are needed. Past this they take the general path. */
+  directBytes: 2 * MiB,
   /** Batches that may wait for the second thread. */
   queuedBatches: 24,
   /** Past the limit on rows, this many more are kept around findings. */

@@ -4,6 +4,7 @@ import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import type { CaptureRecord, Setting } from '../records.js';
 import type { Changes } from './changes.js';
+import type { RawSamples } from './raw-samples.js';
 
 /** One declared name of a signal. */
 export interface SignalName {
@@ -90,6 +91,8 @@ export interface Reader<Input = Uint8Array> {
   readonly capture: Capture | undefined;
   readonly findings: Finding[];
   push(input: Input): Iterable<Changes>;
+  /** In place of `push`, where the input is an analyzer's samples: those as they are. */
+  pushRaw?(input: Input): Iterable<RawSamples>;
   /** The input has stalled: start on what has come, if it is enough. */
   nudge(): Iterable<Changes>;
   end(): Iterable<Changes>;

@@ -2,6 +2,7 @@
 import { sum } from '../arrays.js';
 import type { Capture, Excerpt } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
+import { ChangeScanner, type RawSamples } from '../capture/raw-samples.js';
 import { withCarriedFlags } from '../carried/flags.js';
 import type { TimeBase } from '../core/time-base.js';
 import type { CutState } from '../cut-state.js';
@@ -79,7 +80,11 @@ export class Cutter {
     );
   }
 
-  readonly takeSamples = (capture: Capture, changes: Changes): void => {
+  readonly takeSamples = (capture: Capture, changes: Changes | RawSamples): void => {
+    if (!('steps' in changes)) {
+      for (const batch of new ChangeScanner().batches(changes)) this.takeSamples(capture, batch);
+      return;
+    }
     if (changes.steps === 0) return;
     const { store } = (this.source ??= this.begin(capture, changes.times[0]));
     const { state, timeBase } = this;

@@ -50,8 +50,10 @@ export class CaptureStream {
     );
   }
 
-  /** For each chunk of input, its batches, which are parsed as they are iterated. */
-  async *chunks(): AsyncGenerator<Iterable<Changes> | Lull> {
+  /** For each chunk of input, its batches, which are parsed as they are iterated. `push` is how a reader gives them. */
+  async *chunks<Batch>(
+    push: (reader: Reader<unknown>, piece: unknown) => Iterable<Batch>,
+  ): AsyncGenerator<Iterable<Batch | Changes> | Lull> {
     let waiting = true;
     try {
       const opened = await this.orStop(this.open());
@@ -74,7 +76,7 @@ export class CaptureStream {
           throw next.fault;
         }
         if (next.done) break;
-        yield reader.push(next.value);
+        yield push(reader, next.value);
       }
       yield reader.end();
     } finally {

@@ -37,6 +37,7 @@ interface Functions {
     origin: number,
   ): number;
   scanSamples(start: number, end: number, unitSize: number): number;
+  scanEdges(start: number, end: number, unitSize: number, bit: number, level: number, most: number): number;
   readRuns(bytes: number): number;
   toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;

@@ -71,7 +71,7 @@ export async function listSignals(
   };
   let fault: InputError | undefined;
   try {
-    for await (const chunk of stream.chunks())
+    for await (const chunk of stream.chunks((reader, piece) => reader.push(piece)))
       for (const batch of typeof chunk === 'string' ? [] : chunk) {
         const { capture } = stream;
         // Detection gets its own list of watched signals, so that the reader goes on reading all of them.

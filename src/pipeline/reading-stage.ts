@@ -1,6 +1,7 @@
 /** The reading stage: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
-import type { Capture } from '../capture/capture.js';
-import type { Changes } from '../capture/changes.js';
+import type { Capture, Reader } from '../capture/capture.js';
+import { Changes } from '../capture/changes.js';
+import type { RawSamples } from '../capture/raw-samples.js';
 import { withCarriedFlags } from '../carried/flags.js';
 import { describePlan } from '../detect/decide/describe.js';
 import { shortFlags } from '../detect/decide/short-flags.js';
@@ -24,7 +25,9 @@ export interface ReadingOptions extends DecodeOptions {
   /** With this, a flag that names a signal which the capture lacks is left out, unless this throws. */
   onMisfit?: (name: string, error: InputError) => void;
   /** Is shown every batch of samples, before it is decoded. */
-  onSamples?: (capture: Capture, changes: Changes) => void;
+  onSamples?: (capture: Capture, batch: Changes | RawSamples) => void;
+  /** Raw samples take the general path too. It is there to hold the two paths against each other. */
+  withoutDirectPath?: boolean;
 }
 
 function optionsFor(capture: Capture, options: ReadingOptions): ReadingOptions {
@@ -52,6 +55,8 @@ export async function* readSymbols(
       if (message.type !== 'begin' || !options.withShortFlags) return message;
       return { ...message, shortFlags: shortFlags(stream.capture, describePlan(message.capture, message.plan).flags) };
     });
+  const push = (reader: Reader<unknown>, piece: unknown): Iterable<Changes | RawSamples> =>
+    reader.pushRaw && !options.withoutDirectPath ? reader.pushRaw(piece) : reader.push(piece);
   function* wait(waiting: LinkFollower, lull: Lull): Generator<Message[]> {
     const again = replay?.messages(stream.capture, optionsFor(stream.capture, options));
     if (!again) for (const work = waiting.wait(lull); !work.next().done;) yield collect();
@@ -59,7 +64,7 @@ export async function* readSymbols(
       waiting.readers.post({ type: 'stall', isSilent: lull === 'silent', replay: again });
   }
   try {
-    for await (const chunk of stream.chunks()) {
+    for await (const chunk of stream.chunks(push)) {
       for (const batch of typeof chunk === 'string' ? [chunk] : chunk) {
         inReader = false;
         if (!follower) yield [{ type: 'open', signals: stream.capture.signals.length }];
@@ -69,7 +74,8 @@ export async function* readSymbols(
         else {
           options.onSamples?.(stream.capture, batch);
           replay?.take(batch);
-          for (const work = follower.accept(batch); !work.next().done;) yield collect();
+          const work = batch instanceof Changes ? follower.accept(batch) : follower.acceptRaw(batch);
+          while (!work.next().done) yield collect();
         }
         const messages = collect();
         if (messages.length > 0) yield messages;

@@ -4,6 +4,7 @@
  */
 import type { Capture } from '../capture/capture.js';
 import { Changes } from '../capture/changes.js';
+import { ChangeScanner, type RawSamples } from '../capture/raw-samples.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
 import type { Message } from '../detect/follow/messages.js';
 import { InputError } from '../errors.js';
@@ -14,7 +15,12 @@ export class Replay {
   /** Undefined once there is too much to keep. */
   private kept: Changes | undefined = new Changes();
 
-  take(batch: Changes): void {
+  take(batch: Changes | RawSamples): void {
+    if (batch instanceof Changes) this.keep(batch);
+    else if (this.kept) for (const changes of new ChangeScanner().batches(batch)) this.keep(changes);
+  }
+
+  private keep(batch: Changes): void {
     const { kept } = this;
     if (!kept || kept.weight + batch.weight > LIMITS.previewWeight) return (this.kept = undefined);
     kept.marks.push(...batch.marks.map((mark) => ({ ...mark, step: kept.steps + mark.step })));

@@ -1,5 +1,6 @@
 /** One direction from changes to symbols: a sampler and a receiver. */
 import type { Changes, Snapshot } from '../capture/changes.js';
+import type { ClockEdges } from '../capture/raw-samples.js';
 import type { SymbolQueue } from '../linecode/symbols.js';
 import { DATA_BITS } from './packer.js';
 import { createReceiver, type Receiver } from './receiver.js';
@@ -35,11 +36,30 @@ export class DirectionReader {
 
   /** Takes the steps from `from` up to `to`. */
   static run(readers: DirectionReader[], changes: Changes, from: number, to: number): void {
-    if (from === to) return;
-    for (let at = 0; at < readers.length; at++) {
-      if (at === 0 || readers[at].sampler !== readers[at - 1].sampler) readers[at].sampler.run(changes, from, to);
-      readers[at].receive();
-    }
+    if (from < to) DirectionReader.sample(readers, (sampler) => sampler.run(changes, from, to));
+  }
+
+  /** Takes the levels at these edges, which must be those of `plainClockOf`. */
+  static runRaw(readers: DirectionReader[], edges: ClockEdges): void {
+    DirectionReader.sample(readers, (sampler) => sampler.runRaw(edges));
+  }
+
+  /** The edge of one clock at which all these readers take their levels, if none of them needs more than that. */
+  static plainClockOf(readers: DirectionReader[]): { signal: number; level: number } | undefined {
+    const clocks = readers.map(({ wiring: { strobe }, sampler }) =>
+      strobe.kind === 'clock' && !strobe.valid && sampler.source.runRaw
+        ? { signal: strobe.clock.signal, level: Number(strobe.edge === 'rising') }
+        : undefined,
+    );
+    const [first] = clocks;
+    return clocks.every((it) => it && it.signal === first!.signal && it.level === first!.level) ? first : undefined;
+  }
+
+  private static sample(readers: DirectionReader[], run: (sampler: MeteredSampler) => void): void {
+    readers.forEach((reader, at) => {
+      if (reader.sampler !== readers[at - 1]?.sampler) run(reader.sampler);
+      reader.receive();
+    });
   }
 
   get queue(): SymbolQueue {

@@ -71,6 +71,18 @@ export class Packer {
     this.state = this.states[end];
   }
 
+  /** For each byte of a raw sample, what each of its values adds to the state. `bits`: each signal's place in a sample. */
+  byteTables(bits: number[]): { byte: number; table: Int32Array }[] {
+    const signals = [...this.picks.keys()];
+    return [...new Set(signals.map((signal) => bits[signal] >> 3))].map((byte) => {
+      const table = new Int32Array(256);
+      for (const signal of signals.filter((it) => bits[it] >> 3 === byte))
+        for (let value = 0; value < table.length; value++)
+          table[value] |= this.pack(signal, (value >> (bits[signal] & 7)) & 1, 0);
+      return { byte, table };
+    });
+  }
+
   /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */
   private packByTable({ signals, levels }: Changes, first: number, end: number, table: Int32Array): void {
     const { rowOf, owned, levelBits, tableMask, states } = this;

@@ -1,11 +1,12 @@
 /** Lines sampled by one strobe. Two narrow directions on one clock share a sampler. */
 import type { Changes, Snapshot } from '../capture/changes.js';
+import { type ClockEdges, endOf } from '../capture/raw-samples.js';
 import { BusSampler, type Tap } from './bus-sampler.js';
 import { EyeSampler, type Glitches } from './clock-recovery/eye-sampler.js';
-import { Packer } from './packer.js';
+import { Packer, VALID } from './packer.js';
 import { RateMeter } from './rate-meter.js';
-import { createStateSampler, type StateSampler, type Samples } from './state-samplers.js';
-import { recoveryOf, WORD_BITS, type Line, type Strobe } from './wiring.js';
+import { createStateSampler, type Samples, type StateSampler } from './state-samplers.js';
+import { type Line, recoveryOf, type Strobe, WORD_BITS } from './wiring.js';
 
 /** One way from changes to samples. */
 export interface Sampler {
@@ -14,6 +15,8 @@ export interface Sampler {
   readonly horizon: number;
   readonly glitches?: Glitches;
   run(changes: Changes, from: number, to: number): void;
+  /** In place of `run`, for a sampler that takes the levels at a clock's edges just as they are. */
+  runRaw?(edges: ClockEdges): void;
   /** Takes what the end of the capture, or a gap, leaves over. What follows is timed anew. */
   finish(): void;
 }
@@ -24,6 +27,7 @@ class PlainSampler implements Sampler {
   private readonly packer: Packer;
   private now = -Infinity;
   private finished = false;
+  private byteTables: ReturnType<Packer['byteTables']> | undefined;
 
   constructor(
     lines: Line[],
@@ -45,6 +49,21 @@ class PlainSampler implements Sampler {
     this.packer.run(changes, from, to);
     this.output.run(this.packer.states, changes, from, to);
     this.now = changes.times[to - 1];
+  }
+
+  runRaw({ samples: raw, places }: ClockEdges): void {
+    const { output, packer } = this;
+    const { bytes, unitSize, first } = raw;
+    output.reserve((output.count = places.length));
+    const { samples, times } = output;
+    samples.fill(VALID, 0, places.length);
+    packer.state = VALID;
+    for (const { byte, table } of (this.byteTables ??= packer.byteTables(raw.bits))) {
+      for (let at = 0; at < places.length; at++) samples[at] |= table[bytes[places[at] * unitSize + byte]];
+      packer.state |= table[bytes[bytes.length - unitSize + byte]];
+    }
+    for (let at = 0; at < places.length; at++) times[at] = first + places[at];
+    this.now = endOf(raw) - 1;
   }
 
   finish(): void {
@@ -78,6 +97,11 @@ export class MeteredSampler {
   run(changes: Changes, from: number, to: number): void {
     this.finished = false;
     this.source.run(changes, from, to);
+    this.meter.take(this.output);
+  }
+
+  runRaw(edges: ClockEdges): void {
+    this.source.runRaw!(edges);
     this.meter.take(this.output);
   }
 

@@ -38,7 +38,7 @@ export abstract class StateSampler implements Samples {
     return now;
   }
 
-  protected reserve(count: number): void {
+  reserve(count: number): void {
     this.samples = grown(this.samples, count);
     this.times = grown(this.times, count);
   }

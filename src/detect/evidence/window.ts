@@ -9,6 +9,8 @@ export class Window {
   readonly start: Snapshot;
   /** The first step that `takeFresh` has not yet handed out. */
   private fresh = 0;
+  /** The first step that the link's readers have not taken. The direct path puts them ahead of the fresh ones. */
+  unread = 0;
 
   constructor(readonly capture: Capture) {
     this.start = new Snapshot(capture.signals.length);
@@ -74,16 +76,23 @@ export class Window {
   restart(start = this.start): Changes {
     const { changes } = this;
     this.changes = new Changes();
-    this.fresh = 0;
+    this.fresh = this.unread = 0;
     this.start.levels.set(start.levels);
     this.start.unknowns.set(start.unknowns);
     return changes;
+  }
+
+  /** The caller then sets the start. */
+  clear(): void {
+    this.changes.drop();
+    this.fresh = this.unread = 0;
   }
 
   drop(steps: number): void {
     this.start.advance(this.changes, steps, this.capture.watched);
     this.changes.drop(steps);
     this.fresh = Math.max(0, this.fresh - steps);
+    this.unread = Math.max(0, this.unread - steps);
   }
 }
 

@@ -5,6 +5,7 @@
  */
 import type { Capture } from '../../capture/capture.js';
 import type { Changes } from '../../capture/changes.js';
+import { ChangeScanner, type RawSamples, endOf } from '../../capture/raw-samples.js';
 import type { Finding } from '../../findings.js';
 import type { Lull } from '../../input/capture-stream.js';
 import { LIMITS } from '../../limits.js';
@@ -16,6 +17,7 @@ import { SearchBudget } from '../search/budget.js';
 import { resolveGiven } from '../search/given.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
 import type { TimingSurvey } from '../timing/timing-survey.js';
+import { DirectPath } from './direct-path.js';
 import { AMPLE_WEIGHT, FirstSearch, type Occasion, type Outcome } from './first-search.js';
 import { Backlog } from './idle-backlog.js';
 import { Lookout } from './lookout.js';
@@ -69,6 +71,8 @@ export class LinkFollower {
   private readonly losses: LossHandler;
   private readonly lookout: Lookout;
   private readonly backlog = new Backlog();
+  private readonly direct: DirectPath;
+  private readonly scanner = new ChangeScanner();
   private checkpoint: number;
   private fruitlessLulls = 0;
   /** Said at the end: a direction that did not decode, since it may yet; and links that began later. */
@@ -87,12 +91,14 @@ export class LinkFollower {
     this.firstSearch = new FirstSearch(window, settings);
     this.losses = new LossHandler(window, this.readers, settings);
     this.lookout = new Lookout(window, settings.given);
+    this.direct = new DirectPath(window, this.readers, this.lookout, RUN_UP);
     this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(RUN_UP / 2, WEIGHT_PER_SIGNAL * capture.signals.length));
   }
 
   /** Throws, after taking all before it, at an unreadable value of a signal in use. */
   *accept(changes: Changes): Work {
     const { window } = this;
+    this.direct.catchUp(false);
     let from = 0;
     while (!this.plan && from < changes.steps) {
       from = window.fill(changes, from, changes.steps, this.checkpoint);
@@ -114,6 +120,17 @@ export class LinkFollower {
     }
   }
 
+  /** As `accept`. While the link is locked, the samples take the direct path if they can. */
+  *acceptRaw(raw: RawSamples): Work {
+    const { direct, scanner } = this;
+    for (let rest = raw; rest.first < endOf(raw);) {
+      const left = this.state.name === 'locked' && !this.timing ? direct.take(rest, this.checkpoint) : undefined;
+      rest = left ?? scanner.next(rest);
+      if (!left) yield* this.accept(scanner.changes);
+      else if (this.window.changes.weight + direct.weight >= this.checkpoint) yield* this.review('stride');
+    }
+  }
+
   /** A pipe has kept us waiting. */
   *wait(lull: Lull): Work {
     const isUndecided = this.state.name !== 'locked' && this.state.name !== 'idle';
@@ -123,6 +140,7 @@ export class LinkFollower {
 
   *review(occasion: Occasion): Work {
     const { state } = this;
+    this.direct.catchUp(occasion === 'stride');
     this.budget.renew();
     if (state.name === 'searching') yield* this.whileSearching(state.idle, occasion);
     else if (state.name === 'idle') yield* this.whileIdle(state.plan, occasion);
@@ -178,7 +196,7 @@ export class LinkFollower {
     if (this.readers.isLost) return this.waitIn({ name: 'lost' }, occasion);
     const isTroubled = this.readers.firstTrouble < Infinity;
     if (isTroubled) this.losses.retune();
-    else if (this.lookout.hasBusySpares(fresh)) {
+    else if (this.lookout.hasBusySpares(this.window.changes, fresh)) {
       this.laterLinks.push(...this.losses.otherLinks());
       this.lookout.dropBusySpares();
     }
@@ -260,7 +278,7 @@ export class LinkFollower {
   private advance(): number {
     const { window } = this;
     const fresh = window.takeFresh();
-    this.readers.advance(fresh, this.plan!.conventions);
+    this.readers.advance(this.plan!.conventions);
     this.timing?.take(window.changes, fresh, window.changes.steps);
     this.losses.passNegotiations();
     return fresh;

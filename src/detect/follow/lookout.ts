@@ -1,7 +1,8 @@
 /** Watches for news of a direction that has only idled, or has not been found, and for other signals that become busy. */
-import * as S from '../../linecode/symbols.js';
+import { Changes } from '../../capture/changes.js';
 import { LIMITS } from '../../limits.js';
 import { CONTROL } from '../../linecode/code-table.js';
+import * as S from '../../linecode/symbols.js';
 import { DIRECTIONS } from '../../places.js';
 import { DirectionReader } from '../../wire/direction-reader.js';
 import type { Plan } from '../decide/plan.js';
@@ -67,10 +68,14 @@ export class Lookout {
     return heard;
   }
 
+  /** Both directions have been found, and have carried traffic. */
+  get isSettled(): boolean {
+    return this.watched?.idlers.length === 0 && !this.watched.lacksDirection;
+  }
+
   /** While both directions are settled and healthy, whatever else is busy is no part of the link. */
-  hasBusySpares(from: number): boolean {
-    const isSettled = this.watched?.idlers.length === 0 && !this.watched.lacksDirection;
-    return isSettled && this.spares.findBusy(this.window.changes, from);
+  hasBusySpares(changes: Changes, from: number): boolean {
+    return this.isSettled && this.spares.findBusy(changes, from);
   }
 
   dropBusySpares(): void {

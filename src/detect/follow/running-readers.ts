@@ -65,15 +65,20 @@ export class RunningReaders {
     return this.entries.some(([, { plan }]) => signalsOf(plan.wiring).includes(signal));
   }
 
-  /** Takes the window's steps from this one on. */
-  advance(from: number, conventions: Plan['conventions']): void {
-    const { changes } = this.window;
-    DirectionReader.run(
-      this.entries.map(([, { reader }]) => reader),
-      changes,
-      from,
-      changes.steps,
-    );
+  get all(): DirectionReader[] {
+    return this.entries.map(([, { reader }]) => reader);
+  }
+
+  /** Takes the steps that the window has gained. */
+  read(): void {
+    const { window } = this;
+    DirectionReader.run(this.all, window.changes, window.unread, window.changes.steps);
+    window.unread = window.changes.steps;
+  }
+
+  advance(conventions: Plan['conventions']): void {
+    this.read();
+
     for (const [, track] of this.entries) track.watchPolarity(conventions);
   }
 

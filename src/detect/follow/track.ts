@@ -105,6 +105,18 @@ export class Track {
     return this.polarityTrouble ?? (place < end ? times[place] : undefined);
   }
 
+  /** Its symbols have come without an error or a silence up to this time, so nothing will ask what the lines did. */
+  isSteadyUntil(now: number): boolean {
+    const { symbols, times, start, end } = this.reader.queue;
+    const silence = this.longestSilence();
+    if (this.unread || this.plan.polarity === 'assumed' || start === end) return false;
+    return (
+      firstFlagged(symbols, start, end) === end &&
+      skipSteady(times, start, end, silence) === end - 1 &&
+      Math.max(times[start] - this.released, now - times[end - 1]) <= silence
+    );
+  }
+
   /** Returns whether it is new. */
   noteFault({ code, signals }: Finding): boolean {
     const { size } = this.faults;

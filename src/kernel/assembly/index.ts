@@ -2,6 +2,6 @@
 export { declareId } from './vcd-ids';
 export { clearIds, scanVcd } from './vcd';
 export { scanLevelRows } from './level-rows';
-export { scanSamples } from './samples';
+export { scanEdges, scanSamples } from './samples';
 export { mergeEdges } from './merge';
 export { readRuns, toTicks } from './saleae';
