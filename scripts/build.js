@@ -38,7 +38,7 @@ for (const name of readdirSync('dist')) {
 const results = await Promise.all([
   build({
     ...node,
-    entryPoints: { cli: 'src/cli/main.ts', 'printer-thread': 'src/cli/threads/printer-thread-main.ts' },
+    entryPoints: { cli: 'src/cli/main.ts', 'printer-thread': 'src/cli/threads/serve.ts' },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',

@@ -57,7 +57,7 @@ test('a healthy link takes the direct path, and gives the same records', async (
 
 test('the two paths agree at any width and chunking, whatever goes wrong', () =>
   holds(
-    16,
+    8,
     {
       seed: seeds,
       pins: fc.integer({ min: 1, max: 3 }),

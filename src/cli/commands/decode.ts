@@ -18,7 +18,7 @@ import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inp
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import type { PrintJob } from '../printer.js';
 import { SHELL, stderr } from '../terminal.js';
-import { choosePrinter } from '../threads/choose-printer.js';
+import { choosePrinter } from '../threads/choose-thread.js';
 
 export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   format?: FormatName;

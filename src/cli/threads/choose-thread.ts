@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import type { ByteSource } from '../../input/bytes.js';
 import { unpackedSize } from '../../input/packing.js';
 import { createPrinter, type Printer, type PrintJob } from '../printer.js';
-import { ThreadedPrinter } from './printer-thread.js';
+import { ThreadedPrinter } from './second-thread.js';
 
 /** Below this size, starting a thread costs more than it saves. */
 const THREAD_BYTES = 16 << 20;

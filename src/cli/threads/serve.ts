@@ -3,7 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import type { Message } from '../../detect/follow/messages.js';
 import { InputError, OutputError } from '../../errors.js';
 import { createPrinter, type PrintJob } from '../printer.js';
-import { CLOSED, type Result, TAKEN } from './printer-thread.js';
+import { CLOSED, type Result, TAKEN } from './second-thread.js';
 
 async function serve(): Promise<void> {
   const state = workerData as Int32Array;
