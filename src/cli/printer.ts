@@ -11,7 +11,7 @@ import { type FormatName, FORMATS } from '../report/format-table.js';
 import { type Formatter, fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/formats/jsonl.js';
 import { statisticsTable } from '../report/overview/tables.js';
-import { TextBuffer } from '../report/text-buffer.js';
+import { TextBuffer } from '../text-buffer.js';
 import { Output, SHELL } from './terminal.js';
 
 const WRITE_LENGTH = 1 << 16;

@@ -11,7 +11,7 @@ import { readSymbols } from '../../pipeline/reading-stage.js';
 import type { Span } from '../../places.js';
 import { printable } from '../../report/escape.js';
 import { textFormatter } from '../../report/formats/text.js';
-import { spelled } from '../../report/text-buffer.js';
+import { spelled } from '../../text-buffer.js';
 import { plural } from '../../units.js';
 import { flagOf } from '../../values.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';

@@ -4,7 +4,7 @@ import type { SymbolRecord, TransactionRecord } from '../../records.js';
 import { type Endian, withWords } from '../../words.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
-import { Phrase, phrases, type TextBuffer } from '../text-buffer.js';
+import { Phrase, phrases, type TextBuffer } from '../../text-buffer.js';
 
 export const jsonLine = (record: { type: string }): string => `${printable(JSON.stringify(record))}\n`;
 

@@ -7,7 +7,7 @@ import { jsonInScript, markup, printable, shellWord } from '../escape.js';
 import type { FormatContext, Formatter } from '../format.js';
 import { spellDetail } from '../formats/text.js';
 import { notesOf } from '../notes.js';
-import { TextBuffer } from '../text-buffer.js';
+import { TextBuffer } from '../../text-buffer.js';
 import { Charts } from './charts.js';
 import { type Notice, packRow, type PageData, type Row } from './data.js';
 import { KeptRows } from './kept-rows.js';
