@@ -28,6 +28,8 @@ function notices(results) {
   return texts.join('\n\n');
 }
 
+const THREADS = 'src/cli/threads/entries';
+const threads = readdirSync(THREADS).map((name) => [name.replace('.ts', ''), `${THREADS}/${name}`]);
 const common = { bundle: true, metafile: true, logLevel: 'warning' };
 const node = { ...common, platform: 'node', target: 'node20' };
 
@@ -38,7 +40,7 @@ for (const name of readdirSync('dist')) {
 const results = await Promise.all([
   build({
     ...node,
-    entryPoints: { cli: 'src/cli/main.ts', 'printer-thread': 'src/cli/threads/serve.ts' },
+    entryPoints: { cli: 'src/cli/main.ts', ...Object.fromEntries(threads) },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',

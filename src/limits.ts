@@ -76,8 +76,10 @@ export const LIMITS = {
   htmlRows: 100_000,
   /** Steps over which the report measures the timing: some 100,000 clocks. */
   htmlTimedSteps: 1 << 18,
-  /** The samples that `cut` keeps in memory; older ones that it may need go to a temporary file. */
-  cutBytes: 24 * MiB,
+  /** The samples that `cut` keeps in memory; others that it may need go to a temporary file. */
+  cutMemoryBytes: 4 * MiB,
+  /** The samples that it keeps from before the link is found. */
+  cutUnlinkedBytes: 24 * MiB,
   cutScratchBytes: 4096 * MiB,
   /** Symbols after which `cut --on` reports a read or a run of errors that has not ended: 1.6 ms on 4 pins at 100 MHz. */
   cutPatience: 1 << 16,

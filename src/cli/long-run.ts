@@ -4,6 +4,8 @@
  */
 import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
+import type { DecodeOptions } from '../options.js';
+import { Pace } from './pace.js';
 import { type Output, stderr } from './terminal.js';
 
 const TURN_MS = 5;
@@ -36,6 +38,7 @@ export class LongRun implements Stop {
   wake: (() => void) | undefined;
   private nextTurn = Date.now() + LONG_RUN_MS;
   private source: ByteSource | undefined;
+  private pace: Pace | undefined;
   private nextProgress = Infinity;
   private showing = false;
 
@@ -49,7 +52,9 @@ export class LongRun implements Stop {
   };
 
   /** From now on, the progress is that of this input. */
-  follow(source: ByteSource): void {
+  follow(source: ByteSource, options: DecodeOptions): void {
+    const isLive = options.inputFormat === 'binary' && !source.file;
+    this.pace = isLive ? new Pace(source, options, Date.now()) : undefined;
     this.source = source;
     this.nextProgress = Date.now() + PROGRESS_AFTER_MS;
   }
@@ -62,6 +67,11 @@ export class LongRun implements Stop {
     await letSignalsIn();
     const now = Date.now();
     this.nextTurn = now + TURN_MS;
+    const notice = this.pace?.noticeAt(now);
+    if (notice) {
+      this.clear();
+      stderr.write(`warning  ${notice}\n`);
+    }
     if (!this.showProgress || !this.source || now < this.nextProgress) return;
     this.nextProgress = now + PROGRESS_MS;
     const { bytesRead, file } = this.source;

@@ -13,6 +13,7 @@ import { jsonLine } from '../report/formats/jsonl.js';
 import { statisticsTable } from '../report/overview/tables.js';
 import { TextBuffer } from '../text-buffer.js';
 import { Output, SHELL } from './terminal.js';
+import type { Consumer } from './threads/consumer.js';
 
 const WRITE_LENGTH = 1 << 16;
 
@@ -27,13 +28,8 @@ export interface PrintJob {
   filterFlags: string[];
 }
 
-export interface Printer {
-  /** The reader of the output has gone. */
-  readonly closed: boolean;
-  take(messages: Message[]): void | Promise<void>;
-  /** Always to be called. The summary is missing unless the output was written to its end. */
-  finish(): Promise<SummaryRecord | undefined>;
-}
+/** The summary is missing unless the output was written to its end. */
+type Printer = Consumer<Message, SummaryRecord | undefined>;
 
 export function createPrinter({ command, format, title, options, filterFlags, ...job }: PrintJob): Printer {
   const output = new Output(job.output.descriptor, job.output.name);

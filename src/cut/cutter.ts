@@ -1,8 +1,6 @@
 /** Watches a capture being decoded, and keeps the samples and the state of one span of it. */
 import { sum } from '../arrays.js';
-import type { Capture, Excerpt } from '../capture/capture.js';
-import type { Changes } from '../capture/changes.js';
-import { ChangeScanner, type RawSamples } from '../capture/raw-samples.js';
+import type { Excerpt } from '../capture/capture.js';
 import { withCarriedFlags } from '../carried/flags.js';
 import type { TimeBase } from '../core/time-base.js';
 import type { CutState } from '../cut-state.js';
@@ -22,6 +20,7 @@ import { LinkLines } from './link-lines.js';
 import { mendsFor } from './mender.js';
 import { Past } from './past.js';
 import { SampleStore } from './sample-store.js';
+import type { Recording, Segment } from './segments.js';
 import { SpanState } from './span-state.js';
 import { type Trigger, TriggerWatch } from './trigger.js';
 import { VcdWriter } from './vcd-writer.js';
@@ -48,7 +47,7 @@ export class Cutter {
   private past: Past | undefined;
   /** Once the span is known. */
   private state: SpanState | undefined;
-  private source: { capture: Capture; store: SampleStore; firstTicks: number } | undefined;
+  private source: { capture: Recording; store: SampleStore; firstTicks: number } | undefined;
   private timeBase: TimeBase | undefined;
   private symbolNs = 0;
   /** Every record that starts before this has been seen. */
@@ -80,27 +79,22 @@ export class Cutter {
     );
   }
 
-  readonly takeSamples = (capture: Capture, changes: Changes | RawSamples): void => {
-    if (!('steps' in changes)) {
-      for (const batch of new ChangeScanner().batches(changes)) this.takeSamples(capture, batch);
-      return;
-    }
-    if (changes.steps === 0) return;
-    const { store } = (this.source ??= this.begin(capture, changes.times[0]));
+  readonly takeSamples = (capture: Recording, segment: Segment): void => {
+    const { store } = (this.source ??= this.begin(capture, segment.startTime));
+    this.source.capture = capture;
     const { state, timeBase } = this;
     const from = state?.span.from ?? this.watch!.floor;
     // Until the link is found the lead is unknown, and so as much is kept as detection itself may hold.
     store.dropWhile((ticks) =>
       timeBase
         ? this.toNs(ticks) < from - MARGIN * this.symbolNs || (!state && store.bytes > LIMITS.cutScratchBytes)
-        : store.bytes > LIMITS.cutBytes && (!state || this.toNs(ticks) < from),
+        : store.bytes > LIMITS.cutUnlinkedBytes && (!state || this.toNs(ticks) < from),
     );
     if (state && store.bytes > LIMITS.cutScratchBytes)
       throw new InputError(
         `the span holds more than the limit of ${formatBytes(LIMITS.cutScratchBytes)} of samples; cut less`,
       );
-    store.spill();
-    store.add(changes);
+    store.add(segment);
   };
 
   /** Undefined where the trigger never came. The cut is decoded once, and carries whatever then differs from its span. */
@@ -159,14 +153,14 @@ export class Cutter {
     this.source?.store.close();
   }
 
-  private begin(capture: Capture, firstTicks: number): NonNullable<Cutter['source']> {
+  private begin(capture: Recording, firstTicks: number): NonNullable<Cutter['source']> {
     const { request } = this;
     const options = withCarriedFlags(this.options, capture.cut);
     const past = (this.past = new Past(options));
     if (capture.cut) past.resume(capture.cut);
     if ('on' in request) this.watch = new TriggerWatch(request, past, options.endian ?? 'little');
     else this.state = new SpanState(request, past);
-    return { capture, store: new SampleStore(capture.signals.length), firstTicks };
+    return { capture, store: new SampleStore(capture.signals), firstTicks };
   }
 
   private readonly takePlan = (capture: Excerpt, plan: Plan, timeBase: TimeBase): void => {
@@ -185,7 +179,7 @@ export class Cutter {
     if (time !== null && this.settledNs === -Infinity) this.past!.rules.restore(structuredClone(rules.save()));
     this.settledNs = Math.max(this.settledNs, time ?? -Infinity);
     if (this.state) return this.state.take(event);
-    const span = this.watch!.take(event, rules.awaitedSince);
+    const span = this.watch!.take(event, rules);
     if (!span) return;
     this.state = new SpanState(span, this.past!);
     for (const held of this.watch!.release()) this.state.take(held);

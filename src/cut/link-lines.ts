@@ -7,7 +7,7 @@ import { CONVENTION_NAMES, CONVENTIONS, type DecodeOptions } from '../options.js
 import { DIRECTIONS } from '../places.js';
 import { flagOf } from '../values.js';
 import { controlLines, errorLines, type Line, lineKey, linesWithDelay, recoveryOf } from '../wire/wiring.js';
-import type { AddedClock, Wire } from './vcd-writer.js';
+import type { AddedClock, Wire } from './rows.js';
 
 /** A VCD's names hold no spaces, and a flag's list no commas. */
 const UNFIT_IN_NAME = /[^!-~]|[$,=\\'"]/g;

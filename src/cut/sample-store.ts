@@ -1,15 +1,14 @@
-/** The samples that a cut may need: the latest in memory, and older ones in temporary files. */
+/** The samples that a cut may need: in memory while they fit, and otherwise in temporary files. */
 import { closeSync, readSync, writeFileSync } from 'node:fs';
-import { deserialize, serialize } from 'node:v8';
-import { Changes, Snapshot } from '../capture/changes.js';
+import { type Changes, Snapshot } from '../capture/changes.js';
+import { setLevels } from '../capture/raw-samples.js';
 import { fromSystem, inFile } from '../errors.js';
 import { openScratchFile } from '../input/scratch-file.js';
 import { LIMITS } from '../limits.js';
+import { changesIn, rawSamplesIn, type Segment, segmentOf } from './segments.js';
 
-/** Steps plus changes in one segment, which is the unit that is kept or dropped. */
-const SEGMENT_WEIGHT = 1 << 15;
-/** A step has a time and an end; a change has a signal, a level and its unknown bits. */
-const BYTES_PER_WEIGHT = 12;
+/** A segment counts as at least this large, so that the limits bound their number too. */
+const LEAST_BYTES = 1 << 12;
 /** A file is given back only when all its segments are dropped, so none may be too large. */
 const FILE_BYTES = 128 << 20;
 
@@ -19,20 +18,9 @@ interface Spill {
   segments: number;
 }
 
-interface Segment {
-  /** Of its last step, in ticks. */
-  endTime: number;
+interface Stored extends Pick<Segment, 'endTime' | 'shape'> {
   bytes: number;
-  held: Changes | { file: Spill; position: number; length: number };
-}
-
-/** Without the room that growing has left. */
-function trimmed(changes: Changes): Changes {
-  const { steps, count, times, ends, signals, levels, unknowns, hasUnknown, marks } = changes;
-  return Object.assign(new Changes(), {
-    ...{ steps, count, hasUnknown, marks, times: times.slice(0, steps), ends: ends.slice(0, steps) },
-    ...{ signals: signals.slice(0, count), levels: levels.slice(0, count), unknowns: unknowns.slice(0, count) },
-  });
+  held: ArrayBuffer | { file: Spill; position: number; length: number };
 }
 
 export class SampleStore {
@@ -41,67 +29,44 @@ export class SampleStore {
   /** Of the last step, in ticks. */
   endTime = -Infinity;
   bytes = 0;
-  private readonly segments: Segment[] = [];
-  private readonly open = new Changes();
-  /** So many of the first segments are in files. */
-  private spilled = 0;
+  private readonly segments: Stored[] = [];
   private bytesInMemory = 0;
   private file: Spill | undefined;
+  /** Holds the segment that was last read from a file. */
+  private loaded = new Uint8Array(0);
 
   constructor(signals: number) {
     this.start = new Snapshot(signals);
   }
 
-  add(changes: Changes): void {
-    const { open } = this;
-    if (changes.steps === 0) return;
-    for (const { step, gap } of changes.marks)
-      if (gap && step < changes.steps) open.marks.push({ step: open.steps + step, gap });
-    open.append(changes, 0, changes.steps);
-    this.endTime = changes.times[changes.steps - 1];
-    if (open.weight < SEGMENT_WEIGHT) return;
-    const bytes = BYTES_PER_WEIGHT * open.weight;
-    this.segments.push({ endTime: this.endTime, bytes, held: trimmed(open) });
-    open.marks = [];
-    open.drop();
-    this.bytes += bytes;
-    this.bytesInMemory += bytes;
+  add({ endTime, shape, block }: Segment): void {
+    const bytes = Math.max(LEAST_BYTES, block.byteLength);
+    const fits = this.bytesInMemory + bytes <= LIMITS.cutMemoryBytes;
+    if (fits || shape.is === 'changes') {
+      this.segments.push({ endTime, shape, bytes, held: fits ? block : this.spill(block) });
+      this.bytes += bytes;
+      if (fits) this.bytesInMemory += bytes;
+    }
+    // Samples that seldom change would fill the disk far sooner than their changes.
+    else for (const changes of changesIn(shape, block)) this.add(segmentOf(changes)!);
+    this.endTime = endTime;
   }
 
-  /** Drops the oldest segments for as long as `isNeedless` holds of their last time. */
+  /** Drops the oldest segments, but never the last, for as long as `isNeedless` holds of their last time. */
   dropWhile(isNeedless: (ticks: number) => boolean): void {
-    while (this.segments.length > 0 && isNeedless(this.segments[0].endTime)) {
+    while (this.segments.length > 1 && isNeedless(this.segments[0].endTime)) {
       const segment = this.segments.shift()!;
-      const changes = this.load(segment);
-      this.start.advance(changes, changes.steps);
+      const { shape, endTime } = segment;
+      const block = this.load(segment);
+      if (shape.is === 'raw') setLevels(this.start, rawSamplesIn(shape, block), endTime + 1);
+      else for (const changes of changesIn(shape, block)) this.start.advance(changes, changes.steps);
       this.release(segment);
     }
   }
 
-  /** Moves to files what does not fit in memory. */
-  spill(): void {
-    while (this.bytesInMemory > LIMITS.cutBytes) {
-      const segment = this.segments[this.spilled++];
-      const packed = serialize(segment.held);
-      if (!this.file || this.file.size > FILE_BYTES)
-        this.file = { descriptor: openScratchFile(), size: 0, segments: 0 };
-      const { file } = this;
-      try {
-        writeFileSync(file.descriptor, packed);
-      } catch (error) {
-        throw inFile('the temporary folder', fromSystem(error));
-      }
-      segment.held = { file, position: file.size, length: packed.length };
-      file.size += packed.length;
-      file.segments++;
-      this.bytesInMemory -= segment.bytes;
-    }
-  }
-
-  /** All that is held, oldest first. */
+  /** All that is held, oldest first. Each batch is valid until the next. */
   *read(): Generator<Changes> {
-    for (const segment of this.segments) yield this.load(segment);
-    yield this.open;
+    for (const segment of this.segments) yield* changesIn(segment.shape, this.load(segment));
   }
 
   hasStepAt(isWanted: (ticks: number) => boolean): boolean {
@@ -113,17 +78,30 @@ export class SampleStore {
     for (const segment of this.segments.splice(0)) this.release(segment);
   }
 
-  private load({ held }: Segment): Changes {
-    if (held instanceof Changes) return held;
-    const packed = Buffer.allocUnsafe(held.length);
-    readSync(held.file.descriptor, packed, 0, held.length, held.position);
-    return Object.assign(new Changes(), deserialize(packed) as Changes);
+  private spill(block: ArrayBuffer): Stored['held'] {
+    if (!this.file || this.file.size > FILE_BYTES) this.file = { descriptor: openScratchFile(), size: 0, segments: 0 };
+    const { file } = this;
+    try {
+      writeFileSync(file.descriptor, new Uint8Array(block));
+    } catch (error) {
+      throw inFile('the temporary folder', fromSystem(error));
+    }
+    const held = { file, position: file.size, length: block.byteLength };
+    file.size += held.length;
+    file.segments++;
+    return held;
   }
 
-  private release({ held, bytes }: Segment): void {
+  private load({ held }: Stored): ArrayBuffer {
+    if (!('file' in held)) return held;
+    if (this.loaded.length < held.length) this.loaded = new Uint8Array(2 * held.length);
+    readSync(held.file.descriptor, this.loaded, 0, held.length, held.position);
+    return this.loaded.buffer;
+  }
+
+  private release({ held, bytes }: Stored): void {
     this.bytes -= bytes;
-    if (held instanceof Changes) return void (this.bytesInMemory -= bytes);
-    this.spilled--;
+    if (!('file' in held)) return void (this.bytesInMemory -= bytes);
     if (--held.file.segments > 0) return;
     closeSync(held.file.descriptor);
     if (held.file === this.file) this.file = undefined;

@@ -21,28 +21,33 @@ export interface Timescale {
 }
 
 /** The grid that all these times lie on, if there is one whose step is about `guess`. */
-function fitGrid(times: Iterable<number>, origin: number, guess: number): SampleGrid | undefined {
+function fitGrid(batches: Iterable<number[]>, origin: number, guess: number): SampleGrid | undefined {
   // The steps that fit every time so far.
   let [least, most] = [guess - 2 * ROUNDING, guess + 2 * ROUNDING];
-  for (const time of times) {
-    const samples = Math.round((2 * (time - origin)) / (least + most));
-    if (samples === 0 && time !== origin) return undefined;
-    if (samples === 0) continue;
-    least = Math.max(least, (time - origin - ROUNDING) / samples);
-    most = Math.min(most, (time - origin + ROUNDING) / samples);
-    if (least > most) return undefined;
+  for (const times of batches) {
+    for (const time of times) {
+      const samples = Math.round((2 * (time - origin)) / (least + most));
+      if (samples === 0 && time !== origin) return undefined;
+      if (samples === 0) continue;
+      least = Math.max(least, (time - origin - ROUNDING) / samples);
+      most = Math.min(most, (time - origin + ROUNDING) / samples);
+      if (least > most) return undefined;
+    }
   }
   return { origin, step: (least + most) / 2 };
 }
 
-/** `times` gives the rows' times in picoseconds, in order, each time that it is called. */
-export function chooseTimescale(times: () => Iterable<number>): Timescale {
+/** `times` gives the rows' times in picoseconds, in order and in batches, each time that it is called. */
+export function chooseTimescale(times: () => Iterable<number[]>): Timescale {
   let power = NAMES.length - 1;
   const early: number[] = [];
-  for (const time of times()) {
-    while (power > 0 && time % 10 ** power !== 0) power--;
-    if (early.length < SAMPLED_TIMES && time !== early.at(-1)) early.push(time);
-    else if (power === 0 && early.length === SAMPLED_TIMES) break;
+  let tick = 10 ** power;
+  for (const batch of times()) {
+    for (const time of batch) {
+      while (power > 0 && !Number.isInteger(time / tick)) tick = 10 ** --power;
+      if (early.length < SAMPLED_TIMES && time !== early.at(-1)) early.push(time);
+    }
+    if (power === 0 && early.length === SAMPLED_TIMES) break;
   }
   const [first] = early;
   const closest = Math.min(...early.slice(1).map((time, at) => time - early[at]));
@@ -50,7 +55,7 @@ export function chooseTimescale(times: () => Iterable<number>): Timescale {
     const coarser = Math.min(NAMES.length - 1, Math.floor(Math.log10(closest / apart / TICKS_PER_SAMPLE)));
     // Exact times need no grid, so they are kept unless one saves more than a factor of ten.
     if (coarser <= power + 1) break;
-    const grid = fitGrid(early, first, closest / apart) && fitGrid(times(), first, closest / apart);
+    const grid = fitGrid([early], first, closest / apart) && fitGrid(times(), first, closest / apart);
     if (grid) return { name: NAMES[coarser], picoseconds: 10 ** coarser, first, grid };
   }
   return { name: NAMES[power], picoseconds: 10 ** power, first, grid: null };

@@ -6,6 +6,7 @@ import type { FindingCode, Severity } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { Span } from '../places.js';
 import type { DiagnosticRecord, TraceRecord } from '../records.js';
+import { RuleRunner } from '../rules/runner.js';
 import { round } from '../units.js';
 import type { Endian } from '../words.js';
 import { Past } from './past.js';
@@ -36,15 +37,15 @@ export class TriggerWatch {
     private readonly endian: Endian,
   ) {}
 
-  /** `awaitedSince`: the earliest cause that a rule may still name. Returns the span once the trigger has come. */
-  take(event: StreamEvent, awaitedSince: number): Span | undefined {
+  /** `rules` know the earliest cause that a finding may still name. Returns the span once the trigger has come. */
+  take(event: StreamEvent, rules: Pick<RuleRunner, 'awaitedSince'>): Span | undefined {
     const { before, after } = this.trigger;
     const time = timeOf(event);
     const fits = isRecord(event) && this.isAwaited(event);
     if (fits && time === null) this.placeless ??= event as DiagnosticRecord;
     this.hold(event);
-    if (time === null) return undefined;
-    if (!fits) return this.forgetBefore(Math.min(time, awaitedSince) - before);
+    if (event.type === 'tick') this.forgetBefore(Math.min(time!, rules.awaitedSince) - before);
+    if (!fits || time === null) return undefined;
     this.found = event;
     // The span reaches back to the finding's cause, if that is still held.
     const cause = (event.type === 'diagnostic' ? event.cause?.time : undefined) ?? time;
@@ -72,7 +73,7 @@ export class TriggerWatch {
       );
   }
 
-  private forgetBefore(time: number): undefined {
+  private forgetBefore(time: number): void {
     const { recent } = this;
     this.floor = Math.max(this.floor, time);
     while (this.first < recent.length && (timeOf(recent[this.first]) ?? -Infinity) < this.floor) {

@@ -11,6 +11,8 @@ export interface ByteSource {
   file?: { path: string; size: number };
   folder?: string;
   bytesRead: number;
+  /** The time that has been spent waiting for chunks. */
+  waitedMs: number;
 }
 
 const CHUNK_BYTES = 1 << 19;
@@ -45,12 +47,13 @@ async function* readPipe(path: string): AsyncGenerator<Uint8Array> {
 }
 
 export function openSource(input: string | Chunks): ByteSource {
-  if (typeof input !== 'string') return { chunks: input, bytesRead: 0 };
+  if (typeof input !== 'string') return { chunks: input, bytesRead: 0, waitedMs: 0 };
   try {
     const stats = statSync(input);
-    if (stats.isDirectory()) return { chunks: readFile(input), folder: input, bytesRead: 0 };
-    if (stats.isFile()) return { chunks: readFile(input), file: { path: input, size: stats.size }, bytesRead: 0 };
-    return { chunks: readPipe(input), bytesRead: 0 };
+    if (stats.isDirectory()) return { chunks: readFile(input), folder: input, bytesRead: 0, waitedMs: 0 };
+    if (stats.isFile())
+      return { chunks: readFile(input), file: { path: input, size: stats.size }, bytesRead: 0, waitedMs: 0 };
+    return { chunks: readPipe(input), bytesRead: 0, waitedMs: 0 };
   } catch (error) {
     throw fromSystem(error);
   }
@@ -58,11 +61,14 @@ export function openSource(input: string | Chunks): ByteSource {
 
 export async function* counted(source: ByteSource, chunks = source.chunks): AsyncGenerator<Uint8Array> {
   try {
+    let asked = Date.now();
     for await (const chunk of chunks) {
+      source.waitedMs += Date.now() - asked;
       if (!ArrayBuffer.isView(chunk))
         throw new InputError('the input must give bytes; open the stream with no encoding');
       source.bytesRead += chunk.length;
       yield chunk;
+      asked = Date.now();
     }
   } catch (error) {
     throw fromSystem(error);

@@ -1,9 +1,9 @@
 import { Chalk } from 'chalk';
 import type { AddressLabel, Layer } from '../options.js';
 import type { DecodedRecord, FoldedRecord } from '../records.js';
+import type { TextBuffer } from '../text-buffer.js';
 import type { Endian } from '../words.js';
 import type { Shell } from './escape.js';
-import type { TextBuffer } from '../text-buffer.js';
 
 /** Turns records into the text of one output format. The summary is the last record, and ends the output. */
 export interface Formatter {

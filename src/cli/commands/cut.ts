@@ -1,24 +1,25 @@
 /** The `cut` command. */
-import { gzipSync } from 'node:zlib';
-import { type Cut, Cutter } from '../../cut/cutter.js';
+import { recordingOf, segmentOf } from '../../cut/segments.js';
 import type { Trigger } from '../../cut/trigger.js';
-import { InputError } from '../../errors.js';
+import { inFile, InputError } from '../../errors.js';
 import { FILTER_NAMES } from '../../filter/filter-table.js';
 import type { Filters } from '../../filter/filter.js';
+import type { ByteSource } from '../../input/bytes.js';
 import type { Stop } from '../../input/capture-stream.js';
-import { decodingStage } from '../../pipeline/decoding-stage.js';
-import { readSymbols } from '../../pipeline/reading-stage.js';
+import { type ReadingOptions, readSymbols } from '../../pipeline/reading-stage.js';
 import type { Span } from '../../places.js';
 import { printable } from '../../report/escape.js';
 import { textFormatter } from '../../report/formats/text.js';
 import { spelled } from '../../text-buffer.js';
 import { plural } from '../../units.js';
 import { flagOf } from '../../values.js';
+import { createCutMaker, type CutJob, type CutMessage, type CutResult } from '../cut-maker.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
-import { INTERRUPTED, LongRun, writePieces } from '../long-run.js';
+import { INTERRUPTED, LongRun } from '../long-run.js';
 import { stderr, stdout } from '../terminal.js';
+import { startConsumer } from '../threads/choose-thread.js';
 
 export interface CutFlags extends CaptureFlags, OutputFlags, Filters, Partial<Trigger> {}
 
@@ -42,44 +43,52 @@ function requestOf(flags: CutFlags): Span | Trigger {
   return { from: from ?? -Infinity, to: to ?? Infinity };
 }
 
-/** Reads no further than the cut needs. Returns a fault in the input, since what came before it can still be cut. */
-async function read(file: string, flags: CutFlags, cutter: Cutter, longRun: LongRun): Promise<InputError | undefined> {
-  const take = decodingStage(cutter.decodingOptions, () => {});
-  let hasEnded = false;
-  const stop: Stop = {
-    get requested() {
-      return longRun.requested || cutter.hasEnough;
-    },
+/** Reads no further than the cut needs. A fault in the input is returned, since what came before it is still cut. */
+async function make(
+  source: ByteSource,
+  job: CutJob,
+  longRun: LongRun,
+): Promise<Partial<CutResult> & { fault?: InputError }> {
+  const stop = { requested: false, wake: undefined as Stop['wake'] };
+  const stopReading = (): void => {
+    stop.requested = true;
+    stop.wake?.();
   };
-  longRun.wake = () => stop.wake?.();
+  longRun.wake = stopReading;
+  longRun.follow(source, job.options);
+  const maker = startConsumer({ job, create: createCutMaker, entry: 'cut-thread', tell: stopReading }, source);
+  const samples: CutMessage[] = [];
+  const onSamples: ReadingOptions['onSamples'] = (capture, batch) => {
+    const segment = segmentOf(batch);
+    if (segment) samples.push({ type: 'samples', recording: recordingOf(capture), segment, handedOver: segment.block });
+  };
+  let fault: InputError | undefined;
+  let hasEnded = false;
   try {
-    await withInput(file, async (source) => {
-      longRun.follow(source);
-      const options = { ...flags, onSamples: cutter.takeSamples, isWatched: true };
-      for await (const messages of readSymbols(source, options, stop)) {
-        messages.forEach(take);
-        hasEnded ||= messages.at(-1)?.type === 'end';
-        if (cutter.isComplete) return;
-        if (longRun.due) await longRun.turn();
-      }
-    });
+    for await (const messages of readSymbols(source, { ...job.options, onSamples, isWatched: true }, stop)) {
+      await maker.take([...samples.splice(0), ...messages]);
+      hasEnded ||= messages.at(-1)?.type === 'end';
+      if (maker.closed) break;
+      if (longRun.due) await longRun.turn();
+    }
   } catch (error) {
-    if (error instanceof InputError && hasEnded) return error;
-    throw error;
+    if (!(error instanceof InputError && hasEnded)) {
+      await maker.finish();
+      throw error;
+    }
+    fault = error;
   } finally {
     longRun.clear();
   }
-  return undefined;
+  await maker.take([{ type: 'write', isInterrupted: longRun.requested }]);
+  const result = await maker.finish();
+  return { ...result, fault: result?.endedEarly ? undefined : fault };
 }
 
-/** A gzip file may be a run of members, so each piece is packed by itself. */
-function* gzipped(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {
-  for (const piece of pieces) yield gzipSync(piece);
-}
-
-async function write({ span, transactions, carriedRecords, differs, pieces }: Cut, file: OutputFile): Promise<void> {
-  await writePieces(file, /\.gz$/i.test(file.name) ? gzipped(pieces) : pieces);
-  file.commit();
+function announce(
+  { span, transactions, carriedRecords, differs }: NonNullable<CutResult['written']>,
+  file: OutputFile,
+): void {
   const times = `${microseconds(span.from)} to ${microseconds(span.to)}`;
   stderr.write(`${printable(file.name)}: ${times}, ${plural(transactions, 'transaction')}\n`);
   if (differs)
@@ -93,7 +102,7 @@ async function write({ span, transactions, carriedRecords, differs, pieces }: Cu
 }
 
 export async function cutCommand(file: string, flags: CutFlags): Promise<number> {
-  const cutter = new Cutter(requestOf(await decodeOptions(flags)), flags);
+  const request = requestOf(await decodeOptions(flags));
   const { output = '-', on } = flags;
   if (output === '-' && stdout.isTerminal) throw new InputError('a cut is a capture; give -o FILE.vcd, or pipe it');
   if (/\.(csv|html|jsonl?|sr|sal|fst)$/i.test(output))
@@ -103,21 +112,19 @@ export async function cutCommand(file: string, flags: CutFlags): Promise<number>
   const outputFile = OutputFile.open(output);
   const longRun = new LongRun(stderr.isTerminal);
   try {
-    const fault = await read(file, flags, cutter, longRun);
-    const { found, placeless } = cutter.watch ?? {};
-    // After Ctrl-C, a span that is not whole would only take the place of a good file.
-    const cut = longRun.requested && !found ? undefined : await cutter.finish();
+    const job = { request, options: flags, output: { descriptor: outputFile.descriptor, name: outputFile.name } };
+    const { found, placeless, written, fault } = await withInput(file, (source) => make(source, job, longRun));
     if (found) stderr.write(spelled((out) => textFormatter(flags.endian ?? 'little')(found, out)).trimStart());
-    if (cut) await write(cut, outputFile);
-    if (fault) throw fault;
+    if (written) outputFile.commit();
+    if (written) announce(written, outputFile);
+    if (fault) throw inFile(displayName(file), fault);
     if (longRun.requested) return INTERRUPTED;
-    if (cut) return 0;
+    if (written) return 0;
     const cause = placeless ? `${placeless.code} is about the whole capture, and has no time` : `no ${on} came`;
     stderr.write(`${printable(displayName(file))}: ${cause}, so nothing is cut\n`);
     return 1;
   } finally {
     longRun.close();
-    cutter.close();
     outputFile.discard();
   }
 }

@@ -16,9 +16,9 @@ import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
-import type { PrintJob } from '../printer.js';
+import { createPrinter, type PrintJob } from '../printer.js';
 import { SHELL, stderr } from '../terminal.js';
-import { choosePrinter } from '../threads/choose-thread.js';
+import { startConsumer } from '../threads/choose-thread.js';
 
 export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   format?: FormatName;
@@ -99,17 +99,15 @@ function printClosing(summary: SummaryRecord, { noProbe }: CaptureRecord, isVerb
   );
 }
 
-async function print(
-  source: ByteSource,
-  job: PrintJob,
-  output: OutputFile,
-  { failOn, verbose = false }: DecodeFlags,
-): Promise<number> {
-  const printer = choosePrinter(job, source, output.isTerminal);
+async function print(source: ByteSource, job: PrintJob, output: OutputFile, flags: DecodeFlags): Promise<number> {
+  const { failOn, verbose = false } = flags;
+  // A terminal is slower than one thread anyway, and shares its lines with the progress display.
+  const entry = output.isTerminal ? undefined : 'print-thread';
+  const printer = startConsumer({ job, create: createPrinter, entry }, source);
   const isVerbose = verbose || job.command === 'stats';
   const isQuiet = FORMATS[job.format].selfContained && !verbose;
   const longRun = new LongRun(stderr.isTerminal);
-  longRun.follow(source);
+  longRun.follow(source, flags);
   let summary: SummaryRecord | undefined;
   let capture: CaptureRecord | undefined;
   try {

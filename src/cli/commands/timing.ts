@@ -20,7 +20,7 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
   await guardOutput(flags, [file]);
   return withInput(file, async (source) => {
     const longRun = new LongRun(stderr.isTerminal);
-    longRun.follow(source);
+    longRun.follow(source, flags);
     let summary: SummaryRecord | undefined;
     let timing: TimingRecord[] = [];
     let fault: InputError | undefined;

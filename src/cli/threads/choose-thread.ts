@@ -1,10 +1,10 @@
-/** Decides whether the printing gets a thread of its own. */
+/** Decides whether a consumer gets a thread of its own. */
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { ByteSource } from '../../input/bytes.js';
 import { unpackedSize } from '../../input/packing.js';
-import { createPrinter, type Printer, type PrintJob } from '../printer.js';
-import { ThreadedPrinter } from './second-thread.js';
+import type { Consumer, CreateConsumer } from './consumer.js';
+import { type Entry, SecondThread } from './second-thread.js';
 
 /** Below this size, starting a thread costs more than it saves. */
 const THREAD_BYTES = 16 << 20;
@@ -21,33 +21,42 @@ function addressSpaceIsLimited(): boolean {
   }
 }
 
-function startThread(source: ByteSource): ThreadedPrinter | undefined {
+function isWorthAThread(source: ByteSource): boolean {
   // A pipe's size is unknown, and a long one gains far more than a short one loses.
   const isPipe = !source.file && !source.folder;
-  if ((!isPipe && unpackedSize(source) < THREAD_BYTES) || addressSpaceIsLimited() || availableParallelism() < 2)
-    return undefined;
-  try {
-    return new ThreadedPrinter();
-  } catch {
-    // The system has no thread to spare, and one gives the same result.
-    return undefined;
-  }
+  return (isPipe || unpackedSize(source) >= THREAD_BYTES) && !addressSpaceIsLimited() && availableParallelism() > 1;
 }
 
-/** A terminal is slower than one thread anyway, and shares its lines with the progress display. */
-export function choosePrinter(job: PrintJob, source: ByteSource, onTerminal: boolean): Printer {
-  // A thread is slow to start, so for a large file it starts while the header is read.
-  let thread = onTerminal ? undefined : startThread(source);
-  let printer: Printer | undefined;
+interface Task<Job, Input, Result, News> {
+  job: Job;
+  create: CreateConsumer<Job, Input, Result, News>;
+  /** The second thread's bundle of the same consumer. Without it there is only one thread. */
+  entry: Entry | undefined;
+  tell?: (news: News) => void;
+}
+
+/** The first message must be `open`. With none, there is no result. */
+export function startConsumer<Job, Input extends { type: string; signals?: number }, Result, News>(
+  { job, create, entry, tell = () => {} }: Task<Job, Input, Result, News>,
+  source: ByteSource,
+): Consumer<Input, Result | undefined> {
+  let thread: SecondThread<Input, Result, News> | undefined;
+  try {
+    // A thread is slow to start, so for a large file it starts while the header is read.
+    if (entry && isWorthAThread(source)) thread = new SecondThread(entry, tell);
+  } catch {
+    // The system has no thread to spare, and one gives the same result.
+  }
+  let consumer: Consumer<Input, Result> | undefined;
   const start = (signals: number): void => {
     if (signals > MOST_SIGNALS) thread = thread?.dismiss();
-    printer = thread?.begin(job) ?? createPrinter(job);
+    consumer = thread?.begin(job) ?? create(job, tell);
   };
   return {
     get closed() {
-      return printer?.closed ?? false;
+      return consumer?.closed ?? false;
     },
-    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0].signals) : printer?.take(messages)),
-    finish: async () => (printer ? printer.finish() : thread?.dismiss()),
+    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0].signals!) : consumer?.take(messages)),
+    finish: async () => (consumer ? consumer.finish() : thread?.dismiss()),
   };
 }

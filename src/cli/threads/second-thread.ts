@@ -1,45 +1,52 @@
-/** A printer on a second thread, so that a large file is read and parsed while its symbols are decoded and written. */
-import { LIMITS } from '../../limits.js';
+/** A consumer on a second thread, so that a large file is read and parsed while its symbols are decoded. */
 import { Worker } from 'node:worker_threads';
-
-import type { Message } from '../../detect/follow/messages.js';
 import { InputError, OutputError } from '../../errors.js';
-import type { SummaryRecord } from '../../records.js';
+import { LIMITS } from '../../limits.js';
 import { letSignalsIn } from '../long-run.js';
-import type { Printer, PrintJob } from '../printer.js';
+import type { Consumer } from './consumer.js';
 
+/** The longest that this thread waits without letting Ctrl-C in. */
 const PATIENCE_MS = 20;
+/** Twice as much would save a twentieth of the time, and take the peak past what docs/performance.md states. */
+const YOUNG_GENERATION_MB = 6;
 /** Places in the shared state. */
 export const [TAKEN, CLOSED] = [0, 1];
 
-/** Errors do not survive the crossing, so their messages go instead. */
-export interface Result {
-  summary?: SummaryRecord;
-  inputFault?: string;
-  outputFault?: string;
-}
+/** The files in `entries/`, each of which is bundled by itself so that a thread loads only what it needs. */
+export type Entry = 'print-thread' | 'cut-thread' | 'records-thread';
 
-export class ThreadedPrinter implements Printer {
+/** Errors do not survive the crossing, so their messages go instead. */
+type Ending<Result> = { result: Result } | { inputFault: string } | { outputFault: string };
+export type Reply<Result, News> = Ending<Result> | { news: News };
+
+/** A message with `handedOver` gives up that memory, which is then moved and not copied. */
+const memoryOf = (message: object): ArrayBuffer[] =>
+  'handedOver' in message ? [message.handedOver as ArrayBuffer] : [];
+
+export class SecondThread<Input extends object, Result, News> implements Consumer<Input, Result> {
   private readonly state = new Int32Array(new SharedArrayBuffer(8));
   private readonly worker: Worker;
-  private readonly result: Promise<Result | Error>;
+  private readonly ending: Promise<Ending<Result> | Error>;
   private ended = false;
   private sent = 0;
 
-  constructor() {
-    this.worker = new Worker(new URL('printer-thread.cjs', import.meta.url), {
+  constructor(entry: Entry, tell: (news: News) => void) {
+    this.worker = new Worker(new URL(`${entry}.cjs`, import.meta.url), {
       workerData: this.state,
       // Left unread, so that this thread need not set up its own standard streams.
       stdout: true,
       stderr: true,
-      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
-    this.result = new Promise<Result | Error>((resolve) => this.worker.once('message', resolve).once('error', resolve));
-    void this.result.then(() => (this.ended = true));
+    this.ending = new Promise((resolve) => {
+      this.worker.on('message', (reply: Reply<Result, News>) => ('news' in reply ? tell(reply.news) : resolve(reply)));
+      this.worker.once('error', resolve);
+    });
+    void this.ending.then(() => (this.ended = true));
   }
 
   /** Until this, the thread touches no file. */
-  begin(job: PrintJob): this {
+  begin(job: unknown): this {
     this.worker.postMessage(job);
     return this;
   }
@@ -52,7 +59,7 @@ export class ThreadedPrinter implements Printer {
     return Atomics.load(this.state, CLOSED) === 1;
   }
 
-  async take(messages: Message[]): Promise<void> {
+  async take(messages: Input[]): Promise<void> {
     if (messages.length === 0) return;
     while (!this.ended) {
       const taken = Atomics.load(this.state, TAKEN);
@@ -60,16 +67,16 @@ export class ThreadedPrinter implements Printer {
       if (Atomics.wait(this.state, TAKEN, taken, PATIENCE_MS) === 'timed-out') await letSignalsIn();
     }
     if (this.ended) return void (await this.finish());
-    this.worker.postMessage(messages);
+    this.worker.postMessage(messages, messages.flatMap(memoryOf));
     this.sent++;
   }
 
-  async finish(): Promise<SummaryRecord | undefined> {
+  async finish(): Promise<Result> {
     this.worker.postMessage(null);
-    const result = await this.result;
-    if (result instanceof Error) throw result;
-    if (result.inputFault !== undefined) throw new InputError(result.inputFault);
-    if (result.outputFault !== undefined) throw new OutputError(result.outputFault);
-    return result.summary;
+    const ending = await this.ending;
+    if (ending instanceof Error) throw ending;
+    if ('inputFault' in ending) throw new InputError(ending.inputFault);
+    if ('outputFault' in ending) throw new OutputError(ending.outputFault);
+    return ending.result;
   }
 }

@@ -1,31 +1,34 @@
-/** The second thread's entry point. */
+/** The second thread's side: it makes a consumer, and feeds it what comes. */
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Message } from '../../detect/follow/messages.js';
 import { InputError, OutputError } from '../../errors.js';
-import { createPrinter, type PrintJob } from '../printer.js';
-import { CLOSED, type Result, TAKEN } from './second-thread.js';
+import type { CreateConsumer } from './consumer.js';
+import { CLOSED, type Reply, TAKEN } from './second-thread.js';
 
-async function serve(): Promise<void> {
+function replyTo(error: unknown): Reply<never, never> {
+  if (error instanceof InputError) return { inputFault: error.message };
+  if (error instanceof OutputError) return { outputFault: error.message };
+  throw error;
+}
+
+export async function serve<Job, Input, Result, News>(create: CreateConsumer<Job, Input, Result, News>): Promise<void> {
   const state = workerData as Int32Array;
   const port = parentPort!;
-  const job = await new Promise<PrintJob>((resolve) => port.once('message', resolve));
-  const printer = createPrinter(job);
-  const reply = (result: Result): void => {
-    port.removeAllListeners('message').postMessage(result);
-  };
-  port.on('message', (messages: Message[] | null) => {
+  const job = await new Promise<Job>((resolve) => port.once('message', resolve));
+  const consumer = create(job, (news) => port.postMessage({ news }));
+  const end = (reply: Reply<Result, News>): void => port.removeAllListeners('message').postMessage(reply);
+  port.on('message', (messages: Input[] | null) => {
+    if (messages === null)
+      return void consumer
+        .finish()
+        .then((result) => ({ result }), replyTo)
+        .then(end);
     try {
-      if (messages === null) return void printer.finish().then((summary) => reply({ summary }));
-      void printer.take(messages);
+      void consumer.take(messages);
     } catch (error) {
-      if (error instanceof InputError) reply({ inputFault: error.message });
-      else if (error instanceof OutputError) reply({ outputFault: error.message });
-      else throw error;
+      end(replyTo(error));
     }
-    Atomics.store(state, CLOSED, Number(printer.closed));
+    Atomics.store(state, CLOSED, Number(consumer.closed));
     Atomics.add(state, TAKEN, 1);
     Atomics.notify(state, TAKEN);
   });
 }
-
-void serve();

@@ -1,10 +1,10 @@
 /** JSON Lines. Transactions and symbols come by the million, so their lines are written part by part. */
 import { perDirection } from '../../places.js';
 import type { SymbolRecord, TransactionRecord } from '../../records.js';
+import { Phrase, phrases, type TextBuffer } from '../../text-buffer.js';
 import { type Endian, withWords } from '../../words.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
-import { Phrase, phrases, type TextBuffer } from '../../text-buffer.js';
 
 export const jsonLine = (record: { type: string }): string => `${printable(JSON.stringify(record))}\n`;
 

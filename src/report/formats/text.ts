@@ -8,13 +8,13 @@ import type {
   SymbolRecord,
   TransactionRecord,
 } from '../../records.js';
+import { Phrase, phrases, spelled, type TextBuffer } from '../../text-buffer.js';
 import type { Endian } from '../../words.js';
 import { detailLines } from '../detail.js';
 import { printable } from '../escape.js';
 import type { Formatter } from '../format.js';
 import { CARRIED, notesOf, symbolMeaning } from '../notes.js';
 import { spellRun } from '../runs.js';
-import { Phrase, phrases, spelled, type TextBuffer } from '../../text-buffer.js';
 
 export const WIDTHS = { time: 14, kind: 13, address: 10, size: 4, status: 10, latency: 11, word: 8, index: 9 };
 export const DETAIL_INDENT = '    ';

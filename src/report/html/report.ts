@@ -2,12 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { LIMITS } from '../../limits.js';
 import type { CaptureRecord, DecodedRecord, DiagnosticRecord, FoldedRecord, SummaryRecord } from '../../records.js';
+import { TextBuffer } from '../../text-buffer.js';
 import { plural } from '../../units.js';
 import { jsonInScript, markup, printable, shellWord } from '../escape.js';
 import type { FormatContext, Formatter } from '../format.js';
 import { spellDetail } from '../formats/text.js';
 import { notesOf } from '../notes.js';
-import { TextBuffer } from '../../text-buffer.js';
 import { Charts } from './charts.js';
 import { type Notice, packRow, type PageData, type Row } from './data.js';
 import { KeptRows } from './kept-rows.js';

@@ -1,0 +1,125 @@
+/** Stored samples as rows: a time, and a level for each wire of the cut. */
+import { ABSENT, type Changes } from '../capture/changes.js';
+import type { Line } from '../wire/wiring.js';
+import type { SampleStore } from './sample-store.js';
+
+const PS_PER_NS = 1000;
+const [LOW, HIGH, UNKNOWN] = Buffer.from('01x');
+
+export interface Wire extends Line {
+  name: string;
+}
+
+/** It rises at each step that has a sample of this signal. */
+export interface AddedClock {
+  name: string;
+  signal: number;
+}
+
+export interface Layout {
+  wires: Wire[];
+  addedClocks: AddedClock[];
+  /** In nanoseconds. */
+  from: number;
+  to: number;
+  toNs: (ticks: number) => number;
+}
+
+/**
+ * The time is in picoseconds. `levels` has a character for each wire and then each added clock, and is reused.
+ * `afterGap`: nothing was recorded between the last row and this.
+ */
+export type TakeRow = (time: number, levels: Uint8Array, afterGap: boolean) => void;
+
+const levelOf = (level: number, unknown: number, bit: number): number =>
+  (unknown >> bit) & 1 ? UNKNOWN : (level >> bit) & 1 ? HIGH : LOW;
+
+class RowMaker {
+  private readonly levels: Uint8Array;
+  private readonly wiresOf: number[][];
+  private isOpen = false;
+  private last = -Infinity;
+
+  constructor(
+    { start }: SampleStore,
+    private readonly layout: Layout,
+    private readonly take: TakeRow,
+  ) {
+    const { wires, addedClocks } = layout;
+    const opening = wires.map(({ signal, bit }) => levelOf(start.levels[signal], start.unknowns[signal], bit));
+    this.levels = Uint8Array.from([...opening, ...addedClocks.map(() => HIGH)]);
+    this.wiresOf = Array.from(start.levels, () => []);
+    wires.forEach(({ signal }, wire) => this.wiresOf[signal].push(wire));
+  }
+
+  /** Returns false once it has passed the end. */
+  run(changes: Changes): boolean {
+    const { from, to, toNs } = this.layout;
+    const gaps = changes.marks.map(({ step }) => step);
+    for (let step = 0; step < changes.steps; step++) {
+      const ns = toNs(changes.times[step]);
+      if (ns > to) return false;
+      const afterGap = gaps.length > 0 && this.isOpen && gaps.includes(step);
+      if (afterGap) this.repeatLast();
+      const touched = this.apply(changes, step);
+      if (ns >= from && (touched || !this.isOpen || afterGap))
+        this.take(Math.round(ns * PS_PER_NS), this.levels, afterGap);
+      this.isOpen = ns >= from;
+      this.last = ns;
+    }
+    return true;
+  }
+
+  /** The rows begin and end at times of the capture's own, so that its sampling grid still shows. */
+  repeatLast(): void {
+    if (this.isOpen) this.take(Math.round(this.last * PS_PER_NS), this.levels, false);
+  }
+
+  /** Returns whether the step concerns the cut. */
+  private apply(changes: Changes, step: number): boolean {
+    const { levels } = this;
+    const { wires, addedClocks } = this.layout;
+    let touched = addedClocks.length > 0;
+    for (let at = changes.startOf(step); at < changes.ends[step]; at++) {
+      const signal = changes.signals[at];
+      const level = changes.levels[at];
+      const unknown = changes.unknowns[at];
+      const isAbsent = level === ABSENT && unknown === ABSENT;
+      for (let clock = 0; clock < addedClocks.length; clock++)
+        if (addedClocks[clock].signal === signal) levels[wires.length + clock] = isAbsent ? LOW : HIGH;
+      const own = this.wiresOf[signal];
+      if (isAbsent || own.length === 0) continue;
+      for (let place = 0; place < own.length; place++)
+        levels[own[place]] = levelOf(level, unknown, wires[own[place]].bit);
+      touched = true;
+    }
+    return touched;
+  }
+}
+
+/** Each sample's levels come half a step early, so that the clock rises at the sample's own time. */
+function withClocks(take: TakeRow, wires: number): TakeRow {
+  let before: number | undefined;
+  return (time, levels, afterGap) => {
+    if (time === before) return;
+    const early = before === undefined ? time - PS_PER_NS : Math.floor((before + time) / 2);
+    take(early, levels.slice().fill(LOW, wires), afterGap);
+    take(time, levels, false);
+    before = time;
+  };
+}
+
+/** Gives every row to `take`, and pauses after each batch. */
+export function* walkRows(store: SampleStore, layout: Layout, take: TakeRow): Generator<void, void> {
+  const maker = new RowMaker(
+    store,
+    layout,
+    layout.addedClocks.length > 0 ? withClocks(take, layout.wires.length) : take,
+  );
+  for (const changes of store.read()) {
+    if (!maker.run(changes)) break;
+    yield;
+  }
+  maker.repeatLast();
+  yield;
+}

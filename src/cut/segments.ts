@@ -1,0 +1,92 @@
+/** A batch of samples as one block of memory, which can be kept, written to a file or handed to another thread. */
+import type { Capture } from '../capture/capture.js';
+import { Changes } from '../capture/changes.js';
+import { ChangeScanner, endOf, type RawSamples } from '../capture/raw-samples.js';
+
+/** How to read a block. */
+export type Shape =
+  | { is: 'changes'; steps: number; count: number; hasUnknown: boolean; gaps: number[] }
+  | ({ is: 'raw' } & Omit<RawSamples, 'bytes'>);
+
+export interface Segment {
+  /** Of its first and last step, in ticks. */
+  startTime: number;
+  endTime: number;
+  shape: Shape;
+  block: ArrayBuffer;
+}
+
+/** What a cut must know of a capture, beside its samples. */
+export type Recording = Pick<
+  Capture,
+  'nsPerTick' | 'startNs' | 'timeOrigin' | 'sampled' | 'sampleTicks' | 'interpolated' | 'isFromDesign' | 'cut'
+> & { signals: number };
+
+export function recordingOf(capture: Capture): Recording {
+  const { nsPerTick, startNs, timeOrigin, sampled, sampleTicks, interpolated, isFromDesign, cut, signals } = capture;
+  return {
+    nsPerTick,
+    startNs,
+    timeOrigin,
+    sampled,
+    sampleTicks,
+    interpolated,
+    isFromDesign,
+    cut,
+    signals: signals.length,
+  };
+}
+
+function joined(parts: (Uint8Array | Int32Array | Float64Array)[]): ArrayBuffer {
+  const block = Buffer.allocUnsafeSlow(parts.reduce((bytes, part) => bytes + part.byteLength, 0));
+  let at = 0;
+  for (const { buffer, byteOffset, byteLength } of parts) {
+    block.set(new Uint8Array(buffer, byteOffset, byteLength), at);
+    at += byteLength;
+  }
+  return block.buffer;
+}
+
+/** A copy of the batch, unless that is empty. */
+export function segmentOf(batch: Changes | RawSamples): Segment | undefined {
+  if (!(batch instanceof Changes)) {
+    const { bytes, ...layout } = batch;
+    const shape: Shape = { is: 'raw', ...layout, watched: layout.watched.slice() };
+    return { startTime: batch.first, endTime: endOf(batch) - 1, shape, block: joined([bytes]) };
+  }
+  const { steps, hasUnknown, times, ends, signals, levels, unknowns, marks } = batch;
+  if (steps === 0) return undefined;
+  const count = batch.startOf(steps);
+  const gaps = marks.flatMap(({ step, gap }) => (gap && step < steps ? step : []));
+  const columns = [signals, levels, ...(hasUnknown ? [unknowns] : [])].map((column) => column.subarray(0, count));
+  return {
+    startTime: times[0],
+    endTime: times[steps - 1],
+    shape: { is: 'changes', steps, count, hasUnknown, gaps },
+    block: joined([times.subarray(0, steps), ends.subarray(0, steps), ...columns]),
+  };
+}
+
+export const rawSamplesIn = (shape: Omit<RawSamples, 'bytes'>, block: ArrayBuffer): RawSamples => ({
+  ...shape,
+  bytes: new Uint8Array(block),
+});
+
+let zeros = new Int32Array(0);
+let scanner: ChangeScanner | undefined;
+
+/** Each batch is valid until the next, and is not to be changed. */
+export function changesIn(shape: Shape, block: ArrayBuffer): Iterable<Changes> {
+  if (shape.is === 'raw') return (scanner ??= new ChangeScanner()).batches(rawSamplesIn(shape, block));
+  const { steps, count, hasUnknown, gaps } = shape;
+  const changes = Object.assign(new Changes(), { steps, count, hasUnknown });
+  changes.marks = gaps.map((step) => ({ step, gap: true }));
+  changes.times = new Float64Array(block, 0, steps);
+  changes.ends = new Int32Array(block, changes.times.byteLength, steps);
+  const start = changes.times.byteLength + changes.ends.byteLength;
+  const column = (at: number): Int32Array<ArrayBuffer> =>
+    new Int32Array(block, start + at * count * Int32Array.BYTES_PER_ELEMENT, count);
+  if (zeros.length < count) zeros = new Int32Array(count);
+  [changes.signals, changes.levels, changes.unknowns] = [column(0), column(1), hasUnknown ? column(2) : zeros];
+  return [changes];
+}
