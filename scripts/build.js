@@ -2,6 +2,7 @@
 
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { bundleNameOf, DEFERRED_PACKAGES, deferredModules } from './deferred-modules.js';
 
 /** Where Node would find this package from within that one. */
 function folderOf(name, from) {
@@ -33,19 +34,29 @@ const threads = readdirSync(THREADS).map((name) => [name.replace('.ts', ''), `${
 const common = { bundle: true, metafile: true, logLevel: 'warning' };
 const node = { ...common, platform: 'node', target: 'node20' };
 
+const command = {
+  ...node,
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  format: 'cjs',
+  minify: !process.env.VLYNQ_DEBUG,
+  lineLimit: 4000,
+};
+
 // npm packs whatever is here, so nothing of an older build may stay.
 for (const name of readdirSync('dist')) {
   if (name !== 'types' && name !== 'kernels.wasm') rmSync(`dist/${name}`, { recursive: true });
 }
 const results = await Promise.all([
   build({
-    ...node,
+    ...command,
+    entryPoints: Object.fromEntries(DEFERRED_PACKAGES.map((name) => [bundleNameOf(name), name])),
+  }),
+  build({
+    ...command,
+    plugins: [deferredModules],
     entryPoints: { cli: 'src/cli/main.ts', ...Object.fromEntries(threads) },
-    outdir: 'dist',
-    outExtension: { '.js': '.cjs' },
-    format: 'cjs',
-    minify: !process.env.VLYNQ_DEBUG,
-    lineLimit: 4000,
+
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
   }),

@@ -20,7 +20,7 @@ export interface CutJob {
 
 export type CutMessage =
   | Message
-  | { type: 'samples'; recording: Recording; segment: Segment; handedOver: ArrayBuffer }
+  | { type: 'samples'; recording: Recording; segment: Segment }
   /** The reading is over. Without this, nothing is written. */
   | { type: 'write'; isInterrupted: boolean };
 

@@ -60,7 +60,7 @@ async function make(
   const samples: CutMessage[] = [];
   const onSamples: ReadingOptions['onSamples'] = (capture, batch) => {
     const segment = segmentOf(batch);
-    if (segment) samples.push({ type: 'samples', recording: recordingOf(capture), segment, handedOver: segment.block });
+    if (segment) samples.push({ type: 'samples', recording: recordingOf(capture), segment });
   };
   let fault: InputError | undefined;
   let hasEnded = false;

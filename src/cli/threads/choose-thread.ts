@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import type { ByteSource } from '../../input/bytes.js';
 import { unpackedSize } from '../../input/packing.js';
 import type { Consumer, CreateConsumer } from './consumer.js';
-import { type Entry, SecondThread } from './second-thread.js';
+import { type Bulky, type Entry, SecondThread } from './second-thread.js';
 
 /** Below this size, starting a thread costs more than it saves. */
 const THREAD_BYTES = 16 << 20;
@@ -36,7 +36,7 @@ interface Task<Job, Input, Result, News> {
 }
 
 /** The first message must be `open`. With none, there is no result. */
-export function startConsumer<Job, Input extends { type: string; signals?: number }, Result, News>(
+export function startConsumer<Job, Input extends Bulky & { signals?: number }, Result, News>(
   { job, create, entry, tell = () => {} }: Task<Job, Input, Result, News>,
   source: ByteSource,
 ): Consumer<Input, Result | undefined> {

@@ -1,7 +1,10 @@
 /** A consumer on a second thread, so that a large file is read and parsed while its symbols are decoded. */
 import { Worker } from 'node:worker_threads';
+import type { Segment } from '../../cut/segments.js';
+import type { Delivery } from '../../detect/follow/messages.js';
 import { InputError, OutputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
+import type { ByDirection } from '../../places.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Consumer } from './consumer.js';
 
@@ -19,11 +22,20 @@ export type Entry = 'print-thread' | 'cut-thread' | 'records-thread';
 type Ending<Result> = { result: Result } | { inputFault: string } | { outputFault: string };
 export type Reply<Result, News> = Ending<Result> | { news: News };
 
-/** A message with `handedOver` gives up that memory, which is then moved and not copied. */
-const memoryOf = (message: object): ArrayBuffer[] =>
-  'handedOver' in message ? [message.handedOver as ArrayBuffer] : [];
+/** A message, which may hold symbols or a cut's samples. */
+export interface Bulky {
+  type: string;
+  deliveries?: ByDirection<Delivery>;
+  segment?: Segment;
+}
 
-export class SecondThread<Input extends object, Result, News> implements Consumer<Input, Result> {
+/** The sender has no more use for this memory, so it is moved and not copied. */
+function memoryOf({ deliveries = {}, segment }: Bulky): ArrayBuffer[] {
+  if (segment) return [segment.block];
+  return Object.values(deliveries).flatMap(({ symbols, times }) => [symbols.buffer, times.buffer] as ArrayBuffer[]);
+}
+
+export class SecondThread<Input extends Bulky, Result, News> implements Consumer<Input, Result> {
   private readonly state = new Int32Array(new SharedArrayBuffer(8));
   private readonly worker: Worker;
   private readonly ending: Promise<Ending<Result> | Error>;

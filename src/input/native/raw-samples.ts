@@ -10,7 +10,7 @@ const STRAY_LINE = /^META samplerate: (\d+)\r?\n/;
 const LONGEST_STRAY_LINE = 32;
 
 /** sigrok-cli prints each analog sample as a line of text, even among binary samples. It does so from the start. */
-const ANALOG_LINE = /\w: -?\d+\.\d+ [mµ]?V\b.*\n\w+: -?\d/;
+const ANALOG_LINE = /\w: -?\d+\.\d+ [m\xb5]?V\b.*\n\w+: -?\d/;
 const SEARCHED_BYTES = 1 << 18;
 
 async function* withoutText(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {

@@ -59,7 +59,7 @@ class HtmlReport {
   };
 
   readonly format = (record: FoldedRecord): void => {
-    if (record.type === 'transaction') this.rows.take({ ...record, number: this.counts.transactions++ });
+    if (record.type === 'transaction') this.rows.take(Object.assign({ number: this.counts.transactions++ }, record));
     else if (record.type === 'summary') this.body(record);
   };
 
