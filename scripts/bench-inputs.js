@@ -1,15 +1,33 @@
 // The benchmark's inputs, other than those that `synth` writes by itself.
-import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { channelsOf, digitalExport, rawSamples, saleaeMembers } from '../test/support/instruments.js';
 
 const OTHER_SIGNALS = 2000;
+const PIECE_BYTES = 1 << 24;
 const SALEAE_BLOCK_SAMPLES = 1 << 18;
 
+/** The capture is made piece by piece, since its table would be too long for a string. */
 export function saveAsRaw(csv, target, rate) {
-  writeFileSync(target, rawSamples(readFileSync(csv, 'latin1'), rate));
+  const table = readFileSync(csv);
+  const file = openSync(target, 'w');
+  const lineAfter = (place) => table.indexOf('\n', place) + 1 || table.length;
+  for (let start = lineAfter(0), end; start < table.length; start = end) {
+    end = lineAfter(start + PIECE_BYTES);
+    // With the next piece's first row, up to which this piece's last lasts.
+    const samples = rawSamples(`\n${table.toString('latin1', start, lineAfter(end))}`, rate);
+    writeFileSync(file, end < table.length ? samples.subarray(0, -1) : samples);
+  }
+  closeSync(file);
+  rmSync(csv);
   return target;
+}
+
+export function saveAsGzip(source) {
+  writeFileSync(`${source}.gz`, gzipSync(readFileSync(source), { level: 1 }));
+  return `${source}.gz`;
 }
 
 /** The same capture as a session, and as a folder of binary exports. Those hold no names, so all get Logic's own. */

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, w
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Table from 'cli-table3';
-import { buryInSimulation, saveAsRaw, saveAsSaleae, saveAsScope } from './bench-inputs.js';
+import { buryInSimulation, saveAsGzip, saveAsRaw, saveAsSaleae, saveAsScope } from './bench-inputs.js';
 
 const TRANSACTIONS = Number(process.env.BENCH_TRANSACTIONS ?? 50_000);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
@@ -14,6 +14,8 @@ const NOISE = 'tx noise 0.5\nrx noise 0.5\nidle 800\ntx noise 0\nrx noise 0';
 const ANALYZER = ['--clock-rate', '10.03MHz', '--sample-rate', '100MHz', '--delay', '20ns'];
 /** The same link at five samples per clock. */
 const RAW_RATE = 50e6;
+/** The raw samples hold this many times the traffic, which makes over 100 MB. */
+const RAW_TIMES = 4.4;
 /** The Saleae files are converted in memory. */
 const MOST_CONVERTED = 50_000;
 /** The cases that are compared with another. Each runs just before its rival. */
@@ -23,6 +25,8 @@ const RIVALS = {
   vcd2fst: 'VCD',
   'VCD through a pipe': 'VCD',
   'VCD to HTML': 'VCD',
+  'VCD, cut whole': 'VCD',
+  'VCD, check': 'VCD',
   'VCD, --layer symbols': 'VCD',
   'sigrok-cli, SPI': 'sigrok session',
 };
@@ -30,7 +34,9 @@ const GNU_TIME = '/usr/bin/time';
 
 const folder = mkdtempSync(join(tmpdir(), 'vlynq-bench-'));
 const path = (name) => join(folder, name);
-const ours = (...args) => [process.execPath, 'bin/vlynq-decode.js', ...args];
+/** Another checkout's command can be timed on the same cases. */
+const BIN = process.env.BENCH_BIN ?? 'bin/vlynq-decode.js';
+const ours = (...args) => [process.execPath, BIN, ...args];
 const installed = (tool) => !spawnSync(tool, ['--help']).error;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 // With this set, every start of Node first parses a certificate file.
@@ -78,24 +84,24 @@ function piped({ name, input, command: [node, bin, , ...flags], check }, ...more
 }
 
 function pipeCases(vcd) {
-  const count = Math.min(TRANSACTIONS, MOST_CONVERTED);
+  const count = Math.round(RAW_TIMES * Math.min(TRANSACTIONS, MOST_CONVERTED));
   const table = synth('raw.csv', count, '--pins', '2', '--clock-rate', '10.03MHz', '--sample-rate', `${RAW_RATE}Hz`);
   const raw = saveAsRaw(table, path('raw.bin'), RAW_RATE);
+  const format = ['--input-format', 'binary', '--sample-rate', `${RAW_RATE}Hz`];
+  const cut = ours('cut', '--on', 'error', '-o', path('cut.vcd'), ...format);
   return [
     piped(decoding('VCD through a pipe', vcd, TRANSACTIONS)),
-    piped(
-      decoding('raw binary through a pipe', raw, count),
-      '--input-format',
-      'binary',
-      '--sample-rate',
-      `${RAW_RATE}Hz`,
-    ),
+    piped(decoding('raw binary through a pipe', raw, count), ...format),
+    // No error comes, so all is read, and the status is 1.
+    { name: 'raw binary, cut --on', input: raw, command: ['sh', '-c', 'cat "$0" | "$@"; test $? = 1', raw, ...cut] },
   ];
 }
 
 function makeCases() {
   const [fewer, few] = [5, 100].map((part) => Math.round(TRANSACTIONS / part));
   const vcd = synth('link.vcd', TRANSACTIONS);
+  const [csv, gzip] = [synth('link.csv', TRANSACTIONS), saveAsGzip(vcd)];
+  run(ours('check', vcd, '--update'));
   const dump = buryInSimulation(synth('few.vcd', few), path('dump.vcd'));
   const converted = Math.min(TRANSACTIONS, MOST_CONVERTED);
   const saleae = synth('saleae.csv', converted, ...ANALYZER);
@@ -103,15 +109,21 @@ function makeCases() {
   const clean = [
     decoding('VCD', vcd, TRANSACTIONS),
     decoding('VCD to text', vcd, TRANSACTIONS, 'text'),
-    decoding('CSV', synth('link.csv', TRANSACTIONS), TRANSACTIONS),
+    decoding('CSV', csv, TRANSACTIONS),
+    decoding('gzip', gzip, TRANSACTIONS),
     decoding('Saleae CSV', saleae, converted),
     decoding('simulator dump', dump, few),
     decoding('analyzer', synth('twin.vcd', TRANSACTIONS, ...ANALYZER), TRANSACTIONS),
   ];
-  const viewing = (name, ...flags) => ({ name, input: vcd, command: ours(vcd, ...flags, '-o', path('view')) });
+  const view = (input, name, ...flags) => ({ name, input, command: ours(input, ...flags, '-o', path('view')) });
+  const viewing = (...args) => view(vcd, ...args);
   const others = [
     ...(installed('sh') ? pipeCases(vcd) : []),
     viewing('VCD to HTML', '--format', 'html'),
+    view(gzip, 'gzip to HTML', '--format', 'html'),
+    view(csv, 'CSV, --fold', '--fold'),
+    { name: 'VCD, cut whole', input: vcd, command: ours('cut', vcd, '--from', '0s', '-o', path('whole.vcd')) },
+    { name: 'VCD, check', input: vcd, command: ours('check', vcd) },
     viewing('VCD, --layer symbols', '--json', '--layer', 'symbols'),
     viewing('VCD, --context 10000 --detail', '--errors', '--context', '10000', '--detail'),
     decoding('analyzer, ringing', synth('ringing.vcd', TRANSACTIONS, ...ANALYZER, '--ringing', '0.01'), TRANSACTIONS),
@@ -170,8 +182,8 @@ function report(cases) {
     const ratios = named(a).runs.map((it, round) => it.ms / named(b).runs[round].ms);
     console.log(`${a} / ${b}`.padEnd(44) + figure(median(ratios), 2));
   }
-  const raw = named('raw binary through a pipe');
-  if (raw) console.log('raw binary, MS/s'.padEnd(44) + figure(raw.bytes / 1e3 / ms(raw.name), 0));
+  for (const { name, bytes } of cases.filter((it) => it.name.startsWith('raw binary')))
+    console.log(`${name}, MS/s`.padEnd(44) + figure(bytes / 1e3 / ms(name), 0));
   console.log('small sample - node, ms'.padEnd(44) + figure(ms('small sample') - ms('node -e 0'), 0));
 }
 

@@ -168,7 +168,9 @@ export function scopeCsv(maker, channels) {
 /** Synth's table of changes as raw samples at this rate, with its first channel in the lowest bit. */
 export function rawSamples(csv, rate, bytes = 1) {
   const rows = csv.trimEnd().split('\n').slice(1);
-  const sampleOf = (row) => Math.ceil(parseFloat(row) * rate - 1e-6);
+  const tickOf = (row) => Math.ceil(parseFloat(row) * rate - 1e-6);
+  const first = tickOf(rows[0]);
+  const sampleOf = (row) => tickOf(row) - first;
   const count = sampleOf(rows.at(-1)) + 1;
   const samples = Buffer.alloc(bytes * count);
   rows.forEach((row, at) => {
