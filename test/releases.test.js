@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { cli, jsonLines, ROOT } from './support/cli.js';
+import { someOf } from './support/property.js';
 
 const words = (text) => text.split(' ').filter(Boolean);
 
@@ -25,7 +26,7 @@ describe.each(['first', 'second', 'third'])('the %s release', (release) => {
     if (stored[0].flags) expect(jsonLines(result.stdout)[0].flags).toEqual(expect.arrayContaining(stored[0].flags));
   });
 
-  test.each(Object.entries(scripts))(
+  test.each(someOf(Object.entries(scripts)))(
     'the script of %s makes the same capture, which passes its golden file',
     (name, args) => {
       const [stem, format] = name.split('.');

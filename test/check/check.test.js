@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from '../support/captures.js';
 import { BIN, cli, ROOT, scratch, testOnPosix } from '../support/cli.js';
-import { testAtFullSize } from '../support/property.js';
+import { someOf, testAtFullSize } from '../support/property.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x200 00000001 00000002\nrx interrupt 3\ntx write 0x300 cafef00d';
@@ -61,7 +61,7 @@ test.each([
   expect(check(script)).toEqual({ status: 1, stderr: '', lines: lines.map((line) => expect.stringMatching(line)) });
 });
 
-test('one transaction inserted among thousands is still one line', () => {
+testAtFullSize('one transaction inserted among thousands is still one line', () => {
   const script = (extra) => `tx write 0 1 times=2500\n${extra}tx write 0x10000 2 times=5000`;
   cli(['check', '--update', file('long.csv', synth(script(''), { format: 'csv', symbols: true }).text)]);
   const golden = readFileSync(file('long.csv.golden.jsonl'));
@@ -164,7 +164,7 @@ describe('nothing is lost', () => {
     ]);
   });
 
-  testOnPosix.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s leaves no temporary file', async (signal) => {
+  testOnPosix.each(someOf(['SIGINT', 'SIGTERM', 'SIGHUP']))('%s leaves no temporary file', async (signal) => {
     mkdirSync(file(signal));
     const options = { cwd: file(signal), env: { ...process.env, TMPDIR: file(signal) } };
     const child = spawn(process.execPath, [BIN, 'check', '-', '--update', '--golden', 'new.jsonl'], options);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Random } from '../../src/synth/random.js';
 import { asNamed, benchCapture, withoutColumns } from '../support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table, tableOf, words } from '../support/captures.js';
-import { holds, seeds, someOf, widths, testAtFullSize } from '../support/property.js';
+import { holds, seeds, someOf, testAtFullSize, widths } from '../support/property.js';
 
 const expected = (sent) => byDirection(sent).map(content);
 const PINS = { tx: 3, rx: 2 };
@@ -126,7 +126,7 @@ describe('idle decides nothing', () => {
 });
 
 describe('simulator dumps', () => {
-  test('the link is found among thousands of signals and its own copies', async () => {
+  testAtFullSize('the link is found among thousands of signals and its own copies', async () => {
     const { text, sent } = synth('random 20', { bus: true });
     const random = new Random(5);
     const others = Array.from({ length: 3000 }, (_, at) => ({ id: `o${at}`, width: [1, 1, 4, 10, 32][at % 5] }));

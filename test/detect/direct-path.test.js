@@ -4,7 +4,7 @@ import { openSource } from '../../src/input/bytes.js';
 import { decodeSource } from '../../src/pipeline/decode.js';
 import { chunked, synth } from '../support/captures.js';
 import { rawSamples } from '../support/instruments.js';
-import { holds, seeds, shares } from '../support/property.js';
+import { holds, seeds, shares, testAtFullSize } from '../support/property.js';
 
 const RATE = 50e6;
 
@@ -55,7 +55,7 @@ test('a healthy link takes the direct path, and gives the same records', async (
   expect(JSON.stringify(direct.records)).toBe(JSON.stringify(general.records));
 });
 
-test('the two paths agree at any width and chunking, whatever goes wrong', () =>
+testAtFullSize('the two paths agree at any width and chunking, whatever goes wrong', () =>
   holds(
     8,
     {
@@ -72,4 +72,5 @@ test('the two paths agree at any width and chunking, whatever goes wrong', () =>
       const [direct, general] = [await read(chunked(samples, sizes), bytes, false), await read([samples], bytes, true)];
       expect(JSON.stringify(direct.records)).toBe(JSON.stringify(general.records));
     },
-  ));
+  ),
+);

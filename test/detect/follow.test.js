@@ -62,7 +62,7 @@ describe('resets', () => {
       },
     ));
 
-  test('a reset may hold the lines still for any time', async () => {
+  testAtFullSize('a reset may hold the lines still for any time', async () => {
     const { text, expected } = capture([
       traffic('init\nrandom 9', 4),
       still(60_000),

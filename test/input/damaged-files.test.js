@@ -9,7 +9,7 @@ import { zipSync } from 'fflate';
 import { InputError, run, synth } from '../support/captures.js';
 import { BIN, cli, scratch, testOnPosix } from '../support/cli.js';
 import { analogExport, channelsOf, digitalExport, saleaeMembers, scopeCsv } from '../support/instruments.js';
-import { holds } from '../support/property.js';
+import { holds, someOf } from '../support/property.js';
 
 const file = scratch();
 const { text } = synth('random 4', { format: 'csv', pins: { tx: 2, rx: 1 }, clockRate: 11.5e6, sampleRate: 100e6 });
@@ -78,10 +78,12 @@ describe('fst2vcd', () => {
     return false;
   }
 
-  testOnPosix.each([
-    ['crashes', 'kill -SEGV $$', /fst2vcd crashed on this FST dump \(SIGSEGV\)/],
-    ['stalls', 'exec sleep 60', /fst2vcd gave nothing for 4 s/],
-  ])('that %s is said to, and is ended', async (name, script, message) => {
+  testOnPosix.each(
+    someOf([
+      ['crashes', 'kill -SEGV $$', /fst2vcd crashed on this FST dump \(SIGSEGV\)/],
+      ['stalls', 'exec sleep 60', /fst2vcd gave nothing for 4 s/],
+    ]),
+  )('that %s is said to, and is ended', async (name, script, message) => {
     const env = standIn(name, script);
     expect(cli([], { input: FST, env })).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
     expect(await isGone(name)).toBe(true);

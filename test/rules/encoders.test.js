@@ -68,8 +68,8 @@ test('noise is never called a fault of the encoder', () =>
 describeOutside("another model's cores", () => {
   test.each(
     someOf([
-      ['whole-design', 'encoder-fault'],
       ['rd-stuck-minus', 'encoder-fault'],
+      ['whole-design', 'encoder-fault'],
       ['rd-toggles', 'encoder-fault'],
       ['rd-one-late', 'encoder-fault'],
       ['one-entry', 'encoder-fault'],

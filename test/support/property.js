@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 
 /** The runs that a test asks for are those of CI, which sets PROPERTY_SCALE to this. Other runs take fewer. */
-const CI_SCALE = 8;
+const CI_SCALE = 24;
 
 export const scaled = (runs) => Math.ceil((runs * Number(process.env.PROPERTY_SCALE ?? 1)) / CI_SCALE);
 
+export const isFullSize = scaled(CI_SCALE) >= CI_SCALE;
+
 /** For a case that takes seconds because it must be long. Only CI runs it. */
-export const testAtFullSize = scaled(CI_SCALE) >= CI_SCALE ? test : test.skip;
+export const testAtFullSize = isFullSize ? test : test.skip;
 
 /** Of slow cases that are much alike, a quick run takes a few, evenly spread. CI takes all. */
 export function someOf(cases) {
