@@ -1,6 +1,6 @@
 /**
  * What a cut carries from the capture that it was taken from, since its own samples cannot show it.
- * It is a stored format: JSON in a comment of the VCD's header. docs/cut.md describes it. Times are in nanoseconds.
+ * It is a stored format: JSON in a comment of the VCD's header. docs/formats.md describes it. Times are in nanoseconds.
  */
 import { range } from './arrays.js';
 import { InputError } from './errors.js';

@@ -1,6 +1,6 @@
 // The docs name everything that the product has.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { FINDINGS } from '../src/rules/index.js';
 import { EVENT_KINDS, TRANSACTION_KINDS } from '../src/records.js';
 import { cli, ROOT } from './support/cli.js';
@@ -20,11 +20,45 @@ test('each kind of transaction and event is described', () => {
   expect([...TRANSACTION_KINDS, ...EVENT_KINDS].filter((kind) => !page('output').includes(`\`${kind}\``))).toEqual([]);
 });
 
-test.each(['decode', 'check', 'cut', 'synth'])(
+test('each rule says what it rests on', () => {
+  const rules = Object.entries(FINDINGS).filter(([, { basis }]) => basis);
+  expect(
+    page('findings')
+      .match(/^- `[a-z-]+`: [A-Z].*/gm)
+      .sort(),
+  ).toEqual(rules.map(([code, { basis }]) => `- \`${code}\`: ${basis}.`).sort());
+});
+
+test('each link leads to a file that the package holds, and to a heading that is there', () => {
+  const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/^#+ |[^\w -]/g, '')
+      .replaceAll(' ', '-');
+  const pages = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
+  const broken = ['README.md', ...pages.map((name) => `docs/${name}`)].flatMap((from) =>
+    [...read(from).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
+      const path = file ? posix.join(posix.dirname(from), file) : from;
+      const isThere = /^(docs|samples|README)/.test(path) && existsSync(join(ROOT, path));
+      return isThere &&
+        (!anchor ||
+          read(path)
+            .match(/^#+ .*/gm)
+            .map(anchorOf)
+            .includes(anchor))
+        ? []
+        : `${from} ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
+});
+
+test.each(['decode', 'check', 'cut', 'coverage', 'synth'])(
   'the help of %s leads with examples, and each flag is described',
   (command) => {
     const { stdout } = cli([command, '--help']);
-    const docs = page('usage') + (command === 'decode' ? '' : page(command));
+    const docs = page('usage');
     expect(stdout).toMatch(/^Examples:/);
     expect(stdout.match(/--[a-z-]+/g).filter((flag) => flag !== '--help' && !docs.includes(flag))).toEqual([]);
   },

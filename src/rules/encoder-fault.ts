@@ -33,7 +33,7 @@ export const encoderFault = defineRule({
   survives: ANY_LOSS,
   on: {
     miscoded({ at, fault }, _, context) {
-      const extent = `${fault.count} of the ${fault.of} symbols examined are wrong so, and none is reported by itself`;
+      const extent = `${fault.count} of the ${fault.of} symbols examined are wrong in that way, and this finding stands for them all`;
       context.report('encoder-fault', at, `the ${at.dir} encoder ${describe(fault)}, first here; ${extent}`);
     },
   },

@@ -1,4 +1,4 @@
-/** The synth script: one step per line. docs/synth.md is its reference. */
+/** The synth script: one step per line. docs/formats.md is its reference. */
 import { registerNamed } from '../bus/meaning/registers.js';
 import { InputError, quote } from '../errors.js';
 import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
