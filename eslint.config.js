@@ -8,7 +8,7 @@ export default ts.config(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['bin/*.js'], languageOptions: { sourceType: 'commonjs' } },
-  { files: ['test/**'], languageOptions: { globals: { ...globals.jest, document: 'readonly', window: 'readonly' } } },
+  { files: ['test/**'], languageOptions: { globals: { ...globals.jest, ...globals.browser } } },
   {
     files: ['src/**/*.ts'],
     extends: [ts.configs.recommended],

@@ -1,6 +1,7 @@
 import { parseMapFile } from '../../src/bus/meaning/map-file.js';
 import { run, synth } from '../support/captures.js';
 import { decodeScript } from '../support/symbols.js';
+import { someOf } from '../support/property.js';
 
 /** With the times and the clock's rate that a capture gives. */
 const decodeCapture = (script, options, settings) =>
@@ -96,12 +97,14 @@ describe('addresses', () => {
 describe('throughput (Appendix B)', () => {
   const within = (actual, expected) => expect(Math.abs(actual / expected - 1)).toBeLessThan(0.002);
 
-  test.each([
-    [1, 0.4, 31.68],
-    [4, 0.6956, 55.09],
-    [8, 0.8205, 64.98],
-    [16, 0.9014, 71.39],
-  ])('back-to-back writes of %i words', async (count, efficiency, megabits) => {
+  test.each(
+    someOf([
+      [1, 0.4, 31.68],
+      [4, 0.6956, 55.09],
+      [8, 0.8205, 64.98],
+      [16, 0.9014, 71.39],
+    ]),
+  )('back-to-back writes of %i words', async (count, efficiency, megabits) => {
     const script = `gap 0\ntx write 0 ${'12345678 '.repeat(count)} times=${Math.ceil(60_000 / (4 * count + 7))}`;
     const settings = { pins: { tx: 1, rx: 1 }, clockRate: 99e6, compression: false, linkPulses: false };
     const { tx } = (await decodeCapture(script, { pins: 1 }, settings)).summary.directions;

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { cutOf } from '../support/cut.js';
 import { chunked, run, synth } from '../support/captures.js';
 import { BIN, cli, jsonLines, scratch } from '../support/cli.js';
-import { holds, seeds, shares, widths, testAtFullSize } from '../support/property.js';
+import { holds, seeds, shares, someOf, testAtFullSize, widths } from '../support/property.js';
 
 const file = scratch();
 const meaning = ({ dir, time, kind, address, target, length, data, status, latency }) =>
@@ -156,11 +156,13 @@ describe('on a pipe that stays open', () => {
   }
   const hung = (idle) => `random 30\ntx read 0x4444 0 unanswered nowait\nidle ${idle}`;
 
-  test.each([
-    ['a flipped bit', 'random 30\nidle 9\ntx flip 3\nidle 9\nrandom 60', /invalid-code|disparity-error/],
-    ['a hung read, while idle goes on', hung(70_000), /read-unanswered.*limit of 65536/],
-    ['a stop that is never released', 'random 30\nrx flow-on\nidle 70000', /flow-stuck/],
-  ])('--on catches %s, and stops reading', async (name, script, finding) => {
+  test.each(
+    someOf([
+      ['a flipped bit', 'random 30\nidle 9\ntx flip 3\nidle 9\nrandom 60', /invalid-code|disparity-error/],
+      ['a hung read, while idle goes on', hung(70_000), /read-unanswered.*limit of 65536/],
+      ['a stop that is never released', 'random 30\nrx flow-on\nidle 70000', /flow-stuck/],
+    ]),
+  )('--on catches %s, and stops reading', async (name, script, finding) => {
     const output = file(`${name.replace(/\W/g, '')}.vcd.gz`);
     const flags = ['--on', 'error', '--before', '3us', '--after', '2us', '-o', output];
     const child = start(['cut', ...flags], synth(script, { symbols: true }).text);

@@ -97,7 +97,7 @@ describe('idle decides nothing', () => {
     expect([contents, events.filter(({ kind }) => kind === 'settings-changed').length]).toEqual([expected(sent), 1]);
   });
 
-  test('a count bias that shows late is adopted', async () => {
+  testAtFullSize('a count bias that shows late is adopted', async () => {
     const { text, sent } = synth('tx write 0 1 times=9\nidle 400000\ntx write 0 1 2', {
       format: 'csv',
       symbols: true,

@@ -36,7 +36,7 @@ function capture(parts, named = true) {
 }
 
 describe('resets', () => {
-  test('a link is followed from any width to any other, in any chunking', () =>
+  testAtFullSize('a link is followed from any width to any other, in any chunking', () =>
     holds(
       16,
       {
@@ -60,7 +60,8 @@ describe('resets', () => {
         expect(transactions.filter(({ status }) => status !== 'ok')).toEqual([]);
         expect((await run(chunked(text, [...sizes, 70_000]))).records).toEqual(records);
       },
-    ));
+    ),
+  );
 
   testAtFullSize('a reset may hold the lines still for any time', async () => {
     const { text, expected } = capture([

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { byDirection, content, falseIn, okIn, run } from '../support/captures.js';
 import { cli, jsonLines, ROOT, scratch } from '../support/cli.js';
+import { someOf } from '../support/property.js';
 
 const file = scratch();
 const pathOf = (name) => join(ROOT, 'test/captures', name);
@@ -48,7 +49,7 @@ test('no byte that extract calls known differs from an upload through noise', ()
   expect([...readFileSync(file('image'))].filter((byte, at) => byte !== 0xee && byte !== truth[at])).toEqual([]);
 });
 
-describe.each(['two-links.csv.gz', 'two-links-unnamed.csv.gz'])('%s', (name) => {
+describe.each(someOf(['two-links.csv.gz', 'two-links-unnamed.csv.gz']))('%s', (name) => {
   const rows = String(gunzipSync(read(name)))
     .trim()
     .split('\n')

@@ -120,11 +120,13 @@ describeOutside('from the field', () => {
     expect(transactions(records(...flags))).toEqual(transactions(rest));
   });
 
-  test.each([
-    ['false-link.vcd', /no VLYNQ link found/],
-    ['../vcd/xsim_2019_ascending_crlf.vcd', /no VLYNQ link found/],
-    ['modelsim-list.lst', /ModelSim.*VCD/],
-  ])('%s is refused', (name, cause) => expect(decodeFile(`field/${name}`)).rejects.toThrow(cause));
+  test.each(
+    someOf([
+      ['false-link.vcd', /no VLYNQ link found/],
+      ['../vcd/xsim_2019_ascending_crlf.vcd', /no VLYNQ link found/],
+      ['modelsim-list.lst', /ModelSim.*VCD/],
+    ]),
+  )('%s is refused', (name, cause) => expect(decodeFile(`field/${name}`)).rejects.toThrow(cause));
 
   test('the changes of a 64-bit bus are counted', () => {
     const signals = jsonLines(cli(['signals', '--json', join(OUTSIDE, 'field/wide-changes.vcd')]).stdout);

@@ -5,7 +5,7 @@ import { codeText, encode } from '../../src/linecode/code-table.js';
 import { WRONG_RULES } from '../../src/linecode/disparity-rules.js';
 import { run, synth, tableOf } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from '../support/cli.js';
-import { holds, seeds, someOf, widths } from '../support/property.js';
+import { holds, seeds, someOf, testAtFullSize, widths } from '../support/property.js';
 import { decodeScript } from '../support/symbols.js';
 
 const dirs = fc.constantFrom('tx', 'rx');
@@ -47,7 +47,7 @@ test('so is the rule of a line that is not VLYNQ', async () => {
   ]);
 });
 
-test('noise is never called a fault of the encoder', () =>
+testAtFullSize('noise is never called a fault of the encoder', () =>
   holds(
     160,
     {
@@ -63,7 +63,8 @@ test('noise is never called a fault of the encoder', () =>
         'encoder-fault',
       );
     },
-  ));
+  ),
+);
 
 describeOutside("another model's cores", () => {
   test.each(

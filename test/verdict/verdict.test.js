@@ -1,6 +1,6 @@
 // The one verdict, from a capture's file on. planted.test.js counts its mistakes on many more links.
 import { Random } from '../../src/synth/random.js';
-import { run, synth, table } from '../support/captures.js';
+import { run, synth } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE, scratch } from '../support/cli.js';
 import { scaled, someOf } from '../support/property.js';
 

@@ -61,7 +61,7 @@ export class Controls {
       // A link may name several kinds, which the list has no entry for.
       if (field instanceof HTMLSelectElement && ![...field.options].some(({ value }) => value === text))
         field.add(new Option(text));
-      if (field.type === 'checkbox') (field as HTMLInputElement).checked = text !== '';
+      if (field.type === 'checkbox') field.checked = text !== '';
       else if (field.value !== text) field.value = text;
     }
     setUsable(this.resetZoom, (state.from ?? state.to) !== undefined);
