@@ -21,7 +21,10 @@ export class Phrase {
 /** Gives the phrase for each key, which it makes only once. */
 export function phrases<T>(keyOf: (value: T) => string, spell: (value: T) => string): (value: T) => Phrase {
   const made = new Map<string, Phrase>();
-  return (value) => made.get(keyOf(value)) ?? made.set(keyOf(value), new Phrase(spell(value))).get(keyOf(value))!;
+  return (value) => {
+    const key = keyOf(value);
+    return made.get(key) ?? made.set(key, new Phrase(spell(value))).get(key)!;
+  };
 }
 
 export class TextBuffer {
@@ -70,9 +73,9 @@ export class TextBuffer {
 
   /** As `String` spells it. */
   number(value: number): this {
+    if (value >= 0 && Number.isSafeInteger(value)) return this.digits(value, 0);
     const count = Math.round(value * 1000);
     if (!(value >= 0 && count < EXACT_COUNT && count / 1000 === value)) return this.text(String(value));
-    if (Number.isInteger(value)) return this.digits(value, 0);
     this.thousandths(count, 0);
     while (this.bytes[this.length - 1] === ZERO) this.length--;
     return this;
@@ -92,6 +95,12 @@ export class TextBuffer {
     while (at > this.length) bytes[--at] = fill;
     this.length = end;
     return this;
+  }
+
+  /** The bytes themselves, with room for this many after `length`. The caller moves that on. */
+  room(count: number): Buffer {
+    this.reserve(count);
+    return this.bytes;
   }
 
   private reserve(count: number): void {

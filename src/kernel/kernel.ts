@@ -38,6 +38,14 @@ interface Functions {
   ): number;
   scanSamples(start: number, end: number, unitSize: number): number;
   scanEdges(start: number, end: number, unitSize: number, bit: number, level: number, most: number): number;
+  sampleEdges(
+    steps: number,
+    firstChange: number,
+    count: number,
+    state: number,
+    levelBits: number,
+    ...pattern: number[]
+  ): number;
   readRuns(bytes: number): number;
   toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;

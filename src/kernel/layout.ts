@@ -46,5 +46,10 @@ export const SLOT_TIMES = ID_SLOTS + (DIRECT_SLOTS + 2 * MOST_SIGNALS) * ID_SLOT
 export const SLOT_CHANNELS = SLOT_TIMES + 8 * SLOTS;
 export const CHANNEL_CURSORS = SLOT_CHANNELS + 4 * SLOTS;
 
+/** A packer's tables: each signal's row, and for up to 16 rows of ten bits, the bits that it owns and what it sets. */
+export const PACKER_ROWS = CHANNEL_CURSORS + MARGIN;
+export const PACKER_OWNED = PACKER_ROWS + MOST_SIGNALS;
+export const PACKER_TABLE = PACKER_OWNED + 4 * 16;
+
 /** Pages that are never touched take no memory. */
-export const MEMORY_BYTES = CHANNEL_CURSORS + MARGIN;
+export const MEMORY_BYTES = PACKER_TABLE + 4 * (16 << 10);

@@ -63,9 +63,12 @@ class Chain {
     this.annotator = new Annotator(options, (event) => rules.take(event));
     const carried: CarriedState | undefined =
       cut && new CarriedState(cut, readsAsOriginal(given), this.annotator, rules, deliver);
-    this.core = new Core(capture, plan, { ...options, span, openings: cut?.directions }, (event) =>
-      carried ? carried.enter(event) : this.annotator.take(event),
-    );
+    this.core = new Core(capture, plan, { ...options, span, openings: cut?.directions }, (event) => {
+      if (carried) carried.enter(event);
+      // Symbols come by the million, and are only shown.
+      else if (layer === 'symbols' && event.type === 'symbol') emit(event);
+      else this.annotator.take(event);
+    });
     emit(this.capture);
   }
 

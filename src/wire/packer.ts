@@ -25,12 +25,12 @@ export class Packer {
   states = new Int32Array(1);
   state = 0;
   /** For each signal, its row in `owned` and `table`. All that are not in use share the first. */
-  private readonly rowOf: Uint8Array;
+  readonly rowOf: Uint8Array;
   /** The bits of the state that the signal sets. */
-  private readonly owned: Int32Array;
+  readonly owned: Int32Array;
   /** What it sets them to, for each value of its lowest `levelBits`. Missing if some line is too high in its bus. */
-  private readonly table: Int32Array | undefined;
-  private readonly levelBits: number;
+  readonly table: Int32Array | undefined;
+  readonly levelBits: number;
   private readonly tableMask: number;
   private readonly inverted: number;
   /** For each signal in use: pairs of a bit of it and a mask in the state. */

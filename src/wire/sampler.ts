@@ -3,9 +3,10 @@ import type { Changes, Snapshot } from '../capture/changes.js';
 import { type ClockEdges, endOf } from '../capture/raw-samples.js';
 import { BusSampler, type Tap } from './bus-sampler.js';
 import { EyeSampler, type Glitches } from './clock-recovery/eye-sampler.js';
+import { sampleInKernel } from './edge-kernel.js';
 import { Packer, VALID } from './packer.js';
 import { RateMeter } from './rate-meter.js';
-import { createStateSampler, type Samples, type StateSampler } from './state-samplers.js';
+import { createStateSampler, EdgeSampler, type Samples, type StateSampler } from './state-samplers.js';
 import { type Line, recoveryOf, type Strobe, WORD_BITS } from './wiring.js';
 
 /** One way from changes to samples. */
@@ -46,9 +47,11 @@ class PlainSampler implements Sampler {
   run(changes: Changes, from: number, to: number): void {
     if (this.finished) this.output = createStateSampler(this.strobe, this.words);
     this.finished = false;
-    this.packer.run(changes, from, to);
-    this.output.run(this.packer.states, changes, from, to);
     this.now = changes.times[to - 1];
+    const { packer, output } = this;
+    if (output instanceof EdgeSampler && sampleInKernel(packer, output, changes, from, to)) return;
+    packer.run(changes, from, to);
+    output.run(packer.states, changes, from, to);
   }
 
   runRaw({ samples: raw, places }: ClockEdges): void {

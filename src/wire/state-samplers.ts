@@ -55,18 +55,21 @@ export abstract class StateSampler implements Samples {
 }
 
 /** Takes the level from just before the edge, as a flip-flop does. */
-class EdgeSampler extends StateSampler {
-  constructor(private readonly levelBefore: number) {
+export class EdgeSampler extends StateSampler {
+  /** A mask, and the bits under it, for the state before an edge and for the state after it. */
+  readonly pattern: [number, number, number, number];
+
+  constructor(levelBefore: number) {
     super();
+    const clockMask = CLOCK | (CLOCK << UNKNOWN_SHIFT);
+    this.pattern = [clockMask | VALID | NO_SAMPLE, levelBefore | VALID, clockMask, levelBefore ^ CLOCK];
   }
 
   run(states: Int32Array, changes: Changes, from: number, to: number): void {
     this.reserve(to - from);
     const { samples, times } = this;
     const { ends, times: stepTimes } = changes;
-    const afterMask = CLOCK | (CLOCK << UNKNOWN_SHIFT);
-    const beforeMask = afterMask | VALID | NO_SAMPLE;
-    const [beforeEdge, afterEdge] = [this.levelBefore | VALID, this.levelBefore ^ CLOCK];
+    const [beforeMask, beforeEdge, afterMask, afterEdge] = this.pattern;
     let count = (this.count = 0);
     for (let step = from, state = states[changes.startOf(from)]; step < to; step++) {
       const before = state;

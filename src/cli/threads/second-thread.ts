@@ -54,7 +54,10 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
       this.worker.on('message', (reply: Reply<Result, News>) => ('news' in reply ? tell(reply.news) : resolve(reply)));
       this.worker.once('error', resolve);
     });
-    void this.ending.then(() => (this.ended = true));
+    void this.ending.then(() => {
+      this.ended = true;
+      this.dismiss();
+    });
   }
 
   /** Until this, the thread touches no file. */

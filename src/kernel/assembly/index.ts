@@ -5,3 +5,4 @@ export { scanLevelRows } from './level-rows';
 export { scanEdges, scanSamples } from './samples';
 export { mergeEdges } from './merge';
 export { readRuns, toTicks } from './saleae';
+export { sampleEdges } from './edges';

@@ -34,20 +34,21 @@ function writeNumber(out: TextBuffer, value: number | null): void {
 function writeWords(out: TextBuffer, data: string | null, endian: Endian): void {
   if (data === null) return void out.phrase(NO_WORDS);
   out.phrase(WORDS);
+  const bytes = out.room(data.length + 3 * Math.ceil(data.length / 8));
+  let place = out.length;
   for (let start = 0; start < data.length; start += 8) {
-    if (start > 0) out.byte(COMMA);
-    writeWord(out.byte(QUOTE), data, start, endian);
-    out.byte(QUOTE);
+    const end = Math.min(data.length, start + 8);
+    if (start > 0) bytes[place++] = COMMA;
+    bytes[place++] = QUOTE;
+    for (let offset = 0; offset < end - start; offset += 2) {
+      const at = endian === 'big' ? start + offset : end - 2 - offset;
+      bytes[place++] = data.charCodeAt(at);
+      bytes[place++] = data.charCodeAt(at + 1);
+    }
+    bytes[place++] = QUOTE;
   }
+  out.length = place;
   out.phrase(END_OF_WORDS);
-}
-
-function writeWord(out: TextBuffer, data: string, start: number, endian: Endian): void {
-  const end = Math.min(data.length, start + 8);
-  for (let offset = 0; offset < end - start; offset += 2) {
-    const at = endian === 'big' ? start + offset : end - 2 - offset;
-    out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
-  }
 }
 
 /** It writes what `jsonLine` would. */
