@@ -57,7 +57,9 @@ export async function* decode(input: Input, options: Options = {}): AsyncGenerat
     let endian: Endian = 'little';
     const put = (record: FoldedRecord): void => void ready.push(withWords(record, endian));
     const folder = checked.fold ? new Folder(put) : undefined;
-    for await (const records of decodeSource(source, { ...checked, isWatched: true })) {
+    // Only a stream can stall. Chunks that are at hand give their records in order, however long they take.
+    const isWatched = Symbol.asyncIterator in source.chunks;
+    for await (const records of decodeSource(source, { ...checked, isWatched })) {
       if (records[0]?.type === 'capture') endian = records[0].conventions.endian.value;
       for (const record of records.filter(keeps))
         if (folder) folder.take(record);
