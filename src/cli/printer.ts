@@ -92,7 +92,7 @@ export function createPrinter({ command, format, title, options, filterFlags, ..
     },
     take(messages) {
       messages.forEach(back);
-      if (messages.some(({ type }) => type === 'stall')) folder?.flush();
+      if (messages.some((it) => it.type === 'stall' && it.lull !== 'trickling')) folder?.flush();
       flush();
       written = summary;
     },

@@ -104,8 +104,8 @@ function glimpseOf(replay: Message[], options: DecodingOptions, withProvisional:
 export function decodingStage(options: DecodingOptions, emit: Emit): (message: Message) => void {
   const previews = new Previews(emit);
   let chain: Chain | undefined;
-  const glimpseAt = ({ isSilent, replay }: Stall): Glimpse | undefined => {
-    const withProvisional = isSilent && !options.onGlimpse;
+  const glimpseAt = ({ lull, replay }: Stall): Glimpse | undefined => {
+    const withProvisional = lull === 'silent' && !options.onGlimpse;
     if (!replay) return chain?.glimpse(withProvisional);
     if (replay.length === 0) return undefined;
     if (withProvisional || options.onGlimpse) return glimpseOf(replay, options, withProvisional);

@@ -15,6 +15,9 @@ import { CaptureStream, type Lull, type Stop } from '../input/capture-stream.js'
 import type { DecodeOptions } from '../options.js';
 import { Replay } from './replay.js';
 
+/** A quick pipe has short waits too. Only one that gives nothing to show through this many lulls is previewed. */
+const SLOW_TRICKLES = 3;
+
 export interface ReadingOptions extends DecodeOptions {
   /** Someone is watching, so a stall of the input is told. */
   isWatched?: boolean;
@@ -49,19 +52,22 @@ export async function* readSymbols(
   let fault: InputError | undefined;
   let timing: TimingSurvey | undefined;
   let inReader = true;
+  /** Since symbols last went out in their own time. */
+  let trickles = 0;
   const replay = options.isWatched && !source.file && !source.folder ? new Replay() : undefined;
   const collect = (): Message[] =>
     (follower?.readers.collect() ?? []).map((message) => {
+      if (message.type === 'symbols') trickles = 0;
       if (message.type !== 'begin' || !options.withShortFlags) return message;
       return { ...message, shortFlags: shortFlags(stream.capture, describePlan(message.capture, message.plan).flags) };
     });
   const push = (reader: Reader<unknown>, piece: unknown): Iterable<Changes | RawSamples> =>
     reader.pushRaw && !options.withoutDirectPath ? reader.pushRaw(piece) : reader.push(piece);
   function* wait(waiting: LinkFollower, lull: Lull): Generator<Message[]> {
+    if (lull === 'trickling' && replay?.isKept && ++trickles < SLOW_TRICKLES) return;
     const again = replay?.messages(stream.capture, optionsFor(stream.capture, options));
     if (!again) for (const work = waiting.wait(lull); !work.next().done;) yield collect();
-    if (again || lull !== 'trickling')
-      waiting.readers.post({ type: 'stall', isSilent: lull === 'silent', replay: again });
+    if (again || lull !== 'trickling') waiting.readers.post({ type: 'stall', lull, replay: again });
   }
   try {
     for await (const chunk of stream.chunks(push)) {

@@ -15,6 +15,10 @@ export class Replay {
   /** Undefined once there is too much to keep. */
   private kept: Changes | undefined = new Changes();
 
+  get isKept(): boolean {
+    return this.kept !== undefined;
+  }
+
   take(batch: Changes | RawSamples): void {
     if (batch instanceof Changes) this.keep(batch);
     else if (this.kept) for (const changes of new ChangeScanner().batches(batch)) this.keep(changes);

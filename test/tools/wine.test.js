@@ -38,7 +38,7 @@ const okCount = (name) => jsonLines(onWindows(name, '--json').stdout).filter(({ 
   afterAll(() => spawnSync('wineserver', ['-k'], here));
 
   test('a sample decodes, and its flags are quoted for cmd.exe and PowerShell', () =>
-    expect(onWindows('traffic.vcd')).toEqual({
+    expect(onWindows('traffic.vcd', '--verbose')).toEqual({
       platform: 'win32',
       status: 0,
       stdout: expect.stringContaining('deadbeef'),

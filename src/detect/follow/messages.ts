@@ -1,6 +1,7 @@
 /** What the reading stage tells the decoding stage. It is plain data, so the stages can run on two threads. */
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
+import type { Lull } from '../../input/capture-stream.js';
 import type { ByDirection } from '../../places.js';
 import type { TimingRecord } from '../../records.js';
 import type { RateSpan } from '../../wire/rate-meter.js';
@@ -38,10 +39,10 @@ export type Message =
   /** The last message where timing was asked for, and no link was found. */
   | { type: 'no-link'; timing: TimingRecord[] }
   /**
-   * A live input has stalled. `isSilent`: for so long that its user is waiting. Early in a capture, `replay` holds the
+   * A live input keeps us waiting. Early in a capture, `replay` holds the
    * messages that all of it so far would give if detection did not wait for more.
    */
-  | { type: 'stall'; isSilent: boolean; replay?: Message[] }
+  | { type: 'stall'; lull: Lull; replay?: Message[] }
   /** Traffic has shown what idle could not. */
   | { type: 'revise'; conventions: Plan['conventions']; findings: Finding[] }
   | {
