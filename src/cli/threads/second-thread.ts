@@ -10,7 +10,7 @@ import type { Consumer } from './consumer.js';
 
 /** The longest that this thread waits without letting Ctrl-C in. */
 const PATIENCE_MS = 20;
-/** Twice as much would save a twentieth of the time, and take the peak past what docs/performance.md states. */
+/** A larger one means fewer collections, but takes the peak memory past what docs/performance.md states. */
 const YOUNG_GENERATION_MB = 6;
 /** Places in the shared state. */
 export const [TAKEN, CLOSED] = [0, 1];
