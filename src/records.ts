@@ -434,3 +434,6 @@ export function failsOn({ errors, warnings, allowed }: SummaryRecord, severity: 
 export type TraceRecord = TransactionRecord | PacketRecord | SymbolRecord | EventRecord | DiagnosticRecord;
 export type DecodedRecord = CaptureRecord | TraceRecord | SummaryRecord;
 export type FoldedRecord = DecodedRecord | RunRecord;
+
+/** How long a read took, or has waited with no response. -Infinity where neither is known. */
+export const waitOf = (read: TransactionRecord | undefined): number => read?.latency ?? read?.waited ?? -Infinity;

@@ -1,4 +1,5 @@
 /** Output as UTF-8 bytes. Writing the parts of a line straight here is several times quicker than joining strings. */
+import type { Endian } from './words.js';
 
 const [BLANK, DOT, ZERO] = Buffer.from(' .0');
 /** A longer string is quicker to hand to Node than to copy here. */
@@ -97,10 +98,19 @@ export class TextBuffer {
     return this;
   }
 
-  /** The bytes themselves, with room for this many after `length`. The caller moves that on. */
-  room(count: number): Buffer {
-    this.reserve(count);
-    return this.bytes;
+  /** The word that starts at this place in hex data, as `wordsOf` spells it, with no string made. */
+  word(data: string, start: number, endian: Endian): this {
+    this.reserve(8);
+    const { bytes } = this;
+    const end = Math.min(data.length, start + 8);
+    let place = this.length;
+    for (let offset = 0; offset < end - start; offset += 2) {
+      const at = endian === 'big' ? start + offset : end - 2 - offset;
+      bytes[place++] = data.charCodeAt(at);
+      bytes[place++] = data.charCodeAt(at + 1);
+    }
+    this.length = place;
+    return this;
   }
 
   private reserve(count: number): void {

@@ -88,3 +88,7 @@ export function addressBounds(address: string): [number, number] {
 export function spellPlace({ time, index }: { time: number | null; index: number | null }): string {
   return time === null ? `symbol ${index}` : formatDuration(time);
 }
+
+export const PS_PER_NS = 1000;
+/** As character codes. */
+export const HEX_DIGITS = Uint8Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0));

@@ -47,9 +47,12 @@ export function setLevels(snapshot: Snapshot, raw: RawSamples, tick: number): vo
 export const kernelFor = ({ unitSize }: RawSamples): Kernel | undefined =>
   8 * unitSize <= at.MOST_WIRES ? Kernel.shared : undefined;
 
-/** Loads up to this many of the first samples. Returns the address of their end. */
-function load(kernel: Kernel, { bytes, unitSize, bits, watched, first }: RawSamples, most: number): number {
-  const length = Math.min(bytes.length - unitSize, most * unitSize);
+/** A scan is given no more samples than this, since it may stop early and the rest would be copied in vain. */
+const SCANNED_SAMPLES = 1 << 16;
+
+/** Loads the first samples. Returns the address of their end. */
+function load(kernel: Kernel, { bytes, unitSize, bits, watched, first }: RawSamples): number {
+  const length = Math.min(bytes.length - unitSize, SCANNED_SAMPLES * unitSize);
   kernel.load(bytes.subarray(unitSize), length);
   kernel.setWires(watched, (signal) => bits[signal]);
   kernel.bytes.set(bytes.subarray(0, unitSize), at.WIRE_LEVELS);
@@ -57,13 +60,10 @@ function load(kernel: Kernel, { bytes, unitSize, bits, watched, first }: RawSamp
   return at.INPUT + length;
 }
 
-/** A scan is given no more samples than this, since it may stop early and the rest would be copied in vain. */
-const SCANNED_SAMPLES = 1 << 16;
-
 /** The edges to this level of the clock at this bit. It stops after the sample at which the changes reach a weight. */
 export function findEdges(kernel: Kernel, raw: RawSamples, bit: number, level: number, weight: number): ClockEdges {
   const { first, unitSize } = raw;
-  const stop = kernel.run.scanEdges(at.INPUT, load(kernel, raw, SCANNED_SAMPLES), unitSize, bit, level, weight);
+  const stop = kernel.run.scanEdges(at.INPUT, load(kernel, raw), unitSize, bit, level, weight);
   return {
     samples: partOf(raw, first, first + (stop - at.INPUT) / unitSize),
     weight: kernel.get(at.COUNT),
@@ -94,7 +94,7 @@ export class ChangeScanner {
 
   /** Both scans return how many samples they took. */
   private scanFast(kernel: Kernel, raw: RawSamples): number {
-    const stop = kernel.run.scanSamples(at.INPUT, load(kernel, raw, SCANNED_SAMPLES), raw.unitSize);
+    const stop = kernel.run.scanSamples(at.INPUT, load(kernel, raw), raw.unitSize);
     kernel.collect(this.changes);
     return (stop - at.INPUT) / raw.unitSize;
   }

@@ -1,7 +1,7 @@
 /** The limits on latency and throughput. What cannot be measured is not within them. */
 import { sum } from '../arrays.js';
 import { type Direction, DIRECTIONS } from '../places.js';
-import type { SummaryRecord, TransactionRecord } from '../records.js';
+import { type SummaryRecord, type TransactionRecord, waitOf } from '../records.js';
 import { spellTime } from '../report/formats/text.js';
 import { formatDuration } from '../units.js';
 
@@ -14,7 +14,6 @@ export interface BudgetLimits {
 
 const UNTIMED = 'cannot be checked, since the capture has no times; give --clock-rate';
 
-const waitOf = (read: TransactionRecord | undefined): number => read?.latency ?? read?.waited ?? -Infinity;
 const spellRead = (read: TransactionRecord): string =>
   `${read.dir} ${read.kind} of ${read.address} at ${spellTime(read)}`;
 

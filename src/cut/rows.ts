@@ -1,9 +1,9 @@
 /** Stored samples as rows: a time, and a level for each wire of the cut. */
 import { ABSENT, type Changes } from '../capture/changes.js';
+import { PS_PER_NS } from '../units.js';
 import type { Line } from '../wire/wiring.js';
 import type { SampleStore } from './sample-store.js';
 
-const PS_PER_NS = 1000;
 const [LOW, HIGH, UNKNOWN] = Buffer.from('01x');
 
 export interface Wire extends Line {

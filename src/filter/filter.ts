@@ -1,7 +1,7 @@
 /** The one definition of each filter. The command line, the trigger, the library and the report's page all run it. */
 import { InputError, NEEDS_TIMES } from '../errors.js';
 import type { Direction } from '../places.js';
-import type { DecodedRecord, PacketRecord, TraceRecord, TransactionRecord } from '../records.js';
+import { type DecodedRecord, type PacketRecord, type TraceRecord, type TransactionRecord, waitOf } from '../records.js';
 import { addressBounds } from '../units.js';
 import type { AddressRange } from '../values.js';
 import { type Endian, wordsOf } from '../words.js';
@@ -55,7 +55,7 @@ function isWord(word: string, pattern: string): boolean {
 
 function hasWaited(record: Transfer, least: number): boolean {
   if (record.time === null) throw new InputError(NEEDS_TIMES);
-  return record.type === 'transaction' && (record.latency ?? record.waited ?? -Infinity) >= least;
+  return record.type === 'transaction' && waitOf(record) >= least;
 }
 
 function isTrouble(record: TraceRecord): boolean {

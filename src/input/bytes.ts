@@ -15,6 +15,9 @@ export interface ByteSource {
   waitedMs: number;
 }
 
+/** It can be read only once, and may stall. */
+export const isPipe = ({ file, folder }: ByteSource): boolean => !file && !folder;
+
 const CHUNK_BYTES = 1 << 19;
 
 /** `length` bytes of an open file from `start`, or as many as it has. */

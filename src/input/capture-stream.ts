@@ -7,7 +7,7 @@ import type { Finding } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import { recordTraces } from './analog-recorder.js';
 import { ByteReader } from './byte-reader.js';
-import type { ByteSource, Chunks } from './bytes.js';
+import { type ByteSource, type Chunks, isPipe } from './bytes.js';
 import { openCapture } from './formats.js';
 import type { Opened } from './opened.js';
 
@@ -94,7 +94,7 @@ export class CaptureStream {
   }
 
   private get isStored(): boolean {
-    return Boolean(this.source.file ?? this.source.folder);
+    return !isPipe(this.source);
   }
 
   private open(): Promise<Opened> {

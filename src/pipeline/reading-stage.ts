@@ -10,7 +10,7 @@ import type { Message } from '../detect/follow/messages.js';
 import { optionsThatFit } from '../detect/search/given.js';
 import { TimingSurvey } from '../detect/timing/timing-survey.js';
 import { InputError } from '../errors.js';
-import type { ByteSource } from '../input/bytes.js';
+import { type ByteSource, isPipe } from '../input/bytes.js';
 import { CaptureStream, type Lull, type Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import { Replay } from './replay.js';
@@ -54,7 +54,7 @@ export async function* readSymbols(
   let inReader = true;
   /** Since symbols last went out in their own time. */
   let trickles = 0;
-  const replay = options.isWatched && !source.file && !source.folder ? new Replay() : undefined;
+  const replay = options.isWatched && isPipe(source) ? new Replay() : undefined;
   const collect = (): Message[] =>
     (follower?.readers.collect() ?? []).map((message) => {
       if (message.type === 'symbols') trickles = 0;

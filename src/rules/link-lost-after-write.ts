@@ -4,6 +4,7 @@ import { coreRowOf } from '../findings.js';
 import { type Place, placeOf } from '../places.js';
 import type { TransactionRecord } from '../records.js';
 import { formatDuration, round } from '../units.js';
+import { wordsOf } from '../words.js';
 import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
 
 /** Symbols from a write's end to the loss. After a write to CTRL, the far end may first wait out its link timeout. */
@@ -53,7 +54,7 @@ function spellWrite(write: TransactionRecord): string {
   const named = write.register
     ? (write.registers ?? [write]).map(spellRegister).join('; ')
     : [label, target && `-> ${target}`].filter(Boolean).join(' ');
-  const value = data!.slice(0, 8).match(/../g)!.reverse().join('') + (data!.length > 8 ? ' ...' : '');
+  const value = wordsOf(data, 'little')[0] + (data!.length > 8 ? ' ...' : '');
   return `the ${dir} ${kind} of ${value} to ${address}${named && ` (${named})`}`;
 }
 

@@ -1,6 +1,7 @@
 /** The link as a logic analyzer records it: edges in continuous time, rounded to its samples, with ringing and spikes. */
 import { range } from '../arrays.js';
 import type { Conventions } from '../options.js';
+import { PS_PER_NS } from '../units.js';
 import { Random } from './random.js';
 
 /** Times are nanoseconds. */
@@ -25,7 +26,6 @@ export const IMPAIRMENTS = ['sampleRate', 'duty', 'jitter', 'delay', 'skew', 'ri
 export const CLOCK_TO_DATA = 0.2;
 /** With no sample rate, a glitch lasts this share of a period. */
 const GLITCH_WIDTH = 0.1;
-const PS_PER_NS = 1000;
 
 /** A time in picoseconds, and the level of each line from then on: the clock on top, then the pins, first-sent first. */
 export type Row = [time: number, levels: number];

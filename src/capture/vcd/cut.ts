@@ -1,9 +1,8 @@
 /** A VCD that `cut` wrote is read as its original was recorded. */
 import { type CutState, damagedCut } from '../../cut-state.js';
+import { PS_PER_NS } from '../../units.js';
 import type { Capture } from '../capture.js';
 import { Changes } from '../changes.js';
-
-const PS_PER_NS = 1000;
 
 /** Where the file's times are rounded, the capture's ticks are picoseconds. `restoreTimes` then moves a batch to those. */
 export function asCut(

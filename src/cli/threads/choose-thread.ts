@@ -1,7 +1,7 @@
 /** Decides whether a consumer gets a thread of its own. */
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import type { ByteSource } from '../../input/bytes.js';
+import { type ByteSource, isPipe } from '../../input/bytes.js';
 import { unpackedSize } from '../../input/packing.js';
 import type { Consumer, CreateConsumer } from './consumer.js';
 import { type Bulky, type Entry, SecondThread } from './second-thread.js';
@@ -23,8 +23,9 @@ function addressSpaceIsLimited(): boolean {
 
 function isWorthAThread(source: ByteSource): boolean {
   // A pipe's size is unknown, and a long one gains far more than a short one loses.
-  const isPipe = !source.file && !source.folder;
-  return (isPipe || unpackedSize(source) >= THREAD_BYTES) && !addressSpaceIsLimited() && availableParallelism() > 1;
+  return (
+    (isPipe(source) || unpackedSize(source) >= THREAD_BYTES) && !addressSpaceIsLimited() && availableParallelism() > 1
+  );
 }
 
 interface Task<Job, Input, Result, News> {

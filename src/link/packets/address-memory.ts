@@ -1,5 +1,6 @@
 /** One direction's previous addresses, from which a packet inherits the bytes that it leaves out. */
 import type { SavedAddress } from '../../events.js';
+import { HEX_DIGITS } from '../../units.js';
 import type { Draft } from './draft.js';
 import { UNREADABLE } from './frame.js';
 import { ADDRESS_BYTES, ALL_ADDRESS_BYTES } from './header.js';
@@ -81,10 +82,9 @@ export class AddressMemory {
   }
 }
 
-const DIGITS = Buffer.from('0123456789abcdef');
 const [ZERO, X, UNKNOWN] = Buffer.from('0x?');
-const high = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : DIGITS[byte >> 4]);
-const low = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : DIGITS[byte & 15]);
+const high = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : HEX_DIGITS[byte >> 4]);
+const low = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : HEX_DIGITS[byte & 15]);
 
 /** In one go, since joining its parts would make four strings for each packet. */
 function spellAddress([a, b, c, d]: number[]): string {

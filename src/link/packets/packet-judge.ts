@@ -1,6 +1,6 @@
 /** Decides what a finished draft is, how far it can be trusted, and what is wrong with it. */
 import { diagnostic } from '../../records.js';
-import { plural } from '../../units.js';
+import { HEX_DIGITS, plural } from '../../units.js';
 import { MASK, spell } from '../ordered-sets.js';
 import { AddressMemory } from './address-memory.js';
 import type { Draft, PacketFault } from './draft.js';
@@ -14,7 +14,6 @@ import { ProtocolFit } from './protocol-fit.js';
 /** By its /T/, by a gap or the end of the capture, or by anything else. */
 export type Ending = 'terminated' | 'gap' | 'broken';
 
-const HEX_DIGITS = Buffer.from('0123456789abcdef');
 const [DASH, QUESTION_MARK] = Buffer.from('-?');
 const scratch = Buffer.alloc(512);
 

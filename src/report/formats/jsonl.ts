@@ -34,20 +34,10 @@ function writeNumber(out: TextBuffer, value: number | null): void {
 function writeWords(out: TextBuffer, data: string | null, endian: Endian): void {
   if (data === null) return void out.phrase(NO_WORDS);
   out.phrase(WORDS);
-  const bytes = out.room(data.length + 3 * Math.ceil(data.length / 8));
-  let place = out.length;
   for (let start = 0; start < data.length; start += 8) {
-    const end = Math.min(data.length, start + 8);
-    if (start > 0) bytes[place++] = COMMA;
-    bytes[place++] = QUOTE;
-    for (let offset = 0; offset < end - start; offset += 2) {
-      const at = endian === 'big' ? start + offset : end - 2 - offset;
-      bytes[place++] = data.charCodeAt(at);
-      bytes[place++] = data.charCodeAt(at + 1);
-    }
-    bytes[place++] = QUOTE;
+    if (start > 0) out.byte(COMMA);
+    out.byte(QUOTE).word(data, start, endian).byte(QUOTE);
   }
-  out.length = place;
   out.phrase(END_OF_WORDS);
 }
 

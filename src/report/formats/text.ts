@@ -36,9 +36,7 @@ const BLANK = 32;
 function writeWords(out: TextBuffer, data: string, endian: Endian): void {
   for (let word = 0; word < data.length; word += 8) {
     if (word > 0) out.byte(BLANK);
-    const end = Math.min(word + 8, data.length);
-    if (endian === 'big') out.text(data.slice(word, end));
-    else for (let at = end - 2; at >= word; at -= 2) out.byte(data.charCodeAt(at)).byte(data.charCodeAt(at + 1));
+    out.word(data, word, endian);
   }
 }
 

@@ -1,11 +1,10 @@
 /** Chooses the rows of a capture that has too many: its start, its end, the slowest reads, and what surrounds trouble. */
 import { LIMITS } from '../../limits.js';
+import { waitOf } from '../../records.js';
 import type { Row } from './data.js';
 
 /** Rows on each side of a finding, at the capture's end, and of the slowest reads. */
 const [AROUND, LAST, SLOWEST] = [50, 1000, 100];
-
-const waitOf = ({ latency, waited }: Row): number => latency ?? waited ?? -Infinity;
 
 export class KeptRows {
   count = 0;
@@ -45,7 +44,7 @@ export class KeptRows {
   }
 
   private drop(count: number): void {
-    const least = this.slowest.length < SLOWEST ? -Infinity : waitOf(this.slowest.at(-1)!);
+    const least = this.slowest.length < SLOWEST ? -Infinity : waitOf(this.slowest.at(-1));
     const slow = this.recent.splice(0, Math.max(0, count)).filter((row) => waitOf(row) > least);
     if (slow.length > 0)
       this.slowest = [...this.slowest, ...slow].sort((a, b) => waitOf(b) - waitOf(a)).slice(0, SLOWEST);
