@@ -76,9 +76,11 @@ export class AddressTrial {
   fingerprint = 0;
   private readonly layout: HeaderLayout;
 
+  /** With more repeats than `mostRepeats` the reading is refuted, and the trial stops. */
   constructor(
     readonly conventions: Conventions,
     logs: AddressLog[],
+    private readonly mostRepeats = Infinity,
   ) {
     this.layout = new HeaderLayout(conventions);
     for (const log of logs) this.follow(log);
@@ -96,6 +98,7 @@ export class AddressTrial {
     const [previous, known] = [new Int32Array(2), new Int32Array(2)];
     let [lastAddress, lastSize, lastWritten] = [NaN, 0, NaN];
     for (const { command, bytes, size, data } of entries) {
+      if (this.repeats.count > this.mostRepeats) return;
       if (command === FORGOTTEN) {
         known.fill(0);
         continue;
@@ -163,7 +166,12 @@ export function spellDepartures(from: Conventions, to: Conventions): string {
 }
 
 /** A trial for every other choice of these conventions, by how far they depart from our own reading. */
-export function rivalsOf(own: Conventions, varied: ConventionName[], logs: AddressLog[]): AddressTrial[] {
+export function rivalsOf(
+  own: Conventions,
+  varied: ConventionName[],
+  logs: AddressLog[],
+  mostRepeats = Infinity,
+): AddressTrial[] {
   const readings = varied.reduce(
     (all, name) =>
       all.flatMap((reading) => CONVENTIONS[name].choices.map((choice) => ({ ...reading, [name]: choice }))),
@@ -172,7 +180,7 @@ export function rivalsOf(own: Conventions, varied: ConventionName[], logs: Addre
   return readings
     .sort((a, b) => departures(own, a).length - departures(own, b).length)
     .slice(1)
-    .map((reading) => new AddressTrial(reading, logs));
+    .map((reading) => new AddressTrial(reading, logs, mostRepeats));
 }
 
 /** Our own reading first, and then its rivals. */

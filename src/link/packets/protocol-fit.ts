@@ -190,10 +190,15 @@ export function fitFinding(fits: ProtocolFit[], conventions: Conventions, open: 
   const own = new AddressTrial(conventions, logs);
   // Another way to inherit can explain a mismatch only by removing oddities, so a healthy link is spared those trials.
   const { repeats, unaligned, farRegisters } = own;
-  const isOdd = repeats.count + unaligned.count + farRegisters.count > 0;
+  const oddities = repeats.count + unaligned.count + farRegisters.count;
+  const isOdd = oddities > 0;
   const mayBeScattered = RUN.gain * own.nearby.size <= sum(logs.map(({ entries }) => entries.length));
   const suspects = [...(isOdd ? inherited : []), ...(isOdd || mayBeScattered ? conventionsShownBy('mismatch') : [])];
-  const withRivals = (varied: ConventionName[]): AddressTrial[] => [own, ...rivalsOf(conventions, varied, logs)];
+  // A rival that repeats more bytes than ours has oddities can explain nothing.
+  const withRivals = (varied: ConventionName[]): AddressTrial[] => [
+    own,
+    ...rivalsOf(conventions, varied, logs, oddities),
+  ];
   const isDoubted = own.inheritanceOddities + own.resentLowBytes + own.restated.writes + own.restated.reads > 0;
   return mismatch(fits, withRivals(suspects)) ?? (isDoubted ? doubt(fits, withRivals(undecided)) : undefined);
 }
