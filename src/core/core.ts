@@ -39,6 +39,8 @@ export interface CoreOptions extends DecodeOptions {
   withSomeDetail?: boolean;
   /** Each packet's start tells the addresses that it could inherit from. */
   withInherited?: boolean;
+  /** The stream tells where a packet is paused, and not only where it resumes. */
+  withPauses?: boolean;
   /** The stream tells where it passes the edges of this span. */
   span?: Span;
   openings?: ByDirection<Opening>;
@@ -180,11 +182,12 @@ export class Core {
   }
 
   private connect(dir: Direction): void {
-    const { detail, withSomeDetail, withInherited = false, openings } = this.options;
+    const { detail, withSomeDetail, withInherited = false, withPauses = false, openings } = this.options;
     const link = this.links[dir];
     link.peer = this.links[opposite(dir)];
     link.assembler.tracing = Boolean(detail ?? withSomeDetail);
     link.assembler.tellsInherited = withInherited;
+    link.assembler.tellsPauses = withPauses;
     link.expectPauses(this.plan.longestPause);
     link.encoder.anyDisparity = this.plan.directions[dir]?.wiring.anyDisparity === true;
     if (this.plan.directions[dir]) this.wire(dir);

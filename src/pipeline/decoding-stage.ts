@@ -6,6 +6,7 @@ import { Core, type CoreOptions } from '../core/core.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Message } from '../detect/follow/messages.js';
 import { isRecord, type StreamEvent } from '../events.js';
+import { Listeners } from '../listeners.js';
 import type { Layer } from '../options.js';
 import type { CaptureRecord, DecodedRecord, TraceRecord } from '../records.js';
 import { RuleRunner, withWaiver } from '../rules/runner.js';
@@ -35,7 +36,7 @@ class Chain {
   readonly core: Core;
   private readonly annotator: Annotator;
   private readonly summariser: Summariser;
-  private readonly shown: Set<string | undefined | false>;
+  private readonly shown: Set<TraceRecord['type']>;
   private readonly capture: CaptureRecord;
   private readonly isCut: boolean;
 
@@ -46,24 +47,27 @@ class Chain {
   ) {
     const { cut } = capture;
     const options = withCarriedFlags(given, cut);
-    const { layer = 'transactions', withPackets, withBusiest = false, listen, span = cut } = options;
+    const { layer = 'transactions', withPackets, withBusiest = false, listen, allow, span = cut } = options;
     this.capture = describePlan(capture, plan);
     this.isCut = cut !== undefined;
-    this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer], withPackets && 'packet']);
+    this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]]);
+    if (withPackets) this.shown.add('packet');
     this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture));
+    const stream = new Listeners();
+    this.summariser.listenTo(stream);
+    for (const type of this.shown) stream.on(type, emit);
     const deliver = (found: StreamEvent): void => {
-      const event = withWaiver(found, options.allow);
+      const event = withWaiver(found, allow);
       listen?.(event, rules);
-      this.summariser.take(event);
-      if (isRecord(event) && this.shown.has(event.type)) emit(event);
+      stream.take(event);
     };
-    const rules: RuleRunner = new RuleRunner({ ...options, noProbe: this.capture.noProbe }, (event) =>
-      carried ? carried.leave(event) : deliver(event),
-    );
-    this.annotator = new Annotator(options, (event) => rules.take(event));
+    const leave = (event: StreamEvent): void => carried!.leave(event);
+    const rules: RuleRunner = new RuleRunner({ ...options, noProbe: this.capture.noProbe }, cut ? leave : deliver);
+    this.annotator = new Annotator(options, rules.take);
     const carried: CarriedState | undefined =
       cut && new CarriedState(cut, readsAsOriginal(given), this.annotator, rules, deliver);
-    this.core = new Core(capture, plan, { ...options, span, openings: cut?.directions }, (event) => {
+    const withPauses = listen !== undefined || rules.listeners.hears('packet-pause');
+    this.core = new Core(capture, plan, { ...options, span, withPauses, openings: cut?.directions }, (event) => {
       if (carried) carried.enter(event);
       // Symbols come by the million, and are only shown.
       else if (layer === 'symbols' && event.type === 'symbol') emit(event);
@@ -83,7 +87,9 @@ class Chain {
   /** What waits to come out. A cut has none, since what it carries applies only in order. */
   glimpse(withProvisional: boolean): Glimpse {
     const records: TraceRecord[] = [];
-    const annotator = this.annotator.fork((event) => this.shown.has(event.type) && records.push(event as TraceRecord));
+    const annotator = this.annotator.fork(
+      (event) => isRecord(event) && this.shown.has(event.type) && records.push(event),
+    );
     for (const record of this.isCut ? [] : this.core.preview(withProvisional)) annotator.take(record);
     return { capture: this.capture, records, waitingSince: this.core.waitingSince };
   }

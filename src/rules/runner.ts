@@ -1,6 +1,7 @@
 /** Runs the rules over the stream, and puts their findings into it. It alone resets, saves and restores their states. */
-import type { StreamEvent } from '../events.js';
+import type { StreamEvent, TrackLoss } from '../events.js';
 import type { FindingCode } from '../findings.js';
+import { type EventType, Listeners } from '../listeners.js';
 import type { ByDirection } from '../places.js';
 import { diagnosticOf } from '../records.js';
 import { RULES } from './index.js';
@@ -26,8 +27,7 @@ export function withWaiver(event: StreamEvent, allowed: string[] | undefined): S
 
 export class RuleRunner {
   private readonly running: Running[];
-  /** By the type of event, so that an event costs nothing in the rules that do not listen for it. */
-  private readonly handlers = new Map<string, { handle: Handler; running: Running }[]>();
+  readonly listeners = new Listeners();
   private readonly pins: ByDirection<number> = {};
 
   constructor(
@@ -43,8 +43,10 @@ export class RuleRunner {
         return { name, rule, state: rule.start('opening'), context: { settings, pins: this.pins, report } };
       });
     for (const running of this.running)
-      for (const [type, handle] of Object.entries(running.rule.on) as [string, Handler][])
-        this.handlers.set(type, [...(this.handlers.get(type) ?? []), { handle, running }]);
+      for (const [type, handle] of Object.entries(running.rule.on) as [EventType, Handler][])
+        this.listeners.on(type, (event) => handle(event, running.state, running.context));
+    this.listeners.on('width', ({ dir, pins }) => (this.pins[dir] = pins));
+    this.listeners.on('lost-track', ({ why }) => this.restart(why));
   }
 
   /** The earliest time that a finding still to come would give as its cause. */
@@ -54,16 +56,10 @@ export class RuleRunner {
     return earliest;
   }
 
-  take(event: StreamEvent): void {
-    const { type } = event;
+  readonly take = (event: StreamEvent): void => {
     this.emit(event);
-    if (type === 'width') this.pins[event.dir] = event.pins;
-    const handlers = this.handlers.get(type);
-    if (handlers) for (const { handle, running } of handlers) handle(event, running.state, running.context);
-    if (type !== 'lost-track') return;
-    for (const running of this.running)
-      if (!running.rule.survives?.includes(event.why)) running.state = running.rule.start(event.why);
-  }
+    this.listeners.take(event);
+  };
 
   /** The states themselves, which go on changing. */
   save(): RuleStates {
@@ -77,5 +73,10 @@ export class RuleRunner {
       const [saved, fresh] = [states[running.name], running.rule.start('opening')];
       running.state = fieldsOf(saved) === fieldsOf(fresh) ? saved : fresh;
     }
+  }
+
+  private restart(why: TrackLoss): void {
+    for (const running of this.running)
+      if (!running.rule.survives?.includes(why)) running.state = running.rule.start(why);
   }
 }

@@ -8,7 +8,7 @@ import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT } from '../link/link-decoder
 import { ORDERED_SET_OF, ORDERED_SETS } from '../link/ordered-sets.js';
 import { WORD_BYTES } from '../link/packets/packet-types.js';
 import { type Direction, opposite, perDirection } from '../places.js';
-import type { DirectionSummary, SummaryRecord, TimeSplit, TraceRecord } from '../records.js';
+import type { DiagnosticRecord, DirectionSummary, SummaryRecord, TimeSplit, TransactionRecord } from '../records.js';
 import { FINDINGS } from '../rules/index.js';
 import { round } from '../units.js';
 import { sameRate } from '../wire/rate-meter.js';
@@ -44,31 +44,31 @@ export class Statistics {
   private readonly counts = perDirection(() => new DirectionCounts());
   private readonly totals: Totals = { errors: 0, warnings: 0, transactions: 0, findings: {} };
 
-  take(record: TraceRecord): void {
+  takeTransaction({ dir, kind, length, status, latency }: TransactionRecord): void {
+    const counts = this.counts[dir];
+    const ofKind = (counts.transactions[kind] ??= { count: 0, bytes: 0 });
+    this.totals.transactions++;
+    ofKind.count++;
+    ofKind.bytes += length ?? 0;
+    if (status !== 'ok' || latency == null) return;
+    counts.latencies.add(latency);
+    counts.readBytes += length!;
+    counts.readOverhead += (length === WORD_BYTES ? 6 : 7) + RESPONSE_OVERHEAD;
+  }
+
+  takeFinding(record: DiagnosticRecord): void {
     const { totals } = this;
-    if (record.type === 'transaction') {
-      const counts = this.counts[record.dir];
-      const ofKind = (counts.transactions[record.kind] ??= { count: 0, bytes: 0 });
-      totals.transactions++;
-      ofKind.count++;
-      ofKind.bytes += record.length ?? 0;
-      if (record.status !== 'ok' || record.latency == null) return;
-      counts.latencies.add(record.latency);
-      counts.readBytes += record.length!;
-      counts.readOverhead += (record.length === WORD_BYTES ? 6 : 7) + RESPONSE_OVERHEAD;
-    } else if (record.type === 'diagnostic') {
-      const { code, dir } = record;
-      const total = record.severity === 'error' ? 'errors' : 'warnings';
-      totals[total]++;
-      if (record.allowed) (totals.allowed ??= { errors: 0, warnings: 0 })[total]++;
-      totals.findings[code] = (totals.findings[code] ?? 0) + 1;
-      if (dir === null) return;
-      const counts = this.counts[dir];
-      counts.errors += Number(record.severity === 'error');
-      counts.findings[code] = (counts.findings[code] ?? 0) + 1;
-      if (FINDINGS[code].class === 'symbol')
-        counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
-    }
+    const { code, dir } = record;
+    const total = record.severity === 'error' ? 'errors' : 'warnings';
+    totals[total]++;
+    if (record.allowed) (totals.allowed ??= { errors: 0, warnings: 0 })[total]++;
+    totals.findings[code] = (totals.findings[code] ?? 0) + 1;
+    if (dir === null) return;
+    const counts = this.counts[dir];
+    counts.errors += Number(record.severity === 'error');
+    counts.findings[code] = (counts.findings[code] ?? 0) + 1;
+    if (FINDINGS[code].class === 'symbol')
+      counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
   }
 
   summary(facts: Record<Direction, LineFacts>, waits: Waits): Figures {

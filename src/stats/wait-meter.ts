@@ -1,6 +1,7 @@
 /** Follows the span from the first packet to the last, and works out what each direction's idle in it waited for. */
-import type { LineCounts, LostTrack, Moment, PacketEnd, StreamEvent } from '../events.js';
+import type { LineCounts, LostTrack, Moment, PacketEnd } from '../events.js';
 import { IDLE } from '../link/ordered-sets.js';
+import type { Listeners } from '../listeners.js';
 import { type Direction, opposite, perDirection } from '../places.js';
 
 /** A packet that starts this few symbols after a /C/ was held back by the stop. */
@@ -55,12 +56,12 @@ export class WaitMeter {
     return { activeTime: this.activeTime, idles };
   }
 
-  take(event: StreamEvent): void {
-    const { type } = event;
-    if (type === 'packet-end') this.packet(event);
-    else if (type === 'flow') this.flow(event.at, event.channel, event.on);
-    else if (type === 'lost-track' && event.why !== 'bad-symbol') this.loseTrack(event);
-    else if (type === 'span-edge' && event.edge === 'start') this.restart(event.counts);
+  listenTo(stream: Listeners): void {
+    stream
+      .on('packet-end', (event) => this.packet(event))
+      .on('flow', ({ at, channel, on }) => this.flow(at, channel, on))
+      .on('lost-track', (event) => event.why !== 'bad-symbol' && this.loseTrack(event))
+      .on('span-edge', ({ edge, counts }) => edge === 'start' && this.restart(counts));
   }
 
   /** Counts from here on. */
@@ -111,7 +112,7 @@ export class WaitMeter {
 
   private countIdles({ dir, idles, peerIdles }: Moment): void {
     const isReading = this.outstanding.tx + this.outstanding.rx > 0;
-    this.ledgers[dir].countUpTo(idles, isReading);
-    this.ledgers[opposite(dir)].countUpTo(peerIdles, isReading);
+    this.ledgers.tx.countUpTo(dir === 'tx' ? idles : peerIdles, isReading);
+    this.ledgers.rx.countUpTo(dir === 'rx' ? idles : peerIdles, isReading);
   }
 }

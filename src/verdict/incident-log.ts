@@ -1,6 +1,6 @@
 /** Groups findings into incidents as they go by, and notes what follows from each. It keeps only the recent ones. */
 import { asksForReset } from '../bus/meaning/accesses.js';
-import type { LostTrack, Moment, StreamEvent } from '../events.js';
+import type { LostTrack, Moment } from '../events.js';
 import { LIMITS } from '../limits.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection, type Place } from '../places.js';
 import type { DiagnosticRecord, TransactionRecord } from '../records.js';
@@ -49,47 +49,25 @@ export class IncidentLog {
   /** Noise can make one initialisation set, so these findings count only once a second set has come. */
   private readonly newInit: ByDirection<{ sets: number; findings: DiagnosticRecord[] }> = {};
 
-  take(event: StreamEvent): void {
-    const { type } = event;
-    if (type === 'transaction') this.takeTransaction(event);
-    else if (type === 'diagnostic') this.takeFinding(event);
-    else if (type === 'tick') this.takeTick(event.at);
-    else if (type === 'faint-complaint') this.blameFor(event.at, 'damage');
-    else if (type === 'event' && event.kind === 'link-init') this.takeInit(event);
-    else if (type === 'init-set') this.takeInitSet(event.at);
-    else if (type === 'lost-track' && event.why === 'gap') this.takeGap(event);
-  }
-
   finish(): void {
     this.closeWhile(() => true);
   }
 
-  private takeTick(at: Moment): void {
+  takeTick(at: Moment): void {
     this.clock.take(at);
     if (this.open.length === 0) return;
     for (const incident of this.open) this.noteSilence(incident, at);
     this.closeWhile(({ end }) => this.clock.between(end, at) > LINK_TIMEOUT);
   }
 
-  /** The end that received the incident has been heard up to `now`. */
-  private noteSilence(incident: Open, now: Place): void {
-    const hadTime = now.dir !== incident.dir && this.clock.between(incident.end, now) >= TIME_TO_COMPLAIN;
-    if (incident.reaction === 'unseen' && (hadTime || (incident.root.outlived && now.dir !== incident.dir)))
-      incident.reaction = 'carried-on';
-  }
-
   /** What comes after a gap says nothing about what came before. */
-  private takeGap({ at, peer }: LostTrack): void {
+  takeGap({ at, peer }: LostTrack): void {
     for (const incident of this.open)
       for (const now of at.peerIndex < 0 ? [at] : [at, peer]) this.noteSilence(incident, now);
     this.finish();
   }
 
-  private closeWhile(test: (oldest: Open) => boolean): void {
-    while (this.open.length > 0 && test(this.open[0])) this.tallies.add(this.open.shift()!);
-  }
-
-  private takeTransaction(record: TransactionRecord): void {
+  takeTransaction(record: TransactionRecord): void {
     const { reset } = this;
     if (reset && record.status === 'ok' && this.clock.between(reset.at, record) > IN_FLIGHT) this.reset = undefined;
     if (record.latency !== undefined) this.lastAnswered[record.dir] = record.index;
@@ -98,7 +76,7 @@ export class IncidentLog {
     if (asksForReset(record)) this.reset = { at: record, happened: false };
   }
 
-  private takeInit(at: Place): void {
+  takeInit(at: Place): void {
     const { reset, clock } = this;
     this.errorBits.takeInit();
     if (!reset || reset.happened || clock.between(reset.at, at) > LINK_TIMEOUT) return;
@@ -109,7 +87,7 @@ export class IncidentLog {
     this.open = this.open.filter(isEarlier);
   }
 
-  private takeInitSet({ dir }: Place): void {
+  takeInitSet({ dir }: Place): void {
     const init = this.newInit[dir];
     if (!init || ++init.sets !== 2) return;
     const [reinit, ...others] = init.findings;
@@ -117,7 +95,7 @@ export class IncidentLog {
     for (const finding of others) this.begin('finding', dir, finding);
   }
 
-  private takeFinding(record: DiagnosticRecord): void {
+  takeFinding(record: DiagnosticRecord): void {
     const { code, dir, index, allowed } = record;
     const kind = FINDINGS[code].class;
     if (allowed) return;
@@ -133,6 +111,21 @@ export class IncidentLog {
     else if (code === 'peer-status-error') this.takeErrorBit(record);
     else if (kind === 'bus') this.takeBusFault(record);
     else this.begin('finding', dir, record);
+  }
+
+  takeFaintComplaint(at: Place): void {
+    this.blameFor(at, 'damage');
+  }
+
+  /** The end that received the incident has been heard up to `now`. */
+  private noteSilence(incident: Open, now: Place): void {
+    const hadTime = now.dir !== incident.dir && this.clock.between(incident.end, now) >= TIME_TO_COMPLAIN;
+    if (incident.reaction === 'unseen' && (hadTime || (incident.root.outlived && now.dir !== incident.dir)))
+      incident.reaction = 'carried-on';
+  }
+
+  private closeWhile(test: (oldest: Open) => boolean): void {
+    while (this.open.length > 0 && test(this.open[0])) this.tallies.add(this.open.shift()!);
   }
 
   private isOfReset(place: Place, symbols: number): boolean {

@@ -1,8 +1,9 @@
 /** Listens for the summary of a capture, or of one span of it: the statistics, the verdict and the bottleneck. */
 import type { Closing } from '../core/closing.js';
-import { isRecord, type LineCounts, type StreamEvent } from '../events.js';
+import type { LineCounts } from '../events.js';
+import type { Listeners } from '../listeners.js';
 import { type Direction, isWithin, perDirection, type Span, WHOLE_CAPTURE } from '../places.js';
-import type { SummaryRecord, TraceRecord } from '../records.js';
+import type { DiagnosticRecord, SummaryRecord, TransactionRecord } from '../records.js';
 import { Busiest } from '../stats/busiest.js';
 import { type LineFacts, Statistics } from '../stats/statistics.js';
 import { WaitMeter, type Waits } from '../stats/wait-meter.js';
@@ -27,13 +28,21 @@ export class Summariser {
     this.busiest = withBusiest ? new Busiest() : undefined;
   }
 
-  take(event: StreamEvent): void {
-    if (isRecord(event)) return this.takeRecord(event);
-    this.waitMeter.take(event);
-    this.log.take(event);
-    if (event.type !== 'span-edge') return;
-    if (event.edge === 'start') this.before = event.counts;
-    else this.after = { counts: event.counts, waits: this.waitMeter.waits };
+  listenTo(stream: Listeners): void {
+    const { log, waitMeter } = this;
+    waitMeter.listenTo(stream);
+    stream
+      .on('transaction', (record) => isWithin(record, this.span) && this.takeTransaction(record))
+      .on('diagnostic', (record) => isWithin(record, this.span) && this.takeFinding(record))
+      .on('event', (record) => record.kind === 'link-init' && isWithin(record, this.span) && log.takeInit(record))
+      .on('tick', ({ at }) => log.takeTick(at))
+      .on('faint-complaint', ({ at }) => log.takeFaintComplaint(at))
+      .on('init-set', ({ at }) => log.takeInitSet(at))
+      .on('lost-track', (event) => event.why === 'gap' && log.takeGap(event))
+      .on('span-edge', ({ edge, counts }) => {
+        if (edge === 'start') this.before = counts;
+        else this.after = { counts, waits: waitMeter.waits };
+      });
   }
 
   finish(closing: Closing): SummaryRecord {
@@ -63,10 +72,14 @@ export class Summariser {
     };
   }
 
-  private takeRecord(record: TraceRecord): void {
-    if (!isWithin(record, this.span)) return;
-    this.statistics.take(record);
-    this.log.take(record);
-    if (record.type === 'transaction') this.busiest?.take(record);
+  private takeTransaction(record: TransactionRecord): void {
+    this.statistics.takeTransaction(record);
+    this.log.takeTransaction(record);
+    this.busiest?.take(record);
+  }
+
+  private takeFinding(record: DiagnosticRecord): void {
+    this.statistics.takeFinding(record);
+    this.log.takeFinding(record);
   }
 }

@@ -48,6 +48,7 @@ export class Assembler {
   tracing = false;
   /** Each packet's start tells the addresses that it could inherit from. */
   tellsInherited = false;
+  tellsPauses = false;
   /** What is known of the time before the first sample. */
   opening: Opening | undefined;
   /** By channel: its first packet after that opening has begun. */
@@ -102,7 +103,7 @@ export class Assembler {
     const before = framer.active;
     const step = framer.feed(value);
     if (step === 'opened') this.open();
-    else if (step === 'resumed' || (step === 'idle' && before)) this.tellPause(before);
+    else if (step === 'resumed' || (step === 'idle' && before && this.tellsPauses)) this.tellPause(before);
     if (this.tracing && step !== 'signal' && step !== 'argument') {
       const frame = framer.closed ?? framer.active ?? before;
       if (frame) this.drafts[frame.channel]?.trace!.add(step, symbol, this.reporter.ticks, this.reporter.index);
