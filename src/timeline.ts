@@ -86,7 +86,7 @@ export class Timeline {
   private emitSlot({ records, event, withdrawn }: Slot): void {
     this.slots--;
     if (withdrawn) return;
-    for (const record of records) this.emit(record);
+    for (let at = 0; at < records.length; at++) this.emit(records[at]);
     if (event) this.emit(event);
   }
 }

@@ -202,8 +202,8 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
   }
 
   /**
-   * How many of the next symbols, up to `most`, are routine: more idle, or more bytes of the active packet, with nothing
-   * in doubt. They are most symbols, and cause nothing, so `takeRoutine` can take them in bulk.
+   * How many of the next symbols, up to `most`, are routine: more idle, or more bytes and /M/ of the active packet, with
+   * nothing in doubt. They are most symbols, and cause nothing, so `takeRoutine` can take them in bulk.
    */
   countRoutine({ symbols, start }: S.SymbolQueue, most: number): number {
     const { framer, calm } = this.assembler;
@@ -216,23 +216,25 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
       this.linesOnly
     )
       return 0;
-    const mask = S.FLAGGED | S.MARKED | S.MISCODED | ((framer.active ? CONTROL : CONTROL | 255) << S.VALUE_SHIFT);
-    const wanted = framer.active ? 0 : IDLE << S.VALUE_SHIFT;
-    let count = 0;
-    while (count < most && (symbols[start + count] & mask) === wanted) count++;
-    return count;
+    return framer.active ? countPayload(symbols, start, most) : countIdle(symbols, start, most);
   }
 
   takeRoutine(queue: S.SymbolQueue, count: number): void {
-    const { reporter } = this;
+    const { reporter, counts } = this;
     const { active } = this.assembler.framer;
     const { symbols, start } = queue;
     queue.start += count;
     reporter.ticks = queue.times[queue.start - 1];
     reporter.index += count;
-    this.counts[active ? DATA_COUNT : IDLE] += count;
-    if (!active) return;
-    for (let at = start; at < start + count; at++) active.append(S.valueOf(symbols[at]));
+    if (!active) return void (counts[IDLE] += count);
+    let masks = 0;
+    for (let at = start; at < start + count; at++) {
+      const value = S.valueOf(symbols[at]);
+      if (value === MASK) masks++;
+      active.append(value);
+    }
+    counts[DATA_COUNT] += count - masks;
+    counts[MASK] += masks;
     const trace = this.assembler.tracing ? this.assembler.activeDraft?.trace : undefined;
     for (let at = 0; trace && at < count; at++)
       trace.add('appended', symbols[start + at], queue.times[start + at], reporter.index - count + 1 + at);
@@ -386,10 +388,10 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
       return;
     }
     this.lastBusyIndex = reporter.index;
+    if (step !== 'stray-terminator' && step !== 'stray-mask' && step !== 'unused-code') return;
     if (!sure || this.noisy || assembler.framer.origins.includes('damage')) return;
-    if (step === 'stray-terminator') reporter.report(step, '/T/ with no packet in progress');
-    else if (step === 'stray-mask') reporter.report(step, '/M/ with no packet in progress');
-    else if (step === 'unused-code') reporter.report(step, `${valueName(value)} is not used by VLYNQ`);
+    if (step === 'unused-code') reporter.report(step, `${valueName(value)} is not used by VLYNQ`);
+    else reporter.report(step, `${spell(value)} with no packet in progress`);
   }
 
   private lock(): void {
@@ -418,6 +420,25 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     this.cleanSince = this.reporter.index;
     if (!this.monitor.noisy) this.lastFault = this.reporter.place;
   }
+}
+
+/** The bits of a symbol that say whether it is routine. */
+const IN_DOUBT = S.FLAGGED | S.MARKED | S.MISCODED;
+const VALUE_BITS = (CONTROL | 255) << S.VALUE_SHIFT;
+
+function countIdle(symbols: Int32Array, start: number, most: number): number {
+  let count = 0;
+  while (count < most && (symbols[start + count] & (IN_DOUBT | VALUE_BITS)) === IDLE << S.VALUE_SHIFT) count++;
+  return count;
+}
+
+function countPayload(symbols: Int32Array, start: number, most: number): number {
+  let count = 0;
+  for (; count < most; count++) {
+    const symbol = symbols[start + count] & (IN_DOUBT | VALUE_BITS);
+    if (symbol >= CONTROL << S.VALUE_SHIFT && symbol !== MASK << S.VALUE_SHIFT) break;
+  }
+  return count;
 }
 
 const isOfPacket = (value: number): boolean => value < CONTROL || value === END || value === MASK;

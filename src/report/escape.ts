@@ -8,7 +8,8 @@ const unicodeEscape = (character: string): string => `\\u${character.charCodeAt(
 
 /** Control and direction-changing characters become visible escapes. Applied to JSON, it leaves the value the same. */
 export function printable(text: string): string {
-  return text.replace(UNSAFE, unicodeEscape);
+  // Nearly all text is safe, and a search is quicker than a replacement that finds nothing.
+  return text.search(UNSAFE) < 0 ? text : text.replace(UNSAFE, unicodeEscape);
 }
 
 /** For HTML and XML. */

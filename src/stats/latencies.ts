@@ -3,7 +3,7 @@ import { LIMITS } from '../limits.js';
 import type { LatencySummary } from '../records.js';
 
 export class Latencies {
-  private counts = new Map<number, number>();
+  private counts = new Map<number, { times: number }>();
   private count = 0;
   private min = Infinity;
   private max = -Infinity;
@@ -18,12 +18,12 @@ export class Latencies {
     const exact = this.counts;
     this.counts = new Map();
     this.approximate = true;
-    for (const [value, times] of exact) this.tally(value, times);
+    for (const [value, { times }] of exact) this.tally(value, times);
   }
 
   /** Each value with how often it came, in rising order. */
   get distribution(): [number, number][] {
-    return [...this.counts].sort((a, b) => a[0] - b[0]);
+    return [...this.counts].map(([value, { times }]): [number, number] => [value, times]).sort((a, b) => a[0] - b[0]);
   }
 
   summary(): LatencySummary | null {
@@ -46,6 +46,8 @@ export class Latencies {
 
   private tally(latency: number, times: number): void {
     const key = this.approximate ? Number(latency.toPrecision(3)) : latency;
-    this.counts.set(key, (this.counts.get(key) ?? 0) + times);
+    const seen = this.counts.get(key);
+    if (seen) seen.times += times;
+    else this.counts.set(key, { times });
   }
 }
