@@ -46,6 +46,7 @@ interface Functions {
     levelBits: number,
     ...pattern: number[]
   ): number;
+  readWords(samples: number, shift: number, width: number, table: number, longestHold: number): number;
   readRuns(bytes: number): number;
   toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;

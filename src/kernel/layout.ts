@@ -51,5 +51,21 @@ export const PACKER_ROWS = CHANNEL_CURSORS + MARGIN;
 export const PACKER_OWNED = PACKER_ROWS + MOST_SIGNALS;
 export const PACKER_TABLE = PACKER_OWNED + 4 * 16;
 
+/** For cutting words: the samples and their times, and five integers that carry over from one word to the next. */
+export const SAMPLES = PACKER_TABLE + 4 * (16 << 10);
+export const SAMPLE_TIMES = SAMPLES + 4 * MOST_CHANGES + MARGIN;
+export const WORD_BITS_SO_FAR = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
+export const WORD_HELD = WORD_BITS_SO_FAR + 4;
+export const WORD_PIN = WORD_HELD + 4;
+export const WORD_DISPARITY = WORD_PIN + 4;
+export const WORD_UNCHECKED = WORD_DISPARITY + 4;
+
+/** For each bit order, disparity and word: its symbol with these two flags, or 0 if it is not sound there. */
+export const WORD_TABLES = WORD_BITS_SO_FAR + MARGIN;
+export const WORD_COLUMN_BYTES = 4 << 10;
+export const WORD_TABLE_BYTES = 2 * WORD_COLUMN_BYTES;
+export const LEAVES_POSITIVE = 1 << 26;
+export const CHECKS_DISPARITY = 1 << 31;
+
 /** Pages that are never touched take no memory. */
-export const MEMORY_BYTES = PACKER_TABLE + 4 * (16 << 10);
+export const MEMORY_BYTES = WORD_TABLES + 2 * WORD_TABLE_BYTES;

@@ -10,12 +10,12 @@ import * as S from './symbols.js';
 export const UNKNOWN_DISPARITY = 2;
 
 /** A symbol waits no longer for a check. It is longer than any packet, whose /T/ always checks the disparity. */
-const LONGEST_HOLD = 1024;
+export const LONGEST_HOLD = 1024;
 
 export const NEXT_SHIFT = 29;
 /** The word tells which disparity it was sent at, or is an error. */
-const CHECKS = 1;
-const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
+export const CHECKS = 1;
+export const SYMBOL_BITS = (1 << NEXT_SHIFT) - 1 - S.CODE_MASK;
 
 /** At `disparity << 10 | code`. Filled as words are met, since a short capture holds few of them. */
 const transitions = new Int32Array(3072);
@@ -37,13 +37,13 @@ function workOutTransition(disparity: number, code: number): number {
 }
 
 export class SymbolDecoder {
-  private disparity = UNKNOWN_DISPARITY;
+  disparity = UNKNOWN_DISPARITY;
   private decoded = 0;
 
   /** Its `ready` stands at the last symbol that checked the disparity. `anyDisparity`: a word may be of either column. */
   constructor(
     readonly queue: S.SymbolQueue,
-    private readonly anyDisparity = false,
+    readonly anyDisparity = false,
   ) {}
 
   /** Decodes the words that were appended since the last call. */
@@ -70,6 +70,11 @@ export class SymbolDecoder {
       lastCheck += (at - lastCheck) & -(transition & CHECKS);
       if (at - lastCheck > LONGEST_HOLD) lastCheck = at;
     }
+    this.resume(disparity, lastCheck);
+  }
+
+  /** All the words in the queue have been decoded, here or in the kernel. */
+  resume(disparity: number, lastCheck: number): void {
     this.disparity = disparity;
     this.decoded = this.queue.end;
     this.queue.ready = lastCheck;

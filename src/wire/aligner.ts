@@ -15,6 +15,14 @@ const HEADROOM = 4 * WORD_BITS;
 const RING = LIMITS.boundaryBits - 1;
 const AS_SENT = Uint16Array.from({ length: 1024 }, (_, word) => word);
 
+/** The word that is being cut: the latest bits, how many of them are its own, and the time and pin of its first. */
+export interface OpenWord {
+  bits: number;
+  held: number;
+  time: number;
+  pin: number;
+}
+
 export class Aligner {
   locked = false;
   private hunting = true;
@@ -37,8 +45,8 @@ export class Aligner {
   private flushed = 0;
 
   constructor(
-    private readonly width: number,
-    lastBitFirst: boolean,
+    readonly width: number,
+    readonly lastBitFirst: boolean,
     kind: StreamKind,
     private readonly out: SymbolQueue,
   ) {
@@ -53,10 +61,25 @@ export class Aligner {
     return this.held > 0 ? this.wordTime : Infinity;
   }
 
+  /** Undefined while the boundary or one of its bits is unknown. */
+  get openWord(): OpenWord | undefined {
+    const { bits, held, unknown, wordTime: time, wordPin: pin } = this;
+    return this.hunting || unknown & ((1 << held) - 1) ? undefined : { bits, held, time, pin };
+  }
+
+  /** The words up to this one have been cut in the kernel. */
+  resume({ bits, held, time, pin }: OpenWord): void {
+    this.bits = bits;
+    this.held = held;
+    this.unknown = 0;
+    this.wordTime = time;
+    this.wordPin = pin;
+  }
+
   /** Takes `width` bits of each sample, from bit `shift` up. */
-  push(batch: Samples, shift: number): void {
+  push(batch: Samples, shift: number, from = 0): void {
     const { samples, times, count: to } = batch;
-    for (let at = 0; at < to;) {
+    for (let at = from; at < to;) {
       if (!this.hunting) at = this.slice(batch, shift, at, to);
       for (; at < to && this.hunting; at++) this.hunt(samples[at] >> shift, times[at]);
     }

@@ -6,6 +6,7 @@ import { Aligner } from './aligner.js';
 import type { StreamKind } from './boundary-search.js';
 import type { Samples } from './state-samplers.js';
 import { carriesBytes, carriesWords, type Wiring, WORD_BITS } from './wiring.js';
+import { readInKernel } from './word-kernel.js';
 
 export interface Receiver {
   readonly queue: SymbolQueue;
@@ -28,7 +29,7 @@ class StreamReceiver implements Receiver {
 
   push(batch: Samples, shift: number): void {
     this.decoder.compact();
-    this.aligner.push(batch, shift);
+    this.aligner.push(batch, shift, readInKernel(this.aligner, this.decoder, batch, shift));
     this.decoder.run();
   }
 

@@ -6,3 +6,4 @@ export { scanEdges, scanSamples } from './samples';
 export { mergeEdges } from './merge';
 export { readRuns, toTicks } from './saleae';
 export { sampleEdges } from './edges';
+export { readWords } from './words';
