@@ -9,7 +9,9 @@ export type Mark = { step: number; gap: true } | { step: number; gap?: never; si
 export const ABSENT = -1;
 
 function addTo(values: Int32Array, amount: number): void {
-  for (let at = 0; at < values.length; at++) values[at] += amount;
+  // A negated zero is no integer, and would make this a loop of floats for good.
+  const whole = amount | 0;
+  for (let at = 0; at < values.length; at++) values[at] += whole;
 }
 
 export class Changes {

@@ -46,6 +46,8 @@ export class SymbolQueue {
   start = 0;
   ready = 0;
   end = 0;
+  /** No symbol from `start` up to here is flagged. */
+  private soundUntil = 0;
 
   reserve(count: number): void {
     this.symbols = grown(this.symbols, this.end + count);
@@ -65,6 +67,13 @@ export class SymbolQueue {
     this.end += symbols.length;
   }
 
+  /** The place of the first flagged symbol from this one on, or else `end`. Sound symbols are looked at only once. */
+  firstFlagged(from: number): number {
+    const first = this.skipSound(Math.max(this.start, this.soundUntil));
+    this.soundUntil = Math.min(first, this.ready);
+    return first >= from ? first : this.skipSound(from);
+  }
+
   /** Frees what was consumed, and returns how far the rest moved. */
   compact(): number {
     const shift = this.start;
@@ -73,6 +82,14 @@ export class SymbolQueue {
     this.start = 0;
     this.ready -= shift;
     this.end -= shift;
+    this.soundUntil -= Math.min(shift, this.soundUntil);
     return shift;
+  }
+
+  private skipSound(from: number): number {
+    const { symbols, end } = this;
+    let at = from;
+    while (at < end && (symbols[at] & FLAGGED) === 0) at++;
+    return at;
   }
 }

@@ -51,15 +51,22 @@ export class RateMeter {
 
   private measure(times: Float64Array, start: number, end: number): void {
     const { block } = this;
+    let { to, ticks, periods } = block;
+    let last = this.lastInterval;
     for (let at = start; at < end; at++) {
-      const interval = times[at] - block.to;
-      if (interval < STOPPED * this.lastInterval || (this.lastInterval === 0 && interval >= 0)) {
-        block.ticks += interval;
-        block.periods++;
+      const time = times[at];
+      const interval = time - to;
+      if (interval < STOPPED * last || (last === 0 && interval >= 0)) {
+        ticks += interval;
+        periods++;
       }
-      this.lastInterval = interval;
-      block.to = times[at];
+      last = interval;
+      to = time;
     }
+    block.to = to;
+    block.ticks = ticks;
+    block.periods = periods;
+    this.lastInterval = last;
   }
 }
 

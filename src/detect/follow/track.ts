@@ -31,12 +31,6 @@ const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
 /** Symbols that are looked over at once for a silence. */
 const SKIP = 64;
 
-function firstFlagged(symbols: Int32Array, start: number, end: number): number {
-  let at = start;
-  while (at < end && (symbols[at] & S.FLAGGED) === 0) at++;
-  return at;
-}
-
 /** A place from `start` on, up to which no two symbols are further apart than `silence`. */
 function skipSteady(times: Float64Array, start: number, end: number, silence: number): number {
   let at = start;
@@ -100,18 +94,18 @@ export class Track {
 
   /** When the first sign of trouble came that has not been looked into. */
   get trouble(): number | undefined {
-    const { symbols, times, end } = this.reader.queue;
-    const place = firstFlagged(symbols, this.firstUnvetted(), end);
+    const { times, end } = this.reader.queue;
+    const place = this.firstNewFlag();
     return this.polarityTrouble ?? (place < end ? times[place] : undefined);
   }
 
   /** Its symbols have come without an error or a silence up to this time, so nothing will ask what the lines did. */
   isSteadyUntil(now: number): boolean {
-    const { symbols, times, start, end } = this.reader.queue;
+    const { times, start, end } = this.reader.queue;
     const silence = this.longestSilence();
     if (this.unread || this.plan.polarity === 'assumed' || start === end) return false;
     return (
-      firstFlagged(symbols, start, end) === end &&
+      this.reader.queue.firstFlagged(start) === end &&
       skipSteady(times, start, end, silence) === end - 1 &&
       Math.max(times[start] - this.released, now - times[end - 1]) <= silence
     );
@@ -126,7 +120,7 @@ export class Track {
   /** The span of the first errors, if they go on until an initialisation that this wiring reads. */
   noiseBeforeInitialisation(): { from: number; to: number } | undefined {
     const { symbols, times, end } = this.reader.queue;
-    let first = firstFlagged(symbols, this.firstUnvetted(), end);
+    let first = this.firstNewFlag();
     while (first < end && !(symbols[first] & S.ERROR)) first++;
     const [run] = this.solidRunsFrom(first);
     const isInit = (symbol: number): boolean => S.valueOf(symbol) === INIT_0 || S.valueOf(symbol) === INIT_1;
@@ -163,11 +157,7 @@ export class Track {
   /** When the first loss began that lasts: errors that go on, symbols that never end a packet, or no symbols at all. */
   lastingLoss(): number | undefined {
     const { symbols, times, end } = this.reader.queue;
-    for (
-      let at = firstFlagged(symbols, this.firstUnvetted(), end), first = -1, lastError = 0, lastEnd = at;
-      at < end;
-      at++
-    ) {
+    for (let at = this.firstNewFlag(), first = -1, lastError = 0, lastEnd = at; at < end; at++) {
       const value = S.valueOf(symbols[at]);
       if (symbols[at] & S.ERROR) {
         if (first < 0) [first, lastEnd] = [at, at];
@@ -328,6 +318,10 @@ export class Track {
   private firstUnvetted(): number {
     const { times, start, end } = this.reader.queue;
     return start + firstWhere(end - start, (at) => times[start + at] > this.vetted);
+  }
+
+  private firstNewFlag(): number {
+    return this.reader.queue.firstFlagged(this.firstUnvetted());
   }
 
   private symbolTicks(): number {

@@ -37,7 +37,6 @@ export class EncoderSurvey {
 }
 
 function hasError(symbols: Int32Array): boolean {
-  let flags = 0;
-  for (let at = 0; at < symbols.length; at++) flags |= symbols[at];
-  return (flags & S.ERROR) !== 0;
+  for (let at = 0; at < symbols.length; at++) if (symbols[at] & S.ERROR) return true;
+  return false;
 }
