@@ -21,8 +21,9 @@ export interface ClockEdges {
   /** The samples that were scanned, and the weight that their changes would have. */
   samples: RawSamples;
   weight: number;
-  /** For each edge, the number of samples before it. Valid until the kernel runs again. */
-  places: Int32Array;
+  /** It holds the samples and the places of this many edges, until its next scan. */
+  kernel: Kernel;
+  count: number;
 }
 
 export const endOf = ({ bytes, unitSize, first }: RawSamples): number => first + bytes.length / unitSize - 1;
@@ -67,7 +68,8 @@ export function findEdges(kernel: Kernel, raw: RawSamples, bit: number, level: n
   return {
     samples: partOf(raw, first, first + (stop - at.INPUT) / unitSize),
     weight: kernel.get(at.COUNT),
-    places: kernel.integersAt(at.ENDS, kernel.get(at.STEPS)),
+    kernel,
+    count: kernel.get(at.STEPS) | 0,
   };
 }
 

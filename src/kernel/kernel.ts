@@ -46,6 +46,7 @@ interface Functions {
     levelBits: number,
     ...pattern: number[]
   ): number;
+  sampleRaw(edges: number, unitSize: number, first: number, samples: number): number;
   readWords(samples: number, shift: number, width: number, table: number, longestHold: number): number;
   readRuns(bytes: number): number;
   toTicks(count: number, scale: number): 0 | 1;

@@ -4,6 +4,7 @@
  */
 import { grown } from '../arrays.js';
 import { ABSENT, type Changes, levelMask, type Snapshot } from '../capture/changes.js';
+import type { RawSamples } from '../capture/raw-samples.js';
 import type { Line, Strobe } from './wiring.js';
 
 export const DATA_BITS = 13;
@@ -71,16 +72,14 @@ export class Packer {
     this.state = this.states[end];
   }
 
-  /** For each byte of a raw sample, what each of its values adds to the state. `bits`: each signal's place in a sample. */
-  byteTables(bits: number[]): { byte: number; table: Int32Array }[] {
-    const signals = [...this.picks.keys()];
-    return [...new Set(signals.map((signal) => bits[signal] >> 3))].map((byte) => {
-      const table = new Int32Array(256);
-      for (const signal of signals.filter((it) => bits[it] >> 3 === byte))
-        for (let value = 0; value < table.length; value++)
-          table[value] |= this.pack(signal, (value >> (bits[signal] & 7)) & 1, 0);
-      return { byte, table };
-    });
+  /** For each byte of a raw sample in turn, what each of its 256 values adds to the state. */
+  rawTable({ unitSize, bits }: RawSamples): Int32Array {
+    const table = new Int32Array(256 * unitSize).fill(VALID);
+    for (const signal of this.picks.keys()) {
+      const [byte, bit] = [bits[signal] >> 3, bits[signal] & 7];
+      for (let value = 0; value < 256; value++) table[256 * byte + value] |= this.pack(signal, (value >> bit) & 1, 0);
+    }
+    return table;
   }
 
   /** One flat loop, since a loop over each step's changes would mispredict its exit at every clock. */

@@ -3,8 +3,8 @@ import type { Changes, Snapshot } from '../capture/changes.js';
 import { type ClockEdges, endOf } from '../capture/raw-samples.js';
 import { BusSampler, type Tap } from './bus-sampler.js';
 import { EyeSampler, type Glitches } from './clock-recovery/eye-sampler.js';
-import { sampleInKernel } from './edge-kernel.js';
-import { Packer, VALID } from './packer.js';
+import { sampleInKernel, sampleRawInKernel } from './edge-kernel.js';
+import { Packer } from './packer.js';
 import { RateMeter } from './rate-meter.js';
 import { createStateSampler, EdgeSampler, type Samples, type StateSampler } from './state-samplers.js';
 import { type Line, recoveryOf, type Strobe, WORD_BITS } from './wiring.js';
@@ -28,7 +28,7 @@ class PlainSampler implements Sampler {
   private readonly packer: Packer;
   private now = -Infinity;
   private finished = false;
-  private byteTables: ReturnType<Packer['byteTables']> | undefined;
+  private rawTable: Int32Array | undefined;
 
   constructor(
     lines: Line[],
@@ -54,19 +54,11 @@ class PlainSampler implements Sampler {
     output.run(packer.states, changes, from, to);
   }
 
-  runRaw({ samples: raw, places }: ClockEdges): void {
-    const { output, packer } = this;
-    const { bytes, unitSize, first } = raw;
-    output.reserve((output.count = places.length));
-    const { samples, times } = output;
-    samples.fill(VALID, 0, places.length);
-    packer.state = VALID;
-    for (const { byte, table } of (this.byteTables ??= packer.byteTables(raw.bits))) {
-      for (let at = 0; at < places.length; at++) samples[at] |= table[bytes[places[at] * unitSize + byte]];
-      packer.state |= table[bytes[bytes.length - unitSize + byte]];
-    }
-    for (let at = 0; at < places.length; at++) times[at] = first + places[at];
-    this.now = endOf(raw) - 1;
+  runRaw(edges: ClockEdges): void {
+    const { samples } = edges;
+    this.rawTable ??= this.packer.rawTable(samples);
+    this.packer.state = sampleRawInKernel(this.rawTable, this.output, edges);
+    this.now = endOf(samples) - 1;
   }
 
   finish(): void {

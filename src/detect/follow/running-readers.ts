@@ -24,7 +24,7 @@ export class RunningReaders {
   constructor(private readonly window: Window) {}
 
   get entries(): [Direction, Track][] {
-    return DIRECTIONS.flatMap((dir) => (this.tracks[dir] ? [[dir, this.tracks[dir]] as [Direction, Track]] : []));
+    return DIRECTIONS.filter((dir) => this.tracks[dir]).map((dir) => [dir, this.tracks[dir]!]);
   }
 
   get plans(): ByDirection<DirectionPlan> {

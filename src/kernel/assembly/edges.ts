@@ -40,3 +40,22 @@ export function sampleEdges(
   finish(samples, 0, 0);
   return state;
 }
+
+/** The state after this many raw samples of the input. */
+function stateAfter(samples: usize, unitSize: usize): i32 {
+  const sample = usize(at.INPUT) + (samples - 1) * unitSize;
+  let state = load<i32>(usize(load<u8>(sample)) << 2, at.PACKER_TABLE);
+  for (let byte: usize = 1; byte < unitSize; byte++)
+    state |= load<i32>(((byte << 8) | load<u8>(sample + byte)) << 2, at.PACKER_TABLE);
+  return state;
+}
+
+/** As `sampleEdges`, for the edges that `scanEdges` has just found in this many raw samples. The first is at tick `first`. */
+export function sampleRaw(edges: usize, unitSize: usize, first: f64, samples: usize): i32 {
+  for (let edge: usize = 0; edge < edges; edge++) {
+    const place = load<usize>(edge << 2, at.ENDS);
+    store<i32>(edge << 2, inline.always(stateAfter(place, unitSize)), at.SIGNALS);
+    store<f64>(edge << 3, first + f64(i32(place)), at.TIMES);
+  }
+  return stateAfter(samples, unitSize);
+}

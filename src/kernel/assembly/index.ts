@@ -5,5 +5,5 @@ export { scanLevelRows } from './level-rows';
 export { scanEdges, scanSamples } from './samples';
 export { mergeEdges } from './merge';
 export { readRuns, toTicks } from './saleae';
-export { sampleEdges } from './edges';
+export { sampleEdges, sampleRaw } from './edges';
 export { readWords } from './words';
