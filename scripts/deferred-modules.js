@@ -1,8 +1,8 @@
 // An esbuild plugin: these modules are loaded when they are first used, so that a run with no use for one starts sooner.
 
 /** Each is bundled into a file of its own. */
-export const DEFERRED_PACKAGES = ['glob', 'yauzl', 'csv-parse/sync'];
-const DEFERRED_BUILT_INS = ['node:zlib', 'node:crypto', 'node:child_process', 'node:worker_threads'];
+export const DEFERRED_PACKAGES = ['glob', 'yauzl', 'csv-parse/sync', 'chalk'];
+const DEFERRED_BUILT_INS = ['node:zlib', 'node:crypto', 'node:child_process', 'node:worker_threads', 'node:tty'];
 
 export const bundleNameOf = (name) => `vendor-${name.split('/')[0]}`;
 

@@ -19,13 +19,16 @@ export function sleep(milliseconds: number): void {
 export class Output {
   /** The reader has gone, as after `| head`. */
   closed = false;
-  readonly isTerminal: boolean;
+  private isKnownTerminal: boolean | undefined;
 
   constructor(
     readonly descriptor: number,
     readonly name: string,
-  ) {
-    this.isTerminal = descriptor <= STDERR && isatty(descriptor);
+  ) {}
+
+  /** Asked only when needed, since that loads much of Node's own code. */
+  get isTerminal(): boolean {
+    return (this.isKnownTerminal ??= this.descriptor <= STDERR && isatty(this.descriptor));
   }
 
   /** The width of the terminal, if this is one. Some do not say. */

@@ -25,25 +25,27 @@ function asInputError(error: unknown): unknown {
   );
 }
 
-/** The index takes two reads for each member, and a turn on the thread pool costs many times what one does. */
-class IndexReader extends yauzl.RandomAccessReader {
-  constructor(private readonly descriptor: number) {
-    super();
-  }
-
-  override read(
-    buffer: Buffer,
-    offset: number,
-    length: number,
-    position: number,
-    done: (error: Error | null, count?: number) => void,
-  ): void {
-    try {
-      process.nextTick(done, null, readSync(this.descriptor, buffer, offset, length, position));
-    } catch (error) {
-      process.nextTick(done, error);
+/**
+ * The index takes two reads for each member, and a turn on the thread pool costs many times what one does.
+ * The class is made here, so that yauzl is loaded only for an archive.
+ */
+function indexReader(descriptor: number): yauzl.RandomAccessReader {
+  class IndexReader extends yauzl.RandomAccessReader {
+    override read(
+      buffer: Buffer,
+      offset: number,
+      length: number,
+      position: number,
+      done: (error: Error | null, count?: number) => void,
+    ): void {
+      try {
+        process.nextTick(done, null, readSync(descriptor, buffer, offset, length, position));
+      } catch (error) {
+        process.nextTick(done, error);
+      }
     }
   }
+  return new IndexReader();
 }
 
 function listMembers(zip: ZipFile): Promise<Map<string, Member>> {
@@ -95,7 +97,7 @@ export class Archive {
       const options = { lazyEntries: true, autoClose: false };
       const { size } = fstatSync(descriptor);
       const members = await listMembers(
-        await yauzl.fromRandomAccessReaderPromise(new IndexReader(descriptor), size, options),
+        await yauzl.fromRandomAccessReaderPromise(indexReader(descriptor), size, options),
       );
       // Members that shared their bytes could expand without bound.
       if (sum([...members.values()].map(({ compressedSize }) => compressedSize)) > size)
