@@ -24,7 +24,7 @@ export async function run(words: string[], streams?: Streams): Promise<number> {
   const args = withoutQuotes(words);
   let status = 0;
   try {
-    const program = buildProgram((result) => (status = result));
+    const program = buildProgram(args, (result) => (status = result));
     const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
     if (flags.includes('-h')) stdout.write(shortHelp(program, args[0]));
     else await program.parseAsync(args, { from: 'user' });

@@ -91,50 +91,28 @@ const VERBOSE = [
 ] as const;
 const force = (): Option => new Option('--force', 'let -o replace a capture, a golden file, a script or a map');
 
-/** `finish` is given the exit status. */
-export function buildProgram(finish: (status: number) => void): Command {
-  const program = new Command('vlynq-decode')
-    .description(
-      "Protocol analyzer for TI's VLYNQ 2.x serial bus. Reads the files of logic analyzers, oscilloscopes and simulators.",
-    )
-    .usage('[command] [options] FILE')
-    .version(manifest.version)
-    .helpOption('-h, --help', '-h for one screen, --help for everything')
-    .exitOverride()
-    .configureOutput({
-      writeOut: (text) => stdout.write(text),
-      writeErr: (text) => stderr.write(text),
-      outputError: (text, write) =>
-        write(
-          `vlynq-decode: ${safeLines(
-            text
-              .trim()
-              .replace(/^error: /, '')
-              .replace('\n(', ' ('),
-          ).join('\n')}\n`,
-        ),
-    })
-    .showHelpAfterError('See vlynq-decode -h.')
-    .addHelpText('before', examples(Object.values(EXAMPLES).flat()))
-    .addHelpText('after', () => `\nOptions of decode:\n${decode.helpInformation().replace(/^[^]*?\n(?=Output:)/, '')}`);
-  const command = (name: keyof typeof EXAMPLES, description: string): Command =>
-    program
-      .command(name, { isDefault: name === 'decode' })
-      .description(description)
-      .addHelpText('before', examples(EXAMPLES[name]));
-  const readsCapture = (target: Command, run: (file: string, flags: DecodeFlags) => Promise<number>): Command =>
-    target
-      .argument('[file...]', 'a capture, or the parts of a split VCD; - or a pipe for standard input')
-      .action(async (files: string[], flags: DecodeFlags & SplitDump) => {
-        if (files.length === 0 && isatty(0)) {
-          stderr.write(shortHelp(program, target.name()));
-          return finish(2);
-        }
-        const [file, ...laterParts] = partsMatching(files);
-        finish(await run(file, laterParts.length > 0 ? Object.assign(flags, { laterParts }) : flags));
-      });
+/** It is given the exit status. */
+type Finish = (status: number) => void;
 
-  const decode: Command = readsCapture(command('decode', 'print the transactions (the default)'), decodeCommand);
+function readsCapture(
+  command: Command,
+  finish: Finish,
+  run: (file: string, flags: DecodeFlags) => Promise<number>,
+): void {
+  command
+    .argument('[file...]', 'a capture, or the parts of a split VCD; - or a pipe for standard input')
+    .action(async (files: string[], flags: DecodeFlags & SplitDump) => {
+      if (files.length === 0 && isatty(0)) {
+        stderr.write(shortHelp(command.parent!, command.name()));
+        return finish(2);
+      }
+      const [file, ...laterParts] = partsMatching(files);
+      finish(await run(file, laterParts.length > 0 ? Object.assign(flags, { laterParts }) : flags));
+    });
+}
+
+function defineDecode(decode: Command, finish: Finish): void {
+  readsCapture(decode, finish, decodeCommand);
   withOptions(withOutput(decode, Object.keys(FORMATS)), 'output')
     .option('--detail', OPTIONS.detail.help)
     .option('--fold', OPTIONS.fold.help)
@@ -145,8 +123,10 @@ export function buildProgram(finish: (status: number) => void): Command {
     parser(value.whole(0, LIMITS.contextRecords)),
   );
   withLabels(withAddressMaps(withSignals(withRules(decode))));
+}
 
-  const stats = readsCapture(command('stats', 'print only the statistics'), statsCommand);
+function defineStats(stats: Command, finish: Finish): void {
+  readsCapture(stats, finish, statsCommand);
   withLabels(
     withAddressMaps(
       withSignals(
@@ -154,16 +134,23 @@ export function buildProgram(finish: (status: number) => void): Command {
       ),
     ),
   );
+}
 
-  const signals = readsCapture(command('signals', "list the capture's signals and their roles"), signalsCommand);
+function defineSignals(signals: Command, finish: Finish): void {
+  readsCapture(signals, finish, signalsCommand);
   withSignals(
     withOutput(signals, ['text', 'jsonl']).option('--explain', 'what detection tried, and how each candidate scored'),
   );
+}
 
-  const timing = readsCapture(command('timing', "measure the clock, and each pin's margin"), timingCommand);
+function defineTiming(timing: Command, finish: Finish): void {
+  readsCapture(timing, finish, timingCommand);
   withSignals(withOutput(timing, ['text', 'jsonl']));
+}
 
-  const extract = readsCapture(command('extract', 'rebuild a memory image from the writes and reads'), extractCommand)
+function defineExtract(extract: Command, finish: Finish): void {
+  readsCapture(extract, finish, extractCommand);
+  extract
     .requiredOption(
       '--address <lo..hi>',
       'the range, on the wire or at the target; or a name from the map',
@@ -174,10 +161,11 @@ export function buildProgram(finish: (status: number) => void): Command {
     .option('--fill <byte>', 'in place of bytes that are not known (default: 0)', parser(value.whole(0, 255)))
     .option('--json', 'list those bytes as JSON Lines');
   withLabels(withAddressMaps(withSignals(withFilters(extract, 'Filters:', ['kind', 'dir', 'from', 'to']))));
+}
 
-  const cut = readsCapture(command('cut', "write a span of the link's samples as a VCD"), cutCommand)
-    .option('-o, --output <file>', 'write to a .vcd or .vcd.gz file')
-    .addOption(force());
+function defineCut(cut: Command, finish: Finish): void {
+  readsCapture(cut, finish, cutCommand);
+  cut.option('-o, --output <file>', 'write to a .vcd or .vcd.gz file').addOption(force());
   const triggers = value.oneOf(['error', 'warning', 'match', ...Object.keys(FINDINGS)]);
   const around = `(default: ${AROUND_TRIGGER / 1000}us)`;
   withFilters(cut, 'Span:', ['from', 'to'])
@@ -194,8 +182,10 @@ export function buildProgram(finish: (status: number) => void): Command {
     FILTER_NAMES.filter((name) => name !== 'from' && name !== 'to'),
   );
   withLabels(withAddressMaps(withSignals(withOptions(cut, 'rules'))));
+}
 
-  const check = command('check', 'compare captures with golden results')
+function defineCheck(check: Command, finish: Finish): void {
+  check
     .argument('<files...>', 'captures')
     .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
     .option('--against <capture>', 'compare with another capture, in place of a golden file')
@@ -224,12 +214,14 @@ export function buildProgram(finish: (status: number) => void): Command {
       finish(await checkCommand(files.flatMap(filesMatching), flags)),
     );
   withSignals(withRules(check));
+}
 
+function defineCoverage(coverage: Command, finish: Finish): void {
   const requirement = {
     ...value.oneOf(REQUIREMENTS),
     advice: 'Give all, or points that "coverage" lists, as in interrupt or tx:interrupt',
   };
-  const coverage = command('coverage', 'count what the captures exercise, and list what none of them does')
+  coverage
     .argument('<files...>', 'captures')
     .option(
       '--require <points>',
@@ -241,8 +233,10 @@ export function buildProgram(finish: (status: number) => void): Command {
       finish(await coverageCommand(files.flatMap(filesMatching), flags)),
     );
   withSignals(coverage);
+}
 
-  const synth = command('synth', 'turn a list of transactions into a capture')
+function defineSynth(synth: Command, finish: Finish): void {
+  synth
     .argument('[script]', 'a script; - for standard input')
     .option('--random <count>', 'add this many random transactions', parser(value.whole(0, 2 ** 32)))
     .option('--seed <number>', 'for random traffic and noise', parser(value.whole(0, 2 ** 31)), 1)
@@ -266,5 +260,55 @@ export function buildProgram(finish: (status: number) => void): Command {
     .option('--ringing <share>', 'of the sampling edges, which bounce for one sample', parser(value.share))
     .option('--spikes <share>', 'of the clocks, in which some line spikes for one sample', parser(value.share));
   withOptions(synth, 'conventions');
+}
+
+const COMMANDS: [name: keyof typeof EXAMPLES, description: string, define: typeof defineDecode][] = [
+  ['decode', 'print the transactions (the default)', defineDecode],
+  ['stats', 'print only the statistics', defineStats],
+  ['signals', "list the capture's signals and their roles", defineSignals],
+  ['timing', "measure the clock, and each pin's margin", defineTiming],
+  ['extract', 'rebuild a memory image from the writes and reads', defineExtract],
+  ['cut', "write a span of the link's samples as a VCD", defineCut],
+  ['check', 'compare captures with golden results', defineCheck],
+  ['coverage', 'count what the captures exercise, and list what none of them does', defineCoverage],
+  ['synth', 'turn a list of transactions into a capture', defineSynth],
+];
+
+/** The hundreds of flags take milliseconds to define, so a command gets its own only if these arguments may need them. */
+export function buildProgram(args: string[], finish: Finish): Command {
+  const program: Command = new Command('vlynq-decode')
+    .description(
+      "Protocol analyzer for TI's VLYNQ 2.x serial bus. Reads the files of logic analyzers, oscilloscopes and simulators.",
+    )
+    .usage('[command] [options] FILE')
+    .version(manifest.version)
+    .helpOption('-h, --help', '-h for one screen, --help for everything')
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => stdout.write(text),
+      writeErr: (text) => stderr.write(text),
+      outputError: (text, write) =>
+        write(
+          `vlynq-decode: ${safeLines(
+            text
+              .trim()
+              .replace(/^error: /, '')
+              .replace('\n(', ' ('),
+          ).join('\n')}\n`,
+        ),
+    })
+    .showHelpAfterError('See vlynq-decode -h.')
+    .addHelpText('before', examples(Object.values(EXAMPLES).flat()))
+    .addHelpText(
+      'after',
+      () => `\nOptions of decode:\n${program.commands[0].helpInformation().replace(/^[^]*?\n(?=Output:)/, '')}`,
+    );
+  const asksForHelp = args.some((word) => word === 'help' || word === '--help' || /^-[^-]*h/.test(word));
+  for (const [name, description, define] of COMMANDS) {
+    const isDefault = name === 'decode';
+    const command = program.command(name, { isDefault }).description(description);
+    command.addHelpText('before', examples(EXAMPLES[name]));
+    if (isDefault || asksForHelp || args.includes(name)) define(command, finish);
+  }
   return program;
 }
