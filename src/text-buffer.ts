@@ -58,6 +58,13 @@ export class TextBuffer {
     return this;
   }
 
+  copy(bytes: Uint8Array): this {
+    this.reserve(bytes.length);
+    this.bytes.set(bytes, this.length);
+    this.length += bytes.length;
+    return this;
+  }
+
   byte(byte: number): this {
     this.reserve(1);
     this.bytes[this.length++] = byte;

@@ -14,7 +14,7 @@ export class TimeBase {
   readonly nsPerTick: number | null;
   /** Says so, if --clock-rate is at odds with the capture's own times. */
   readonly findings: Finding[] = [];
-  private readonly startNs: number;
+  readonly startNs: number;
 
   constructor(
     capture: Excerpt,

@@ -14,7 +14,7 @@ import type { DecodingOptions } from '../pipeline/decoding-stage.js';
 import type { Glimpse } from '../pipeline/preview.js';
 import { isWithin, perDirection, type Span } from '../places.js';
 import { RuleRunner } from '../rules/runner.js';
-import { round } from '../units.js';
+import { PS_PER_NS, round } from '../units.js';
 import { bitsPerSample, WORD_BITS } from '../wire/wiring.js';
 import { LinkLines } from './link-lines.js';
 import { mendsFor } from './mender.js';
@@ -115,7 +115,8 @@ export class Cutter {
     const slack = this.symbolNs / 4;
     const { wires, addedClocks } = lines;
     const from = span.from - MARGIN * this.symbolNs;
-    const writer = new VcdWriter(store, { wires, addedClocks, from, to: this.reach(state), toNs: this.toNs });
+    const axis = { nsPerTick: this.timeBase.nsPerTick!, startPs: Math.round(this.timeBase.startNs * PS_PER_NS) };
+    const writer = new VcdWriter(store, { wires, addedClocks, from, to: this.reach(state), toNs: this.toNs, axis });
     const carried: CutState = {
       ...span,
       flags: lines.flags(withCarriedFlags(this.options, capture.cut)),

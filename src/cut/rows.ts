@@ -2,6 +2,7 @@
 import { ABSENT, type Changes } from '../capture/changes.js';
 import { PS_PER_NS } from '../units.js';
 import type { Line } from '../wire/wiring.js';
+import { type Axis, RowKernel } from './row-kernel.js';
 import type { SampleStore } from './sample-store.js';
 
 const [LOW, HIGH, UNKNOWN] = Buffer.from('01x');
@@ -23,6 +24,7 @@ export interface Layout {
   from: number;
   to: number;
   toNs: (ticks: number) => number;
+  axis: Axis;
 }
 
 /**
@@ -31,30 +33,45 @@ export interface Layout {
  */
 export type TakeRow = (time: number, levels: Uint8Array, afterGap: boolean) => void;
 
+export interface RowTaker {
+  take: TakeRow;
+  /** For the rows that the kernel has just made, which end at these levels. Without it, all rows come one by one. */
+  takeMany?: (rows: RowKernel, levels: Uint8Array) => void;
+}
+
 const levelOf = (level: number, unknown: number, bit: number): number =>
   (unknown >> bit) & 1 ? UNKNOWN : (level >> bit) & 1 ? HIGH : LOW;
 
 class RowMaker {
   private readonly levels: Uint8Array;
   private readonly wiresOf: number[][];
+  private readonly fast: RowKernel | undefined;
   private isOpen = false;
+  /** Of the last step, in ticks. */
   private last = -Infinity;
 
   constructor(
     { start }: SampleStore,
     private readonly layout: Layout,
-    private readonly take: TakeRow,
+    private readonly taker: RowTaker,
   ) {
     const { wires, addedClocks } = layout;
     const opening = wires.map(({ signal, bit }) => levelOf(start.levels[signal], start.unknowns[signal], bit));
     this.levels = Uint8Array.from([...opening, ...addedClocks.map(() => HIGH)]);
     this.wiresOf = Array.from(start.levels, () => []);
     wires.forEach(({ signal }, wire) => this.wiresOf[signal].push(wire));
+    this.fast = taker.takeMany && RowKernel.for(wires, start.levels.length, layout.axis);
   }
 
   /** Returns false once it has passed the end. */
   run(changes: Changes): boolean {
     const { from, to, toNs } = this.layout;
+    const end = changes.times[changes.steps - 1];
+    if (this.isOpen && toNs(end) <= to && this.fast?.make(changes, this.levels)) {
+      this.taker.takeMany!(this.fast, this.levels);
+      this.last = end;
+      return true;
+    }
     const gaps = changes.marks.map(({ step }) => step);
     for (let step = 0; step < changes.steps; step++) {
       const ns = toNs(changes.times[step]);
@@ -62,17 +79,21 @@ class RowMaker {
       const afterGap = gaps.length > 0 && this.isOpen && gaps.includes(step);
       if (afterGap) this.repeatLast();
       const touched = this.apply(changes, step);
-      if (ns >= from && (touched || !this.isOpen || afterGap))
-        this.take(Math.round(ns * PS_PER_NS), this.levels, afterGap);
+      this.last = changes.times[step];
+      if (ns >= from && (touched || !this.isOpen || afterGap)) this.giveRow(afterGap);
       this.isOpen = ns >= from;
-      this.last = ns;
     }
     return true;
   }
 
   /** The rows begin and end at times of the capture's own, so that its sampling grid still shows. */
   repeatLast(): void {
-    if (this.isOpen) this.take(Math.round(this.last * PS_PER_NS), this.levels, false);
+    if (this.isOpen) this.giveRow(false);
+  }
+
+  private giveRow(afterGap: boolean): void {
+    const { nsPerTick, startPs } = this.layout.axis;
+    this.taker.take(Math.round(this.last * nsPerTick * PS_PER_NS) + startPs, this.levels, afterGap);
   }
 
   /** Returns whether the step concerns the cut. */
@@ -109,12 +130,12 @@ function withClocks(take: TakeRow, wires: number): TakeRow {
   };
 }
 
-/** Gives every row to `take`, and pauses after each batch. */
-export function* walkRows(store: SampleStore, layout: Layout, take: TakeRow): Generator<void, void> {
+/** Gives every row to the taker, and pauses after each batch. */
+export function* walkRows(store: SampleStore, layout: Layout, taker: RowTaker): Generator<void, void> {
   const maker = new RowMaker(
     store,
     layout,
-    layout.addedClocks.length > 0 ? withClocks(take, layout.wires.length) : take,
+    layout.addedClocks.length > 0 ? { take: withClocks(taker.take, layout.wires.length) } : taker,
   );
   for (const changes of store.read()) {
     if (!maker.run(changes)) break;

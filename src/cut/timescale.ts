@@ -21,11 +21,12 @@ export interface Timescale {
 }
 
 /** The grid that all these times lie on, if there is one whose step is about `guess`. */
-function fitGrid(batches: Iterable<number[]>, origin: number, guess: number): SampleGrid | undefined {
+function fitGrid(batches: Iterable<Float64Array>, origin: number, guess: number): SampleGrid | undefined {
   // The steps that fit every time so far.
   let [least, most] = [guess - 2 * ROUNDING, guess + 2 * ROUNDING];
   for (const times of batches) {
-    for (const time of times) {
+    for (let at = 0; at < times.length; at++) {
+      const time = times[at];
       const samples = Math.round((2 * (time - origin)) / (least + most));
       if (samples === 0 && time !== origin) return undefined;
       if (samples === 0) continue;
@@ -37,16 +38,19 @@ function fitGrid(batches: Iterable<number[]>, origin: number, guess: number): Sa
   return { origin, step: (least + most) / 2 };
 }
 
+function areMultiples(times: Float64Array, tick: number): boolean {
+  for (let at = 0; at < times.length; at++) if (!Number.isInteger(times[at] / tick)) return false;
+  return true;
+}
+
 /** `times` gives the rows' times in picoseconds, in order and in batches, each time that it is called. */
-export function chooseTimescale(times: () => Iterable<number[]>): Timescale {
+export function chooseTimescale(times: () => Iterable<Float64Array>): Timescale {
   let power = NAMES.length - 1;
   const early: number[] = [];
-  let tick = 10 ** power;
   for (const batch of times()) {
-    for (const time of batch) {
-      while (power > 0 && !Number.isInteger(time / tick)) tick = 10 ** --power;
-      if (early.length < SAMPLED_TIMES && time !== early.at(-1)) early.push(time);
-    }
+    while (power > 0 && !areMultiples(batch, 10 ** power)) power--;
+    for (let at = 0; at < batch.length && early.length < SAMPLED_TIMES; at++)
+      if (batch[at] !== early.at(-1)) early.push(batch[at]);
     if (power === 0 && early.length === SAMPLED_TIMES) break;
   }
   const [first] = early;
@@ -55,7 +59,8 @@ export function chooseTimescale(times: () => Iterable<number[]>): Timescale {
     const coarser = Math.min(NAMES.length - 1, Math.floor(Math.log10(closest / apart / TICKS_PER_SAMPLE)));
     // Exact times need no grid, so they are kept unless one saves more than a factor of ten.
     if (coarser <= power + 1) break;
-    const grid = fitGrid([early], first, closest / apart) && fitGrid(times(), first, closest / apart);
+    const grid =
+      fitGrid([Float64Array.from(early)], first, closest / apart) && fitGrid(times(), first, closest / apart);
     if (grid) return { name: NAMES[coarser], picoseconds: 10 ** coarser, first, grid };
   }
   return { name: NAMES[power], picoseconds: 10 ** power, first, grid: null };

@@ -1,7 +1,7 @@
 /** Stored samples as a VCD. Every line is a wire of its own, since PulseView shows no vectors. */
 import { cutComment, type CutState, type SampleGrid } from '../cut-state.js';
 import { Phrase, TextBuffer } from '../text-buffer.js';
-import { type Layout, type TakeRow, walkRows } from './rows.js';
+import { type Layout, type RowTaker, type TakeRow, walkRows } from './rows.js';
 import type { SampleStore } from './sample-store.js';
 import { chooseTimescale, type Timescale } from './timescale.js';
 
@@ -49,23 +49,22 @@ export class VcdWriter {
     yield out.take();
   }
 
-  private *times(): Generator<number[]> {
-    const times: number[] = [];
-    for (
-      const rows = walkRows(this.store, this.layout, (time) => times.push(time));
-      !rows.next().done;
-      times.length = 0
-    )
-      yield times;
+  private *times(): Generator<Float64Array> {
+    const single: number[] = [];
+    const batches: Float64Array[] = [];
+    const taker: RowTaker = { take: (time) => single.push(time), takeMany: ({ times }) => batches.push(times) };
+    // A batch's rows come either one by one or all at once.
+    for (const rows = walkRows(this.store, this.layout, taker); !rows.next().done;)
+      yield batches.pop() ?? Float64Array.from(single.splice(0));
   }
 }
 
 /** A tick lasts `picoseconds`, and the first is `zero`. */
-function rowWriter(out: TextBuffer, ids: string[], picoseconds: number, zero: number): TakeRow {
+function rowWriter(out: TextBuffer, ids: string[], picoseconds: number, zero: number): RowTaker {
   const endings = ids.map((id) => new Phrase(`${id}\n`));
   const written = new Uint8Array(ids.length);
   let now = NaN;
-  return (time, levels, afterGap) => {
+  const take: TakeRow = (time, levels, afterGap) => {
     if (afterGap) out.text(`$dumpoff\n${ids.map((id) => `x${id}\n`).join('')}$end\n`);
     if (time !== now)
       out
@@ -77,5 +76,13 @@ function rowWriter(out: TextBuffer, ids: string[], picoseconds: number, zero: nu
     for (let wire = 0; wire < written.length; wire++)
       if (afterGap || levels[wire] !== written[wire]) out.byte((written[wire] = levels[wire])).phrase(endings[wire]);
     if (afterGap) out.text('$end\n');
+  };
+  return {
+    take,
+    takeMany(rows, levels) {
+      rows.spell(out, now, picoseconds, zero, FIRST_ID);
+      now = rows.times.at(-1) ?? now;
+      written.set(levels);
+    },
   };
 }

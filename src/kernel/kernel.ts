@@ -48,6 +48,8 @@ interface Functions {
   ): number;
   sampleRaw(edges: number, unitSize: number, first: number, samples: number): number;
   readWords(samples: number, shift: number, width: number, table: number, longestHold: number): number;
+  makeRows(steps: number, changes: number, levels: number, nsPerTick: number, startPs: number): number;
+  spellRows(row: number, rows: number, picoseconds: number, zero: number, firstId: number): number;
   readRuns(bytes: number): number;
   toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;

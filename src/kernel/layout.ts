@@ -52,7 +52,7 @@ export const PACKER_OWNED = PACKER_ROWS + MOST_SIGNALS;
 export const PACKER_TABLE = PACKER_OWNED + 4 * 16;
 
 /** For cutting words: the samples and their times, and five integers that carry over from one word to the next. */
-export const SAMPLES = PACKER_TABLE + 4 * (16 << 10);
+export const SAMPLES = PACKER_TABLE + 4 * (16 << 10) + MARGIN;
 export const SAMPLE_TIMES = SAMPLES + 4 * MOST_CHANGES + MARGIN;
 export const WORD_BITS_SO_FAR = SAMPLE_TIMES + 8 * MOST_CHANGES + MARGIN;
 export const WORD_HELD = WORD_BITS_SO_FAR + 4;
@@ -67,5 +67,10 @@ export const WORD_TABLE_BYTES = 2 * WORD_COLUMN_BYTES;
 export const LEAVES_POSITIVE = 1 << 26;
 export const CHECKS_DISPARITY = 1 << 31;
 
+/** For a cut's rows: the bit of its signal that each of up to 32 wires is; and each signal's wires, a bit each. */
+export const MOST_CUT_WIRES = 32;
+export const BIT_OF_WIRE = WORD_TABLES + 2 * WORD_TABLE_BYTES;
+export const WIRES_OF_SIGNAL = BIT_OF_WIRE + MOST_CUT_WIRES;
+
 /** Pages that are never touched take no memory. */
-export const MEMORY_BYTES = WORD_TABLES + 2 * WORD_TABLE_BYTES;
+export const MEMORY_BYTES = WIRES_OF_SIGNAL + 4 * MOST_SIGNALS;

@@ -1,4 +1,4 @@
-// The inner loops of the readers, in AssemblyScript for its SIMD. src/kernel/kernel.ts loads them.
+// The inner loops, in AssemblyScript for its SIMD. src/kernel/kernel.ts loads them.
 export { declareId } from './vcd-ids';
 export { clearIds, scanVcd } from './vcd';
 export { scanLevelRows } from './level-rows';
@@ -7,3 +7,4 @@ export { mergeEdges } from './merge';
 export { readRuns, toTicks } from './saleae';
 export { sampleEdges, sampleRaw } from './edges';
 export { readWords } from './words';
+export { makeRows, spellRows } from './rows';
