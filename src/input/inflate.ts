@@ -1,9 +1,9 @@
 /** Deflate and gzip. Node's own gunzip drops the output that it holds when it meets a fault, so the framing is read here. */
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { crc32, createInflateRaw } from 'node:zlib';
 import { errorCode, InputError } from '../errors.js';
 import type { Finding } from '../findings.js';
 import type { ByteReader } from './byte-reader.js';
+import { free } from './free.js';
 import { GZIP } from './packing.js';
 
 const CHUNK_BYTES = 1 << 18;
@@ -11,14 +11,6 @@ const CHUNK_BYTES = 1 << 18;
 const [HEADER_CRC, EXTRA, NAME, COMMENT] = [2, 4, 8, 16];
 const HEADER_BYTES = 10;
 const TRAILER_BYTES = 8;
-
-let nowhere: MessagePort | undefined;
-
-/** Memory that is sent to a closed port is freed at once. Left to the collector, 60 MB of spent blocks would pile up. */
-function free(block: ArrayBuffer): void {
-  if (!nowhere) (nowhere = new MessageChannel().port1).close();
-  nowhere.postMessage(null, [block]);
-}
 
 /** One deflate stream. The bytes after its end stay in the input. */
 export async function* inflated(input: ByteReader, chunkSize = CHUNK_BYTES): AsyncGenerator<Buffer, void> {

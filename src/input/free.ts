@@ -1,0 +1,9 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+
+let nowhere: MessagePort | undefined;
+
+/** Memory that is sent to a closed port is freed at once. Left to the collector, 60 MB of spent blocks would pile up. */
+export function free(block: ArrayBuffer): void {
+  if (!nowhere) (nowhere = new MessageChannel().port1).close();
+  nowhere.postMessage(null, [block]);
+}
