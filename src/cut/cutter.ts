@@ -65,6 +65,7 @@ export class Cutter {
     return {
       ...this.options,
       withInherited: true,
+      withoutSummary: true,
       onPlan: this.takePlan,
       listen: this.take,
       onGlimpse: this.takeGlimpse,

@@ -77,7 +77,8 @@ class Mender {
 export async function mendsFor(cut: Iterable<Uint8Array>, span: PackedLines, slack: number): Promise<Mender> {
   const mender = new Mender(span.lines(), slack);
   try {
-    for await (const records of decodeSource(openSource(cut), {})) for (const record of records) mender.take(record);
+    for await (const records of decodeSource(openSource(cut), { withoutSummary: true }))
+      for (const record of records) mender.take(record);
   } catch (error) {
     // A span that is all noise holds no link.
     if (!(error instanceof NoLinkError)) throw error;

@@ -3,6 +3,7 @@ import { closeSync, readSync, writeFileSync } from 'node:fs';
 import { type Changes, Snapshot } from '../capture/changes.js';
 import { setLevels } from '../capture/raw-samples.js';
 import { fromSystem, inFile } from '../errors.js';
+import { free } from '../input/free.js';
 import { openScratchFile } from '../input/scratch-file.js';
 import { LIMITS } from '../limits.js';
 import { changesIn, rawSamplesIn, type Segment, segmentOf } from './segments.js';
@@ -39,6 +40,7 @@ export class SampleStore {
     this.start = new Snapshot(signals);
   }
 
+  /** The block is the store's from here on. */
   add({ endTime, shape, block }: Segment): void {
     const bytes = Math.max(LEAST_BYTES, block.byteLength);
     const fits = this.bytesInMemory + bytes <= LIMITS.cutMemoryBytes;
@@ -50,6 +52,7 @@ export class SampleStore {
     // Samples that seldom change would fill the disk far sooner than their changes.
     else for (const changes of changesIn(shape, block)) this.add(segmentOf(changes)!);
     this.endTime = endTime;
+    if (!fits) free(block);
   }
 
   /** Drops the oldest segments, but never the last, for as long as `isNeedless` holds of their last time. */
@@ -101,7 +104,10 @@ export class SampleStore {
 
   private release({ held, bytes }: Stored): void {
     this.bytes -= bytes;
-    if (!('file' in held)) return void (this.bytesInMemory -= bytes);
+    if (!('file' in held)) {
+      this.bytesInMemory -= bytes;
+      return free(held);
+    }
     if (--held.file.segments > 0) return;
     closeSync(held.file.descriptor);
     if (held.file === this.file) this.file = undefined;

@@ -2,6 +2,7 @@
 import { Annotator } from '../bus/meaning/annotator.js';
 import { CarriedState } from '../carried/carried-state.js';
 import { readsAsOriginal, withCarriedFlags } from '../carried/flags.js';
+import type { Closing } from '../core/closing.js';
 import { Core, type CoreOptions } from '../core/core.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Message } from '../detect/follow/messages.js';
@@ -22,6 +23,8 @@ const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
 
 export interface DecodingOptions extends CoreOptions {
   withBusiest?: boolean;
+  /** Nothing is counted or judged, and there is no summary record. */
+  withoutSummary?: boolean;
   /** Hears the whole stream, with the rules' findings in it. */
   listen?: (event: StreamEvent, rules: RuleRunner) => void;
   /** Is given what a stalled input holds back, which is then not shown early. */
@@ -35,7 +38,7 @@ type Stall = Extract<Message, { type: 'stall' }>;
 class Chain {
   readonly core: Core;
   private readonly annotator: Annotator;
-  private readonly summariser: Summariser;
+  private readonly summariser: Summariser | undefined;
   private readonly shown: Set<TraceRecord['type']>;
   private readonly capture: CaptureRecord;
   private readonly isCut: boolean;
@@ -52,9 +55,9 @@ class Chain {
     this.isCut = cut !== undefined;
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]]);
     if (withPackets) this.shown.add('packet');
-    this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture));
+    if (!options.withoutSummary) this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture));
     const stream = new Listeners();
-    this.summariser.listenTo(stream);
+    this.summariser?.listenTo(stream);
     for (const type of this.shown) stream.on(type, emit);
     const deliver = (found: StreamEvent): void => {
       const event = withWaiver(found, allow);
@@ -81,7 +84,7 @@ class Chain {
     if (message.type === 'symbols') core.take(message.deliveries);
     else if (message.type === 'gap') core.gap(message);
     else if (message.type === 'revise') core.revise(message.conventions, message.findings);
-    else if (message.type === 'end') this.emit(this.summariser.finish(core.finish(message)));
+    else if (message.type === 'end') this.finish(core.finish(message));
   }
 
   /** What waits to come out. A cut has none, since what it carries applies only in order. */
@@ -92,6 +95,10 @@ class Chain {
     );
     for (const record of this.isCut ? [] : this.core.preview(withProvisional)) annotator.take(record);
     return { capture: this.capture, records, waitingSince: this.core.waitingSince };
+  }
+
+  private finish(closing: Closing): void {
+    if (this.summariser) this.emit(this.summariser.finish(closing));
   }
 }
 
