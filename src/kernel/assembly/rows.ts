@@ -3,15 +3,14 @@ import * as at from '../layout';
 import { LF, ZERO } from './text';
 
 const HASH: u8 = 35;
-const ZEROS: u64 = (u64(-1) / 255) * ZERO;
-const EIGHT_DIGITS: i64 = 100_000_000;
+/** All but the last four digits of the latest time. */
+const FIRST_DIGITS = memory.data(16);
 /** A time of sixteen digits, and a change of each of 32 wires, with room for a wide store. */
 const LONGEST_ROW: usize = 128;
 
 /** As `Math.round` does it: a half goes up. */
 function rounded(value: f64): f64 {
-  const above = ceil(value);
-  return above - f64(above - 0.5 > value);
+  return floor(value + 0.5);
 }
 
 /**
@@ -45,24 +44,18 @@ export function makeRows(steps: usize, changes: usize, levels: u32, nsPerTick: f
   return rows;
 }
 
-/**
- * The eight digits of a number below 10 to the 8, a byte each, with the first in the lowest. It is halved three times over,
- * with all the parts side by side. Each product and shift stands for a division: by 10000, by 100 and by 10.
- */
-function eightDigits(value: u64): u64 {
-  const high = (value * 109951163) >> 40;
-  const fours = high | ((value - 10000 * high) << 32);
-  const hundreds = ((fours * 10486) >> 20) & 0x7f0000007f;
-  const twos = hundreds | ((fours - 100 * hundreds) << 16);
-  const tens = ((twos * 103) >> 10) & 0xf000f000f000f;
-  return tens | ((twos - 10 * tens) << 8);
+/** Returns the place after it. */
+function putNumber(place: usize, value: u64): usize {
+  let end = place + 1;
+  for (let bound: u64 = 10; bound <= value; bound *= 10) end++;
+  for (let digit = end; digit > place; value /= 10) store<u8>(--digit, ZERO + u8(value % 10));
+  return end;
 }
 
-/** Without its leading zeros. Returns the place after it. */
-function putDigits(place: usize, digits: u64): usize {
-  const leadingZeros = min<u64>(ctz(digits) >> 3, 7);
-  store<u64>(place, (digits | ZEROS) >> (8 * leadingZeros));
-  return place + 8 - usize(leadingZeros);
+/** As text, with the first in the lowest byte. */
+function fourDigits(value: u32): u32 {
+  const digits = (value / 1000) | (((value / 100) % 10) << 8) | (((value / 10) % 10) << 16) | ((value % 10) << 24);
+  return digits + u32(ZERO) * 0x01010101;
 }
 
 /**
@@ -71,23 +64,23 @@ function putDigits(place: usize, digits: u64): usize {
  */
 export function spellRows(row: usize, rows: usize, picoseconds: f64, zero: f64, firstId: u32): usize {
   let place = usize(at.INPUT);
-  // The digits before the last eight seldom change.
-  let base: i64 = 0;
-  let highDigits: u64 = 0;
+  // The first digits seldom change, so they are kept.
+  let base: u64 = 0;
+  let firstDigits: usize = 0;
   for (; row < rows && place < usize(at.INPUT + at.INPUT_BYTES) - LONGEST_ROW; row++) {
     const time = load<f64>(row << 3, at.SAMPLE_TIMES);
     if (time != load<f64>(row << 3, at.SAMPLE_TIMES - 8)) {
-      const tick = i64(inline.always(rounded(time / picoseconds)) - zero);
-      if (u64(tick - base) >= u64(EIGHT_DIGITS)) {
-        base = tick - (tick % EIGHT_DIGITS);
-        highDigits = inline.always(eightDigits(u64(tick / EIGHT_DIGITS)));
+      const tick = u64(i64(inline.always(rounded(time / picoseconds)) - zero));
+      if (tick - base >= 10_000) {
+        base = tick - (tick % 10_000);
+        firstDigits = inline.always(putNumber(FIRST_DIGITS, tick / 10_000)) - FIRST_DIGITS;
       }
-      const lowDigits = inline.always(eightDigits(u64(tick - base)));
       store<u8>(place++, HASH);
-      if (base == 0) place = inline.always(putDigits(place, lowDigits));
+      if (base == 0) place = inline.always(putNumber(place, tick));
       else {
-        place = inline.always(putDigits(place, highDigits)) + 8;
-        store<u64>(place - 8, lowDigits | ZEROS);
+        v128.store(place, v128.load(FIRST_DIGITS));
+        place += firstDigits + 4;
+        store<u32>(place - 4, inline.always(fourDigits(u32(tick - base))));
       }
       store<u8>(place++, LF);
     }
