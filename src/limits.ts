@@ -77,7 +77,7 @@ export const LIMITS = {
   /** Steps over which the report measures the timing: some 100,000 clocks. */
   htmlTimedSteps: 1 << 18,
   /** The samples that `cut` keeps in memory; others that it may need go to a temporary file. */
-  cutMemoryBytes: 4 * MiB,
+  cutMemoryBytes: 8 * MiB,
   /** The samples that it keeps from before the link is found. */
   cutUnlinkedBytes: 24 * MiB,
   cutScratchBytes: 4096 * MiB,

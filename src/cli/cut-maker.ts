@@ -1,35 +1,28 @@
-/** The decoding stage, joined to a cutter and a place to write. */
+/** Reads a capture as far as its cut needs, decodes the cut once as a check, and writes it. */
 import { gzipSync } from 'node:zlib';
-import { type Cut, Cutter } from '../cut/cutter.js';
-import type { Recording, Segment } from '../cut/segments.js';
-import type { Trigger } from '../cut/trigger.js';
-import type { Message } from '../detect/follow/messages.js';
-import type { DecodeOptions } from '../options.js';
-import { decodingStage } from '../pipeline/decoding-stage.js';
-import type { Span } from '../places.js';
-import type { DiagnosticRecord, TraceRecord } from '../records.js';
-import { writePieces } from './long-run.js';
-import { Output } from './terminal.js';
-import type { Consumer } from './threads/consumer.js';
+import { sum } from '../arrays.js';
+import type { Draft } from '../cut/cutter.js';
+import { SampleKeeper } from '../cut/sample-keeper.js';
+import { InputError, NoLinkError } from '../errors.js';
+import { type ByteSource, openSource } from '../input/bytes.js';
+import type { Stop } from '../input/capture-stream.js';
+import { readSymbols } from '../pipeline/reading-stage.js';
+import { createCutDecoder, type CutJob, type CutMessage, type CutNews, type CutResult } from './cut-decoder.js';
+import { letSignalsIn, type LongRun, writePieces } from './long-run.js';
+import type { Output } from './terminal.js';
+import { type StartedConsumer, startConsumer } from './threads/choose-thread.js';
 
-export interface CutJob {
-  request: Span | Trigger;
-  options: DecodeOptions;
-  output: Pick<Output, 'descriptor' | 'name'>;
+export interface WrittenCut extends Pick<Draft, 'span' | 'transactions'> {
+  /** Records that it carries, since its own samples do not show them. */
+  carriedRecords: number;
+  /** Even with those, it does not decode as its span did. */
+  differs: boolean;
 }
 
-export type CutMessage =
-  | Message
-  | { type: 'samples'; recording: Recording; segment: Segment }
-  /** The reading is over. Without this, nothing is written. */
-  | { type: 'write'; isInterrupted: boolean };
-
-export interface CutResult {
-  /** The cut needed nothing of what was read last. */
-  endedEarly: boolean;
-  found?: TraceRecord;
-  placeless?: DiagnosticRecord;
-  written?: Omit<Cut, 'pieces'>;
+interface Outcome extends Pick<CutResult, 'found' | 'placeless'> {
+  written?: WrittenCut;
+  /** A fault in the input. What came before it is still cut. */
+  fault?: InputError;
 }
 
 /** A gzip file may be a run of members, so each piece is packed by itself. */
@@ -37,47 +30,102 @@ function* gzipped(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {
   for (const piece of pieces) yield gzipSync(piece);
 }
 
-async function write(cutter: Cutter, { descriptor, name }: CutJob['output']): Promise<CutResult['written']> {
-  const cut = await cutter.finish();
-  if (!cut) return undefined;
-  const { pieces, ...facts } = cut;
-  await writePieces(new Output(descriptor, name), /\.gz$/i.test(name) ? gzipped(pieces) : pieces);
-  return facts;
-}
+export class CutMaker {
+  private readonly keeper: SampleKeeper;
+  private readonly decoder: StartedConsumer<CutMessage, CutResult>;
+  private readonly stop = { requested: false, wake: undefined as Stop['wake'] };
+  private draft: Draft | undefined;
 
-/** It tells when no more input need be waited for. */
-export function createCutMaker(
-  { request, options, output }: CutJob,
-  tell: (news: 'enough') => void,
-): Consumer<CutMessage, CutResult> {
-  const cutter = new Cutter(request, options);
-  const decode = decodingStage(cutter.decodingOptions, () => {});
-  let order: Extract<CutMessage, { type: 'write' }> | undefined;
-  let [endedEarly, hasEnded] = [false, false];
-  return {
-    get closed() {
-      return endedEarly;
-    },
-    take(messages) {
-      for (const message of messages) {
-        if (message.type === 'write') order = message;
-        else if (endedEarly) continue;
-        else if (message.type === 'samples') cutter.takeSamples(message.recording, message.segment);
-        else decode(message);
-        hasEnded ||= message.type === 'end';
+  constructor(
+    private readonly source: ByteSource,
+    private readonly job: CutJob,
+    private readonly longRun: LongRun,
+  ) {
+    this.keeper = new SampleKeeper(job.request);
+    this.decoder = startConsumer(
+      { job, create: createCutDecoder, entry: 'cut-thread', tell: (news) => this.hear(news) },
+      source,
+    );
+    longRun.wake = () => this.stopReading();
+  }
+
+  async make(output: Output): Promise<Outcome> {
+    const { decoder, keeper } = this;
+    try {
+      const readingFault = await this.read();
+      await decoder.take([{ type: 'draft', isInterrupted: this.longRun.requested }]);
+      await decoder.caughtUp();
+      const { draft } = this;
+      const writer = draft && keeper.writerOf(draft);
+      const hasLink = writer && (await this.check(writer.pieces(draft, { mends: [], unmendedFrom: null })));
+      const { found, placeless, endedEarly, mending } = (await decoder.finish()) ?? {};
+      const outcome = { found, placeless, fault: endedEarly ? undefined : readingFault };
+      if (!writer || !mending) return outcome;
+      const { mends } = mending;
+      const unmendedFrom = hasLink ? mending.unmendedFrom : 0;
+      const pieces = writer.pieces(draft, { mends, unmendedFrom });
+      await writePieces(output, /\.gz$/i.test(output.name) ? gzipped(pieces) : pieces);
+      const { span, transactions } = draft;
+      const carriedRecords = sum(mends.map(({ records }) => records.length));
+      return { ...outcome, written: { span, transactions, carriedRecords, differs: unmendedFrom !== null } };
+    } finally {
+      keeper.close();
+      await decoder.finish();
+    }
+  }
+
+  private hear(news: CutNews): void {
+    if ('draft' in news) return void (this.draft = news.draft);
+    this.keeper.needs = news.needs;
+    if (news.hasEnough) this.stopReading();
+  }
+
+  private stopReading(): void {
+    this.stop.requested = true;
+    this.stop.wake?.();
+  }
+
+  /** Returns a fault that ended the input. */
+  private async read(): Promise<InputError | undefined> {
+    const { source, job, longRun, keeper, decoder } = this;
+    const options = { ...job.options, onSamples: keeper.take, isWatched: true };
+    let toldTime = -Infinity;
+    let hasEnded = false;
+    longRun.follow(source, job.options);
+    try {
+      for await (const messages of readSymbols(source, options, this.stop)) {
+        const { endTime } = keeper;
+        const recording = toldTime === -Infinity ? keeper.recording : undefined;
+        keeper.isLinked ||= messages.some(({ type }) => type === 'begin');
+        if (messages.length > 0 && endTime > toldTime)
+          await decoder.take([{ type: 'samples', endTime: (toldTime = endTime), recording }, ...messages]);
+        else await decoder.take(messages);
+        hasEnded ||= messages.at(-1)?.type === 'end';
+        // Samples should not go to the disk merely because the decoder has yet to say that they are not needed.
+        if (keeper.isAboutToSpill) await decoder.caughtUp();
+        if (decoder.closed) break;
+        if (longRun.due) await longRun.turn();
       }
-      endedEarly ||= !hasEnded && cutter.isComplete;
-      if (endedEarly || cutter.hasEnough) tell('enough');
-    },
-    async finish() {
-      const { found, placeless } = cutter.watch ?? {};
-      try {
-        // After Ctrl-C, a span that is not whole would only take the place of a good file.
-        const isWanted = order && (found ?? !order.isInterrupted);
-        return { endedEarly, found, placeless, written: isWanted ? await write(cutter, output) : undefined };
-      } finally {
-        cutter.close();
+      return undefined;
+    } catch (error) {
+      if (error instanceof InputError && hasEnded) return error;
+      throw error;
+    } finally {
+      longRun.clear();
+    }
+  }
+
+  /** Returns whether the cut holds a link. A span that is all noise has none. */
+  private async check(cut: Iterable<Uint8Array>): Promise<boolean> {
+    try {
+      for await (const messages of readSymbols(openSource(cut), {})) {
+        await this.decoder.take(messages);
+        if (messages.length > 0) await letSignalsIn();
       }
-    },
-  };
+      return true;
+    } catch (error) {
+      if (error instanceof NoLinkError) return false;
+      throw error;
+    }
+  }
 }

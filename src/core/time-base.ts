@@ -10,6 +10,18 @@ import { carriesWords, symbolsPerClock, WORD_BITS } from '../wire/wiring.js';
 /** How far a measured clock may be from the given one. */
 const RATE_TOLERANCE = 0.02;
 
+/** How ticks become nanoseconds, as plain data. */
+export interface Axis {
+  nsPerTick: number;
+  startNs: number;
+}
+
+/** To the picosecond. */
+export function nanosecondsAt(ticks: number, { nsPerTick, startNs }: Axis): number {
+  const ns = round(ticks * nsPerTick, 3);
+  return startNs === 0 ? ns : Number((ns + startNs).toFixed(3));
+}
+
 export class TimeBase {
   readonly nsPerTick: number | null;
   /** Says so, if --clock-rate is at odds with the capture's own times. */
@@ -45,12 +57,11 @@ export class TimeBase {
     this.nsPerTick = nsPerTick;
   }
 
-  /** To the picosecond. */
-  readonly toNs = (ticks: number): number | null => {
-    if (this.nsPerTick === null) return null;
-    const ns = round(ticks * this.nsPerTick, 3);
-    return this.startNs === 0 ? ns : Number((ns + this.startNs).toFixed(3));
-  };
+  readonly toNs = (ticks: number): number | null => (this.hasTimes() ? nanosecondsAt(ticks, this) : null);
+
+  hasTimes(): this is Axis {
+    return this.nsPerTick !== null;
+  }
 
   pinsOf({ wiring, period }: DirectionPlan): number | undefined {
     if (!carriesWords(wiring)) return wiring.lines.length;

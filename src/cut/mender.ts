@@ -1,10 +1,6 @@
 /** Holds what a cut decodes to against what its span did, and gathers the original's records wherever the two differ. */
-import type { Mend } from '../cut-state.js';
-import { NoLinkError } from '../errors.js';
-import { openSource } from '../input/bytes.js';
-import { PackedLines } from '../input/packed-lines.js';
+import type { CutState, Mend } from '../cut-state.js';
 import { LIMITS } from '../limits.js';
-import { decodeSource } from '../pipeline/decode.js';
 import type { Span } from '../places.js';
 import type { DecodedRecord, DiagnosticRecord, TransactionRecord } from '../records.js';
 
@@ -17,9 +13,11 @@ function meaningOf(record: Compared): string {
   return `${dir} ${kind} ${address} ${addressUncertain} ${target} ${length} ${data} ${status} ${latency == null}`;
 }
 
-class Mender {
-  readonly mends: Mend[] = [];
-  unmendedFrom: number | null = null;
+export type Mending = Pick<CutState, 'mends' | 'unmendedFrom'>;
+
+export class Mender {
+  private readonly mends: Mend[] = [];
+  private unmendedFrom: number | null = null;
   private next: Compared | undefined;
   private carriedRecords = 0;
   /** The records of each side that start at about one time. */
@@ -40,9 +38,10 @@ class Mender {
     this.momentAt(record.time).own.push(record);
   }
 
-  finish(): void {
+  finish(): Mending {
     this.takeOriginalsUntil(Infinity);
     this.compare();
+    return { mends: this.mends, unmendedFrom: this.unmendedFrom };
   }
 
   private advance(): void {
@@ -72,18 +71,4 @@ class Mender {
     if (this.carriedRecords > LIMITS.cutMends) this.unmendedFrom ??= moment.from;
     else this.mends.push({ from: moment.from, to: moment.to, records: moment.original });
   }
-}
-
-export async function mendsFor(cut: Iterable<Uint8Array>, span: PackedLines, slack: number): Promise<Mender> {
-  const mender = new Mender(span.lines(), slack);
-  try {
-    for await (const records of decodeSource(openSource(cut), { withoutSummary: true }))
-      for (const record of records) mender.take(record);
-  } catch (error) {
-    // A span that is all noise holds no link.
-    if (!(error instanceof NoLinkError)) throw error;
-    mender.unmendedFrom = 0;
-  }
-  mender.finish();
-  return mender;
 }

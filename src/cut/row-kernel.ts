@@ -1,5 +1,6 @@
 /** The fast path from a batch of changes to a cut's rows and their text. It is several times quicker than a call for each row. */
 import type { Changes } from '../capture/changes.js';
+import type { Axis } from '../core/time-base.js';
 import { Kernel } from '../kernel/kernel.js';
 import * as at from '../kernel/layout.js';
 import type { TextBuffer } from '../text-buffer.js';
@@ -12,11 +13,11 @@ const [FEWEST_CHANGES, CHANGES_PER_SIGNAL] = [64, 1 / 16];
 const LONGEST_PS = 2 ** 52;
 const [LOW, HIGH] = Buffer.from('01');
 
-/** From ticks to picoseconds. */
-export interface Axis {
-  nsPerTick: number;
-  startPs: number;
-}
+const startOf = ({ startNs }: Axis): number => Math.round(startNs * PS_PER_NS);
+
+/** The time of a row, as the kernel works it out too. */
+export const picosecondsAt = (ticks: number, axis: Axis): number =>
+  Math.round(ticks * axis.nsPerTick * PS_PER_NS) + startOf(axis);
 
 export class RowKernel {
   /** Of the rows that were made last, in picoseconds. They are valid until any kernel runs again. */
@@ -46,7 +47,7 @@ export class RowKernel {
     const { steps, count, times, hasUnknown, marks } = changes;
     const isWorthIt = count >= FEWEST_CHANGES + CHANGES_PER_SIGNAL * wiresOfSignal.length;
     const isPlain = !hasUnknown && marks.length === 0 && levels.every((level) => level === LOW || level === HIGH);
-    const span = times[steps - 1] * axis.nsPerTick * PS_PER_NS + Math.abs(axis.startPs);
+    const span = picosecondsAt(times[steps - 1], axis) - Math.min(0, startOf(axis));
     const fits = Math.max(steps, count) <= at.MOST_CHANGES && span < LONGEST_PS;
     if (!isWorthIt || !isPlain || !fits) return false;
     kernel.put(at.WIRES_OF_SIGNAL, wiresOfSignal);
@@ -57,7 +58,7 @@ export class RowKernel {
     kernel.put(at.LEVELS, changes.levels.subarray(0, count));
     const before = levels.reduce((bits, level, wire) => bits | ((level - LOW) << wire), 0);
     kernel.put(at.SAMPLES - 4, Int32Array.of(before));
-    const rows = kernel.run.makeRows(steps, count, before, axis.nsPerTick, axis.startPs);
+    const rows = kernel.run.makeRows(steps, count, before, axis.nsPerTick, startOf(axis));
     const [after] = kernel.integersAt(at.SAMPLES + 4 * (rows - 1), 1);
     for (let wire = 0; wire < levels.length; wire++) levels[wire] = LOW + ((after >> wire) & 1);
     this.times = kernel.floatsAt(at.SAMPLE_TIMES, rows);

@@ -1,8 +1,9 @@
 /** Stored samples as rows: a time, and a level for each wire of the cut. */
 import { ABSENT, type Changes } from '../capture/changes.js';
+import { type Axis, nanosecondsAt } from '../core/time-base.js';
 import { PS_PER_NS } from '../units.js';
 import type { Line } from '../wire/wiring.js';
-import { type Axis, RowKernel } from './row-kernel.js';
+import { picosecondsAt, RowKernel } from './row-kernel.js';
 import type { SampleStore } from './sample-store.js';
 
 const [LOW, HIGH, UNKNOWN] = Buffer.from('01x');
@@ -23,7 +24,6 @@ export interface Layout {
   /** In nanoseconds. */
   from: number;
   to: number;
-  toNs: (ticks: number) => number;
   axis: Axis;
 }
 
@@ -65,16 +65,16 @@ class RowMaker {
 
   /** Returns false once it has passed the end. */
   run(changes: Changes): boolean {
-    const { from, to, toNs } = this.layout;
+    const { from, to, axis } = this.layout;
     const end = changes.times[changes.steps - 1];
-    if (this.isOpen && toNs(end) <= to && this.fast?.make(changes, this.levels)) {
+    if (this.isOpen && nanosecondsAt(end, axis) <= to && this.fast?.make(changes, this.levels)) {
       this.taker.takeMany!(this.fast, this.levels);
       this.last = end;
       return true;
     }
     const gaps = changes.marks.map(({ step }) => step);
     for (let step = 0; step < changes.steps; step++) {
-      const ns = toNs(changes.times[step]);
+      const ns = nanosecondsAt(changes.times[step], axis);
       if (ns > to) return false;
       const afterGap = gaps.length > 0 && this.isOpen && gaps.includes(step);
       if (afterGap) this.repeatLast();
@@ -92,8 +92,7 @@ class RowMaker {
   }
 
   private giveRow(afterGap: boolean): void {
-    const { nsPerTick, startPs } = this.layout.axis;
-    this.taker.take(Math.round(this.last * nsPerTick * PS_PER_NS) + startPs, this.levels, afterGap);
+    this.taker.take(picosecondsAt(this.last, this.layout.axis), this.levels, afterGap);
   }
 
   /** Returns whether the step concerns the cut. */

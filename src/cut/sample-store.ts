@@ -12,6 +12,8 @@ import { changesIn, rawSamplesIn, type Segment, segmentOf } from './segments.js'
 const LEAST_BYTES = 1 << 12;
 /** A file is given back only when all its segments are dropped, so none may be too large. */
 const FILE_BYTES = 128 << 20;
+/** The share of its memory past which the next few batches may not fit. */
+const NEARLY_FULL = 0.75;
 
 interface Spill {
   descriptor: number;
@@ -38,6 +40,10 @@ export class SampleStore {
 
   constructor(signals: number) {
     this.start = new Snapshot(signals);
+  }
+
+  get isAboutToSpill(): boolean {
+    return !this.file && this.bytesInMemory > NEARLY_FULL * LIMITS.cutMemoryBytes;
   }
 
   /** The block is the store's from here on. */

@@ -1,5 +1,4 @@
-/** A batch of samples as one block of memory, which can be kept, written to a file or handed to another thread. */
-import type { Capture } from '../capture/capture.js';
+/** A batch of samples as one block of memory, which can be kept or written to a file. */
 import { Changes } from '../capture/changes.js';
 import { ChangeScanner, endOf, type RawSamples } from '../capture/raw-samples.js';
 
@@ -14,27 +13,6 @@ export interface Segment {
   endTime: number;
   shape: Shape;
   block: ArrayBuffer;
-}
-
-/** What a cut must know of a capture, beside its samples. */
-export type Recording = Pick<
-  Capture,
-  'nsPerTick' | 'startNs' | 'timeOrigin' | 'sampled' | 'sampleTicks' | 'interpolated' | 'isFromDesign' | 'cut'
-> & { signals: number };
-
-export function recordingOf(capture: Capture): Recording {
-  const { nsPerTick, startNs, timeOrigin, sampled, sampleTicks, interpolated, isFromDesign, cut, signals } = capture;
-  return {
-    nsPerTick,
-    startNs,
-    timeOrigin,
-    sampled,
-    sampleTicks,
-    interpolated,
-    isFromDesign,
-    cut,
-    signals: signals.length,
-  };
 }
 
 function joined(parts: (Uint8Array | Int32Array | Float64Array)[]): ArrayBuffer {

@@ -1,6 +1,8 @@
 /** Stored samples as a VCD. Every line is a wire of its own, since PulseView shows no vectors. */
-import { cutComment, type CutState, type SampleGrid } from '../cut-state.js';
+import { cutComment } from '../cut-state.js';
 import { Phrase, TextBuffer } from '../text-buffer.js';
+import type { Draft } from './cutter.js';
+import type { Mending } from './mender.js';
 import { type Layout, type RowTaker, type TakeRow, walkRows } from './rows.js';
 import type { SampleStore } from './sample-store.js';
 import { chooseTimescale, type Timescale } from './timescale.js';
@@ -22,22 +24,17 @@ export class VcdWriter {
     this.timescale = chooseTimescale(() => this.times());
   }
 
-  /** Where the times are rounded: what a reader needs to restore them. */
-  get grid(): SampleGrid | null {
-    return this.timescale.grid;
-  }
-
   /** Each is valid until the next. */
-  *pieces(state: CutState): Generator<Uint8Array> {
+  *pieces({ carried }: Pick<Draft, 'carried'>, mending: Mending): Generator<Uint8Array> {
     const { wires, addedClocks } = this.layout;
-    const { name, picoseconds, first } = this.timescale;
+    const { name, picoseconds, first, grid } = this.timescale;
     // A VCD has no negative times.
     const zero = Math.min(0, Math.round(first / picoseconds));
     const names = [...wires, ...addedClocks].map((it) => it.name);
     const ids = names.map((_, wire) => idOf(wire));
     const header = [
       '$version vlynq-decode cut $end',
-      cutComment(state),
+      cutComment({ ...carried, ...mending, grid }),
       `$timescale ${name} $end`,
       ...(zero < 0 ? [`$timezero ${zero} $end`] : []),
       ...names.map((it, wire) => `$var wire 1 ${ids[wire]} ${it} $end`),

@@ -1,13 +1,13 @@
 import type { ByteSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
 import type { DecodedRecord } from '../records.js';
-import { type DecodingOptions, decodingStage } from './decoding-stage.js';
+import { decodingStage } from './decoding-stage.js';
 import { type ReadingOptions, readSymbols } from './reading-stage.js';
 
 /** Both stages of the pipeline on one thread: bytes in, batches of records out. */
 export async function* decodeSource(
   source: ByteSource,
-  options: ReadingOptions & DecodingOptions,
+  options: ReadingOptions,
   stop?: Stop,
 ): AsyncGenerator<DecodedRecord[]> {
   const records: DecodedRecord[] = [];

@@ -26,3 +26,10 @@ test('a golden file from one thread passes on two', () => {
   cli(['check', capture, ...flags, '--update']);
   expect(cli(['check', '-', ...flags], { input }).stdout).toMatch(/^PASS .* 1101 transactions/);
 });
+
+test('a whole cut is the same on one thread and on two', () => {
+  const [one, two] = [capture, '-'].map((name) => cli(['cut', name, ...RAW, '--from', '0s'], { input }));
+  expect([one.status, two.status]).toEqual([0, 0]);
+  expect(two.stderr).toMatch(/1101 transactions\n$/);
+  expect(two.stdout === one.stdout).toBe(true);
+});

@@ -33,7 +33,7 @@ function vcdOf(store, layout, kernelFor) {
   const original = RowKernel.for;
   RowKernel.for = kernelFor;
   try {
-    return Array.from(new VcdWriter(store, layout).pieces({}), String).join('');
+    return Array.from(new VcdWriter(store, layout).pieces({}, {}), String).join('');
   } finally {
     RowKernel.for = original;
   }
@@ -47,17 +47,17 @@ test('the kernel writes the same VCD as the general path', () =>
       busBits: fc.integer({ min: 0, max: 28 }),
       firstTick: fc.constantFrom(0, 99_990_000, 4e9, 1e11),
       nsPerTick: fc.constantFrom(1e-6, 1e-3, 1, 1e3 / 24, 10),
-      startPs: fc.constantFrom(0, -5_000_000, 123_456_789),
+      startNs: fc.constantFrom(0, -5000, 123_456.789),
       trouble: fc.constantFrom('none', 'unknown', 'gap'),
     },
-    ({ seed, busBits, firstTick, nsPerTick, startPs, trouble }) => {
+    ({ seed, busBits, firstTick, nsPerTick, startNs, trouble }) => {
       const store = storeOf(seed, firstTick, trouble);
       const bus = Array.from({ length: busBits }, (_, bit) => ({ signal: 0, bit }));
       const lines = [...bus, ...[1, 2, 4, 5].map((signal) => ({ signal, bit: 0 }))];
       const wires = lines.map((line, at) => ({ ...line, name: `w${at}` }));
-      const toNs = (ticks) => ticks * nsPerTick;
+      const toNs = (ticks) => startNs + ticks * nsPerTick;
       const [from, to] = [firstTick + 1000, store.endTime - 1000].map(toNs);
-      const layout = { wires, addedClocks: [], from, to, toNs, axis: { nsPerTick, startPs } };
+      const layout = { wires, addedClocks: [], from, to, axis: { nsPerTick, startNs } };
       const kernel = RowKernel.for(wires, SIGNALS, layout.axis);
       const [fast, general] = [kernel, undefined].map((it) => vcdOf(store, layout, () => it));
       expect(kernel.times.length).toBeGreaterThan(0);

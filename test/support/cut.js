@@ -1,21 +1,23 @@
-import { Cutter } from '../../src/cut/cutter.js';
-import { recordingOf, segmentOf } from '../../src/cut/segments.js';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { CutMaker } from '../../src/cli/cut-maker.js';
+import { LongRun } from '../../src/cli/long-run.js';
 import { openSource } from '../../src/input/bytes.js';
-import { decodingStage } from '../../src/pipeline/decoding-stage.js';
-import { readSymbols } from '../../src/pipeline/reading-stage.js';
 import { chunked } from './captures.js';
 
-/** The text of the cut that a span or a trigger gives. */
+/** The text of the cut that a span or a trigger gives. The capture is a file, so that it takes only one thread. */
 export async function cutOf(text, request, options = {}) {
-  const cutter = new Cutter(request, options);
-  const take = decodingStage(cutter.decodingOptions, () => {});
-  const onSamples = (capture, batch) => {
-    const segment = segmentOf(batch);
-    if (segment) cutter.takeSamples(recordingOf(capture), segment);
-  };
-  for await (const messages of readSymbols(openSource(chunked(text, [9000])), { ...options, onSamples })) {
-    messages.forEach(take);
-    if (cutter.isComplete) break;
+  const folder = mkdtempSync(join(tmpdir(), 'vlynq-cut-'));
+  const longRun = new LongRun(false);
+  try {
+    writeFileSync(join(folder, 'capture'), text);
+    const source = { ...openSource(join(folder, 'capture')), chunks: chunked(text, [9000]) };
+    let cut = '';
+    await new CutMaker(source, { request, options }, longRun).make({ name: '-', write: (piece) => (cut += piece) });
+    return cut;
+  } finally {
+    longRun.close();
+    rmSync(folder, { recursive: true });
   }
-  return String(Buffer.concat(Array.from((await cutter.finish()).pieces, (piece) => Buffer.from(piece))));
 }

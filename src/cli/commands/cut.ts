@@ -1,25 +1,20 @@
 /** The `cut` command. */
-import { recordingOf, segmentOf } from '../../cut/segments.js';
 import type { Trigger } from '../../cut/trigger.js';
 import { inFile, InputError } from '../../errors.js';
 import { FILTER_NAMES } from '../../filter/filter-table.js';
 import type { Filters } from '../../filter/filter.js';
-import type { ByteSource } from '../../input/bytes.js';
-import type { Stop } from '../../input/capture-stream.js';
-import { type ReadingOptions, readSymbols } from '../../pipeline/reading-stage.js';
 import type { Span } from '../../places.js';
 import { printable } from '../../report/escape.js';
 import { textFormatter } from '../../report/formats/text.js';
 import { spelled } from '../../text-buffer.js';
 import { plural } from '../../units.js';
 import { flagOf } from '../../values.js';
-import { createCutMaker, type CutJob, type CutMessage, type CutResult } from '../cut-maker.js';
+import { CutMaker, type WrittenCut } from '../cut-maker.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, LongRun } from '../long-run.js';
 import { stderr, stdout } from '../terminal.js';
-import { startConsumer } from '../threads/choose-thread.js';
 
 export interface CutFlags extends CaptureFlags, OutputFlags, Filters, Partial<Trigger> {}
 
@@ -43,52 +38,7 @@ function requestOf(flags: CutFlags): Span | Trigger {
   return { from: from ?? -Infinity, to: to ?? Infinity };
 }
 
-/** Reads no further than the cut needs. A fault in the input is returned, since what came before it is still cut. */
-async function make(
-  source: ByteSource,
-  job: CutJob,
-  longRun: LongRun,
-): Promise<Partial<CutResult> & { fault?: InputError }> {
-  const stop = { requested: false, wake: undefined as Stop['wake'] };
-  const stopReading = (): void => {
-    stop.requested = true;
-    stop.wake?.();
-  };
-  longRun.wake = stopReading;
-  longRun.follow(source, job.options);
-  const maker = startConsumer({ job, create: createCutMaker, entry: 'cut-thread', tell: stopReading }, source);
-  const samples: CutMessage[] = [];
-  const onSamples: ReadingOptions['onSamples'] = (capture, batch) => {
-    const segment = segmentOf(batch);
-    if (segment) samples.push({ type: 'samples', recording: recordingOf(capture), segment });
-  };
-  let fault: InputError | undefined;
-  let hasEnded = false;
-  try {
-    for await (const messages of readSymbols(source, { ...job.options, onSamples, isWatched: true }, stop)) {
-      await maker.take([...samples.splice(0), ...messages]);
-      hasEnded ||= messages.at(-1)?.type === 'end';
-      if (maker.closed) break;
-      if (longRun.due) await longRun.turn();
-    }
-  } catch (error) {
-    if (!(error instanceof InputError && hasEnded)) {
-      await maker.finish();
-      throw error;
-    }
-    fault = error;
-  } finally {
-    longRun.clear();
-  }
-  await maker.take([{ type: 'write', isInterrupted: longRun.requested }]);
-  const result = await maker.finish();
-  return { ...result, fault: result?.endedEarly ? undefined : fault };
-}
-
-function announce(
-  { span, transactions, carriedRecords, differs }: NonNullable<CutResult['written']>,
-  file: OutputFile,
-): void {
+function announce({ span, transactions, carriedRecords, differs }: WrittenCut, file: OutputFile): void {
   const times = `${microseconds(span.from)} to ${microseconds(span.to)}`;
   stderr.write(`${printable(file.name)}: ${times}, ${plural(transactions, 'transaction')}\n`);
   if (differs)
@@ -112,8 +62,9 @@ export async function cutCommand(file: string, flags: CutFlags): Promise<number>
   const outputFile = OutputFile.open(output);
   const longRun = new LongRun(stderr.isTerminal);
   try {
-    const job = { request, options: flags, output: { descriptor: outputFile.descriptor, name: outputFile.name } };
-    const { found, placeless, written, fault } = await withInput(file, (source) => make(source, job, longRun));
+    const { found, placeless, written, fault } = await withInput(file, (source) =>
+      new CutMaker(source, { request, options: flags }, longRun).make(outputFile),
+    );
     if (found) stderr.write(spelled((out) => textFormatter(flags.endian ?? 'little')(found, out)).trimStart());
     if (written) outputFile.commit();
     if (written) announce(written, outputFile);

@@ -36,11 +36,16 @@ interface Task<Job, Input, Result, News> {
   tell?: (news: News) => void;
 }
 
-/** The first message must be `open`. With none, there is no result. */
+export interface StartedConsumer<Input, Result> extends Consumer<Input, Result | undefined> {
+  /** Waits until all that was sent has been taken, and its news told. */
+  caughtUp(): Promise<void>;
+}
+
+/** The first message must be `open`. With none, there is no result. `finish` may be called again, and gives the same. */
 export function startConsumer<Job, Input extends Bulky & { signals?: number }, Result, News>(
   { job, create, entry, tell = () => {} }: Task<Job, Input, Result, News>,
   source: ByteSource,
-): Consumer<Input, Result | undefined> {
+): StartedConsumer<Input, Result> {
   let thread: SecondThread<Input, Result, News> | undefined;
   try {
     // A thread is slow to start, so for a large file it starts while the header is read.
@@ -49,6 +54,7 @@ export function startConsumer<Job, Input extends Bulky & { signals?: number }, R
     // The system has no thread to spare, and one gives the same result.
   }
   let consumer: Consumer<Input, Result> | undefined;
+  let result: Promise<Result | undefined> | undefined;
   const start = (signals: number): void => {
     if (signals > MOST_SIGNALS) thread = thread?.dismiss();
     consumer = thread?.begin(job) ?? create(job, tell);
@@ -57,7 +63,9 @@ export function startConsumer<Job, Input extends Bulky & { signals?: number }, R
     get closed() {
       return consumer?.closed ?? false;
     },
-    take: (messages) => (messages[0]?.type === 'open' ? start(messages[0].signals!) : consumer?.take(messages)),
-    finish: async () => (consumer ? consumer.finish() : thread?.dismiss()),
+    take: (messages) =>
+      !consumer && messages[0]?.type === 'open' ? start(messages[0].signals!) : consumer?.take(messages),
+    caughtUp: async () => consumer && thread?.caughtUp(),
+    finish: () => (result ??= consumer ? consumer.finish() : Promise.resolve(thread?.dismiss())),
   };
 }

@@ -1,6 +1,5 @@
 /** A consumer on a second thread, so that a large file is read and parsed while its symbols are decoded. */
 import { Worker } from 'node:worker_threads';
-import type { Segment } from '../../cut/segments.js';
 import type { Delivery } from '../../detect/follow/messages.js';
 import { InputError, OutputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
@@ -20,18 +19,16 @@ export type Entry = 'print-thread' | 'cut-thread' | 'records-thread';
 
 /** Errors do not survive the crossing, so their messages go instead. */
 type Ending<Result> = { result: Result } | { inputFault: string } | { outputFault: string };
-export type Reply<Result, News> = Ending<Result> | { news: News };
+export type Reply<Result, News> = Ending<Result> | { news: News } | { caughtUp: true };
 
-/** A message, which may hold symbols or a cut's samples. */
+/** A message, which may hold symbols. */
 export interface Bulky {
   type: string;
   deliveries?: ByDirection<Delivery>;
-  segment?: Segment;
 }
 
 /** The sender has no more use for this memory, so it is moved and not copied. */
-function memoryOf({ deliveries = {}, segment }: Bulky): ArrayBuffer[] {
-  if (segment) return [segment.block];
+function memoryOf({ deliveries = {} }: Bulky): ArrayBuffer[] {
   return Object.values(deliveries).flatMap(({ symbols, times }) => [symbols.buffer, times.buffer] as ArrayBuffer[]);
 }
 
@@ -41,6 +38,7 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
   private readonly ending: Promise<Ending<Result> | Error>;
   private ended = false;
   private sent = 0;
+  private onCaughtUp: (() => void) | undefined;
 
   constructor(entry: Entry, tell: (news: News) => void) {
     this.worker = new Worker(new URL(`${entry}.cjs`, import.meta.url), {
@@ -51,7 +49,11 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     this.ending = new Promise((resolve) => {
-      this.worker.on('message', (reply: Reply<Result, News>) => ('news' in reply ? tell(reply.news) : resolve(reply)));
+      this.worker.on('message', (reply: Reply<Result, News>) => {
+        if ('news' in reply) tell(reply.news);
+        else if ('caughtUp' in reply) this.onCaughtUp?.();
+        else resolve(reply);
+      });
       this.worker.once('error', resolve);
     });
     void this.ending.then(() => {
@@ -84,6 +86,12 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
     if (this.ended) return void (await this.finish());
     this.worker.postMessage(messages, messages.flatMap(memoryOf));
     this.sent++;
+  }
+
+  /** An empty batch asks for the reply. */
+  async caughtUp(): Promise<void> {
+    this.worker.postMessage([]);
+    await Promise.race([new Promise<void>((resolve) => (this.onCaughtUp = resolve)), this.ending]);
   }
 
   async finish(): Promise<Result> {

@@ -22,6 +22,7 @@ export async function serve<Job, Input, Result, News>(create: CreateConsumer<Job
         .finish()
         .then((result) => ({ result }), replyTo)
         .then(end);
+    if (messages.length === 0) return port.postMessage({ caughtUp: true });
     try {
       void consumer.take(messages);
     } catch (error) {

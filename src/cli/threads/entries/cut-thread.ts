@@ -1,4 +1,4 @@
-import { createCutMaker } from '../../cut-maker.js';
+import { createCutDecoder } from '../../cut-decoder.js';
 import { serve } from '../serve.js';
 
-void serve(createCutMaker);
+void serve(createCutDecoder);
