@@ -50,6 +50,7 @@ interface Functions {
   readWords(samples: number, shift: number, width: number, table: number, longestHold: number): number;
   makeRows(steps: number, changes: number, levels: number, nsPerTick: number, startPs: number): number;
   spellRows(row: number, rows: number, picoseconds: number, zero: number, firstId: number): number;
+  transposePlanes(length: number, unitSize: number): void;
   readRuns(bytes: number): number;
   toTicks(count: number, scale: number): 0 | 1;
   mergeEdges(channels: number, levels: number, earlier: number): number;

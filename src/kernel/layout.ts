@@ -25,6 +25,10 @@ export const WIRE_SIGNALS = WIRES_WATCHED + 8;
 
 export const INPUT = 8192;
 
+/** The input may be up to 32 bit planes. They lie a little further apart than they are long, to share the cache evenly. */
+export const PLANE_BYTES = 1 << 13;
+export const PLANE_STRIDE = PLANE_BYTES + 64;
+
 /** The output, as in `Changes`. */
 export const TIMES = INPUT + INPUT_BYTES + MARGIN;
 export const ENDS = TIMES + 8 * MOST_CHANGES + MARGIN;

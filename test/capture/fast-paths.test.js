@@ -1,5 +1,6 @@
 // Each fast path has a general one beside it. They must agree on any input.
 import fc from 'fast-check';
+import { BitPlanes } from '../../src/capture/channels/bit-planes.js';
 import { ChannelMerger } from '../../src/capture/channels/channel-merger.js';
 import { EdgeQueue } from '../../src/capture/channels/edge-queue.js';
 import { CsvReader } from '../../src/capture/csv/reader.js';
@@ -212,6 +213,30 @@ test("Saleae's runs and seconds give the same ticks, with the kernel and without
     });
     expect(fast).toEqual(general);
   });
+});
+
+test('bit planes give the same samples, with the kernel and without', () =>
+  holds(
+    100,
+    { planes: fc.array(fc.uint8Array({ minLength: 9, maxLength: 9 }), { minLength: 1, maxLength: 32 }) },
+    ({ planes }) => {
+      const [fast, general] = [true, false].map((useFastPaths) => {
+        const all = new BitPlanes(planes.length, useFastPaths);
+        planes.forEach((plane, channel) => all.set(channel, plane));
+        return all.toSamples(9);
+      });
+      expect(fast).toEqual(general);
+    },
+  ));
+
+test('a bit plane that has ended keeps its last level', () => {
+  const planes = new BitPlanes(2);
+  planes.set(0, Uint8Array.of(0b1000_0001));
+  planes.set(1, Uint8Array.of(0b0000_0011));
+  expect([...planes.toSamples(1)]).toEqual([3, 2, 0, 0, 0, 0, 0, 1]);
+  planes.set(0, Uint8Array.of());
+  planes.set(1, Uint8Array.of(0b0000_0100));
+  expect([...planes.toSamples(1)]).toEqual([1, 1, 3, 1, 1, 1, 1, 1]);
 });
 
 test('captures that are decoded in turns do not disturb each other', async () => {

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
+import { zipSync } from 'fflate';
 import { DirectPath } from '../../src/detect/follow/direct-path.js';
 import { openSource } from '../../src/input/bytes.js';
 import { decodeSource } from '../../src/pipeline/decode.js';
 import { chunked, synth } from '../support/captures.js';
-import { rawSamples } from '../support/instruments.js';
+import { channelsOf, dsViewMembers, rawSamples } from '../support/instruments.js';
 import { holds, seeds, shares, testAtFullSize } from '../support/property.js';
 
 const RATE = 50e6;
@@ -13,7 +14,7 @@ function samplesOf(script, { pins = 2, seed = 1, bytes = 1 }) {
   return rawSamples(synth(script, settings).text, RATE, bytes);
 }
 
-/** The records, and how many strides went by without their changes being made. */
+/** The records, and how many strides went by without their changes being made. A session has no `sampleBytes`. */
 async function read(chunks, sampleBytes, withoutDirectPath) {
   const { skipToRunUp } = DirectPath.prototype;
   const records = [];
@@ -24,7 +25,7 @@ async function read(chunks, sampleBytes, withoutDirectPath) {
     return skips;
   };
   try {
-    const options = { inputFormat: 'binary', sampleRate: RATE, sampleBytes, withoutDirectPath };
+    const options = { ...(sampleBytes && { inputFormat: 'binary', sampleRate: RATE, sampleBytes }), withoutDirectPath };
     for await (const batch of decodeSource(openSource(chunks), options)) records.push(...batch);
   } finally {
     DirectPath.prototype.skipToRunUp = skipToRunUp;
@@ -50,6 +51,15 @@ function change(samples, start, count, bytes, spoil) {
 test('a healthy link takes the direct path, and gives the same records', async () => {
   const samples = samplesOf('random 1500', {});
   const [direct, general] = [await read([samples], 1, false), await read([samples], 1, true)];
+  expect([direct.skipped > 2, general.skipped]).toEqual([true, 0]);
+  expect(direct.records.at(-1)).toMatchObject({ transactions: 1500, errors: 0 });
+  expect(JSON.stringify(direct.records)).toBe(JSON.stringify(general.records));
+});
+
+testAtFullSize('a DSView session takes the direct path too', async () => {
+  const settings = { format: 'csv', pins: { tx: 2, rx: 2 }, clockRate: 10.03e6, sampleRate: 100e6 };
+  const session = zipSync(dsViewMembers(channelsOf(synth('random 1500', settings).text)));
+  const [direct, general] = [await read([session], undefined, false), await read([session], undefined, true)];
   expect([direct.skipped > 2, general.skipped]).toEqual([true, 0]);
   expect(direct.records.at(-1)).toMatchObject({ transactions: 1500, errors: 0 });
   expect(JSON.stringify(direct.records)).toBe(JSON.stringify(general.records));

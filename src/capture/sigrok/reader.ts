@@ -1,4 +1,4 @@
-/** The bytes of a sigrok session in, whole samples or their changes out. A tick is a sample. */
+/** The bytes of samples as sigrok stores them in, whole samples or their changes out. A tick is a sample. */
 import type { Finding } from '../../findings.js';
 import { type Capture, type Reader, SLICE_BYTES, watchAll, wiresNamed } from '../capture.js';
 import { Changes } from '../changes.js';
@@ -16,7 +16,10 @@ export class SigrokReader implements Reader {
   private readonly bits: number[];
   private samples = 0;
 
-  constructor({ probes, unitSize, sampleRate }: SessionMetadata, useFastPaths = true) {
+  constructor(
+    { probes, unitSize, sampleRate }: Pick<SessionMetadata, 'probes' | 'unitSize' | 'sampleRate'>,
+    useFastPaths = true,
+  ) {
     const signals = wiresNamed(probes.map(({ name }) => name));
     this.capture = {
       format: 'sigrok',

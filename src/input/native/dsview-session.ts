@@ -1,40 +1,34 @@
 /** A DSView session (.dsl): for each channel, blocks of eight samples to the byte, the earliest in bit 0. */
-import { wiresNamed } from '../../capture/capture.js';
-import type { Edges } from '../../capture/channels/channel-merger.js';
+import { BitPlanes } from '../../capture/channels/bit-planes.js';
+import { SigrokReader } from '../../capture/sigrok/reader.js';
 import { iniEntries } from '../../capture/text.js';
 import { InputError, quote } from '../../errors.js';
+import { PLANE_BYTES } from '../../kernel/layout.js';
 import { parseRate } from '../../units.js';
 import { refuseTooManyChannels } from '../analog-recorder.js';
 import type { Archive } from '../archive.js';
-import { fromChannels, type Opened } from '../opened.js';
+import type { ByteReader } from '../byte-reader.js';
+import type { Opened, Opening } from '../opened.js';
 
 const EXPORT = 'in DSView, use File > Export and choose CSV or VCD';
 const INFLATED_BYTES = 1 << 16;
-const MOST_EDGES = 1 << 13;
 
-async function* edgesOf(blocks: AsyncIterable<Uint8Array>): AsyncGenerator<Edges, void> {
-  const times = new Float64Array(MOST_EDGES + 8);
-  let level: number | undefined;
-  let sample = 0;
-  for await (const bytes of blocks) {
-    for (let at = 0; at < bytes.length;) {
-      const start = level === undefined ? { time: 0, level: (level = bytes[0] & 1) } : undefined;
-      let count = 0;
-      for (; at < bytes.length && count < MOST_EDGES; at++, sample += 8) {
-        const byte: number = bytes[at];
-        for (let turns = (byte ^ ((byte << 1) | level)) & 255; turns !== 0; turns &= turns - 1)
-          times[count++] = sample + 31 - Math.clz32(turns & -turns);
-        level = byte >> 7;
-      }
-      yield { times: times.subarray(0, count), until: sample, start };
-    }
+/** The channels side by side, as sigrok stores them. One that ends early keeps its last level. */
+async function* samplesOf(channels: ByteReader[], planes: BitPlanes): AsyncGenerator<Uint8Array> {
+  for (;;) {
+    const atHand: number[] = [];
+    for (const channel of channels) atHand.push((await channel.peekSome()).length);
+    if (!atHand.some(Boolean)) return;
+    const length = Math.min(PLANE_BYTES, ...atHand.filter(Boolean));
+    for (const [at, channel] of channels.entries()) planes.set(at, await channel.some(length));
+    yield planes.toSamples(length);
   }
 }
 
 const numbersIn = (names: Iterable<string>, pattern: RegExp): number[] =>
   [...new Set([...names].flatMap((name) => pattern.exec(name)?.[1] ?? []))].map(Number).sort((a, b) => a - b);
 
-export async function openDsViewSession(archive: Archive): Promise<Opened> {
+export async function openDsViewSession(archive: Archive, opening: Opening): Promise<Opened> {
   const header = iniEntries(await archive.text('header'));
   const version = header.get('version') ?? '1';
   if (version !== '2' && version !== '3')
@@ -48,16 +42,11 @@ export async function openDsViewSession(archive: Archive): Promise<Opened> {
   const names = folders.map(
     (folder, at) => header.get(`probe${probes.length === folders.length ? probes[at] : folder}`) || String(folder),
   );
-  const rate = parseRate(header.get('samplerate') ?? '');
-  const channels = folders.map((folder) => edgesOf(archive.readNumbered(`L-${folder}/`, 0, INFLATED_BYTES)));
-  return fromChannels(
-    {
-      format: 'dsview',
-      dialect: 'session',
-      signals: wiresNamed(names),
-      nsPerTick: rate ? 1e9 / rate : null,
-      sampleTicks: 1,
-    },
-    channels,
-  );
+  const planes = new BitPlanes(folders.length);
+  const { unitSize } = planes;
+  const sampleRate = parseRate(header.get('samplerate') ?? '');
+  const reader = new SigrokReader({ probes: names.map((name, bit) => ({ bit, name })), unitSize, sampleRate });
+  reader.capture.format = 'dsview';
+  const channels = folders.map((folder) => opening.readerOf(archive.readNumbered(`L-${folder}/`, 0, INFLATED_BYTES)));
+  return { reader, pieces: samplesOf(channels, planes) };
 }

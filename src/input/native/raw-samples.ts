@@ -34,7 +34,7 @@ export async function openRawSamples(input: ByteReader, { options }: Opening): P
   const { sampleRate = Number(stated), sampleBytes: unitSize = 1 } = options;
   if (!sampleRate) throw new InputError('raw samples do not say their rate; give --sample-rate, as in 50MHz');
   const probes = range(8 * unitSize).map((bit) => ({ bit, name: `D${bit}` }));
-  const reader = new SigrokReader({ captureFile: '', unitSize, sampleRate, probes, analog: [] });
+  const reader = new SigrokReader({ unitSize, sampleRate, probes });
   reader.capture.dialect = 'raw samples';
   return { reader, pieces: withoutText(input.rest()) };
 }

@@ -7,4 +7,5 @@ export { mergeEdges } from './merge';
 export { readRuns, toTicks } from './saleae';
 export { sampleEdges, sampleRaw } from './edges';
 export { readWords } from './words';
+export { transposePlanes } from './planes';
 export { makeRows, spellRows } from './rows';
