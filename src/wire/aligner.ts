@@ -83,6 +83,7 @@ export class Aligner {
       if (!this.hunting) at = this.slice(batch, shift, at, to);
       for (; at < to && this.hunting; at++) this.hunt(samples[at] >> shift, times[at]);
     }
+    if (this.hunting) this.flush();
   }
 
   finish(): void {
@@ -140,22 +141,26 @@ export class Aligner {
   }
 
   private hunt(sample: number, time: number): void {
+    const { width, order, words, search } = this;
+    const mask = (1 << width) - 1;
+    const bits = (this.bits = (this.bits << width) | (sample & mask));
+    const unknown = (this.unknown = (this.unknown << width) | ((sample >> UNKNOWN_SHIFT) & mask));
     let first = -1;
-    for (let pin = 0; pin < this.width; pin++) {
-      const shift = this.width - 1 - pin;
-      this.bits = (this.bits << 1) | ((sample >> shift) & 1);
-      this.unknown = (this.unknown << 1) | ((sample >> (shift + UNKNOWN_SHIFT)) & 1);
+    for (let pin = 0, later = width - 1; pin < width; pin++, later--) {
       this.remember(time, pin);
       const place = this.places - WORD_BITS;
       if (place < 0) continue;
-      const word = this.order[this.bits & CODE_MASK] | (this.unknown & CODE_MASK ? UNKNOWN_LEVEL : 0);
-      this.words[place & RING] |= word;
-      if (first < 0) first = this.search.take(word, place);
+      const word = order[(bits >>> later) & CODE_MASK] | ((unknown >>> later) & CODE_MASK ? UNKNOWN_LEVEL : 0);
+      words[place & RING] |= word;
+      if (first < 0) first = search.take(word, place);
     }
     if (first >= 0) this.lockAt(first);
-    else if (this.places - this.flushed >= 2 * WORD_BITS) {
-      this.flushBefore(Math.max(this.search.oldestNeeded(), this.places - LIMITS.boundaryBits + HEADROOM));
-    }
+    else if (this.places - this.flushed > LIMITS.boundaryBits - HEADROOM) this.flush();
+  }
+
+  /** Lets go of the words that no lock can need, and of those that there is no room for. */
+  private flush(): void {
+    this.flushBefore(Math.max(this.search.oldestNeeded(), this.places - LIMITS.boundaryBits + HEADROOM));
   }
 
   /** Before the first lock there is no boundary, so the bits are dropped. */

@@ -11,7 +11,7 @@ export const COMMA = controlValue(28, 5);
 const OTHER_COMMA = controlValue(28, 1);
 const TERMINATOR = controlValue(29, 7);
 const START_OF_FRAME = controlValue(27, 7);
-const INITIALISATION = [controlValue(28, 4), controlValue(28, 6)];
+const [INIT_0, INIT_1] = [controlValue(28, 4), controlValue(28, 6)];
 /** In symbols: 64 bytes, and a header. */
 const LONGEST_PACKET = 72;
 
@@ -62,14 +62,25 @@ class Run {
 
   extend(value: number, place: number): void {
     this.words++;
-    this.dataInARow = value & CONTROL ? 0 : this.dataInARow + 1;
+    if (value & CONTROL) return this.takeControl(value, place);
+    if (++this.dataInARow > LONGEST_PACKET && this.commas === 0) this.markForeign();
+  }
+
+  private takeControl(value: number, place: number): void {
+    const isInitSet = value === INIT_0 || value === INIT_1;
+    this.dataInARow = 0;
     if (this.commas === 0) {
-      if (INITIALISATION.includes(value) && this.initSets++ === 0) this.firstInitSet = place;
-      this.foreign ||= this.dataInARow > LONGEST_PACKET || value === START_OF_FRAME;
-      this.hasPacketEnd = !this.foreign && (this.hasPacketEnd || value === TERMINATOR);
+      if (isInitSet && this.initSets++ === 0) this.firstInitSet = place;
+      if (value === START_OF_FRAME) this.markForeign();
+      this.hasPacketEnd ||= value === TERMINATOR && !this.foreign;
     }
-    if ((value === COMMA || INITIALISATION.includes(value)) && this.marks++ === 0) this.firstMark = place;
+    if ((value === COMMA || isInitSet) && this.marks++ === 0) this.firstMark = place;
     if ((value === COMMA || value === OTHER_COMMA) && this.commas++ === 0) this.firstComma = place;
+  }
+
+  private markForeign(): void {
+    this.foreign = true;
+    this.hasPacketEnd = false;
   }
 }
 

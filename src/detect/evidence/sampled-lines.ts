@@ -180,14 +180,15 @@ function findIdle(
   let longest = 0;
   for (let at = 0, recent = 0, steady = 0, matches = 0; at < bits.length; at++) {
     recent = (recent << 1) | bits[at];
-    const repeats = at >= IDLE_BITS && bits[at] === bits[at - IDLE_BITS];
-    if (!repeats && steady >= FEWEST_REPEATS && matches !== 0) {
+    // As a number, since in traffic and in noise a branch on it would be a coin toss.
+    const repeats = at < IDLE_BITS ? 0 : ~(recent ^ (recent >> IDLE_BITS)) & 1;
+    if (matches !== 0 && steady >= FEWEST_REPEATS && repeats === 0) {
       ends.push(at);
       otherIdles[Math.min(1, otherIdles.length)] = at - ((steady + IDLE_BITS) >> 1);
     }
-    steady = repeats ? steady + 1 : 0;
+    steady = (steady + 1) * repeats;
     if (steady === FEWEST_REPEATS) widths |= matches = idleWidths.get(recent & ((1 << IDLE_BITS) - 1)) ?? 0;
-    if (steady < FEWEST_REPEATS || steady <= longest || matches === 0) continue;
+    if (matches === 0 || steady <= longest || steady < FEWEST_REPEATS) continue;
     longest = steady;
     idleAt = at - ((steady + IDLE_BITS) >> 1);
   }

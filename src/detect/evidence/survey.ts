@@ -26,6 +26,28 @@ function countingTo(length: number): Float64Array<ArrayBuffer> {
   return counting;
 }
 
+// A window has up to half a million changes, so each loop over them has a small function that is quick to compile.
+
+function countEach(values: Int32Array, counts: Int32Array): void {
+  for (let at = 0; at < values.length; at++) counts[values[at]]++;
+}
+
+/** `next`: where each signal's first change goes. */
+function sortBySignal(changes: Changes, next: Int32Array, places: Int32Array, known: Int32Array): void {
+  const { signals, levels, unknowns, hasUnknown } = changes;
+  for (let at = 0; at < places.length; at++) {
+    const place = next[signals[at]]++;
+    known[place] = hasUnknown ? levels[at] & ~unknowns[at] : levels[at];
+    places[place] = at;
+  }
+}
+
+function togglingBits(levels: Int32Array, start: number, end: number): number {
+  let bits = 0;
+  for (let at = start + 1; at < end; at++) bits |= levels[at] ^ levels[at - 1];
+  return bits;
+}
+
 export class Survey {
   readonly capture: Capture;
   /** Logic signals of at most 32 bits that change; of very many, the busiest and those named like the link's. */
@@ -41,7 +63,7 @@ export class Survey {
   private readonly toggling: Int32Array;
 
   constructor(readonly window: Window) {
-    const { changes, capture, start } = window;
+    const { changes, capture } = window;
     const { signals } = (this.capture = capture);
     const gaps = changes.times
       .subarray(1, Math.min(changes.steps, FINEST_AMONG))
@@ -49,20 +71,14 @@ export class Survey {
     this.finestStep = Math.min(...gaps);
     const count = changes.startOf(changes.steps);
     const offsets = (this.offsets = new Int32Array(signals.length + 1));
-    for (let at = 0; at < count; at++) offsets[changes.signals[at] + 1]++;
+    countEach(changes.signals.subarray(0, count), offsets.subarray(1));
     for (let signal = 0; signal < signals.length; signal++) offsets[signal + 1] += offsets[signal];
-    const next = offsets.slice();
-    const previous = start.levels.slice();
-    const places = (this.places = new Int32Array(count));
-    const levels = (this.levels = new Int32Array(count));
-    const toggling = (this.toggling = new Int32Array(signals.length));
-    for (let at = 0; at < count; at++) {
-      const signal = changes.signals[at];
-      const level = changes.hasUnknown ? changes.levels[at] & ~changes.unknowns[at] : changes.levels[at];
-      if (next[signal] > offsets[signal]) toggling[signal] |= level ^ previous[signal];
-      previous[signal] = levels[next[signal]] = level;
-      places[next[signal]++] = at;
-    }
+    this.places = new Int32Array(count);
+    this.levels = new Int32Array(count);
+    sortBySignal(changes, offsets.slice(), this.places, this.levels);
+    this.toggling = new Int32Array(signals.length);
+    for (let signal = 0; signal < signals.length; signal++)
+      this.toggling[signal] = togglingBits(this.levels, offsets[signal], offsets[signal + 1]);
     this.active = this.findActive();
   }
 
