@@ -23,7 +23,7 @@ export interface Sampler {
 }
 
 /** A packer and a sampler, which take the signals just as they are. */
-class PlainSampler implements Sampler {
+export class PlainSampler implements Sampler {
   output: StateSampler;
   private readonly packer: Packer;
   private now = -Infinity;

@@ -58,10 +58,12 @@ export class Hypotheses {
 
   /** Adds, to each hypothesis, its alternative queues. */
   branch(alternatives: (queue: Match[]) => Match[][]): void {
-    const added = this.all.flatMap(({ queue, matches, cost }) =>
-      alternatives(queue).map((other, rank) => ({ queue: other, matches: matches.slice(), cost: cost + 1 + rank })),
-    );
-    if (added.length > 0) this.replace([...this.all, ...added]);
+    const hypotheses = this.all.slice();
+    for (const { queue, matches, cost } of this.all)
+      alternatives(queue).forEach((other, rank) =>
+        hypotheses.push({ queue: other, matches: matches.slice(), cost: cost + 1 + rank, opening: undefined }),
+      );
+    if (hypotheses.length > this.all.length) this.replace(hypotheses);
   }
 
   replace(hypotheses: Hypothesis[]): void {

@@ -31,6 +31,8 @@ function intervals(times: ArrayLike<number>, stride = 1): number[] {
   return gaps;
 }
 
+/** As `flat`, which is many times slower. */
+const joined = (lists: number[][]): number[] => ([] as number[]).concat(...lists);
 const quantile = (values: number[], share: number): number =>
   Float64Array.from(values).sort()[Math.floor(values.length * share)] ?? NaN;
 const shareOf = (values: number[], test: (value: number) => boolean): number =>
@@ -52,11 +54,13 @@ export function clockPeriod(survey: Survey, { signal, bit }: Line): number | und
 
 /** The first times at which any of these lines changes. */
 function timesOf(survey: Survey, lines: Line[], most: number): Float64Array {
-  const times = [...groupBy(lines, ({ signal }) => signal)].flatMap(([signal, own]) =>
-    survey.changeTimes(
-      signal,
-      own.reduce((mask, { bit }) => mask | (1 << bit), 0),
-      most,
+  const times = joined(
+    [...groupBy(lines, ({ signal }) => signal)].map(([signal, own]) =>
+      survey.changeTimes(
+        signal,
+        own.reduce((mask, { bit }) => mask | (1 << bit), 0),
+        most,
+      ),
     ),
   );
   return Float64Array.from(lines.length === 1 ? times : new Set(times))
@@ -69,7 +73,7 @@ export function bitPeriod(survey: Survey, sets: Line[][]): number | undefined {
   const times = sets.map((lines) =>
     timesOf(survey, lines, Math.ceil((2 * ENOUGH_TIMES) / sets.length) + CLOCK_CHANGES / 2),
   );
-  const gaps = times.flatMap((own) => intervals(own));
+  const gaps = joined(times.map((own) => intervals(own)));
   const median = quantile(gaps, 0.5);
   if (gaps.length < 2 * FEWEST_PERIODS || !(median > 0)) return undefined;
   const bins = [...groupBy(gaps, (gap) => Math.round((SCAN.bins * gap) / median)).values()];

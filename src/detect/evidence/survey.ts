@@ -4,8 +4,7 @@ import type { Capture, Signal } from '../../capture/capture.js';
 import { Changes } from '../../capture/changes.js';
 import { PART_BITS } from '../../capture/wide-buses.js';
 import { LIMITS } from '../../limits.js';
-import { Packer } from '../../wire/packer.js';
-import { createStateSampler } from '../../wire/state-samplers.js';
+import { PlainSampler } from '../../wire/sampler.js';
 import type { Line, Strobe } from '../../wire/wiring.js';
 import { directionHint, isClockName, linesOf } from './names.js';
 import type { Window } from './window.js';
@@ -147,18 +146,17 @@ export class Survey {
   /** For each sample that a strobe takes, the number of changes before it. */
   placesOf(strobe: Strobe): Int32Array {
     const { changes, start } = this.window;
-    const packer = new Packer([], strobe, start);
-    packer.run(changes, 0, changes.steps);
-    const sampler = createStateSampler(strobe, false);
+    const sampler = new PlainSampler([], strobe, start, false);
     // The times of a window's steps may collide, so the sampler is given their numbers in place of them.
     const numbered = Object.assign(new Changes(), changes, { times: countingTo(changes.steps) });
     const lag = strobe.kind === 'clock' ? 0 : 1;
     let places = new Int32Array(changes.steps >> 1);
     let count = 0;
     for (let from = 0; from < changes.steps; from += SLICE_STEPS) {
-      sampler.run(packer.states, numbered, from, Math.min(changes.steps, from + SLICE_STEPS));
-      places = grown(places, count + sampler.count);
-      for (let at = 0; at < sampler.count; at++) places[count++] = changes.startOf(sampler.times[at] + lag);
+      sampler.run(numbered, from, Math.min(changes.steps, from + SLICE_STEPS));
+      const { times, count: taken } = sampler.output;
+      places = grown(places, count + taken);
+      for (let at = 0; at < taken; at++) places[count++] = changes.startOf(times[at] + lag);
     }
     return places.subarray(0, count);
   }

@@ -1,4 +1,5 @@
 /** Every source of candidates, and the one loop that runs them. A new kind of tap is a row here, and its function. */
+import { type Line, sharesLines } from '../../wire/wiring.js';
 import { Grade } from '../evidence/grade.js';
 import { sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
 import { byteGroups, splitWordGroups } from '../evidence/transceiver-ports.js';
@@ -14,6 +15,8 @@ interface CandidateSource {
   cost: number;
   /** Run in turn: usually one for lines that names put together, and one for any others. */
   proposers: Propose[];
+  /** It only tries other orders or polarities of the lines, which cannot mend what noise has spoiled. */
+  rearranges?: true;
 }
 
 /** The likeliest and cheapest come first. docs/detection.md describes each. */
@@ -25,16 +28,32 @@ const SOURCES: CandidateSource[] = [
   { name: 'idle pattern', cost: COST.free, proposers: [lines.byIdlePattern] },
   { name: 'bus slices', cost: COST.free, proposers: [groups.taps(sliceGroups)] },
   { name: 'tracked clock', cost: COST.resampling, proposers: [groups.onTrackedClock, lines.onTrackedClock] },
-  { name: 'mixed polarity', cost: COST.resampling, proposers: [groups.withMixedPolarity, lines.withMixedPolarity] },
-  { name: 'no idle', cost: COST.blind, proposers: [groups.withNoIdle, lines.withNoIdle] },
+  {
+    name: 'mixed polarity',
+    cost: COST.resampling,
+    proposers: [groups.withMixedPolarity, lines.withMixedPolarity],
+    rearranges: true,
+  },
+  { name: 'no idle', cost: COST.blind, proposers: [groups.withNoIdle, lines.withNoIdle], rearranges: true },
   { name: 'own timing', cost: COST.resampling, proposers: [lines.byOwnTiming] },
   { name: 'recovered clock', cost: COST.resampling, proposers: [groups.onRecoveredClock, lines.onRecoveredClock] },
 ];
 
+/** Without the lines whose order and polarity are plainly right: read bit by bit, they give a run of packets with no error. */
+function unarranged({ candidates }: Search, scope: Scope): Scope {
+  const right = candidates.all.filter(({ hasCleanPackets, wiring }) => hasCleanPackets && wiring.striping === 'bit');
+  const isOpen = (line: Line): boolean => !right.some(({ wiring }) => sharesLines(wiring, { lines: [line] }));
+  return {
+    ...scope,
+    groups: scope.groups.filter((group) => group.lines.some(isOpen)),
+    isFree: (line) => scope.isFree(line) && isOpen(line),
+  };
+}
+
 /** Scores what each source proposes, until `isFound`. Where other links are wanted, the free sources run on past that. */
 export function runSources(search: Search, scope: Scope, isFound: () => boolean): void {
   const { candidates, budget } = search;
-  for (const { name, cost, proposers } of SOURCES) {
+  for (const { name, cost, proposers, rearranges } of SOURCES) {
     const isDone = (): boolean => isFound() && (cost > COST.free || !scope.wantsOtherLinks);
     // A wiring that the link has had, and that still gives packets, is only noisy.
     const isOnlyNoisy = candidates.all.some((it) => it.grade >= Grade.NoisyPackets && scope.isEarlier(it.wiring));
@@ -51,7 +70,7 @@ export function runSources(search: Search, scope: Scope, isFound: () => boolean)
     candidates.source = name;
     for (const propose of proposers) {
       if (isDone()) break;
-      for (const { wirings, provenance } of propose(search, scope)) {
+      for (const { wirings, provenance } of propose(search, rearranges ? unarranged(search, scope) : scope)) {
         candidates.scoreUntilSettled(wirings, provenance);
         if (isDone() || budget.isExhausted) break;
       }
