@@ -1,11 +1,13 @@
 /** Output as UTF-8 bytes. Writing the parts of a line straight here is several times quicker than joining strings. */
 import type { Endian } from './words.js';
 
-const [BLANK, DOT, ZERO] = Buffer.from(' .0');
+const [BLANK, DOT, ZERO, QUOTE, COMMA] = Buffer.from(' .0",');
 /** A longer string is quicker to hand to Node than to copy here. */
 const SHORT = 64;
 /** A number of up to fifteen digits has no shorter spelling than its own. */
 const EXACT_COUNT = 1e15;
+const [LARGEST_SMALL, BILLION] = [2 ** 31 - 1, 1e9];
+const POWERS_OF_TEN = Int32Array.from({ length: 10 }, (_, power) => 10 ** power);
 
 /** Text that many lines share, encoded once so that it is copied four bytes at a time. */
 export class Phrase {
@@ -91,17 +93,25 @@ export class TextBuffer {
 
   /** A whole number that is not negative, filled on the left to this width. */
   digits(value: number, width: number, fill = BLANK): this {
+    if (value > LARGEST_SMALL) {
+      const high = Math.floor(value / BILLION);
+      return this.digits(high, width - 9, fill).digits(value - high * BILLION, 9, ZERO);
+    }
+    // Kept to 32 bits, where a division by a constant is only a multiplication.
+    let rest = value | 0;
     let count = 1;
-    for (let bound = 10; bound <= value; bound *= 10) count++;
-    const end = this.length + Math.max(width, count);
-    this.reserve(end - this.length);
+    while (count < POWERS_OF_TEN.length && POWERS_OF_TEN[count] <= rest) count++;
+    const { length: start } = this;
+    let at = start + Math.max(width, count);
+    this.reserve(at - start);
+    this.length = at;
     const { bytes } = this;
-    let at = end;
-    let rest = value;
-    for (; rest > 0x7fffffff; rest = Math.floor(rest / 10)) bytes[--at] = ZERO + (rest % 10);
-    for (let small = rest | 0; at > end - count; small = (small / 10) | 0) bytes[--at] = ZERO + (small % 10);
-    while (at > this.length) bytes[--at] = fill;
-    this.length = end;
+    for (; count > 0; count--) {
+      const tens = (rest / 10) | 0;
+      bytes[--at] = ZERO + rest - 10 * tens;
+      rest = tens;
+    }
+    while (at > start) bytes[--at] = fill;
     return this;
   }
 
@@ -117,6 +127,27 @@ export class TextBuffer {
       bytes[place++] = data.charCodeAt(at + 1);
     }
     this.length = place;
+    return this;
+  }
+
+  /** As `word` for each word of the hex data that stands here between two places, in quotes and with commas between. */
+  quotedWords(start: number, end: number, endian: Endian): this {
+    this.reserve(2 * (end - start) + 3);
+    const { view } = this;
+    let place = this.length;
+    for (let word = start; word < end; word += 8) {
+      const length = Math.min(8, end - word);
+      view.setUint8(place++, QUOTE);
+      for (let offset = 0; offset < length; offset += 2, place += 2)
+        view.setUint16(
+          place,
+          view.getUint16(endian === 'big' ? word + offset : word + length - 2 - offset, true),
+          true,
+        );
+      view.setUint16(place, QUOTE | (COMMA << 8), true);
+      place += 2;
+    }
+    this.length = Math.max(this.length, place - 1);
     return this;
   }
 

@@ -24,7 +24,7 @@ export interface PrintJob {
   title: string;
   output: Pick<Output, 'descriptor' | 'name'>;
   /** `context`: also this many transactions before and after each match. */
-  options: DecodeOptions & Filters & { context?: number };
+  options: DecodeOptions & Filters & { context?: number; isWatched: boolean };
   filterFlags: string[];
 }
 

@@ -37,13 +37,13 @@ class Feed implements Lookahead {
     if (end > start) this.link.takeRoutine(queue, end - start);
   }
 
-  append({ symbols, times, horizon, markers }: Delivery): void {
+  append({ symbols, times, horizon, isSound = false, markers }: Delivery): void {
     const { queue } = this;
     queue.compact();
     queue.append(symbols, times);
     const stretch = markers.flat().findLast((marker) => marker.type === 'stretch');
     if (stretch) this.link.encoder.anyDisparity = stretch.plan.wiring.anyDisparity === true;
-    this.link.encoder.take(queue.symbols.subarray(queue.end - symbols.length, queue.end));
+    this.link.encoder.take(queue.symbols.subarray(queue.end - symbols.length, queue.end), isSound);
     for (const marker of markers) this.markers.push(marker);
     queue.ready = queue.end;
     this.horizon = horizon;

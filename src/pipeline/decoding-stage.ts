@@ -27,6 +27,8 @@ export interface DecodingOptions extends CoreOptions {
   withoutSummary?: boolean;
   /** Hears the whole stream, with the rules' findings in it. */
   listen?: (event: StreamEvent, rules: RuleRunner) => void;
+  /** As for the reading stage. Without it the input never stalls, and nothing is shown early. */
+  isWatched?: boolean;
   /** Is given what a stalled input holds back, which is then not shown early. */
   onGlimpse?: (glimpse: Glimpse) => void;
 }
@@ -115,7 +117,7 @@ function glimpseOf(replay: Message[], options: DecodingOptions, withProvisional:
 }
 
 export function decodingStage(options: DecodingOptions, emit: Emit): (message: Message) => void {
-  const previews = new Previews(emit);
+  const previews = options.isWatched ? new Previews(emit) : undefined;
   let chain: Chain | undefined;
   const glimpseAt = ({ lull, replay }: Stall): Glimpse | undefined => {
     const withProvisional = lull === 'silent' && !options.onGlimpse;
@@ -126,12 +128,12 @@ export function decodingStage(options: DecodingOptions, emit: Emit): (message: M
     return undisputed(own, rivals);
   };
   return (message) => {
-    if (message.type === 'begin') chain = new Chain(message, options, previews.take);
+    if (message.type === 'begin') chain = new Chain(message, options, previews?.take ?? emit);
     else if (message.type !== 'stall') chain?.take(message);
     else {
       const glimpse = glimpseAt(message);
       if (glimpse && options.onGlimpse) options.onGlimpse(glimpse);
-      else if (glimpse) previews.show(glimpse);
+      else if (glimpse) previews?.show(glimpse);
     }
   };
 }

@@ -75,7 +75,7 @@ async function run(
     format,
     title: displayName(file),
     output: { descriptor, name },
-    options,
+    options: { ...options, isWatched: command === 'decode' && FORMATS[format].isLive === true && output.isDirect },
     filterFlags: spellFilters(flags),
   };
   try {
@@ -115,7 +115,6 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, flag
       ...job.options,
       timedSteps: job.format === 'html' ? LIMITS.htmlTimedSteps : 0,
       withShortFlags: stderr.isTerminal && isVerbose,
-      isWatched: job.command === 'decode' && FORMATS[job.format].isLive && output.isDirect,
     };
     for await (const messages of readSymbols(source, options, longRun)) {
       const replayed = messages.flatMap((message) => (message.type === 'stall' ? (message.replay ?? []) : message));

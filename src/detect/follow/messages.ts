@@ -20,6 +20,8 @@ export interface Delivery {
   times: Float64Array;
   /** No later symbol starts before this. Infinity where none follows before a gap or the end. */
   horizon: number;
+  /** None of the symbols is an error, so nobody need look for one. */
+  isSound?: boolean;
   /** For each symbol that is flagged MARKED, in order. */
   markers: Marker[][];
 }

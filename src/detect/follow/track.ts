@@ -187,11 +187,12 @@ export class Track {
     const { symbols, times, start } = queue;
     const end = start + firstWhere(queue.ready - start, (at) => times[start + at] >= until);
     const markers = this.placeMarkers(end);
+    const isSound = queue.firstFlagged(start) >= end;
     if (end > start) this.released = times[end - 1];
     this.recent = [...this.recent, ...symbols.subarray(Math.max(start, end - SEAM), end).map(S.valueOf)].slice(-SEAM);
     queue.start = end;
     const horizon = end < queue.ready ? times[end] : this.reader.horizon;
-    return { symbols: symbols.slice(start, end), times: times.slice(start, end), horizon, markers };
+    return { symbols: symbols.slice(start, end), times: times.slice(start, end), horizon, isSound, markers };
   }
 
   /** The window is about to lose all before this time. */

@@ -12,11 +12,11 @@ export class EncoderSurvey {
   private words: WrongWords | undefined;
   private isReported = false;
 
-  /** Takes each batch before it is decoded. */
-  take(symbols: Int32Array): void {
+  /** Takes each batch before it is decoded. `isSound`: it is known to hold no error. */
+  take(symbols: Int32Array, isSound: boolean): void {
     if (this.anyDisparity) return this.flagDisparities(symbols);
     // A clean link is spared the count of its words.
-    if (!this.words && !hasError(symbols)) return;
+    if (!this.words && (isSound || !hasError(symbols))) return;
     (this.words ??= new WrongWords()).take(symbols);
   }
 

@@ -1,6 +1,7 @@
 /** Decides what a finished draft is, how far it can be trusted, and what is wrong with it. */
+import { LIMITS } from '../../limits.js';
 import { diagnostic } from '../../records.js';
-import { HEX_DIGITS, plural } from '../../units.js';
+import { HEX_BYTES, plural } from '../../units.js';
 import { MASK, spell } from '../ordered-sets.js';
 import { AddressMemory } from './address-memory.js';
 import type { Draft, PacketFault } from './draft.js';
@@ -14,8 +15,12 @@ import { ProtocolFit } from './protocol-fit.js';
 /** By its /T/, by a gap or the end of the capture, or by anything else. */
 export type Ending = 'terminated' | 'gap' | 'broken';
 
-const [DASH, QUESTION_MARK] = Buffer.from('-?');
-const scratch = Buffer.alloc(512);
+/** The two characters of each value, at one more than the value, since UNREADABLE is -1. */
+const PAIRS = new Uint16Array(
+  Uint8Array.from(Buffer.from(`??${HEX_BYTES.join('')}`.padEnd(2 * (MASK + 2), '-'))).buffer,
+);
+const scratch = new Uint16Array(LIMITS.rawPacketBytes);
+const scratchBytes = Buffer.from(scratch.buffer);
 
 export class PacketJudge {
   readonly addresses = new AddressMemory();
@@ -189,19 +194,11 @@ function describeFault(frame: Frame, bias: number): PacketFault {
 }
 
 function spellData({ frame, invalid, disputed }: Draft): string {
-  const { bytes } = frame;
-  let end = 0;
-  for (let at = frame.headerLength; at < bytes.length; at++, end += 2) {
-    const byte = bytes[at];
-    if (byte === UNREADABLE || invalid?.includes(at) || disputed?.includes(at))
-      scratch[end] = scratch[end + 1] = QUESTION_MARK;
-    else if (byte === MASK) scratch[end] = scratch[end + 1] = DASH;
-    else {
-      scratch[end] = HEX_DIGITS[byte >> 4];
-      scratch[end + 1] = HEX_DIGITS[byte & 15];
-    }
-  }
-  return scratch.toString('latin1', 0, end);
+  const { bytes, headerLength } = frame;
+  for (let at = headerLength; at < bytes.length; at++) scratch[at] = PAIRS[bytes[at] + 1];
+  if (invalid ?? disputed)
+    for (const at of [...(invalid ?? []), ...(disputed ?? [])]) scratch[at] = PAIRS[UNREADABLE + 1];
+  return scratchBytes.toString('latin1', 2 * headerLength, 2 * bytes.length);
 }
 
 function spellRaw({ frame, invalid, kindContested }: Draft, { command }: Packet, ending: Ending): string {

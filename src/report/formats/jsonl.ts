@@ -8,7 +8,7 @@ import type { Formatter } from '../format.js';
 
 export const jsonLine = (record: { type: string }): string => `${printable(JSON.stringify(record))}\n`;
 
-const [QUOTE, COMMA] = Buffer.from('",');
+const [QUOTE] = Buffer.from('"');
 const [NULL, WORDS, NO_WORDS, END_OF_WORDS] = ['null', ',"words":[', ',"words":null}\n', ']}\n'].map(
   (text) => new Phrase(text),
 );
@@ -31,16 +31,6 @@ function writeNumber(out: TextBuffer, value: number | null): void {
   else out.number(value);
 }
 
-function writeWords(out: TextBuffer, data: string | null, endian: Endian): void {
-  if (data === null) return void out.phrase(NO_WORDS);
-  out.phrase(WORDS);
-  for (let start = 0; start < data.length; start += 8) {
-    if (start > 0) out.byte(COMMA);
-    out.byte(QUOTE).word(data, start, endian).byte(QUOTE);
-  }
-  out.phrase(END_OF_WORDS);
-}
-
 /** It writes what `jsonLine` would. */
 function transactionWriter(endian: Endian): (record: TransactionRecord, out: TextBuffer) => void {
   const openings = perDirection((dir) =>
@@ -60,6 +50,7 @@ function transactionWriter(endian: Endian): (record: TransactionRecord, out: Tex
     writeString(out.phrase(ADDRESS), address);
     writeNumber(out.phrase(LENGTH), length);
     writeString(out.phrase(DATA), data);
+    const dataEnd = out.length - 1;
     writeNumber(out.phrase(statusOf(status)), endTime);
     let place = 0;
     for (const name in record) {
@@ -67,7 +58,12 @@ function transactionWriter(endian: Endian): (record: TransactionRecord, out: Tex
       if (typeof value === 'number') writeNumber(out.phrase(keyOf(name)), value);
       else if (value !== undefined) out.phrase(keyOf(name)).text(printable(JSON.stringify(value)));
     }
-    writeWords(out, data, endian);
+    if (data === null) out.phrase(NO_WORDS);
+    else
+      out
+        .phrase(WORDS)
+        .quotedWords(dataEnd - data.length, dataEnd, endian)
+        .phrase(END_OF_WORDS);
   };
 }
 
