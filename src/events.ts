@@ -127,5 +127,7 @@ export const isRecord = (event: StreamEvent): event is TraceRecord =>
   (event as Partial<TraceRecord>).index !== undefined;
 
 /** Null for what concerns the whole capture. */
-export const timeOf = (event: StreamEvent): number | null =>
-  isRecord(event) ? event.time : 'at' in event ? event.at.time : null;
+export function timeOf(event: StreamEvent): number | null {
+  const { at } = event as { at?: Moment };
+  return at ? at.time : ((event as Partial<TraceRecord>).time ?? null);
+}

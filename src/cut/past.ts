@@ -1,7 +1,7 @@
 /** Listens to all that comes before a cut's span, and so knows what is under way at its start. */
 import { Annotator } from '../bus/meaning/annotator.js';
 import type { Anchor, CutState } from '../cut-state.js';
-import { isRecord, type StreamEvent } from '../events.js';
+import type { StreamEvent } from '../events.js';
 import { coreRowOf } from '../findings.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../link/packets/packet-types.js';
 import type { DecodeOptions } from '../options.js';
@@ -41,7 +41,7 @@ export class Past {
     const { type } = event;
     // The rules here report their own findings again.
     if (type !== 'diagnostic' || coreRowOf(event.code)) this.rules.take(event);
-    if (isRecord(event)) this.annotator.take(event);
+    if (type === 'transaction' || type === 'diagnostic') this.annotator.take(event);
     if (type === 'tick' || type === 'pulse') this.anchorAt(event.at);
     else if (type === 'transaction') this.takeTransaction(event);
     else if (type === 'event' && (event.kind === 'link-up' || event.kind === 'link-init'))

@@ -41,12 +41,13 @@ export class TriggerWatch {
   take(event: StreamEvent, rules: Pick<RuleRunner, 'awaitedSince'>): Span | undefined {
     const { before, after } = this.trigger;
     const time = timeOf(event);
-    const fits = isRecord(event) && this.isAwaited(event);
+    const record = isRecord(event) ? event : undefined;
+    const fits = record !== undefined && this.isAwaited(record);
     if (fits && time === null) this.placeless ??= event as DiagnosticRecord;
-    this.hold(event);
+    this.hold(event, record !== undefined);
     if (event.type === 'tick') this.forgetBefore(Math.min(time!, rules.awaitedSince) - before);
     if (!fits || time === null) return undefined;
-    this.found = event;
+    this.found = record;
     // The span reaches back to the finding's cause, if that is still held.
     const cause = (event.type === 'diagnostic' ? event.cause?.time : undefined) ?? time;
     const from = Math.min(time, cause >= this.floor ? cause : time) - before;
@@ -64,9 +65,9 @@ export class TriggerWatch {
     return record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
   }
 
-  private hold(event: StreamEvent): void {
+  private hold(event: StreamEvent, countsAsRecord: boolean): void {
     this.recent.push(event);
-    this.records += Number(isRecord(event));
+    if (countsAsRecord) this.records++;
     if (this.records > LIMITS.cutRecords || this.recent.length - this.first > LIMITS.cutEvents)
       throw new InputError(
         `--before takes in more than the limit of ${LIMITS.cutRecords} records or ${LIMITS.cutEvents} events; give a shorter time`,
@@ -78,7 +79,7 @@ export class TriggerWatch {
     this.floor = Math.max(this.floor, time);
     while (this.first < recent.length && (timeOf(recent[this.first]) ?? -Infinity) < this.floor) {
       const event = recent[this.first++];
-      this.records -= Number(isRecord(event));
+      if (isRecord(event)) this.records--;
       this.past.take(event);
     }
     if (2 * this.first > recent.length) [this.recent, this.first] = [recent.slice(this.first), 0];

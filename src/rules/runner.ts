@@ -27,6 +27,7 @@ export function withWaiver(event: StreamEvent, allowed: string[] | undefined): S
 
 export class RuleRunner {
   private readonly running: Running[];
+  private readonly awaiting: Running[];
   readonly listeners = new Listeners();
   private readonly pins: ByDirection<number> = {};
 
@@ -42,6 +43,7 @@ export class RuleRunner {
           this.take(diagnosticOf(code as FindingCode, rule.findings[code], place, message, details));
         return { name, rule, state: rule.start('opening'), context: { settings, pins: this.pins, report } };
       });
+    this.awaiting = this.running.filter(({ rule }) => rule.awaits);
     for (const running of this.running)
       for (const [type, handle] of Object.entries(running.rule.on) as [EventType, Handler][])
         this.listeners.on(type, (event) => handle(event, running.state, running.context));
@@ -52,7 +54,7 @@ export class RuleRunner {
   /** The earliest time that a finding still to come would give as its cause. */
   get awaitedSince(): number {
     let earliest = Infinity;
-    for (const { rule, state } of this.running) earliest = Math.min(earliest, rule.awaits?.(state)?.time ?? Infinity);
+    for (const { rule, state } of this.awaiting) earliest = Math.min(earliest, rule.awaits!(state)?.time ?? Infinity);
     return earliest;
   }
 
