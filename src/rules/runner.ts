@@ -43,7 +43,7 @@ export class RuleRunner {
           this.take(diagnosticOf(code as FindingCode, rule.findings[code], place, message, details));
         return { name, rule, state: rule.start('opening'), context: { settings, pins: this.pins, report } };
       });
-    this.awaiting = this.running.filter(({ rule }) => rule.awaits);
+    this.awaiting = this.running.filter(({ rule }) => rule.awaits !== undefined);
     for (const running of this.running)
       for (const [type, handle] of Object.entries(running.rule.on) as [EventType, Handler][])
         this.listeners.on(type, (event) => handle(event, running.state, running.context));
