@@ -3,7 +3,7 @@ import { closeSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } f
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
-import { channelsOf, digitalExport, rawSamples, saleaeMembers } from '../test/support/instruments.js';
+import { channelsOf, digitalExport, dsViewMembers, rawSamples, saleaeMembers } from '../test/support/instruments.js';
 
 const OTHER_SIGNALS = 2000;
 const PIECE_BYTES = 1 << 24;
@@ -28,6 +28,11 @@ export function saveAsRaw(csv, target, rate) {
 export function saveAsGzip(source) {
   writeFileSync(`${source}.gz`, gzipSync(readFileSync(source), { level: 1 }));
   return `${source}.gz`;
+}
+
+export function saveAsDsView(csv, target) {
+  writeFileSync(target, zipSync(dsViewMembers(channelsOf(readFileSync(csv, 'latin1')))));
+  return target;
 }
 
 /** The same capture as a session, and as a folder of binary exports. Those hold no names, so all get Logic's own. */

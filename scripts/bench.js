@@ -2,9 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, delimiter, join } from 'node:path';
 import Table from 'cli-table3';
-import { buryInSimulation, saveAsGzip, saveAsRaw, saveAsSaleae, saveAsScope } from './bench-inputs.js';
+import { buryInSimulation, saveAsDsView, saveAsGzip, saveAsRaw, saveAsSaleae, saveAsScope } from './bench-inputs.js';
 
 const TRANSACTIONS = Number(process.env.BENCH_TRANSACTIONS ?? 50_000);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
@@ -34,8 +34,11 @@ const GNU_TIME = '/usr/bin/time';
 
 const folder = mkdtempSync(join(tmpdir(), 'vlynq-bench-'));
 const path = (name) => join(folder, name);
-/** Another checkout's command can be timed on the same cases. */
-const BIN = process.env.BENCH_BIN ?? 'bin/vlynq-decode.js';
+const BIN = 'bin/vlynq-decode.js';
+/** Other checkouts, each of which runs every case in a pair with this one. */
+const CHECKOUTS = process.env.BENCH_AGAINST?.split(delimiter) ?? [];
+/** The files that the cases write. */
+const OUTPUTS = ['out', 'view', 'whole.vcd', 'out.fst'];
 const ours = (...args) => [process.execPath, BIN, ...args];
 const installed = (tool) => !spawnSync(tool, ['--help']).error;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -51,6 +54,31 @@ function run(command) {
     ms: performance.now() - start,
     megabytes: existsSync(GNU_TIME) ? readFileSync(path('peak'), 'utf8') / 1024 : NaN,
   };
+}
+
+/** Each run writes a new file, since replacing one would time the disk. */
+function timed(command) {
+  for (const name of OUTPUTS) rmSync(path(name), { force: true });
+  return run(command);
+}
+
+/** An older checkout may lack a command, or refuse a newer file. */
+function timedIn(checkout, command) {
+  if (!command.includes(BIN)) return NaN;
+  try {
+    return timed(command.map((word) => (word === BIN ? join(checkout, BIN) : word))).ms;
+  } catch {
+    return NaN;
+  }
+}
+
+/** Runs a case once here and once in each other checkout. Which goes first changes from one turn to the next. */
+function takeTurn({ command, check, runs }) {
+  const others = () => CHECKOUTS.map((checkout) => timedIn(checkout, command));
+  const before = runs.length % 2 === 1 ? others() : undefined;
+  const own = timed(command);
+  check?.();
+  runs.push({ ...own, ratios: (before ?? others()).map((ms) => own.ms / ms) });
 }
 
 function synth(name, count, ...flags) {
@@ -92,8 +120,12 @@ function pipeCases(vcd) {
   return [
     piped(decoding('VCD through a pipe', vcd, TRANSACTIONS)),
     piped(decoding('raw binary through a pipe', raw, count), ...format),
-    // No error comes, so all is read, and the status is 1.
-    { name: 'raw binary, cut --on', input: raw, command: ['sh', '-c', 'cat "$0" | "$@"; test $? = 1', raw, ...cut] },
+    // No error comes, so all is read.
+    {
+      name: 'raw binary, cut --on',
+      input: raw,
+      command: ['sh', '-c', `cat "$0" | "$@" 2>&1 | grep -q 'no error came'`, raw, ...cut],
+    },
   ];
 }
 
@@ -134,6 +166,7 @@ function makeCases() {
     ),
     decoding('Saleae session', path('link.sal'), converted),
     decoding('Saleae export', path('export'), converted),
+    decoding('DSView session', saveAsDsView(synth('fewer.csv', fewer, ...ANALYZER), path('link.dsl')), fewer),
     { name: 'resets', ...resets('calm.vcd', 'idle 800') },
     { name: 'resets with noise', ...resets('resets.vcd', NOISE) },
     { name: 'small sample', command: ours('samples/traffic.vcd'), repeats: 4 },
@@ -160,9 +193,10 @@ function report(cases) {
   const named = (name) => cases.find((it) => it.name === name);
   const ms = (name) => median(named(name)?.runs.map((it) => it.ms) ?? [NaN]);
 
+  const head = ['', 'input MB', 'median ms', 'peak MB', ...CHECKOUTS.map((checkout) => `of ${basename(checkout)}`)];
   const table = new Table({
-    head: ['', 'input MB', 'median ms', 'peak MB'],
-    colAligns: ['left', 'right', 'right', 'right'],
+    head,
+    colAligns: head.map((_, column) => (column === 0 ? 'left' : 'right')),
     style: { head: [], border: [], compact: true },
   });
   for (const { name, bytes, runs } of cases)
@@ -171,6 +205,7 @@ function report(cases) {
       figure(bytes / 1e6, 1),
       figure(ms(name), 0),
       figure(Math.max(...runs.map((it) => it.megabytes)), 0),
+      ...CHECKOUTS.map((_, at) => figure(median(runs.map((it) => it.ratios[at])), 2)),
     ]);
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${ROUNDS} rounds\n${table}`);
   // Ours comes first.
@@ -191,10 +226,7 @@ try {
   const cases = makeCases();
   // Taking turns spreads any drift of the machine over all cases.
   for (let round = 0; round < ROUNDS; round++) {
-    for (const { command, check, runs, repeats = 1 } of cases) {
-      for (let repeat = 0; repeat < repeats; repeat++) runs.push(run(command));
-      check?.();
-    }
+    for (const it of cases) for (let repeat = 0; repeat < (it.repeats ?? 1); repeat++) takeTurn(it);
   }
   report(cases);
 } finally {
