@@ -25,7 +25,7 @@ export interface DecodingOptions extends CoreOptions {
   withBusiest?: boolean;
   /** Nothing is counted or judged, and there is no summary record. */
   withoutSummary?: boolean;
-  /** Hears the whole stream, with the rules' findings in it. */
+  /** Hears the whole stream, with the rules' findings in it. Pauses come only with `withPauses`. */
   listen?: (event: StreamEvent, rules: RuleRunner) => void;
   /** As for the reading stage. Without it the input never stalls, and nothing is shown early. */
   isWatched?: boolean;
@@ -71,7 +71,7 @@ class Chain {
     this.annotator = new Annotator(options, rules.take);
     const carried: CarriedState | undefined =
       cut && new CarriedState(cut, readsAsOriginal(given), this.annotator, rules, deliver);
-    const withPauses = listen !== undefined || rules.listeners.hears('packet-pause');
+    const withPauses = options.withPauses === true || rules.listeners.hears('packet-pause');
     this.core = new Core(capture, plan, { ...options, span, withPauses, openings: cut?.directions }, (event) => {
       if (carried) carried.enter(event);
       // Symbols come by the million, and are only shown.

@@ -56,7 +56,8 @@ export async function coverageCommand(files: string[], flags: CoverageFlags): Pr
   const coverage = new Coverage();
   const longRun = new LongRun(stderr.isTerminal);
   try {
-    for (const file of files) await decodeInto(file, { ...flags, listen: coverage.take }, longRun, () => {});
+    for (const file of files)
+      await decodeInto(file, { ...flags, withPauses: true, listen: coverage.take }, longRun, () => {});
   } finally {
     longRun.close();
   }
