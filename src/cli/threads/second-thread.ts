@@ -58,6 +58,7 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
     });
     void this.ending.then(() => {
       this.ended = true;
+      this.onCaughtUp?.();
       this.dismiss();
     });
   }
@@ -90,8 +91,9 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
 
   /** An empty batch asks for the reply. */
   async caughtUp(): Promise<void> {
+    if (this.ended) return;
     this.worker.postMessage([]);
-    await Promise.race([new Promise<void>((resolve) => (this.onCaughtUp = resolve)), this.ending]);
+    await new Promise<void>((resolve) => (this.onCaughtUp = resolve));
   }
 
   async finish(): Promise<Result> {
