@@ -175,7 +175,7 @@ export class Cutter {
     if (time !== null && this.settledNs === -Infinity) this.past.rules.restore(structuredClone(rules.save()));
     this.settledNs = Math.max(this.settledNs, time ?? -Infinity);
     if (this.state) return this.state.take(event);
-    const span = this.watch!.take(event, time, rules);
+    const span = this.watch!.take(event, rules);
     if (!span) return;
     this.state = new SpanState(span, this.past);
     for (const held of this.watch!.release()) this.state.take(held);

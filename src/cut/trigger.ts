@@ -1,6 +1,6 @@
 /** Waits for the record that a cut is to surround, and holds back the events that its span would take in. */
 import { InputError } from '../errors.js';
-import { isRecord, type StreamEvent } from '../events.js';
+import { isRecord, type StreamEvent, timeOf } from '../events.js';
 import { type Filters, passes } from '../filter/filter.js';
 import type { FindingCode, Severity } from '../findings.js';
 import { LIMITS } from '../limits.js';
@@ -20,13 +20,6 @@ export interface Trigger {
   after: number;
 }
 
-/** An event's time and kind are noted beside it, since they are slow to read from events of so many shapes. */
-interface Held {
-  event: StreamEvent;
-  time: number | null;
-  isRecord: boolean;
-}
-
 export class TriggerWatch {
   /** The record that it waited for. */
   found: TraceRecord | undefined;
@@ -34,7 +27,7 @@ export class TriggerWatch {
   placeless: DiagnosticRecord | undefined;
   /** Nothing before this can still come into the span. */
   floor = -Infinity;
-  private recent: Held[] = [];
+  private recent: StreamEvent[] = [];
   private first = 0;
   private records = 0;
 
@@ -45,12 +38,13 @@ export class TriggerWatch {
   ) {}
 
   /** `rules` know the earliest cause that a finding may still name. Returns the span once the trigger has come. */
-  take(event: StreamEvent, time: number | null, rules: Pick<RuleRunner, 'awaitedSince'>): Span | undefined {
+  take(event: StreamEvent, rules: Pick<RuleRunner, 'awaitedSince'>): Span | undefined {
     const { before, after } = this.trigger;
+    const time = timeOf(event);
     const record = isRecord(event) ? event : undefined;
     const fits = record !== undefined && this.isAwaited(record);
     if (fits && time === null) this.placeless ??= event as DiagnosticRecord;
-    this.hold({ event, time, isRecord: record !== undefined });
+    this.hold(event, record !== undefined);
     if (event.type === 'tick') this.forgetBefore(Math.min(time!, rules.awaitedSince) - before);
     if (!fits || time === null) return undefined;
     this.found = record;
@@ -62,10 +56,7 @@ export class TriggerWatch {
 
   /** The events that were held back, oldest first. */
   release(): StreamEvent[] {
-    return this.recent
-      .splice(0)
-      .slice(this.first)
-      .map(({ event }) => event);
+    return this.recent.splice(0).slice(this.first);
   }
 
   isAwaited(record: TraceRecord): boolean {
@@ -74,9 +65,9 @@ export class TriggerWatch {
     return record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
   }
 
-  private hold(held: Held): void {
-    this.recent.push(held);
-    if (held.isRecord) this.records++;
+  private hold(event: StreamEvent, countsAsRecord: boolean): void {
+    this.recent.push(event);
+    if (countsAsRecord) this.records++;
     if (this.records > LIMITS.cutRecords || this.recent.length - this.first > LIMITS.cutEvents)
       throw new InputError(
         `--before takes in more than the limit of ${LIMITS.cutRecords} records or ${LIMITS.cutEvents} events; give a shorter time`,
@@ -86,10 +77,10 @@ export class TriggerWatch {
   private forgetBefore(time: number): void {
     const { recent } = this;
     this.floor = Math.max(this.floor, time);
-    while (this.first < recent.length && (recent[this.first].time ?? -Infinity) < this.floor) {
-      const held = recent[this.first++];
-      if (held.isRecord) this.records--;
-      this.past.take(held.event);
+    while (this.first < recent.length && (timeOf(recent[this.first]) ?? -Infinity) < this.floor) {
+      const event = recent[this.first++];
+      if (isRecord(event)) this.records--;
+      this.past.take(event);
     }
     if (2 * this.first > recent.length) [this.recent, this.first] = [recent.slice(this.first), 0];
   }
