@@ -13,7 +13,7 @@ const stable = (record) =>
     JSON.stringify(record, (key, value) => (['message', 'headline', 'flags'].includes(key) ? undefined : value)),
   );
 
-describe.each(['first', 'second', 'third'])('the %s release', (release) => {
+describe.each(['first', 'second', 'third', 'fourth'])('the %s release', (release) => {
   const cwd = join(ROOT, 'test/releases', release);
   const read = (name) => readFileSync(join(cwd, name));
   const { runs, flags, scripts, goldens = {} } = JSON.parse(read('release.json'));
