@@ -2,7 +2,8 @@
 
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { bundleNameOf, DEFERRED_PACKAGES, deferredModules } from './deferred-modules.js';
+/** The source loads these with `import()`. Each gets a file of its own, which most runs then need not read. */
+const SELDOM_USED = ['glob', 'yauzl'];
 
 /** Where Node would find this package from within that one. */
 function folderOf(name, from) {
@@ -50,12 +51,15 @@ for (const name of readdirSync('dist')) {
 const results = await Promise.all([
   build({
     ...command,
-    entryPoints: Object.fromEntries(DEFERRED_PACKAGES.map((name) => [bundleNameOf(name), name])),
+    entryPoints: Object.fromEntries(SELDOM_USED.map((name) => [`vendor-${name}`, name])),
   }),
   build({
     ...command,
-    plugins: [deferredModules],
     entryPoints: { cli: 'src/cli/main.ts', ...Object.fromEntries(threads) },
+    alias: Object.fromEntries(SELDOM_USED.map((name) => [name, `./vendor-${name}.cjs`])),
+    external: ['./vendor-*'],
+    // As `require`, which spares starting Node's loader of ES modules.
+    supported: { 'dynamic-import': false },
 
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
@@ -74,7 +78,8 @@ const results = await Promise.all([
     entryPoints: ['src/report/html/page/page.ts', 'src/report/html/page/page.css'],
     outdir: 'dist',
     minify: true,
-    banner: { js: '/* Charts: uPlot, copyright Leon Sorokin, MIT licence. */' },
+    // A report travels without the package, so it carries the notice itself.
+    banner: { js: `/* The charts are drawn by uPlot.\n\n${readFileSync('node_modules/uplot/LICENSE', 'utf8')}*/` },
   }),
 ]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices(results));

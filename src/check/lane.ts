@@ -2,7 +2,7 @@
  * The way that one side's transactions of one direction take to the comparison. Folding and the --ignore flags hide more
  * than they were asked to, so a digest is kept of what they should not hide.
  */
-import { createHash } from 'node:crypto';
+import { nodeCrypto } from '../built-ins.js';
 import { BlockSplitter } from './blocks.js';
 import type { GoldenTransaction } from './golden.js';
 import { type Ignored, isIgnored, partBeyond, withoutData } from './ignoring.js';
@@ -14,7 +14,7 @@ import { lastStage, type Stage } from './stage.js';
 export const STORED_ROUNDS = 2;
 
 class Digest implements Stage<GoldenTransaction> {
-  private readonly hash = createHash('sha1');
+  private readonly hash = nodeCrypto().createHash('sha1');
   value = '';
 
   take({ kind, address, length, data }: GoldenTransaction): void {

@@ -1,6 +1,6 @@
 /** Reads a capture as far as its cut needs, decodes the cut once as a check, and writes it. */
-import { gzipSync } from 'node:zlib';
 import { sum } from '../arrays.js';
+import { nodeZlib } from '../built-ins.js';
 import type { Draft } from '../cut/cutter.js';
 import { SampleKeeper } from '../cut/sample-keeper.js';
 import { InputError, NoLinkError } from '../errors.js';
@@ -27,7 +27,7 @@ interface Outcome extends Pick<CutResult, 'found' | 'placeless'> {
 
 /** A gzip file may be a run of members, so each piece is packed by itself. */
 function* gzipped(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {
-  for (const piece of pieces) yield gzipSync(piece);
+  for (const piece of pieces) yield nodeZlib().gzipSync(piece);
 }
 
 export class CutMaker {

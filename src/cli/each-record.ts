@@ -1,4 +1,5 @@
 import { Interruption } from '../errors.js';
+import type { SplitDump } from '../input/opened.js';
 import type { DecodingOptions } from '../pipeline/decoding-stage.js';
 import { type ReadingOptions, readSymbols } from '../pipeline/reading-stage.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
@@ -10,7 +11,7 @@ import { startConsumer } from './threads/choose-thread.js';
 /** Decodes a whole capture. `take` is called on this thread. */
 export function decodeInto(
   file: string,
-  { onMisfit, ...options }: DecodingOptions & Pick<ReadingOptions, 'onMisfit'>,
+  { onMisfit, ...options }: DecodingOptions & SplitDump & Pick<ReadingOptions, 'onMisfit'>,
   longRun: LongRun,
   take: (record: DecodedRecord) => void,
 ): Promise<SummaryRecord> {

@@ -10,7 +10,6 @@ import { TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import { FINDINGS } from '../rules/index.js';
 import * as value from '../values.js';
-import { filesMatching, partsMatching } from './arguments.js';
 import { checkCommand, type CheckFlags } from './commands/check.js';
 import { coverageCommand, type CoverageFlags, REQUIREMENTS } from './commands/coverage.js';
 import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';
@@ -21,6 +20,7 @@ import { synthCommand, type SynthFlags } from './commands/synth.js';
 import { timingCommand } from './commands/timing.js';
 import { examples, EXAMPLES, shortHelp } from './help.js';
 import { safeLines, stderr, stdout } from './terminal.js';
+import { oneCaptureMatching, capturesMatching } from './arguments.js';
 
 function parser(kind: value.ValueKind): (text: string, before: unknown) => unknown {
   return (text, before) => {
@@ -106,8 +106,8 @@ function readsCapture(
         stderr.write(shortHelp(command.parent!, command.name()));
         return finish(2);
       }
-      const [file, ...laterParts] = partsMatching(files);
-      finish(await run(file, laterParts.length > 0 ? Object.assign(flags, { laterParts }) : flags));
+      const { file, laterParts } = await oneCaptureMatching(files);
+      finish(await run(file, Object.assign(flags, { laterParts })));
     });
 }
 
@@ -211,7 +211,7 @@ function defineCheck(check: Command, finish: Finish): void {
       parser(value.listOf(value.throughput)),
     )
     .action(async (files: string[], flags: CheckFlags) =>
-      finish(await checkCommand(files.flatMap(filesMatching), flags)),
+      finish(await checkCommand(await capturesMatching(files), flags)),
     );
   withSignals(withRules(check));
 }
@@ -230,7 +230,7 @@ function defineCoverage(coverage: Command, finish: Finish): void {
     )
     .option('--json', 'a record for each direction and point')
     .action(async (files: string[], flags: CoverageFlags) =>
-      finish(await coverageCommand(files.flatMap(filesMatching), flags)),
+      finish(await coverageCommand(await capturesMatching(files), flags)),
     );
   withSignals(coverage);
 }

@@ -1,7 +1,6 @@
 /** The zip reader that all the instruments' archives share. */
 import { fstatSync, readSync } from 'node:fs';
-import { crc32 } from 'node:zlib';
-import yauzl, { type Entry, type ZipFile } from 'yauzl';
+import type { Entry, ZipFile } from 'yauzl';
 import { sum } from '../arrays.js';
 import { decodeText } from '../capture/text.js';
 import { fromSystem, InputError } from '../errors.js';
@@ -9,6 +8,7 @@ import { formatBytes, LIMITS } from '../limits.js';
 import { ByteReader } from './byte-reader.js';
 import { type ByteSource, readRange } from './bytes.js';
 import { inflated } from './inflate.js';
+import { nodeZlib } from '../built-ins.js';
 
 const DEFLATED = 8;
 const LOCAL_HEADER_BYTES = 30;
@@ -25,11 +25,9 @@ function asInputError(error: unknown): unknown {
   );
 }
 
-/**
- * The index takes two reads for each member, and a turn on the thread pool costs many times what one does.
- * The class is made here, so that yauzl is loaded only for an archive.
- */
-function indexReader(descriptor: number): yauzl.RandomAccessReader {
+async function openZip(descriptor: number, size: number): Promise<ZipFile> {
+  const yauzl = await import('yauzl');
+  // The index takes two reads for each member, and a turn on the thread pool costs many times what one does.
   class IndexReader extends yauzl.RandomAccessReader {
     override read(
       buffer: Buffer,
@@ -45,7 +43,7 @@ function indexReader(descriptor: number): yauzl.RandomAccessReader {
       }
     }
   }
-  return new IndexReader();
+  return yauzl.fromRandomAccessReaderPromise(new IndexReader(), size, { lazyEntries: true, autoClose: false });
 }
 
 function listMembers(zip: ZipFile): Promise<Map<string, Member>> {
@@ -94,11 +92,8 @@ export class Archive {
   /** The caller keeps the descriptor, and closes it. */
   static async open(descriptor: number, progress: Pick<ByteSource, 'bytesRead'>): Promise<Archive> {
     try {
-      const options = { lazyEntries: true, autoClose: false };
       const { size } = fstatSync(descriptor);
-      const members = await listMembers(
-        await yauzl.fromRandomAccessReaderPromise(indexReader(descriptor), size, options),
-      );
+      const members = await listMembers(await openZip(descriptor, size));
       // Members that shared their bytes could expand without bound.
       if (sum([...members.values()].map(({ compressedSize }) => compressedSize)) > size)
         throw new Error('its members overlap');
@@ -144,7 +139,7 @@ export class Archive {
         ? inflated(new ByteReader(packed), chunkSize)
         : packed) {
         if ((size += chunk.length) > member.uncompressedSize) throw new Error(`${name} is longer than it declares`);
-        checksum = crc32(chunk, checksum);
+        checksum = nodeZlib().crc32(chunk, checksum);
         yield chunk;
       }
       if (checksum !== member.crc32) throw new Error(`${name} fails its checksum`);

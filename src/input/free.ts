@@ -1,9 +1,10 @@
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
+import { workerThreads } from '../built-ins.js';
 
 let nowhere: MessagePort | undefined;
 
 /** Memory that is sent to a closed port is freed at once. Left to the collector, 60 MB of spent blocks would pile up. */
 export function free(block: ArrayBuffer): void {
-  if (!nowhere) (nowhere = new MessageChannel().port1).close();
+  if (!nowhere) (nowhere = new (workerThreads().MessageChannel)().port1).close();
   nowhere.postMessage(null, [block]);
 }

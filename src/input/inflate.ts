@@ -1,5 +1,5 @@
 /** Deflate and gzip. Node's own gunzip drops the output that it holds when it meets a fault, so the framing is read here. */
-import { crc32, createInflateRaw } from 'node:zlib';
+import { nodeZlib } from '../built-ins.js';
 import { errorCode, InputError } from '../errors.js';
 import type { Finding } from '../findings.js';
 import type { ByteReader } from './byte-reader.js';
@@ -14,7 +14,7 @@ const TRAILER_BYTES = 8;
 
 /** One deflate stream. The bytes after its end stay in the input. */
 export async function* inflated(input: ByteReader, chunkSize = CHUNK_BYTES): AsyncGenerator<Buffer, void> {
-  const inflate = createInflateRaw({ chunkSize });
+  const inflate = nodeZlib().createInflateRaw({ chunkSize });
   let fault: Error | undefined;
   let wake = (): void => undefined;
   inflate.on('readable', () => wake()).on('error', (error) => ((fault = error), wake()));
@@ -61,7 +61,7 @@ export async function* gunzipped(input: ByteReader, findings: Finding[]): AsyncG
     try {
       for await (const chunk of inflated(input)) {
         expanded += chunk.length;
-        checksum = crc32(chunk, checksum);
+        checksum = nodeZlib().crc32(chunk, checksum);
         yield chunk;
       }
     } catch (error) {

@@ -1,8 +1,8 @@
 /** Lines of text that are read back later: packed in memory, and past its limit in a temporary file. */
 import { closeSync, readSync, writeFileSync } from 'node:fs';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { fromSystem } from '../errors.js';
 import { openScratchFile } from './scratch-file.js';
+import { nodeZlib } from '../built-ins.js';
 
 /** Twice deflate's window, so a longer block would pack little better. */
 const BLOCK_LENGTH = 1 << 16;
@@ -20,13 +20,13 @@ export class PackedLines {
   add(line: string): void {
     this.text += `${line}\n`;
     if (this.text.length < BLOCK_LENGTH) return;
-    this.blocks.push(this.store(deflateRawSync(this.text, { level: 1 })));
+    this.blocks.push(this.store(nodeZlib().deflateRawSync(this.text, { level: 1 })));
     this.text = '';
   }
 
   /** Each holds whole lines. */
   *pieces(): Generator<Buffer> {
-    for (const block of this.blocks) yield inflateRawSync(this.load(block));
+    for (const block of this.blocks) yield nodeZlib().inflateRawSync(this.load(block));
     yield Buffer.from(this.text);
   }
 

@@ -1,5 +1,5 @@
 /** What led up to each match and what followed it, as `grep -C` gives. */
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { nodeZlib } from '../built-ins.js';
 import type { FoldedRecord } from '../records.js';
 
 /** Records are packed this many at a time. With their detail, thousands would take hundreds of megabytes. */
@@ -21,7 +21,7 @@ class RecentRecords {
     if (count <= BLOCK) return void (latest.length > count && latest.shift());
     if (latest.length < BLOCK) return;
     // The copy lets go of the larger buffer that zlib returns a part of.
-    blocks.push(Buffer.from(deflateRawSync(JSON.stringify(latest.splice(0)), { level: 1 })));
+    blocks.push(Buffer.from(nodeZlib().deflateRawSync(JSON.stringify(latest.splice(0)), { level: 1 })));
     if ((blocks.length - 1) * BLOCK >= count) blocks.shift();
   }
 
@@ -29,7 +29,7 @@ class RecentRecords {
     let excess = this.blocks.length * BLOCK + this.latest.length - this.count;
     this.added = 0;
     for (const block of this.blocks.splice(0))
-      for (const record of JSON.parse(inflateRawSync(block).toString()) as FoldedRecord[])
+      for (const record of JSON.parse(nodeZlib().inflateRawSync(block).toString()) as FoldedRecord[])
         if (excess-- <= 0) yield record;
     yield* this.latest.splice(0);
   }

@@ -21,8 +21,10 @@ import { destinationOf, isStream, writeTo } from '../files/output-file.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
 import { LongRun, writePieces } from '../long-run.js';
 import { safeLines, stderr, stdout } from '../terminal.js';
+import type { SplitDump } from '../../input/opened.js';
+import type { NamedCapture } from '../arguments.js';
 
-export interface CheckFlags extends CaptureFlags, Tolerances, Pick<ReadingOptions, 'onMisfit'> {
+export interface CheckFlags extends CaptureFlags, SplitDump, Tolerances, Pick<ReadingOptions, 'onMisfit'> {
   golden?: string;
   against?: string;
   update?: boolean;
@@ -39,11 +41,11 @@ interface Standard extends GoldenSource {
   unverified: Unverified;
 }
 
-export async function checkCommand(files: string[], flags: CheckFlags): Promise<number> {
+export async function checkCommand(captures: NamedCapture[], flags: CheckFlags): Promise<number> {
   const longRun = new LongRun(stderr.isTerminal);
   const againstWriter = new GoldenWriter();
   try {
-    return await checkAll(files, flags, longRun, againstWriter);
+    return await checkAll(captures, flags, longRun, againstWriter);
   } finally {
     againstWriter.close();
     longRun.close();
@@ -51,11 +53,12 @@ export async function checkCommand(files: string[], flags: CheckFlags): Promise<
 }
 
 async function checkAll(
-  files: string[],
+  captures: NamedCapture[],
   flags: CheckFlags,
   longRun: LongRun,
   againstWriter: GoldenWriter,
 ): Promise<number> {
+  const files = captures.map(({ file }) => file);
   if (flags.update && flags.golden && files.length > 1)
     throw new InputError('--update with --golden takes one capture; name just one');
   const { against } = flags;
@@ -74,7 +77,8 @@ async function checkAll(
   let standardFault: InputError | undefined;
   /** The flags that name signals which the standard lacks. */
   const misfits = new Set<string>();
-  for (const file of files) {
+  for (const { file, laterParts } of captures) {
+    const own = { ...flags, laterParts };
     const started = performance.now();
     let result: Result;
     try {
@@ -82,9 +86,9 @@ async function checkAll(
       if (against !== undefined) {
         const onMisfit = (flag: string): void => void misfits.add(flag);
         standard ??= await standardFrom(against, { ...flags, onMisfit }, longRun, againstWriter);
-        result = await compare(file, standard, { ...flags, onMisfit: refuseAny(misfits) }, longRun);
-      } else if (flags.update) result = await update(file, goldenOf(file), flags, longRun);
-      else result = await compare(file, standard ?? storedGolden(goldenOf(file), file), flags, longRun);
+        result = await compare(file, standard, { ...own, onMisfit: refuseAny(misfits) }, longRun);
+      } else if (flags.update) result = await update(file, goldenOf(file), own, longRun);
+      else result = await compare(file, standard ?? storedGolden(goldenOf(file), file), own, longRun);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (against !== undefined && !standard) standardFault = error;

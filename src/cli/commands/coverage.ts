@@ -2,6 +2,7 @@
 import { type Direction, DIRECTIONS } from '../../places.js';
 import { jsonLine } from '../../report/formats/jsonl.js';
 import { Coverage, POINTS } from '../../stats/coverage.js';
+import type { NamedCapture } from '../arguments.js';
 import { decodeInto } from '../each-record.js';
 import type { CaptureFlags } from '../inputs.js';
 import { LongRun } from '../long-run.js';
@@ -52,12 +53,12 @@ function spellRecords(counts: Counts): string {
   return records.map((record) => jsonLine(record)).join('');
 }
 
-export async function coverageCommand(files: string[], flags: CoverageFlags): Promise<number> {
+export async function coverageCommand(captures: NamedCapture[], flags: CoverageFlags): Promise<number> {
   const coverage = new Coverage();
   const longRun = new LongRun(stderr.isTerminal);
   try {
-    for (const file of files)
-      await decodeInto(file, { ...flags, withPauses: true, listen: coverage.take }, longRun, () => {});
+    for (const { file, laterParts } of captures)
+      await decodeInto(file, { ...flags, laterParts, withPauses: true, listen: coverage.take }, longRun, () => {});
   } finally {
     longRun.close();
   }

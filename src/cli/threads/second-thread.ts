@@ -1,11 +1,12 @@
 /** A consumer on a second thread, so that a large file is read and parsed while its symbols are decoded. */
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import type { Delivery } from '../../detect/follow/messages.js';
 import { InputError, OutputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import type { ByDirection } from '../../places.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Consumer } from './consumer.js';
+import { workerThreads } from '../../built-ins.js';
 
 /** The longest that this thread waits without letting Ctrl-C in. */
 const PATIENCE_MS = 20;
@@ -41,7 +42,7 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
   private onCaughtUp: (() => void) | undefined;
 
   constructor(entry: Entry, tell: (news: News) => void) {
-    this.worker = new Worker(new URL(`${entry}.cjs`, import.meta.url), {
+    this.worker = new (workerThreads().Worker)(new URL(`${entry}.cjs`, import.meta.url), {
       workerData: this.state,
       // Left unread, so that this thread need not set up its own standard streams.
       stdout: true,

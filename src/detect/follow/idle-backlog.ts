@@ -2,7 +2,7 @@
  * Idle that has gone by before the link could be worked out, kept until it can be decoded.
  * Idle repeats a few kinds of step, so each block lists those once, and then deflates the order in which they came.
  */
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { nodeZlib } from '../../built-ins.js';
 import { Changes, type Mark, type Snapshot } from '../../capture/changes.js';
 import { copySteps, type Window } from '../evidence/window.js';
 
@@ -56,7 +56,7 @@ export class Backlog {
     const { scratch } = this;
     let time = 0;
     for (const { kinds, packedOrder, marks } of this.blocks.splice(0)) {
-      const bytes = inflateRawSync(packedOrder, { chunkSize: 2 * BLOCK_STEPS + 2 });
+      const bytes = nodeZlib().inflateRawSync(packedOrder, { chunkSize: 2 * BLOCK_STEPS + 2 });
       const order = new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2);
       for (let from = 0; from < order.length; from += REPLAY_STEPS) {
         for (const kind of order.subarray(from, from + REPLAY_STEPS))
@@ -95,7 +95,7 @@ export class Backlog {
   private closeBlock(): void {
     const { kinds, marks } = this;
     // Copied, or each block would keep zlib's whole output buffer alive.
-    const packedOrder = Uint8Array.from(deflateRawSync(this.order.subarray(0, this.steps), { level: 4 }));
+    const packedOrder = Uint8Array.from(nodeZlib().deflateRawSync(this.order.subarray(0, this.steps), { level: 4 }));
     this.blocks.push({ kinds, packedOrder, marks });
     this.bytes += packedOrder.length + COSTS.block + COSTS.mark * marks.length;
     this.kinds = new Changes();

@@ -1,5 +1,4 @@
 /** FST, through GTKWave's fst2vcd, since the format has no other description than that code. */
-import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { errorCode, InputError, quote } from '../../errors.js';
@@ -36,6 +35,7 @@ export async function asVcd(input: ByteReader, opening: Opening): Promise<ByteRe
   // fst2vcd seeks, so a pipe is copied first.
   const path = opening.path ?? (await namedCopy(input.rest(), (remove) => opening.onClose(remove)));
   const patienceMs = LIMITS.converterSilenceMs + statSync(path).size / SLOWEST_BYTES_PER_MS;
+  const { spawn } = await import('node:child_process');
   const child = spawn('fst2vcd', ['-f', resolve(path)], { stdio: ['ignore', 'pipe', 'pipe'], windowsHide: true });
   const end = onExit(() => {
     child.kill('SIGKILL');
