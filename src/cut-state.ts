@@ -9,8 +9,8 @@ import { type ByDirection, type Direction, DIRECTIONS, type Span } from './place
 import { type DiagnosticRecord, STATUSES, TRANSACTION_KINDS, type TransactionRecord } from './records.js';
 
 const OPENING = ['vlynq-decode', 'cut'];
-/** Version 2 added `rules`, `mends`, `unmendedFrom` and `grid`. */
-const VERSION = 2;
+/** Version 2 added `rules`, `mends`, `unmendedFrom` and `grid`. Version 3 added `timeZero`. */
+const VERSION = 3;
 /** The JSON is split into words of this length, since a VCD's tokens have a limit. */
 const WORD_LENGTH = 1 << 16;
 
@@ -61,6 +61,8 @@ export interface CutState {
   /** From here on, there were more differences than a cut may carry. */
   unmendedFrom: number | null;
   grid: SampleGrid | null;
+  /** The time of the VCD's `#0`, in its own ticks. It is below zero where the span is, since a VCD has no negative times. */
+  timeZero?: number;
 }
 
 type Test = (value: unknown) => boolean;
@@ -154,6 +156,7 @@ const isState = shape({
   ),
   unmendedFrom: orNull(isNumber),
   grid: orNull(shape({ origin: isNumber, step: isPositive })),
+  timeZero: (value) => value === undefined || isNumber(value),
 });
 
 /** The JSON has no `$`, so no reader of VCDs can take a part of it for the comment's end. */

@@ -1,6 +1,7 @@
 /** Stored samples as a VCD. Every line is a wire of its own, since PulseView shows no vectors. */
 import { cutComment } from '../cut-state.js';
 import { Phrase, TextBuffer } from '../text-buffer.js';
+import { formatDuration, PS_PER_NS } from '../units.js';
 import type { Draft } from './cutter.js';
 import type { Mending } from './mender.js';
 import { type Layout, type RowTaker, type TakeRow, walkRows } from './rows.js';
@@ -34,9 +35,12 @@ export class VcdWriter {
     const ids = names.map((_, wire) => idOf(wire));
     const header = [
       '$version vlynq-decode cut $end',
-      cutComment({ ...carried, ...mending, grid }),
+      cutComment({ ...carried, ...mending, grid, timeZero: zero }),
       `$timescale ${name} $end`,
-      ...(zero < 0 ? [`$timezero ${zero} $end`] : []),
+      // `$timezero` would say this to GTKWave, but Surfer refuses a file that has it.
+      ...(zero < 0
+        ? [`$comment Time 0 here is ${formatDuration((zero * picoseconds) / PS_PER_NS)} in the capture $end`]
+        : []),
       ...names.map((it, wire) => `$var wire 1 ${ids[wire]} ${it} $end`),
       '$enddefinitions $end\n',
     ];

@@ -97,7 +97,7 @@ test.each([
   expect(check(SCRIPT, [], golden)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) }),
 );
 
-test.each([['oops\n'], ['#1']])('--update leaves the golden file alone when the capture ends in %j', (ending) => {
+test.each([['#1x\n'], ['#1']])('--update leaves the golden file alone when the capture ends in %j', (ending) => {
   file('broken.vcd.golden.jsonl', GOLDEN);
   expect(cli(['check', '--update', file('broken.vcd', synth(SCRIPT).text + ending)]).status).toBe(2);
   expect([

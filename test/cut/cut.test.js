@@ -108,7 +108,7 @@ describe('a cut decodes like its span', () => {
 });
 
 // As users have it stored. It must decode so in every later release.
-test.each([1, 2])('a cut of version %d opens', (version) => {
+test.each([1, 2, 3])('a cut of version %d opens', (version) => {
   const records = jsonLines(cli([`test/stored/cut-version-${version}.vcd`, '--json']).stdout);
   expect(records.filter(({ type }) => type === 'transaction')).toMatchObject([
     { time: 1360, kind: 'read', address: '0x04000100', data: 'efbeadde', status: 'ok', latency: 520 },
@@ -117,7 +117,7 @@ test.each([1, 2])('a cut of version %d opens', (version) => {
 });
 
 test.each([
-  ['cut 1', 'cut 3', /version 3.*upgrade/],
+  ['cut 1', 'cut 4', /version 4.*upgrade/],
   ['"doubts":[]', '"doubts":7', /state that this cut carries is damaged/],
   ['"edge":"rising"', '"edge":"up"', /state that this cut carries is damaged/],
 ])('a cut with %s turned into %s is refused', (old, spoiled, message) => {

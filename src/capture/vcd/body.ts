@@ -15,7 +15,15 @@ const HIGH = '1hH';
 const UNKNOWN = 'xXzZuUwW-?';
 const DUMP_KEYWORD = /^\$(dump(vars|all|on|off|ports(all|on|off)?)|end)$/;
 /** The states of an extended VCD's port (IEEE 1364, 18.4.3), as an input, as an output, or either. */
+const PORT_VALUE = /^p[DdUuNnZLlHhXT01?FAaBbCcf]+$/;
 const [PORT_LOW, PORT_HIGH] = [/[DdLl0]/g, /[UuHh1]/g];
+/** The sections that may stand among the values. Each runs to its `$end`. */
+const SECTION_KEYWORD =
+  /^\$(comment|date|version|timescale|scope|upscope|var|enddefinitions|attrbegin|attrend|vcdclose)$/;
+const TIME = /^#-?\d+(\.\d*)?(e[-+]?\d+)?$/i;
+const REAL = /^r[-+]?([\d.]|inf|nan)/i;
+/** A line with more tokens than this is no line of a message. */
+const MOST_TOKENS_OF_TEXT = 256;
 /** How a line of GHDL's own begins. With `--vcd=-` these come among the values. */
 const REPORT = /^\S+:(\d+:\d+:|(info|warning|error):$)|^simulation$/;
 /** From here on, a float no longer holds every whole time. */
@@ -25,12 +33,18 @@ export class VcdBody implements Cursor {
   line = 1;
   time = 0;
   /** A vector, real or string that waits for its id. */
-  value: string | undefined;
+  private value: { text: string; line: number; opensLine: boolean } | undefined;
   /** Inside $comment or the like. */
   private skipping = false;
   private dumpingOff = false;
-  /** The number of the last line that was a simulator's report. */
-  private reportLine = 0;
+  /** The number of the last line that was text, such as a simulator's report. */
+  private textLine = 0;
+  /** Text may run on for more lines, and its words may look like values. So the next line is held, and judged whole. */
+  private heldTokens: string[] | undefined;
+  /** Whether the token in hand is the first of its line, and whether the first of the next bytes will be. */
+  private opensLine = false;
+  private nextOpensLine = true;
+  private isLastToken = false;
   /** Strengths that are still to come between a port's value and its id. */
   private strengths = 0;
   /** Taken from every time, where the first is huge. */
@@ -59,18 +73,20 @@ export class VcdBody implements Cursor {
     while (at < end) {
       // The first time after zero may be huge, and so become the origin.
       const plainTimes = this.time !== 0 && this.origin === undefined;
-      const isAmongValues = !this.skipping && !this.dumpingOff && this.line !== this.reportLine;
+      const isAmongValues = !this.skipping && !this.dumpingOff && !this.heldTokens;
       if (plain && plainTimes && this.value === undefined && isAmongValues) {
         at = plain.scan(at, end, this, this.changes);
       }
-      for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.line++;
-      if (at === end) break;
+      const before = this.time;
+      for (; at < end && bytes[at] <= SPACE; at++) if (bytes[at] === this.lineEnd) this.endLine();
+      if (at === end || (stopAtTime && this.time !== before)) break;
       const tokenStart = at;
       while (bytes[at] > SPACE) at++;
-      const before = this.time;
+      this.opensLine = this.followsLineEnd(bytes, tokenStart);
       this.takeToken(bytes, tokenStart, at);
       if (stopAtTime && this.time !== before) break;
     }
+    if (at === end) this.nextOpensLine = this.followsLineEnd(bytes, end);
     // A dump that never moves time on must not fill memory.
     if (this.changes.count - this.changes.startOf(this.changes.steps) > 4 * LIMITS.signals) this.closeStep();
     return at;
@@ -81,30 +97,119 @@ export class VcdBody implements Cursor {
     if (changes.count > changes.startOf(changes.steps)) changes.closeStep(this.time);
   }
 
-  private takeToken(bytes: Buffer, start: number, end: number): void {
-    const { value } = this;
-    if (this.line === this.reportLine) return;
-    if (this.strengths > 0) return void this.strengths--;
-    if (value !== undefined) {
-      this.value = undefined;
-      return this.change(value, this.signalAt(bytes, start, end));
+  /** The file ends with no white space, so what is left may be the start of a token. A fault in it is then thrown. */
+  expectLastToken(): void {
+    this.isLastToken = true;
+  }
+
+  get isCutOff(): boolean {
+    return this.value?.line === this.line;
+  }
+
+  private followsLineEnd(bytes: Buffer, place: number): boolean {
+    let at = place - 1;
+    while (at >= 0 && bytes[at] <= SPACE && bytes[at] !== this.lineEnd) at--;
+    return at < 0 ? this.nextOpensLine : bytes[at] === this.lineEnd;
+  }
+
+  private endLine(): void {
+    if (this.heldTokens?.length) this.judgeHeldLine(this.heldTokens);
+    this.line++;
+  }
+
+  private judgeHeldLine(tokens: string[]): void {
+    if (!this.areValues(tokens)) return void (this.heldTokens = []);
+    this.heldTokens = undefined;
+    this.opensLine = false;
+    for (const token of tokens) this.takeText(token);
+  }
+
+  /** Whether these tokens are all times, keywords, and values with their ids. */
+  private areValues(tokens: string[]): boolean {
+    const { ids } = this.declarations;
+    if (SECTION_KEYWORD.test(tokens[0]) || (PORT_VALUE.test(tokens[0]) && ids.has(tokens[3]))) return true;
+    for (let at = 0; at < tokens.length; at++) {
+      const token = tokens[at];
+      if (this.isWholeToken(token)) continue;
+      const signal = ids.get(tokens[++at]);
+      if (signal === undefined || !this.suits(token, signal) || /^b.*[^01lhxzuw?-]/i.test(token)) return false;
     }
-    if (!this.skipping && this.takeSimple(bytes, start, end)) return;
-    const token = bytes.toString('latin1', start, end);
+    return true;
+  }
+
+  /** It needs no other token: a time, a keyword, or a wire's level with its id. */
+  private isWholeToken(token: string): boolean {
+    const isLevel = (LOW + HIGH + UNKNOWN).includes(token[0]) && this.declarations.ids.has(token.slice(1));
+    return isLevel || TIME.test(token) || DUMP_KEYWORD.test(token);
+  }
+
+  /** Many a word of plain text begins as a real or a string does. */
+  private suits(value: string, signal: number): boolean {
+    const isText = /^s/i.test(value) && !this.declarations.capture.signals[signal].logic;
+    return isText || /^b/i.test(value) || REAL.test(value);
+  }
+
+  private takeToken(bytes: Buffer, start: number, end: number): void {
+    const { heldTokens } = this;
+    if (this.line === this.textLine) return;
+    if (heldTokens) {
+      if (heldTokens.push(tokenText(bytes, start, end)) === MOST_TOKENS_OF_TEXT) this.judgeHeldLine(heldTokens);
+    } else if (this.skipping || this.value || !this.takeSimple(bytes, start, end))
+      this.takeText(tokenText(bytes, start, end));
+  }
+
+  private takeText(token: string): void {
+    const { value, declarations } = this;
+    if (this.strengths > 0) return void this.strengths--;
+    if (value) {
+      this.value = undefined;
+      const signal = declarations.ids.get(token);
+      const isOnNextLine = value.line !== this.line;
+      if (signal !== undefined && !(isOnNextLine && this.isWholeToken(token)) && this.suits(value.text, signal))
+        return this.change(value.text, signal);
+      this.passOver(
+        `${quote(value.text)} is no value with a declared id`,
+        value.line,
+        value.opensLine && !isOnNextLine,
+      );
+      if (!isOnNextLine) return;
+    }
     const first = token[0];
+    const signal = declarations.ids.get(token.slice(1));
     if (this.skipping) this.skipping = token !== '$end';
-    else if (REPORT.test(token) && !this.declarations.ids.has(token.slice(1))) this.reportLine = this.line;
-    else if (this.declarations.malformedIds.has(token)) return;
-    else if (first === '$') this.takeKeyword(token);
-    else if (first === '#') this.takeTime(token);
-    else if ('bBrRsS'.includes(first)) this.value = token;
-    else if (first === 'p') {
-      this.value = `b${token.slice(1).replace(PORT_LOW, '0').replace(PORT_HIGH, '1').replace(/[^01]/g, 'x')}`;
+    else if (REPORT.test(token) && signal === undefined) this.beginText();
+    else if (declarations.malformedIds.has(token)) return;
+    else if (DUMP_KEYWORD.test(token) || SECTION_KEYWORD.test(token)) this.takeKeyword(token);
+    else if (first === '#' && (token.length === 1 || /^#[-\d]/.test(token))) this.takeTime(token);
+    else if ('bBrRsS'.includes(first)) this.awaitId(token);
+    else if (PORT_VALUE.test(token)) {
+      this.awaitId(`b${token.slice(1).replace(PORT_LOW, '0').replace(PORT_HIGH, '1').replace(/[^01]/g, 'x')}`);
       this.strengths = 2;
-    } else if ((LOW + HIGH + UNKNOWN).includes(first)) {
-      if (token.length === 1) this.value = `b${first}`;
-      else this.change(`b${first}`, this.signalAt(bytes, start + 1, end));
-    } else throw this.fault(`${quote(token)} is no time, value or keyword`);
+    } else if (signal !== undefined) this.change(`b${first}`, signal);
+    else if (!(LOW + HIGH + UNKNOWN).includes(first)) this.passOver(`${quote(token)} is no time, value or keyword`);
+    else if (token.length === 1) this.awaitId(`b${first}`);
+    else this.passOver(`no $var declares the id in ${quote(token)}`);
+  }
+
+  private awaitId(text: string): void {
+    this.value = { text, line: this.line, opensLine: this.opensLine };
+  }
+
+  /** What names no signal cannot change the link's. A line that opens with it is taken for text. */
+  private passOver(cause: string, line = this.line, opensLine = this.opensLine): void {
+    if (this.isLastToken && line === this.line) throw this.fault(cause);
+    const { findings } = this.declarations;
+    if (!findings.some(({ code }) => code === 'malformed-line'))
+      findings.push({
+        code: 'malformed-line',
+        message: `line ${line}: ${cause}, so it is passed over, as is any more such text`,
+      });
+    if (opensLine) this.beginText();
+  }
+
+  private beginText(): void {
+    this.textLine = this.line;
+    this.heldTokens = [];
   }
 
   /** A whole-number time or a wire's level, with no string made. This matters where the plain scanner cannot run. */
@@ -112,7 +217,8 @@ export class VcdBody implements Cursor {
     const level = bytes[start] - ZERO;
     if (end - start < 2) return false;
     if (level === 0 || level === 1) {
-      const signal = this.signalAt(bytes, start + 1, end);
+      const signal = this.declarations.ids.get(tokenText(bytes, start + 1, end));
+      if (signal === undefined) return false;
       const { logic, width } = this.declarations.capture.signals[signal];
       if (!logic || width > PART_BITS) return false;
       if (this.watched[signal]) this.changes.add(signal, level, 0);
@@ -138,7 +244,7 @@ export class VcdBody implements Cursor {
   }
 
   private takeTime(token: string): void {
-    let time = /^#-?\d+(\.\d*)?(e[-+]?\d+)?$/i.test(token) ? Number(token.slice(1)) : NaN;
+    let time = TIME.test(token) ? Number(token.slice(1)) : NaN;
     if ((this.origin !== undefined || (this.time === 0 && time >= HUGE_TIME)) && /^#\d{1,40}$/.test(token)) {
       if (this.origin === undefined) setOrigin(this.declarations.capture, (this.origin = BigInt(token.slice(1))));
       time = Number(BigInt(token.slice(1)) - this.origin);
@@ -155,13 +261,6 @@ export class VcdBody implements Cursor {
   private moveTo(time: number): void {
     if (time > this.time) this.closeStep();
     this.time = time;
-  }
-
-  private signalAt(bytes: Buffer, start: number, end: number): number {
-    const signal = this.declarations.ids.get(tokenText(bytes, start, end));
-    if (signal === undefined)
-      throw this.fault(`no $var declares the id ${quote(bytes.toString('latin1', start, end))}`);
-    return signal;
   }
 
   private change(value: string, signal: number): void {

@@ -66,7 +66,18 @@ export class VcdHeader {
       return undefined;
     }
     if (token.toLowerCase() !== '$end') {
-      if (STRUCTURAL.has(this.keyword) && (STRUCTURAL.has(token) || this.words.length === LIMITS.vcdSectionWords)) {
+      if (this.keyword === '$var' && STRUCTURAL.has(token)) {
+        // A garbled $var runs on into the next section. What there is of it may still be whole.
+        this.noteMalformed(`line ${line}: a $var has no $end`);
+        if (this.words.length > 1) this.declare(this.words, line);
+        [this.keyword, this.words] = [token, []];
+        return undefined;
+      }
+      if (
+        this.keyword !== '$var' &&
+        STRUCTURAL.has(this.keyword) &&
+        (STRUCTURAL.has(token) || this.words.length === LIMITS.vcdSectionWords)
+      ) {
         throw new InputError(`${this.keyword} has no $end; export the file again`, line);
       }
       if (this.words.length < LIMITS.vcdSectionWords) this.words.push(token);
@@ -145,14 +156,19 @@ export class VcdHeader {
   /** A $var that lacks a part usually still ends in its id and its name. It becomes a signal of no width. */
   private passOver(words: string[], line: number): void {
     const [id = '', name = id] = words.filter((word, at) => at < 3 || !word.startsWith('[')).slice(-2);
-    const message = `line ${line}: the $var of ${quote(name)} lacks a type, a width, an id or a name, so it is passed over`;
-    if (this.findings.length === 0) this.findings.push({ code: 'malformed-line', message });
+    this.noteMalformed(
+      `line ${line}: the $var of ${quote(name)} lacks a type, a width, an id or a name, so it is passed over`,
+    );
     if (this.ids.has(id)) return;
     const scope = this.scopes.at(-1)!;
     const signal = new DeclaredSignal(scope, this.unique(scope, { path: name }), 0, false);
     signal.holds = 'a malformed declaration';
     this.malformedIds.add(id);
     this.ids.set(id, this.signals.push(signal) - 1);
+  }
+
+  private noteMalformed(message: string): void {
+    if (this.findings.length === 0) this.findings.push({ code: 'malformed-line', message });
   }
 
   /** A name that is declared again gets its bit range, or else a number, so that flags can name each. */
@@ -208,7 +224,7 @@ export class VcdHeader {
       dialect: dialect.name,
       signals,
       nsPerTick,
-      startNs: this.timeZero * (nsPerTick ?? 0),
+      startNs: (this.cut?.timeZero ?? this.timeZero) * (nsPerTick ?? 0),
       stepsAreSamples: dialect.timesAreSamples ?? false,
       sampled: dialect.sampled ?? false,
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,

@@ -12,7 +12,7 @@ const FILL_BATCH = 1 << 14;
 
 export class VcdReader implements Reader {
   capture: Capture | undefined;
-  readonly findings: Finding[] = [];
+  findings: Finding[] = [];
   private readonly pending = new Pending();
   private readonly changes = new Changes();
   private readonly header: VcdHeader;
@@ -56,6 +56,7 @@ export class VcdReader implements Reader {
   *end(): Generator<Changes, void> {
     let isTruncated = false;
     const hadBody = this.body !== undefined;
+    this.body?.expectLastToken();
     try {
       this.pending.append(Uint8Array.of(SPACE));
       yield* this.parse(this.pending.length);
@@ -66,7 +67,7 @@ export class VcdReader implements Reader {
     }
     const { body, changes } = this;
     if (!body) throw new InputError('the file ends before $enddefinitions; export it again', this.line);
-    if (isTruncated || body.value !== undefined) {
+    if (isTruncated || body.isCutOff) {
       this.findings.push({ code: 'file-truncated', message: `the file is cut off in line ${body.line}` });
     }
     // Even with no change, the last timestamp says how long the last values lasted.
@@ -146,7 +147,7 @@ export class VcdReader implements Reader {
     const { capture, dialect, findings } = declarations;
     this.capture = capture;
     this.restoreTimes = declarations.restoreTimes;
-    this.findings.push(...findings);
+    this.findings = findings;
     this.body = new VcdBody(declarations, this.changes, this.lineEnd, this.useFastPaths);
     this.body.line = this.line;
     if (dialect.windowSignal === undefined) return;

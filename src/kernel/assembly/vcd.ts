@@ -77,6 +77,8 @@ function takeChange(at: usize, end: usize): usize {
   const valueEnd = at + (kind == VECTOR ? inline.always(tokenLength(at)) : 1);
   const idStart = kind == VECTOR ? valueEnd + 1 : valueEnd;
   if (kind == 0 || idStart >= end) return at;
+  // A value that ends its line may have no id, and the next line is then not its id.
+  if (kind == VECTOR && load<u8>(valueEnd) != SPACE) return at;
   const idLength = inline.always(tokenLength(idStart));
   if (idLength == 0) return at;
   const key = inline.always(keyOf(idStart, idLength));
