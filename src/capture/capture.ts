@@ -64,7 +64,7 @@ export interface Capture {
 /** Enough of a capture to describe a link in it. `signals` may hold only the link's own. */
 export interface Excerpt extends Pick<
   Capture,
-  'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin' | 'cut' | 'isFromDesign'
+  'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin' | 'cut' | 'isFromDesign' | 'sampleTicks'
 > {
   signals: Record<number, Signal>;
 }
@@ -92,7 +92,7 @@ export interface Reader<Input = Uint8Array> {
   readonly findings: Finding[];
   push(input: Input): Iterable<Changes>;
   /** In place of `push`, where the input is an analyzer's samples: those as they are. */
-  pushRaw?(input: Input): Iterable<RawSamples>;
+  pushRaw?(input: Input): Iterable<RawSamples | Changes>;
   /** The input has stalled: start on what has come, if it is enough. */
   nudge(): Iterable<Changes>;
   end(): Iterable<Changes>;

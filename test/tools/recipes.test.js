@@ -38,13 +38,8 @@ test("sigrok-cli's binary output decodes like the capture that it was made from"
   expect(transactions(raw, ...flags)).toEqual(transactions('samples/traffic.vcd'));
 });
 
-test("the recipe for --continuous runs, and reads sigrok-cli's demo device, which carries no link", () => {
-  const script = recipe('cut.md', '--continuous')
-    .replace(
-      /sigrok-cli -d \S+/,
-      '(sleep 1; echo) | timeout -s KILL 9 sigrok-cli -d demo:logic_channels=8:analog_channels=0',
-    )
-    .replace(/=\d+m/, '=1m');
+test("the recipe for a live link runs, and reads sigrok-cli's demo device, which carries no link", () => {
+  const script = recipe('cut.md', 'fx2lafw').replace('fx2lafw', 'demo').replace('=24m', '=1m').replace('3600s', '1s');
   expect(shell(script)).toMatchObject({ status: 2, stderr: expect.stringMatching(/no VLYNQ link found[^]*D\d/) });
 });
 

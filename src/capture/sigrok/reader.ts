@@ -6,7 +6,10 @@ import { ChangeScanner, endOf, type RawSamples } from '../raw-samples.js';
 import { Pending, slices } from '../text.js';
 import type { SessionMetadata } from './metadata.js';
 
-export class SigrokReader implements Reader {
+/** Some bytes of samples, or a time in which none was taken. */
+export type SamplePiece = Uint8Array | 'gap';
+
+export class SigrokReader implements Reader<SamplePiece> {
   readonly capture: Capture;
   readonly findings: Finding[] = [];
   private readonly scanner: ChangeScanner;
@@ -37,12 +40,18 @@ export class SigrokReader implements Reader {
     this.pending.append(new Uint8Array(unitSize));
   }
 
-  *push(bytes: Uint8Array): Generator<Changes, void> {
-    for (const raw of this.pushRaw(bytes)) yield* this.scanner.batches(raw);
+  *push(bytes: SamplePiece): Generator<Changes, void> {
+    for (const raw of this.pushRaw(bytes)) yield* raw instanceof Changes ? [raw] : this.scanner.batches(raw);
   }
 
-  *pushRaw(bytes: Uint8Array): Generator<RawSamples, void> {
+  *pushRaw(bytes: SamplePiece): Generator<RawSamples | Changes, void> {
     const { pending, unitSize, bits } = this;
+    if (bytes === 'gap') {
+      const gap = new Changes();
+      gap.marks.push({ step: 0, gap: true });
+      gap.closeStep(this.samples);
+      return yield gap;
+    }
     for (const slice of slices(bytes, SLICE_BYTES)) {
       pending.append(slice);
       const whole = pending.bytes.subarray(0, pending.length - (pending.length % unitSize));
