@@ -18,6 +18,11 @@ const OTHER_FORMATS: [RegExp, string][] = [
     /^\s*[fpnum]?s +\/\S[^]{0,999}?\bdelta\b/,
     'this is a ModelSim list file, which is not read; write a VCD with "vcd file" and "vcd add"',
   ],
+  [
+    /^(;\w+: .*\r?\n)*;(Size|Rate|Channels): -?\d+\r?\n(;.*\r?\n)*[\da-f]+(@\d+)?\r?\n/i,
+    `this is an Open Bench Logic Sniffer (OLS) file, which is not read; ${EXPORT}`,
+  ],
+  [/^\s*<(\?xml|!doctype|html)/i, `this is XML or HTML, which is not read; ${EXPORT}`],
   [/^BZh\d|^\xfd7zXZ|^\x28\xb5\x2f\xfd|^7z\xbc\xaf/, 'of compressed files only gzip is read; unpack it and pipe it in'],
   [/^\xd0\xcf.\xe0/, 'this is an Excel workbook; save the sheet as CSV'],
 

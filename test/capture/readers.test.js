@@ -159,7 +159,7 @@ describe('refusals', () => {
   const VARS = '$timescale 1ns $end\n$var wire 1 ! a $end\n$enddefinitions $end\n';
   test.each([
     ['an empty file', ' \n', /empty/],
-    ['prose', 'Dear diary,\nthe link is down.\n', /line 1: no rows of samples/],
+    ['prose', 'Dear diary,\nthe link is down.\n', /begins "Dear diary,", is in no format that we know/],
 
     [
       'a decoded table',
@@ -169,7 +169,7 @@ describe('refusals', () => {
     ['a binary file', '\x7fELF\x02\x01\x01\0\0\0\0', /binary file/],
     ['a cut header', '$scope module a $end\n$var wire 1', /line 2: the file ends before \$enddefinitions/],
     ['a bad $var', '$date x $end\n$var wire ! a $end\n', /ends before \$enddefinitions/],
-    ['an undeclared id', `${VARS}#0\n1?\n`, /line 5: no \$var declares the id "\?"/],
+
     ['time going back', `${VARS}#5\n1!\n#4\n`, /line 6: time goes back/],
     [
       'a short row',

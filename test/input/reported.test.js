@@ -1,6 +1,6 @@
 // Files in the shapes that simulators and oscilloscopes really write.
 import { mkdirSync } from 'node:fs';
-import { pinSamples, run, synth } from '../support/captures.js';
+import { chunked, pinSamples, run, synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 
 const file = scratch();
@@ -17,6 +17,34 @@ test.each([
   'simulation finished @10us',
 ])("GHDL's line %j is passed over", async (line) =>
   expect(await run(withLine(line))).toMatchObject({ contents, codes: [] }),
+);
+
+test.each([
+  ['expected 1, got 0', '10 items are left', 'bad value', 'read !', '#3 of the cases', '$time is late'].join('\n'),
+  'b1',
+])("a report of GHDL's that runs on with %j is passed over, in any chunks", async (more) => {
+  const text = withLine(`tb.vhd:8:24:@995ns:(report note): first line\n${more}`);
+  for (const sizes of [[1 << 20], [1, 7]])
+    expect(await run(chunked(text, sizes))).toMatchObject({ contents, codes: [] });
+});
+
+test.each(['b1', 'b1\r', '1', 'r1.5', '1~~', 'b101 ~~', '$oops', 'stray words, 1! and 0!', 'WARNING: x\n0 of 1 !'])(
+  'the line %j concerns no signal, and is a warning',
+  async (line) => {
+    // Before a time, and before a value.
+    for (const text of [withLine(line), steps.with(200, steps[200].replace('\n', `\n${line}\n`)).join('')])
+      expect(await run(text)).toMatchObject({ contents, codes: ['malformed-line'] });
+  },
+);
+
+test('a value may have its id on the next line', async () =>
+  expect(await run(vcd.replace(/^([01])(.)$/gm, 'b$1\n$2'))).toMatchObject({ contents, codes: [] }));
+
+test.each([
+  (text) => text.replace('$var', '$var wire $var wire  $var wire 8 zz LIMIT [7:0] $end\n$var'),
+  (text) => text.replace(/(\$var.*) \$end/, '$1'),
+])('a $var with no $end is a warning (%#)', async (garble) =>
+  expect(await run(garble(vcd))).toMatchObject({ contents, codes: ['malformed-line'] }),
 );
 
 test('a malformed $var of another signal is a warning', async () => {
@@ -44,6 +72,14 @@ describe('a dump in parts', () => {
       expect(recordsOf(...names).filter(({ type }) => type === 'transaction')).toMatchObject(contents);
   });
 
+  test('is one capture to check and coverage', () => {
+    expect(cli(['check', ...parts, '--against', file('dump')])).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^PASS .*: 3 transactions[^\n]*\n$/),
+    });
+    expect(cli(['coverage', file('dump/*.vcd'), '--require', 'write-burst']).status).toBe(0);
+  });
+
   test('has a gap where a part is missing', () =>
     expect(recordsOf(...parts.toSpliced(2, 1)).map(({ kind }) => kind)).toContain('capture-gap'));
 
@@ -66,6 +102,9 @@ describe('what a refusal says was seen', () => {
     [dump('$var wire 1 % a $end', (at) => (at < 2 ? `${at}%` : '')), /change at most 1 time;/],
     [dump('$var wire 1 % a $end', () => '', 5e9), /clock of 0.1 Hz/],
     ['GHDLwave\n\x10\0\x01', /GHW format.*--vcd/],
+    [';Size: 2\n;Rate: 100\n00000005@0\n00000004@2\n', /Open Bench Logic Sniffer.*VCD or CSV/],
+    ['<?xml version="1.0"?>\n<a b="1,\n2">\n', /XML or HTML/],
+    ['Trace "one\nfirst: a\nsecond: b\n', /in no format that we know/],
   ])('is true (%#)', (text, message) => expect(run(text)).rejects.toThrow(message));
 });
 
@@ -84,6 +123,10 @@ describe('oscilloscopes', () => {
   test.each([
     ['that float at first', `Time (s),CH1,CH2\n${rows([...floating, ...volts], (it) => it.toFixed(2))}`],
     ['in whole millivolts', `Time (s),CH1,CH2\n${rows(volts, (it) => Math.round(1000 * it))}`],
+    [
+      'named in a Source row',
+      `Source,CH1,Source,CH2\nUnits,V,Units,V\nProbe,1X,Probe,1X\nMode,Detail,Mode,Detail\nWaveform Data,,Waveform Data,\n${rows(volts, (it) => it.toFixed(2)).replace(/^(.*?,)(.*?,)/gm, '$1$2$1')}`,
+    ],
     ['in one block after another', block(0) + block(1)],
   ])('channels %s', async (_, text) => {
     const { capture, transactions } = await run(text);
@@ -108,8 +151,28 @@ describe('raw samples', () => {
     expect(run([Buffer.from(bytes)], { ...options, sampleBytes })).rejects.toThrow(/likely cause: --sample-bytes/),
   );
 
+  test.each([[[1 << 20]], [[1, 5, 4099]]])("sigrok's frame lines are no samples, in chunks of %j", async (sizes) => {
+    const frame = Buffer.concat([Buffer.from('FRAME-BEGIN\n'), Buffer.from(samples), Buffer.from('FRAME-END\n')]);
+    const [plain, one] = [await run([Buffer.from(samples)], options), await run(chunked(frame, sizes), options)];
+    expect(one.records).toEqual(plain.records);
+    const two = await run(chunked(Buffer.concat([frame, frame]), sizes), options);
+    expect([two.codes, two.transactions.length, two.events.some(({ kind }) => kind === 'capture-gap')]).toEqual([
+      [],
+      40,
+      true,
+    ]);
+  });
+
   test('analog text among them is named', () => {
     const bytes = Buffer.concat([Buffer.from(samples), Buffer.from('A0: -10.0000 V DC\nA0: -10.0000 V DC\n')]);
     return expect(run([bytes], options)).rejects.toThrow(/analog.*-C/);
   });
+});
+
+test.each([
+  ['Source,CH3,\nVertical Units,V,\nMode,Detail,\nWaveform Data,,\n', (at, volts) => `${at}.5e-09,${volts},`],
+  ['Source,CH3,\nSampling Period,1e-9,\nVertical Units,V,\nWaveform Data,\n', (_, volts) => `${volts},`],
+])("GW Instek's table of one channel takes its name from the Source row (%#)", (head, row) => {
+  const rows = Array.from({ length: 200 }, (_, at) => row(at, at & 4 ? 3.25 : 0.04));
+  expect(jsonLines(cli(['signals', '--json'], { input: `${head}${rows.join('\n')}\n` }).stdout)[0].name).toBe('CH3');
 });

@@ -22,7 +22,7 @@ const VOLTS_UNIT = /^[[(]?(m?v|volts?)[\])]?$|[[(]m?v[\])]$| in m?v$/i;
 /** Eight pins in one column, as in `D7-D0`. */
 const PIN_RANGE = /^D(\d+)-D(\d+)$/i;
 /** A heading that says what a column holds, and not which channel it is. */
-export const UNNAMED_CHANNEL = /^(column\d+|m?v|volts?|voltage|value|ampl(itude)?|y)(#\d+)?$/i;
+export const UNNAMED_CHANNEL = /^(column\d+|m?v|volts?|voltage|value|ampl(itude)?|y|waveform data)(#\d+)?$/i;
 
 /** A column holds volts if this many different values, or this share of its cells, have a fraction. */
 const SHOWS_VOLTS = { values: 3, share: 0.25 };

@@ -9,6 +9,7 @@ import { type Column, profileColumn, UNNAMED_CHANNEL } from './columns.js';
 import { type ColumnHint, CSV_DIALECTS, DECODED_TABLES } from './dialects.js';
 import { findTable, type Table } from './table.js';
 import { TimeAxis } from './time-axis.js';
+import { isTimeHeading } from './time-heading.js';
 
 /** A column this wide holds symbols, and not pins. */
 const WORD_BITS = 10;
@@ -75,7 +76,7 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
     const unit = table.annotations[0]?.[at] ?? (POD_HEADING.test(hint.heading) ? undefined : voltsUnit) ?? '';
     return columns.push(profileColumn(named, unit, cells, options.radix)) - 1;
   });
-  nameBySettings(table, columns);
+  nameBySettings(table, columns, time.column < 0 || isTimeHeading(hints[time.column].heading));
   const firstLine = table.rowLines[skipped] ?? lines.length;
   const values = rows.map((row) => row.filter((_, at) => signalOfCell[at] >= 0).join());
   const repeats = values.filter((it, at) => it === values[at - 1]).length;
@@ -91,7 +92,10 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   const isPins = columns.every(({ format }) => !format || format.width < WORD_BITS);
   const isSampled = analog || (dialect.byShape && isPins && time.column >= 0 && repeats > REPEATED_ROWS * rows.length);
   const step = isSampled ? time.stepIn(rows) : undefined;
-  if (!analog) refuseWithoutLevels(columns, firstLine + 1);
+  if (!analog && !columns.some(({ format }) => format))
+    throw table.headings.length > 1
+      ? withoutLevels(columns, firstLine + 1)
+      : unknownFormat(lines.find((line) => !isBlank(line))!);
   const signals = columns.map(({ signal }) => signal);
   makeNamesUnique(signals.map(({ names }) => names[0]));
   addParts(signals);
@@ -131,12 +135,13 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   };
 }
 
-/** Where the header gives no names, or only units, the settings may. */
-function nameBySettings({ settings }: Table, columns: Column[]): void {
+/** Where the header gives no names, or only units, the settings may. A row that does not head the times is itself a setting. */
+function nameBySettings({ settings }: Table, columns: Column[], headsTimes: boolean): void {
   const names = settings.valuesOf('channels');
   if (names.length !== columns.length) return;
   columns.forEach((column, at) => {
-    if (UNNAMED_CHANNEL.test(column.heading)) column.signal.names[0].path = column.heading = names[at];
+    if (UNNAMED_CHANNEL.test(column.heading) || (!headsTimes && column.analog))
+      column.signal.names[0].path = column.heading = names[at];
   });
 }
 
@@ -152,6 +157,14 @@ function isOfVolts(columns: Column[], changes: (signal: number) => boolean): boo
   );
 }
 
+/** Nothing shows that the text was meant as a table, so nothing in it is blamed. */
+function unknownFormat(opening: string): InputError {
+  const known = `a VCD, an instrument's own file, or a CSV with a column for each signal and a row for each sample`;
+  return new InputError(
+    `this text, which begins ${quote(opening)}, is in no format that we know; export the capture as ${known}`,
+  );
+}
+
 function tableOf(lines: string[]): Table {
   const first = lines.findIndex((line) => !isBlank(line));
   if (first < 0) throw new InputError('the file is empty; export the capture again');
@@ -161,11 +174,7 @@ function tableOf(lines: string[]): Table {
   }
   const table = findTable(lines);
   if (!table) {
-    const cause = `no rows of samples follow ${quote(lines[first])}`;
-    throw new InputError(
-      `${cause}; give a VCD, an instrument's own file, or a CSV with a column per signal`,
-      first + 1,
-    );
+    throw unknownFormat(lines[first]);
   }
   if (table.headings.length > LIMITS.csvColumns) {
     throw new InputError(
@@ -176,17 +185,16 @@ function tableOf(lines: string[]): Table {
   return table;
 }
 
-function refuseWithoutLevels(columns: Column[], line: number): void {
-  if (columns.some(({ format }) => format)) return;
+function withoutLevels(columns: Column[], line: number): InputError {
   if (
     columns.length > 1 &&
     columns.some(({ analog }) => !analog) &&
     columns.every(({ heading }) => !UNNAMED_CHANNEL.test(heading))
   )
-    throw new InputError(`its columns hold text, as a decoder's table does, and not samples; ${EXPORT_RAW}`, line);
+    return new InputError(`its columns hold text, as a decoder's table does, and not samples; ${EXPORT_RAW}`, line);
 
   const found = columns.length > 0 ? ` (${quote(columns.map(({ heading }) => heading).join(', '))})` : '';
   const fix =
     'export raw samples as 0 and 1, or words in binary, hex or decimal, and do not let a spreadsheet round them';
-  throw new InputError(`no column holds levels or words${found}; ${fix}`, line);
+  return new InputError(`no column holds levels or words${found}; ${fix}`, line);
 }
