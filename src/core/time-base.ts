@@ -1,6 +1,6 @@
 /** Nanoseconds and link width, from the capture and from what the flags add to it. */
 import type { Excerpt } from '../capture/capture.js';
-import type { DirectionPlan } from '../detect/decide/plan.js';
+import { isClockedByLink, type DirectionPlan } from '../detect/decide/plan.js';
 import { InputError } from '../errors.js';
 import type { Finding } from '../findings.js';
 import { type DecodeOptions, MOST_PINS } from '../options.js';
@@ -40,7 +40,8 @@ export class TimeBase {
     if (!clockRate || !period) return;
     // One timestamp for each clock, or for each of its edges, is a count of samples, whatever the timescale says.
     const counted =
-      capture.format === 'vcd' && period * symbolsPerClock(wiring) < (wiring.strobe.kind === 'clock' ? 2.01 : 1.01);
+      isClockedByLink(capture, direction) ||
+      (capture.format === 'vcd' && period * symbolsPerClock(wiring) < (wiring.strobe.kind === 'clock' ? 2.01 : 1.01));
     if (this.nsPerTick !== null && (!counted || this.fits(direction))) {
       const measured = (1e9 * this.clocksPerSample(direction)) / (period * this.nsPerTick);
       const own = Number.isNaN(measured)

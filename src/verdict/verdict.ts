@@ -26,7 +26,10 @@ function allClear(found: Case): string {
     unheard && `${unheard} was not heard, so its errors and any /E/ are unseen.`,
     tallies.withCode('clock-glitch', 'data-glitch').length > 0 && 'Glitches were filtered out, and did no harm.',
     tallies.withCode('low-sample-rate').length > 0 && 'The sample rate is low, but was enough.',
-    summary.transactions === 0 && 'The link only idles.',
+    summary.transactions === 0 &&
+      (DIRECTIONS.some((dir) => summary.directions[dir].symbolsByClass.data > 0)
+        ? 'The symbols make no VLYNQ packet.'
+        : 'The link only idles.'),
   ].find(Boolean);
   const opening = summary.allowed
     ? 'No fault found but those allowed'

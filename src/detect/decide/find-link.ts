@@ -5,6 +5,7 @@ import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
 import type { Source } from '../../records.js';
 import {
+  carriesBytes,
   carriesWords,
   controlLines,
   type Line,
@@ -37,7 +38,7 @@ import { type Assigned, type Assignment, completeLink, findLinks, isCopy } from 
 import { pinned } from './pinned-settings.js';
 import type { DirectionPlan, Plan } from './plan.js';
 import { otherLinkWarnings, rivalOf, unheardDirections, warningsOn } from './warnings.js';
-import { isWeak } from './weak-links.js';
+import { isForeignLine, isWeak } from './weak-links.js';
 
 /** Idle lines beside the link that are watched for traffic: the other pins of a link as wide as any. */
 const MOST_SPARES = 6;
@@ -72,10 +73,12 @@ export const isPlan = (found: Plan | Failure): found is Plan => 'directions' in 
 export const polaritySource = ({ isInverted }: Given, { polarity }: Candidate): Source =>
   isInverted ? 'given' : polarity === 'right' ? 'detected' : 'assumed';
 
-function isSameLink(a: Wiring, b: Wiring): boolean {
+function hasSameLines(a: Wiring, b: Wiring): boolean {
   const keys = ({ lines }: Wiring): string => lines.map(lineKey).sort().join();
-  return keys(a) === keys(b) && a.strobe.kind === b.strobe.kind;
+  return keys(a) === keys(b);
 }
+
+const isSameLink = (a: Wiring, b: Wiring): boolean => hasSameLines(a, b) && a.strobe.kind === b.strobe.kind;
 
 /** The candidate for a direction that a flag names. */
 function scoreGiven(search: Search, dir: Direction, named: GivenLines, effort: Effort): Choice | undefined {
@@ -267,7 +270,8 @@ function planOf(
     idle,
     hasErrors: chosen.some(({ bad }) => bad > 0),
     foreign: packets === 0 && !idle,
-    weak: isWeak(search.survey, chosen),
+    // Whoever asks for symbols wants any line that carries some, though it is not shown to be a link.
+    weak: !(options.layer === 'symbols' && chosen.some(isForeignLine)) && isWeak(search.survey, chosen),
     obvious:
       chosen.every(({ provenance }) => provenance !== 'search') &&
       (isWhole
@@ -306,7 +310,9 @@ export function findFirstStretch(window: Window, request: Request): FirstStretch
     const isOther = ({ wiring, since, hasPackets }: DirectionPlan): boolean => {
       const later = plans.find((plan) => sharesLines(plan.wiring, wiring));
       if (!later || since === undefined || isSameLink(later.wiring, wiring)) return false;
-      return hasPackets || later.lockedAt > since;
+      // A bus of bytes rests while it idles, so its idle fits any strobe and is no stretch of its own.
+      const fitsAnyStrobe = carriesBytes(wiring) && hasSameLines(wiring, later.wiring);
+      return hasPackets || (later.lockedAt > since && !fitsAnyStrobe);
     };
     if (!Object.values(before.directions).some(isOther)) return { found, superseded };
     const otherLinks = found.findings.filter(({ code }) => code === 'other-link');

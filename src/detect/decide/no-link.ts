@@ -4,13 +4,13 @@ import { DIRECTIONS } from '../../places.js';
 import type { Cause, Verdict } from '../../records.js';
 import { formatRate, listSome, plural } from '../../units.js';
 import type { Line } from '../../wire/wiring.js';
-import { Grade, isOtherProtocol } from '../evidence/grade.js';
 import { dataNames, describePassedOver, describeSignals, isClockName, lineName } from '../evidence/names.js';
 import { clockPeriod, dutyOf, isUndersampled, longestRest, timeGrid } from '../evidence/periods.js';
 import type { Survey } from '../evidence/survey.js';
 import type { Search } from '../search/search.js';
 import type { Explanation } from './explanation.js';
 import { diagnose, FEWEST_SAMPLES_PER_CLOCK } from './warnings.js';
+import { isForeignLine } from './weak-links.js';
 
 const WIRING_OPTIONS = ['tx', 'rx', 'clock', 'valid', 'edge', 'bitOrder', 'striping', 'radix'] as const;
 /** A duty this far from a half is no clock's own. */
@@ -105,7 +105,7 @@ export function explainFailure(search: Search): Failure {
       lines.map((line) => lineName(capture, line)),
       LISTED_NAMES,
     );
-  const foreign = search.candidates.all.find((it) => it.grade === Grade.LineCode && isOtherProtocol(it));
+  const foreign = search.candidates.all.find(isForeignLine);
   const wires = active.flatMap((signal) => survey.togglingLines(signal));
   const fastest = best(wires, ({ signal }) => survey.changesOf(signal)) as Line | undefined;
   const clocks = strobes.steadyClocks;
@@ -134,7 +134,7 @@ export function explainFailure(search: Search): Failure {
     [
       'protocol',
       foreign &&
-        `likely cause: ${dataNames(capture, foreign.wiring).join(',')} is valid 8b/10b but holds no VLYNQ packets; --layer symbols shows it`,
+        `likely cause: ${dataNames(capture, foreign.wiring).join(',')} is valid 8b/10b${foreign.wiring.anyDisparity ? ' with a wrong disparity,' : ''} but holds no VLYNQ packets${options.layer === 'symbols' ? '' : '; --layer symbols shows it'}`,
     ],
     [
       'capture',

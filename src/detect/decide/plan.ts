@@ -1,3 +1,4 @@
+import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import type { ByDirection } from '../../places.js';
 import type { CaptureRecord, Source } from '../../records.js';
@@ -50,4 +51,15 @@ export interface Plan {
   unheard: ByDirection<'flat' | 'noise'>;
   /** For `signals --explain`. */
   explanation?: Explanation;
+}
+
+/** A period that differs from the analyzer's by less than this share is that period. */
+const SAME_PERIOD = 0.01;
+
+/** Each of an analyzer's samples is one bit, which it can hold only by running on the link's own clock. */
+export function isClockedByLink(
+  { sampleTicks = NaN }: Excerpt,
+  { wiring, period = NaN }: Pick<DirectionPlan, 'wiring' | 'period'>,
+): boolean {
+  return wiring.strobe.kind === 'recovered' && Math.abs(period / sampleTicks - 1) < SAME_PERIOD;
 }

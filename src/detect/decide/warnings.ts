@@ -13,7 +13,7 @@ import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
 import type { Assignment } from './pairing.js';
-import type { Plan } from './plan.js';
+import { isClockedByLink, type Plan } from './plan.js';
 
 /** With fewer, a clock pulse can fall between two samples. A measured ratio is allowed to fall a little short. */
 export const FEWEST_SAMPLES_PER_CLOCK = 4;
@@ -87,9 +87,14 @@ export function warningsOn(search: Search, assignment: Assignment): Finding[] {
     findings.push({ code: 'direction-unreadable', message, signals, dir });
   }
   const margin = chosen
+    .filter(({ candidate }) => !isClockedByLink(capture, candidate))
     .map((choice) => samplesPerClock(search, choice))
     .find((samples) => samples < FEWEST_SAMPLES_PER_CLOCK - RATIO_TOLERANCE);
-  if (margin) {
+  if (!search.options.clockRate && chosen.some(({ candidate }) => isClockedByLink(capture, candidate))) {
+    const message =
+      "there is 1 sample per clock, as when the analyzer runs on the link's clock; the file's rate may then be wrong, so give --clock-rate";
+    findings.push({ code: 'low-sample-rate', message });
+  } else if (margin) {
     const message = `only ${round(margin, 1)} samples per clock: errors may be the analyzer's; sample faster, or slow the link`;
     findings.push({ code: 'low-sample-rate', message });
   }

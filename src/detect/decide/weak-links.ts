@@ -2,7 +2,7 @@
 import type { Capture } from '../../capture/capture.js';
 import { carriesBytes, signalsOf } from '../../wire/wiring.js';
 import { Candidate, SOLID_RUN } from '../evidence/candidate.js';
-import { isSound } from '../evidence/grade.js';
+import { Grade, isOtherProtocol, isSound } from '../evidence/grade.js';
 import { directionHint, isFlagName } from '../evidence/names.js';
 import { Survey } from '../evidence/survey.js';
 
@@ -10,6 +10,10 @@ import { Survey } from '../evidence/survey.js';
 const MOST_OF_A_DUMP = 0.8;
 /** Varied symbols in long clean runs, which nothing but an encoder gives. */
 const TELLING_SYMBOLS = 48;
+
+/** It is 8b/10b and carries something, but no VLYNQ packets. `--layer symbols` lists such a line. */
+export const isForeignLine = (candidate: Candidate): boolean =>
+  candidate.grade === Grade.LineCode && (isOtherProtocol(candidate) || candidate.variedSymbols >= TELLING_SYMBOLS);
 
 /** Counters mimic idle on bits picked from several buses, and any register that rests at BC mimics it as a byte. */
 function mayMimicIdle({ signals }: Capture, { provenance, wiring, hasIdle }: Candidate): boolean {

@@ -27,6 +27,18 @@ const [SPREAD_FACTOR, WORST_RESOLUTION] = [1.5, 0.42];
 /** A pin shows the bit period by itself if its own is this close. Some pins of an idle link show a multiple. */
 const SAME_PERIOD = 0.02;
 
+/**
+ * A bounce is under this share of a whole level, which is taken from near the top of all the lengths, since bounces may be
+ * most of them. Clock tracking copes by itself until this share of the edges bounces.
+ */
+const CHATTER = { shareOfLevel: 1 / 6, wholeLevelRank: 0.9, shareOfEdges: 0.15 };
+
+interface RoughClock {
+  period: number;
+  spread: number;
+  chatter?: number;
+}
+
 /** The clock to calibrate against, or none, to recover one. */
 export type ClockChoice = { clock: Line; edge: Conventions['edge'] } | undefined;
 
@@ -37,11 +49,41 @@ export function partFrom(window: Window, time: number): Window {
   return window.between(times[first], first + CALIBRATION_STEPS < steps ? times[first + CALIBRATION_STEPS] : Infinity);
 }
 
+/**
+ * Takes each edge that bounces as one edge. `chatter` is the length under which a pulse is a bounce, where so many edges
+ * bounce that the clock's rate cannot be followed among them. Otherwise it is undefined, and the times stay as they are.
+ */
+function withoutChatter(times: number[]): { times: number[]; chatter?: number } {
+  const levels = times
+    .slice(1)
+    .map((time, at) => time - times[at])
+    .sort((a, b) => a - b);
+  const chatter = CHATTER.shareOfLevel * levels[Math.floor(CHATTER.wholeLevelRank * levels.length)];
+  const settled: number[] = [];
+  let bouncing = 0;
+  for (let first = 0, end = 1; first < times.length; first = end++) {
+    while (times[end] - times[end - 1] < chatter) end++;
+    // An even number of changes is a narrow pulse, which may be all that a wrong threshold leaves of the clock.
+    const isEdge = (end - first) % 2 === 1;
+    settled.push(...times.slice(first, isEdge ? first + 1 : end));
+    bouncing += Number(isEdge && end - first > 1);
+  }
+  return bouncing > CHATTER.shareOfEdges * settled.length ? { times: settled, chatter } : { times };
+}
+
 /** The period of a clock that may ring or lose pulses, and how far its edges stray. */
-function roughClock(survey: Survey, { signal, bit }: Line): { period: number; spread: number } | undefined {
-  const edges = Float64Array.from(
-    survey.changeTimes(signal, 1 << bit, 2 * RATE_BLOCKS * RATE_EDGES).filter((_, at) => at % 2 === 0),
-  );
+function roughClock(survey: Survey, { signal, bit }: Line): RoughClock | undefined {
+  const times = survey.changeTimes(signal, 1 << bit, 2 * RATE_BLOCKS * RATE_EDGES);
+  const settled = withoutChatter(times);
+  const plain = clockOf(times);
+  const debounced = settled.chatter === undefined ? undefined : clockOf(settled.times);
+  const areAlike =
+    plain && debounced && Math.abs(plain.period / debounced.period - 1) < SAME_RATE && plain.spread < settled.chatter!;
+  return debounced && !areAlike ? { ...debounced, chatter: settled.chatter } : plain;
+}
+
+function clockOf(times: number[]): RoughClock | undefined {
+  const edges = Float64Array.from(times.filter((_, at) => at % 2 === 0));
   const blocks = range(Math.max(1, Math.floor(edges.length / RATE_EDGES))).map((block) =>
     periodOf(edges, block * RATE_EDGES, edges.length),
   );
@@ -61,7 +103,7 @@ function roughClock(survey: Survey, { signal, bit }: Line): { period: number; sp
 export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Strobe | undefined {
   const survey = new Survey(part);
   const moving = lines.filter(({ signal }) => survey.changesOf(signal) >= FEWEST_CHANGES);
-  const rough = choice
+  const rough: RoughClock | undefined = choice
     ? roughClock(survey, choice.clock)
     : {
         period:
@@ -85,7 +127,7 @@ export function calibrate(part: Window, choice: ClockChoice, lines: Line[]): Str
     period,
     resolution,
     grid,
-    deglitch: 'auto',
+    deglitch: rough.chatter ?? 'auto',
     tracking: true,
     delays: reference && { [lineKey(reference)]: 0 },
   };

@@ -5,7 +5,7 @@ import type { Finding } from '../../findings.js';
 import type { DecodeOptions } from '../../options.js';
 import type { Direction } from '../../places.js';
 import { type ErrorFlags, type Line, type Wiring, carriesBytes, symbolsPerClock } from '../../wire/wiring.js';
-import { directionHint, findLines, scopeOf } from './names.js';
+import { directionHint, findLines, linesNamed, ownLines, scopeOf } from './names.js';
 
 /** The ports' names, by Xilinx, Intel and Lattice, and in open cores. */
 const INVALID_PORT = /not_?in_?table|rxctrl3|errdetect|(cv|code|dec(ode)?|rx)_?err|code_?viol|illegal|invalid/i;
@@ -16,10 +16,23 @@ const DECORATION = /_(r|d|q|ff|reg|dly|sync|pipe|s)\d*(?![a-z])|ctrl\d|8b10b|10b
 const [OTHER_NUMBERS, OTHER_SCOPE] = [1e7, 1e6];
 
 const nameOf = (signal: Signal): string => signal.names[0].path;
+const portNameOf = (signal: Signal): string => nameOf(signal).replace(/\[\d+\]$/, '');
 /** Several transceivers have ports of the same names, which differ in a number. */
-const numbersIn = (signal: Signal): string => nameOf(signal).replace(DECORATION, '').replace(/\D/g, '');
-const lanesOf = (wiring: Wiring): number[] =>
-  range(symbolsPerClock(wiring)).map((symbol) => wiring.lines[8 * symbol].bit >> 3);
+const numbersIn = (signal: Signal): string => portNameOf(signal).replace(DECORATION, '').replace(/\D/g, '');
+
+/** For each symbol of a clock, its place in the port. A port that is dumped bit by bit holds them in the order of its wires. */
+function lanesOf(wiring: Wiring): number[] {
+  const firsts = range(symbolsPerClock(wiring)).map((symbol) => wiring.lines[8 * symbol]);
+  const isBus = wiring.lines[0].signal === wiring.lines[1].signal;
+  return firsts.map(({ signal, bit }) => (isBus ? bit >> 3 : firsts.filter((it) => it.signal < signal).length));
+}
+
+/** From bit 0 up, whether the port is one signal or a wire for each bit. */
+function bitsOf(capture: Capture, port: number): Line[] {
+  const signal = capture.signals[port];
+  const isSplit = portNameOf(signal) !== nameOf(signal);
+  return (isSplit ? linesNamed(capture, portNameOf(signal)) : undefined) ?? ownLines(capture, port);
+}
 
 /** The ports of this name that could be for the same direction. */
 function portsNamed({ signals }: Capture, wiring: Wiring, pattern: RegExp): number[] {
@@ -36,14 +49,19 @@ function flagsNamed(capture: Capture, wiring: Wiring, pattern: RegExp): Line[] {
   const suits = (port: number): boolean => {
     const own = numbersIn(signals[port]);
     const isTied = isSameScope(port) ? own === numbers || own === '' || numbers === '' : own === numbers && own !== '';
-    return isTied && signals[port].width > Math.max(...lanes);
+    return isTied && bitsOf(capture, port).length > Math.max(...lanes);
   };
   const distance = (port: number): number =>
     Math.abs(port - data) +
     (numbersIn(signals[port]) === numbers ? 0 : OTHER_NUMBERS) +
     (isSameScope(port) ? 0 : OTHER_SCOPE);
   const ports = portsNamed(capture, wiring, pattern).filter(suits);
-  return ports.length === 0 ? [] : lanes.map((bit) => ({ signal: best(ports, (port) => -distance(port)), bit }));
+  if (ports.length === 0) return [];
+  const bits = bitsOf(
+    capture,
+    best(ports, (port) => -distance(port)),
+  );
+  return lanes.map((lane) => bits[lane]);
 }
 
 /** A port with too few bits flags every byte of its clock. */

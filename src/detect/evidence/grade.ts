@@ -1,4 +1,5 @@
 /** The one standard of proof. Every candidate gets its grade here, whichever source proposed it. */
+import type { Wiring } from '../../wire/wiring.js';
 import type { Tally } from './packet-tally.js';
 
 /** From the weakest to the strongest, so grades can be compared. */
@@ -22,6 +23,7 @@ export type Provenance = 'given' | 'group' | 'search';
 
 /** What decoding the window showed. */
 export interface Evidence {
+  wiring: Pick<Wiring, 'anyDisparity'>;
   provenance: Provenance;
   /** Valid symbols, bad ones, and the idles among the valid. */
   good: number;
@@ -92,6 +94,8 @@ export function gradeOf(evidence: Evidence): Grade {
   const { provenance, good, bad, packets, linkBits } = evidence;
   if (!isLineCode(evidence)) return Grade.Chance;
   if ((provenance !== 'given' && linkBits < MARGIN_BITS) || isOtherProtocol(evidence)) return Grade.LineCode;
+  // A wrong disparity is forgiven only where packets or plain idle show the line to be VLYNQ.
+  if (evidence.wiring.anyDisparity && packets.fits === 0 && packets.data > evidence.idles) return Grade.LineCode;
   const faults = bad + packets.misfits;
   const isClean = good >= FEWEST_SYMBOLS && faults === 0;
   if (packets.fits >= PROVING_PACKETS && RARE * faults < packets.fits) return Grade.Proven;

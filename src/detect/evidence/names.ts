@@ -13,7 +13,7 @@ const [NUMBERED_TAIL, LISTED_SIGNALS] = [80, 24];
 const SEPARATOR = /[./|]/;
 const CLOCK_NAME = /clk|clock|sck/i;
 const VALID_NAME = /valid|vld|strobe|stb|(?:^|[^a-z])(?:en|ce|dv|enable)(?![a-z])/i;
-const FLAG_NAME = /is_?k|k_?char|datak|k_?flag|ctrl|(^|[^a-z])k\d*$/i;
+const FLAG_NAME = /is_?k|k_?char|datak|k_?flag|ctrl|(^|[^a-z])k(?![a-z])[^./|]*$/i;
 
 const pathOf = (signal: Signal): string => signal.names[0].path;
 const leafOf = (path: string): string =>

@@ -5,7 +5,7 @@ import { IDLE } from '../../link/ordered-sets.js';
 import { BYTE_LINES, type Line, SYMBOLS_PER_CLOCK } from '../../wire/wiring.js';
 import { busesWhere } from './fpga-taps.js';
 import type { Group } from './groups.js';
-import { directionHint, isFlagName, scopeOf } from './names.js';
+import { directionHint, isClockName, isFlagName, scopeOf } from './names.js';
 import type { Survey } from './survey.js';
 
 /** The ports' names, by Xilinx, Intel and Lattice. */
@@ -41,6 +41,7 @@ function controlPorts({ signals }: Capture, data: number, lanes: number, suits: 
     (scopeOf(signals[port]) === scopeOf(signals[data]) ? 0 : OTHER_SCOPE);
   const isBeside = (port: number): boolean =>
     port !== data &&
+    !isClockName(signals[port]) &&
     signals[port].logic &&
     signals[port].width >= lanes &&
     (directionHint(signals[port]) ?? hint) === hint;

@@ -24,8 +24,8 @@ export function confirmsWrongDisparity(lenient: Candidate, { wrongDisparities }:
     return false;
   if (lenient.hasPackets && (lenient.hasCleanPackets || packets.misfits === 0))
     return RARE * packets.misfits < wrongDisparities;
-  if (isOtherProtocol(lenient))
-    return variedSymbols >= TELLING_SYMBOLS && repeatedData < REPEATED_SHARE * variedSymbols;
+  if (variedSymbols >= TELLING_SYMBOLS && (isOtherProtocol(lenient) || lenient.invalidWords === 0))
+    return repeatedData < REPEATED_SHARE * variedSymbols;
   // A register at rest, or one pin of a wider link, repeats a word of idle too.
   const areClockedPins = provenance !== 'search' && !carriesWords(wiring) && wiring.strobe.kind === 'clock';
   return lenient.isIdle && (areClockedPins || (lenient.hasPulseInIdle && provenance !== 'search'));

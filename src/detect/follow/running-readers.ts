@@ -166,10 +166,21 @@ export class RunningReaders {
 
   /** A dump may declare a hundred thousand signals, which another thread should not have to copy. */
   private excerpt(): Excerpt {
-    const { format, dialect, nsPerTick, startNs, timeOrigin, cut, isFromDesign, signals } = this.window.capture;
+    const { format, dialect, nsPerTick, startNs, timeOrigin, cut, isFromDesign, sampleTicks, signals } =
+      this.window.capture;
     const wirings = [...this.known, ...this.entries.map(([, { plan }]) => plan.wiring)];
     const used = wirings.flatMap(signalsOf).flatMap((signal) => [signal, signals[signal].partOf ?? signal]);
     const copies = used.map((signal) => [signal, { ...signals[signal], names: signals[signal].names }] as const);
-    return { format, dialect, nsPerTick, startNs, timeOrigin, cut, isFromDesign, signals: Object.fromEntries(copies) };
+    return {
+      format,
+      dialect,
+      nsPerTick,
+      startNs,
+      timeOrigin,
+      cut,
+      isFromDesign,
+      sampleTicks,
+      signals: Object.fromEntries(copies),
+    };
   }
 }
