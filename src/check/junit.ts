@@ -29,10 +29,9 @@ function childrenOf({ verdict, lines, cause = lines[0], unverified, diagnosis }:
 }
 
 function caseOf(outcome: Outcome): string {
-  const { file, seconds, unverified } = outcome;
-  // Of a case that passed, GitLab shows only the class, the name, the file and the time.
-  const className = `vlynq-decode.check${unverified?.count ? ` (${unverified.count} unverified)` : ''}`;
-  const start = `    <testcase classname="${className}" name="${markup(file)}" time="${seconds.toFixed(3)}"`;
+  const { file, seconds } = outcome;
+  // GitLab knows a test by its class and its name, so neither may change from run to run.
+  const start = `    <testcase classname="vlynq-decode.check" name="${markup(file)}" time="${seconds.toFixed(3)}"`;
   const children = childrenOf(outcome).map((child) => `      ${child}\n`);
   return children.length === 0 ? `${start}/>\n` : `${start}>\n${children.join('')}    </testcase>\n`;
 }

@@ -24,7 +24,7 @@ export const encoderFault = defineRule({
     'encoder-fault': {
       severity: 'error',
       class: 'breach',
-      basis: 'Table A-2: the link uses the standard 8b/10b code',
+      basis: 'Appendix A: the link uses the standard 8b/10b code',
       usualCause: "A wrong rule for the running disparity, or a wrong entry in the encoder's table.",
       advice: "Check the sender's 8b/10b encoder; --layer symbols --errors lists its wrong words",
     },

@@ -20,7 +20,7 @@ const findings = {
     severity: 'warning',
     class: 'breach',
     facts: ['cause'],
-    basis: 'Table A-2: /E/ reports a bad code group. The time that it may take is our reading',
+    basis: 'Section A.2.6: /E/ reports an error within a packet. The time that it may take is our reading',
     usualCause: 'The receiver does not check the code or the disparity, or never sends /E/.',
     advice: 'Check that the receiver answers a bad word with /E/',
   },

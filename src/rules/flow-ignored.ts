@@ -25,7 +25,7 @@ const findings = {
     severity: 'error',
     class: 'breach',
     facts: ['cause'],
-    basis: 'Table A-2 and section A.4. The time to stop, and the channel that a byte names, are our reading',
+    basis: 'Sections A.2.4 and A.4. The time to stop, and the channel that a byte names, are our reading',
     usualCause: 'The sender does not obey /P/, or obeys it on the wrong channel.',
     advice: "Check that the sender holds that channel's packets until /C/",
   },

@@ -26,7 +26,7 @@ const findings = {
     severity: 'error',
     class: 'bus',
     facts: ['cause'],
-    basis: 'Table A-2. TI sets no limit on a stop',
+    basis: 'Sections A.2.4 and A.2.5. TI sets no limit on a stop',
     usualCause: "The receiver's FIFO never drained: its bus is hung.",
     advice: "Look for what holds up the receiver's bus",
   },

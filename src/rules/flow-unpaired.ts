@@ -22,7 +22,7 @@ export const flowUnpaired = defineRule({
     'flow-unpaired': {
       severity: 'warning',
       class: 'breach',
-      basis: 'Table A-2: /C/ ends what /P/ began. The channel that a byte names is our reading',
+      basis: 'Section A.2.5: /C/ ends what /P/ began. The channel that a byte names is our reading',
       usualCause: 'The sender repeats /C/, or names another channel in it than in its /P/.',
       advice: 'Check that the sender pairs each /C/ with a /P/ on the same channel',
     },

@@ -23,14 +23,14 @@ const findings = {
   'link-pulse-late': {
     severity: 'warning',
     class: 'link',
-    basis: 'Table A-2: /L/ is sent every 2,048 clocks',
+    basis: 'Section 2.6: /L/ is sent every 2,048 clocks',
     usualCause: 'The sender holds /L/ back behind traffic, or --pins is wrong.',
     advice: 'Check how that port sends /L/, and that --pins is right if it was given',
   },
   'link-pulse-missing': {
     severity: 'error',
     class: 'link',
-    basis: 'Table A-2: the link is lost after 4,096 clocks with no /L/',
+    basis: 'Section 2.6: the link is lost after 4,096 clocks with no /L/',
     usualCause: 'The sender has hung, or does not send /L/ at all.',
     advice: 'Check how that port sends /L/, and that --pins is right if it was given',
   },

@@ -15,7 +15,8 @@ export const packetBeforeLink = defineRule({
       severity: 'warning',
       class: 'breach',
       facts: ['cause'],
-      basis: 'Table A-2: /0/ and /1/ initialise the link. That no packet may come among them is our reading',
+      basis:
+        'Sections A.2.7 and A.2.8: /0/ and /1/ initialise the link. That no packet may come among them is our reading',
       usualCause: 'The sender does not wait for the link to come up.',
       advice: 'Check that the sender holds its packets until the link is up',
     },

@@ -29,7 +29,7 @@ const findings = {
   'read-back-mismatch': {
     severity: 'error',
     class: 'breach',
-    basis: 'Your own --ram, and Table A-2 for /M/. That requests take effect in order is our reading',
+    basis: 'Your own --ram, and section A.2.3 for /M/. That requests take effect in order is our reading',
     usualCause: "A bug in the far end's data path or byte enables, or something else writes that memory.",
     advice: 'Check how the far end stores and returns data, and that nothing else writes there',
   },

@@ -24,7 +24,7 @@ describe('check', () => {
     expect(cli(['check', capture, '--update'])).toMatchObject({ status: 0, stdout: says('UPDATED') });
     expect(cli(['check', capture, '--junit', file('out.xml')])).toMatchObject({ status: 0, stdout: says('PASS') });
     expect(readFileSync(file('out.xml'), 'utf8')).toMatch(
-      new RegExp(`failures="0"[^]*"unverified"[^]*classname="[^"]* unverified[^]*${reason}`),
+      new RegExp(`failures="0"[^]*"unverified"[^]*classname="vlynq-decode.check"[^]*${reason}`),
     );
     expect(cli(['check', capture, '--strict'])).toMatchObject({ status: 1, stdout: says('FAIL') });
   });
