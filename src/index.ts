@@ -1,13 +1,17 @@
+import { parseMapFile } from './bus/meaning/map-file.js';
 import { inFile, InputError, quote } from './errors.js';
 import { FILTER_NAMES, FILTERS, withNamesFound } from './filter/filter-table.js';
 import { filterOf, type Filters } from './filter/filter.js';
 import { Folder } from './fold/folder.js';
 import { openSource } from './input/bytes.js';
+import { readText } from './input/whole-text.js';
 import { checkedOptions, checkedValue } from './option-table.js';
-import type { DecodeOptions } from './options.js';
+import type { AddressLabel, DecodeOptions } from './options.js';
 import { decodeSource } from './pipeline/decode.js';
 import type { DecodedRecord, FoldedRecord } from './records.js';
 import { FINDINGS } from './rules/index.js';
+// This keeps the rules' codes in the published type of a finding's code.
+import './rules/index.js';
 import { type Endian, withWords } from './words.js';
 
 type Input = string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -15,7 +19,9 @@ type Options = DecodeOptions & Filters;
 
 export { InputError } from './errors.js';
 export type { Filters } from './filter/filter.js';
-export type { DecodeOptions } from './options.js';
+export type { FindingCode } from './findings.js';
+export type { AddressLabel, DecodeOptions } from './options.js';
+export type { AddressRange } from './values.js';
 export type {
   Bottleneck,
   CaptureRecord,
@@ -31,6 +37,15 @@ export type {
   TransactionRecord,
   Verdict,
 } from './records.js';
+
+/** Reads a map file, as `--map` does. The result is for the option `labels`. */
+export async function readMap(path: string): Promise<AddressLabel[]> {
+  try {
+    return parseMapFile(await readText(openSource(path)));
+  } catch (error) {
+    throw inFile(path, error);
+  }
+}
 
 function checkedFilters(options: Filters | null): Filters {
   const given = FILTER_NAMES.filter((name) => options?.[name] != null);

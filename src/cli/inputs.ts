@@ -1,11 +1,10 @@
 /** The files that a command names. */
 import { parseMapFile } from '../bus/meaning/map-file.js';
-import { decodeText, TextNormaliser } from '../capture/text.js';
-import { inFile, InputError } from '../errors.js';
+import { inFile } from '../errors.js';
 import { withNamesFound } from '../filter/filter-table.js';
 import type { Filters } from '../filter/filter.js';
-import { type ByteSource, counted, openSource } from '../input/bytes.js';
-import { formatBytes, LIMITS } from '../limits.js';
+import { type ByteSource, openSource } from '../input/bytes.js';
+import { readText } from '../input/whole-text.js';
 import type { DecodeOptions } from '../options.js';
 import { stdin } from './terminal.js';
 
@@ -24,18 +23,8 @@ export async function withInput<T>(file: string, work: (source: ByteSource) => P
   }
 }
 
-/** For a script or a map, which is small enough to hold whole. */
 export function parseTextFile<T>(file: string, parse: (text: string) => T): Promise<T> {
-  return withInput(file, async (source) => {
-    const chunks: Buffer[] = [];
-    for await (const chunk of counted(source)) {
-      if (source.bytesRead > LIMITS.sideFileBytes) {
-        throw new InputError(`larger than the limit of ${formatBytes(LIMITS.sideFileBytes)}; is this the right file?`);
-      }
-      chunks.push(Buffer.from(chunk));
-    }
-    return parse(decodeText(new TextNormaliser().convert(Buffer.concat(chunks))));
-  });
+  return withInput(file, async (source) => parse(await readText(source)));
 }
 
 /** Reads the map, and looks up the names that the filters give. */

@@ -147,7 +147,7 @@ describe('exit status', () => {
       file('bad.vcd', sample('traffic.vcd').replace('#2000000\n', '#2000000\n2!\n')),
     ]);
     expect([status, stdout]).toEqual([2, expect.stringContaining('deadbeef')]);
-    expect(stderr).toMatch(/bad.vcd: line \d+: "2!" is no time, value or keyword/);
+    expect(stderr).toMatch(/bad.vcd: line \d+: "b2" is not a binary value/);
   });
 
   test('a failed run leaves no output file', () => {
@@ -194,7 +194,7 @@ test('the library is the built entry point', () => {
     for await (const record of library.decode('${TRAFFIC}')) if (record.type === 'summary') console.log(Object.keys(library).join(), record.transactions);`;
   expect(
     spawnSync(process.execPath, ['--input-type=module', '-e', program], { cwd: ROOT, encoding: 'utf8' }).stdout,
-  ).toBe('InputError,decode 6\n');
+  ).toBe('InputError,decode,readMap 6\n');
 });
 
 test('a compressed file counts as larger than it is, by its content, when a second thread is weighed', () => {
