@@ -13,7 +13,7 @@ import { type Folding, Lane } from './lane.js';
 import { LinkWatch, spellHistory } from './link-history.js';
 import { SwapWatch } from './swap-watch.js';
 import { TraceAligner } from './trace-aligner.js';
-import { Unverified } from './unverified.js';
+import { Unverified } from '../stats/unverified.js';
 
 const SWAPPED = "! the directions look swapped: this capture's tx is the other's rx; name its pins with --tx and --rx";
 

@@ -9,7 +9,7 @@ import { STORED_ROUNDS } from './lane.js';
 import { LinkWatch } from './link-history.js';
 import { RoundLimiter } from './rounds.js';
 import { type Stage, lastStage } from './stage.js';
-import type { ReasonCounts } from './unverified.js';
+import type { ReasonCounts } from '../stats/unverified.js';
 
 const line = (record: object): string => `${JSON.stringify(record)}\n`;
 

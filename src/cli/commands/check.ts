@@ -5,7 +5,7 @@ import { Comparison, gapInDecode, type Tolerances } from '../../check/comparison
 import { GoldenWriter } from '../../check/golden-writer.js';
 import type { GoldenSource } from '../../check/golden.js';
 import { junitReport, type Outcome } from '../../check/junit.js';
-import { Unverified } from '../../check/unverified.js';
+import { Unverified } from '../../stats/unverified.js';
 import { InputError, OutputError } from '../../errors.js';
 import type { Severity } from '../../findings.js';
 import { counted, readFile, readRange } from '../../input/bytes.js';

@@ -4,7 +4,7 @@ import type { DecodeOptions } from '../options.js';
 import { DIRECTIONS } from '../places.js';
 import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { mayHidePackets } from '../unseen.js';
-import type { GoldenTransaction } from './golden.js';
+import type { GoldenTransaction } from '../check/golden.js';
 
 /** The keys are stored in golden files. */
 const REASONS = {
