@@ -50,7 +50,8 @@ export class SigrokReader implements Reader<SamplePiece> {
       const gap = new Changes();
       gap.marks.push({ step: 0, gap: true });
       gap.closeStep(this.samples);
-      return yield gap;
+      yield gap;
+      return;
     }
     for (const slice of slices(bytes, SLICE_BYTES)) {
       pending.append(slice);

@@ -165,8 +165,11 @@ export class VcdBody implements Cursor {
       this.value = undefined;
       const signal = declarations.ids.get(token);
       const isOnNextLine = value.line !== this.line;
-      if (signal !== undefined && !(isOnNextLine && this.isWholeToken(token)) && this.suits(value.text, signal))
-        return this.change(value.text, signal);
+      if (signal !== undefined && !(isOnNextLine && this.isWholeToken(token))) {
+        if (this.suits(value.text, signal)) return this.change(value.text, signal);
+        // The plain scanner never reads an unwatched signal's value, and the two must agree.
+        if (!this.watched[signal] && !isOnNextLine && /^r/i.test(value.text)) return;
+      }
       this.passOver(
         `${quote(value.text)} is no value with a declared id`,
         value.line,
