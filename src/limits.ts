@@ -62,6 +62,8 @@ export const LIMITS = {
   surveyedWords: 1024,
   /** The part of `--ram` that a capture touches, in blocks of 64 bytes. */
   ramBytes: 2 * MiB,
+  /** The part of a synth script's `ram=` that random traffic uses. */
+  randomRamBytes: 64 * KiB,
   /** Incidents that wait to see what follows from them. */
   openIncidents: 128,
   distinctLatencies: 8192,

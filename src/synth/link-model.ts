@@ -4,9 +4,10 @@ import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PEER_ERROR, PULSE, PULSE_CLOCKS } fr
 import { type Conventions, MOST_PINS } from '../options.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
 import { WORD_BITS } from '../wire/wiring.js';
+import { Memory } from './memory.js';
 import { randomAddress, randomTransfer } from './random-transfers.js';
 import { Random } from './random.js';
-import type { Step, TransferStep } from './script.js';
+import type { RandomStep, Step, TransferStep } from './script.js';
 import { Sender } from './sender.js';
 import { Serialiser } from './serialiser.js';
 
@@ -36,6 +37,7 @@ export class LinkModel {
   readonly lines: Record<Direction, Serialiser>;
   private readonly senders: Record<Direction, Sender>;
   private readonly outstanding = { tx: 0, rx: 0 };
+  private readonly memories = perDirection(() => new Memory());
   private readonly random: Random;
   private readonly player: Wait;
   private answersErrors = false;
@@ -86,7 +88,7 @@ export class LinkModel {
       case 'idle':
         return yield* this.idle(step.count);
       case 'random':
-        return yield* this.randomTraffic(step.count);
+        return yield* this.randomTraffic(step);
       case 'gap':
         for (const dir of DIRECTIONS) this.senders[dir].gap = step.count;
         return;
@@ -162,6 +164,7 @@ export class LinkModel {
     const { dir, kind, address, data, latency } = step;
     const isRead = kind.endsWith('read');
     const responder = this.senders[opposite(dir)];
+    if (kind === 'write') this.memories[dir].takeWrite(step);
     if (isRead && step.answered) this.outstanding[dir]++;
     const onSent = (first: number, last: number): void => {
       this.settings.onSent?.(step, first, last);
@@ -180,13 +183,13 @@ export class LinkModel {
   }
 
   /** Requests from both ends at once, with pauses, masks, interleaving and flow control. */
-  private *randomTraffic(count: number): Wait {
+  private *randomTraffic({ count, from, ram }: RandomStep): Wait {
     const { random, senders } = this;
     const addresses = { tx: 0, rx: 0 };
     let stall: { dir: Direction; channel: number; until: number } | undefined;
     for (const dir of DIRECTIONS) senders[dir].jitter = random;
     for (let left = count; left > 0 || stall; yield) {
-      const dir = random.chance(0.6) ? 'tx' : 'rx';
+      const dir = from ?? (random.chance(0.6) ? 'tx' : 'rx');
       if (
         left > 0 &&
         senders[dir].commandsWaiting === 0 &&
@@ -194,7 +197,9 @@ export class LinkModel {
         random.chance(0.04)
       ) {
         addresses[dir] = randomAddress(random, addresses[dir]);
-        this.transfer(randomTransfer(random, dir, addresses[dir]));
+        const step = randomTransfer(random, dir, addresses[dir]);
+        const isInMemory = step.kind === 'write' || step.kind === 'read';
+        this.transfer(ram && isInMemory ? this.memories[dir].fit(step, ram, random) : step);
         left--;
       }
       if (!stall && random.chance(0.0004)) {

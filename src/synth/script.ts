@@ -4,10 +4,11 @@ import { InputError, quote } from '../errors.js';
 import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
 import { RIGHT_RULE, WRONG_RULES } from '../linecode/disparity-rules.js';
 import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';
-import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
+import { MOST_DATA_BYTES, WORD_BYTES } from '../link/packets/packet-types.js';
 import type { Conventions } from '../options.js';
 import type { Direction } from '../places.js';
 import { parseUnsigned } from '../units.js';
+import { type AddressRange, addressRange } from '../values.js';
 import { type EncoderBug, type Fault, LITERAL } from './serialiser.js';
 
 const VERSION = 1;
@@ -29,9 +30,19 @@ export interface TransferStep {
   times: number;
 }
 
+export interface RandomStep {
+  do: 'random';
+  count: number;
+  /** Only this end sends requests. */
+  from?: Direction;
+  /** Memory accesses stay in this range, and each read gives what was last written there. */
+  ram?: AddressRange;
+}
+
 export type Step =
   | TransferStep
-  | { do: 'idle' | 'gap' | 'random'; count: number }
+  | RandomStep
+  | { do: 'idle' | 'gap'; count: number }
   | { do: 'init' | 'answer-errors' }
   | { do: 'encoder'; dir: Direction; bug: EncoderBug }
   | { do: 'probe'; dir: Direction; off: boolean }
@@ -64,18 +75,35 @@ function number(word: string | undefined, what: string, most = 2 ** 32 - 1): num
 
 function parseStep([first, ...rest]: string[], endian: Endian): Step | undefined {
   if (first === 'tx' || first === 'rx') return parseDirected(first, rest, endian);
+  if (first === 'random') return parseRandom(rest);
   const standsAlone = first === 'init' || first === 'answer-errors';
-  if (rest.length > (standsAlone ? 0 : /^(idle|gap|random|version)$/.test(first) ? 1 : Infinity)) {
+  if (rest.length > (standsAlone ? 0 : /^(idle|gap|version)$/.test(first) ? 1 : Infinity)) {
     throw new InputError(`too many words after ${first}; put each step on its own line`);
   }
   if (standsAlone) return { do: first };
-  if (first === 'idle' || first === 'gap' || first === 'random')
-    return { do: first, count: number(rest[0], 'a count') };
+  if (first === 'idle' || first === 'gap') return { do: first, count: number(rest[0], 'a count') };
   if (first !== 'version')
     throw new InputError(`unknown step ${quote(first)}; start with tx, rx, idle, gap, init, random or answer-errors`);
   if (number(rest[0], 'a version') !== VERSION)
     throw new InputError(`this release reads scripts of version ${VERSION}; upgrade vlynq-decode`);
   return undefined;
+}
+
+function parseRandom([count, ...words]: string[]): RandomStep {
+  const step: RandomStep = { do: 'random', count: number(count, 'a count') };
+  for (const word of words) {
+    const [key, value = ''] = word.split('=');
+    const ram = addressRange.read(value) as AddressRange;
+    const holdsWord =
+      addressRange.accepts(ram) && ram.high + 1 - Math.ceil(ram.low / WORD_BYTES) * WORD_BYTES >= WORD_BYTES;
+    if (key === 'from' && (value === 'tx' || value === 'rx')) step.from = value;
+    else if (key === 'ram' && holdsWord) step.ram = { low: ram.low, high: Math.min(ram.high, 2 ** 32 - 1) };
+    else
+      throw new InputError(
+        `cannot read ${quote(word)} after random; write from=tx or from=rx, or ram=LO..HI with room for a whole word`,
+      );
+  }
+  return step;
 }
 
 function parseDirected(dir: Direction, [verb = '', ...all]: string[], endian: Endian): Step {
