@@ -2,7 +2,7 @@
  * Keeps a long command answerable: it lets Ctrl-C in, and shows progress on a terminal.
  * One serves all of a command's files, since a signal that is still pending when it closes is lost.
  */
-import type { ByteSource } from '../input/bytes.js';
+import { type ByteSource, isPipe } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
 import { Pace } from './pace.js';
@@ -57,6 +57,11 @@ export class LongRun implements Stop {
     this.pace = isLive ? new Pace(source, options, Date.now()) : undefined;
     this.source = source;
     this.nextProgress = Date.now() + PROGRESS_AFTER_MS;
+  }
+
+  /** Ctrl-C has stopped the reading of a stored capture. A live pipe has no other end, so its output is then whole. */
+  get isCutShort(): boolean {
+    return this.requested && this.source !== undefined && !isPipe(this.source);
   }
 
   get due(): boolean {

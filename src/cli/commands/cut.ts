@@ -66,7 +66,7 @@ export async function cutCommand(file: string, flags: CutFlags): Promise<number>
       new CutMaker(source, { request, options: flags }, longRun).make(outputFile),
     );
     if (found) stderr.write(spelled((out) => textFormatter(flags.endian ?? 'little')(found, out)).trimStart());
-    if (written) outputFile.commit();
+    if (written) outputFile.commit(longRun.isCutShort);
     if (written) announce(written, outputFile);
     if (fault) throw inFile(displayName(file), fault);
     if (longRun.requested) return INTERRUPTED;

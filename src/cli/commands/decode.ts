@@ -134,7 +134,7 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, flag
     longRun.close();
     summary = await printer.finish();
     // With a summary the output is whole, even where a fault in the capture ended it early.
-    if (summary) output.commit();
+    if (summary) output.commit(longRun.isCutShort && summary.incomplete);
     if (summary && job.command === 'decode' && !isQuiet && (longRun.requested || !printer.closed))
       printClosing(summary, capture!, isVerbose);
   }

@@ -48,10 +48,14 @@ export async function timingCommand(file: string, flags: DecodeFlags): Promise<n
     }
     if (timing.length === 0) throw new InputError(UNTIMED);
     const verdict = timingVerdict(timing, summary?.verdict ?? withoutLink, summary, noProbe);
-    await writeTo(flags.output, (output) => {
-      if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
-      else output.write(timingText(timing, verdict, output.palette, output.columns));
-    });
+    await writeTo(
+      flags.output,
+      (output) => {
+        if (formatOf(flags) === 'jsonl') output.write([...timing, verdict].map(jsonLine).join(''));
+        else output.write(timingText(timing, verdict, output.palette, output.columns));
+      },
+      longRun.isCutShort,
+    );
     if (fault) throw fault;
     return longRun.requested ? INTERRUPTED : 0;
   });

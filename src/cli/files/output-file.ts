@@ -17,7 +17,8 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { cannotWrite, errorCode, OutputError } from '../../errors.js';
 import { onExit } from '../../input/on-exit.js';
-import { Output, sleep, stdout } from '../terminal.js';
+import { printable } from '../../report/escape.js';
+import { Output, sleep, stderr, stdout } from '../terminal.js';
 
 /** Linux gives up after this many, too. */
 const MOST_LINKS = 40;
@@ -61,7 +62,8 @@ export class OutputFile extends Output {
     name: string,
     /** Removes the temporary file, if that is still there. */
     readonly discard: () => void,
-    private readonly putInPlace: () => void,
+    /** With `isPart`, it is put beside its place. Returns that other name. */
+    private readonly putInPlace: (isPart: boolean) => string | void,
     /** What is written can be read at once, and not only when the file is whole. */
     readonly isDirect = true,
   ) {
@@ -100,12 +102,14 @@ export class OutputFile extends Output {
       if (!isKept) rmSync(temporary, { force: true });
     });
     if (old) keepMode(descriptor, old.mode);
-    const putInPlace = (): void => {
+    const putInPlace = (isPart: boolean): string | undefined => {
+      const place = isPart ? freePartName(destination) : destination;
       // Or else a power cut could lose both files.
       if (old) fsyncSync(descriptor);
       close();
       try {
-        renamePatiently(temporary, destination);
+        renamePatiently(temporary, place);
+        return isPart ? place : undefined;
       } catch (error) {
         isKept = existsSync(temporary);
         const { message } = cannotWrite(path, error);
@@ -115,14 +119,26 @@ export class OutputFile extends Output {
     return new OutputFile(descriptor, path, discard, putInPlace, false);
   }
 
-  commit(): void {
+  /** `isPart`: Ctrl-C has cut it short, so it must not take the place of a whole file. */
+  commit(isPart = false): void {
     try {
-      this.putInPlace();
+      const part = this.putInPlace(isPart);
+      if (part)
+        stderr.write(`note     ${printable(`${this.name} is left as it was; the part that was read is in ${part}`)}\n`);
     } catch (error) {
       throw error instanceof OutputError ? error : cannotWrite(this.name, error);
     } finally {
       this.discard();
     }
+  }
+}
+
+/** It keeps the extension, so that the part opens as the whole would. */
+function freePartName(path: string): string {
+  const extension = /(\.\w+)?(\.gz)?$/.exec(basename(path))![0];
+  for (let number = 1; ; number++) {
+    const name = `${path.slice(0, path.length - extension.length)}.part${number > 1 ? number : ''}${extension}`;
+    if (!existsSync(name)) return name;
   }
 }
 
@@ -151,11 +167,15 @@ function keepMode(descriptor: number, mode: number): void {
 }
 
 /** Runs `write`, and keeps the file only if that succeeds. */
-export async function writeTo<T>(path: string | undefined, write: (output: Output) => T | Promise<T>): Promise<T> {
+export async function writeTo<T>(
+  path: string | undefined,
+  write: (output: Output) => T | Promise<T>,
+  isPart = false,
+): Promise<T> {
   const file = OutputFile.open(path);
   try {
     const result = await write(file);
-    file.commit();
+    file.commit(isPart);
     return result;
   } finally {
     file.discard();
