@@ -1,7 +1,8 @@
 /** The commands and their flags. */
-import { Command, InvalidArgumentError, Option } from 'commander';
 import { isatty } from 'node:tty';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { ADDRESS_SPACES } from '../extract/memory-image.js';
 import { FILTER_NAMES, FILTERS } from '../filter/filter-table.js';
 import type { SplitDump } from '../input/opened.js';
 import { LIMITS } from '../limits.js';
@@ -10,6 +11,7 @@ import { TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import { FINDINGS } from '../rules/index.js';
 import * as value from '../values.js';
+import { capturesMatching, oneCaptureMatching } from './arguments.js';
 import { checkCommand, type CheckFlags } from './commands/check.js';
 import { coverageCommand, type CoverageFlags, REQUIREMENTS } from './commands/coverage.js';
 import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';
@@ -20,7 +22,6 @@ import { synthCommand, type SynthFlags } from './commands/synth.js';
 import { timingCommand } from './commands/timing.js';
 import { examples, EXAMPLES, shortHelp } from './help.js';
 import { safeLines, stderr, stdout } from './terminal.js';
-import { oneCaptureMatching, capturesMatching } from './arguments.js';
 
 function parser(kind: value.ValueKind): (text: string, before: unknown) => unknown {
   return (text, before) => {
@@ -158,6 +159,7 @@ function defineExtract(extract: Command, finish: Finish): void {
     )
     .option('-o, --output <file>', 'write the image to a file')
     .addOption(force())
+    .addOption(choice('--space <space>', 'which addresses the range is in (default: either)', ADDRESS_SPACES))
     .option('--fill <byte>', 'in place of bytes that are not known (default: 0)', parser(value.whole(0, 255)))
     .option('--json', 'list those bytes as JSON Lines');
   withLabels(withAddressMaps(withSignals(withFilters(extract, 'Filters:', ['kind', 'dir', 'from', 'to']))));

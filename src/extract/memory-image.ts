@@ -32,6 +32,10 @@ class Page {
   }
 }
 
+/** An address on the wire, or where the address map puts it. */
+export const ADDRESS_SPACES = ['wire', 'target'] as const;
+export type AddressSpace = (typeof ADDRESS_SPACES)[number];
+
 /** The wire addresses that this record may have written to, beyond those that it shows. */
 function reachOf(record: TraceRecord): AddressRange | undefined {
   if (record.type !== 'transaction') return mayHidePackets(record) ? ANYWHERE : undefined;
@@ -52,11 +56,17 @@ export class MemoryImage {
   private readonly pages = new Map<number, Page>();
   /** The numbers of the pages that may hold a known byte. */
   private readonly knownPages = new Set<number>();
+  /** The kinds of address at which the range was touched. One that is the same in both counts as neither. */
+  readonly spaces = new Set<AddressSpace>();
   /** The range was reached through an address map, so a wire address does not show where a write lands. */
   private translated = false;
   private touched: AddressRange = { low: Infinity, high: -Infinity };
 
-  constructor(private readonly range: AddressRange) {}
+  /** Without `space`, the range may be in either. */
+  constructor(
+    private readonly range: AddressRange,
+    private readonly space?: AddressSpace,
+  ) {}
 
   /** An end that is left open lies at the first or the last byte that was touched. */
   get bounds(): AddressRange {
@@ -70,10 +80,13 @@ export class MemoryImage {
     const { kind, address, target, length, data, status, addressUncertain } = record;
     const writes = kind.endsWith('write');
     const overlaps = (low: number): boolean => low <= this.range.high && low + (length ?? 1) > this.range.low;
-    const start = [Number(address ?? NaN), Number(target)].find(overlaps);
-    if (start === undefined || (!writes && data === null)) return;
+    const starts = { wire: Number(address ?? NaN), target: Number(target) };
+    const space = (this.space ? [this.space] : ADDRESS_SPACES).find((it) => overlaps(starts[it]));
+    if (space === undefined || (!writes && data === null)) return;
+    const start = starts[space];
     this.directions.add(record.dir);
-    this.translated ||= start !== Number(address);
+    if (starts.wire !== starts.target) this.spaces.add(space);
+    this.translated ||= space === 'target';
     const sure = status === 'ok' && !addressUncertain;
     for (let at = Math.max(0, this.range.low - start); at < (length ?? 0) && start + at <= this.range.high; at++) {
       const byte = data?.slice(2 * at, 2 * at + 2) ?? '';
@@ -91,7 +104,9 @@ export class MemoryImage {
   /** Puts in doubt each byte that a write which could not be read may have reached at this record. */
   doubtAt(record: TraceRecord): void {
     const wireReach = reachOf(record);
-    const reach = wireReach && this.translated ? ANYWHERE : wireReach;
+    // Once the address map is lost, a write to any wire address may land in the range.
+    const isUnplaced = record.type === 'transaction' && record.kind === 'write' && record.target === undefined;
+    const reach = (wireReach || isUnplaced) && this.translated ? ANYWHERE : wireReach;
     if (!reach || reach.low > this.range.high || reach.high < this.range.low) return;
     if (record.type === 'transaction' && (this.directions.size === 0 || this.directions.has(record.dir)))
       this.strayWrites++;

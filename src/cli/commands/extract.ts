@@ -1,6 +1,6 @@
 /** The `extract` command. */
 import { InputError } from '../../errors.js';
-import { MemoryImage } from '../../extract/memory-image.js';
+import { type AddressSpace, MemoryImage } from '../../extract/memory-image.js';
 import { passes } from '../../filter/filter.js';
 import { printable } from '../../report/escape.js';
 import { jsonLine } from '../../report/formats/jsonl.js';
@@ -16,6 +16,7 @@ import type { DecodeFlags } from './decode.js';
 
 export interface ExtractFlags extends DecodeFlags {
   fill?: number;
+  space?: AddressSpace;
 }
 
 const WORDS = { unseen: 'never seen', doubtful: 'in doubt' };
@@ -28,7 +29,7 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
   await guardOutput(flags, [file, flags.map]);
   const toStdout = (flags.output ?? '-') === '-';
   if (toStdout && stdout.isTerminal) throw new InputError('the image is binary; give -o FILE, or pipe it');
-  const image = new MemoryImage(range);
+  const image = new MemoryImage(range, flags.space);
   const { kind = ['write', 'read'], dir, from, to } = flags;
   const cautions = new Map<string, string>();
   const longRun = new LongRun(stderr.isTerminal);
@@ -54,6 +55,11 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
   }
   if (image.directions.size > 1)
     cautions.set('directions', 'tx and rx both touch the range, and each has its own addresses; choose with --dir');
+  if (image.spaces.size > 1)
+    cautions.set(
+      'spaces',
+      'the image mixes accesses whose wire address is in the range with others whose target is; choose with --space wire or --space target',
+    );
   if (image.strayWrites > 0)
     cautions.set(
       'strays',
