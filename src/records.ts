@@ -137,6 +137,8 @@ interface Transfer extends Place {
 export interface TransactionRecord extends Transfer {
   type: 'transaction';
   latency?: number | null;
+  /** Where the latency is unknown: the least that it can be. */
+  leastLatency?: number;
   /** For a read with no response: how long it was seen to wait. */
   waited?: number;
   register?: string;

@@ -4,7 +4,7 @@ import type { Role } from '../link/packets/packet-types.js';
 import type { Packet, PacketSink, Progress } from '../link/packets/packet.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
 import type { TraceRecord } from '../records.js';
-import { Slot } from '../timeline.js';
+import type { Slot } from '../timeline.js';
 import { ReadPairer } from './pairing/read-pairer.js';
 import { closeAlone, packetRecord, pairRecord } from './transactions.js';
 
@@ -59,8 +59,8 @@ export class Bus implements PacketSink {
     for (const dir of DIRECTIONS) this.pairers[dir].limitWait(symbols);
   }
 
-  get waitingSince(): number {
-    return Math.min(this.pairers.tx.waitingSince, this.pairers.rx.waitingSince);
+  get unsettledSince(): number {
+    return Math.min(this.pairers.tx.unsettledSince, this.pairers.rx.unsettledSince);
   }
 
   /** The records that some slots will have, unless a fault follows. */

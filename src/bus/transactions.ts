@@ -54,10 +54,14 @@ export function closeAlone(packet: Packet, status: Status = 'ok'): void {
   close(packet, transactionOf(packet, worse(packet.status, status)));
 }
 
+/** A response may begin within the read's last symbol, and has then taken no time. */
+const timeAfter = ({ endTime }: Packet, time: number | null): number | null =>
+  time === null || endTime === null ? null : Math.max(0, round(time - endTime, 3));
+
 /** A read that has no response by `now`. */
 export function closeWaiting(read: Packet, status: Status, now: number | null): void {
   const record = transactionOf(read, worse(read.status, status));
-  if (now !== null && read.endTime !== null) record.waited = Math.max(0, round(now - read.endTime, 3));
+  if (now !== null) record.waited = timeAfter(read, now)!;
   close(read, record);
 }
 
@@ -83,10 +87,8 @@ export function pairRecord({ request, response, pairing, advice }: Pair): Transa
     record.data = response.data;
   }
   record.endTime = response.endTime;
-  record.latency =
-    pairing === 'data' || response.time === null || request.endTime === null
-      ? null
-      : round(response.time - request.endTime, 3);
+  record.latency = pairing === 'data' ? null : timeAfter(request, response.time);
+  if (pairing === 'data') record.leastLatency = timeAfter(request, request.firstResponseTime) ?? undefined;
   if (response.raw) record.raw ??= response.raw;
   if (response.note) record.note ??= `response ${response.note}`;
   if (pairing === 'none') record.note ??= `the data may answer another read${advice}`;

@@ -43,6 +43,10 @@ export class CarriedDoubts {
     const doubt = what === 'uncertain' ? 'its pairing is in doubt' : 'the latency is unknown';
     const note = record.note ?? `${doubt} in the capture that this was cut from`;
     if (what === 'uncertain') return { ...record, status: what, note };
-    return { ...record, ...(isPaired(record) && { latency: null }), note };
+    return {
+      ...record,
+      ...(isPaired(record) && { latency: null, leastLatency: record.latency ?? record.leastLatency }),
+      note,
+    };
   }
 }

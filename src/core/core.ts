@@ -167,9 +167,9 @@ export class Core {
     };
   }
 
-  /** When the oldest read was sent that has no response yet. */
-  get waitingSince(): number {
-    return this.bus.waitingSince;
+  /** The start of the oldest read that more input could still change. */
+  get unsettledSince(): number {
+    return this.bus.unsettledSince;
   }
 
   /** The time of the latest symbol of either direction. */

@@ -12,7 +12,7 @@ import type { DecodeOptions } from '../options.js';
 import type { DecodingOptions } from '../pipeline/decoding-stage.js';
 import type { Glimpse } from '../pipeline/preview.js';
 import { perDirection, type Span } from '../places.js';
-import { RuleRunner } from '../rules/runner.js';
+import type { RuleRunner } from '../rules/runner.js';
 import { round } from '../units.js';
 import { bitsPerSample, WORD_BITS } from '../wire/wiring.js';
 import { LinkLines } from './link-lines.js';
@@ -181,11 +181,11 @@ export class Cutter {
     for (const held of this.watch!.release()) this.state.take(held);
   };
 
-  private readonly takeGlimpse = ({ records, waitingSince }: Glimpse): void => {
+  private readonly takeGlimpse = ({ records, unsettledSince }: Glimpse): void => {
     const { request, state, watch } = this;
     const trigger = watch && records.find((record) => record.time !== null && watch.isAwaited(record));
     const end = state?.span.to ?? (trigger?.time ?? Infinity) + (request as Trigger).after;
-    this.hasEnough ||= waitingSince > end && this.recordedNs > end;
+    this.hasEnough ||= unsettledSince > end && this.recordedNs > end;
   };
 
   /** A state that is too large is left out. The findings that rest on it are then carried as they are. */

@@ -55,7 +55,7 @@ function isWord(word: string, pattern: string): boolean {
 
 function hasWaited(record: Transfer, least: number): boolean {
   if (record.time === null) throw new InputError(NEEDS_TIMES);
-  return record.type === 'transaction' && waitOf(record) >= least;
+  return record.type === 'transaction' && (record.leastLatency ?? waitOf(record)) >= least;
 }
 
 function isTrouble(record: TraceRecord): boolean {

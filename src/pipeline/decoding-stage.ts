@@ -96,7 +96,7 @@ class Chain {
       (event) => isRecord(event) && this.shown.has(event.type) && records.push(event),
     );
     for (const record of this.isCut ? [] : this.core.preview(withProvisional)) annotator.take(record);
-    return { capture: this.capture, records, waitingSince: this.core.waitingSince };
+    return { capture: this.capture, records, unsettledSince: this.core.unsettledSince };
   }
 
   private finish(closing: Closing): void {

@@ -10,8 +10,8 @@ import type { CaptureRecord, DecodedRecord, TraceRecord, TransactionRecord } fro
 export interface Glimpse {
   capture: CaptureRecord;
   records: TraceRecord[];
-  /** When the oldest read was sent that has no response yet. Infinity if there is none. */
-  waitingSince: number;
+  /** The start of the oldest read that more input could still change. Infinity if there is none. */
+  unsettledSince: number;
 }
 
 /** The same messages under each other choice of a convention that traffic has yet to settle. */

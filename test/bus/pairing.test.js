@@ -8,7 +8,7 @@ const hex = (byte) => byte.toString(16).padStart(2, '0');
 const dataOf = (read, length) => Array.from({ length }, (_, at) => hex((read + 41 * at) & 255));
 
 /** Read n is of address n, and its data starts with n. `copies` gives how often each is answered. */
-function traffic({ seed, inFlight, isMixed, hasInit }, copies) {
+function traffic({ seed, inFlight, isMixed, hasInit, pause = 6, copyDelay = 0, reads = 40 }, copies) {
   const random = new Random(seed);
   const lines = { tx: [], rx: [] };
   const put = (dir, at, symbols) => {
@@ -18,13 +18,18 @@ function traffic({ seed, inFlight, isMixed, hasInit }, copies) {
   if (hasInit) for (const dir of ['tx', 'rx']) put(dir, 0, 'Z0 02 Z0 02 Z1 02 Z1 02 L I I'.split(' '));
   const latency = 3 + random.below(40);
   const ends = [];
-  for (let read = 0; read < 40; read++) {
+  for (let read = 0; read < reads; read++) {
     const length = isMixed ? 4 * (1 + random.below(3)) : 4;
-    const start = (ends[read - inFlight] ?? 0) + random.below(6);
+    const start = (ends[read - inFlight] ?? 0) + random.below(pause);
     const due = put('tx', start, ['9f', hex(length), hex(read), '00', '00', '00', 'T']) + latency + random.below(4);
     ends[read] = due + 2 * latency;
     for (let copy = 0; copy < copies(read); copy++) {
-      const end = put('rx', due, ['f0', hex(length), ...dataOf(read, length), 'T']);
+      const end = put('rx', copy === 0 ? due : lines.rx.length + random.below(copyDelay + 1), [
+        'f0',
+        hex(length),
+        ...dataOf(read, length),
+        'T',
+      ]);
       if (copy === 0) ends[read] = end;
     }
   }
@@ -33,12 +38,22 @@ function traffic({ seed, inFlight, isMixed, hasInit }, copies) {
 
 const shapes = { seed: seeds, inFlight: fc.integer({ min: 1, max: 4 }), isMixed: fc.boolean(), hasInit: fc.boolean() };
 const readsOf = ({ transactions }) => transactions.filter(({ kind }) => kind === 'read');
-const isFalse = ({ status, address, data }) => status === 'ok' && data.slice(0, 2) !== address.slice(-2);
+const isFalse = ({ status, address, data, latency }) =>
+  latency < 0 || (status === 'ok' && data.slice(0, 2) !== address.slice(-2));
 
 test("with one response dropped or doubled anywhere, no read is ok with another's data", () =>
   holds(
     2400,
-    { ...shapes, at: fc.nat(39), count: fc.constantFrom(0, 2), tail: fc.constantFrom(24, 1200), isTold: fc.boolean() },
+    {
+      ...shapes,
+      pause: fc.constantFrom(1, 6, 30, 200),
+      copyDelay: fc.constantFrom(0, 12, 40),
+      reads: fc.constantFrom(5, 12, 40),
+      at: fc.oneof(fc.nat(7), fc.nat(39)),
+      count: fc.constantFrom(0, 2),
+      tail: fc.constantFrom(24, 1200),
+      isTold: fc.boolean(),
+    },
     ({ at, count, tail, isTold, ...shape }) => {
       const options = { tail, readsInFlight: isTold ? shape.inFlight : undefined };
       const result = decodeNotation(...traffic(shape, (read) => (read === at ? count : 1)), options);

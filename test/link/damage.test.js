@@ -1,7 +1,9 @@
 import fc from 'fast-check';
+import { range } from '../../src/arrays.js';
+import { Random } from '../../src/synth/random.js';
 import { chunked, content, InputError, run, synth } from '../support/captures.js';
 import { breaches, flipSubject } from '../support/guarantee.js';
-import { chunkSizes, holds, seeds, shares, widths } from '../support/property.js';
+import { chunkSizes, holds, scaled, seeds, shares, widths } from '../support/property.js';
 import { decodeScript } from '../support/symbols.js';
 
 const dirs = fc.constantFrom('tx', 'rx');
@@ -26,7 +28,7 @@ test.each([
 ])('the guarantee holds for one flipped bit in %s', (_, script) =>
   holds(150, { seed: seeds, dir: dirs, place: shares, bit: fc.nat(9) }, async ({ seed, dir, place, bit }) => {
     const subject = flipSubject(script, seed);
-    expect(breaches(subject, dir, 20 + Math.floor(place * (subject.lastFlip - 20)), bit)).toEqual([]);
+    expect(breaches(subject, dir, 20 + Math.floor(place * (subject.lastFlip - 20)), 1 << bit)).toEqual([]);
   }),
 );
 
@@ -168,4 +170,23 @@ describe('any bytes give records or a clear refusal', () => {
         });
       },
     ));
+});
+
+// Nothing can be promised once several bits are flipped, so this holds the rate.
+test('a word that is replaced by any other, and is seen to be bad, gives a false ok or address in under 3 of 1,000', () => {
+  const random = new Random(1);
+  const subjects = [1, 2, 3, 4].map((seed) => flipSubject('gap 5\nrandom 24', seed));
+  const outcomes = range(scaled(3000)).map((turn) => {
+    const subject = subjects[turn % subjects.length];
+    return breaches(
+      subject,
+      random.chance(0.5) ? 'tx' : 'rx',
+      20 + random.below(subject.lastFlip - 20),
+      1 + random.below(1023),
+    );
+  });
+  const seen = outcomes.filter((found) => !found.includes('no bad symbol is reported'));
+  const wrong = seen.filter((found) => found.some((breach) => breach.startsWith('false')));
+  if (process.env.VLYNQ_DEBUG) console.log(wrong.length, seen.length);
+  expect(wrong.slice(Math.floor(0.003 * seen.length))).toEqual([]);
 });

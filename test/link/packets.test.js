@@ -135,7 +135,7 @@ describe('reads', () => {
     const { transactions, codes } = await run(tableOf(words('I*24 bf 00 10 00 00 T I*2000')));
     expect([transactions[0].status, transactions[0].note, codes]).toEqual([
       'truncated',
-      'rx is not in the capture here',
+      'no symbols of rx were decoded here',
       [],
     ]);
   });

@@ -17,24 +17,31 @@ export function flipSubject(script, seed) {
   return { words: { tx: rows.map((row) => row[1]), rx: rows.map((row) => row[2]) }, sent, late, lastFlip: late - 1010 };
 }
 
-function flipped({ words }, dir, index, bit) {
+function flipped({ words }, dir, index, mask) {
   const copy = {
     ...words,
-    [dir]: words[dir].with(index, (parseInt(words[dir][index], 2) ^ (1 << bit)).toString(2).padStart(10, '0')),
+    [dir]: words[dir].with(index, (parseInt(words[dir][index], 2) ^ mask).toString(2).padStart(10, '0')),
   };
   return [copy.tx, copy.rx];
 }
 
+const symbolCodes = ['invalid-code', 'disparity-error', 'corrupt-run'];
 const sameContent = (a, b) => a.kind === b.kind && a.length === b.length && a.data === b.data;
 
-/** Every way in which the decode of one flipped bit breaks the promise. */
-export function breaches(subject, dir, index, bit) {
-  const { transactions, summary } = decodeWords(...flipped(subject, dir, index, bit));
+/** Every way in which the decode of a word with these bits flipped breaks the promise. */
+export function breaches(subject, dir, index, mask) {
+  const { transactions, summary } = decodeWords(...flipped(subject, dir, index, mask));
   const truthOf = (seen) => subject.sent.find((sent) => sent.dir === seen.dir && sent.index === seen.index);
-  const found = summary.errors > 0 ? [] : ['no error is reported'];
+  const found = symbolCodes.some((code) => code in summary.findings) ? [] : ['no bad symbol is reported'];
   for (const seen of byDirection(transactions)) {
-    const truth = truthOf(seen);
-    if (seen.status === 'ok' && !(truth && sameContent(seen, truth))) found.push(`false ok: ${JSON.stringify(seen)}`);
+    // A packet whose command was lost, and which was then paused, is whole from where it resumes.
+    const truth =
+      truthOf(seen) ??
+      subject.sent.findLast((it) => it.dir === seen.dir && it.index < seen.index && sameContent(it, seen));
+    const isLoneResponse =
+      seen.kind === 'read-response' && subject.sent.some((it) => it.dir !== seen.dir && it.data === seen.data);
+    if (seen.status === 'ok' && !isLoneResponse && !(truth && sameContent(seen, truth)))
+      found.push(`false ok: ${JSON.stringify(seen)}`);
     const claimsAddress = seen.address !== null && !seen.addressUncertain && /[^0x?]|0.*0/.test(seen.address);
     if (claimsAddress && !new RegExp(seen.address.replaceAll('?', '.')).test(truth?.address))
       found.push(`false address: ${JSON.stringify(seen)}`);

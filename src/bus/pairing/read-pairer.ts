@@ -36,6 +36,8 @@ export class ReadPairer {
   /** Reads not yet reported, oldest first, each with the responder's index when it was sent. */
   private readonly waiting = new Map<Packet, number>();
 
+  /** The reads after which no response has begun. */
+  private readonly sinceResponse: Packet[] = [];
   /** Why there is more than one hypothesis. */
   private doubt: 'capture-start' | 'damage' | 'fault' | undefined;
   private started = false;
@@ -49,7 +51,7 @@ export class ReadPairer {
   private lastLength: number | null = null;
   /** Times that track was lost since the last read or response. */
   private blackouts = 0;
-  private lastActivity = { requester: 0, responder: 0, idles: 0 };
+  private lastActivity = { requester: 0, responder: 0 };
   /** The longest that the responder has been silent before a response, while the opening is in doubt. */
   private longestSilence = 0;
   /** Responses that start no later than this are known to answer reads that were never seen. */
@@ -68,7 +70,7 @@ export class ReadPairer {
   request(read: Packet): void {
     if (read.status === 'truncated') return closeAlone(read);
     if (this.responder.index < 0) {
-      read.note = `${opposite(read.dir)} is not in the capture here`;
+      read.note = `no symbols of ${opposite(read.dir)} were decoded here`;
       return closeAlone(read, 'truncated');
     }
     this.weighOpening();
@@ -76,6 +78,7 @@ export class ReadPairer {
     if (this.waiting.size - this.held.length >= LIMITS.outstandingReads)
       this.giveUp(this.oldest!, withinLimit(LIMITS.outstandingReads, 'later reads'));
     this.waiting.set(read, this.responder.index);
+    if (this.sinceResponse.push(read) > LIMITS.outstandingReads) this.sinceResponse.shift();
     read.slot.giveUp = () => this.giveUp(read, withinLimit(LIMITS.waitingRecords, 'later records'));
     this.blackouts = 0;
     for (const { queue } of this.hypotheses.all) queue.push(read);
@@ -103,9 +106,11 @@ export class ReadPairer {
         Math.min(this.silence, response.index - this.lastActivity.responder),
       );
     this.noteActivity();
+    this.noteFirstResponse(response);
     const { hypotheses } = this;
     const { queue } = hypotheses.all[0];
-    const routine = this.doubt === undefined && hypotheses.certain && !response.optional && queue.length > 0;
+    const routine =
+      this.doubt === undefined && hypotheses.certain && !response.optional && this.isOwed(queue[0], response);
     if (routine && this.fits(queue[0], response) && !this.isStale(queue))
       return this.closeResponse(response, queue.shift()!, 'sure');
 
@@ -126,8 +131,8 @@ export class ReadPairer {
     else this.settle(Infinity);
   }
 
-  get waitingSince(): number {
-    return this.hypotheses.likeliest.queue.find((read) => typeof read !== 'string')?.time ?? Infinity;
+  get unsettledSince(): number {
+    return (this.recent.pairs.at(0)?.request ?? this.oldest)?.time ?? Infinity;
   }
 
   /** The pairs that only wait to see whether a fault follows. Nothing is changed. */
@@ -233,12 +238,21 @@ export class ReadPairer {
   }
 
   /** The hypothesis has no read for this response, or none that it fits where a response may have come twice. */
-  private isOverrun({ queue, matches, opening }: Hypothesis, response: Packet): boolean {
-    const hasNoRead = queue.length === 0 || (opening === 'whole' && this.holdsCopy && !this.fits(queue[0], response));
-    // One that has a response begin before its read was sent is wrong, whatever else happened.
-    const isPossible = (): boolean =>
-      matches.every((read, at) => typeof read === 'string' || !(this.waiting.get(read)! > this.held[at].index));
-    return opening !== 'faulty' && response.status === 'ok' && hasNoRead && isPossible();
+  private isOverrun({ queue, opening }: Hypothesis, response: Packet): boolean {
+    const hasNoRead =
+      !this.isOwed(queue[0], response) || (opening === 'whole' && this.holdsCopy && !this.fits(queue[0], response));
+    return opening !== 'faulty' && response.status === 'ok' && hasNoRead;
+  }
+
+  /** A response cannot begin before its read has been sent. Damage can move where either seems to begin or end. */
+  private isOwed(read: Match | undefined, response: Packet): boolean {
+    if (read === undefined || typeof read === 'string') return read !== undefined;
+    return read.status !== 'ok' || response.status !== 'ok' || !(this.waiting.get(read)! > response.index);
+  }
+
+  /** Whichever response is a read's own, it comes no sooner than the first after that read. */
+  private noteFirstResponse(response: Packet): void {
+    while (this.isOwed(this.sinceResponse[0], response)) this.sinceResponse.shift()!.firstResponseTime = response.time;
   }
 
   /** Symbols since the last read or response. */
@@ -247,14 +261,11 @@ export class ReadPairer {
     return Math.min(requester.index - lastActivity.requester, responder.index - lastActivity.responder);
   }
 
-  /** By some hypothesis no read is waiting, and the responder has long been free to answer any that is. */
+  /** By some hypothesis no read is waiting, and the responder has long been free to answer any that is, and has sent nothing at all. */
   private hasDrained(enough: number): boolean {
     const { requester, responder } = this;
-    if (this.silence < enough || responder.responding || requester.stopping) return false;
-    return (
-      responder.idles - this.lastActivity.idles >= enough / 2 &&
-      this.hypotheses.all.some(({ queue }) => queue.length === 0)
-    );
+    if (this.silence < enough || responder.idleFor < enough || responder.responding || requester.stopping) return false;
+    return this.hypotheses.all.some(({ queue }) => queue.length === 0);
   }
 
   private weighOpening(): void {
@@ -321,7 +332,6 @@ export class ReadPairer {
     }
     this.lastActivity.requester = requester.index;
     this.lastActivity.responder = responder.index;
-    this.lastActivity.idles = responder.idles;
   }
 
   private branch(cause: 'capture-start' | 'damage', alternatives: (queue: Match[]) => Match[][]): void {
@@ -358,25 +368,22 @@ export class ReadPairer {
   private continuations(hypothesis: Hypothesis, response: Packet): Hypothesis[] {
     const { queue } = hypothesis;
     const ways: Hypothesis[] = [];
-    if (queue.length > 0 && this.fits(queue[0], response)) {
+    const isOwed = this.isOwed(queue[0], response);
+    if (isOwed && this.fits(queue[0], response)) {
       // A hypothesis that assumes reads from before the capture may not assume a lost response too.
       const stale = this.isStale(queue) && (this.doubt !== 'capture-start' || hypothesis.opening !== undefined);
       ways.push(stale || response.optional ? answer(hypothesis, 0, 0) : answerInPlace(hypothesis));
-      if (stale && this.fits(queue[1], response)) ways.push(answer(hypothesis, 1, 1));
-    } else if (
-      hypothesis.opening === 'whole' &&
-      queue.length === 0 &&
-      this.openedAtRest &&
-      this.held.length >= STEADY_PAIRS
-    )
+      if (stale && this.isOwed(queue[1], response) && this.fits(queue[1], response))
+        ways.push(answer(hypothesis, 1, 1));
+    } else if (hypothesis.opening === 'whole' && !isOwed && this.openedAtRest && this.held.length >= STEADY_PAIRS)
       ways.push({ ...hypothesis, matches: [...hypothesis.matches, NONE] });
     else if (
       this.doubt === 'capture-start' &&
       this.openedAtRest &&
-      (hypothesis.opening === 'faulty' || (hypothesis.opening && (queue.length > 0 || this.holdsCopy)))
+      (hypothesis.opening === 'faulty' || (hypothesis.opening && (isOwed || this.holdsCopy)))
     ) {
       for (const fault of this.faultHypotheses(hypothesis, response))
-        if (queue.length === 0 || this.holdsCopy || fault.matches.at(-1) !== NONE)
+        if (!isOwed || this.holdsCopy || fault.matches.at(-1) !== NONE)
           ways.push({ ...fault, cost: fault.cost + BLAMING_COST, opening: 'faulty' });
     }
     if (response.optional)
@@ -388,8 +395,8 @@ export class ReadPairer {
   private faultHypotheses(hypothesis: Hypothesis, response: Packet): Hypothesis[] {
     const { queue, matches, cost } = hypothesis;
     const unrequested: Hypothesis = { queue: queue.slice(), matches: [...matches, NONE], cost: cost + 2 };
-    if (queue.length === 0) return [unrequested];
-    const later = queue.findIndex((read) => this.fits(read, response));
+    if (!this.isOwed(queue[0], response)) return [unrequested];
+    const later = queue.findIndex((read) => this.isOwed(read, response) && this.fits(read, response));
     return [answer(hypothesis, 0, 1), ...(later > 0 ? [answer(hypothesis, later, 0)] : []), unrequested];
   }
 

@@ -2,6 +2,7 @@
  * What could have been sent, given a bad symbol? Lists every single flipped bit that would explain it, and keeps those
  * corrections under which the symbols that follow still make legal packets. If one bit was flipped, the truth is among them.
  */
+import { range } from '../../arrays.js';
 import { CONTROL, disparityAfter, NOT_A_CODE, VALUE_IN_COLUMN } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import { WORD_BITS } from '../../wire/wiring.js';
@@ -59,7 +60,12 @@ export function diagnose(ahead: Lookahead, framer: Framer, grammar: Grammar): Di
 
   const flips = singleFlips(ahead, fault);
   if (flips === WAIT) return WAIT;
-  for (const patches of [flips, plainGuess(ahead, fault, framer, grammar)]) {
+  const guesses = plainGuess(ahead, fault, framer, grammar);
+  // A bad word among idles may have several bad bits, and be a command only by chance.
+  const idles = guesses.filter(
+    (guess) => guess.value === IDLE && !flips.some(({ offset, value }) => offset === guess.offset && value === IDLE),
+  );
+  for (const patches of [[...flips, ...idles], guesses]) {
     const trials = patches.map((patch) => ({ ...patch, framer: framer.copy(), cost: 0 }));
     const survivors = race(trials, ahead, fault - start, grammar);
     if (survivors === WAIT) return WAIT;
@@ -131,7 +137,8 @@ function plainGuess({ queue }: Lookahead, fault: number, framer: Framer, grammar
       { offset, value: active?.length === active?.fullLength(grammar.bias) && awaiting === 0 ? END : UNREADABLE },
     ];
   }
-  return offset === 0 && fault + 1 < queue.ready && S.valueOf(queue.symbols[fault + 1]) === IDLE
+  const isIdleAt = (at: number): boolean => at < queue.ready && S.valueOf(queue.symbols[at]) === IDLE;
+  return isIdleAt(fault + 1) && range(offset).every((at) => isIdleAt(queue.start + at))
     ? [{ offset, value: IDLE }]
     : [];
 }

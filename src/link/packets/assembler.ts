@@ -1,9 +1,8 @@
 /** Builds packets from the likeliest correction of the symbols, while the rival corrections run beside it and cast doubt. */
-import * as S from '../../linecode/symbols.js';
-
 import type { Moment, PacketStart } from '../../events.js';
 import { severityOfWait } from '../../findings.js';
 import { CONTROL } from '../../linecode/code-table.js';
+import * as S from '../../linecode/symbols.js';
 import type { Opening } from '../../opening.js';
 import type { Patch } from '../damage/repair.js';
 import { END, IDLE, MASK, spell } from '../ordered-sets.js';
@@ -265,9 +264,12 @@ export class Assembler {
     if (draft && partOfPacket) {
       draft.damaged ||=
         (symbol & S.ERROR) !== 0 || value !== received(symbol) || (step !== 'closed' && (symbol & S.SUSPECT) !== 0);
+      if (symbol & (S.ERROR | S.SUSPECT)) this.doubtHeader(draft, step, symbol);
       if (step === 'appended' && symbol & S.INVALID && frame.length === frame.bytes.length)
         (draft.invalid ??= []).push(frame.length - 1);
     }
+    // A bad word that reads as an ordered set may have been a byte of the packet around it.
+    else if (draft && symbol & (S.ERROR | S.SUSPECT)) draft.contested = true;
     if (this.patch && this.patch.offset <= index) this.patch = undefined;
     if (this.rivals.length === 0) return;
 
@@ -283,6 +285,17 @@ export class Assembler {
       if (draft) draft.contested = true;
       this.doubtAll();
     }
+  }
+
+  /** The corrections assume one flipped bit. A word with more could have been any other, and later addresses inherit from it. */
+  private doubtHeader(draft: Draft, step: Step, symbol: number): void {
+    const { frame } = draft;
+    const { addressBytes, addressPlace } = frame.header;
+    const byte = addressBytes[frame.length - 1 - addressPlace] as number | undefined;
+    draft.hasDoubtfulCommand ||= step === 'opened';
+    // A command that is only suspect must still make a legal packet, which is too rare to doubt all later addresses for.
+    if (step === 'opened' && symbol & S.ERROR) draft.addressDoubt = ALL_ADDRESS_BYTES;
+    else if (step === 'appended' && byte !== undefined) draft.addressDoubt |= 1 << byte;
   }
 
   private contrast(draft: Draft | undefined, rival: Frame | undefined): void {

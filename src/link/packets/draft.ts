@@ -3,7 +3,7 @@ import type { Moment, SavedAddress } from '../../events.js';
 import type { Severity } from '../../findings.js';
 import type { Slot } from '../../timeline.js';
 import type { Frame } from './frame.js';
-import { PacketTrace } from './packet-trace.js';
+import type { PacketTrace } from './packet-trace.js';
 
 /** What is wrong with a packet whose symbols are valid. */
 export interface PacketFault {
@@ -17,6 +17,8 @@ export class Draft {
   damaged = false;
   /** Some other correction of nearby damage gives another packet, or none. */
   contested = false;
+  /** Its command is bad or suspect, so its other bytes may be other fields. */
+  hasDoubtfulCommand = false;
   kindContested = false;
   roleContested = false;
   /** Its first symbol was not seen to follow /I/ or /T/, so it may be no command. It ends at the next of those. */

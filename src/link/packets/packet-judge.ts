@@ -62,6 +62,7 @@ export class PacketJudge {
       addressUncertain: false,
       length: null,
       lengthBy: undefined,
+      firstResponseTime: null,
       data: null,
       raw: undefined,
       note: undefined,
@@ -144,7 +145,7 @@ export class PacketJudge {
     const size = frame.size(this.grammar.bias);
     if (type.addressed) {
       packet.address = this.addresses.take(draft, type.counted && (draft.damaged || draft.contested) ? NaN : size);
-      packet.addressUncertain = this.addresses.uncertain || packet.optional;
+      packet.addressUncertain = this.addresses.uncertain || packet.optional || draft.hasDoubtfulCommand;
     } else this.addresses.doubt(draft.addressDoubt);
     const countReadable = !type.counted || !(draft.invalid?.includes(0) || draft.disputed?.includes(0));
     if (type.role === 'request') {

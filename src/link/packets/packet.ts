@@ -23,6 +23,8 @@ export interface Packet extends Place {
   length: number | null;
   /** For a counted request: its length under a count bias, which may be settled only by the response. */
   lengthBy: ((bias: number) => number) | undefined;
+  /** For a request: when the first response after it began. */
+  firstResponseTime: number | null;
   data: string | null;
   raw: string | undefined;
   note: string | undefined;
@@ -50,8 +52,7 @@ export interface Progress {
   readonly idleFor: number;
   /** Of its latest symbol. */
   readonly time: number | null;
-  /** Idle symbols so far, and symbols since the capture began or resumed. */
-  readonly idles: number;
+  /** Symbols since the capture began or resumed. */
   readonly sinceOpening: number;
   /** It had traffic right at the start of the capture, so there was probably more before. */
   readonly beganBusy: boolean;
