@@ -2,8 +2,10 @@
  * The one stream that the link and bus layers emit, for both directions, in order of time. It holds the records that
  * users see, and the events that only listeners do. Nothing in it is changed once it is out.
  */
+import type { LeftOut, Liberties } from './liberties.js';
 import type { Direction, Place } from './places.js';
 import type { Status, TraceRecord, TransactionKind } from './records.js';
+import type { AddressRange } from './values.js';
 
 /** A place, and how far the other direction had come by then. The two may differ in width, and so in their indexes. */
 export interface Moment extends Place {
@@ -98,7 +100,22 @@ export type EncoderFault = { count: number; of: number } & (
   | { kind: 'word' | 'six' | 'four'; bits: string[]; entries: { name: string; bits: string[] }[] }
 );
 
+/** A read within `--ram` was held against what the memory was known to hold. */
+export interface ReadCompared {
+  type: 'read-compared';
+  read: Place;
+  bytes: number;
+  ranges: AddressRange[];
+}
+
 export type LinkEvent =
+  | ReadCompared
+  /** How a direction is read from here on. */
+  | { type: 'liberties'; dir: Direction; liberties: Liberties }
+  /** `isReplaced`: the direction is read from other lines than these. */
+  | { type: 'left-out'; dir: Direction; leftOut: LeftOut; isReplaced: boolean }
+  /** Nothing follows but the findings about the whole capture. */
+  | { type: 'end' }
   | PacketStart
   | PacketEnd
   | { type: 'packet-pause'; at: Moment; channel: number; within: PacketField }

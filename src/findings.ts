@@ -62,10 +62,19 @@ export interface FindingRow {
   hides?: 'packets' | 'part';
   /** The facts that its records may have. */
   facts?: readonly (keyof Facts)[];
+  /** The edition of the codes that added it, which is 0 by default. It is never held against an older golden file. */
+  edition?: number;
+  /** The last edition that stopped reporting it where it is no fault. An older golden file may expect more of them. */
+  narrowedIn?: number;
+  /** It is reported once, in the place of many findings of these classes. */
+  standsFor?: readonly FindingClass[];
   usualCause: string;
   /** The next step, which the verdict gives where this finding is at the root of a problem. */
   advice?: string;
 }
+
+/** Raise this in a release that adds a code. Golden files record it. */
+export const CODES_EDITION = 2;
 
 /** The facts that a row allows, and a severity in place of its usual one. */
 export type DetailsOf<Row extends FindingRow> = { severity?: Severity } & (Row extends {

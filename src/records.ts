@@ -231,7 +231,7 @@ export function diagnostic<Code extends CoreCode>(
 export function diagnosticOf(
   code: FindingCode,
   row: FindingRow,
-  place: Place | undefined,
+  place: Partial<Place> | undefined,
   message: string,
   { severity = row.severity, ...facts }: Facts & { severity?: Severity } = {},
 ): DiagnosticRecord {
@@ -416,6 +416,10 @@ export interface SummaryRecord {
   verdict: Verdict;
   /** The gravest first. */
   problems: Problem[];
+  /** What the capture did not show, counted by reason. */
+  unverified: Record<string, number>;
+  /** With `ram`: the reads that were compared with an earlier write or read, and their bytes that were. */
+  ram?: { reads: number; bytes: number };
   /** Null with too little traffic to tell. */
   bottleneck: Bottleneck | null;
   /** Set when the decode stopped before the end of the capture. */

@@ -1,8 +1,10 @@
 /** Compares one capture's records with a golden file. */
+import { CODES_EDITION } from '../findings.js';
 import type { DecodeOptions } from '../options.js';
 import { type Direction, DIRECTIONS, perDirection } from '../places.js';
 import type { DecodedRecord, SummaryRecord, TransactionRecord } from '../records.js';
 import { FINDINGS } from '../rules/index.js';
+import { Unverified } from '../stats/unverified.js';
 import type { Endian } from '../words.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
 import { spellDifferences } from './differences.js';
@@ -13,7 +15,6 @@ import { type Folding, Lane } from './lane.js';
 import { LinkWatch, spellHistory } from './link-history.js';
 import { SwapWatch } from './swap-watch.js';
 import { TraceAligner } from './trace-aligner.js';
-import { Unverified } from '../stats/unverified.js';
 
 const SWAPPED = "! the directions look swapped: this capture's tx is the other's rx; name its pins with --tx and --rx";
 
@@ -48,7 +49,9 @@ interface Pair {
 
 export class Comparison {
   readonly unverified: Unverified;
-  private header!: GoldenHeader;
+  private readonly header: GoldenHeader;
+  /** The codes that the release which wrote the golden file did not have. */
+  private readonly newerCodes: string[];
   private readonly pairs: Record<Direction, Pair>;
   private readonly swaps = new SwapWatch();
   private readonly link = new LinkWatch();
@@ -65,13 +68,18 @@ export class Comparison {
     private readonly tolerances: Tolerances,
   ) {
     this.budgets = new Budgets(tolerances);
-    this.unverified = new Unverified(tolerances);
-    for (const record of readGolden(golden)) {
-      if (record.type === 'errors') this.expectedErrors.add(record);
-      else if (record.type === 'transaction') this.swaps.take('expected', record);
-      else this.header = record;
-    }
+    const records = readGolden(golden);
+    this.header = records.next().value as GoldenHeader;
+    const newer = Object.entries(FINDINGS).flatMap(([code, { edition = 0 }]) =>
+      edition > this.header.edition ? code : [],
+    );
+    this.newerCodes = newer;
+    this.unverified = new Unverified({ ...tolerances, allow: [...(tolerances.allow ?? []), ...newer] });
     this.unverified.takeStandard(this.header.unverified);
+    for (const record of records) {
+      if (record.type === 'errors') this.expectedErrors.add(record);
+      else if (record.type === 'transaction') this.takeTransaction('expected', record);
+    }
     this.pairs = perDirection((dir) => this.pairFor(golden, dir));
   }
 
@@ -79,21 +87,28 @@ export class Comparison {
     if (record.type === 'capture') this.endian = record.conventions.endian.value;
     this.errors.take(record);
     this.link.take(record);
-    this.undecoded ??= gapInDecode(record);
+    if (record.type === 'diagnostic' && !this.newerCodes.includes(record.code)) this.undecoded ??= gapInDecode(record);
     if (record.type !== 'transaction') return this.unverified.take(record);
-    const { tolerances } = this;
-    this.swaps.take('actual', record);
+    this.takeTransaction('actual', record);
     this.pairs[record.dir].actual.take(record);
-    if (isIgnored(record, tolerances) !== 'surely')
-      this.unverified.takeTransaction(withoutData(record, tolerances.ignoreData));
     this.budgets.take(record);
+  }
+
+  private takeTransaction(side: 'expected' | 'actual', record: GoldenTransaction): void {
+    const { tolerances } = this;
+    this.swaps.take(side, record);
+    if (isIgnored(record, tolerances) === 'surely') return;
+    this.unverified.takeTransaction(
+      withoutData(record, tolerances.ignoreData),
+      side === 'actual' ? 'capture' : 'standard',
+    );
   }
 
   /** One line for each way in which the capture fails. */
   finish(summary: SummaryRecord): string[] {
     const { header, tolerances, link } = this;
     const lines = DIRECTIONS.flatMap((dir) => this.finishDirection(dir));
-    lines.push(...this.errors.differences(this.expectedErrors, header.version < 3, tolerances.allow ?? []));
+    lines.push(...this.errors.differences(this.expectedErrors, header.edition, tolerances.allow ?? []));
     const [history, due] = [link.history, header.link ?? link.history].map(spellHistory);
     if (history !== due && !tolerances.allow?.includes('link-reinit'))
       this.unverified.noteDifference('resets', `this capture has ${history}; the standard has ${due}`);
@@ -130,7 +145,7 @@ export class Comparison {
       yield* ready;
     }
     const reader = read();
-    const aligner = new TraceAligner(reader, this.header.version < 3);
+    const aligner = new TraceAligner(reader, this.header.edition < CODES_EDITION);
     const actual = new Lane<TransactionRecord>(tolerances, folding.actual, (record) => aligner.add(record));
     return { expected, actual, reader, aligner };
   }

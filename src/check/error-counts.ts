@@ -1,15 +1,12 @@
 /** A capture's errors, by direction and code. */
-import type { FindingCode } from '../findings.js';
+import type { FindingClass, FindingCode, FindingRow } from '../findings.js';
 import type { DecodedRecord } from '../records.js';
 import { FINDINGS } from '../rules/index.js';
 import { plural } from '../units.js';
 import type { GoldenErrors } from './golden.js';
 
-/** What the releases that wrote golden files of version 1 and 2 did not report, or not always as an error. */
-const NEWER_ERRORS: string[] = ['encoder-fault', 'flow-ignored', 'link-pulse-missing', 'read-back-mismatch'];
-
-/** What they reported where we now know it to be no fault. */
-const RARER_ERRORS: string[] = ['flow-stuck'];
+const rowOf = (code: string): FindingRow | undefined =>
+  Object.hasOwn(FINDINGS, code) ? FINDINGS[code as FindingCode] : undefined;
 
 const keyOf = ({ dir, code }: Pick<GoldenErrors, 'dir' | 'code'>): string => `${dir} ${code}`;
 
@@ -29,21 +26,35 @@ export class ErrorCounts {
     this.counts.set(keyOf(errors), { ...errors, count: this.countOf(errors) + errors.count });
   }
 
-  /** A line for each count that differs. `isOld`: the expected ones were stored by a release that knew fewer errors. */
-  differences(expected: ErrorCounts, isOld: boolean, allowed: string[]): string[] {
+  /** A line for each count that differs. `edition`: that of the codes when the expected ones were stored. */
+  differences(expected: ErrorCounts, edition: number, allowed: string[]): string[] {
     const all = new Map([...expected.records, ...this.records].map((it) => [keyOf(it), it]));
     return [...all].flatMap(([key, errors]) => {
       const [due, found] = [expected.countOf(errors), this.countOf(errors)];
-      const isExcused = allowed.includes(errors.code) || (isOld && this.wasUnknown(errors, found > due));
+      const isExcused = allowed.includes(errors.code) || this.isNewKnowledge(errors, expected, edition, found > due);
       return due === found || isExcused ? [] : `! ${key}: ${plural(found, 'error')}, expected ${due}`;
     });
   }
 
-  private wasUnknown({ dir, code }: GoldenErrors, isMore: boolean): boolean {
-    if ((isMore ? NEWER_ERRORS : RARER_ERRORS).includes(code)) return true;
-    // One encoder-fault now stands for the errors that were counted one by one.
-    const kind = Object.hasOwn(FINDINGS, code) ? FINDINGS[code as FindingCode].class : undefined;
-    return (kind === 'symbol' || kind === 'packet') && this.countOf({ dir, code: 'encoder-fault' }) > 0;
+  private isNewKnowledge(
+    { dir, code }: GoldenErrors,
+    expected: ErrorCounts,
+    edition: number,
+    isMore: boolean,
+  ): boolean {
+    const hasChanged = (it: string, isMore: boolean): boolean =>
+      (rowOf(it)?.[isMore ? 'edition' : 'narrowedIn'] ?? 0) > edition;
+    // A finding that stands for many has taken the place of errors that were counted one by one, or has given them back.
+    const replaces = (other: GoldenErrors): boolean => {
+      const more = this.countOf(other) - expected.countOf(other);
+      return (
+        other.dir === dir &&
+        more !== 0 &&
+        hasChanged(other.code, more > 0) &&
+        rowOf(other.code)!.standsFor?.includes(rowOf(code)?.class as FindingClass) === true
+      );
+    };
+    return hasChanged(code, isMore) || [...this.records, ...expected.records].some(replaces);
   }
 
   private countOf(errors: Pick<GoldenErrors, 'dir' | 'code'>): number {

@@ -1,15 +1,16 @@
 /** Gathers a golden file's lines, which come with the directions mixed and are stored with them apart. */
+import { CODES_EDITION } from '../findings.js';
 import { PackedLines } from '../input/packed-lines.js';
 import { LIMITS } from '../limits.js';
-import { DIRECTIONS, type Direction, perDirection } from '../places.js';
+import { type Direction, DIRECTIONS, perDirection } from '../places.js';
 import type { DecodedRecord } from '../records.js';
+import type { ReasonCounts } from '../stats/unverified.js';
 import { ErrorCounts } from './error-counts.js';
 import { GOLDEN_VERSION, type GoldenTransaction, meaningOf } from './golden.js';
 import { STORED_ROUNDS } from './lane.js';
 import { LinkWatch } from './link-history.js';
 import { RoundLimiter } from './rounds.js';
-import { type Stage, lastStage } from './stage.js';
-import type { ReasonCounts } from '../stats/unverified.js';
+import { lastStage, type Stage } from './stage.js';
 
 const line = (record: object): string => `${JSON.stringify(record)}\n`;
 
@@ -37,6 +38,7 @@ export class GoldenWriter {
     const header = {
       type: 'golden',
       version: GOLDEN_VERSION,
+      codes: CODES_EDITION,
       ...(this.folds && { folded: true }),
       ...(resets > 0 && { resets }),
       ...(endsDown && { endsDown }),

@@ -34,6 +34,8 @@ export interface GoldenErrors {
 export interface GoldenHeader {
   type: 'golden';
   version: number;
+  /** Of the codes that its release had. */
+  edition: number;
   isFolded: boolean;
   /** Unknown before version 3. */
   link: LinkHistory | undefined;
@@ -104,7 +106,7 @@ function parseLine(line: string): Record<string, unknown> {
 }
 
 function checkedHeader(header: Record<string, unknown>, line: number): GoldenHeader {
-  const { type, version, folded, resets = 0, endsDown, unverified } = header;
+  const { type, version, codes, folded, resets = 0, endsDown, unverified } = header;
   if (type !== 'golden') throw new InputError('this is not a golden file; write one with --update', line);
   if (!isCount(version) || version === 0 || !isCount(resets))
     throw new InputError(`the header is damaged; ${REMAKE}`, line);
@@ -117,6 +119,7 @@ function checkedHeader(header: Record<string, unknown>, line: number): GoldenHea
   return {
     type: 'golden',
     version,
+    edition: isCount(codes) ? codes : Number(version >= 3),
     isFolded: version === 2 || folded === true,
     link: version < 3 ? undefined : { resets, endsDown: endsDown === true },
     unverified: Object.fromEntries(counts),

@@ -15,8 +15,7 @@ export interface Difference {
 
 interface Keyed<T> {
   key: string;
-  /** For a golden transaction: its key with the other status that a later release may give it. */
-  otherKey?: string;
+
   record: T;
 }
 
@@ -25,8 +24,14 @@ function waitsAlike({ polled: old = [] }: GoldenTransaction, { polled: fresh = [
   return old.length === 0 || fresh.length === 0 || old.some((value) => fresh.includes(value));
 }
 
-function matches(expected: Keyed<GoldenTransaction> | undefined, { key, record }: Keyed<GoldenTransaction>): boolean {
-  return (expected?.key === key || expected?.otherKey === key) && waitsAlike(expected.record, record);
+/** The same transaction, about which this release is surer than the golden file, or an older release was too sure. */
+function differsOnlyInDoubt(expected: GoldenTransaction, actual: GoldenTransaction, isOld: boolean): boolean {
+  const isSurer = expected.status === 'uncertain' && actual.status === 'ok';
+  // Whatever is now in doubt counts as unverified.
+  const isDoubted = isOld && expected.status === 'ok' && actual.status === 'uncertain';
+  const status = isSurer || isDoubted ? actual.status : expected.status;
+  const addressUncertain = isOld ? actual.addressUncertain : expected.addressUncertain;
+  return keyOf({ ...expected, status, addressUncertain }) === keyOf(actual);
 }
 
 export class TraceAligner {
@@ -34,7 +39,7 @@ export class TraceAligner {
   private expected: Keyed<GoldenTransaction>[] = [];
   private actual: Keyed<TransactionRecord>[] = [];
 
-  /** `isOld`: the golden file is of version 1 or 2. */
+  /** `isOld`: an earlier release wrote the golden file. */
   constructor(
     private readonly golden: Iterator<GoldenTransaction>,
     private readonly isOld: boolean,
@@ -44,7 +49,7 @@ export class TraceAligner {
     if (this.differences.length >= LIMITS.differences) return;
     const key = keyOf(record);
     this.load(1);
-    if (this.actual.length === 0 && matches(this.expected[0], { key, record })) this.expected.shift();
+    if (this.actual.length === 0 && this.matches(this.expected[0], { key, record })) this.expected.shift();
     else if (this.actual.push({ key, record }) >= LIMITS.diffWindow) this.align(false);
   }
 
@@ -61,21 +66,22 @@ export class TraceAligner {
       const next = this.golden.next();
       if (next.done) return;
       const record = next.value;
-      this.expected.push({ key: keyOf(record), otherKey: this.otherKeyOf(record), record });
+      this.expected.push({ key: keyOf(record), record });
     }
   }
 
-  private otherKeyOf(record: GoldenTransaction): string | undefined {
-    if (record.status === 'uncertain') return keyOf({ ...record, status: 'ok' });
-    // Older releases gave `ok` beside a lost or doubled response. The read now counts as unverified.
-    const mayBeDoubted = this.isOld && record.status === 'ok' && record.kind.endsWith('read');
-    return mayBeDoubted ? keyOf({ ...record, status: 'uncertain' }) : undefined;
-  }
+  private readonly matches = (
+    expected: Keyed<GoldenTransaction> | undefined,
+    { key, record }: Keyed<GoldenTransaction>,
+  ): boolean => {
+    if (expected?.record.data !== record.data || !waitsAlike(expected.record, record)) return false;
+    return expected.key === key || differsOnlyInDoubt(expected.record, record, this.isOld);
+  };
 
   private align(final: boolean): void {
     this.load(LIMITS.diffWindow + Number(final) * LIMITS.diffWindow);
     const { expected, actual } = this;
-    const parts = diffArrays<Keyed<GoldenTransaction>>([...expected], [...actual], { comparator: matches });
+    const parts = diffArrays<Keyed<GoldenTransaction>>([...expected], [...actual], { comparator: this.matches });
     // What follows the last match may only look different because the window ends there.
     const lastMatch = parts.findLastIndex(({ added, removed }) => !added && !removed);
     let gone: GoldenTransaction[] = [];

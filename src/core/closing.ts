@@ -1,5 +1,6 @@
 /** What the core knows once the capture has ended, beyond what its stream has told. */
 import type { LineCounts } from '../events.js';
+import type { LeftOut } from '../liberties.js';
 import type { ByDirection, Direction } from '../places.js';
 import type { StretchSummary, TimingRecord } from '../records.js';
 
@@ -24,8 +25,7 @@ export interface Closing {
   wires: Record<Direction, WireFacts>;
   /** The initialisation sets of each direction that is still sending them at the end, and for how long. */
   calling: ByDirection<{ sets: string; duration: number | null }>;
-  /** What the pins of a direction with no symbols were seen to do. */
-  unheard: ByDirection<'flat' | 'noise'>;
+  leftOut: ByDirection<LeftOut>;
   /** The decode stopped before the end of the capture. */
   incomplete: boolean;
   timing: TimingRecord[] | undefined;

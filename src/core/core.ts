@@ -86,7 +86,11 @@ export class Core {
       (dir, marker, ticks) => this.takeMarker(dir, marker, ticks),
       layer === 'symbols' ? this.timeline : undefined,
     );
-    for (const dir of DIRECTIONS) this.connect(dir);
+    for (const dir of DIRECTIONS) {
+      const leftOut = plan.leftOut[dir];
+      if (leftOut) this.timeline.tell({ type: 'left-out', dir, leftOut, isReplaced: dir in plan.directions });
+      this.connect(dir);
+    }
     if (options.span) this.watchEdges(options.span);
     this.finding([...plan.findings, ...this.timeBase.findings]);
   }
@@ -156,12 +160,13 @@ export class Core {
     for (const record of this.weakPins) this.timeline.add(record);
     this.finding(findings);
     for (const { ring } of this.merger.alarms) ring();
+    this.timeline.tell({ type: 'end' });
     this.timeline.release();
     return {
       counts: this.counts,
       wires: perDirection((dir) => this.factsOf(dir, stretches[dir] ?? [])),
       calling: perDirection((dir) => this.links[dir].state.calling),
-      unheard: this.plan.unheard,
+      leftOut: this.plan.leftOut,
       incomplete,
       timing,
     };
@@ -254,6 +259,7 @@ export class Core {
   private wire(dir: Direction): void {
     const direction = this.plan.directions[dir]!;
     this.links[dir].rewire(direction.wiring, this.timeBase.pinsOf(direction));
+    this.timeline.tell({ type: 'liberties', dir, liberties: direction.liberties });
     this.merger.connect(dir, direction.wiring.striping === 'symbol');
     this.options.onPlan?.(this.capture, this.plan, this.timeBase);
   }

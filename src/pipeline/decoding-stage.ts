@@ -57,7 +57,7 @@ class Chain {
     this.isCut = cut !== undefined;
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]]);
     if (withPackets) this.shown.add('packet');
-    if (!options.withoutSummary) this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture));
+    if (!options.withoutSummary) this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture), options);
     const stream = new Listeners();
     this.summariser?.listenTo(stream);
     for (const type of this.shown) stream.on(type, emit);
@@ -70,7 +70,7 @@ class Chain {
     const rules: RuleRunner = new RuleRunner({ ...options, noProbe: this.capture.noProbe }, cut ? leave : deliver);
     this.annotator = new Annotator(options, rules.take);
     const carried: CarriedState | undefined =
-      cut && new CarriedState(cut, readsAsOriginal(given), this.annotator, rules, deliver);
+      cut && new CarriedState(cut, readsAsOriginal(given, cut), this.annotator, rules, deliver);
     const withPauses = options.withPauses === true || rules.listeners.hears('packet-pause');
     this.core = new Core(capture, plan, { ...options, span, withPauses, openings: cut?.directions }, (event) => {
       if (carried) carried.enter(event);

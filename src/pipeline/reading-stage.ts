@@ -101,7 +101,7 @@ export async function* readSymbols(
     fault = follower?.plan ? error : (fault ?? error);
   }
   if (follower?.plan) follower.end(stream.findings, fault !== undefined || stop?.requested === true);
-  else if (timing) follower!.readers.post({ type: 'no-link', timing: timing.finish() });
+  else if (timing) follower?.readers.post({ type: 'no-link', timing: timing.finish() });
   yield collect();
   if (fault) throw fault;
 }

@@ -24,6 +24,9 @@ export const encoderFault = defineRule({
     'encoder-fault': {
       severity: 'error',
       class: 'breach',
+      edition: 1,
+      narrowedIn: 2,
+      standsFor: ['symbol', 'packet'],
       basis: 'Appendix A: the link uses the standard 8b/10b code',
       usualCause: "A wrong rule for the running disparity, or a wrong entry in the encoder's table.",
       advice: "Check the sender's 8b/10b encoder; --layer symbols --errors lists its wrong words",

@@ -24,6 +24,8 @@ const findings = {
   'flow-ignored': {
     severity: 'error',
     class: 'breach',
+    edition: 1,
+    narrowedIn: 2,
     facts: ['cause'],
     basis: 'Sections A.2.4 and A.4. The time to stop, and the channel that a byte names, are our reading',
     usualCause: 'The sender does not obey /P/, or obeys it on the wrong channel.',

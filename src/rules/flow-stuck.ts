@@ -25,6 +25,7 @@ const findings = {
   'flow-stuck': {
     severity: 'error',
     class: 'bus',
+    narrowedIn: 1,
     facts: ['cause'],
     basis: 'Sections A.2.4 and A.2.5. TI sets no limit on a stop',
     usualCause: "The receiver's FIFO never drained: its bus is hung.",

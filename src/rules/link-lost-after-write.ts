@@ -4,7 +4,7 @@ import { coreRowOf } from '../findings.js';
 import { type Place, placeOf } from '../places.js';
 import type { TransactionRecord } from '../records.js';
 import { formatDuration, round } from '../units.js';
-import { wordsOf } from '../words.js';
+import { type Endian, wordsOf } from '../words.js';
 import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
 
 /** Symbols from a write's end to the loss. After a write to CTRL, the far end may first wait out its link timeout. */
@@ -49,12 +49,12 @@ function symbolsAfter(write: TransactionRecord, { time, index }: Place): number 
   return ((time - write.endTime!) * symbols) / (write.endTime! - write.time);
 }
 
-function spellWrite(write: TransactionRecord): string {
+function spellWrite(write: TransactionRecord, endian: Endian = 'little'): string {
   const { dir, kind, address, data, label, target } = write;
   const named = write.register
     ? (write.registers ?? [write]).map(spellRegister).join('; ')
     : [label, target && `-> ${target}`].filter(Boolean).join(' ');
-  const value = wordsOf(data, 'little')[0] + (data!.length > 8 ? ' ...' : '');
+  const value = wordsOf(data, endian)[0] + (data!.length > 8 ? ' ...' : '');
   return `the ${dir} ${kind} of ${value} to ${address}${named && ` (${named})`}`;
 }
 
@@ -69,11 +69,16 @@ function blame({ at, place, what, clockStopped }: Loss, state: State, context: R
   state.latest = state.latestCtrl = null;
   const delay =
     at.time === null || write.endTime === null ? 'just' : formatDuration(Math.max(0, at.time - write.endTime));
-  context.report('link-lost-after-write', place, `${what} ${delay} after ${spellWrite(write)}`, {
-    cause: placeOf(write),
-    ...(ctrlWrite && { register: 'CTRL' }),
-    ...(clockStopped !== undefined && { clockStopped: round(clockStopped, 3) }),
-  });
+  context.report(
+    'link-lost-after-write',
+    place,
+    `${what} ${delay} after ${spellWrite(write, context.settings.endian)}`,
+    {
+      cause: placeOf(write),
+      ...(ctrlWrite && { register: 'CTRL' }),
+      ...(clockStopped !== undefined && { clockStopped: round(clockStopped, 3) }),
+    },
+  );
 }
 
 export const linkLostAfterWrite = defineRule({

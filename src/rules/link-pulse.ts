@@ -30,6 +30,7 @@ const findings = {
   'link-pulse-missing': {
     severity: 'error',
     class: 'link',
+    edition: 1,
     basis: 'Section 2.6: the link is lost after 4,096 clocks with no /L/',
     usualCause: 'The sender has hung, or does not send /L/ at all.',
     advice: 'Check how that port sends /L/, and that --pins is right if it was given',

@@ -1,12 +1,12 @@
 /** A scoreboard: within `--ram`, a read must give what was last written or read there. */
 import { InputError } from '../errors.js';
 import { coreRowOf } from '../findings.js';
-import { LIMITS, formatBytes } from '../limits.js';
+import { formatBytes, LIMITS } from '../limits.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
-import { opposite, perDirection } from '../places.js';
+import { opposite, perDirection, placeOf } from '../places.js';
 import type { TransactionRecord } from '../records.js';
-import { HEX_BYTES, formatAddress, plural, spellPlace } from '../units.js';
-import { type RuleContext, defineRule } from './rule.js';
+import { formatAddress, HEX_BYTES, plural, spellPlace } from '../units.js';
+import { defineRule, type RuleContext } from './rule.js';
 
 const BLOCK_BYTES = 64;
 const UNKNOWN = -1;
@@ -29,6 +29,7 @@ const findings = {
   'read-back-mismatch': {
     severity: 'error',
     class: 'breach',
+    edition: 1,
     basis: 'Your own --ram, and section A.2.3 for /M/. That requests take effect in order is our reading',
     usualCause: "A bug in the far end's data path or byte enables, or something else writes that memory.",
     advice: 'Check how the far end stores and returns data, and that nothing else writes there',
@@ -62,6 +63,7 @@ function forgetFrom({ blocks }: Memory, start: number): void {
 function access(record: TransactionRecord, memory: Memory, context: RuleContext<typeof findings>): void {
   const { kind, dir, time, index, data } = record;
   const differences: string[] = [];
+  const compared: number[] = [];
   for (let at = 0; 2 * at < data!.length; at++) {
     const [address, value] = [Number(record.address) + at, parseInt(data!.slice(2 * at, 2 * at + 2), 16)];
     // A masked byte has no value.
@@ -71,6 +73,7 @@ function access(record: TransactionRecord, memory: Memory, context: RuleContext<
     const place = address % BLOCK_BYTES;
     const known = values[place];
     if (kind === 'read' && known !== UNKNOWN) {
+      compared.push(address);
       if ((known & 255) === value) continue;
       const when = spellPlace(time === null ? { time, index: times[place] } : { time: times[place], index });
       const source = `${HEX_BYTES[known & 255]} was ${known & WAS_READ ? 'read' : 'written'} there at ${when}`;
@@ -79,6 +82,9 @@ function access(record: TransactionRecord, memory: Memory, context: RuleContext<
     values[place] = kind === 'read' ? value | WAS_READ : value;
     times[place] = time ?? index;
   }
+  const ranges = context.settings.ram!.filter(({ low, high }) => compared.some((it) => it >= low && it <= high));
+  if (compared.length > 0)
+    context.tell({ type: 'read-compared', read: placeOf(record), bytes: compared.length, ranges });
   if (differences.length === 0) return;
   const more = differences.length > 1 ? `; the read has ${plural(differences.length - 1, 'more wrong byte')}` : '';
   // The end at fault sends the response, whose own symbol the transaction does not keep.

@@ -1,8 +1,9 @@
 /** What a rule is. docs/architecture.md shows how to add one. */
-import type { StreamEvent, TrackLoss } from '../events.js';
+import type { ReadCompared, StreamEvent, TrackLoss } from '../events.js';
 import type { DetailsOf, FindingRow } from '../findings.js';
 import type { ByDirection, Place } from '../places.js';
 import type { AddressRange } from '../values.js';
+import type { Endian } from '../words.js';
 
 /** What the user, or the command, has told the rules. */
 export interface RuleSettings {
@@ -11,6 +12,7 @@ export interface RuleSettings {
   /** No probe can have made a bad symbol. */
   noProbe?: boolean;
   ram?: AddressRange[];
+  endian?: Endian;
 }
 
 export interface RuleFinding extends FindingRow {
@@ -22,8 +24,15 @@ export interface RuleContext<Rows extends Record<string, RuleFinding>> {
   readonly settings: RuleSettings;
   /** Each direction's width, where it is known. */
   readonly pins: Readonly<ByDirection<number>>;
-  /** The finding follows the event that is being heard. Its place should be that of the end at fault. */
-  report<Code extends keyof Rows>(code: Code, place: Place, message: string, details?: DetailsOf<Rows[Code]>): void;
+  /** The finding follows the event that is being heard. Its place should be that of the end at fault. One about the whole capture has no time or index. */
+  report<Code extends keyof Rows>(
+    code: Code,
+    place: Partial<Place>,
+    message: string,
+    details?: DetailsOf<Rows[Code]>,
+  ): void;
+  /** Tells the listeners, and the other rules, what this rule has checked. */
+  tell(event: ReadCompared): void;
 }
 
 export interface Rule<State, Rows extends Record<string, RuleFinding>> {
@@ -35,6 +44,8 @@ export interface Rule<State, Rows extends Record<string, RuleFinding>> {
   start(why: TrackLoss | 'opening'): State;
   /** The losses of track that leave the state as it is. */
   survives?: TrackLoss[];
+  /** Its findings are about the whole capture and have no place, so a cut does not carry its state. */
+  judgesWholeCapture?: true;
   /** Without this, the rule always runs. */
   isWanted?(settings: RuleSettings): boolean;
   on: {

@@ -41,7 +41,12 @@ export class RuleRunner {
       .map(([name, rule]) => {
         const report: RuleContext<Rows>['report'] = (code, place, message, details) =>
           this.take(diagnosticOf(code as FindingCode, rule.findings[code], place, message, details));
-        return { name, rule, state: rule.start('opening'), context: { settings, pins: this.pins, report } };
+        return {
+          name,
+          rule,
+          state: rule.start('opening'),
+          context: { settings, pins: this.pins, report, tell: (event) => this.take(event) },
+        };
       });
     this.awaiting = this.running.filter(({ rule }) => rule.awaits !== undefined);
     for (const running of this.running)
@@ -65,16 +70,20 @@ export class RuleRunner {
 
   /** The states themselves, which go on changing. */
   save(): RuleStates {
-    return Object.fromEntries(this.running.map(({ name, state }) => [name, state]));
+    return Object.fromEntries(this.carried.map(({ name, state }) => [name, state]));
   }
 
   /** A rule whose state is missing, or has other fields than it does today, starts afresh. */
   restore(states: RuleStates): void {
     const fieldsOf = (state: unknown): string => Object.keys(Object(state) as object).join();
-    for (const running of this.running) {
+    for (const running of this.carried) {
       const [saved, fresh] = [states[running.name], running.rule.start('opening')];
       running.state = fieldsOf(saved) === fieldsOf(fresh) ? saved : fresh;
     }
+  }
+
+  private get carried(): Running[] {
+    return this.running.filter(({ rule }) => !rule.judgesWholeCapture);
   }
 
   private restart(why: TrackLoss): void {

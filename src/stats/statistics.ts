@@ -28,7 +28,7 @@ export interface LineFacts extends WireFacts {
 
 type Totals = Pick<SummaryRecord, 'errors' | 'warnings' | 'allowed' | 'transactions' | 'findings'>;
 
-export type Figures = Omit<SummaryRecord, 'verdict' | 'problems' | 'bottleneck'>;
+export type Figures = Omit<SummaryRecord, 'unverified' | 'verdict' | 'problems' | 'bottleneck'>;
 
 class DirectionCounts {
   readonly transactions: DirectionSummary['transactions'] = {};

@@ -5,10 +5,10 @@ import type { Direction } from '../places.js';
 import type { CaptureRecord, Cause, DiagnosticRecord, Problem } from '../records.js';
 import type { Figures } from '../stats/statistics.js';
 import { spellPlace } from '../units.js';
-import { IncidentLog } from './incident-log.js';
+import type { IncidentLog } from './incident-log.js';
 import type { IncidentCount } from './incident.js';
 
-export interface Case extends Pick<Closing, 'calling' | 'unheard'> {
+export interface Case extends Pick<Closing, 'calling' | 'leftOut'> {
   log: IncidentLog;
   summary: Figures;
   /** What recorded it. Only an analyzer has probes. */

@@ -78,7 +78,7 @@ function breaches(found: Case): Judged[] {
   });
 }
 
-function staysDown({ log, summary, calling, unheard }: Case): Judged[] {
+function staysDown({ log, summary, calling, leftOut }: Case): Judged[] {
   const tallies = log.tallies.withCode('link-not-up');
   if (tallies.length === 0) return [];
   const sends = (dir: Direction): string => {
@@ -86,7 +86,9 @@ function staysDown({ log, summary, calling, unheard }: Case): Judged[] {
     const { sets, duration } = calling[dir] ?? {};
     if (sets) return `${dir} sends ${sets}${duration == null ? '' : ` for ${formatDuration(duration)}`}`;
     if (symbols > 0) return `${dir} sends ${2 * symbolsByClass.idle > symbols ? 'idle, and no /0/ or /1/' : 'noise'}`;
-    return unheard[dir] ? `${dir} sends ${unheard[dir] === 'flat' ? 'nothing' : 'noise'}` : `${dir} was not found`;
+    return leftOut[dir]
+      ? `${dir} sends ${leftOut[dir].state === 'noise' ? 'noise' : 'nothing'}`
+      : `${dir} was not found`;
   };
   const { clockHz } = summary.directions[tallies[0].dir!];
   const clock = clockHz === null ? '' : `the clock runs at ${formatRate(clockHz)}, `;

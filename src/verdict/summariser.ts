@@ -1,11 +1,13 @@
 /** Listens for the summary of a capture, or of one span of it: the statistics, the verdict and the bottleneck. */
 import type { Closing } from '../core/closing.js';
-import type { LineCounts } from '../events.js';
+import type { LineCounts, ReadCompared } from '../events.js';
 import type { Listeners } from '../listeners.js';
+import type { DecodeOptions } from '../options.js';
 import { type Direction, isWithin, perDirection, type Span, WHOLE_CAPTURE } from '../places.js';
 import type { DiagnosticRecord, SummaryRecord, TransactionRecord } from '../records.js';
 import { Busiest } from '../stats/busiest.js';
 import { type LineFacts, Statistics } from '../stats/statistics.js';
+import { Unverified } from '../stats/unverified.js';
 import { WaitMeter, type Waits } from '../stats/wait-meter.js';
 import { bottleneckOf } from './bottleneck.js';
 import type { Case } from './case.js';
@@ -16,6 +18,8 @@ export class Summariser {
   private readonly log = new IncidentLog();
   private readonly statistics = new Statistics();
   private readonly waitMeter = new WaitMeter();
+  private readonly unverified: Unverified;
+  private readonly ram: SummaryRecord['ram'];
   private readonly busiest: Busiest | undefined;
   private before: Record<Direction, LineCounts> | undefined;
   private after: { counts: Record<Direction, LineCounts>; waits: Waits } | undefined;
@@ -24,7 +28,10 @@ export class Summariser {
     private readonly span: Span = WHOLE_CAPTURE,
     withBusiest: boolean,
     private readonly recorder: Case['recorder'],
+    options: DecodeOptions,
   ) {
+    this.unverified = new Unverified(options);
+    this.ram = options.ram && { reads: 0, bytes: 0 };
     this.busiest = withBusiest ? new Busiest() : undefined;
   }
 
@@ -35,6 +42,8 @@ export class Summariser {
       .on('transaction', (record) => isWithin(record, this.span) && this.takeTransaction(record))
       .on('diagnostic', (record) => isWithin(record, this.span) && this.takeFinding(record))
       .on('event', (record) => record.kind === 'link-init' && isWithin(record, this.span) && log.takeInit(record))
+      .on('event', (record) => isWithin(record, this.span) && this.unverified.take(record))
+      .on('read-compared', (event) => isWithin(event.read, this.span) && this.takeCompared(event))
       .on('tick', ({ at }) => log.takeTick(at))
       .on('faint-complaint', ({ at }) => log.takeFaintComplaint(at))
       .on('init-set', ({ at }) => log.takeInitSet(at))
@@ -47,7 +56,7 @@ export class Summariser {
 
   finish(closing: Closing): SummaryRecord {
     const { log, span, recorder } = this;
-    const { calling, unheard, incomplete, timing } = closing;
+    const { calling, leftOut, incomplete, timing } = closing;
     const { counts, waits } = this.after ?? { counts: closing.counts, waits: this.waitMeter.waits };
     log.finish();
     const facts = perDirection((dir): LineFacts => {
@@ -60,12 +69,15 @@ export class Summariser {
       };
     });
     const summary = { ...this.statistics.summary(facts, waits), ...(incomplete && { incomplete }) };
-    const { verdict, problems } = judge({ log, summary, calling, unheard, recorder });
+    const { verdict, problems } = judge({ log, summary, calling, leftOut, recorder });
+    this.unverified.takeDirections(summary.directions);
     return {
       ...summary,
       findings: rootFirst(summary.findings, verdict),
       verdict,
       problems,
+      unverified: this.unverified.counts,
+      ...(this.ram && { ram: this.ram }),
       bottleneck: bottleneckOf(summary),
       ...(this.busiest && { busiest: this.busiest.list() }),
       ...(timing && { timing }),
@@ -75,11 +87,18 @@ export class Summariser {
   private takeTransaction(record: TransactionRecord): void {
     this.statistics.takeTransaction(record);
     this.log.takeTransaction(record);
+    this.unverified.takeTransaction(record);
     this.busiest?.take(record);
+  }
+
+  private takeCompared({ bytes }: ReadCompared): void {
+    this.ram!.reads++;
+    this.ram!.bytes += bytes;
   }
 
   private takeFinding(record: DiagnosticRecord): void {
     this.statistics.takeFinding(record);
     this.log.takeFinding(record);
+    this.unverified.take(record);
   }
 }

@@ -14,7 +14,7 @@ const GOLDEN = `{"type":"golden","version":1}
 {"type":"transaction","dir":"tx","kind":"write","address":"0x00000300","length":4,"data":"0df0feca","status":"ok"}
 {"type":"transaction","dir":"rx","kind":"interrupt","address":null,"length":4,"data":"08000000","status":"ok"}
 `;
-const WRITTEN = GOLDEN.replace('"version":1', '"version":3');
+const WRITTEN = GOLDEN.replace('"version":1', '"version":3,"codes":2');
 
 function check(script, flags = [], golden = GOLDEN, settings = {}) {
   const { status, stdout, stderr } = cli(['check', '-', '--golden', file('golden', golden), ...flags], {

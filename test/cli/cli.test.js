@@ -38,12 +38,12 @@ describe('output', () => {
   testAtFullSize('a large file, which is decoded on two threads, gives the same as a pipe', () => {
     const input = synth('random 3000\ntx noise 0.00002\nrandom 3500').text;
     expect(input.length).toBeGreaterThan(16 << 20);
-    const threaded = cli([file('large.vcd', `${input}oops\n`), '--json']);
-    expect(threaded.stdout).toBe(cli(['--json'], { input: `${input}oops\n` }).stdout);
-    const packed = gzipSync(`${input}oops\n`, { level: 1 });
+    const threaded = cli([file('large.vcd', `${input}#1oops\n`), '--json']);
+    expect(threaded.stdout).toBe(cli(['--json'], { input: `${input}#1oops\n` }).stdout);
+    const packed = gzipSync(`${input}#1oops\n`, { level: 1 });
     expect(packed.length).toBeGreaterThan(2 << 20);
     expect(cli([file('large.vcd.gz', packed), '--json']).stdout).toBe(threaded.stdout);
-    expect([threaded.status, threaded.stderr]).toEqual([2, expect.stringContaining('"oops" is no time')]);
+    expect([threaded.status, threaded.stderr]).toEqual([2, expect.stringContaining('"#1oops" is not a time')]);
     expect(cli([file('large.vcd'), '-o', file('absent/out')])).toMatchObject({
       status: 2,
       stderr: expect.stringContaining('cannot write'),

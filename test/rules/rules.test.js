@@ -109,7 +109,7 @@ describe('a cut around a finding keeps it', () => {
     'register-conflict': ['tx config-write CTRL 00004000\nidle 300\nrx interrupt 3'],
     'stray-address-mask': ['tx raw 73 01 00 00 00 /T/'],
   };
-  const codes = Object.values(RULES).flatMap(({ findings }) => Object.keys(findings));
+  const codes = Object.values(RULES).flatMap((rule) => (rule.judgesWholeCapture ? [] : Object.keys(rule.findings)));
 
   test.each(codes)('%s', async (code) => {
     const [script, settings, options] = SCRIPTS[code];

@@ -36,11 +36,12 @@ function decodeLanes(lanes, { sampled = false, longestPause = 0, ...options }) {
       source: 'given',
       label: 'given',
       polarity: 'given',
+      liberties: {},
     })),
     conventions: Object.fromEntries(CONVENTION_NAMES.map((name) => [name, { value: values[name], source: 'given' }])),
     longestPause,
     findings: [],
-    unheard: {},
+    leftOut: {},
   };
   const deliveries = byLane(({ queue: { symbols, times, ready } }) => ({
     symbols: symbols.slice(0, ready),

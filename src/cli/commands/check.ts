@@ -5,24 +5,24 @@ import { Comparison, gapInDecode, type Tolerances } from '../../check/comparison
 import { GoldenWriter } from '../../check/golden-writer.js';
 import type { GoldenSource } from '../../check/golden.js';
 import { junitReport, type Outcome } from '../../check/junit.js';
-import { Unverified } from '../../stats/unverified.js';
 import { InputError, OutputError } from '../../errors.js';
 import type { Severity } from '../../findings.js';
 import { counted, readFile, readRange } from '../../input/bytes.js';
+import type { SplitDump } from '../../input/opened.js';
 import { spool } from '../../input/scratch-file.js';
 import type { ReadingOptions } from '../../pipeline/reading-stage.js';
 import { failsOn, type SummaryRecord } from '../../records.js';
 import { printable } from '../../report/escape.js';
 import type { Palette } from '../../report/format.js';
 import { countsLine, verdictLine } from '../../report/overview/summary-rows.js';
+import { Unverified } from '../../stats/unverified.js';
+import type { NamedCapture } from '../arguments.js';
 import { decodeInto } from '../each-record.js';
 import { refuseInputs, refuseOtherKinds } from '../files/guards.js';
 import { destinationOf, isStream, writeTo } from '../files/output-file.js';
 import { type CaptureFlags, displayName, withInput } from '../inputs.js';
 import { LongRun, writePieces } from '../long-run.js';
 import { safeLines, stderr, stdout } from '../terminal.js';
-import type { SplitDump } from '../../input/opened.js';
-import type { NamedCapture } from '../arguments.js';
 
 export interface CheckFlags extends CaptureFlags, SplitDump, Tolerances, Pick<ReadingOptions, 'onMisfit'> {
   golden?: string;

@@ -1,6 +1,7 @@
 /** Works out the link from one window of the capture. */
 import { sum } from '../../arrays.js';
 import type { Finding } from '../../findings.js';
+import { pinOrderOf } from '../../liberties.js';
 import type { DecodeOptions } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
 import type { Source } from '../../records.js';
@@ -32,12 +33,13 @@ import { runSources } from '../search/sources.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
 import { settleConventions } from './conventions.js';
 import { explanationOf } from './explanation.js';
+import { leftOutOf, libertiesOf } from './liberties.js';
 import { explainFailure, type Failure, tooFewLinks } from './no-link.js';
 import { outerPinsWarning } from './outer-pins.js';
 import { type Assigned, type Assignment, completeLink, findLinks, isCopy } from './pairing.js';
 import { pinned } from './pinned-settings.js';
 import type { DirectionPlan, Plan } from './plan.js';
-import { otherLinkWarnings, rivalOf, unheardDirections, warningsOn } from './warnings.js';
+import { otherLinkWarnings, rivalOf, warningsOn } from './warnings.js';
 import { isForeignLine, isWeak } from './weak-links.js';
 
 /** Idle lines beside the link that are watched for traffic: the other pins of a link as wide as any. */
@@ -228,7 +230,16 @@ function planOf(
     );
   const packets = sum(chosen.map((it) => (it.hasPackets ? it.packets.fits : 0)));
   const idle = chosen.every(({ isIdle }) => isIdle);
-  const directionPlan = (wiring: Wiring, choice: Assigned, { provenance }: Candidate): DirectionPlan => {
+  const directionPlan = (
+    dir: Direction,
+    wiring: Wiring,
+    choice: Assigned,
+    { provenance }: Candidate,
+  ): DirectionPlan => {
+    const liberties = libertiesOf(search, assignment, dir);
+    // A flag that names a bus has not given the order in which its pins are read.
+    const isAsGiven =
+      provenance === 'given' && (carriesWords(wiring) || pinOrderOf(liberties.arrangement!) === 'declared');
     const { period, isIdle, hasPackets, grade, since, lockedAt } = choice.candidate;
     const rivalled = Boolean(rivalOf(choice));
     const proven =
@@ -242,7 +253,8 @@ function planOf(
       hasPackets,
       polarity: polaritySource(given, choice.candidate),
       label: choice.label,
-      source: provenance === 'given' ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
+      liberties,
+      source: isAsGiven ? 'given' : proven || (namedGroup && !rivalled) ? 'detected' : 'assumed',
       settled: proven && (conventions.nibbleOrder.source !== 'assumed' || !hasPackets),
       named: provenance === 'given' || namedGroup,
     };
@@ -262,7 +274,7 @@ function planOf(
   const isWhole = open.every((dir) => assignment[dir]);
   return {
     directions: Object.fromEntries(
-      wirings.map(({ dir, wiring }) => [dir, directionPlan(wiring, assignment[dir]!, link[dir]!.candidate)]),
+      wirings.map(({ dir, wiring }) => [dir, directionPlan(dir, wiring, assignment[dir]!, link[dir]!.candidate)]),
     ),
     conventions,
     packets,
@@ -281,7 +293,7 @@ function planOf(
     otherLines: [],
     relevant,
     findings,
-    unheard: only ? {} : unheardDirections(search, assignment),
+    leftOut: only ? {} : leftOutOf(search, assignment),
   };
 }
 

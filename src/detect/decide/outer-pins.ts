@@ -1,33 +1,39 @@
 /** A tap inside a design can decode well while its pins do not. */
+import type { Signal } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import { MOST_PINS } from '../../options.js';
 import type { Direction } from '../../places.js';
 import { listSome } from '../../units.js';
-import { type Wiring, carriesWords, signalsOf } from '../../wire/wiring.js';
+import { carriesWords, signalsOf, type Wiring } from '../../wire/wiring.js';
 import { isSound } from '../evidence/grade.js';
 import { dataNames, depthOf, directionHint } from '../evidence/names.js';
-import { Search } from '../search/search.js';
+import type { Search } from '../search/search.js';
 
 const PIN_NAME = /(?:[tr]xd(?![a-z])|pin|pad|serial)[^./|]*$|vlynq_?[tr]x[^a-z]*$/i;
 /** A lone wire of such a name may be a UART's. A link's pin changes at least this often for each change of its words. */
 const LEAST_PACE = 0.5;
+
+const mayBePin = (signal: Signal, dir: Direction): boolean => {
+  const [{ path }] = signal.names;
+  return (
+    signal.logic &&
+    signal.width < MOST_PINS + Number(/vlynq/i.test(path)) &&
+    PIN_NAME.test(path) &&
+    directionHint(signal) === dir
+  );
+};
+
+/** By its name alone, it is one of this direction's pins. */
+export const isNamedAsPin = (signal: Signal, dir: Direction): boolean =>
+  mayBePin(signal, dir) && (/vlynq|\d\W?$/i.test(signal.names[0].path) || signal.width > 1);
 
 export function outerPinsWarning({ survey, candidates, given }: Search, wiring: Wiring, dir: Direction): Finding[] {
   if (!carriesWords(wiring) || given[dir]) return [];
   const { signals } = survey.capture;
   const tap = wiring.lines[0].signal;
   const isPin = (signal: number): boolean => {
-    const { names, width, logic } = signals[signal];
-    const [{ path }] = names;
-    if (
-      !logic ||
-      width >= MOST_PINS + Number(/vlynq/i.test(path)) ||
-      !PIN_NAME.test(path) ||
-      directionHint(signals[signal]) !== dir
-    )
-      return false;
-    const isLikely =
-      /vlynq|\d\W?$/i.test(path) || width > 1 || survey.changesOf(signal) > LEAST_PACE * survey.changesOf(tap);
+    const keepsPace = survey.changesOf(signal) > LEAST_PACE * survey.changesOf(tap);
+    const isLikely = isNamedAsPin(signals[signal], dir) || (keepsPace && mayBePin(signals[signal], dir));
     return isLikely && depthOf(signals[signal]) <= depthOf(signals[tap]) && !signalsOf(wiring).includes(signal);
   };
   const named = [...signals.keys()].filter(isPin);

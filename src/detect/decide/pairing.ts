@@ -46,7 +46,7 @@ interface Stream {
 }
 
 export function isCopy({ candidate: a }: Choice, { candidate: b }: Choice): boolean {
-  return a.hasPackets && b.hasPackets && a.packets.agreesWith(b.packets);
+  return a.hasPackets && b.hasPackets && (a.packets.agreesWith(b.packets) || a.packets.overlaps(b.packets));
 }
 
 /** 2 for packets, 1 for something else, and 0 for idle. */
@@ -106,6 +106,10 @@ class Pairing {
     return points.reduce<number>((total, it) => total + Number(it), 0);
   }
 
+  isNamedVlynq(stream: Stream): boolean {
+    return this.signalOf(stream).names.some(({ path }) => /vlynq[^./|]*$/i.test(path));
+  }
+
   private signalOf(stream: Stream) {
     return this.capture.signals[wiringOf(stream).lines[0].signal];
   }
@@ -155,14 +159,19 @@ function labelled([first, second]: Stream[], open: Direction[]): Assignment {
   return { [dir]: { ...first.choice, label }, ...(second && { [opposite(dir)]: { ...second.choice, label } }) };
 }
 
-/** Pins of one link can each pass for an idle link, so idle makes another link only on a clock of its own. */
+/**
+ * A copy of an earlier link is none. Pins of one link can each pass for an idle link, and a design has copies at other widths,
+ * so idle makes another link only at a probe, and on a clock of its own.
+ */
 function isLink(capture: Capture, link: Stream[], before: Stream[][]): boolean {
-  if (before.length === 0 || link.some(({ choice }) => choice.candidate.hasPackets)) return true;
+  const isNew = ({ choice }: Stream): boolean =>
+    choice.candidate.hasPackets && !before.flat().some((it) => isCopy(it.choice, choice));
+  if (before.length === 0 || link.some(isNew)) return true;
   const idlesOnOwnClock = (stream: Stream): boolean =>
     stream.choice.candidate.grade === Grade.CleanIdle &&
     !carriesWords(wiringOf(stream)) &&
     before.flat().every((it) => clockAffinity(stream, it) === AFFINITY.otherRate);
-  return capture.signals.length <= FEW_SIGNALS && link.every(idlesOnOwnClock);
+  return !capture.isFromDesign && capture.signals.length <= FEW_SIGNALS && link.every(idlesOnOwnClock);
 }
 
 /** Every link, in the order of its first-listed signal. */
@@ -199,7 +208,8 @@ const depthOfTap = (stream: Stream): number =>
   Number(carriesWords(wiringOf(stream))) + Number(carriesBytes(wiringOf(stream)));
 
 function likeliestFirst(pairing: Pairing, choices: Choice[]): Stream[] {
-  const isNamed = ({ hint }: Stream): number => Number(hint !== undefined);
+  const isNamed = (stream: Stream): number => Number(stream.hint !== undefined);
+  const isPort = (stream: Stream): number => Number(pairing.isNamedVlynq(stream));
   return choices
     .map((choice) => pairing.streamOf(choice))
     .sort(
@@ -207,6 +217,7 @@ function likeliestFirst(pairing: Pairing, choices: Choice[]): Stream[] {
         trafficOf(b) - trafficOf(a) ||
         isNamed(b) - isNamed(a) ||
         depthOfTap(a) - depthOfTap(b) ||
+        isPort(b) - isPort(a) ||
         a.choice.candidate.rank - b.choice.candidate.rank,
     );
 }

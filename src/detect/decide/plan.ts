@@ -1,5 +1,6 @@
 import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
+import type { LeftOut, Liberties } from '../../liberties.js';
 import type { ByDirection } from '../../places.js';
 import type { CaptureRecord, Source } from '../../records.js';
 import type { Line, Wiring } from '../../wire/wiring.js';
@@ -20,6 +21,7 @@ export interface DirectionPlan {
   settled: boolean;
   /** Flags or names put these lines together. */
   named: boolean;
+  liberties: Liberties;
 }
 
 /** Detection's result. */
@@ -47,8 +49,7 @@ export interface Plan {
   /** The lines of the capture's other links. */
   otherLines: Line[];
   findings: Finding[];
-  /** What the pins of a direction that was not found were seen to do, if any are known to be its. */
-  unheard: ByDirection<'flat' | 'noise'>;
+  leftOut: ByDirection<LeftOut>;
   /** For `signals --explain`. */
   explanation?: Explanation;
 }

@@ -6,20 +6,21 @@ import { round } from '../../units.js';
 import { controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
 import { Grade, isSound } from '../evidence/grade.js';
 import { findGroups } from '../evidence/groups.js';
-import { dataNames, directionHint, lineName, namedAlike } from '../evidence/names.js';
+import { dataNames, directionHint, lineName } from '../evidence/names.js';
 import { clockPeriod, timeGrid } from '../evidence/periods.js';
 import { isBusy } from '../evidence/pin-faults.js';
 import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
+import { LIVELY_CHANGES } from './liberties.js';
 import type { Assignment } from './pairing.js';
-import { isClockedByLink, type Plan } from './plan.js';
+import { isClockedByLink } from './plan.js';
 
 /** With fewer, a clock pulse can fall between two samples. A measured ratio is allowed to fall a little short. */
 export const FEWEST_SAMPLES_PER_CLOCK = 4;
 const RATIO_TOLERANCE = 0.05;
-/** A line is worth a warning from this many changes, and this share of those of a pin that decodes. */
-const [LIVELY_CHANGES, LIVELY_SHARE] = [64, 1 / 8];
+/** A line is worth a warning if it is lively, and has this share of the changes of a pin that decodes. */
+const LIVELY_SHARE = 1 / 8;
 
 /** For each link but the one that is decoded. With `own` undefined, their numbers are not known. */
 export function otherLinkWarnings(capture: Capture, links: Assignment[], own: Assignment | undefined): Finding[] {
@@ -74,7 +75,10 @@ export function warningsOn(search: Search, assignment: Assignment): Finding[] {
     const suspect = !direction || !isSound(direction.candidate) || direction.candidate.provenance === 'search';
     const fault = suspect ? diagnose(search, strobe, dir, chosen) : undefined;
     if (fault && fault.code !== 'direction-unreadable') findings.push({ ...fault, dir });
-    const unread = direction ? undefined : (given[dir]?.lines ?? unreadLines(search, dir, chosen));
+    // Lines that do not move are for `direction-silent`.
+    const moves = ({ signal }: Line): boolean => search.survey.changesOf(signal) >= LIVELY_CHANGES;
+    const givenLines = given[dir]?.lines.some(moves) ? given[dir].lines : undefined;
+    const unread = direction ? undefined : given[dir] ? givenLines : unreadLines(search, dir, chosen);
     if (!unread && !(fault && !direction)) continue;
     const signals =
       fault?.code === 'direction-unreadable'
@@ -99,20 +103,6 @@ export function warningsOn(search: Search, assignment: Assignment): Finding[] {
     findings.push({ code: 'low-sample-rate', message });
   }
   return findings;
-}
-
-/** For a direction that was not found: whether the lines that a flag or their names give it are flat. */
-export function unheardDirections({ survey, given }: Search, assignment: Assignment): Plan['unheard'] {
-  const { signals } = survey.capture;
-  const unheard: Plan['unheard'] = {};
-  for (const dir of DIRECTIONS.filter((it) => !assignment[it])) {
-    const named =
-      given[dir]?.lines.map(({ signal }) => signal) ??
-      [...signals.keys()].filter((signal) => directionHint(signals[signal]) === dir);
-    if (named.length > 0)
-      unheard[dir] = named.some((signal) => survey.changesOf(signal) >= LIVELY_CHANGES) ? 'noise' : 'flat';
-  }
-  return unheard;
 }
 
 function usedLines(search: Search, chosen: Choice[]): Set<number> {
@@ -156,10 +146,7 @@ function unreadLines(search: Search, dir: Direction, chosen: Choice[]): Line[] |
   const unused = (line: Line): boolean => !used.has(lineKey(line)) && survey.changesOf(line.signal) >= pace;
   const named = findGroups(survey).find((group) => group.hint === dir && group.lines.every(unused));
   const idling = idlingLines(search, used).filter(unused);
-  if (named || idling.length > 0) return named?.lines ?? idling;
-  // Pins that are named just as the other direction's are, and never move.
-  const twins = chosen[0].candidate.hasPackets ? namedAlike(survey.capture, lines) : [];
-  return twins.length > 0 && twins.every((line) => !survey.toggles(line)) ? twins : undefined;
+  return named?.lines ?? (idling.length > 0 ? idling : undefined);
 }
 
 function samplesPerClock({ survey }: Search, { candidate: { wiring, period } }: Choice): number {

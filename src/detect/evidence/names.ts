@@ -72,19 +72,22 @@ export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): s
 }
 
 /** The lines that a signal's own level holds, from bit 0. */
-export function ownLines({ signals }: Excerpt, signal: number): Line[] {
+export function ownLines({ signals }: Pick<Excerpt, 'signals'>, signal: number): Line[] {
   return range(Math.min(signals[signal].width, PART_BITS)).map((bit) => ({ signal, bit }));
 }
 
+/** As in `[0:9]`. */
+export const hasRisingRange = (bus: Signal): boolean => bitLabel(bus, 1) < bitLabel(bus, 0);
+
 /** The lines of a signal, and of its parts, by rising label. */
-export function linesOf(capture: Excerpt, signal: number): Line[] {
+export function linesOf(capture: Pick<Excerpt, 'signals'>, signal: number): Line[] {
   const { signals } = capture;
   const lines = [signal, ...(signals[signal].parts ?? [])].flatMap((part) => ownLines(capture, part));
-  return bitLabel(signals[signal], 1) < bitLabel(signals[signal], 0) ? lines.reverse() : lines;
+  return hasRisingRange(signals[signal]) ? lines.reverse() : lines;
 }
 
 /** Wires whose names differ only in their last number, by stem and in the order of that number. */
-export function families({ signals }: Capture, wires: number[]): Map<string, Line[]> {
+export function families({ signals }: Pick<Capture, 'signals'>, wires: number[]): Map<string, Line[]> {
   const parts = wires.map((signal) => {
     const path = pathOf(signals[signal]);
     const match = /(?<!\d)(\d+)([^\d./|]*)$/.exec(path.slice(-NUMBERED_TAIL));
@@ -119,7 +122,7 @@ export function kinOf({ signals }: Capture, own: number[]): number[] {
   );
 }
 
-export function describeSignals({ signals }: Capture): string {
+export function describeSignals({ signals }: Pick<Capture, 'signals'>): string {
   return listSome(signals.filter(({ partOf }) => partOf === undefined).map(pathOf), LISTED_SIGNALS);
 }
 
@@ -175,7 +178,7 @@ function splittings(words: string[], isName: (name: string) => boolean): string[
 }
 
 /** As `findLines`, but undefined where that would refuse. */
-export function linesNamed(capture: Capture, name: string): Line[] | undefined {
+export function linesNamed(capture: Pick<Capture, 'signals'>, name: string): Line[] | undefined {
   try {
     return findLines(capture, name, '');
   } catch (error) {
@@ -204,7 +207,7 @@ function rejoined({ signals }: Capture, pieces: string[]): string[] {
 }
 
 /** A wire, a bus, a bit or a slice of one, or the stem of numbered wires. Lines come by rising label. */
-export function findLines(capture: Capture, wanted: string, flag: string): Line[] {
+export function findLines(capture: Pick<Capture, 'signals'>, wanted: string, flag: string): Line[] {
   const { signals } = capture;
   const all = range(signals.length).filter((signal) => signals[signal].partOf === undefined);
   const one = (name: string): number | undefined => {

@@ -129,6 +129,16 @@ export class Tally {
     return { answered, unanswered: Math.max(0, seen - 2 * answered) };
   }
 
+  /** Whether one is the other with a delay: its last packets are the other's first, and too varied for chance. */
+  overlaps(other: Tally): boolean {
+    const runsInto = (early: number[], late: number[]): boolean =>
+      early.some((_, start) => {
+        const shared = early.slice(start, start + late.length);
+        return shared.every((fingerprint, at) => fingerprint === late[at]) && new Set(shared).size >= SEVERAL_PACKETS;
+      });
+    return runsInto(this.fingerprints, other.fingerprints) || runsInto(other.fingerprints, this.fingerprints);
+  }
+
   /** Whether both read the same packets, apart from those that an edge of the window cuts. */
   agreesWith(other: Tally): boolean {
     const [few, many] = [this.fingerprints, other.fingerprints].sort((a, b) => a.length - b.length);

@@ -10,6 +10,7 @@ import {
   TRANSACTION_KINDS,
   type Verdict,
 } from '../../records.js';
+import { spellUnverified } from '../../stats/unverified.js';
 import { formatDuration, formatRate, plural } from '../../units.js';
 
 export interface Section {
@@ -63,6 +64,10 @@ export const CAUSE_WORDS: Record<Cause, string> = {
 
 export const verdictLine = ({ cause, message }: Verdict, heading = 'Verdict'): string =>
   `${heading}: ${CAUSE_WORDS[cause]}. ${message}`;
+
+/** Empty where the capture showed everything. */
+export const unverifiedLine = ({ unverified }: SummaryRecord): string =>
+  Object.keys(unverified).length === 0 ? '' : `Unverified: ${spellUnverified(unverified)}.`;
 
 export function countsLine({ transactions, errors, warnings, allowed, incomplete }: SummaryRecord): string {
   const waived = allowed ? `, of which ${allowed.errors + allowed.warnings} allowed` : '';

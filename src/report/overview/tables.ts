@@ -8,7 +8,7 @@ import { formatDuration } from '../../units.js';
 import { printable } from '../escape.js';
 import { type Paint, type Palette, PLAIN } from '../format.js';
 import { wrap } from '../formats/terminal-text.js';
-import { briefRows, countsLine, levelOf, summarySections, verdictLine } from './summary-rows.js';
+import { briefRows, countsLine, levelOf, summarySections, unverifiedLine, verdictLine } from './summary-rows.js';
 
 /** A box with a heading row above each section. The first column is on the left, and figures are on the right. */
 export function boxTable(sections: string[][][], palette: Palette): string {
@@ -52,9 +52,7 @@ export function verdictText(verdict: Verdict, palette: Palette, columns = Infini
 }
 
 export function paragraph(text: string, columns: number, paint: Paint = PLAIN.quiet): string {
-  return wrap(printable(text), columns)
-    .map((line) => `${paint(line)}\n`)
-    .join('');
+  return (text === '' ? [] : wrap(printable(text), columns)).map((line) => `${paint(line)}\n`).join('');
 }
 
 /** `columns`: the width of the terminal, if a person reads it there. */
@@ -64,6 +62,7 @@ function conclusion(summary: SummaryRecord, palette: Palette, columns?: number):
   return [
     verdictText(verdict, palette, columns),
     ...problems.slice(1).map((problem) => verdictText(problem, palette, columns, 'Also')),
+    paragraph(unverifiedLine(summary), columns ?? Infinity, palette.warning),
     `${paint(countsLine(summary))}\n`,
   ].join('');
 }
