@@ -84,9 +84,15 @@ export function addressBounds(address: string): [number, number] {
   return [Number(address.replaceAll('?', '0')), Number(address.replaceAll('?', 'f'))];
 }
 
+/** A time in the capture, to the nanosecond, so that `--from` and `--to` find it. */
+export function formatTime(ns: number): string {
+  const unit = (['s', 'ms', 'us'] as const).find((it) => Math.abs(ns) >= 10 ** TIME_EXPONENTS[it]) ?? 'ns';
+  return `${Math.round(ns) / 10 ** TIME_EXPONENTS[unit] + 0} ${unit}`;
+}
+
 /** A time, or with no time base the symbol's index. */
 export function spellPlace({ time, index }: { time: number | null; index: number | null }): string {
-  return time === null ? `symbol ${index}` : formatDuration(time);
+  return time === null ? `symbol ${index}` : formatTime(time);
 }
 
 export const PS_PER_NS = 1000;

@@ -1,12 +1,12 @@
 /** Stands on both sides of the annotator and the rules while a cut is decoded, and gives them what the cut carries. */
-import { Annotator } from '../bus/meaning/annotator.js';
+import type { Annotator } from '../bus/meaning/annotator.js';
 import { type CutState, damagedCut, type Mend } from '../cut-state.js';
 import { isRecord, type StreamEvent, timeOf } from '../events.js';
 import { type ByDirection, DIRECTIONS, isWithin, type Place } from '../places.js';
 import { diagnostic } from '../records.js';
 import { FINDINGS } from '../rules/index.js';
-import { RuleRunner } from '../rules/runner.js';
-import { formatDuration } from '../units.js';
+import type { RuleRunner } from '../rules/runner.js';
+import { formatTime } from '../units.js';
 import { CarriedDoubts } from './doubts.js';
 
 /** A copy in which each place has its direction's index moved on. */
@@ -66,7 +66,7 @@ export class CarriedState {
     const isEnd = event.type === 'span-edge' && event.edge === 'end';
     while (coming.length > 0 && (isEnd || coming.at(-1)!.from <= (time ?? -Infinity))) this.mend(coming.pop()!);
     if (isEnd && cut.unmendedFrom !== null) {
-      const message = `from ${formatDuration(cut.unmendedFrom)} on, this cut does not decode as its original did; cut a wider span`;
+      const message = `from ${formatTime(cut.unmendedFrom)} on, this cut does not decode as its original did; cut a wider span`;
       this.deliver(diagnostic('cut-differs', undefined, message));
     }
     const isMended = (event.type === 'transaction' || event.type === 'diagnostic') && time! <= this.mendedUntil;

@@ -81,7 +81,10 @@ export function passes(record: DecodedRecord, filters: Filters, endian: Endian):
   if (record.type === 'capture' || record.type === 'summary') return true;
   if ((from !== undefined || to !== undefined) && record.index !== null) {
     if (record.time === null) throw new InputError(NEEDS_TIMES);
-    if (record.time < (from ?? -Infinity) || record.time > (to ?? Infinity)) return false;
+    // A time is shown to the nanosecond, and must find its record as it is shown.
+    const shown = Math.round(record.time);
+    if (Math.max(record.time, shown) < (from ?? -Infinity) || Math.min(record.time, shown) > (to ?? Infinity))
+      return false;
   }
   if (dir && (record.dir ?? dir) !== dir) return false;
   if (kind && !('kind' in record && kind.includes(record.kind))) return false;

@@ -1,10 +1,10 @@
 /** Turns bad symbols into findings: one each where they are few, one with a count where they crowd. */
-import * as S from '../../linecode/symbols.js';
 import { codeText, valueName } from '../../linecode/code-table.js';
+import * as S from '../../linecode/symbols.js';
 import type { Place } from '../../places.js';
 import { diagnostic, type DiagnosticRecord } from '../../records.js';
 import type { Slot } from '../../timeline.js';
-import { formatDuration, plural } from '../../units.js';
+import { formatTime, plural } from '../../units.js';
 import { event, type Reporter } from '../reporter.js';
 
 /** Good symbols that end a run. Noise gives so many in a row less than once in a billion. */
@@ -214,7 +214,7 @@ export function undecodedSpan(place: Place, endTime: number | null, length = 'a 
   const when =
     place.time === null || endTime === null
       ? `for ${length}`
-      : `from ${formatDuration(place.time)} to ${formatDuration(endTime)}`;
+      : `from ${formatTime(place.time)} to ${formatTime(endTime)}`;
   return {
     ...diagnostic('undecoded-span', place, `${when} the ${place.dir} lines were active, and nothing was decoded`),
     endTime,

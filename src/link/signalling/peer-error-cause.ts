@@ -1,6 +1,6 @@
 /** What an /E/ is most likely about, among all that the other direction has lately sent. */
 import type { Place } from '../../places.js';
-import { formatDuration } from '../../units.js';
+import { formatTime } from '../../units.js';
 import type { Assembler } from '../packets/assembler.js';
 
 /** How many symbols back an /E/ may point. */
@@ -14,7 +14,7 @@ export interface Culprit {
 }
 
 function culpritAt({ dir, time, index }: Place, what: string, remark = ''): Culprit {
-  const when = time === null ? '' : `${formatDuration(time)}, `;
+  const when = time === null ? '' : `${formatTime(time)}, `;
   return { place: { dir, time, index }, description: `${dir} ${what} (${when}symbol ${index})${remark}` };
 }
 
