@@ -107,6 +107,15 @@ export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], u
     forEachOrder(withTwins, withTwins.length, (order) => (found = faultAmong(capture, sampled, order)) !== undefined);
   if (found) return found;
 
+  // No pin is missing from a set of lines whose other members are there, and move.
+  const isSibling = ({ signal }: Line, { signal: other }: Line): boolean =>
+    signal === other || (capture.signals[other].width === 1 && families(capture, [signal, other]).size === 1);
+  const siblings = range(capture.signals.length)
+    .filter((signal) => capture.signals[signal].logic)
+    .flatMap((signal) => linesOf(capture, signal))
+    .filter((line) => !used.has(lineKey(line)) && !idling.some((it) => lineKey(it) === lineKey(line)))
+    .filter((line) => directionHint(capture.signals[line.signal]) && isSibling(idling[0], line));
+  if (siblings.some((line) => isBusy(sampled.get(line).bits))) return undefined;
   const hole = findHole(pins);
   if (!hole) return undefined;
   const { order, place } = hole;

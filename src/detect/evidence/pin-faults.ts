@@ -53,6 +53,8 @@ export function idlesAt(pins: (SampledLine | undefined)[], place: number): boole
   );
 }
 
+const isStill = (bits: Uint8Array): boolean => !bits.includes(1 - bits[0]);
+
 /** `pins`: all of one direction, first-sent first. */
 export function findPinFault(pins: SampledLine[]): PinFault | undefined {
   const all = range(pins.length);
@@ -60,7 +62,9 @@ export function findPinFault(pins: SampledLine[]): PinFault | undefined {
     const end = Math.min(place + LONGEST_PROOF, pins[0].bits.length - END_MARGIN);
     if (end - place < SHORTEST_PROOF) break;
     const proof = pins.map(({ bits }) => bits.subarray(place, end));
-    const stuck = all.filter((pin) => !proof[pin].includes(1 - proof[pin][0]));
+    const stuck = all.filter((pin) => isStill(proof[pin]));
+    // Pins that fall still one after another have lost their driver, and the first of them is not to blame.
+    if (all.every((pin) => isStill(proof[pin].subarray(-SHORTEST_PROOF)))) continue;
     const twinOf = (pin: number): number =>
       all.findIndex((other) => other !== pin && Buffer.compare(proof[pin], proof[other]) === 0);
     const tied = all.filter((pin) => !stuck.includes(pin) && twinOf(pin) >= 0);

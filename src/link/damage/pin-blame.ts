@@ -8,9 +8,14 @@ import type { Diagnosis } from './repair.js';
 const FEWEST_ERRORS = 6;
 /** The share of the errors that a weak pin is taken to cause. */
 const GUILTY_SHARE = 0.95;
+/** The share of the errors that a flip on it must explain. */
+const EXPLAINED_SHARE = 0.8;
 /** How much likelier the errors must be with one weak pin, whichever it is, than with even noise. */
 const ODDS = 1000;
-const NEARLY_AS_LIKELY = 0.5;
+/** A repair that costs up to this much more than the likeliest counts too. One that invents an ordered set does not. */
+const NEARLY_AS_LIKELY = 0.25;
+/** The same error can come again and again, and fit two pins alike. So this many must fit the weak pin and not the next. */
+const TELLING_ERRORS = 3;
 
 export interface WeakPin {
   pin: number;
@@ -68,6 +73,9 @@ export class PinBlame {
     const pin = best(range(explained.length), (it) => evidence[it]);
     const rival = Math.max(...evidence.filter((_, it) => it !== pin));
     const clear = evidence[pin] >= Math.log(ODDS * explained.length) && evidence[pin] - rival >= Math.log(ODDS);
-    return clear && explained[pin] >= 0.8 * errors ? { pin, explained: explained[pin], errors } : undefined;
+    const leads = explained.every((count, it) => it === pin || explained[pin] - count >= TELLING_ERRORS);
+    return clear && leads && explained[pin] >= EXPLAINED_SHARE * errors
+      ? { pin, explained: explained[pin], errors }
+      : undefined;
   }
 }
