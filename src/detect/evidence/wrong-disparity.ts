@@ -1,6 +1,6 @@
 /** Tells an encoder that keeps its disparity wrongly from noise, and from a wrong guess at the wiring. */
 import { carriesBytes, carriesWords } from '../../wire/wiring.js';
-import { Candidate } from './candidate.js';
+import type { Candidate } from './candidate.js';
 import { isOtherProtocol } from './grade.js';
 
 /** Such an encoder gives this many disparity errors, and one in so many symbols. Sparser ones are left to the link layer. */
@@ -24,8 +24,8 @@ export function confirmsWrongDisparity(lenient: Candidate, { wrongDisparities }:
     return false;
   if (lenient.hasPackets && (lenient.hasCleanPackets || packets.misfits === 0))
     return RARE * packets.misfits < wrongDisparities;
-  if (variedSymbols >= TELLING_SYMBOLS && (isOtherProtocol(lenient) || lenient.invalidWords === 0))
-    return repeatedData < REPEATED_SHARE * variedSymbols;
+  const isForeign = isOtherProtocol(lenient) || (lenient.invalidWords === 0 && !lenient.hasPackets);
+  if (variedSymbols >= TELLING_SYMBOLS && isForeign) return repeatedData < REPEATED_SHARE * variedSymbols;
   // A register at rest, or one pin of a wider link, repeats a word of idle too.
   const areClockedPins = provenance !== 'search' && !carriesWords(wiring) && wiring.strobe.kind === 'clock';
   return lenient.isIdle && (areClockedPins || (lenient.hasPulseInIdle && provenance !== 'search'));
