@@ -32,6 +32,8 @@ export interface Liberties {
   /** Undefined for decoded bytes and for buses of several words, whose layout is each design's own. */
   arrangement?: Arrangement;
   strobe?: GuessedStrobe;
+  /** Other members of the pins' bus, or wires that are numbered as they are, which stay flat. */
+  unusedPins?: string[];
 }
 
 /** Lines that are named for a direction, and are not decoded. `unknown` is X or Z. */

@@ -64,8 +64,10 @@ export const LIMITS = {
   ramBytes: 2 * MiB,
   /** The part of a synth script's `ram=` that random traffic uses. */
   randomRamBytes: 64 * KiB,
-  /** Incidents that wait to see what follows from them. */
-  openIncidents: 128,
+  /** For each direction: addresses whose waiting is added up, to name the slowest. */
+  waitedAddresses: 256,
+  /** Incidents that wait to be put in order of time. */
+  openIncidents: 2048,
   distinctLatencies: 8192,
 
   sideFileBytes: 16 * MiB,

@@ -14,6 +14,7 @@ import { round } from '../units.js';
 import { sameRate } from '../wire/rate-meter.js';
 import { WORD_BITS } from '../wire/wiring.js';
 import { Latencies } from './latencies.js';
+import { ReadWaits } from './read-waits.js';
 import type { Waits } from './wait-meter.js';
 
 const BITS_PER_BYTE = 8;
@@ -41,10 +42,13 @@ class DirectionCounts {
 }
 
 export class Statistics {
+  readonly readWaits = new ReadWaits();
   private readonly counts = perDirection(() => new DirectionCounts());
   private readonly totals: Totals = { errors: 0, warnings: 0, transactions: 0, findings: {} };
 
-  takeTransaction({ dir, kind, length, status, latency }: TransactionRecord): void {
+  takeTransaction(record: TransactionRecord): void {
+    const { dir, kind, length, status, latency } = record;
+    this.readWaits.take(record);
     const counts = this.counts[dir];
     const ofKind = (counts.transactions[kind] ??= { count: 0, bytes: 0 });
     this.totals.transactions++;
@@ -67,8 +71,7 @@ export class Statistics {
     const counts = this.counts[dir];
     counts.errors += Number(record.severity === 'error');
     counts.findings[code] = (counts.findings[code] ?? 0) + 1;
-    if (FINDINGS[code].class === 'symbol')
-      counts.badSymbols += code === 'invalid-code' || code === 'disparity-error' ? 1 : record.count!;
+    if (FINDINGS[code].class === 'symbol') counts.badSymbols += FINDINGS[code].hides ? record.count! : 1;
   }
 
   summary(facts: Record<Direction, LineFacts>, waits: Waits): Figures {
@@ -90,7 +93,9 @@ export class Statistics {
       (line.lastTime ?? NaN) - (line.firstTime ?? NaN) + meanSymbolTime(stretches.slice(-1)) * symbolsAtOnce;
     const activeTime = waits.activeTime > 0 && symbols > 0 ? waits.activeTime + symbolTime : NaN;
     const { flowControl, reading } = waits.idles[dir];
+
     const used = { payload: payloadBytes, headers: inPackets - payloadBytes, flowControl, waitingForReads: reading };
+    const activeMbps = (payloadBytes * BITS_PER_BYTE * 1e3) / activeTime;
     const capacity = (BITS_PER_BYTE * 1e3) / symbolTime;
     const ceiling = (payloadBytes + maskedBytes) / (payloadBytes + maskedBytes + overheadSymbols);
     const latency = latencies.summary();
@@ -114,14 +119,15 @@ export class Statistics {
       burstBytes: figure((payloadBytes + maskedBytes) / payloadPackets, 2),
       capacityMbps: figure(capacity, 3),
       ceilingEfficiency: figure(ceiling, 5),
-      ceilingMbps: figure(ceiling * capacity, 3),
+      // A sender that leaves out address bytes does better than one that sends them all.
+      ceilingMbps: figure(Math.max(ceiling * capacity, activeMbps || 0), 3),
       readCeilingMbps:
         latency && figure((readBytes * BITS_PER_BYTE * 1e3) / (wireTime + latency.count * latency.median), 3),
       latency,
       stalls,
       stalledTime: line.lastTime === null ? null : round(stalledTime, 3),
       activeTime: figure(activeTime, 3),
-      activeMbps: figure((payloadBytes * BITS_PER_BYTE * 1e3) / activeTime, 3),
+      activeMbps: figure(activeMbps, 3),
       timeSplit: Number.isNaN(activeTime) ? null : splitTime(activeTime, symbolTime, used),
       ...(stretches.length > 1 && {
         stretches: stretches.map((it) => ({

@@ -1,6 +1,8 @@
 /** Measures the liberties that a plan takes with the capture. Nothing is judged here. */
 
+import { range } from '../../arrays.js';
 import { type Arrangement, type GuessedStrobe, type LeftOut, type Liberties, pinOrderOf } from '../../liberties.js';
+import { MOST_PINS } from '../../options.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../places.js';
 import {
   carriesBytes,
@@ -16,6 +18,7 @@ import {
 import { Candidate } from '../evidence/candidate.js';
 import {
   dataNames,
+  directionHint,
   families,
   hasRisingRange,
   isClockName,
@@ -129,6 +132,17 @@ function guessedStrobe({ survey, given }: Search, wiring: Wiring): GuessedStrobe
   return { role: valid ? 'valid' : 'clock', name: lineName(capture, (valid ?? clock)!), wordsLeftOut };
 }
 
+function unusedPins({ survey }: Search, wiring: Wiring): string[] {
+  const { capture } = survey;
+  const [{ signal }] = wiring.lines;
+  if (carriesWords(wiring) || !directionHint(capture.signals[signal])) return [];
+  const isWire = (at: number): boolean => capture.signals[at]?.width === 1;
+  const nearby = range(2 * MOST_PINS).map((at) => signal - MOST_PINS + at);
+  const sets = isWire(signal) ? [...families(capture, nearby.filter(isWire)).values()] : [linesOf(capture, signal)];
+  const members = sets.find((lines) => sharesLines({ lines }, wiring)) ?? [];
+  return members.filter((line) => !survey.toggles(line)).map((line) => lineName(capture, line));
+}
+
 export function libertiesOf(search: Search, assignment: Assignment, dir: Direction): Liberties {
   const { candidate } = assignment[dir]!;
   const { signals } = search.survey.capture;
@@ -142,7 +156,11 @@ export function libertiesOf(search: Search, assignment: Assignment, dir: Directi
     if (hasRisingRange(bus) !== hasRisingRange(peerBus) && pinOrderOf(arrangement) !== 'shuffled')
       arrangement.places = undefined;
   }
-  return { arrangement, strobe: guessedStrobe(search, candidate.wiring) };
+  return {
+    arrangement,
+    strobe: guessedStrobe(search, candidate.wiring),
+    unusedPins: unusedPins(search, candidate.wiring),
+  };
 }
 
 /** The signals that should carry a direction: by a flag, by being named as the other direction's are, or as pins. */

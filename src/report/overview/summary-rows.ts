@@ -27,6 +27,12 @@ const megabits = (rate: number): string => `${rate.toFixed(2)} Mbit/s`;
 const known = <T>(value: T | null | undefined, spell: (value: T) => string): string | undefined =>
   value == null ? undefined : spell(value);
 
+/** It is no ceiling for a requester that keeps several reads in flight, and has done better. */
+function readCeilingOf({ readCeilingMbps, transactions, activeTime }: DirectionSummary): number | null {
+  const bytes = (transactions.read?.bytes ?? 0) + (transactions['config-read']?.bytes ?? 0);
+  return (8e3 * bytes) / activeTime! > readCeilingMbps! ? null : readCeilingMbps;
+}
+
 /** A figure that may differ from stretch to stretch. */
 function inTurn(
   direction: DirectionSummary,
@@ -140,7 +146,7 @@ export function summarySections({ directions, findings }: SummaryRecord): Sectio
         name,
         (it) => known(it.latency?.[name], formatDuration),
       ]),
-      ['most, one read at a time', (it) => known(it.readCeilingMbps, megabits)],
+      ['most, one read at a time', (it) => known(readCeilingOf(it), megabits)],
     ]),
     section('Findings', [
       ...(Object.keys(findings) as FindingCode[]).map((code): [string, Cell] => [code, (it) => it.findings[code] ?? 0]),
