@@ -50,3 +50,7 @@ export function firstWhere(length: number, test: (index: number) => boolean): nu
   }
   return low;
 }
+
+/** The logarithm of the number of ways to choose `some` of `all`. */
+export const log2Choose = (all: number, some: number): number =>
+  sum(range(some).map((at) => Math.log2((all - at) / (at + 1))));

@@ -89,3 +89,9 @@ export function codeText(code: number): string {
 export function controlValue(x: number, y: number): number {
   return CONTROL | (y << 5) | x;
 }
+
+/** Whether this is one of the six data words that end in the alternate block, D.x.A7. */
+export function isAlternate(code: number): boolean {
+  const value = VALUE_OF[code];
+  return value !== NOT_A_CODE && value >> 5 === 7 && ((code & 15) === 0b0111 || (code & 15) === 0b1000);
+}

@@ -13,6 +13,9 @@ const KEPT_PACKETS = 64;
 /** From this many packets on, two copies of a stream may differ by one at each edge of the window. */
 const SEVERAL_PACKETS = 8;
 
+/** Another code is taken for a sender's /T/ once it has ended this many packets, on a line that has no real /T/. */
+const FEWEST_STAND_INS = 3;
+
 /** A read or a response. */
 interface Timed {
   time: number;
@@ -45,6 +48,7 @@ export class Tally {
   variedSymbols = 0;
   readonly addresses = new AddressLog();
   private lastFingerprint = 0;
+  private standIns = 0;
   /** By channel, for its open packet. */
   private readonly paused = [0, 0];
   /** Reads whose length depends on the count bias. */
@@ -85,9 +89,11 @@ export class Tally {
     const frame = framer.closed ?? framer.active;
     if (value === INIT_0) this.addresses.forget();
     if (step === 'opened') this.paused[frame!.channel] = 0;
-    if (step === 'closed' && frame!.type && frame!.length > 0) this.framed++;
+    if (value === END) this.standIns = -Infinity;
+    const isEnd = step === 'closed' && (value === END || ++this.standIns >= FEWEST_STAND_INS);
+    if (isEnd && frame!.type && frame!.length > 0) this.framed++;
     if (frame && step !== 'signal' && step !== 'argument') this.data++;
-    if (step === 'closed' && frame!.type && EITHER_BIAS.accepts(frame!)) this.count(frame!);
+    if (isEnd && frame!.type && EITHER_BIAS.accepts(frame!)) this.count(frame!);
     else if ((!frame || frame !== this.broken) && !frame?.extended && EITHER_BIAS.isBrokenBy(framer, step)) {
       this.misfits++;
       this.broken = frame;

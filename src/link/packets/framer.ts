@@ -1,6 +1,5 @@
 /** The grammar of section A.4: pauses, the two channels, and what may stand anywhere. It can be copied to try a guess. */
 import { CONTROL } from '../../linecode/code-table.js';
-
 import { END, IDLE, MASK, ORDERED_SET_OF, PULSE } from '../ordered-sets.js';
 import { channelOf, Frame, type Origin } from './frame.js';
 import type { HeaderLayout } from './header.js';
@@ -26,6 +25,8 @@ export class Framer {
   active: Frame | undefined;
   /** The frame that the last step closed. */
   closed: Frame | undefined;
+  /** It was closed by a code that stands in for /T/. */
+  closedByStandIn = false;
   /** The ordered set whose byte is due, or 0. */
   awaiting = 0;
   /** The last symbol came where such a byte was due. */
@@ -56,14 +57,16 @@ export class Framer {
       this.active = undefined;
       return 'idle';
     }
-    if (value === END) {
+    const set = ORDERED_SET_OF.get(value);
+    // A code that VLYNQ does not use, just where a packet is full, is its sender's idea of /T/.
+    if (value === END || (!set && (active?.isWellFormed(0) || active?.isWellFormed(1)))) {
       if (!active) return 'stray-terminator';
       this.remove(active);
       this.origins[active.channel] = 'certain';
       this.closed = active;
+      this.closedByStandIn = value !== END;
       return 'closed';
     }
-    const set = ORDERED_SET_OF.get(value);
     if (set?.takesByte) this.awaiting = value;
     return set ? 'signal' : 'unused-code';
   }

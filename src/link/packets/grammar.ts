@@ -41,7 +41,7 @@ export class Grammar {
     const frame = framer.closed ?? framer.active;
     switch (step) {
       case 'closed':
-        return frame!.origin === 'certain' && !this.accepts(frame!);
+        return framer.closedByStandIn || (frame!.origin === 'certain' && !this.accepts(frame!));
       case 'opened':
         return !frame!.type && !this.accepts(frame!);
       case 'appended':
