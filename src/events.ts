@@ -2,6 +2,7 @@
  * The one stream that the link and bus layers emit, for both directions, in order of time. It holds the records that
  * users see, and the events that only listeners do. Nothing in it is changed once it is out.
  */
+import type { FindingCode } from './findings.js';
 import type { LeftOut, Liberties } from './liberties.js';
 import type { Direction, Place } from './places.js';
 import type { Status, TraceRecord, TransactionKind } from './records.js';
@@ -41,6 +42,8 @@ export interface PacketStart {
   /** The bytes that it writes, returns or asks for, and how many of them are /M/. */
   length: number | null;
   maskedBytes: number;
+  /** It starts at the very moment at which the other direction begins a /C/. */
+  isAtRelease: boolean;
   /** Only where the decoder was asked for them. */
   inherited: SavedAddress[] | undefined;
 }
@@ -96,6 +99,10 @@ export type EncoderFault = { count: number; of: number } & (
     }
   /** The disparity is wrong after this control symbol. */
   | { kind: 'after'; value: number }
+  /** The words go wrong so many symbols into a packet. */
+  | { kind: 'place'; place: number }
+  /** D.x.P7 is sent where the code has D.x.A7. */
+  | { kind: 'primary' }
   /** `bits`: the wrong forms of a word or a block. `entries`: those of the code that are never sent, and are nearest. */
   | { kind: 'word' | 'six' | 'four'; bits: string[]; entries: { name: string; bits: string[] }[] }
 );
@@ -114,6 +121,8 @@ export type LinkEvent =
   | { type: 'liberties'; dir: Direction; liberties: Liberties }
   /** `isReplaced`: the direction is read from other lines than these. */
   | { type: 'left-out'; dir: Direction; leftOut: LeftOut; isReplaced: boolean }
+  /** A breach that has been reported still goes on. */
+  | { type: 'goes-on'; code: FindingCode; at: Place }
   /** Nothing follows but the findings about the whole capture. */
   | { type: 'end' }
   | PacketStart

@@ -217,6 +217,8 @@ export interface DiagnosticRecord extends Facts {
   carried?: true;
   /** `--allow` names its code, so it fails nothing and sets no verdict. */
   allowed?: true;
+  /** It came of the reset that this write asked for, so it is at most a warning and sets no verdict. */
+  requestedAt?: Place;
 }
 
 export function diagnostic<Code extends CoreCode>(

@@ -55,7 +55,7 @@ export function closeAlone(packet: Packet, status: Status = 'ok'): void {
 }
 
 /** A response may begin within the read's last symbol, and has then taken no time. */
-const timeAfter = ({ endTime }: Packet, time: number | null): number | null =>
+export const timeAfter = ({ endTime }: Packet, time: number | null): number | null =>
   time === null || endTime === null ? null : Math.max(0, round(time - endTime, 3));
 
 /** A read that has no response by `now`. */

@@ -47,6 +47,8 @@ export interface Capture {
   sampled: boolean;
   /** Known to be a simulator's dump or an FPGA's own record, and so free of a probe's faults. */
   isFromDesign?: boolean;
+  /** This VCD is from an analyzer inside an FPGA, and not from a simulator. */
+  isTap?: true;
   /** Ticks between that instrument's samples, where the file says. */
   sampleTicks?: number;
   /** Its changes are crossings of a threshold, which lie between the samples. */
@@ -64,7 +66,7 @@ export interface Capture {
 /** Enough of a capture to describe a link in it. `signals` may hold only the link's own. */
 export interface Excerpt extends Pick<
   Capture,
-  'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin' | 'cut' | 'isFromDesign' | 'sampleTicks'
+  'format' | 'dialect' | 'nsPerTick' | 'startNs' | 'timeOrigin' | 'cut' | 'isFromDesign' | 'isTap' | 'sampleTicks'
 > {
   signals: Record<number, Signal>;
 }

@@ -8,16 +8,23 @@ import type { GoldenErrors } from './golden.js';
 const rowOf = (code: string): FindingRow | undefined =>
   Object.hasOwn(FINDINGS, code) ? FINDINGS[code as FindingCode] : undefined;
 
+/** The edition from which what a requested reset brings is no error. */
+const REQUESTED_SINCE = 2;
+
 const keyOf = ({ dir, code }: Pick<GoldenErrors, 'dir' | 'code'>): string => `${dir} ${code}`;
 
 export class ErrorCounts {
   private readonly counts = new Map<string, GoldenErrors>();
+
+  /** The codes of findings that a requested reset made warnings. An older golden file has them as errors. */
+  private readonly requested = new Set<string>();
 
   get records(): GoldenErrors[] {
     return [...this.counts.keys()].sort().map((key) => this.counts.get(key)!);
   }
 
   take(record: DecodedRecord): void {
+    if (record.type === 'diagnostic' && record.requestedAt) this.requested.add(record.code);
     if (record.type === 'diagnostic' && record.severity === 'error')
       this.add({ type: 'errors', dir: record.dir ?? 'tx', code: record.code, count: 1 });
   }
@@ -42,8 +49,16 @@ export class ErrorCounts {
     edition: number,
     isMore: boolean,
   ): boolean {
-    const hasChanged = (it: string, isMore: boolean): boolean =>
-      (rowOf(it)?.[isMore ? 'edition' : 'narrowedIn'] ?? 0) > edition;
+    const isWidened = ({ widenedIn = 0, standsFor }: FindingRow): boolean =>
+      widenedIn > edition &&
+      (!standsFor ||
+        expected.records.some((it) => it.dir === dir && standsFor.includes(rowOf(it.code)?.class as FindingClass)));
+    const hasChanged = (it: string, isMore: boolean): boolean => {
+      const row = rowOf(it);
+      if (!row) return false;
+      if (isMore) return (row.edition ?? 0) > edition || isWidened(row);
+      return (this.requested.has(it) ? REQUESTED_SINCE : (row.narrowedIn ?? 0)) > edition;
+    };
     // A finding that stands for many has taken the place of errors that were counted one by one, or has given them back.
     const replaces = (other: GoldenErrors): boolean => {
       const more = this.countOf(other) - expected.countOf(other);

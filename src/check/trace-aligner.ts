@@ -26,7 +26,8 @@ function waitsAlike({ polled: old = [] }: GoldenTransaction, { polled: fresh = [
 
 /** The same transaction, about which this release is surer than the golden file, or an older release was too sure. */
 function differsOnlyInDoubt(expected: GoldenTransaction, actual: GoldenTransaction, isOld: boolean): boolean {
-  const isSurer = expected.status === 'uncertain' && actual.status === 'ok';
+  const isSurer =
+    expected.status === 'uncertain' && (actual.status === 'ok' || (isOld && actual.status === 'unanswered'));
   // Whatever is now in doubt counts as unverified.
   const isDoubted = isOld && expected.status === 'ok' && actual.status === 'uncertain';
   const status = isSurer || isDoubted ? actual.status : expected.status;

@@ -157,6 +157,7 @@ export class Core {
     const misfit = fitFinding(fits, { ...valuesOf(conventions), countBias: this.grammar.bias as 0 | 1 }, open);
     if (misfit) this.finding([misfit]);
     for (const dir of DIRECTIONS) this.judgePins(dir);
+    for (const dir of DIRECTIONS) this.judgeReceiver(dir);
     for (const record of this.weakPins) this.timeline.add(record);
     this.finding(findings);
     for (const { ring } of this.merger.alarms) ring();
@@ -252,6 +253,14 @@ export class Core {
     if (isNew) this.weakPins.push(recordOf({ code: 'weak-pin', message, dir, signals: [name] }));
   }
 
+  private judgeReceiver(about: Direction): void {
+    const rejected = this.links[about].rejected.verdict();
+    if (!rejected) return;
+    const { word, count, of } = rejected;
+    const message = `the receiver of ${about} answers the sound word ${word} with /E/: ${count} of the ${of} complaints examined follow it`;
+    this.finding([{ code: 'word-rejected', message, dir: opposite(about), about, count }]);
+  }
+
   private finding(findings: Finding[]): void {
     for (const finding of findings) this.timeline.add(recordOf(finding));
   }
@@ -305,5 +314,9 @@ export class Core {
 
 function recordOf({ code, message, ...rest }: Finding): DiagnosticRecord {
   // A direction that does not decode has no place, and no column in the statistics.
-  return { ...diagnostic(code, undefined, message), ...rest, ...(code === 'direction-unreadable' && { dir: null }) };
+  return {
+    ...diagnostic(code, undefined, message),
+    ...rest,
+    ...(code === 'direction-unreadable' && { dir: null, about: rest.dir }),
+  };
 }

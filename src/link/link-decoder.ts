@@ -1,14 +1,14 @@
 /** One direction from symbols to packets, events and findings. It routes each symbol to the part that it concerns. */
-import * as S from '../linecode/symbols.js';
-import { EncoderSurvey } from './damage/encoder-survey.js';
-
 import type { Moment, PacketField, TrackLoss } from '../events.js';
 import { CONTROL, valueName } from '../linecode/code-table.js';
+import * as S from '../linecode/symbols.js';
 import type { Place } from '../places.js';
-import { Slot } from '../timeline.js';
+import type { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
+import { EncoderSurvey } from './damage/encoder-survey.js';
 import { LineMonitor, type MonitorHost, undecodedSpan } from './damage/line-monitor.js';
 import { PinBlame } from './damage/pin-blame.js';
+import { RejectedWords } from './damage/rejected-words.js';
 import { diagnose, judgeResume, type Lookahead, WAIT } from './damage/repair.js';
 import { END, IDLE, MASK, PEER_ERROR, spell } from './ordered-sets.js';
 import { Assembler, type AssemblerHost } from './packets/assembler.js';
@@ -40,6 +40,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
   readonly signalling: Signalling;
   readonly state: LinkState;
   readonly encoder = new EncoderSurvey();
+  readonly rejected = new RejectedWords();
   /** Control symbols by value, and the rest by class. */
   readonly counts = new Float64Array(514);
   /** Flow-control and initialisation bytes, which are data symbols but no part of a packet. */
@@ -104,6 +105,15 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
 
   get fieldDue(): PacketField | undefined {
     return this.assembler.framer.active?.fieldDue(this.grammar.bias);
+  }
+
+  get isInPacket(): boolean {
+    const { active } = this.assembler.framer;
+    return active !== undefined && active.length > 0;
+  }
+
+  get peerRelease(): Place | undefined {
+    return this.peer!.signalling.lastRelease;
   }
 
   get cleanFor(): number {
@@ -226,6 +236,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     queue.start += count;
     reporter.ticks = queue.times[queue.start - 1];
     reporter.index += count;
+    if (this.rejected.isWatching) this.rejected.takeWords(symbols.subarray(start, start + count));
     if (!active) return void (counts[IDLE] += count);
     let masks = 0;
     for (let at = start; at < start + count; at++) {
@@ -252,6 +263,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     reporter.index++;
     if (!this.locked) this.lock();
     this.counts[classOf(symbol)]++;
+    if (this.rejected.isWatching) this.rejected.takeWords([symbol]);
     if (symbol & S.MISCODED) this.tellMiscoded();
     if (symbol & S.FLAGGED || monitor.watching) monitor.take(symbol & S.MISCODED ? symbol & ~S.ERROR : symbol);
     if (S.isFault(symbol)) this.noteFault();
@@ -313,8 +325,9 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     this.locked = false;
   }
 
-  culprit(): Culprit | undefined {
+  complain(): Culprit | undefined {
     const { peer } = this;
+    if (peer?.locked) peer.rejected.takeComplaint(peer.cleanFor);
     return peer?.locked ? findCulprit(peer.assembler, peer.lastFault, peer.index) : undefined;
   }
 

@@ -1,5 +1,6 @@
 /** The decoding stage, which only wires its parts together: the core, the annotator, the rules, and whoever listens. */
 import { Annotator } from '../bus/meaning/annotator.js';
+import { RequestedResets } from '../bus/meaning/requested-resets.js';
 import { CarriedState } from '../carried/carried-state.js';
 import { readsAsOriginal, withCarriedFlags } from '../carried/flags.js';
 import type { Closing } from '../core/closing.js';
@@ -10,6 +11,7 @@ import { isRecord, type StreamEvent } from '../events.js';
 import { Listeners } from '../listeners.js';
 import type { Layer } from '../options.js';
 import type { CaptureRecord, DecodedRecord, TraceRecord } from '../records.js';
+import { classOf } from '../rules/index.js';
 import { RuleRunner, withWaiver } from '../rules/runner.js';
 import { recorderOf } from '../verdict/case.js';
 import { Summariser } from '../verdict/summariser.js';
@@ -62,13 +64,14 @@ class Chain {
     this.summariser?.listenTo(stream);
     for (const type of this.shown) stream.on(type, emit);
     const deliver = (found: StreamEvent): void => {
-      const event = withWaiver(found, allow);
+      const event = found.type === 'diagnostic' ? withWaiver(resets.mark(found), allow) : found;
       listen?.(event, rules);
       stream.take(event);
     };
     const leave = (event: StreamEvent): void => carried!.leave(event);
     const rules: RuleRunner = new RuleRunner({ ...options, noProbe: this.capture.noProbe }, cut ? leave : deliver);
-    this.annotator = new Annotator(options, rules.take);
+    const resets = new RequestedResets(classOf, rules.take);
+    this.annotator = new Annotator(options, resets.take);
     const carried: CarriedState | undefined =
       cut && new CarriedState(cut, readsAsOriginal(given, cut), this.annotator, rules, deliver);
     const withPauses = options.withPauses === true || rules.listeners.hears('packet-pause');

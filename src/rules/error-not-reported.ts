@@ -1,4 +1,7 @@
-/** An end that receives a bad word must say so with /E/. Where a probe could have made the word, nothing is known. */
+/**
+ * An end that receives a bad word within a packet must say so with /E/. TI leaves open what it does between packets, so
+ * there it is held only to its own habit. Where a probe could have made the word, nothing is known.
+ */
 import { opposite, perDirection, type Place, placeOf } from '../places.js';
 import { spellPlace } from '../units.js';
 import { ANY_LOSS, defineRule } from './rule.js';
@@ -11,6 +14,9 @@ interface Watch {
   bad: Place | null;
   /** This direction's first tick after that word, from which its time runs. */
   since: Place | null;
+  /** The latest bad word that it was sent, if that was between packets. */
+  badIdle: Place | null;
+  reportsBadIdles: boolean;
   /** An end that does not do it once never does. */
   isReported: boolean;
 }
@@ -29,13 +35,21 @@ const findings = {
 export const errorNotReported = defineRule({
   findings,
   isWanted: ({ noProbe }) => noProbe === true,
-  start: () => perDirection((): Watch => ({ bad: null, since: null, isReported: false })),
+  start: () =>
+    perDirection((): Watch => ({ bad: null, since: null, badIdle: null, reportsBadIdles: false, isReported: false })),
   survives: ANY_LOSS,
   on: {
     diagnostic(record, state) {
       const { code, dir } = record;
-      if (code === 'invalid-code' || code === 'disparity-error') state[opposite(dir!)].bad ??= placeOf(record as Place);
-      else if (code === 'peer-error') forget(state[dir!]);
+      if (code === 'invalid-code' || code === 'disparity-error') {
+        const [watch, place] = [state[opposite(dir!)], placeOf(record as Place)];
+        if (record.inPacket || watch.reportsBadIdles) watch.bad ??= place;
+        else watch.badIdle = place;
+      } else if (code === 'peer-error') {
+        const watch = state[dir!];
+        watch.reportsBadIdles ||= !watch.bad && Boolean(watch.badIdle);
+        forget(watch);
+      }
     },
     'lost-track'({ at, why }, state) {
       // Damage in an end's own direction may hide its /E/, and an initialisation may be its answer.
@@ -44,6 +58,7 @@ export const errorNotReported = defineRule({
     },
     tick({ at }, state, context) {
       const watch = state[at.dir];
+      if (watch.badIdle && at.peerIndex - watch.badIdle.index > TIME_TO_REPORT) watch.badIdle = null;
       if (!watch.bad || watch.isReported) return;
       const waited = at.index - (watch.since ??= placeOf(at)).index;
       if (waited < TIME_TO_REPORT) return;
@@ -58,5 +73,5 @@ export const errorNotReported = defineRule({
 });
 
 function forget(watch: Watch): void {
-  watch.bad = watch.since = null;
+  watch.bad = watch.since = watch.badIdle = null;
 }

@@ -35,7 +35,8 @@ const findings = {
 
 function check(at: Place, channel: number, verb: string, state: State, context: RuleContext<typeof findings>): void {
   const stop = state[at.dir][channel];
-  if (!stop || stop.isReported || at.index - stop.heardAt.index <= TIME_TO_STOP) return;
+  if (!stop || at.index - stop.heardAt.index <= TIME_TO_STOP) return;
+  if (stop.isReported) return context.tell({ type: 'goes-on', code: 'flow-ignored', at });
   stop.isReported = true;
   const since = `${at.index - stop.heardAt.index} symbols after the /P/ at ${spellPlace(stop.set)}`;
   const message = `${at.dir} ${verb} a packet on its ${CHANNEL_NAMES[channel]} channel ${since}; we allow ${TIME_TO_STOP}, since TI gives no figure`;
@@ -52,8 +53,12 @@ export const flowIgnored = defineRule({
       state[dir][channel] =
         on && at.peerIndex >= 0 ? (state[dir][channel] ?? { set, heardAt, isReported: false }) : null;
     },
-    'packet-start'({ at, channel, status }, state, context) {
-      if (status === 'ok') check(at, channel, 'starts', state, context);
+    // This record stands at the /C/ itself, and so comes a symbol sooner than the `flow` event.
+    event({ kind, dir, channel }, state) {
+      if (kind === 'flow-off') state[opposite(dir)][CHANNEL_NAMES.indexOf(channel!)] = null;
+    },
+    'packet-start'({ at, channel, status, isAtRelease }, state, context) {
+      if (status === 'ok' && !isAtRelease) check(at, channel, 'starts', state, context);
     },
     'packet-resume': ({ at, channel }, state, context) => check(at, channel, 'resumes', state, context),
   },

@@ -1,5 +1,5 @@
 /** A /P/ must be followed by a /C/. */
-import { severityOfWait } from '../findings.js';
+import { LONG_WAIT, severityOfWait } from '../findings.js';
 import { CHANNEL_NAMES } from '../link/packets/packet-types.js';
 import { type Direction, DIRECTIONS, opposite, perDirection, type Place } from '../places.js';
 import { spellPlace } from '../units.js';
@@ -9,6 +9,8 @@ interface Stop {
   set: Place;
   /** Damage since the /P/ may have hidden its /C/. */
   isDoubtful: boolean;
+  /** It had already lasted far too long when that damage came. */
+  wasOverdue?: boolean;
 }
 
 interface State {
@@ -24,8 +26,9 @@ const UNUSUAL = 2;
 const findings = {
   'flow-stuck': {
     severity: 'error',
-    class: 'bus',
+    class: 'hang',
     narrowedIn: 1,
+    widenedIn: 2,
     facts: ['cause'],
     basis: 'Sections A.2.4 and A.2.5. TI sets no limit on a stop',
     usualCause: "The receiver's FIFO never drained: its bus is hung.",
@@ -40,7 +43,8 @@ function judge(now: Place, least: number, state: State, context: RuleContext<typ
     const stop = stops[channel];
     if (!stop || now.index - stop.set.index <= least) continue;
     stops[channel] = null;
-    const { set, isDoubtful } = stop;
+    const { set } = stop;
+    const isDoubtful = stop.isDoubtful && !stop.wasOverdue;
     const waited = now.index - set.index;
     const severity = severityOfWait(waited);
     const longest = state.longest[now.dir];
@@ -52,6 +56,11 @@ function judge(now: Place, least: number, state: State, context: RuleContext<typ
       cause: set,
     });
   }
+}
+
+function doubt(stop: Stop, now: Place, { longest }: State): void {
+  stop.isDoubtful = true;
+  stop.wasOverdue = now.index - stop.set.index > Math.max(LONG_WAIT, UNUSUAL * longest[now.dir]);
 }
 
 export const flowStuck = defineRule({
@@ -74,7 +83,7 @@ export const flowStuck = defineRule({
     'lost-track'({ at, peer, why }, state, context) {
       if (why === 'gap') judge(peer, -1, state, context);
       if (why === 'gap' || why === 'init') judge(at, -1, state, context);
-      else for (const stop of state.stops[at.dir]) if (stop) stop.isDoubtful = true;
+      else for (const stop of state.stops[at.dir]) if (stop && !stop.isDoubtful) doubt(stop, at, state);
     },
   },
   awaits({ stops }) {

@@ -46,7 +46,9 @@ declare module '../findings.js' {
 }
 
 /** The usual causes of these name probes and analyzers, which a simulator or a tap does not have. */
-const OF_PROBES: FindingClass[] = ['symbol', 'pin', 'undecoded', 'remark'];
+const OF_PROBES: FindingClass[] = ['symbol', 'pin', 'undecoded', 'sampling', 'remark'];
+
+export const classOf = (code: FindingCode): FindingClass => FINDINGS[code].class;
 
 export function usualCauseOf(code: FindingCode, noProbe: boolean | undefined): string | undefined {
   return noProbe && OF_PROBES.includes(FINDINGS[code].class) ? undefined : FINDINGS[code].usualCause;

@@ -1,6 +1,5 @@
 /** Names the write that came just before the link was lost. That it came first is a fact; that it was the cause is not. */
 import { spellRegister } from '../bus/meaning/registers.js';
-import { coreRowOf } from '../findings.js';
 import { type Place, placeOf } from '../places.js';
 import type { TransactionRecord } from '../records.js';
 import { formatDuration, round } from '../units.js';
@@ -27,7 +26,7 @@ interface State {
 const findings = {
   'link-lost-after-write': {
     severity: 'warning',
-    class: 'link',
+    class: 'loss',
     facts: ['cause', 'register', 'clockStopped'],
     basis: "What TI's and Linux's drivers guard against",
     usualCause: "The write changed the far end's clock or PLL, or reset it.",
@@ -57,6 +56,10 @@ function spellWrite(write: TransactionRecord, endian: Endian = 'little'): string
   const value = wordsOf(data, endian)[0] + (data!.length > 8 ? ' ...' : '');
   return `the ${dir} ${kind} of ${value} to ${address}${named && ` (${named})`}`;
 }
+
+/** It turns on power management, or resets the module. */
+const mayStopClock = (write: TransactionRecord): boolean =>
+  (write.registers ?? [write]).some(({ fields }) => fields?.PMEN === 1 || fields?.RESET === 1);
 
 function blame({ at, place, what, clockStopped }: Loss, state: State, context: RuleContext<typeof findings>): void {
   const { latest, latestCtrl } = state;
@@ -103,10 +106,10 @@ export const linkLostAfterWrite = defineRule({
     diagnostic(record, state, context) {
       const { code, count = 0, outlived, lostAt } = record;
       const place = record as Place;
-      const row = coreRowOf(code);
+      const kind = context.classOf(code);
       if (lostAt) blame({ at: lostAt, place, what: 'the link dropped, and then initialised again,' }, state, context);
-      else if (row?.class === 'pin') state.latest = state.latestCtrl = null;
-      else if (row?.class !== 'symbol') return;
+      else if (kind === 'pin' || kind === 'link') state.latest = state.latestCtrl = null;
+      else if (kind !== 'symbol') return;
       // A link that is really lost must initialise again before it carries packets.
       else if (count > LASTING_RUN && !outlived)
         blame({ at: place, place, what: `${record.dir} stopped decoding` }, state, context);
@@ -115,9 +118,12 @@ export const linkLostAfterWrite = defineRule({
     'lost-track'({ at, why, clockStopped }, state, context) {
       const { waiting } = state;
       if (why === 'gap' || why === 'init') state.waiting = null;
-      if (!waiting || clockStopped === undefined) return;
-      const what = `the clock stopped for ${formatDuration(clockStopped)}, with a read outstanding,`;
-      blame({ at, place: waiting.isLast ? waiting.read : at, what, clockStopped }, state, context);
+      if (clockStopped === undefined) return;
+      // An idle link may rest its clock, so then only a write to CTRL that asks for no such thing is blamed.
+      const { latestCtrl } = state;
+      if (!waiting && (!latestCtrl || mayStopClock(latestCtrl) || symbolsAfter(latestCtrl, at) > JUST_BEFORE)) return;
+      const what = `the clock stopped for ${formatDuration(clockStopped)},${waiting ? ' with a read outstanding,' : ''}`;
+      blame({ at, place: waiting?.isLast ? waiting.read : at, what, clockStopped }, state, context);
     },
   },
   awaits: ({ waiting }) => (waiting?.isLast ? waiting.read : undefined),

@@ -7,7 +7,7 @@ export const peerStatusError = defineRule({
   findings: {
     'peer-status-error': {
       severity: 'warning',
-      class: 'complaint',
+      class: 'error-bit',
       basis: 'The description of STAT',
       usualCause: 'The link has had an error since the bit was last cleared.',
     },

@@ -1,6 +1,5 @@
 /** A scoreboard: within `--ram`, a read must give what was last written or read there. */
 import { InputError } from '../errors.js';
-import { coreRowOf } from '../findings.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
 import { opposite, perDirection, placeOf } from '../places.js';
@@ -114,11 +113,11 @@ export const readBackMismatch = defineRule({
       )
         memories[dir] = emptyMemory();
     },
-    diagnostic(record, memories) {
+    diagnostic(record, memories, context) {
       const { code, dir } = record;
       // An end drops the packet that it complains of, and a malformed packet may have been a write.
       if (code === 'peer-error') memories[opposite(dir!)] = emptyMemory();
-      else if (dir && coreRowOf(code)?.class === 'packet') memories[dir] = emptyMemory();
+      else if (dir && context.classOf(code) === 'packet') memories[dir] = emptyMemory();
     },
   },
 });

@@ -1,6 +1,6 @@
 /** What a rule is. docs/architecture.md shows how to add one. */
-import type { ReadCompared, StreamEvent, TrackLoss } from '../events.js';
-import type { DetailsOf, FindingRow } from '../findings.js';
+import type { StreamEvent, TrackLoss } from '../events.js';
+import type { DetailsOf, FindingClass, FindingCode, FindingRow } from '../findings.js';
 import type { ByDirection, Place } from '../places.js';
 import type { AddressRange } from '../values.js';
 import type { Endian } from '../words.js';
@@ -31,8 +31,9 @@ export interface RuleContext<Rows extends Record<string, RuleFinding>> {
     message: string,
     details?: DetailsOf<Rows[Code]>,
   ): void;
-  /** Tells the listeners, and the other rules, what this rule has checked. */
-  tell(event: ReadCompared): void;
+  /** Tells the listeners, and the other rules, what this rule has seen. */
+  tell(event: Extract<StreamEvent, { type: 'read-compared' | 'goes-on' }>): void;
+  classOf(code: FindingCode): FindingClass;
 }
 
 export interface Rule<State, Rows extends Record<string, RuleFinding>> {

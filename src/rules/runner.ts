@@ -3,8 +3,8 @@ import type { StreamEvent, TrackLoss } from '../events.js';
 import type { FindingCode } from '../findings.js';
 import { type EventType, Listeners } from '../listeners.js';
 import type { ByDirection } from '../places.js';
-import { diagnosticOf } from '../records.js';
-import { RULES } from './index.js';
+import { diagnosticOf, type DiagnosticRecord } from '../records.js';
+import { classOf, RULES } from './index.js';
 import type { Rule, RuleContext, RuleFinding, RuleSettings } from './rule.js';
 
 type Rows = Record<string, RuleFinding>;
@@ -21,8 +21,8 @@ interface Running {
 export type RuleStates = Record<string, unknown>;
 
 /** Marks a finding that `--allow` names. */
-export function withWaiver(event: StreamEvent, allowed: string[] | undefined): StreamEvent {
-  return allowed && event.type === 'diagnostic' && allowed.includes(event.code) ? { ...event, allowed: true } : event;
+export function withWaiver(record: DiagnosticRecord, allowed: string[] | undefined): DiagnosticRecord {
+  return allowed?.includes(record.code) ? { ...record, allowed: true } : record;
 }
 
 export class RuleRunner {
@@ -45,7 +45,7 @@ export class RuleRunner {
           name,
           rule,
           state: rule.start('opening'),
-          context: { settings, pins: this.pins, report, tell: (event) => this.take(event) },
+          context: { settings, pins: this.pins, report, tell: (event) => this.take(event), classOf },
         };
       });
     this.awaiting = this.running.filter(({ rule }) => rule.awaits !== undefined);

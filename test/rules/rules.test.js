@@ -16,6 +16,8 @@ const answer = (bytes) => `I*24 f0 04 ${bytes} T`;
 const BAD = '1111000010';
 
 /** The code, whether it fires, and then tx, rx and the options. */
+const SPOILED = `3f 00 10 00 00 01 ${BAD} 03 04 T`;
+
 // prettier-ignore
 const CASES = [
   ['flow-ignored', 'a packet starts long after /P/', true, `I*100 ${WRITE}`, 'P 00 I*120 C 00'],
@@ -23,6 +25,9 @@ const CASES = [
   ['flow-ignored', 'the longest packet is finished', false, `I ${LONG_WRITE} ${WRITE}`, 'P 00 I*120 C 00'],
   ['flow-ignored', 'the other channel is stopped', false, `I*100 ${WRITE}`, 'P 01 I*120 C 01'],
   ['flow-ignored', 'damage may hide the /C/', false, `I*100 ${WRITE}`, `P 00 I*20 ${BAD} I*99`],
+    ['flow-ignored', 'a packet starts just before /C/', true, `I*121 ${WRITE}`, 'P 00 I*120 C 00'],
+  ['flow-ignored', 'a packet starts with /C/', false, `I*122 ${WRITE}`, 'P 00 I*120 C 00'],
+  ['flow-ignored', 'a packet starts with the byte of /C/', false, `I*123 ${WRITE}`, 'P 00 I*120 C 00'],
   ['flow-unpaired', 'a /C/ after an initialisation', true, INIT, `${INIT} I*9 C 00`],
   ['flow-unpaired', 'a second /C/', true, 'I', 'P 00 I C 00 I C 00'],
   ['flow-unpaired', 'a /C/ for a channel that is sending', true, `I*120 ${WRITE}`, 'I*140 C 00'],
@@ -36,9 +41,11 @@ const CASES = [
   ['address-not-set', 'no initialisation', false, '31 04 01 02 03 04 T', 'I'],
   ['stray-address-mask', 'an interrupt with ADRMASK', true, '73 01 00 00 00 T', 'I'],
   ['stray-address-mask', 'one without', false, '70 01 00 00 00 T', 'I'],
-  ['error-not-reported', 'no /E/ follows a bad word', true, 'I*400', `${WRITE} I ${BAD}`],
-  ['error-not-reported', 'it follows late', false, 'I*200 E I*200', `${WRITE} I ${BAD}`],
-  ['error-not-reported', 'the capture ends too soon', false, 'I*150', `${WRITE} I ${BAD}`],
+    ['error-not-reported', 'no /E/ follows a bad word in a packet', true, 'I*400', `${WRITE} ${SPOILED}`],
+  ['error-not-reported', 'it follows late', false, 'I*200 E I*200', `${WRITE} ${SPOILED}`],
+  ['error-not-reported', 'the capture ends too soon', false, 'I*150', `${WRITE} ${SPOILED}`],
+  ['error-not-reported', 'the bad word is between packets', false, 'I*400', `${WRITE} I ${BAD}`],
+  ['error-not-reported', 'and that end has complained of such a word', true, 'I*30 E I*500', `${WRITE} I ${BAD} I*90 ${BAD}`],
   ['read-back-mismatch', 'a read differs from the write', true, `${WRITE} ${READ}`, answer('01 02 13 04'), RAM],
   ['read-back-mismatch', 'it is the same', false, `${WRITE} ${READ}`, answer('01 02 03 04'), RAM],
   ['read-back-mismatch', 'a masked byte keeps its value', false, `${WRITE} 30 M 09 09 M T ${READ}`, answer('01 09 09 04'), RAM],
@@ -96,7 +103,7 @@ describe('a cut around a finding keeps it', () => {
   const SCRIPTS = {
     'address-not-set': ['init\nidle 200\ntx raw 31 04 01 02 03 04 /T/'],
     'encoder-fault': ['tx encoder stays-negative\nrandom 20'],
-    'error-not-reported': ['rx raw 1111000010\nidle 500', { symbols: true }],
+    'error-not-reported': ['rx raw 3f 00 10 00 00 01 1111000010 03 04 /T/\nidle 500', { symbols: true }],
     'flow-ignored': [`rx flow-on\nidle 200\ntx raw ${WRITE.replace('T', '/T/')}\nrx flow-off`],
     'flow-stuck': ['rx flow-on\nidle 1500'],
     'flow-unpaired': ['init\nidle 300\nrx flow-off'],

@@ -1,6 +1,6 @@
 /** Pairs the reads of one direction with the responses of the other. */
 import { range } from '../../arrays.js';
-import { type Severity, severityOfWait } from '../../findings.js';
+import { LONG_WAIT, type Severity, severityOfWait } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { QUIET_EDGE, SETTLING_IDLE } from '../../link/link-decoder.js';
 import type { Grammar } from '../../link/packets/grammar.js';
@@ -8,7 +8,7 @@ import type { Packet, Progress } from '../../link/packets/packet.js';
 import { opposite } from '../../places.js';
 import { diagnostic } from '../../records.js';
 import { plural } from '../../units.js';
-import { closeAlone, closeWaiting, type Pair } from '../transactions.js';
+import { closeAlone, closeWaiting, type Pair, timeAfter } from '../transactions.js';
 import { type Certainty, Hypotheses, type Hypothesis, type Match, NONE, UNSEEN } from './hypotheses.js';
 import { RecentPairs, type Sent } from './recent-pairs.js';
 
@@ -26,6 +26,9 @@ const BLAMING_COST = 16;
 /** After so many pairs in a capture that opens at rest, a response too many is likelier a fault than an old read's. */
 const STEADY_PAIRS = 8;
 
+/** A read is overdue once it has waited this many times as long as any that was answered. */
+const OVERDUE = 4;
+
 const ONE_AT_A_TIME = '; if each read ends before the next, give --reads-in-flight 1';
 
 const withinLimit = (count: number, unit: string): string => `within the limit of ${count} ${unit}`;
@@ -40,6 +43,8 @@ export class ReadPairer {
   private readonly sinceResponse: Packet[] = [];
   /** Why there is more than one hypothesis. */
   private doubt: 'capture-start' | 'damage' | 'fault' | undefined;
+  /** The reads that had waited far too long before any damage came, which therefore does not excuse them, and for how long. */
+  private readonly overdue = new WeakMap<Packet, number>();
   private started = false;
   /** A pair or an initialisation has shown that no read is left from before the capture. */
   private inStep = false;
@@ -196,7 +201,8 @@ export class ReadPairer {
       const until = initialised
         ? 'before the link initialised again'
         : `in the ${waited} symbols until the capture ends`;
-      if (severity) this.closeUnanswered(read, `no response ${until}`, afterDamage ? 'warning' : severity);
+      const isExcused = afterDamage && !this.overdue.has(read);
+      if (severity) this.closeUnanswered(read, `no response ${until}`, isExcused ? 'warning' : severity, initialised);
       else
         closeWaiting(
           Object.assign(read, { note: 'the capture ends before the response' }),
@@ -336,6 +342,10 @@ export class ReadPairer {
 
   private branch(cause: 'capture-start' | 'damage', alternatives: (queue: Match[]) => Match[][]): void {
     if (this.requester.index < 0 || this.responder.index < 0) return;
+    const { oldest } = this;
+    const isOverdue = oldest && this.waitOf(oldest) > Math.max(LONG_WAIT, OVERDUE * this.longestWait);
+    if (isOverdue && this.doubt !== 'damage' && !this.responder.responding)
+      this.overdue.set(oldest, this.waitOf(oldest));
     this.noteActivity();
     this.streak = 0;
     // In lasting noise, more hypotheses would only cost time.
@@ -409,6 +419,8 @@ export class ReadPairer {
     for (const read of this.waiting.keys()) {
       if (hypotheses.mentions(read)) continue;
       if (this.doubt !== 'damage') this.closeUnanswered(read, 'no response, though a later read was sent', 'error');
+      else if (this.overdue.has(read))
+        this.closeUnanswered(read, `no response in the ${this.overdue.get(read)} clean symbols after it`, 'error');
       else closeAlone(Object.assign(read, { note: 'its response was probably lost in the damage' }), 'uncertain');
       this.waiting.delete(read);
     }
@@ -458,13 +470,20 @@ export class ReadPairer {
     this.waiting.delete(read);
   }
 
-  private closeUnanswered(read: Packet, message: string, severity: Severity): void {
+  private closeUnanswered(read: Packet, message: string, severity: Severity, isEndedByInit = false): void {
     if (read.status !== 'ok') return closeAlone(read);
     read.length = this.lengthOf(read);
     const rivals = this.doubt === 'damage' ? 0 : this.recent.doubtLoss(this.sent(read)!);
     const caveat = rivals > 0 ? `; or else the lost one is that of one of the ${plural(rivals, 'read')} before it` : '';
+    const facts = {
+      waited: timeAfter(read, this.responder.time) ?? undefined,
+      endedByInit: isEndedByInit || undefined,
+    };
     read.slot.records.push(
-      diagnostic('read-unanswered', read, `${read.kind} at ${read.address}: ${message}${caveat}`, { severity }),
+      diagnostic('read-unanswered', read, `${read.kind} at ${read.address}: ${message}${caveat}`, {
+        severity,
+        ...facts,
+      }),
     );
     closeWaiting(read, 'unanswered', this.responder.time);
   }

@@ -13,6 +13,7 @@ export interface VcdDialect {
   windowSignal?: string;
   sampled?: true;
   isFromDesign?: true;
+  isTap?: true;
 }
 
 /** Simulators that name themselves. The others are known by their types of variable, since an instrument has only wires. */
@@ -30,6 +31,7 @@ export const VCD_DIALECTS: VcdDialect[] = [
     noTimeBase: true,
     windowSignal: '_WINDOW',
     isFromDesign: true,
+    isTap: true,
   },
   { name: 'sigrok', matches: (banner) => /libsigrok/.test(banner), sampled: true },
   { name: 'logic analyzer', matches: (banner) => /Saleae|ChronoVu|DSView|Kingst/i.test(banner), sampled: true },

@@ -5,7 +5,7 @@ import type { Finding } from '../../findings.js';
 import { LIMITS } from '../../limits.js';
 import { parseRate, parseTime } from '../../units.js';
 import { type Capture, parseSignalName, type ReaderOptions, type SignalName, watchAll } from '../capture.js';
-import { Changes } from '../changes.js';
+import type { Changes } from '../changes.js';
 import { addParts } from '../wide-buses.js';
 import { asCut } from './cut.js';
 import { DeclaredSignal } from './declared-signal.js';
@@ -228,6 +228,7 @@ export class VcdHeader {
       stepsAreSamples: dialect.timesAreSamples ?? false,
       sampled: dialect.sampled ?? false,
       sampleTicks: sampleRate && nsPerTick ? 1e9 / sampleRate / nsPerTick : undefined,
+      isTap: dialect.isTap,
       isFromDesign: dialect.isFromDesign ?? (!dialect.sampled && (this.hasSimulatedTypes || SIMULATOR.test(banner))),
       leftOut,
       watched: watchAll(signals),

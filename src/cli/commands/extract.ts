@@ -41,7 +41,7 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
       if (inSpan && record.type === 'transaction' && kind.includes(record.kind)) image.take(record);
       if (record.type !== 'diagnostic') return;
       const row = FINDINGS[record.code];
-      const isSerious = row.hides !== undefined || row.class === 'reading';
+      const isSerious = row.hides !== undefined || row.class === 'misreading' || row.class === 'ambiguity';
       if (isSerious && !cautions.has(record.code)) cautions.set(record.code, `${record.code}: ${record.message}`);
     });
   } finally {

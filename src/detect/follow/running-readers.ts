@@ -166,7 +166,7 @@ export class RunningReaders {
 
   /** A dump may declare a hundred thousand signals, which another thread should not have to copy. */
   private excerpt(): Excerpt {
-    const { format, dialect, nsPerTick, startNs, timeOrigin, cut, isFromDesign, sampleTicks, signals } =
+    const { format, dialect, nsPerTick, startNs, timeOrigin, cut, isFromDesign, isTap, sampleTicks, signals } =
       this.window.capture;
     const wirings = [...this.known, ...this.entries.map(([, { plan }]) => plan.wiring)];
     const used = wirings.flatMap(signalsOf).flatMap((signal) => [signal, signals[signal].partOf ?? signal]);
@@ -179,6 +179,7 @@ export class RunningReaders {
       timeOrigin,
       cut,
       isFromDesign,
+      isTap,
       sampleTicks,
       signals: Object.fromEntries(copies),
     };

@@ -18,6 +18,7 @@ const LONGEST_SLIP = 80;
 const PACKETS_BESIDE = 8;
 
 interface Run {
+  inPacket: true | undefined;
   /** The other direction's packets before it. */
   peerPackets: number;
   place: Place;
@@ -38,6 +39,8 @@ export interface MonitorHost {
   /** The slot of a packet that began only just now, as noise can make one seem to. */
   readonly youngPacket: Slot | undefined;
   readonly peerPackets: number;
+  /** A packet is under way, and has more than its command. */
+  readonly isInPacket: boolean;
   /** `isolated`: it was a few faults, as flipped bits give. */
   runEnded(isolated: boolean): void;
   /** The word boundary moved at this time, in ticks. Returns whether the other direction's did too. */
@@ -93,6 +96,7 @@ export class LineMonitor {
       for (const slot of run.slots) slot.records = slot.records.filter(({ type }) => type === 'event');
       const outlived = ending !== 'unfinished' || this.host.peerPackets - run.peerPackets >= PACKETS_BESIDE;
       const record = { ...summarise(run, ending === 'realigned'), count: run.badSymbols, outlived };
+      if (run.inPacket) record.inPacket = true;
       if (record.code === 'bit-slip' && this.host.slipped(run.ticks))
         record.message += '; both directions slipped at once, which points at the clock';
       run.slots[0].records.unshift(record);
@@ -128,6 +132,7 @@ export class LineMonitor {
     if (!this.lockLost && !(run && symbol & S.ECHO)) {
       const record = { ...describe(symbol, reporter.place), count: 0 };
       run = this.run ??= this.startRun(record);
+      if (this.host.isInPacket) record.inPacket = run.inPacket = true;
       run.last = record;
       this.addSlot(run).records.push(record);
     } else if (!run) {
@@ -149,6 +154,7 @@ export class LineMonitor {
 
   private startRun(last: DiagnosticRecord): Run {
     return {
+      inPacket: undefined,
       peerPackets: this.host.peerPackets,
       place: this.reporter.place,
       ticks: this.reporter.ticks,

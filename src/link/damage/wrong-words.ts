@@ -1,19 +1,22 @@
 /** Noise hits any word, and a bug hits the same ones each time. This tells the two apart. */
-import { best, groupBy, range, sum } from '../../arrays.js';
+import { best, groupBy, log2Choose, range, sum } from '../../arrays.js';
 import type { EncoderFault } from '../../events.js';
 import { LIMITS } from '../../limits.js';
 import {
   codeText,
   CONTROL,
   encode,
+  isAlternate,
   NEGATIVE,
   NOT_A_CODE,
   ONES,
   POSITIVE,
+  VALUE_IN_COLUMN,
   VALUE_OF,
   valueName,
 } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
+import { END, IDLE } from '../ordered-sets.js';
 
 /** A pattern has this many bad words, and this share of them all. */
 const [FEWEST, MOST] = [4, 0.6];
@@ -26,6 +29,8 @@ const AFTERMATH = 8;
 /** An entry of the code that differs in more bits than this is not named as the one that was meant. */
 const NEAR_BITS = 2;
 const MOST_NAMED = 3;
+/** The places in a packet that are told apart, which are those of its header. A bad word fits about two of them. */
+const [HEADER_PLACES, PLACES_OF_A_WORD] = [6, 2];
 
 /** The parts of a word that one entry of an encoder's tables gives. */
 const PARTS = {
@@ -36,53 +41,88 @@ const PARTS = {
 type Part = keyof typeof PARTS;
 
 interface BadWord {
+  /** Its place in the batch. */
+  at: number;
   code: number;
   /** The value of the symbol before it. */
   before: number;
+  /** How far into a packet it may have gone wrong. A wrong disparity shows only at the next word that is not balanced. */
+  places: number[];
 }
 
 interface Pattern {
-  kind: Part | 'after';
+  kind: Part | 'after' | 'place' | 'primary';
   key: number;
   words: BadWord[];
 }
 
+const KINDS: Pattern['kind'][] = ['word', 'primary', 'six', 'four', 'after', 'place'];
+
 const bitsOf = (code: number, part: Part): number => (code >> PARTS[part].shift) & ((1 << PARTS[part].width) - 1);
 const spellBits = (bits: number, part: Part): string => codeText(bits).slice(-PARTS[part].width);
 
-/** An entry's two forms are usually each other's inverse, and so share a key. */
-function keyOf(kind: Pattern['kind'], { code, before }: BadWord): number {
-  return kind === 'after' ? before : Math.min(bitsOf(code, kind), bitsOf(~code, kind));
+/** The patterns of this kind that a word fits. An entry's two forms are usually each other's inverse, and so share a key. */
+function keysOf(kind: Pattern['kind'], { code, before, places }: Omit<BadWord, 'at'>): number[] {
+  if (kind === 'after') return [before];
+  if (kind === 'place') return places;
+  // The two 4-bit blocks of D.x.7 differ in their first and last bits.
+  if (kind === 'primary') return isAlternate(code ^ 0b1001) ? [0] : [];
+  return [Math.min(bitsOf(code, kind), bitsOf(~code, kind))];
 }
-
-const log2Choose = (all: number, some: number): number =>
-  sum(range(some).map((at) => Math.log2((all - at) / (at + 1))));
 
 export class WrongWords {
   fault: EncoderFault | undefined;
   private pattern: Pattern | undefined;
-  /** How often each code group came with no error. */
+  /** How often each code group came with no error, and how often a packet got as far as each place. */
   private readonly seen = new Float64Array(1024);
+  private readonly reached = new Float64Array(HEADER_PLACES);
   private readonly bad: BadWord[] = [];
   private symbols = 0;
+  /** The symbols since the last idle or /T/, and how many of the latest would fit either disparity. */
+  private place = 0;
+  private balanced = 0;
 
   take(symbols: Int32Array): void {
-    if (!this.pattern && this.bad.length < LIMITS.surveyedWords) this.survey(symbols);
-    if (this.pattern) flag(symbols, this.pattern);
+    const isSurveying = !this.pattern && this.bad.length < LIMITS.surveyedWords;
+    if (!isSurveying && !this.pattern) return;
+    const words = this.badWordsOf(symbols);
+    if (isSurveying) this.survey(words.filter(({ at }) => standsAlone(symbols, at)));
+    if (this.pattern) flag(symbols, words, this.pattern);
   }
 
-  private survey(symbols: Int32Array): void {
-    const { seen, bad } = this;
-    const known = bad.length;
+  private badWordsOf(symbols: Int32Array): BadWord[] {
+    const words: BadWord[] = [];
     for (let at = 0; at < symbols.length; at++) {
-      if (!(symbols[at] & S.ERROR)) seen[symbols[at] & S.CODE_MASK]++;
-      else if (standsAlone(symbols, at) && bad.length < LIMITS.surveyedWords) bad.push(badWordAt(symbols, at));
+      const [symbol, code] = [symbols[at], symbols[at] & S.CODE_MASK];
+      const isBetween = !(symbol & S.INVALID) && (S.valueOf(symbol) === IDLE || S.valueOf(symbol) === END);
+      if (symbol & S.ERROR) {
+        const isDisparity = (symbol & S.WRONG_DISPARITY) !== 0;
+        const since = this.place - (isDisparity ? this.balanced : 0);
+        const isInPacket = !isBetween && at + 1 < symbols.length && S.valueOf(symbols[at + 1]) !== IDLE;
+        const places = range(HEADER_PLACES).filter((it) => isInPacket && it >= since && it <= this.place);
+        words.push({ at, code, before: at > 0 && isDisparity ? S.valueOf(symbols[at - 1]) : 0, places });
+      } else this.seen[code]++;
+      if (!isBetween && this.place < HEADER_PLACES) this.reached[this.place]++;
+      this.place = isBetween ? 0 : this.place + 1;
+      const fitsEither = VALUE_IN_COLUMN[code] === VALUE_IN_COLUMN[(POSITIVE << 10) | code];
+      this.balanced = fitsEither ? this.balanced + 1 : 0;
     }
     this.symbols += symbols.length;
-    if (bad.length === known) return;
-    const patterns = (['word', 'six', 'four', 'after'] as const).flatMap((kind) =>
-      [...groupBy(bad, (word) => keyOf(kind, word))].map(([key, words]) => ({ kind, key, words })),
-    );
+    return words;
+  }
+
+  private survey(fresh: BadWord[]): void {
+    const { bad } = this;
+    if (fresh.length === 0) return;
+    bad.push(...fresh.slice(0, LIMITS.surveyedWords - bad.length));
+    const patterns = KINDS.flatMap((kind) => {
+      const keyed = bad.flatMap((word) => keysOf(kind, word).map((key) => ({ key, word })));
+      return [...groupBy(keyed, ({ key }) => key)].map(([key, all]) => ({
+        kind,
+        key,
+        words: all.map((it) => it.word),
+      }));
+    });
     this.pattern = best(
       patterns.filter((it) => this.isBeyondNoise(it)),
       ({ words }) => words.length,
@@ -104,7 +144,8 @@ export class WrongWords {
     const shareOf = (fits: (code: number) => number): number =>
       sum(codes.map((code) => seen[code] * fits(code))) / sum(seen);
     if (kind === 'after') return key & CONTROL ? shareOf((code) => Number(VALUE_OF[code] === key)) : 1;
-    const fits = (code: number): number => Number(keyOf(kind, { code, before: 0 }) === key);
+    if (kind === 'place') return (PLACES_OF_A_WORD * this.reached[key]) / this.symbols;
+    const fits = (code: number): number => Number(keysOf(kind, { code, before: 0, places: [] }).includes(key));
     const flipsOf = (code: number): number[] =>
       range(10)
         .map((bit) => code ^ (1 << bit))
@@ -117,6 +158,8 @@ export class WrongWords {
   private describe({ kind, key, words }: Pattern): EncoderFault {
     const extent = { count: words.length, of: this.symbols };
     if (kind === 'after') return { kind, value: key, ...extent };
+    if (kind === 'place') return { kind, place: key, ...extent };
+    if (kind === 'primary') return { kind, ...extent };
     const sent = [...new Set(words.map(({ code }) => bitsOf(code, kind)))];
     return {
       kind,
@@ -145,11 +188,6 @@ export class WrongWords {
   }
 }
 
-const badWordAt = (symbols: Int32Array, at: number): BadWord => ({
-  code: symbols[at] & S.CODE_MASK,
-  before: at > 0 && symbols[at] & S.WRONG_DISPARITY ? S.valueOf(symbols[at - 1]) : 0,
-});
-
 function standsAlone(symbols: Int32Array, at: number): boolean {
   if (!S.isFault(symbols[at]) || S.isAtRest(symbols[at]) || symbols[at - 1] & S.ERROR) return false;
   const after = symbols.subarray(at + 1, at + 1 + AFTERMATH);
@@ -157,11 +195,11 @@ function standsAlone(symbols: Int32Array, at: number): boolean {
 }
 
 /** A wrong word may upset the disparity, so the error that echoes it is flagged too. */
-function flag(symbols: Int32Array, { kind, key }: Pattern): void {
+function flag(symbols: Int32Array, words: BadWord[], { kind, key }: Pattern): void {
   let isExplained = false;
-  for (let at = 0; at < symbols.length; at++) {
-    if (!(symbols[at] & S.ERROR)) continue;
-    const fits = keyOf(kind, badWordAt(symbols, at)) === key && !S.isAtRest(symbols[at]);
+  for (const word of words) {
+    const { at } = word;
+    const fits = keysOf(kind, word).includes(key) && !S.isAtRest(symbols[at]);
     isExplained = fits || (isExplained && (symbols[at] & S.ECHO) !== 0);
     if (isExplained) symbols[at] |= S.MISCODED;
   }

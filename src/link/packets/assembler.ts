@@ -1,9 +1,10 @@
 /** Builds packets from the likeliest correction of the symbols, while the rival corrections run beside it and cast doubt. */
 import type { Moment, PacketStart } from '../../events.js';
 import { severityOfWait } from '../../findings.js';
-import { CONTROL } from '../../linecode/code-table.js';
+import { CONTROL, valueName } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
 import type { Opening } from '../../opening.js';
+import type { Place } from '../../places.js';
 import type { Patch } from '../damage/repair.js';
 import { END, IDLE, MASK, spell } from '../ordered-sets.js';
 import type { Reporter } from '../reporter.js';
@@ -25,6 +26,8 @@ interface Correction extends Patch {
 
 export interface AssemblerHost {
   readonly moment: Moment;
+  /** Where the other direction's latest /C/ began. */
+  readonly peerRelease: Place | undefined;
   /** A packet has ended with nothing in doubt. */
   tookWholePacket(): void;
 }
@@ -109,6 +112,8 @@ export class Assembler {
     }
     if (!this.calm || symbol & S.ERROR) this.weigh(symbol, value, step);
 
+    if (step === 'closed' && value !== END)
+      this.blame(framer.closed!, { code: 'unused-code', message: `${valueName(value)} stands where /T/ belongs` });
     if (step === 'closed') this.finish(framer.closed!, 'terminated');
     else if (step === 'idle' && before && this.unsynchronised) this.finish(before, 'broken');
     else if (step === 'unused-code' && before) this.drafts[before.channel]!.damaged = true;
@@ -332,14 +337,14 @@ export class Assembler {
     if (draft.trace) packet.detail = () => detailOf(draft, packet, reporter.toNs);
     this.latest = packet;
     if (packet.status === 'damaged') this.latestBad = packet;
-    const start = (draft.slot.event = startOf(draft, packet));
+    const start = (draft.slot.event = startOf(draft, packet, this.host.peerRelease));
     reporter.tell({ type: 'packet-end', at: this.host.moment, start, role: packet.role });
     if (packet.status === 'ok') this.host.tookWholePacket();
     this.sink.packet(packet);
   }
 }
 
-function startOf({ frame, place, inherited }: Draft, { kind, status, length }: Packet): PacketStart {
+function startOf({ frame, place, inherited }: Draft, { kind, status, length }: Packet, release?: Place): PacketStart {
   return {
     type: 'packet-start',
     at: place,
@@ -351,6 +356,7 @@ function startOf({ frame, place, inherited }: Draft, { kind, status, length }: P
     addressBytes: frame.type?.addressed ? frame.mask : null,
     length,
     maskedBytes: frame.masks,
+    isAtRelease: release?.time === place.time && (place.time !== null || release.index === place.index),
     inherited,
   };
 }

@@ -7,7 +7,14 @@ import type { PacketTrace } from './packet-trace.js';
 
 /** What is wrong with a packet whose symbols are valid. */
 export interface PacketFault {
-  code: 'reserved-type' | 'length-mismatch' | 'oversize-packet' | 'stray-mask' | 'bad-resume' | 'missing-terminator';
+  code:
+    | 'unused-code'
+    | 'reserved-type'
+    | 'length-mismatch'
+    | 'oversize-packet'
+    | 'stray-mask'
+    | 'bad-resume'
+    | 'missing-terminator';
   message: string;
   severity?: Severity;
 }

@@ -95,7 +95,11 @@ export class PacketJudge {
     }
     if (draft.fault) {
       const { code, message, severity } = draft.fault;
-      draft.slot.records.push(diagnostic(code, place, message, { severity, raw: spellRaw(draft, packet, ending) }));
+      const facts = {
+        raw: spellRaw(draft, packet, ending),
+        packet: { kind: packet.kind, wasPaused: frame.pauses > 0 },
+      };
+      draft.slot.records.push(diagnostic(code, place, message, { severity, ...facts }));
       packet.status = 'damaged';
     }
     return packet;

@@ -100,7 +100,8 @@ export class LinkState {
     const symbols = reporter.index - this.initPlace!.index;
     if ((symbols * WORD_BITS) / (this.pins ?? USUAL_PINS) < LONGEST_INIT_CLOCKS) return;
     const wait = calling.duration === null ? plural(symbols, 'symbol') : formatDuration(calling.duration);
-    reporter.report('link-not-up', `it has sent ${calling.sets} for ${wait}, and initialisation has not finished`);
+    const message = `it has sent ${calling.sets} for ${wait}, and initialisation has not finished`;
+    reporter.reserve().close(diagnostic('link-not-up', reporter.place, message, { since: this.initPlace }));
   }
 
   private confirmTentative(): void {

@@ -23,8 +23,8 @@ export interface SignallingHost {
   readonly noisy: boolean;
   /** There has been a bad symbol lately. */
   readonly faulty: boolean;
-  /** What the other direction has lately sent that an /E/ could be about. */
-  culprit(): Culprit | undefined;
+  /** An /E/ has come. Returns what the other direction has lately sent that it could be about. */
+  complain(): Culprit | undefined;
   readonly moment: Moment;
   /** The part of the active packet that is due next. */
   readonly fieldDue: PacketField | undefined;
@@ -38,6 +38,8 @@ export interface SignallingHost {
 
 export class Signalling {
   readonly flow = new FlowControl();
+  /** Where the latest /C/ began. */
+  lastRelease: Place | undefined;
   private pending: { value: number; place: Place; slot: Slot; sure: boolean } | undefined;
   private lastErrorIndex = -Infinity;
   private lastInitIndex = -Infinity;
@@ -56,7 +58,10 @@ export class Signalling {
       if (sure && !this.host.noisy) this.takePulse();
     } else if (value === PEER_ERROR) {
       if (sure && !this.host.noisy) this.takePeerError();
-    } else this.pending = { value, place: reporter.place, slot: reporter.reserve(), sure };
+    } else {
+      this.pending = { value, place: reporter.place, slot: reporter.reserve(), sure };
+      if (value === FLOW_OFF) this.lastRelease = this.pending.place;
+    }
   }
 
   /** The byte that was due has not come. */
@@ -113,7 +118,7 @@ export class Signalling {
     const repeated = index - this.lastErrorIndex <= REPEATED_ERROR;
     this.lastErrorIndex = index;
     if (repeated) return;
-    const culprit = this.host.culprit();
+    const culprit = this.host.complain();
     const about = culprit ? `most likely the ${culprit.description}` : 'no likely cause is in the capture';
     const record = diagnostic('peer-error', place, `/E/: the sender received something bad; ${about}`);
     if (culprit) record.cause = culprit.place;
