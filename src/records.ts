@@ -396,7 +396,10 @@ export interface Problem extends Verdict {
   dir: Direction | null;
   /** Of its first incident. */
   time: number | null;
+  index: number | null;
   count: number;
+  /** What its incidents led to: the first finding of each kind, and how many there were. */
+  followed: { finding: FindingCode; dir: Direction | null; time: number | null; count: number }[];
 }
 
 export interface Bottleneck {

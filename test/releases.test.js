@@ -8,10 +8,20 @@ import { someOf } from './support/property.js';
 const words = (text) => text.split(' ').filter(Boolean);
 
 /** Messages are for people, and the list of flags grows with the product. */
-const stable = (record) =>
+const stable = (record, corrected = []) =>
   JSON.parse(
-    JSON.stringify(record, (key, value) => (['message', 'headline', 'flags'].includes(key) ? undefined : value)),
+    JSON.stringify(record, (key, value) =>
+      ['message', 'headline', 'flags', ...corrected].includes(key) ? undefined : value,
+    ),
   );
+
+/** The fields that were wrong in a release, by the run. */
+const CORRECTED = {
+  // The ceiling was below the rate that was reached.
+  'fourth linux.cut.vcd.gz --json': ['ceilingMbps'],
+  // The probe was blamed for two bad idles, of which a receiver need not complain.
+  'fourth noisy-pin.cut.vcd.gz --json': ['cause'],
+};
 
 describe.each(['first', 'second', 'third', 'fourth'])('the %s release', (release) => {
   const cwd = join(ROOT, 'test/releases', release);
@@ -22,7 +32,9 @@ describe.each(['first', 'second', 'third', 'fourth'])('the %s release', (release
     const result = cli(words(args), { cwd });
     const stored = jsonLines(String(read(output)));
     expect(result.status).toBe(status);
-    expect(jsonLines(result.stdout)).toMatchObject(stored.map(stable));
+    expect(jsonLines(result.stdout)).toMatchObject(
+      stored.map((record) => stable(record, CORRECTED[`${release} ${args}`])),
+    );
     if (stored[0].flags) expect(jsonLines(result.stdout)[0].flags).toEqual(expect.arrayContaining(stored[0].flags));
   });
 

@@ -59,7 +59,8 @@ class Chain {
     this.isCut = cut !== undefined;
     this.shown = new Set(['event', 'diagnostic', RECORD_OF_LAYER[layer]]);
     if (withPackets) this.shown.add('packet');
-    if (!options.withoutSummary) this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture), options);
+    if (!options.withoutSummary)
+      this.summariser = new Summariser(span, withBusiest, recorderOf(this.capture, capture), options);
     const stream = new Listeners();
     this.summariser?.listenTo(stream);
     for (const type of this.shown) stream.on(type, emit);

@@ -1,62 +1,52 @@
-/** All that the problems are judged by, and how one is put together. */
-import { sum } from '../arrays.js';
+/** All that the problems are judged by, and what a judge gives. */
+import type { Excerpt } from '../capture/capture.js';
 import type { Closing } from '../core/closing.js';
+import type { FindingClass, FindingCode, FindingRow } from '../findings.js';
 import type { Direction } from '../places.js';
-import type { CaptureRecord, Cause, DiagnosticRecord, Problem } from '../records.js';
+import type { CaptureRecord, Cause, DiagnosticRecord } from '../records.js';
+import { FINDINGS } from '../rules/index.js';
 import type { Figures } from '../stats/statistics.js';
-import { spellPlace } from '../units.js';
 import type { IncidentLog } from './incident-log.js';
-import type { IncidentCount } from './incident.js';
+import type { Story } from './story.js';
+
+/** What recorded the capture. Only an analyzer has probes, and a simulator has no board either. */
+export type Recorder = 'analyzer' | 'simulator' | 'tap';
 
 export interface Case extends Pick<Closing, 'calling' | 'leftOut'> {
-  log: IncidentLog;
+  log: Pick<IncidentLog, 'errorBits' | 'requested' | 'sending'>;
+  /** The earliest first. */
+  stories: Story[];
   summary: Figures;
-  /** What recorded it. Only an analyzer has probes. */
-  recorder: 'analyzer' | 'simulator' | 'tap';
+  recorder: Recorder;
 }
 
-/** From the gravest to the slightest. */
-export enum Gravity {
-  /** We may be reading every packet wrongly, so no other problem can be trusted. */
-  Misread,
-  Hang,
-  Link,
-  Protocol,
-  /** A testbench resets its link and spoils words on purpose. */
-  SimulatedLink,
-  /** The link is at risk, but works. */
-  Risk,
-  Capture,
-  Unknown,
+/** One problem. Its message is what was seen, then what followed from its stories, and then the advice. */
+export interface Judgement {
+  cause: Cause;
+  stories: Story[];
+  seen: string;
+  advice?: string;
+  /** `overriding`: no other problem can be trusted. `slight`: the link works, or its faults may be a testbench's. */
+  weight?: 'overriding' | 'slight';
+  /** By default, these are those of the first story's root. */
+  finding?: DiagnosticRecord;
+  dir?: Direction | null;
+  /** The classes of what followed that `seen` has told already. */
+  told?: FindingClass[];
 }
 
-export interface Judged extends Problem {
-  gravity: Gravity;
-}
-
-/** `tallies`: its incidents, the root first. */
-export function problem(
-  cause: Cause,
-  gravity: Gravity,
-  tallies: Pick<IncidentCount, 'dir' | 'root' | 'count'>[],
-  message: string,
-): Judged {
-  const [{ dir, root }] = tallies;
-  const isOneWay = tallies.every((it) => it.dir === dir);
-  const count = sum(tallies.map((it) => it.count));
-  return { cause, dir: isOneWay ? dir : null, time: root.time, count, message, finding: root.code, gravity };
-}
-
-export const at = (place: Pick<DiagnosticRecord, 'time' | 'index'>): string =>
-  place.index === null ? '' : ` at ${spellPlace(place)}`;
+/** Is given the stories whose roots are of its class, the earliest first. */
+export type Judge = (stories: Story[], found: Case) => Judgement[];
 
 export const isHeard = ({ summary }: Case, dir: Direction): boolean => summary.directions[dir].symbols > 0;
 
-/** The finding, with its place. */
-export const spellFinding = (finding: DiagnosticRecord): string =>
-  `${finding.index === null ? '' : `${finding.dir}${at(finding)}, `}${finding.message}`;
+export const rootsOf = ({ stories }: Case, kind: FindingClass): DiagnosticRecord[] =>
+  stories.flatMap(({ root }) => (root.kind === kind ? root.first : []));
 
-/** Of the captures with no probe, only a simulator's is a VCD, but for those of one FPGA analyzer. */
-export function recorderOf({ noProbe, format, dialect }: CaptureRecord): Case['recorder'] {
-  return !noProbe ? 'analyzer' : format === 'vcd' && dialect !== 'Vivado ILA' ? 'simulator' : 'tap';
+/** The row of the finding which says that the analyzer is too slow, if there is one. */
+export const tooSlow = ({ findings }: Pick<Figures, 'findings'>): FindingRow | undefined =>
+  (Object.keys(findings) as FindingCode[]).map((code) => FINDINGS[code]).find(({ isTooSlow }) => isTooSlow);
+
+export function recorderOf({ noProbe }: CaptureRecord, { format, isTap }: Excerpt): Recorder {
+  return !noProbe ? 'analyzer' : format === 'vcd' && !isTap ? 'simulator' : 'tap';
 }

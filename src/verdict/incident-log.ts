@@ -1,232 +1,245 @@
-/** Groups findings into incidents as they go by, and notes what follows from each. It keeps only the recent ones. */
-import { asksForReset } from '../bus/meaning/accesses.js';
+/** Groups findings into incidents as they go by, and hands them to the storyteller in order of time. */
 import type { LostTrack, Moment } from '../events.js';
+import type { FindingClass, FindingCode } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection, type Place } from '../places.js';
+import { type ByDirection, type Direction, opposite, type Place } from '../places.js';
 import type { DiagnosticRecord, TransactionRecord } from '../records.js';
 import { FINDINGS } from '../rules/index.js';
+import { REACH } from './consequences.js';
 import { ErrorBits } from './error-bits.js';
-import { type Incident, IncidentCounts, type IncidentKind, type Reaction } from './incident.js';
+import { type Incident, inCommon } from './incident.js';
+import { type Story, storyOf } from './story.js';
+import { Storyteller } from './storyteller.js';
 import { SymbolClock } from './symbol-clock.js';
 
 /** All in symbols. Findings this close in one direction are one incident, and in both directions are at the same moment. */
 const [SAME_INCIDENT, SAME_MOMENT] = [48, 24];
 /** An /E/ this close to damage in its own direction may be noise that looks like one. */
 const SAME_NOISE = 16;
-/** An end needs this long to complain, and may take up to that long. */
-const [TIME_TO_COMPLAIN, LATEST_COMPLAINT] = [64, 512];
-/** Damage or a reset this soon after a read may be what took its response. */
-const NEAR_DAMAGE = 256;
-/** An end may wait out the link timeout, which is this long on 8 pins, before it initialises again. */
-const LINK_TIMEOUT = 4096;
 /** A malformed packet is reported at its start, and may end this much later. */
 const LONGEST_PACKET = 71;
-/** Packets that were under way when a reset was asked for end within this. */
-const IN_FLIGHT = 256;
+/** A wait is overdue after this long, or after this many times the longest that was answered. */
+const [USUAL_WAIT, OVERDUE] = [256, 2];
+/** A run of this many bad symbols costs the receiver its link pulse or a packet, wherever it began. */
+const LASTING_RUN = 80;
 
-interface Open extends Incident {
-  place: Place;
-  /** Where its last bad symbol is. */
-  end: Place;
-  /** Its damage is long enough to hide whole packets. */
-  isRun?: boolean;
-}
+/** What a direction was sending at its latest tick. */
+export type Sending = 'idle' | 'packets' | 'noise';
 
 export class IncidentLog {
-  readonly tallies = new IncidentCounts();
   readonly errorBits = new ErrorBits();
-  /** The last reset that software asked for and got. */
-  requestedReset: Place | undefined;
-  /** How often each end said /E/, whatever about. */
-  readonly errorSets = perDirection(() => 0);
-  /** The symbol of each direction's last read that got a response. */
-  readonly lastAnswered = perDirection(() => -1);
-  private open: Open[] = [];
+  /** The last write that asked for a reset, and got one. */
+  requested: Place | undefined;
+  readonly sending: ByDirection<Sending> = {};
+  private readonly teller = new Storyteller();
   private readonly clock = new SymbolClock();
-  /** A reset that software has asked for. `at` is its write, and later its initialisation. It explains all until traffic goes on. */
-  private reset: { at: Place; happened: boolean } | undefined;
+  private pending: Incident[] = [];
+  /** By class and direction. */
+  private readonly latest = new Map<string, Incident>();
+  /** The waits that nothing has ended. */
+  private hangs: Incident[] = [];
+  private longestLatency = 0;
+  private readonly lastTick: ByDirection<Moment> = {};
+  /** Noise can make one initialisation set, so a restart counts only once a second set has come. */
+  private readonly newInit: ByDirection<{ sets: number; record: DiagnosticRecord }> = {};
 
-  /** Noise can make one initialisation set, so these findings count only once a second set has come. */
-  private readonly newInit: ByDirection<{ sets: number; findings: DiagnosticRecord[] }> = {};
-
-  finish(): void {
-    this.closeWhile(() => true);
+  finish(): Story[] {
+    this.tellAll();
+    return this.teller.stories.all;
   }
 
-  takeTick(at: Moment): void {
-    this.clock.take(at);
-    if (this.open.length === 0) return;
-    for (const incident of this.open) this.noteSilence(incident, at);
-    this.closeWhile(({ end }) => this.clock.between(end, at) > LINK_TIMEOUT);
+  takeTick(at: Moment, cleanFor: number): void {
+    const last = this.lastTick[at.dir] ?? { index: 0, idles: 0 };
+    const symbols = at.index - last.index;
+    this.sending[at.dir] = cleanFor < symbols ? 'noise' : 2 * (at.idles - last.idles) > symbols ? 'idle' : 'packets';
+    this.lastTick[at.dir] = at;
+    this.clock.takeTick(at);
+    this.teller.heardUntil[at.dir] = this.clock.positionOf(at);
   }
 
   /** What comes after a gap says nothing about what came before. */
+  takeResumption(): void {
+    this.tellAll();
+  }
+
   takeGap({ at, peer }: LostTrack): void {
-    for (const incident of this.open)
-      for (const now of at.peerIndex < 0 ? [at] : [at, peer]) this.noteSilence(incident, now);
-    this.finish();
+    for (const now of at.peerIndex < 0 ? [at] : [at, peer])
+      this.teller.heardUntil[now.dir] = this.clock.positionOf(now);
   }
 
   takeTransaction(record: TransactionRecord): void {
-    const { reset } = this;
-    if (reset && record.status === 'ok' && this.clock.between(reset.at, record) > IN_FLIGHT) this.reset = undefined;
-    if (record.latency !== undefined) this.lastAnswered[record.dir] = record.index;
-    if (record.register === undefined) return;
-    this.errorBits.take(record);
-    if (asksForReset(record)) this.reset = { at: record, happened: false };
+    if (record.latency != null) {
+      this.longestLatency = Math.max(this.longestLatency, record.latency);
+      if (this.hangs.length > 0) this.endHangs(record, (hang) => hang.dir === record.dir && !hang.first.cause);
+    }
+    if (record.register !== undefined) this.errorBits.take(record);
   }
 
-  takeInit(at: Place): void {
-    const { reset, clock } = this;
-    this.errorBits.takeInit();
-    if (!reset || reset.happened || clock.between(reset.at, at) > LINK_TIMEOUT) return;
-    this.reset = { at, happened: true };
-    this.requestedReset = reset.at;
-    const isEarlier = ({ root, place }: Open): boolean =>
-      clock.between(place, reset.at) > (root.code === 'read-unanswered' ? IN_FLIGHT : 0);
-    this.open = this.open.filter(isEarlier);
+  /** A link that is up again has no read or stop left from before. */
+  takeLinkUp(at: Place): void {
+    this.endHangs(at, () => true);
   }
 
   takeInitSet({ dir }: Place): void {
     const init = this.newInit[dir];
-    if (!init || ++init.sets !== 2) return;
-    const [reinit, ...others] = init.findings;
-    this.takeReinit(reinit);
-    for (const finding of others) this.begin('finding', dir, finding);
+    if (init && ++init.sets === 2) this.takeRestart(init.record);
   }
 
-  takeFinding(record: DiagnosticRecord): void {
-    const { code, dir, index, allowed } = record;
-    const kind = FINDINGS[code].class;
-    if (allowed) return;
-    if (code === 'peer-error') this.errorSets[dir!]++;
-    if (dir === null || index === null || kind === 'pin' || kind === 'remark' || kind === 'breach')
-      return this.tallies.add({ kind: 'finding', dir, root: record, reaction: 'unseen', isShared: false });
-    if (this.isOfReset(record as Place, kind === 'bus' ? IN_FLIGHT : LINK_TIMEOUT) && code !== 'link-not-up') return;
-    if (kind === 'symbol' || kind === 'undecoded') this.takeTrouble('damage', record);
-    else if (kind === 'packet') this.takeTrouble('malformed', record);
-    else if (code === 'peer-error') this.takeErrorSet(record);
-    else if (code === 'link-reinit') this.newInit[dir] = { sets: 0, findings: [record] };
-    else if (code === 'link-lost-after-write' && this.newInit[dir]?.sets === 0) this.newInit[dir].findings.push(record);
-    else if (code === 'peer-status-error') this.takeErrorBit(record);
-    else if (kind === 'bus') this.takeBusFault(record);
-    else this.begin('finding', dir, record);
+  /** A rule says that what it last reported in this direction still goes on. */
+  takeMore(code: FindingCode, at: Place): void {
+    const incident = this.latest.get(`${code} ${at.dir}`);
+    if (incident) incident.end = this.clock.positionOf(at);
   }
 
   takeFaintComplaint(at: Place): void {
-    this.blameFor(at, 'damage');
+    this.begin('complaint', opposite(at.dir), at as DiagnosticRecord).isFaint = true;
   }
 
-  /** The end that received the incident has been heard up to `now`. */
-  private noteSilence(incident: Open, now: Place): void {
-    const hadTime = now.dir !== incident.dir && this.clock.between(incident.end, now) >= TIME_TO_COMPLAIN;
-    if (incident.reaction === 'unseen' && (hadTime || (incident.root.outlived && now.dir !== incident.dir)))
-      incident.reaction = 'carried-on';
+  takeFinding(record: DiagnosticRecord): void {
+    const kind = FINDINGS[record.code].class;
+    this.requested = record.requestedAt ?? this.requested;
+    if (record.allowed ?? record.requestedAt) return;
+    if (record.index === null)
+      return this.teller.stories.add(storyOf(incidentOf(kind, record.about ?? record.dir, record, 0)));
+    const dir = record.dir!;
+    if (kind === 'symbol' || kind === 'undecoded') this.takeDamage(record);
+    else if (kind === 'complaint') this.takeComplaint(record);
+    else if (kind === 'hang') this.takeHang(record);
+    else if (kind === 'restart') this.newInit[dir] = { sets: 0, record };
+    else if (kind === 'error-bit') for (const about of this.errorBits.takeNews(record)) this.begin(kind, about, record);
+    else this.takeOther(kind, record);
   }
 
-  private closeWhile(test: (oldest: Open) => boolean): void {
-    while (this.open.length > 0 && test(this.open[0])) this.tallies.add(this.open.shift()!);
-  }
-
-  private isOfReset(place: Place, symbols: number): boolean {
-    return this.reset?.happened === true && this.clock.between(this.reset.at, place) <= symbols;
-  }
-
-  private begin(kind: IncidentKind, dir: Direction, root: DiagnosticRecord, reaction: Reaction = 'unseen'): Open {
-    const place = root as Place;
-    const incident = { kind, dir, root, reaction, isShared: false, place, end: place };
-    this.open.push(incident);
-    this.closeWhile(() => this.open.length > LIMITS.openIncidents);
+  private begin(kind: FindingClass, dir: Direction, record: DiagnosticRecord, since?: Place): Incident {
+    if (this.pending.length >= LIMITS.openIncidents) this.tellOlder();
+    const incident = incidentOf(kind, dir, record, this.clock.positionOf(since ?? (record as Place)));
+    incident.end = Math.max(incident.start, this.clock.positionOf(record as Place));
+    this.pending.push(incident);
     return incident;
   }
 
-  /** The open incidents of these kinds in this direction that ended no more than so many symbols ago. */
-  private recent(now: Place, dir: Direction, symbols: number, ...kinds: IncidentKind[]): Open[] {
-    return this.open.filter(
-      (it) => it.dir === dir && kinds.includes(it.kind) && this.clock.between(it.end, now) <= symbols,
+  /** The latest incident under this name, if it ended no more than so many symbols before the record. */
+  private recent(name: string, dir: Direction, record: DiagnosticRecord, symbols: number): Incident | undefined {
+    const incident = this.latest.get(`${name} ${dir}`);
+    return incident && this.clock.positionOf(record as Place) - incident.end <= symbols ? incident : undefined;
+  }
+
+  /** Adds the record to the incident of this name that is just before it, or begins one. */
+  private join(name: string, kind: FindingClass, record: DiagnosticRecord, symbols: number, since?: Place): Incident {
+    const place = record as Place;
+    const last = this.recent(name, place.dir, record, SAME_INCIDENT);
+    const incident = last?.first.severity === record.severity || kind === 'symbol' ? last : undefined;
+    if (incident)
+      Object.assign(incident, { findings: incident.findings + 1, packet: inCommon(incident.packet, record.packet) });
+    const joined = incident ?? this.begin(kind, place.dir, record, since);
+    joined.end = Math.max(joined.end, this.clock.positionOf(place) + this.clock.lengthOfSymbols(place, symbols));
+    this.latest.set(`${name} ${place.dir}`, joined);
+    return joined;
+  }
+
+  private takeDamage(record: DiagnosticRecord): void {
+    const { count = 1, endTime, outlived = false, inPacket = false } = record;
+    const dir = record.dir!;
+    const incident = this.join('damage', 'symbol', record, count);
+    if (endTime != null)
+      incident.end = Math.max(incident.end, this.clock.positionOf({ time: endTime, index: record.index! }));
+    incident.isRun ||= FINDINGS[record.code].hides !== undefined;
+    incident.isOutlived ||= outlived;
+    incident.isPlainToReceiver ||= inPacket || incident.end - incident.start > LASTING_RUN;
+    this.noteTrouble(incident, record);
+    const complaint = this.recent('complaint', dir, record, SAME_NOISE);
+    if (complaint) doubtComplaint(complaint, incident);
+  }
+
+  private noteTrouble(incident: Incident, record: DiagnosticRecord): void {
+    const other = this.recent('trouble', opposite(record.dir!), record, SAME_MOMENT);
+    if (other) other.isShared = incident.isShared = true;
+    this.latest.set(`trouble ${record.dir}`, incident);
+  }
+
+  private takeComplaint(record: DiagnosticRecord): void {
+    const dir = record.dir!;
+    const incident = this.begin('complaint', opposite(dir), record);
+    const damage = this.recent('damage', dir, record, SAME_NOISE);
+    if (damage) doubtComplaint(incident, damage);
+    this.latest.set(`complaint ${dir}`, incident);
+  }
+
+  /** What comes before it is overdue may be its cause. What comes later is no excuse. */
+  private takeHang(record: DiagnosticRecord): void {
+    const incident = this.begin('hang', record.dir!, record, record.cause);
+    incident.latestCause += Math.max(USUAL_WAIT, OVERDUE * this.clock.lengthOf(this.longestLatency));
+    incident.isInDoubt = record.severity !== FINDINGS[record.code].severity;
+    incident.end = Infinity;
+    // Only the first of a direction is needed to explain what follows.
+    if (this.hangs.some(({ dir }) => dir === record.dir)) incident.end = incident.latestCause;
+    else this.hangs.push(incident);
+  }
+
+  private endHangs(at: Place, test: (hang: Incident) => boolean): void {
+    for (const hang of this.hangs.filter(test)) hang.end = Math.max(hang.start, this.clock.positionOf(at));
+    this.hangs = this.hangs.filter((hang) => !test(hang));
+  }
+
+  /** The two ends' initialisations are one restart. */
+  private takeRestart(record: DiagnosticRecord): void {
+    const dir = record.dir!;
+    const firstEnd = this.recent('restart', opposite(dir), record, REACH);
+    const incident = firstEnd && !firstEnd.isShared ? firstEnd : this.begin('restart', dir, record, record.lostAt);
+    incident.isShared = incident === firstEnd;
+    incident.end = this.clock.positionOf(record as Place);
+    this.latest.set(`restart ${dir}`, incident);
+  }
+
+  private takeOther(kind: FindingClass, record: DiagnosticRecord): void {
+    // Some write comes before every loss on a busy link. Only one that can stop the link is taken for the beginning.
+    const canStopLink = record.register !== undefined || record.clockStopped !== undefined;
+    const since = kind === 'loss' && canStopLink ? record.cause : record.since;
+    const incident = this.join(record.code, kind, record, kind === 'packet' ? LONGEST_PACKET : 0, since);
+    if (kind === 'packet') this.noteTrouble(incident, record);
+    if (kind === 'packet' && incident.findings === 1) incident.latestCause = incident.end;
+    incident.isInDoubt =
+      (kind === 'loss' && !canStopLink) || (kind === 'bus' && record.severity !== FINDINGS[record.code].severity);
+  }
+
+  /** The newer half waits, since a finding that is still to come may have begun among them. */
+  private tellOlder(): void {
+    this.pending.sort((a, b) => a.start - b.start);
+    this.teller.tell(this.pending.splice(0, this.pending.length >> 1), false);
+  }
+
+  private tellAll(): void {
+    this.teller.tell(
+      this.pending.sort((a, b) => a.start - b.start),
+      true,
     );
+    this.pending = [];
+    this.hangs = [];
+    this.latest.clear();
   }
+}
 
-  private takeTrouble(kind: 'damage' | 'malformed', record: DiagnosticRecord): void {
-    const place = record as Place;
-    const { dir } = place;
-    const last = this.recent(place, dir, SAME_INCIDENT, 'damage', 'malformed').at(-1);
-    // A packet's finding stands at its start, and so before the damage within it.
-    const incident =
-      last && (last.kind === kind || last.kind === 'damage' || last.reaction === 'unseen')
-        ? last
-        : this.begin(kind, dir, record);
-    if (kind === 'damage' && incident.kind !== kind) Object.assign(incident, { kind, root: record });
-    if (incident.reaction === 'carried-on') incident.reaction = 'unseen';
-    const end = this.clock.after(place, record.count ?? (kind === 'malformed' ? LONGEST_PACKET : 1));
-    if (end.index > incident.end.index) incident.end = end;
-    for (const other of this.recent(place, opposite(dir), SAME_MOMENT, 'damage', 'malformed'))
-      other.isShared = incident.isShared = true;
-    if (kind !== 'damage') return;
-    this.dropWhere((it) => it.root.code === 'peer-error' && it.place.dir === dir, place, SAME_NOISE);
-    if (!FINDINGS[record.code].hides) return;
-    incident.isRun = true;
-    for (const other of this.recent(place, opposite(dir), NEAR_DAMAGE, 'finding')) other.isShared = true;
-  }
+/** Noise can make an /E/ of any word. Beside a stray bad symbol, an /E/ counts if there is something that it could answer. */
+function doubtComplaint(complaint: Incident, ownDamage: Incident): void {
+  complaint.isInDoubt = true;
+  complaint.isFaint ||= ownDamage.isRun;
+}
 
-  /** Forgets the incidents just before `now` that something there explains. */
-  private dropWhere(test: (incident: Open) => boolean, now: Place, symbols: number): void {
-    this.open = this.open.filter((it) => !test(it) || this.clock.between(it.place, now) > symbols);
-  }
-
-  private takeBusFault(record: DiagnosticRecord): void {
-    const place = record as Place;
-    const damageIn = (dir: Direction): Open[] =>
-      this.recent(place, dir, NEAR_DAMAGE, 'damage', 'malformed', 'complaint');
-    if (record.code === 'response-unrequested' || record.code === 'response-length') {
-      // Damage in either direction may have hidden a read or a response, and so may the capture's opening.
-      const isAtOpening = record.severity === 'warning' && place.index < NEAR_DAMAGE;
-      if (isAtOpening || DIRECTIONS.some((dir) => damageIn(dir).length > 0)) return;
-    }
-    // Only a run of damage in the other direction can hide a whole response.
-    this.begin('finding', place.dir, record).isShared = damageIn(opposite(place.dir)).some(({ isRun }) => isRun);
-  }
-
-  /** Lays a complaint from this place on what the other direction has lately sent. Returns whether there was any. */
-  private blameFor(at: Place, ...kinds: IncidentKind[]): boolean {
-    const suspects = this.recent(at, opposite(at.dir), LATEST_COMPLAINT, ...kinds);
-    const last = suspects.at(-1);
-    // One /E/ answers the latest incident that has had none, or else repeats itself.
-    const blamed = suspects.findLast(({ reaction }) => reaction !== 'complained') ?? last;
-    if (blamed) blamed.reaction = 'complained';
-    return blamed !== undefined;
-  }
-
-  private takeErrorSet(record: DiagnosticRecord): void {
-    const place = record as Place;
-    const dir = opposite(place.dir);
-    const isExplained = this.blameFor(place, 'damage', 'malformed');
-    if (!isExplained && this.recent(place, place.dir, SAME_NOISE, 'damage').length > 0) return;
-    if (!isExplained) this.begin('complaint', dir, record, 'complained');
-    // The end may have dropped the request that it complains of.
-    if (!isExplained)
-      this.dropWhere((it) => it.root.code === 'read-unanswered' && it.dir === dir, place, TIME_TO_COMPLAIN);
-  }
-
-  private takeErrorBit(record: DiagnosticRecord): void {
-    for (const dir of this.errorBits.takeNews(record)) {
-      const suspects = this.open.filter((it) => it.dir === dir && (it.kind === 'damage' || it.kind === 'malformed'));
-      if (suspects.length === 0) this.begin('complaint', dir, record, 'complained');
-      else if (suspects.every(({ reaction }) => reaction !== 'complained')) suspects.at(-1)!.reaction = 'complained';
-    }
-  }
-
-  private takeReinit(record: DiagnosticRecord): void {
-    const place = record as Place;
-    this.dropWhere(
-      (it) => it.root.code === 'read-unanswered' || it.kind === 'malformed',
-      record.lostAt ?? place,
-      TIME_TO_COMPLAIN,
-    );
-    const damage = this.open.filter(({ kind }) => kind === 'damage');
-    for (const incident of damage) if (incident.reaction !== 'complained') incident.reaction = 'reinit';
-    const firstEnd = this.open.find((it) => it.kind === 'reinit' && it.dir !== place.dir && !it.isShared);
-    if (firstEnd) firstEnd.isShared = true;
-    else this.begin('reinit', place.dir, record, 'reinit');
-  }
+function incidentOf(kind: FindingClass, dir: Direction | null, first: DiagnosticRecord, start: number): Incident {
+  return {
+    kind,
+    dir,
+    first,
+    findings: 1,
+    packet: first.packet,
+    start,
+    end: start,
+    latestCause: start,
+    isInDoubt: false,
+    isRun: false,
+    isPlainToReceiver: false,
+    isOutlived: false,
+    isShared: false,
+    isFaint: false,
+  };
 }

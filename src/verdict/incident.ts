@@ -1,68 +1,36 @@
-/** An incident is a place, a direction, and what followed from it. Incidents that are alike are only counted. */
-import { sum } from '../arrays.js';
-import type { FindingCode } from '../findings.js';
+/** An incident is the findings of one class that lie close together in one direction. */
+import type { FindingClass } from '../findings.js';
 import type { Direction } from '../places.js';
 import type { DiagnosticRecord } from '../records.js';
 
-/**
- * - `damage`: bad symbols, or lines that did not decode.
- * - `malformed`: clean symbols that make no legal packet.
- * - `complaint`: an end says that it received something bad, where the capture shows nothing.
- * - `reinit`: the link initialised again.
- * - `finding`: any other finding, which stands for itself.
- */
-export type IncidentKind = 'damage' | 'malformed' | 'complaint' | 'reinit' | 'finding';
-
-/**
- * What the end that received it did.
- * - `complained`: it sent /E/, or set its error bit.
- * - `reinit`: the link initialised again.
- * - `carried-on`: neither, though it had the time.
- * - `unseen`: the capture does not show.
- */
-export type Reaction = 'complained' | 'reinit' | 'carried-on' | 'unseen';
-
+/** Positions are those of `SymbolClock`. */
 export interface Incident {
-  kind: IncidentKind;
-  /** The direction that it is in. For a complaint, that is the one complained of. */
+  kind: FindingClass;
+  /** The direction that it concerns. For a complaint, that is the one complained of. */
   dir: Direction | null;
-  /** Its first finding. */
-  root: DiagnosticRecord;
-  reaction: Reaction;
-  /** The other direction had trouble at the same time. That points at something which they share, or may hide a response. */
+  first: DiagnosticRecord;
+  findings: number;
+  /** What all its malformed packets have in common. */
+  packet: Partial<DiagnosticRecord['packet']>;
+  /** Where it began, which may be long before it was reported. A hang has no end until the link shows life. */
+  start: number;
+  end: number;
+  /** The last position at which something else could still have caused it. */
+  latestCause: number;
+  /** The capture does not show whether it is a fault, so it explains nothing. */
+  isInDoubt: boolean;
+  /** Of damage: it is long enough to hide whole packets. */
+  isRun: boolean;
+  /** Of damage: a receiver that really got it would have said so. */
+  isPlainToReceiver: boolean;
+  /** Of damage: the link was seen to go on. */
+  isOutlived: boolean;
+  /** The other direction had trouble at the same time. */
   isShared: boolean;
+  /** Of a complaint: it stands amid its own direction's damage, which may have made it. */
+  isFaint: boolean;
 }
 
-/** Incidents of one kind, direction and reaction. */
-export interface IncidentCount extends Incident {
-  count: number;
-  shared: number;
+export function inCommon(a: Incident['packet'], b: Incident['packet']): Incident['packet'] {
+  return { kind: a?.kind === b?.kind ? a?.kind : undefined, wasPaused: a?.wasPaused && b?.wasPaused };
 }
-
-export class IncidentCounts {
-  private readonly byKey = new Map<string, IncidentCount>();
-
-  add(incident: Incident): void {
-    const { kind, dir, root, reaction, isShared } = incident;
-    const key =
-      kind === 'finding'
-        ? `${root.code} ${root.severity} ${dir} ${root.code === 'read-unanswered' && isShared}`
-        : `${kind} ${reaction} ${dir}`;
-    const tally = this.byKey.get(key) ?? { kind, dir, root, reaction, isShared, count: 0, shared: 0 };
-    tally.count++;
-    tally.shared += Number(isShared);
-    this.byKey.set(key, tally);
-  }
-
-  /** The earliest first. */
-  where(test: (tally: IncidentCount) => boolean): IncidentCount[] {
-    const when = ({ root }: IncidentCount): number => root.time ?? root.index ?? Number.MAX_VALUE;
-    return [...this.byKey.values()].filter(test).sort((a, b) => when(a) - when(b));
-  }
-
-  withCode(...codes: FindingCode[]): IncidentCount[] {
-    return this.where(({ root }) => codes.includes(root.code));
-  }
-}
-
-export const countOf = (tallies: IncidentCount[]): number => sum(tallies.map(({ count }) => count));

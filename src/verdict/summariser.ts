@@ -3,8 +3,8 @@ import type { Closing } from '../core/closing.js';
 import type { LineCounts, ReadCompared } from '../events.js';
 import type { Listeners } from '../listeners.js';
 import type { DecodeOptions } from '../options.js';
-import { type Direction, isWithin, perDirection, type Span, WHOLE_CAPTURE } from '../places.js';
-import type { DiagnosticRecord, SummaryRecord, TransactionRecord } from '../records.js';
+import { type ByDirection, type Direction, isWithin, perDirection, type Span, WHOLE_CAPTURE } from '../places.js';
+import type { DiagnosticRecord, EventRecord, SummaryRecord, TransactionRecord } from '../records.js';
 import { Busiest } from '../stats/busiest.js';
 import { type LineFacts, Statistics } from '../stats/statistics.js';
 import { Unverified } from '../stats/unverified.js';
@@ -12,6 +12,7 @@ import { WaitMeter, type Waits } from '../stats/wait-meter.js';
 import { bottleneckOf } from './bottleneck.js';
 import type { Case } from './case.js';
 import { IncidentLog } from './incident-log.js';
+import { withStandingCauses } from './standing-causes.js';
 import { judge, rootFirst } from './verdict.js';
 
 export class Summariser {
@@ -21,6 +22,7 @@ export class Summariser {
   private readonly unverified: Unverified;
   private readonly ram: SummaryRecord['ram'];
   private readonly busiest: Busiest | undefined;
+  private readonly unusedPins: ByDirection<string[]> = {};
   private before: Record<Direction, LineCounts> | undefined;
   private after: { counts: Record<Direction, LineCounts>; waits: Waits } | undefined;
 
@@ -41,10 +43,11 @@ export class Summariser {
     stream
       .on('transaction', (record) => isWithin(record, this.span) && this.takeTransaction(record))
       .on('diagnostic', (record) => isWithin(record, this.span) && this.takeFinding(record))
-      .on('event', (record) => record.kind === 'link-init' && isWithin(record, this.span) && log.takeInit(record))
-      .on('event', (record) => isWithin(record, this.span) && this.unverified.take(record))
+      .on('event', (record) => isWithin(record, this.span) && this.takeEvent(record))
+      .on('liberties', ({ dir, liberties }) => (this.unusedPins[dir] = liberties.unusedPins))
+      .on('goes-on', ({ code, at }) => log.takeMore(code, at))
       .on('read-compared', (event) => isWithin(event.read, this.span) && this.takeCompared(event))
-      .on('tick', ({ at }) => log.takeTick(at))
+      .on('tick', ({ at, cleanFor }) => log.takeTick(at, cleanFor))
       .on('faint-complaint', ({ at }) => log.takeFaintComplaint(at))
       .on('init-set', ({ at }) => log.takeInitSet(at))
       .on('lost-track', (event) => event.why === 'gap' && log.takeGap(event))
@@ -58,7 +61,7 @@ export class Summariser {
     const { log, span, recorder } = this;
     const { calling, leftOut, incomplete, timing } = closing;
     const { counts, waits } = this.after ?? { counts: closing.counts, waits: this.waitMeter.waits };
-    log.finish();
+    const stories = withStandingCauses(log.finish(), recorder);
     const facts = perDirection((dir): LineFacts => {
       const { stretches, ...rest } = closing.wires[dir];
       return {
@@ -69,7 +72,7 @@ export class Summariser {
       };
     });
     const summary = { ...this.statistics.summary(facts, waits), ...(incomplete && { incomplete }) };
-    const { verdict, problems } = judge({ log, summary, calling, leftOut, recorder });
+    const { verdict, problems } = judge({ log, stories, summary, calling, leftOut, recorder });
     this.unverified.takeDirections(summary.directions);
     return {
       ...summary,
@@ -78,7 +81,7 @@ export class Summariser {
       problems,
       unverified: this.unverified.counts,
       ...(this.ram && { ram: this.ram }),
-      bottleneck: bottleneckOf(summary),
+      bottleneck: bottleneckOf(summary, this.statistics.readWaits, this.unusedPins),
       ...(this.busiest && { busiest: this.busiest.list() }),
       ...(timing && { timing }),
     };
@@ -89,6 +92,13 @@ export class Summariser {
     this.log.takeTransaction(record);
     this.unverified.takeTransaction(record);
     this.busiest?.take(record);
+  }
+
+  private takeEvent(record: EventRecord): void {
+    this.unverified.take(record);
+    if (record.kind === 'link-init') this.log.errorBits.takeInit();
+    else if (record.kind === 'link-up') this.log.takeLinkUp(record);
+    else if (record.kind === 'capture-gap') this.log.takeResumption();
   }
 
   private takeCompared({ bytes }: ReadCompared): void {

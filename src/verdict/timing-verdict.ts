@@ -1,6 +1,7 @@
 /** What to make of the timing: whether the capture is good enough to judge by, and whether the pins have margin. */
 import type { SummaryRecord, TimingRecord, Verdict } from '../records.js';
 import { formatDuration, formatRate, listSome, plural } from '../units.js';
+import { tooSlow } from './case.js';
 
 const [FEWEST_SAMPLES, GOOD_SAMPLES] = [3.95, 8];
 /** Up to this many rows per clock, a file was written a row per edge, and not sampled. */
@@ -35,7 +36,7 @@ const periodOf = ({ frequency }: TimingRecord): number => 1e9 / (frequency ?? Na
 
 function samplingFaults(clock: TimingRecord, summary: SummaryRecord | undefined): string[] {
   const samples = clock.samplesPerClock ?? Infinity;
-  const isSlow = summary ? 'low-sample-rate' in summary.findings : samples > ROW_PER_EDGE;
+  const isSlow = summary ? tooSlow(summary) !== undefined : samples > ROW_PER_EDGE;
   const rate = clock.frequency
     ? `at ${formatRate(GOOD_SAMPLES * clock.frequency).replace('Hz', 'S/s')} or more`
     : 'faster';
@@ -48,10 +49,12 @@ function samplingFaults(clock: TimingRecord, summary: SummaryRecord | undefined)
   ]);
 }
 
-function glitchAdvice(clock: TimingRecord, pins: TimingRecord[], { cause }: Verdict): string[] {
+function glitchAdvice(clock: TimingRecord, pins: TimingRecord[], problems: Verdict[]): string[] {
   const spiking = pins.filter(({ glitches }) => glitches > 0);
   const extraPulses = clock.glitches - clock.missedPulses!;
-  const also = cause === 'link' ? ' The link itself complained, so check the termination too.' : '';
+  const also = problems.some(({ cause }) => cause === 'link')
+    ? ' The link itself has a fault, so check the termination too.'
+    : '';
   return present([
     extraPulses > 0 &&
       `${clock.name} has ${plural(extraPulses, 'extra pulse')}: shorten the probe's ground lead, and check its threshold.${also}`,
@@ -115,8 +118,9 @@ export function timingVerdict(
   const [clock, ...pins] = records;
   const sampling = noProbe ? [] : samplingFaults(clock, summary);
   const glitches = records.reduce((total, it) => total + it.glitches, 0);
-  const poor =
-    !summary || sampling.length > 0 || (glitches > STRAY_GLITCHES && !noProbe) || verdict.cause === 'capture';
+  const problems = summary?.problems ?? [];
+  const ofCapture = problems.filter(({ cause }) => cause === 'capture');
+  const poor = !summary || sampling.length > 0 || (glitches > STRAY_GLITCHES && !noProbe) || ofCapture.length > 0;
   const { margin, advice } = summary ? marginOf(clock, pins, noProbe) : { margin: 'unknown' as const, advice: [] };
   const notes = present([
     clock.name === null && 'The capture has no clock, so delay, setup and hold are unknown: record VLYNQ_CLK for them.',
@@ -134,10 +138,10 @@ export function timingVerdict(
     margin,
     headline: `${quality}${margins}.`,
     advice: [
-      ...present([summary && verdict.cause === 'capture' && `Its fault shows in the decode. ${verdict.message}`]),
+      ...ofCapture.map(({ message }) => `Its fault shows in the decode. ${message}`),
       ...sampling,
       ...(noProbe ? [] : thresholdAdvice(clock, pins)),
-      ...(poor ? glitchAdvice(clock, pins, verdict) : []),
+      ...(poor ? glitchAdvice(clock, pins, problems) : []),
       ...advice,
       ...notes,
     ],

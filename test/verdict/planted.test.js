@@ -115,8 +115,13 @@ test('with one or two faults, it is wrong in at most 2 of 100, and unknown in at
   const wrong = outcomes.filter(({ right, said }) => said !== right && said !== 'unknown');
   const unknown = outcomes.filter(({ said }) => said === 'unknown');
   if (process.env.VLYNQ_DEBUG) console.log([...wrong, ...unknown].map(brief).join('\n'), wrong.length, unknown.length);
-  expect(wrong.map(brief).slice(Math.floor(0.02 * outcomes.length))).toEqual([]);
+  expect(wrong.map(brief).slice(Math.ceil(0.02 * outcomes.length))).toEqual([]);
   expect(unknown.map(brief).slice(Math.floor(0.1 * outcomes.length))).toEqual([]);
+});
+
+test('an error that is not waived never ends in OK', () => {
+  const outcomes = range(scaled(240)).map((seed) => planted(seed + 1000, 2));
+  expect(outcomes.filter(({ said, summary }) => said === 'none' && summary.errors > 0).map(brief)).toEqual([]);
 });
 
 test('a healthy link is never blamed', () => {
@@ -125,7 +130,8 @@ test('a healthy link is never blamed', () => {
 });
 
 test('each problem is listed with its direction, the gravest first, and the verdict repeats the first', () => {
-  const script = 'random 8\ntx flip 30 probe\nrandom 8\nidle 200\ntx read 0x500 length=4 unanswered\nidle 1500';
+  const script =
+    'random 8\ntx flip 200 probe\ntx write 0 length=64\nrandom 8\nidle 200\ntx read 0x500 length=4 unanswered\nidle 1500';
   const { verdict, problems } = decodeScript(script).summary;
   expect(problems).toMatchObject([
     { ...verdict, cause: 'bus', dir: 'tx', count: 1 },

@@ -70,7 +70,34 @@ describe('what the ends did', () => {
   });
 
   test('an /E/ inside noise proves nothing', async () =>
-    expect(await causeOf(synth('tx write 0 1\nrx raw 0000011111 /E/ 1111100000\nidle 200').text)).toBe('capture'));
+    expect(await causeOf(synth('tx write 0 1\nrx raw 3f 00 10 0000011111 /E/ 1111100000\nidle 200').text)).toBe(
+      'capture',
+    ));
+
+  const [BAD_IDLE, BAD_BYTE] = ['tx flip 3 probe\nidle 600', 'tx flip 200 probe\ntx write 0 length=64\nidle 600'];
+
+  test.each([
+    ['a bad idle', BAD_IDLE, ['unknown']],
+    ['a bad word in a packet', BAD_BYTE, ['capture']],
+    [
+      'bad idles, from an end that has complained of one',
+      `answer-errors\ntx flip 3\nidle 600\n${`${BAD_IDLE}\n`.repeat(3)}`,
+      ['link', 'capture'],
+    ],
+  ])('silence after %s', async (_, steps, causes) => {
+    const { summary } = await decoded(`tx write 0 1 times=6\nidle 40\n${steps}`);
+    expect(summary.problems.map(({ cause }) => cause)).toEqual(causes);
+  });
+
+  test('a time in the verdict finds its record, however late it is', () => {
+    const { text } = synth('answer-errors\nrandom 8\ntx flip 30\nrandom 8');
+    const path = file(
+      'late.vcd',
+      text.replace(/^#(\d+)/gm, (_, time) => `#${Number(time) + 12_345_376_123_456}`),
+    );
+    const [, time] = /from ([\d.]+ \w*s)/.exec(jsonLines(cli(['stats', path, '--json']).stdout).at(-1).verdict.message);
+    expect(cli([path, '--from', time, '--to', time]).stdout).toMatch(/ error /);
+  });
 
   test('STAT with LERROR points at the link', async () => {
     const { codes, summary } = await decoded('random 6\ntx config-read STAT 04400081');
@@ -100,6 +127,38 @@ describe('throughput', () => {
     const { timeSplit, activeTime } = summary.directions[summary.bottleneck.dir];
     expect(summary.bottleneck.cause).toBe(cause);
     expect(Object.values(timeSplit).reduce((a, b) => a + b)).toBeCloseTo(activeTime, 1);
+  });
+
+  test.each([
+    [
+      'one slow address',
+      'tx read 0x1000 length=64 times=20\ntx read 0x500 01 latency=4000',
+      /9\d% of that goes on 1 read of 0x00000500/,
+    ],
+    [
+      'a poll',
+      `${'tx read 0xf0 00\nidle 300\n'.repeat(20)}tx write 0x1000 ${burst} times=14`,
+      /20 reads of 0x000000f0, which poll it/,
+    ],
+    ['no one address', 'tx read 0x1000 01 latency=200 times=14', /spread over many addresses: read in longer bursts/],
+  ])('the waiting is laid on %s', async (_, script, message) =>
+    expect((await decoded(script)).summary.bottleneck).toMatchObject({
+      cause: 'read-latency',
+      message: expect.stringMatching(message),
+    }),
+  );
+
+  test('flat pins are named, and no ceiling is below the rate that was reached', async () => {
+    const { text } = synth(`gap 0\ntx write 0x1000 ${burst} times=20`, { pins: { tx: 1, rx: 1 }, format: 'csv' });
+    const { summary } = await run(
+      text
+        .replace(/\n/g, ',0\n')
+        .replace(',0\n', ',vlynq_txd1\n')
+        .replace(/vlynq_txd0?(?=,)/i, 'vlynq_txd0'),
+    );
+    const { ceilingMbps, activeMbps } = summary.directions.tx;
+    expect(summary.bottleneck.message).toMatch(/full speed.* leaves 1 pin in the capture unused \(vlynq_txd1\)/);
+    expect(ceilingMbps).toBeGreaterThanOrEqual(activeMbps);
   });
 
   test('a stop on a channel with nothing to send costs nothing', async () => {
@@ -144,6 +203,14 @@ describe('timing', () => {
     const hold = records[0].edge === 'rising' ? delay : delay - 10;
     expect([records[1].hold, records[1].setup]).toEqual([expect.closeTo(hold, 0), expect.closeTo(20 - hold, 0)]);
     expect([records[0].jitterWithinSampling, records.at(-1).margin]).toEqual([true, margin]);
+  });
+
+  test('a fault of the capture makes it poor, though another problem leads', () => {
+    const { text } = synth(
+      'tx flip 200 probe\ntx write 0 length=64 times=4\nidle 400\ntx read 0x500 length=4 unanswered\nidle 1500',
+    );
+    const last = jsonLines(cli(['timing', file('hung.vcd', text), '--json']).stdout).at(-1);
+    expect([last.verdict.cause, last.capture]).toEqual(['bus', 'poor']);
   });
 
   test('a pulse that the start of the capture cuts is no glitch', () => {
