@@ -6,15 +6,15 @@ import type { FindingCode, Severity } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { Span } from '../places.js';
 import type { DiagnosticRecord, TraceRecord } from '../records.js';
-import { RuleRunner } from '../rules/runner.js';
+import type { RuleRunner } from '../rules/runner.js';
 import { round } from '../units.js';
 import type { Endian } from '../words.js';
-import { Past } from './past.js';
+import type { Past } from './past.js';
 
 /** Times are in nanoseconds. */
 export interface Trigger {
   on: Severity | FindingCode | 'match';
-  /** For `match`. */
+  /** The span in which it is waited for, and for `match` the rest. */
   filters?: Filters;
   before: number;
   after: number;
@@ -62,7 +62,8 @@ export class TriggerWatch {
   isAwaited(record: TraceRecord): boolean {
     const { on, filters = {} } = this.trigger;
     if (on === 'match') return record.type === 'transaction' && passes(record, filters, this.endian);
-    return record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
+    const fits = record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
+    return fits && passes(record, filters, this.endian);
   }
 
   private hold(event: StreamEvent, countsAsRecord: boolean): void {

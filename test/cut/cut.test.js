@@ -129,7 +129,7 @@ test.each([
   [[], 2, /needs a span/],
   [['--from', '1s'], 2, /no samples in that span/],
   [['--from', '2us', '--to', '1us'], 2, /swap them/],
-  [['--on', 'error', '--to', '1us'], 2, /either --on/],
+
   [['--on', 'error'], 1, /no error came/],
 ])('cut %j writes nothing', (flags, status, message) => {
   const result = cli(['cut', 'samples/traffic.vcd', '-o', file('none.vcd'), ...flags]);
@@ -140,6 +140,22 @@ test.each([
 test.each(['again.vcd', 'again.vcd.gz'])('only a cut replaces the cut %s', (name) => {
   const statusOf = (...args) => cli([...args, 'samples/traffic.vcd', '-o', file(name)]).status;
   expect([statusOf('cut', '--to', '1us'), statusOf('cut', '--to', '2us'), statusOf('decode')]).toEqual([0, 0, 2]);
+});
+
+test('--on with --from waits for the first fault from then on', () => {
+  const { stderr } = cli([
+    'cut',
+    'samples/noisy-pin.vcd',
+    '--on',
+    'invalid-code',
+    '--from',
+    '11.2us',
+    '--before',
+    '1us',
+    '--after',
+    '1us',
+  ]);
+  expect(stderr).toMatch(/^12\.180 us .*\n.*11\.180 us to 13\.180 us/);
 });
 
 test('a cut replaces no other capture', () => {

@@ -26,15 +26,14 @@ const microseconds = (ns: number): string => `${(ns / 1000).toFixed(3)} us`;
 function requestOf(flags: CutFlags): Span | Trigger {
   const { from, to, on, before, after } = flags;
   const around = { before: before ?? AROUND_TRIGGER, after: after ?? AROUND_TRIGGER };
+  if (from! > to!) throw new InputError('--from is later than --to; swap them');
   if (on === 'match') return { on, filters: flags, ...around };
   const filter = FILTER_NAMES.find((name) => name !== 'from' && name !== 'to' && flags[name] !== undefined);
   if (filter) throw new InputError(`${flagOf(filter)} chooses what to wait for; add --on match`);
-  if (on !== undefined && (from ?? to) !== undefined) throw new InputError('give either --on, or --from and --to');
-  if (on !== undefined) return { on, ...around };
+  if (on !== undefined) return { on, filters: { from, to }, ...around };
   if ((before ?? after) !== undefined)
     throw new InputError('--before and --after are counted from a finding; add --on error');
   if ((from ?? to) === undefined) throw new InputError('cut needs a span; give --from and --to, or --on error');
-  if (from! > to!) throw new InputError('--from is later than --to; swap them');
   return { from: from ?? -Infinity, to: to ?? Infinity };
 }
 
