@@ -7,7 +7,7 @@ import ts from 'typescript';
 const SOURCE = fileURLToPath(new URL('../src', import.meta.url));
 /** Each may import those before it. The first is the files that lie directly in src/. */
 const LAYERS = `. kernel linecode capture input wire link bus detect core rules filter fold stats verdict carried
-  pipeline cut extract report check synth cli index.ts`.split(/\s+/);
+  pipeline excerpt cut extract report check synth cli index.ts`.split(/\s+/);
 
 function layerOf(path) {
   const [top, ...rest] = relative(SOURCE, path).split(sep);

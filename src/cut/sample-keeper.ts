@@ -4,11 +4,11 @@ import type { Changes } from '../capture/changes.js';
 import type { RawSamples } from '../capture/raw-samples.js';
 import { nanosecondsAt } from '../core/time-base.js';
 import { InputError } from '../errors.js';
+import { SampleStore } from '../excerpt/sample-store.js';
+import { segmentOf } from '../excerpt/segments.js';
 import { formatBytes, LIMITS } from '../limits.js';
 import { isWithin, type Span } from '../places.js';
 import { type Draft, type Needs, ownAxisOf, type Recording, recordingOf } from './cutter.js';
-import { SampleStore } from './sample-store.js';
-import { segmentOf } from './segments.js';
 import type { Trigger } from './trigger.js';
 import { VcdWriter } from './vcd-writer.js';
 

@@ -1,11 +1,11 @@
 /** Stored samples as a VCD. Every line is a wire of its own, since PulseView shows no vectors. */
 import { cutComment } from '../cut-state.js';
+import { type Layout, type RowTaker, type TakeRow, walkRows } from '../excerpt/rows.js';
+import type { SampleStore } from '../excerpt/sample-store.js';
 import { Phrase, TextBuffer } from '../text-buffer.js';
 import { formatDuration, PS_PER_NS } from '../units.js';
 import type { Draft } from './cutter.js';
 import type { Mending } from './mender.js';
-import { type Layout, type RowTaker, type TakeRow, walkRows } from './rows.js';
-import type { SampleStore } from './sample-store.js';
 import { chooseTimescale, type Timescale } from './timescale.js';
 
 const PIECE_BYTES = 1 << 16;

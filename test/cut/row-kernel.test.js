@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { Changes } from '../../src/capture/changes.js';
-import { RowKernel } from '../../src/cut/row-kernel.js';
-import { SampleStore } from '../../src/cut/sample-store.js';
-import { segmentOf } from '../../src/cut/segments.js';
+import { RowKernel } from '../../src/excerpt/row-kernel.js';
+import { SampleStore } from '../../src/excerpt/sample-store.js';
+import { segmentOf } from '../../src/excerpt/segments.js';
 import { VcdWriter } from '../../src/cut/vcd-writer.js';
 import { holds, seeds } from '../support/property.js';
 

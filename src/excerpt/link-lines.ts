@@ -3,11 +3,11 @@ import { type Excerpt, makeNamesUnique } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
 import type { Plan } from '../detect/decide/plan.js';
 import { lineName } from '../detect/evidence/names.js';
+import type { AddedClock, Wire } from '../excerpt/rows.js';
 import { CONVENTION_NAMES, CONVENTIONS, type DecodeOptions } from '../options.js';
 import { DIRECTIONS } from '../places.js';
 import { flagOf } from '../values.js';
 import { controlLines, errorLines, type Line, lineKey, linesWithDelay, recoveryOf } from '../wire/wiring.js';
-import type { AddedClock, Wire } from './rows.js';
 
 /** A VCD's names hold no spaces, and a flag's list no commas. */
 const UNFIT_IN_NAME = /[^!-~]|[$,=\\'"]/g;

@@ -1,10 +1,10 @@
 /** Stored samples as rows: a time, and a level for each wire of the cut. */
 import { ABSENT, type Changes } from '../capture/changes.js';
 import { type Axis, nanosecondsAt } from '../core/time-base.js';
+import type { SampleStore } from '../excerpt/sample-store.js';
 import { PS_PER_NS } from '../units.js';
 import type { Line } from '../wire/wiring.js';
 import { picosecondsAt, RowKernel } from './row-kernel.js';
-import type { SampleStore } from './sample-store.js';
 
 const [LOW, HIGH, UNKNOWN] = Buffer.from('01x');
 
