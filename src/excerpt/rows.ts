@@ -1,7 +1,7 @@
 /** Stored samples as rows: a time, and a level for each wire of the cut. */
 import { ABSENT, type Changes } from '../capture/changes.js';
 import { type Axis, nanosecondsAt } from '../core/time-base.js';
-import type { SampleStore } from '../excerpt/sample-store.js';
+import type { Samples } from '../excerpt/sample-store.js';
 import { PS_PER_NS } from '../units.js';
 import type { Line } from '../wire/wiring.js';
 import { picosecondsAt, RowKernel } from './row-kernel.js';
@@ -51,7 +51,7 @@ class RowMaker {
   private last = -Infinity;
 
   constructor(
-    { start }: SampleStore,
+    { start }: Samples,
     private readonly layout: Layout,
     private readonly taker: RowTaker,
   ) {
@@ -130,7 +130,7 @@ function withClocks(take: TakeRow, wires: number): TakeRow {
 }
 
 /** Gives every row to the taker, and pauses after each batch. */
-export function* walkRows(store: SampleStore, layout: Layout, taker: RowTaker): Generator<void, void> {
+export function* walkRows(store: Samples, layout: Layout, taker: RowTaker): Generator<void, void> {
   const maker = new RowMaker(
     store,
     layout,

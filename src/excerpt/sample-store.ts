@@ -1,81 +1,66 @@
-/** The samples that a cut may need: in memory while they fit, and otherwise in temporary files. */
-import { closeSync, readSync, writeFileSync } from 'node:fs';
+/** The samples that a cut or a report may yet need. */
 import { type Changes, Snapshot } from '../capture/changes.js';
 import { setLevels } from '../capture/raw-samples.js';
-import { fromSystem, inFile } from '../errors.js';
+import { BlockQueue } from '../input/block-queue.js';
 import { free } from '../input/free.js';
-import { openScratchFile } from '../input/scratch-file.js';
 import { LIMITS } from '../limits.js';
 import { changesIn, rawSamplesIn, type Segment, segmentOf } from './segments.js';
 
-/** A segment counts as at least this large, so that the limits bound their number too. */
-const LEAST_BYTES = 1 << 12;
-/** A file is given back only when all its segments are dropped, so none may be too large. */
-const FILE_BYTES = 128 << 20;
-/** The share of its memory past which the next few batches may not fit. */
-const NEARLY_FULL = 0.75;
-
-interface Spill {
-  descriptor: number;
-  size: number;
-  segments: number;
+/** Some steps of a capture, and the levels before the first of them. Each batch is valid until the next. */
+export interface Samples {
+  start: Snapshot;
+  read(): Iterable<Changes>;
 }
 
-interface Stored extends Pick<Segment, 'endTime' | 'shape'> {
-  bytes: number;
-  held: ArrayBuffer | { file: Spill; position: number; length: number };
-}
-
-export class SampleStore {
-  /** The levels before the first step that is held. */
+export class SampleStore implements Samples {
   readonly start: Snapshot;
   /** Of the last step, in ticks. */
   endTime = -Infinity;
-  bytes = 0;
-  private readonly segments: Stored[] = [];
-  private bytesInMemory = 0;
-  private file: Spill | undefined;
-  /** Holds the segment that was last read from a file. */
-  private loaded = new Uint8Array(0);
+  private readonly segments = new BlockQueue<Pick<Segment, 'endTime' | 'shape'>>(LIMITS.cutMemoryBytes);
 
   constructor(signals: number) {
     this.start = new Snapshot(signals);
   }
 
+  get bytes(): number {
+    return this.segments.bytes;
+  }
+
   get isAboutToSpill(): boolean {
-    return !this.file && this.bytesInMemory > NEARLY_FULL * LIMITS.cutMemoryBytes;
+    return this.segments.isAboutToSpill;
   }
 
   /** The block is the store's from here on. */
   add({ endTime, shape, block }: Segment): void {
-    const bytes = Math.max(LEAST_BYTES, block.byteLength);
-    const fits = this.bytesInMemory + bytes <= LIMITS.cutMemoryBytes;
-    if (fits || shape.is === 'changes') {
-      this.segments.push({ endTime, shape, bytes, held: fits ? block : this.spill(block) });
-      this.bytes += bytes;
-      if (fits) this.bytesInMemory += bytes;
+    if (shape.is === 'changes' || this.segments.hasRoomFor(block)) this.segments.add({ endTime, shape }, block);
+    else {
+      // Samples that seldom change would fill the disk far sooner than their changes.
+      for (const changes of changesIn(shape, new Uint8Array(block))) this.add(segmentOf(changes)!);
+      free(block);
     }
-    // Samples that seldom change would fill the disk far sooner than their changes.
-    else for (const changes of changesIn(shape, block)) this.add(segmentOf(changes)!);
     this.endTime = endTime;
-    if (!fits) free(block);
   }
 
-  /** Drops the oldest segments, but never the last, for as long as `isNeedless` holds of their last time. */
-  dropWhile(isNeedless: (ticks: number) => boolean): void {
-    while (this.segments.length > 1 && isNeedless(this.segments[0].endTime)) {
-      const segment = this.segments.shift()!;
-      const { shape, endTime } = segment;
-      const block = this.load(segment);
-      if (shape.is === 'raw') setLevels(this.start, rawSamplesIn(shape, block), endTime + 1);
-      else for (const changes of changesIn(shape, block)) this.start.advance(changes, changes.steps);
-      this.release(segment);
-    }
+  /**
+   * Drops the oldest segments, but for the last `kept`, for as long as `isNeedless` holds of their last time.
+   * `onDrop` is shown each as it goes, with that time.
+   */
+  dropWhile(
+    isNeedless: (ticks: number) => boolean,
+    onDrop?: (samples: Samples, endTime: number) => void,
+    kept = 1,
+  ): void {
+    const { segments, start } = this;
+    while (segments.length > kept && isNeedless(segments.oldest!.endTime))
+      segments.shift(({ shape, endTime }, bytes) => {
+        onDrop?.({ start, read: () => changesIn(shape, bytes) }, endTime);
+        if (shape.is === 'raw') setLevels(start, rawSamplesIn(shape, bytes), endTime + 1);
+        else for (const changes of changesIn(shape, bytes)) start.advance(changes, changes.steps);
+      });
   }
 
-  /** All that is held, oldest first. Each batch is valid until the next. */
   *read(): Generator<Changes> {
-    for (const segment of this.segments) yield* changesIn(segment.shape, this.load(segment));
+    for (const [{ shape }, bytes] of this.segments.read()) yield* changesIn(shape, bytes);
   }
 
   hasStepAt(isWanted: (ticks: number) => boolean): boolean {
@@ -84,38 +69,6 @@ export class SampleStore {
   }
 
   close(): void {
-    for (const segment of this.segments.splice(0)) this.release(segment);
-  }
-
-  private spill(block: ArrayBuffer): Stored['held'] {
-    if (!this.file || this.file.size > FILE_BYTES) this.file = { descriptor: openScratchFile(), size: 0, segments: 0 };
-    const { file } = this;
-    try {
-      writeFileSync(file.descriptor, new Uint8Array(block));
-    } catch (error) {
-      throw inFile('the temporary folder', fromSystem(error));
-    }
-    const held = { file, position: file.size, length: block.byteLength };
-    file.size += held.length;
-    file.segments++;
-    return held;
-  }
-
-  private load({ held }: Stored): ArrayBuffer {
-    if (!('file' in held)) return held;
-    if (this.loaded.length < held.length) this.loaded = new Uint8Array(2 * held.length);
-    readSync(held.file.descriptor, this.loaded, 0, held.length, held.position);
-    return this.loaded.buffer;
-  }
-
-  private release({ held, bytes }: Stored): void {
-    this.bytes -= bytes;
-    if (!('file' in held)) {
-      this.bytesInMemory -= bytes;
-      return free(held);
-    }
-    if (--held.file.segments > 0) return;
-    closeSync(held.file.descriptor);
-    if (held.file === this.file) this.file = undefined;
+    this.segments.close();
   }
 }

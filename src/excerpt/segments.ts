@@ -45,17 +45,15 @@ export function segmentOf(batch: Changes | RawSamples): Segment | undefined {
   };
 }
 
-export const rawSamplesIn = (shape: Omit<RawSamples, 'bytes'>, block: ArrayBuffer): RawSamples => ({
-  ...shape,
-  bytes: new Uint8Array(block),
-});
+export const rawSamplesIn = (shape: Omit<RawSamples, 'bytes'>, bytes: Uint8Array): RawSamples => ({ ...shape, bytes });
 
 let zeros = new Int32Array(0);
 let scanner: ChangeScanner | undefined;
 
 /** Each batch is valid until the next, and is not to be changed. */
-export function changesIn(shape: Shape, block: ArrayBuffer): Iterable<Changes> {
-  if (shape.is === 'raw') return (scanner ??= new ChangeScanner()).batches(rawSamplesIn(shape, block));
+export function changesIn(shape: Shape, bytes: Uint8Array<ArrayBuffer>): Iterable<Changes> {
+  if (shape.is === 'raw') return (scanner ??= new ChangeScanner()).batches(rawSamplesIn(shape, bytes));
+  const block = bytes.buffer;
   const { steps, count, hasUnknown, gaps } = shape;
   const changes = Object.assign(new Changes(), { steps, count, hasUnknown });
   changes.marks = gaps.map((step) => ({ step, gap: true }));

@@ -1,32 +1,29 @@
-/** Lines of text that are read back later: packed in memory, and past its limit in a temporary file. */
-import { closeSync, readSync, writeFileSync } from 'node:fs';
-import { fromSystem } from '../errors.js';
-import { openScratchFile } from './scratch-file.js';
+/** Lines of text that are read back later, packed. */
 import { nodeZlib } from '../built-ins.js';
+import { BlockQueue } from './block-queue.js';
 
 /** Twice deflate's window, so a longer block would pack little better. */
 const BLOCK_LENGTH = 1 << 16;
 
-type Block = Uint8Array | { start: number; length: number };
-
 export class PackedLines {
-  private readonly blocks: Block[] = [];
+  private readonly blocks: BlockQueue<undefined>;
   private text = '';
-  private heldBytes = 0;
-  private overflow: { descriptor: number; size: number } | undefined;
 
-  constructor(private readonly mostHeldBytes: number) {}
+  constructor(mostInMemory: number) {
+    this.blocks = new BlockQueue(mostInMemory);
+  }
 
   add(line: string): void {
     this.text += `${line}\n`;
     if (this.text.length < BLOCK_LENGTH) return;
-    this.blocks.push(this.store(nodeZlib().deflateRawSync(this.text, { level: 1 })));
+    // Copied, or the block would keep zlib's whole output buffer alive.
+    this.blocks.add(undefined, new Uint8Array(nodeZlib().deflateRawSync(this.text, { level: 1 })).buffer);
     this.text = '';
   }
 
   /** Each holds whole lines. */
   *pieces(): Generator<Buffer> {
-    for (const block of this.blocks) yield nodeZlib().inflateRawSync(this.load(block));
+    for (const [, block] of this.blocks.read()) yield nodeZlib().inflateRawSync(block);
     yield Buffer.from(this.text);
   }
 
@@ -36,25 +33,6 @@ export class PackedLines {
 
   /** Always to be called. */
   close(): void {
-    if (this.overflow) closeSync(this.overflow.descriptor);
-  }
-
-  private store(packed: Uint8Array): Block {
-    // Copied, or the block would keep zlib's whole output buffer alive.
-    if ((this.heldBytes += packed.length) <= this.mostHeldBytes) return Uint8Array.from(packed);
-    const file = (this.overflow ??= { descriptor: openScratchFile(), size: 0 });
-    try {
-      writeFileSync(file.descriptor, packed);
-    } catch (error) {
-      throw fromSystem(error);
-    }
-    return { start: (file.size += packed.length) - packed.length, length: packed.length };
-  }
-
-  private load(block: Block): Uint8Array {
-    if (block instanceof Uint8Array) return block;
-    const packed = Buffer.alloc(block.length);
-    readSync(this.overflow!.descriptor, packed, 0, block.length, block.start);
-    return packed;
+    this.blocks.close();
   }
 }
