@@ -85,6 +85,8 @@ export const LIMITS = {
   /** The samples that it keeps from before the link is found. */
   cutUnlinkedBytes: 24 * MiB,
   cutScratchBytes: 4096 * MiB,
+  /** The wires that `cut --keep` may add. */
+  keptLines: 4096,
   /** Symbols after which `cut --on` reports a read or a run of errors that has not ended: 1.6 ms on 4 pins at 100 MHz. */
   cutPatience: 1 << 16,
   /** Records that `cut --before` may span, and runs of doubtful transactions that a cut carries. */

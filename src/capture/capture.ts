@@ -61,6 +61,8 @@ export interface Capture {
   cut?: CutState;
   /** The consumer clears the entry of a signal it has no use for, and the reader then skips it. */
   watched: Uint8Array;
+  /** Signals that stay watched whatever the link needs, since a cut or a report keeps their samples. */
+  recorded?: Set<number>;
 }
 
 /** Enough of a capture to describe a link in it. `signals` may hold only the link's own. */

@@ -11,7 +11,7 @@ import type { Consumer } from './threads/consumer.js';
 
 export interface CutJob {
   request: Span | Trigger;
-  options: DecodeOptions;
+  options: DecodeOptions & { keep?: string[]; annotate?: boolean };
 }
 
 export type CutMessage =

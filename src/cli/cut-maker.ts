@@ -7,16 +7,20 @@ import { InputError, NoLinkError } from '../errors.js';
 import { type ByteSource, openSource } from '../input/bytes.js';
 import type { Stop } from '../input/capture-stream.js';
 import { readSymbols } from '../pipeline/reading-stage.js';
+import type { Endian } from '../words.js';
+import { CutAnnotations } from './cut-annotations.js';
 import { createCutDecoder, type CutJob, type CutMessage, type CutNews, type CutResult } from './cut-decoder.js';
 import { letSignalsIn, type LongRun, writePieces } from './long-run.js';
 import type { Output } from './terminal.js';
-import { type StartedConsumer, startConsumer } from './threads/choose-thread.js';
+import { startConsumer, type StartedConsumer } from './threads/choose-thread.js';
 
 export interface WrittenCut extends Pick<Draft, 'span' | 'transactions'> {
   /** Records that it carries, since its own samples do not show them. */
   carriedRecords: number;
   /** Even with those, it does not decode as its span did. */
   differs: boolean;
+  /** The names of the signals that it does not hold. */
+  leftOut: string[];
 }
 
 interface Outcome extends Pick<CutResult, 'found' | 'placeless'> {
@@ -41,7 +45,7 @@ export class CutMaker {
     private readonly job: CutJob,
     private readonly longRun: LongRun,
   ) {
-    this.keeper = new SampleKeeper(job.request);
+    this.keeper = new SampleKeeper(job.request, job.options.keep);
     this.decoder = startConsumer(
       { job, create: createCutDecoder, entry: 'cut-thread', tell: (news) => this.hear(news) },
       source,
@@ -50,7 +54,8 @@ export class CutMaker {
   }
 
   async make(output: Output): Promise<Outcome> {
-    const { decoder, keeper } = this;
+    const { decoder, keeper, job } = this;
+    let annotations: CutAnnotations | undefined;
     try {
       const readingFault = await this.read();
       await decoder.take([{ type: 'draft', isInterrupted: this.longRun.requested }]);
@@ -63,12 +68,26 @@ export class CutMaker {
       if (!writer || !mending) return outcome;
       const { mends } = mending;
       const unmendedFrom = hasLink ? mending.unmendedFrom : 0;
-      const pieces = writer.pieces(draft, { mends, unmendedFrom });
+      if (job.options.annotate) {
+        annotations = new CutAnnotations({ ...job.options, endian: draft.carried.flags.endian as Endian });
+        await annotations.decode(writer.pieces(draft, { mends, unmendedFrom }));
+      }
+      const pieces = writer.pieces(draft, { mends, unmendedFrom }, annotations);
       await writePieces(output, /\.gz$/i.test(output.name) ? gzipped(pieces) : pieces);
       const { span, transactions } = draft;
       const carriedRecords = sum(mends.map(({ records }) => records.length));
-      return { ...outcome, written: { span, transactions, carriedRecords, differs: unmendedFrom !== null } };
+      return {
+        ...outcome,
+        written: {
+          span,
+          transactions,
+          carriedRecords,
+          differs: unmendedFrom !== null,
+          leftOut: keeper.leftOutOf(draft),
+        },
+      };
     } finally {
+      annotations?.close();
       keeper.close();
       await decoder.finish();
     }

@@ -167,7 +167,12 @@ function defineExtract(extract: Command, finish: Finish): void {
 
 function defineCut(cut: Command, finish: Finish): void {
   readsCapture(cut, finish, cutCommand);
-  cut.option('-o, --output <file>', 'write to a .vcd or .vcd.gz file').addOption(force());
+  cut
+    .optionsGroup('Output:')
+    .option('-o, --output <file>', 'write to a .vcd or .vcd.gz file')
+    .option('--annotate', 'also write the decode, as tracks for GTKWave')
+    .option('--keep <signals>', 'also keep these signals, or all', parser(value.names))
+    .addOption(force());
   const triggers = value.oneOf(['error', 'warning', 'match', ...Object.keys(FINDINGS)]);
   const around = `(default: ${AROUND_TRIGGER / 1000}us)`;
   withFilters(cut, 'Span:', ['from', 'to'])

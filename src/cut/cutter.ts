@@ -7,7 +7,7 @@ import type { Plan } from '../detect/decide/plan.js';
 import { InputError, NEEDS_TIMES } from '../errors.js';
 import { type StreamEvent, timeOf } from '../events.js';
 import { LinkLines } from '../excerpt/link-lines.js';
-import type { Layout } from '../excerpt/rows.js';
+import type { Layout, Wire } from '../excerpt/rows.js';
 import { LONG_WAIT } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
@@ -29,7 +29,7 @@ const MARGIN = 48;
 export type Recording = Pick<
   Capture,
   'nsPerTick' | 'startNs' | 'timeOrigin' | 'sampled' | 'sampleTicks' | 'interpolated' | 'isFromDesign' | 'cut'
-> & { startTime: number };
+> & { startTime: number; keptWires?: Wire[] };
 
 export function recordingOf(capture: Capture, startTime: number): Recording {
   const { nsPerTick, startNs, timeOrigin, sampled, sampleTicks, interpolated, isFromDesign, cut } = capture;
@@ -78,6 +78,7 @@ export class Cutter {
     this.options = { ...options, patience: 'on' in request ? LIMITS.cutPatience : undefined };
     const own = withCarriedFlags(this.options, recording.cut);
     const past = (this.past = new Past(own));
+    this.lines.add(recording.keptWires ?? []);
     if (recording.cut) past.resume(recording.cut);
     if ('on' in request) this.watch = new TriggerWatch(request, past, own.endian ?? 'little');
     else this.state = new SpanState(request, past);

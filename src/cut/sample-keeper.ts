@@ -4,6 +4,8 @@ import type { Changes } from '../capture/changes.js';
 import type { RawSamples } from '../capture/raw-samples.js';
 import { nanosecondsAt } from '../core/time-base.js';
 import { InputError } from '../errors.js';
+import { wireOf } from '../excerpt/link-lines.js';
+import { keepReading, linesToKeep, logicSignals } from '../excerpt/other-lines.js';
 import { SampleStore } from '../excerpt/sample-store.js';
 import { segmentOf } from '../excerpt/segments.js';
 import { formatBytes, LIMITS } from '../limits.js';
@@ -20,7 +22,13 @@ export class SampleKeeper {
   /** The cutter's latest word. On another thread that comes late, and then a little more is kept. */
   needs: Needs | undefined;
 
-  constructor(private readonly request: Span | Trigger) {}
+  private capture!: Capture;
+
+  /** `keep`: the names of other signals to keep. */
+  constructor(
+    private readonly request: Span | Trigger,
+    private readonly keep: string[] = [],
+  ) {}
 
   /** Of the last sample, in ticks. */
   get endTime(): number {
@@ -34,7 +42,7 @@ export class SampleKeeper {
   readonly take = (capture: Capture, batch: Changes | RawSamples): void => {
     const segment = segmentOf(batch);
     if (!segment) return;
-    this.recording ??= recordingOf(capture, segment.startTime);
+    this.recording ??= this.begin(capture, segment.startTime);
     const store = (this.store ??= new SampleStore(capture.signals.length));
     store.dropWhile((ticks) => this.isNeedless(ticks, store.bytes));
     if (this.isSpanKnown && store.bytes > LIMITS.cutScratchBytes)
@@ -51,8 +59,22 @@ export class SampleKeeper {
     return new VcdWriter(store, layout);
   }
 
+  /** The names of the capture's signals that have no wire in the cut. */
+  leftOutOf({ layout }: Draft): string[] {
+    const { capture } = this;
+    const kept = new Set(layout.wires.map(({ signal }) => capture.signals[signal].partOf ?? signal));
+    return logicSignals(capture).flatMap((signal) => (kept.has(signal) ? [] : capture.signals[signal].names[0].path));
+  }
+
   close(): void {
     this.store?.close();
+  }
+
+  private begin(capture: Capture, startTime: number): Recording {
+    const lines = linesToKeep(capture, this.keep);
+    this.capture = capture;
+    keepReading(capture, lines);
+    return { ...recordingOf(capture, startTime), keptWires: lines.map((line) => wireOf(capture, line)) };
   }
 
   private get isSpanKnown(): boolean {

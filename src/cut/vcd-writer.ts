@@ -9,11 +9,20 @@ import type { Mending } from './mender.js';
 import { chooseTimescale, type Timescale } from './timescale.js';
 
 const PIECE_BYTES = 1 << 16;
+/** A record's time and its row's may each have been rounded. */
+const ROUNDING_PS = 2;
 const [FIRST_ID, IDS] = [0x25, 0x7f - 0x25];
 const [HASH, LINE_END] = Buffer.from('#\n');
 
 const idOf = (wire: number): string =>
   String.fromCharCode(FIRST_ID + (wire % IDS)) + (wire < IDS ? '' : idOf(Math.floor(wire / IDS) - 1));
+
+/** Tracks to write beside the pins. */
+export interface Annotations {
+  declarations: string[];
+  /** In order of time, which is in picoseconds. */
+  changes(): Iterator<{ time: number; line: string }, void>;
+}
 
 export class VcdWriter {
   private readonly timescale: Timescale;
@@ -26,7 +35,7 @@ export class VcdWriter {
   }
 
   /** Each is valid until the next. */
-  *pieces({ carried }: Pick<Draft, 'carried'>, mending: Mending): Generator<Uint8Array> {
+  *pieces({ carried }: Pick<Draft, 'carried'>, mending: Mending, annotations?: Annotations): Generator<Uint8Array> {
     const { wires, addedClocks } = this.layout;
     const { name, picoseconds, first, grid } = this.timescale;
     // A VCD has no negative times.
@@ -42,10 +51,12 @@ export class VcdWriter {
         ? [`$comment Time 0 here is ${formatDuration((zero * picoseconds) / PS_PER_NS)} in the capture $end`]
         : []),
       ...names.map((it, wire) => `$var wire 1 ${ids[wire]} ${it} $end`),
+      ...(annotations?.declarations ?? []),
       '$enddefinitions $end\n',
     ];
     const out = new TextBuffer().text(header.join('\n'));
-    const rows = walkRows(this.store, this.layout, rowWriter(out, ids, picoseconds, zero));
+    const pins = rowWriter(out, ids, picoseconds, zero);
+    const rows = walkRows(this.store, this.layout, annotations ? withTracks(pins, annotations, out) : pins);
     while (!rows.next().done) if (out.length >= PIECE_BYTES) yield out.take();
     yield out.take();
   }
@@ -58,6 +69,19 @@ export class VcdWriter {
     for (const rows = walkRows(this.store, this.layout, taker); !rows.next().done;)
       yield batches.pop() ?? Float64Array.from(single.splice(0));
   }
+}
+
+/** A track changes at the first row that is not before its time. With no row added, the file decodes as the plain cut does. */
+function withTracks(pins: RowTaker, annotations: Annotations, out: TextBuffer): RowTaker {
+  const changes = annotations.changes();
+  let next = changes.next();
+  return {
+    take(time, levels, afterGap) {
+      pins.take(time, levels, afterGap);
+      for (; !next.done && next.value.time <= time + ROUNDING_PS; next = changes.next())
+        out.text(`${next.value.line}\n`);
+    },
+  };
 }
 
 /** A tick lasts `picoseconds`, and the first is `zero`. */

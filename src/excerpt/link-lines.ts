@@ -14,6 +14,10 @@ const UNFIT_IN_NAME = /[^!-~]|[$,=\\'"]/g;
 /** What the user told of the link, which its samples do not show. */
 const CARRIED_OPTIONS = ['pins', 'clockRate', 'readsInFlight', 'txWindow', 'rxWindow'] as const;
 
+export function wireOf(capture: Excerpt, { signal, bit }: Line): Wire {
+  return { signal, bit, name: lineName(capture, { signal, bit }).replace(UNFIT_IN_NAME, '_') || '_' };
+}
+
 export class LinkLines {
   private readonly lines = new Map<number, Wire>();
   private latest!: { capture: Excerpt; plan: Plan };
@@ -29,20 +33,13 @@ export class LinkLines {
     for (const [dir, { wiring }] of Object.entries(plan.directions)) {
       const { lines, strobe } = wiring;
       this.wirings.add(`${dir} ${lines.map(lineKey).join()}`);
-      this.add(capture, [
-        ...controlLines(strobe),
-        ...lines,
-        ...errorLines(wiring),
-        ...linesWithDelay(recoveryOf(strobe)),
-      ]);
+      const own = [...controlLines(strobe), ...lines, ...errorLines(wiring), ...linesWithDelay(recoveryOf(strobe))];
+      this.add(own.map((line) => wireOf(capture, line)));
     }
   }
 
-  add(capture: Excerpt, lines: Line[]): void {
-    for (const { signal, bit } of lines) {
-      const name = lineName(capture, { signal, bit }).replace(UNFIT_IN_NAME, '_') || '_';
-      this.lines.set(lineKey({ signal, bit }), { signal, bit, name });
-    }
+  add(wires: Wire[]): void {
+    for (const wire of wires) this.lines.set(lineKey(wire), wire);
   }
 
   get wires(): Wire[] {

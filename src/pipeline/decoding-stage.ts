@@ -25,6 +25,8 @@ const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
 
 export interface DecodingOptions extends CoreOptions {
   withBusiest?: boolean;
+  /** For a cut: also the symbols and packets after its span, among which are the responses to its reads. */
+  withLaterPackets?: boolean;
   /** Nothing is counted or judged, and there is no summary record. */
   withoutSummary?: boolean;
   /** Hears the whole stream, with the rules' findings in it. Pauses come only with `withPauses`. */
@@ -69,7 +71,10 @@ class Chain {
       listen?.(event, rules);
       stream.take(event);
     };
-    const leave = (event: StreamEvent): void => carried!.leave(event);
+    const isLater = (event: StreamEvent): boolean =>
+      (event.type === 'symbol' || event.type === 'packet') && event.time! > cut!.to;
+    const leave = (event: StreamEvent): void =>
+      options.withLaterPackets && isLater(event) ? deliver(event) : carried!.leave(event);
     const rules: RuleRunner = new RuleRunner({ ...options, noProbe: this.capture.noProbe }, cut ? leave : deliver);
     const resets = new RequestedResets(classOf, rules.take);
     this.annotator = new Annotator(options, resets.take);

@@ -158,6 +158,62 @@ test('--on with --from waits for the first fault from then on', () => {
   expect(stderr).toMatch(/^12\.180 us .*\n.*11\.180 us to 13\.180 us/);
 });
 
+describe('--annotate', () => {
+  const SPAN = ['cut', 'samples/noisy-pin.vcd', '--from', '11.9us', '--to', '12.4us'];
+  const [plain, annotated] = [[], ['--annotate']].map((flags) => () => cli([...SPAN, ...flags]).stdout);
+
+  /** Each value of a track, with the time at which it begins. */
+  function trackOf(vcd, name) {
+    const [, id] = new RegExp(`\\$var \\w+ \\d+ (\\S+) ${name} `).exec(vcd);
+    let time;
+    return vcd.split('\n').flatMap((line) => {
+      if (line[0] === '#') time = Number(line.slice(1));
+      return line.endsWith(` ${id}`) ? `${time} ${line.slice(1, -id.length - 1).replaceAll('\\040', ' ')}` : [];
+    });
+  }
+
+  test('writes the decode at the times of the pins, with the response that comes after the span', () => {
+    const vcd = annotated();
+    expect(trackOf(vcd, 'rx_symbol')).toContain('12180 invalid');
+    expect(trackOf(vcd, 'rx_finding')).toContain('12180 invalid-code: 1011111010 is no 8b/10b code group');
+    expect(trackOf(vcd, 'tx_field')).toEqual(
+      expect.arrayContaining(['12010 command: bf', '12030 address 0: d4', '12130 end']),
+    );
+    expect(trackOf(vcd, 'rx_field')).toContain('13410 data 0: a8');
+    expect(trackOf(vcd, 'tx_transaction')[1]).toMatch(/^12010 UNCERTAIN read 0x040ed0d4/);
+  });
+
+  test('changes neither the pins nor what they decode to, and only it writes strings', () => {
+    const [without, withTracks] = [plain(), annotated()];
+    expect(withTracks.replace(/^(.* !\w+( .*)?|\$(up)?scope .*)\n/gm, '')).toBe(without);
+    expect(cli(['--json'], { input: withTracks }).stdout).toBe(cli(['--json'], { input: without }).stdout);
+  });
+});
+
+describe('--keep', () => {
+  // The other channel is busy, so a plain decode stops reading it.
+  const capture = () => {
+    const rows = synth('random 400', { format: 'csv' }).text.trim().split('\n');
+    return file(
+      'more.csv',
+      rows.map((row, at) => `${row},${at ? `${(at >> 3) & 1},0` : 'PULSE,SPARE'}`).join('\n') + '\n',
+    );
+  };
+  const cutWith = (...flags) => cli(['cut', capture(), '--from', '150us', '--to', '152us', ...flags]);
+  const edgesOf = (vcd, name) => vcd.split(`\n1${new RegExp(`wire 1 (\\S+) ${name} `).exec(vcd)[1]}\n`).length - 1;
+
+  test('without it, the cut names what it leaves out', () =>
+    expect(cutWith().stderr).toContain('left out: PULSE, SPARE;'));
+
+  test('it keeps the named signal, late in a long capture too', () => {
+    const { stdout, stderr } = cutWith('--keep', 'PULSE');
+    expect(stderr).toContain('left out: SPARE;');
+    expect(edgesOf(stdout, 'PULSE')).toBeGreaterThan(edgesOf(stdout, '\\S*(?:clk|CLK)') / 9);
+  });
+
+  test('all leaves nothing out', () => expect(cutWith('--keep', 'all').stderr).not.toContain('left out'));
+});
+
 test('a cut replaces no other capture', () => {
   const output = file('kept.vcd', synth('random 3').text);
   expect(cli(['cut', 'samples/traffic.vcd', '--to', '1us', '-o', output]).stderr).toMatch('this is a capture');

@@ -4,22 +4,28 @@ import { inFile, InputError } from '../../errors.js';
 import { FILTER_NAMES } from '../../filter/filter-table.js';
 import type { Filters } from '../../filter/filter.js';
 import type { Span } from '../../places.js';
-import { printable } from '../../report/escape.js';
+import { printable, shellWord } from '../../report/escape.js';
 import { textFormatter } from '../../report/formats/text.js';
 import { spelled } from '../../text-buffer.js';
-import { plural } from '../../units.js';
+import { listSome, plural } from '../../units.js';
 import { flagOf } from '../../values.js';
 import { CutMaker, type WrittenCut } from '../cut-maker.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, LongRun } from '../long-run.js';
-import { stderr, stdout } from '../terminal.js';
+import { SHELL, stderr, stdout } from '../terminal.js';
 
-export interface CutFlags extends CaptureFlags, OutputFlags, Filters, Partial<Trigger> {}
+export interface CutFlags extends CaptureFlags, OutputFlags, Filters, Partial<Trigger> {
+  keep?: string[];
+  annotate?: boolean;
+}
 
 /** In nanoseconds: a few dozen packets at the usual clock rates. */
 export const AROUND_TRIGGER = 25_000;
+
+/** Left to itself, GTKWave opens a file at its first few ticks. */
+const FIT_TO_VIEW = 'do_initial_zoom_fit yes';
 
 const microseconds = (ns: number): string => `${(ns / 1000).toFixed(3)} us`;
 
@@ -37,7 +43,11 @@ function requestOf(flags: CutFlags): Span | Trigger {
   return { from: from ?? -Infinity, to: to ?? Infinity };
 }
 
-function announce({ span, transactions, carriedRecords, differs }: WrittenCut, file: OutputFile): void {
+function announce({ span, transactions, carriedRecords, differs, leftOut }: WrittenCut, file: OutputFile): void {
+  if (leftOut.length > 0)
+    stderr.write(
+      `note     left out: ${printable(listSome(leftOut))}; to keep any, give --keep with their names, or all\n`,
+    );
   const times = `${microseconds(span.from)} to ${microseconds(span.to)}`;
   stderr.write(`${printable(file.name)}: ${times}, ${plural(transactions, 'transaction')}\n`);
   if (differs)
@@ -67,6 +77,10 @@ export async function cutCommand(file: string, flags: CutFlags): Promise<number>
     if (found) stderr.write(spelled((out) => textFormatter(flags.endian ?? 'little')(found, out)).trimStart());
     if (written) outputFile.commit(longRun.isCutShort);
     if (written) announce(written, outputFile);
+    if (written && flags.annotate && output !== '-')
+      stderr.write(
+        `to view  gtkwave ${['--rcvar', FIT_TO_VIEW, output].map((word) => shellWord(word, SHELL)).join(' ')}\n`,
+      );
     if (fault) throw inFile(displayName(file), fault);
     if (longRun.requested) return INTERRUPTED;
     if (written) return 0;

@@ -81,10 +81,10 @@ export class SpareSignals {
   }
 
   private watch(): void {
-    const { signals, watched } = this.capture;
+    const { signals, watched, recorded = [] } = this.capture;
     // A reader gives a wide bus's parts only while the bus itself is watched.
     const wanted = new Set(
-      [...this.kept, ...this.spares]
+      [...this.kept, ...this.spares, ...recorded]
         .flatMap((signal) => [signal, signals[signal].partOf ?? signal])
         .flatMap((signal) => [signal, ...(signals[signal].parts ?? [])]),
     );
