@@ -78,6 +78,17 @@ export const LIMITS = {
   /** Rows of the HTML report that open to their packets: the first so many, and as many more in trouble. */
   htmlDetails: 1000,
   htmlRows: 100_000,
+  /** A capture with no more samples and transactions than this keeps its whole waveform in the report. */
+  htmlWholeBytes: 6 * MiB,
+  htmlWholeTransactions: 2000,
+  /** A longer one keeps tiles of 128 symbols, up to this many for each reason, and so many bytes of them in all. */
+  htmlTiles: { findings: 600, polls: 100, firstRows: 100 },
+  htmlSlowestReads: 20,
+  /** Changes of how a direction is read, which the waveform follows. */
+  htmlLanes: 512,
+  htmlWaveBytes: 8 * MiB,
+  /** The samples that a report holds while a record is unfinished. */
+  htmlScratchBytes: 256 * MiB,
   /** Steps over which the report measures the timing: some 100,000 clocks. */
   htmlTimedSteps: 1 << 18,
   /** The samples that `cut` keeps in memory; others that it may need go to a temporary file. */

@@ -15,7 +15,7 @@ export interface Segment {
   block: ArrayBuffer;
 }
 
-function joined(parts: (Uint8Array | Int32Array | Float64Array)[]): ArrayBuffer {
+export function joined(parts: (Uint8Array | Int32Array | Float64Array)[]): ArrayBuffer {
   const block = Buffer.allocUnsafeSlow(parts.reduce((bytes, part) => bytes + part.byteLength, 0));
   let at = 0;
   for (const { buffer, byteOffset, byteLength } of parts) {

@@ -70,6 +70,18 @@ export function symbolsPerClock(wiring: Lines): number {
 
 /** Of what a tap gives out: it turns any bus of symbols into single code groups. */
 export const bitsPerSample = (wiring: Lines): number => (carriesWords(wiring) ? WORD_BITS : wiring.lines.length);
+/** Which pin carries a bit of a word that begins on `firstPin`, and how many clocks after its first. Bit 0 is `a`. */
+export function placeOfBit(
+  firstPin: number,
+  bit: number,
+  { bitOrder, striping }: Pick<Wiring, 'bitOrder' | 'striping'>,
+  width: number,
+): { pin: number; clock: number } {
+  const sent = bitOrder === 'a-first' ? bit : WORD_BITS - 1 - bit;
+  if (striping !== 'bit') return { pin: firstPin, clock: sent };
+  return { pin: (firstPin + sent) % width, clock: Math.floor((firstPin + sent) / width) };
+}
+
 export const lineKey = ({ signal, bit }: Line): number => signal * 32 + bit;
 
 export const lineOfKey = (key: number): Line => ({ signal: key >> 5, bit: key & 31 });

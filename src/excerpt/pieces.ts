@@ -1,0 +1,91 @@
+/** The waveform that a report holds, as plain data, and how each piece is packed. Times are picoseconds. */
+import type { Direction } from '../places.js';
+import type { Wiring } from '../wire/wiring.js';
+import { packNumbers, unpackNumbers } from './packed-numbers.js';
+
+/** In the order of their numbers in a piece. */
+export const LEVELS = '01x';
+
+/** Each wire's edges from one time to another. Its times count in `unit` from `from`. */
+export interface PinPiece {
+  from: number;
+  to: number;
+  unit: number;
+  /** By the wire's key. */
+  wires: Record<number, string>;
+}
+
+export interface SymbolPiece {
+  dir: Direction;
+  /** The index of the first. */
+  first: number;
+  count: number;
+  from: number;
+  to: number;
+  times: string;
+  symbols: string;
+}
+
+/** How a direction is read from one symbol on. */
+export interface Lane extends Pick<Wiring, 'bitOrder' | 'striping'> {
+  dir: Direction;
+  first: number;
+  /** First-sent first, and none for whole words. `offset` is the time from a clock's edge to where that pin is read. */
+  pins: { key: number; isInverted: boolean; offset: number }[];
+  /** The clock's wire, if the pins are read at its very edges. */
+  clock: { key: number; level: number } | undefined;
+  /** Of one sample. */
+  period: number;
+}
+
+export interface Waveform {
+  /** In the order in which they are drawn. */
+  wires: { key: number; name: string; role: Direction | 'clock' | 'other' }[];
+  lanes: Lane[];
+  pins: PinPiece[];
+  symbols: SymbolPiece[];
+}
+
+/** A wire's first level is at the start of its piece, and each later one is an edge. */
+export interface Edges {
+  times: number[];
+  levels: number[];
+}
+
+function commonDivisor(a: number, b: number): number {
+  while (b > 0) [a, b] = [b, a % b];
+  return a;
+}
+
+export function packPins(from: number, to: number, edges: Map<number, Edges>): PinPiece {
+  let unit = 0;
+  for (const { times } of edges.values())
+    for (let at = 1; at < times.length; at++)
+      if (unit === 0 || (times[at] - from) % unit !== 0) unit = commonDivisor(unit, times[at] - from);
+  unit ||= 1;
+  const pack = ({ times, levels }: Edges): string =>
+    packNumbers(
+      times.map((time, at) => (LEVELS.length * (at && time - (at > 1 ? times[at - 1] : from))) / unit + levels[at]),
+    );
+  return { from, to, unit, wires: Object.fromEntries([...edges].map(([key, it]) => [key, pack(it)])) };
+}
+
+export function unpackPins({ from, unit, wires }: PinPiece, key: number): Edges {
+  const numbers = unpackNumbers(wires[key] ?? '');
+  let time = from;
+  return {
+    times: numbers.map((number) => (time += unit * Math.floor(number / LEVELS.length))),
+    levels: numbers.map((number) => number % LEVELS.length),
+  };
+}
+
+export function packSymbols(dir: Direction, first: number, times: number[], symbols: Int32Array): SymbolPiece {
+  const steps = times.map((time, at) => at && Math.max(0, time - times[at - 1]));
+  const [from, to] = [times[0], times.at(-1)!];
+  return { dir, first, count: times.length, from, to, times: packNumbers(steps), symbols: packNumbers(symbols) };
+}
+
+export function unpackSymbols({ from, times, symbols }: SymbolPiece): { times: number[]; symbols: number[] } {
+  let time = from;
+  return { times: unpackNumbers(times).map((step) => (time += step)), symbols: unpackNumbers(symbols) };
+}
