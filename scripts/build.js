@@ -78,6 +78,8 @@ const results = await Promise.all([
     entryPoints: ['src/report/html/page/page.ts', 'src/report/html/page/page.css'],
     outdir: 'dist',
     minify: true,
+    // Nested CSS is written out flat, for older browsers.
+    supported: { nesting: false },
     // A report travels without the package, so it carries the notice itself.
     banner: { js: `/* The charts are drawn by uPlot.\n\n${readFileSync('node_modules/uplot/LICENSE', 'utf8')}*/` },
   }),

@@ -5,7 +5,7 @@
 import type { FindingCode } from './findings.js';
 import type { LeftOut, Liberties } from './liberties.js';
 import type { Direction, Place } from './places.js';
-import type { Status, TraceRecord, TransactionKind } from './records.js';
+import type { PacketDetail, Status, TraceRecord, TransactionKind, TransactionRecord } from './records.js';
 import type { AddressRange } from './values.js';
 
 /** A place, and how far the other direction had come by then. The two may differ in width, and so in their indexes. */
@@ -46,6 +46,25 @@ export interface PacketStart {
   isAtRelease: boolean;
   /** Only where the decoder was asked for them. */
   inherited: SavedAddress[] | undefined;
+}
+
+/** Where a packet lay on the wire: its first and last symbols, and their ticks. Its fields are worked out only if asked for. */
+export interface Trace {
+  dir: Direction;
+  first: number;
+  last: number;
+  from: number;
+  to: number;
+  detail(): PacketDetail;
+}
+
+/** With `withTraces`: its request, and then any response. */
+export type Traced = TransactionRecord & { traces?: Trace[] };
+
+/** A bit whose flip would explain a bad symbol. Bit 0 is `a`. */
+export interface SuspectBit {
+  index: number;
+  bit: number;
 }
 
 export interface PacketEnd {
@@ -138,7 +157,9 @@ export type LinkEvent =
   /** /0/ or /1/. */
   | { type: 'init-set'; at: Moment; stage: 0 | 1 }
   /** Time has passed: each direction sends one every 64 symbols. */
-  | { type: 'tick'; at: Moment; cleanFor: number }
+  | { type: 'tick'; at: Moment; ticks: number; cleanFor: number }
+  /** With `withTraces`: the likeliest flips behind the bad symbol whose index is `fault`. */
+  | { type: 'suspect-bits'; at: Moment; fault: number; bits: SuspectBit[] }
   | LostTrack
   /** The first word that an encoder's bug explains. The others are not reported. */
   | { type: 'miscoded'; at: Moment; fault: EncoderFault }

@@ -12,19 +12,13 @@ export class Bus implements PacketSink {
   /** By the direction of the requests. */
   private pairers!: Record<Direction, ReadPairer>;
 
-  /** `plainDetails`: how many packets that are in no trouble get their detail, where symbols are kept. */
-  constructor(
-    private readonly showPackets: boolean,
-    private plainDetails: number,
-  ) {}
+  constructor(private readonly showPackets: boolean) {}
 
   connect(links: Record<Direction, Progress>, grammar: Grammar, readsInFlight: number | undefined): void {
     this.pairers = perDirection((dir) => new ReadPairer(links[dir], links[opposite(dir)], grammar, readsInFlight));
   }
 
   packet(packet: Packet): void {
-    const { detail } = packet;
-    if (detail && this.plainDetails-- <= 0) packet.detail = (isTroubled) => (isTroubled ? detail(true) : undefined);
     if (this.showPackets) packet.slot.records.unshift(packetRecord(packet));
     if (packet.role === 'request') this.pairers[packet.dir].request(packet);
     else if (packet.role === 'response') this.pairers[opposite(packet.dir)].response(packet);

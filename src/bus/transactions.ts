@@ -1,6 +1,7 @@
 /** Turns packets into the records that users see, and lets their slots go. */
+import type { Trace, Traced } from '../events.js';
 import type { Packet } from '../link/packets/packet.js';
-import { type PacketRecord, type Status, STATUSES, type TransactionRecord } from '../records.js';
+import { type PacketDetail, type PacketRecord, type Status, STATUSES, type TransactionRecord } from '../records.js';
 import { HEX_BYTES, round } from '../units.js';
 import type { Certainty } from './pairing/hypotheses.js';
 
@@ -8,9 +9,9 @@ function worse(a: Status, b: Status): Status {
   return a === b || STATUSES.indexOf(a) < STATUSES.indexOf(b) ? a : b;
 }
 
-function transactionOf(packet: Packet, status: Status): TransactionRecord {
+function transactionOf(packet: Packet, status: Status): Traced {
   const { kind, dir, time, index, address, length, data, endTime } = packet;
-  const record: TransactionRecord = {
+  const record: Traced = {
     type: 'transaction',
     kind,
     dir,
@@ -23,12 +24,22 @@ function transactionOf(packet: Packet, status: Status): TransactionRecord {
     endTime,
   };
   if (packet.addressUncertain) record.addressUncertain = true;
-  const detail = packet.detail?.(status !== 'ok' || packet.addressUncertain);
-  if (detail) record.detail = [detail];
+  if (packet.trace?.isEager) record.detail = [packet.trace.detail()];
+  else if (packet.trace) record.traces = [packet.trace];
   if (packet.raw) record.raw = packet.raw;
   if (packet.note) record.note = packet.note;
   if (packet.isMiscoded) markMiscoded(record);
   return record;
+}
+
+const NO_TAG = 'responses carry no tag, and this one may answer another read';
+
+function withDoubt(trace: Trace, doubt: string): Trace {
+  const detail = (): PacketDetail => {
+    const plain = trace.detail();
+    return { ...plain, doubts: [...plain.doubts, doubt] };
+  };
+  return { ...trace, detail };
 }
 
 function markMiscoded(record: TransactionRecord): void {
@@ -94,8 +105,10 @@ export function pairRecord({ request, response, pairing, advice }: Pair): Transa
   if (pairing === 'none') record.note ??= `the data may answer another read${advice}`;
   if (pairing === 'data') record.note ??= `the latency is unknown${advice}`;
   if (response.isMiscoded) markMiscoded(record);
-  if (response.detail) record.detail?.push(response.detail(true)!);
-  if (pairing === 'none')
-    record.detail?.at(-1)!.doubts.push('responses carry no tag, and this one may answer another read');
+  if (response.trace) {
+    const trace = pairing === 'none' ? withDoubt(response.trace, NO_TAG) : response.trace;
+    record.detail?.push(trace.detail());
+    record.traces?.push(trace);
+  }
   return record;
 }

@@ -1,5 +1,7 @@
 /** The decoding stage, joined to an output format and a place to write. */
 import type { Message } from '../detect/follow/messages.js';
+import type { Waveform } from '../excerpt/pieces.js';
+import type { Wishes } from '../excerpt/waveform-keeper.js';
 import { filterOf, type Filters } from '../filter/filter.js';
 import { Folder } from '../fold/folder.js';
 import type { DecodeOptions } from '../options.js';
@@ -10,6 +12,7 @@ import { printable } from '../report/escape.js';
 import { type FormatName, FORMATS } from '../report/format-table.js';
 import { type Formatter, fromStrings } from '../report/format.js';
 import { jsonLine } from '../report/formats/jsonl.js';
+import { WaveformParts } from '../report/html/waveform-parts.js';
 import { statisticsTable } from '../report/overview/tables.js';
 import { TextBuffer } from '../text-buffer.js';
 import { Output, SHELL } from './terminal.js';
@@ -26,12 +29,19 @@ export interface PrintJob {
   /** `context`: also this many transactions before and after each match. */
   options: DecodeOptions & Filters & { context?: number; isWatched: boolean };
   filterFlags: string[];
+  /** The capture's name and the flags that say how it is decoded, as they were typed. */
+  captureWords: string[];
 }
 
-/** The summary is missing unless the output was written to its end. */
-type Printer = Consumer<Message, SummaryRecord | undefined>;
+export type PrintMessage = Message | { type: 'waveform'; waveform: Waveform };
 
-export function createPrinter({ command, format, title, options, filterFlags, ...job }: PrintJob): Printer {
+/** The summary is missing unless the output was written to its end. */
+type Printer = Consumer<PrintMessage, SummaryRecord | undefined>;
+
+/** `tell` is given what an HTML report wants kept of the waveform. */
+export function createPrinter(job: PrintJob, tell: (wishes: Wishes) => void): Printer {
+  const { command, format, title, options, filterFlags, captureWords } = job;
+  const waves = format === 'html' ? new WaveformParts() : undefined;
   const output = new Output(job.output.descriptor, job.output.name);
   const { palette, columns } = output;
   const { create, withPackets } = FORMATS[format];
@@ -47,6 +57,8 @@ export function createPrinter({ command, format, title, options, filterFlags, ..
           shell: SHELL,
           endian: conventions.endian.value,
           filterFlags,
+          captureWords,
+          waves,
           labels: options.labels ?? [],
         })
       : fromStrings(statistics(format, output, noProbe));
@@ -83,7 +95,7 @@ export function createPrinter({ command, format, title, options, filterFlags, ..
   const { from = -Infinity, to = Infinity } = options;
   const span = command === 'stats' && (from > -Infinity || to < Infinity) ? { from, to } : undefined;
   const back = decodingStage(
-    { ...options, withPackets, withSomeDetail: format === 'html', withBusiest: command === 'stats', span },
+    { ...options, withPackets, withBusiest: command === 'stats', span, ...waves?.decodingOptions },
     print,
   );
   return {
@@ -91,7 +103,12 @@ export function createPrinter({ command, format, title, options, filterFlags, ..
       return output.closed;
     },
     take(messages) {
-      messages.forEach(back);
+      for (const message of messages) {
+        if (message.type === 'waveform') waves!.waveform = message.waveform;
+        else back(message);
+      }
+      const wishes = waves?.wishList.news();
+      if (wishes) tell(wishes);
       if (messages.some((it) => it.type === 'stall' && it.lull !== 'trickling')) folder?.flush();
       flush();
       written = summary;

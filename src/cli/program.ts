@@ -20,6 +20,7 @@ import { extractCommand } from './commands/extract.js';
 import { signalsCommand } from './commands/signals.js';
 import { synthCommand, type SynthFlags } from './commands/synth.js';
 import { timingCommand } from './commands/timing.js';
+import { decodingWords } from './given-words.js';
 import { examples, EXAMPLES, shortHelp } from './help.js';
 import { safeLines, stderr, stdout } from './terminal.js';
 
@@ -108,7 +109,8 @@ function readsCapture(
         return finish(2);
       }
       const { file, laterParts } = await oneCaptureMatching(files);
-      finish(await run(file, Object.assign(flags, { laterParts })));
+      const captureWords = [file, ...(laterParts ?? []), ...decodingWords(command, command.parent!.args)];
+      finish(await run(file, Object.assign(flags, { laterParts, captureWords })));
     });
 }
 

@@ -35,8 +35,8 @@ const SYMBOL_ROOM = 4;
 export interface CoreOptions extends DecodeOptions {
   /** Packet records too, beside those of the layer. */
   withPackets?: boolean;
-  /** The detail of the first packets, and of all in trouble. */
-  withSomeDetail?: boolean;
+  /** Each transaction tells where its packets lay, and the stream tells which bits may have been flipped. */
+  withTraces?: boolean;
   /** Each packet's start tells the addresses that it could inherit from. */
   withInherited?: boolean;
   /** The stream tells where a packet is paused, and not only where it resumes. */
@@ -73,7 +73,7 @@ export class Core {
     this.timeBase = new TimeBase(capture, Object.values(plan.directions)[0], options);
     this.timeline = new Timeline(LIMITS.waitingRecords * (layer === 'symbols' ? SYMBOL_ROOM : 1), emit);
     this.grammar = new Grammar((this.announcedBias = countBias.value), countBias.source !== 'assumed');
-    this.bus = new Bus(withPackets || layer === 'packets', options.detail ? Infinity : 2 * LIMITS.htmlDetails);
+    this.bus = new Bus(withPackets || layer === 'packets');
     const linesOnly = plan.foreign && layer === 'symbols';
     this.links = perDirection((dir) => {
       const reporter = new Reporter(dir, this.timeline, this.timeBase.toNs);
@@ -188,10 +188,10 @@ export class Core {
   }
 
   private connect(dir: Direction): void {
-    const { detail, withSomeDetail, withInherited = false, withPauses = false, openings } = this.options;
+    const { detail, withTraces, withInherited = false, withPauses = false, openings } = this.options;
     const link = this.links[dir];
     link.peer = this.links[opposite(dir)];
-    link.assembler.tracing = Boolean(detail ?? withSomeDetail);
+    link.assembler.tracing = withTraces ? 'lazy' : detail ? 'eager' : undefined;
     link.assembler.tellsInherited = withInherited;
     link.assembler.tellsPauses = withPauses;
     link.expectPauses(this.plan.longestPause);

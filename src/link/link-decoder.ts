@@ -7,7 +7,7 @@ import type { Slot } from '../timeline.js';
 import type { Wiring } from '../wire/wiring.js';
 import { EncoderSurvey } from './damage/encoder-survey.js';
 import { LineMonitor, type MonitorHost, undecodedSpan } from './damage/line-monitor.js';
-import { PinBlame } from './damage/pin-blame.js';
+import { type Flip, likelyFlips, PinBlame } from './damage/pin-blame.js';
 import { RejectedWords } from './damage/rejected-words.js';
 import { diagnose, judgeResume, type Lookahead, WAIT } from './damage/repair.js';
 import { END, IDLE, MASK, PEER_ERROR, spell } from './ordered-sets.js';
@@ -292,7 +292,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     this.reporter.tick(this.monitor.still);
     this.state.tick();
     if (this.monitor.noisy) this.tellLostTrack('noise');
-    this.reporter.tell({ type: 'tick', at: this.moment, cleanFor: this.cleanFor });
+    this.reporter.tell({ type: 'tick', at: this.moment, ticks: this.reporter.ticks, cleanFor: this.cleanFor });
     if (this.idleFor >= this.restingIdle && this.sinceOpening > 4 * this.restingIdle) this.assembler.trustOpening();
     if (this.idleFor >= SETTLING_IDLE) this.assembler.settle();
     else if (this.reporter.index - this.explainedIndex > LONGEST_RIVALRY) this.assembler.dropRivals(true);
@@ -366,7 +366,7 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
       const diagnosis = this.noisy ? { fault: 0, patches: [] } : diagnose(ahead, framer, grammar);
       if (diagnosis === WAIT) return WAIT;
       this.explainedIndex = index + diagnosis.fault;
-      if (!(symbol & S.MISCODED)) this.blame?.take(ahead.queue, diagnosis.patches);
+      if (!(symbol & S.MISCODED)) this.suspect(ahead.queue, likelyFlips(ahead.queue, diagnosis.patches));
       assembler.dropRivals(true);
       if (diagnosis.patches.length > 0) assembler.follow(diagnosis.patches, index);
       else {
@@ -384,6 +384,13 @@ export class LinkDecoder implements Progress, MonitorHost, SignallingHost, Assem
     const overruns = full && S.valueOf(symbols[start + 1]) !== END && S.valueOf(symbols[start + 1]) !== IDLE;
     const plain = paused.command === this.layout.typeOnTop(value) && !overruns;
     return plain ? undefined : judgeResume(ahead, framer, grammar);
+  }
+
+  private suspect(queue: S.SymbolQueue, flips: Flip[]): void {
+    this.blame?.take(queue, flips);
+    if (this.assembler.tracing !== 'lazy' || flips.length === 0) return;
+    const bits = flips.map(({ offset, bit }) => ({ index: this.reporter.index + 1 + offset, bit }));
+    this.reporter.tell({ type: 'suspect-bits', at: this.moment, fault: this.explainedIndex, bits });
   }
 
   private route(step: Step, value: number, sure: boolean): void {

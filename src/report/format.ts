@@ -4,6 +4,7 @@ import type { DecodedRecord, FoldedRecord } from '../records.js';
 import type { TextBuffer } from '../text-buffer.js';
 import type { Endian } from '../words.js';
 import type { Shell } from './escape.js';
+import type { WaveformParts } from './html/waveform-parts.js';
 
 /** Turns records into the text of one output format. The summary is the last record, and ends the output. */
 export interface Formatter {
@@ -58,6 +59,10 @@ export interface FormatContext {
   layer: Layer;
   /** The flags that keep only some of the records, as words. */
   filterFlags: string[];
+  /** The capture's name, and the flags that say how it is decoded. */
+  captureWords: string[];
+  /** For the HTML report. */
+  waves: WaveformParts | undefined;
   labels: AddressLabel[];
   /** The width of the terminal, if the output goes to one. */
   columns: number | undefined;

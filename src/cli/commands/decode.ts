@@ -2,6 +2,7 @@
 import { extname } from 'node:path';
 import { describePlan } from '../../detect/decide/describe.js';
 import { InputError } from '../../errors.js';
+import { WaveformKeeper } from '../../excerpt/waveform-keeper.js';
 import { spellFilters } from '../../filter/filter-table.js';
 import { asksAboutContent, type Filters } from '../../filter/filter.js';
 import type { Severity } from '../../findings.js';
@@ -17,6 +18,7 @@ import { OutputFile } from '../files/output-file.js';
 import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inputs.js';
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import { createPrinter, type PrintJob } from '../printer.js';
+import { withWaveform } from '../report-waveform.js';
 import { SHELL, stderr } from '../terminal.js';
 import { startConsumer } from '../threads/choose-thread.js';
 
@@ -26,6 +28,7 @@ export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   failOn?: Severity;
   verbose?: boolean;
   context?: number;
+  captureWords?: string[];
 }
 
 export function formatOf({ json, format, output = '' }: DecodeFlags): FormatName {
@@ -77,6 +80,7 @@ async function run(
     output: { descriptor, name },
     options: { ...options, isWatched: command === 'decode' && FORMATS[format].isLive === true && output.isDirect },
     filterFlags: spellFilters(flags),
+    captureWords: flags.captureWords ?? [file],
   };
   try {
     return await withInput(file, (source) => print(source, job, output, flags));
@@ -103,7 +107,9 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, flag
   const { failOn, verbose = false } = flags;
   // A terminal is slower than one thread anyway, and shares its lines with the progress display.
   const entry = output.isTerminal ? undefined : 'print-thread';
-  const printer = startConsumer({ job, create: createPrinter, entry }, source);
+  const keeper = job.format === 'html' ? new WaveformKeeper() : undefined;
+  const started = startConsumer({ job, create: createPrinter, entry, tell: (wishes) => keeper!.hear(wishes) }, source);
+  const printer = keeper ? withWaveform(started, keeper) : started;
   const isVerbose = verbose || job.command === 'stats';
   const isQuiet = FORMATS[job.format].selfContained && !verbose;
   const longRun = new LongRun(stderr.isTerminal);
@@ -114,6 +120,7 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, flag
     const options = {
       ...job.options,
       timedSteps: job.format === 'html' ? LIMITS.htmlTimedSteps : 0,
+      onSamples: keeper?.takeSamples,
       withShortFlags: stderr.isTerminal && isVerbose,
     };
     for await (const messages of readSymbols(source, options, longRun)) {

@@ -1,12 +1,12 @@
 /** A consumer on a second thread, so that a large file is read and parsed while its symbols are decoded. */
 import type { Worker } from 'node:worker_threads';
+import { workerThreads } from '../../built-ins.js';
 import type { Delivery } from '../../detect/follow/messages.js';
 import { InputError, OutputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import type { ByDirection } from '../../places.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Consumer } from './consumer.js';
-import { workerThreads } from '../../built-ins.js';
 
 /** The longest that this thread waits without letting Ctrl-C in. */
 const PATIENCE_MS = 20;
@@ -39,7 +39,7 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
   private readonly ending: Promise<Ending<Result> | Error>;
   private ended = false;
   private sent = 0;
-  private onCaughtUp: (() => void) | undefined;
+  private readonly onCaughtUp: (() => void)[] = [];
 
   constructor(entry: Entry, tell: (news: News) => void) {
     this.worker = new (workerThreads().Worker)(new URL(`${entry}.cjs`, import.meta.url), {
@@ -52,14 +52,14 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
     this.ending = new Promise((resolve) => {
       this.worker.on('message', (reply: Reply<Result, News>) => {
         if ('news' in reply) tell(reply.news);
-        else if ('caughtUp' in reply) this.onCaughtUp?.();
+        else if ('caughtUp' in reply) this.onCaughtUp.shift()?.();
         else resolve(reply);
       });
       this.worker.once('error', resolve);
     });
     void this.ending.then(() => {
       this.ended = true;
-      this.onCaughtUp?.();
+      for (const resolve of this.onCaughtUp.splice(0)) resolve();
       this.dismiss();
     });
   }
@@ -94,7 +94,7 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
   async caughtUp(): Promise<void> {
     if (this.ended) return;
     this.worker.postMessage([]);
-    await new Promise<void>((resolve) => (this.onCaughtUp = resolve));
+    await new Promise<void>((resolve) => this.onCaughtUp.push(resolve));
   }
 
   async finish(): Promise<Result> {

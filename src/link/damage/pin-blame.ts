@@ -2,7 +2,7 @@
 import { best, range, sum } from '../../arrays.js';
 import { encode, ONES } from '../../linecode/code-table.js';
 import * as S from '../../linecode/symbols.js';
-import { carriesWords, lineKey, type Wiring, WORD_BITS } from '../../wire/wiring.js';
+import { carriesWords, lineKey, placeOfBit, type Wiring, WORD_BITS } from '../../wire/wiring.js';
 import type { Diagnosis } from './repair.js';
 
 const FEWEST_ERRORS = 6;
@@ -23,6 +23,22 @@ export interface WeakPin {
   errors: number;
 }
 
+/** `offset` counts from the front of the queue, and bit 0 is `a`. */
+export interface Flip {
+  offset: number;
+  bit: number;
+}
+
+/** `patches`: the repairs that the grammar allows for a fault near the front of the queue, likeliest first. */
+export function likelyFlips({ symbols, start }: S.SymbolQueue, patches: Diagnosis['patches']): Flip[] {
+  return patches.flatMap(({ offset, value, cost }) => {
+    const symbol = symbols[start + offset];
+    const flipped = value < 0 ? 0 : (symbol & S.CODE_MASK) ^ encode(value, symbol & S.AFTER_POSITIVE ? 1 : 0);
+    const isLikely = ONES[flipped] === 1 && cost <= patches[0].cost + NEARLY_AS_LIKELY;
+    return isLikely ? { offset, bit: WORD_BITS - 1 - Math.log2(flipped) } : [];
+  });
+}
+
 export class PinBlame {
   private errors = 0;
   private readonly explained: number[];
@@ -40,18 +56,10 @@ export class PinBlame {
     return lines.map(lineKey).join() === this.wiring.lines.map(lineKey).join();
   }
 
-  /** `patches`: the repairs that the grammar allows for a fault near the front of the queue, likeliest first. */
-  take({ symbols, start }: S.SymbolQueue, patches: Diagnosis['patches']): void {
-    const { bitOrder, striping } = this.wiring;
+  take({ symbols, start }: S.SymbolQueue, likely: Flip[]): void {
     const flips = this.explained.map(() => 0);
-    for (const { offset, value, cost } of patches) {
-      const symbol = symbols[start + offset];
-      const flipped = value < 0 ? 0 : (symbol & S.CODE_MASK) ^ encode(value, symbol & S.AFTER_POSITIVE ? 1 : 0);
-      if (ONES[flipped] !== 1 || cost > patches[0].cost + NEARLY_AS_LIKELY) continue;
-      const bit = Math.log2(flipped);
-      const sent = striping !== 'bit' ? 0 : bitOrder === 'a-first' ? WORD_BITS - 1 - bit : bit;
-      flips[(S.pinOf(symbol) + sent) % flips.length]++;
-    }
+    for (const { offset, bit } of likely)
+      flips[placeOfBit(S.pinOf(symbols[start + offset]), bit, this.wiring, flips.length).pin]++;
     if (sum(flips) > 0) this.pending.push(flips);
   }
 

@@ -46,8 +46,8 @@ export class Assembler {
   /** By channel: no packet has ended on it since the capture began or resumed. */
   private readonly unopened = [true, true];
   beganBusy = false;
-  /** Each packet's symbols are kept. */
-  tracing = false;
+  /** Each packet's symbols are kept: for its record's detail, or in case a listener asks. */
+  tracing: 'eager' | 'lazy' | undefined;
   /** Each packet's start tells the addresses that it could inherit from. */
   tellsInherited = false;
   tellsPauses = false;
@@ -318,6 +318,19 @@ export class Assembler {
     this.sink.lostTrack(this.reporter.dir);
   }
 
+  private traceOf(draft: Draft, packet: Packet): Packet['trace'] {
+    const { dir, index, ticks, toNs } = this.reporter;
+    return {
+      dir,
+      first: packet.index,
+      last: index,
+      from: draft.trace!.firstTicks,
+      to: ticks,
+      detail: () => detailOf(draft, packet, toNs),
+      isEager: this.tracing === 'eager',
+    };
+  }
+
   private finish(frame: Frame, ending: Ending): void {
     const { framer, reporter } = this;
     const draft = this.drafts[frame.channel]!;
@@ -334,7 +347,7 @@ export class Assembler {
       return draft.slot.close();
     }
     const packet = this.judge.judge(draft, ending, reporter.toNs(reporter.ticks));
-    if (draft.trace) packet.detail = () => detailOf(draft, packet, reporter.toNs);
+    if (draft.trace) packet.trace = this.traceOf(draft, packet);
     this.latest = packet;
     if (packet.status === 'damaged') this.latestBad = packet;
     const start = (draft.slot.event = startOf(draft, packet, this.host.peerRelease));

@@ -70,7 +70,7 @@ export class PacketJudge {
       channel: frame.command === UNREADABLE ? null : frame.channel,
       symbols: frame.length + (ending === 'terminated' ? 2 : 1),
       pauses: frame.pauses,
-      detail: undefined,
+      trace: undefined,
     };
     // A response is vouched for by its read.
     if (mayBeTail && packet.status === 'ok' && frame.type!.role === 'none') {

@@ -15,6 +15,10 @@ export class PacketTrace {
     });
   }
 
+  get firstTicks(): number {
+    return this.fields[2] as number;
+  }
+
   add(step: Step, symbol: number, ticks: number, index: number): void {
     if (this.fields.length < FIELDS * LIMITS.rawPacketBytes) this.fields.push(step, symbol, ticks, index);
   }

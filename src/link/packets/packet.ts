@@ -1,6 +1,7 @@
 /** The link layer's output, and whoever takes it. */
+import type { Trace } from '../../events.js';
 import type { Direction, Place } from '../../places.js';
-import type { PacketDetail, Status, TransactionKind } from '../../records.js';
+import type { Status, TransactionKind } from '../../records.js';
 import type { Slot } from '../../timeline.js';
 import type { Role } from './packet-types.js';
 
@@ -31,8 +32,8 @@ export interface Packet extends Place {
   command: number | null;
   channel: number | null;
   symbols: number;
-  /** Returns the packet's symbols for the detail view, or undefined once enough have been kept. */
-  detail: ((isTroubled: boolean) => PacketDetail | undefined) | undefined;
+  /** Only where the detail may be wanted. `isEager`: it is, and goes into the record. */
+  trace: (Trace & { isEager: boolean }) | undefined;
   pauses: number;
 }
 

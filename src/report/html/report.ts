@@ -1,15 +1,23 @@
 /** One self-contained HTML file. The records stream into its head as data, and the body follows the summary. */
 import { readFileSync } from 'node:fs';
+import type { Traced } from '../../events.js';
 import { LIMITS } from '../../limits.js';
-import type { CaptureRecord, DecodedRecord, DiagnosticRecord, FoldedRecord, SummaryRecord } from '../../records.js';
-import { TextBuffer } from '../../text-buffer.js';
+import { DIRECTIONS } from '../../places.js';
+import type {
+  CaptureRecord,
+  DecodedRecord,
+  DiagnosticRecord,
+  FoldedRecord,
+  Problem,
+  SummaryRecord,
+} from '../../records.js';
+import type { TextBuffer } from '../../text-buffer.js';
 import { plural } from '../../units.js';
 import { jsonInScript, markup, printable, shellWord } from '../escape.js';
 import type { FormatContext, Formatter } from '../format.js';
-import { spellDetail } from '../formats/text.js';
 import { notesOf } from '../notes.js';
 import { Charts } from './charts.js';
-import { type Notice, packRow, type PageData, type Row } from './data.js';
+import { type Invocation, type Notice, packPacket, packRow, type PageData, type Row, type WaveData } from './data.js';
 import { KeptRows } from './kept-rows.js';
 import {
   captureTable,
@@ -20,6 +28,7 @@ import {
   splitSection,
   timingSection,
 } from './sections.js';
+import type { WishList } from './wish-list.js';
 
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'";
 
@@ -28,7 +37,7 @@ const asset = (name: string): string => readFileSync(new URL(name, import.meta.u
 
 /** The page's script fills these. */
 const EXPLORER = `<section id="explorer"><h2>Timeline</h2>
-<p class="hint">Drag to zoom, double-click to zoom out, and click to find a transaction.
+<p class="hint">Drag to zoom, double-click to zoom out, and click a transaction or an error to see its waveform.
 <span class="key tx">tx load</span> <span class="key rx">rx load</span> <span class="key stall">stopped by flow control</span> <span class="key error">errors</span></p>
 <div id="timeline"></div><div id="latency"></div></section>
 <section><h2>Transactions</h2><form id="filters"></form><p id="fault" class="error" role="alert"></p><p id="command" class="hint"></p>
@@ -38,10 +47,34 @@ const EXPLORER = `<section id="explorer"><h2>Timeline</h2>
 <p class="controls"><button id="earlier">Earlier</button><button id="later">Later</button><span id="notice-count"></span></p>
 <div class="scroll tall"><table class="findings"><tbody id="notices"></tbody></table></div></section>`;
 
+/** It stays at the foot of the window while something is selected. */
+const DOCK = `<aside id="dock" aria-label="Waveform" hidden><div class="controls"><p id="caption" role="status"></p>
+<button id="zoom-in" aria-label="Zoom in">+</button><button id="zoom-out" aria-label="Zoom out">−</button><button id="fit">Fit</button>
+<button id="copy">Copy</button><button id="close" aria-label="Close">×</button></div>
+<p id="no-wave" class="hint"></p><svg id="wave" tabindex="0" role="img" aria-label="Waveform. The arrow keys pan it, and plus and minus zoom it."></svg></aside>`;
+
+const keyOf = ({ code, time, index }: Pick<DiagnosticRecord, 'code' | 'time' | 'index'>): string =>
+  `${code} ${time} ${index}`;
+
+function spelled(row: Row & Traced, withPackets: boolean): Row {
+  const { traces, registers } = row;
+  return Object.assign(row, {
+    notes: printable(notesOf(row)) || undefined,
+    registers: registers?.map(({ register }) => ({ register })),
+    extents: traces?.map(({ dir, first, last }) => [dir, first, last]),
+    packets: withPackets ? traces?.map((trace) => packPacket(trace.detail())) : undefined,
+  });
+}
+
 class HtmlReport {
   private readonly charts = new Charts();
-  private readonly rows = new KeptRows((row) => this.add(packRow(this.spelled(row))));
+  private readonly rows = new KeptRows((row) => this.add(this.packed(row)));
   private readonly firstFindings = new Map<string, [DiagnosticRecord, number]>();
+  /** The number of each finding that was written, by its code and its place. */
+  private readonly numbers = new Map<string, number>();
+  /** Of the rows that were written with their packets. */
+  private readonly written = new WeakSet<object>();
+  private noticesUntil: number | null = null;
   /** What was offered of each, and what was written. */
   private readonly counts = { transactions: 0, details: 0, notices: 0, keptNotices: 0, flow: 0 };
   private capture!: CaptureRecord;
@@ -55,13 +88,21 @@ class HtmlReport {
     if (record.type === 'capture') return this.head(record);
     if (record.type === 'summary') return;
     this.charts.take(record);
+    if (record.type === 'transaction') this.wishList.takeTransaction(record);
+    else if (record.type === 'diagnostic') this.wishList.takeFinding(record);
     if (record.type === 'diagnostic' || record.type === 'event') this.takeNotice(record);
   };
 
   readonly format = (record: FoldedRecord): void => {
-    if (record.type === 'transaction') this.rows.take(Object.assign({ number: this.counts.transactions++ }, record));
-    else if (record.type === 'summary') this.body(record);
+    if (record.type === 'summary') this.body(record);
+    if (record.type !== 'transaction') return;
+    this.wishList.takeRow(record);
+    this.rows.take(Object.assign({ number: this.counts.transactions++ }, record));
   };
+
+  private get wishList(): WishList {
+    return this.context.waves!.wishList;
+  }
 
   private add(item: unknown): void {
     this.out.text(`,\n${jsonInScript(item)}`);
@@ -75,22 +116,31 @@ class HtmlReport {
     if (isFirst) firstFindings.set(record.code, [record, counts.keptNotices]);
     counts.notices++;
     counts.flow += Number(isFlow);
-    if (!isFirst && (isFlow ? counts.flow : counts.notices - counts.flow) > LIMITS.htmlNotices) return;
+    if (!isFirst && (isFlow ? counts.flow : counts.notices - counts.flow) > LIMITS.htmlNotices)
+      return void (this.noticesUntil ??= record.time ?? record.index);
+    if (record.type === 'diagnostic' && !this.numbers.has(keyOf(record)))
+      this.numbers.set(keyOf(record), counts.keptNotices);
     counts.keptNotices++;
     this.add({ ...record, message: printable(record.message), raw: undefined });
   }
 
-  private spelled(row: Row): Row {
-    const { detail, status, addressUncertain, registers } = row;
-    const isTroubled = status !== 'ok' || addressUncertain;
-    const opens =
-      detail && (row.number < LIMITS.htmlDetails || (isTroubled && this.counts.details++ < LIMITS.htmlDetails));
-    return Object.assign(row, {
-      notes: printable(notesOf(row)) || undefined,
-      registers: registers?.map(({ register }) => ({ register })),
-      extents: detail?.map(({ dir, symbols }) => [dir, symbols[0]?.index, symbols.at(-1)?.index]),
-      packets: opens ? spellDetail(detail).join('\n') : undefined,
-    });
+  /** The first rows have their packets, and so do the first that are in trouble. */
+  private packed(row: Row & Traced): unknown[] {
+    const isTroubled = row.status !== 'ok' || row.addressUncertain === true;
+    const opens = row.number < LIMITS.htmlDetails || (isTroubled && this.counts.details++ < LIMITS.htmlDetails);
+    if (opens && row.traces) this.written.add(row.traces);
+    return packRow(spelled(row, opens));
+  }
+
+  private waveData(): WaveData {
+    const { waveform = { wires: [], lanes: [], pins: [], symbols: [] }, suspects } = this.context.waves!;
+    const unwritten = this.wishList.transactions.filter(({ traces }) => !this.written.has(traces!));
+    const wires = waveform.wires.map((wire) => ({ ...wire, name: printable(wire.name) }));
+    return {
+      waveform: { ...waveform, wires },
+      suspects,
+      rows: unwritten.map((record) => packRow(spelled({ number: -1, ...record }, true))),
+    };
   }
 
   private head(capture: CaptureRecord): void {
@@ -120,20 +170,38 @@ class HtmlReport {
 
   private body(summary: SummaryRecord): void {
     const { capture, charts } = this;
-    const { title, shell, endian, labels } = this.context;
+    const { title, shell, endian, labels, captureWords, filterFlags } = this.context;
     this.rows.finish();
     const named = labels.map(({ name, address, size }) => ({ name, address, size }));
-    const data: PageData = { timed: charts.timed, endian, labels: named, bins: charts.bins(summary) };
+    const weakPins = DIRECTIONS.map((dir) => summary.directions[dir].weakPin);
+    const { noticesUntil } = this;
+    const data: PageData = {
+      timed: charts.timed,
+      endian,
+      labels: named,
+      weakPins,
+      noticesUntil,
+      bins: charts.bins(summary),
+    };
+    const invocation: Invocation = { shell, captureWords, filterFlags };
+    // A problem whose own finding was left out, or has no place, leads to the nearest that tells of it.
+    const numberOf = ({ finding, time, index, followed }: Problem): number | undefined =>
+      [...this.numbers].find(([key]) => key.endsWith(` ${time} ${index}`) && index !== null)?.[1] ??
+      [...followed.map((it) => it.finding), finding]
+        .map((code) => this.firstFindings.get(code!)?.[1])
+        .find((it) => it !== undefined);
     this.out.text(`]</script>
-<script type="application/json" id="data">${jsonInScript(data)}</script></head><body>
-${header(title, summary)}
+<script type="application/json" id="data">${jsonInScript(data)}</script>
+<script type="application/json" id="invocation">${jsonInScript(invocation)}</script>
+<script type="application/json" id="waves">${jsonInScript(this.waveData())}</script></head><body>
+${header(title, summary, numberOf)}
 <main>${this.caveats(summary)}${findingsSection(summary, this.firstFindings, capture.noProbe)}
 ${EXPLORER}
 <div class="pair"><section><h2>Efficiency</h2>${efficiencyBars(summary)}</section>${splitSection(summary)}</div>
 ${timingSection(summary, capture.noProbe)}
 <div class="pair"><section><h2>Statistics</h2><div class="scroll">${figuresTable(summary)}</div></section>
 <section><h2>Capture</h2>${captureTable(capture, shell)}</section></div>
-</main><script>${asset('page.js')}</script></body></html>
+</main>${DOCK}<script>${asset('page.js')}</script></body></html>
 `);
   }
 }

@@ -1,6 +1,6 @@
 /** The parts of the report that are of the whole capture, and so need no script. */
 import { DIRECTIONS } from '../../places.js';
-import type { CaptureRecord, DiagnosticRecord, SummaryRecord, TimingRecord } from '../../records.js';
+import type { CaptureRecord, DiagnosticRecord, Problem, SummaryRecord, TimingRecord } from '../../records.js';
 import { usualCauseOf } from '../../rules/index.js';
 import { round } from '../../units.js';
 import { timingVerdict } from '../../verdict/timing-verdict.js';
@@ -15,6 +15,7 @@ import {
   SPLIT_NAMES,
   SPLIT_PARTS,
   summarySections,
+  unverifiedLine,
   verdictLine,
 } from '../overview/summary-rows.js';
 import { clockFacts, PIN_HEADINGS, pinCells, stripOf } from '../overview/timing.js';
@@ -22,12 +23,27 @@ import { clockFacts, PIN_HEADINGS, pinCells, stripOf } from '../overview/timing.
 export const cells = (tag: string, texts: string[]): string =>
   texts.map((text) => `<${tag}>${markup(text)}</${tag}>`).join('');
 
-export function header(title: string, summary: SummaryRecord): string {
-  const { verdict, problems } = summary;
-  const others = problems.slice(1).map((problem) => `<li>${markup(verdictLine(problem, 'Also'))}</li>`);
+/** `numberOf` gives the place among the notices of the finding that a problem leads to. */
+export function header(
+  title: string,
+  summary: SummaryRecord,
+  numberOf: (problem: Problem) => number | undefined,
+): string {
+  const { verdict, problems, bottleneck } = summary;
+  const linked = (text: string, problem: Problem | undefined): string => {
+    const number = problem && numberOf(problem);
+    return number === undefined
+      ? markup(text)
+      : `<a href="#notice=${number}" data-notice="${number}">${markup(text)}</a>`;
+  };
+  const others = problems.slice(1).map((problem) => `<li>${linked(verdictLine(problem, 'Also'), problem)}</li>`);
+  const isSlow = bottleneck !== null && bottleneck.cause !== 'none';
+  const slow = isSlow
+    ? `<p id="bottleneck"><a href="#split" data-section="split">Bottleneck</a>: ${markup(bottleneck.message)}</p>`
+    : '';
   return `<header class="${levelOf(verdict)}"><p class="cause">${CAUSE_WORDS[verdict.cause]}</p>
-<h1 id="verdict" data-cause="${verdict.cause}">${markup(verdict.message)}</h1>${others.length > 0 ? `<ul>${others.join('')}</ul>` : ''}
-<p>${markup(title)}: ${countsLine(summary)}</p></header>`;
+<h1 id="verdict" data-cause="${verdict.cause}">${linked(verdict.message, problems[0])}</h1>${others.length > 0 ? `<ul>${others.join('')}</ul>` : ''}
+${slow}<p>${markup(title)}: ${countsLine(summary)}. ${markup(unverifiedLine(summary))}</p></header>`;
 }
 
 /** A row for each code. `firsts` has its first finding, and that one's place among the notices. */

@@ -4,7 +4,6 @@ import type { Filters } from '../../../filter/filter.js';
 import { DIRECTIONS } from '../../../places.js';
 import { EVENT_KINDS, TRANSACTION_KINDS } from '../../../records.js';
 import { flagOf } from '../../../values.js';
-import { shellWord } from '../../escape.js';
 import { byId, element, onUse, setUsable } from './dom.js';
 import { type Model, type View, waitOf } from './model.js';
 import { NO_FILTERS, NO_SPAN, type State, type Store } from './state.js';
@@ -30,7 +29,7 @@ export class Controls {
   private readonly resetZoom = element('button', { type: 'button', id: 'reset-zoom' }, 'Reset zoom');
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     private readonly store: Store,
   ) {
     const slowest = element('button', { type: 'button', id: 'slowest' }, 'Slowest read');
@@ -49,13 +48,17 @@ export class Controls {
     );
     onUse(slowest, () => {
       const first = model.view({ ...store.state, sort: '-latency' }).rows.at(0);
-      store.change({ sort: '-latency', row: first && waitOf(first) !== undefined ? String(first.number) : '' });
+      store.change({
+        sort: '-latency',
+        row: first && waitOf(first) !== undefined ? String(first.number) : '',
+        notice: '',
+      });
     });
     onUse(this.resetZoom, () => store.change(NO_SPAN));
     onUse(reset, () => store.change({ ...NO_FILTERS, ...NO_SPAN, sort: '', row: '', notice: '', open: '' }));
   }
 
-  show(state: State, { faults }: View, isTimed: boolean): void {
+  show(state: State, view: View): void {
     for (const [key, field] of this.fields) {
       const text = state[key] ?? '';
       // A link may name several kinds, which the list has no entry for.
@@ -65,12 +68,8 @@ export class Controls {
       else if (field.value !== text) field.value = text;
     }
     setUsable(this.resetZoom, (state.from ?? state.to) !== undefined);
-    byId('fault').textContent = faults.map((fault) => `Not applied: ${fault}.`).join(' ');
-    const flags = FILTER_NAMES.filter((name) => state[name] && (isTimed || !(name in NO_SPAN))).map((name) =>
-      FILTERS[name].argument ? `${flagOf(name)} ${shellWord(state[name]!, 'posix')}` : flagOf(name),
-    );
-    byId('command').textContent =
-      flags.length > 0 && faults.length === 0 ? `On the command line: ${flags.join(' ')}` : '';
+    byId('fault').textContent = view.faults.map((fault) => `Not applied: ${fault}.`).join(' ');
+    byId('command').textContent = this.model.commands.ofView(state, view);
   }
 
   private field(key: Key): HTMLElement {

@@ -12,8 +12,8 @@ export interface RunLine {
 
 export type Line = Row | RunLine | { type: 'left-out'; count: number };
 
-/** `rows` are in order of time, with none filtered out from among them. */
-export function folded(rows: Row[]): Line[] {
+/** `rows` are in order of time. `leftOutBefore` counts the transactions before a row that the report does not hold. */
+export function folded(rows: Row[], leftOutBefore: (row: Row) => number): Line[] {
   const lines: Line[] = [];
   // The folder lets each direction's transactions out in order, alone or in a run.
   const waiting = perDirection((dir) => ({ rows: rows.filter((row) => row.dir === dir), next: 0 }));
@@ -24,7 +24,7 @@ export function folded(rows: Row[]): Line[] {
     lines.push(record.type === 'run' ? { type: 'run', run: record, rows: own } : own[0]);
   });
   rows.forEach((row, at) => {
-    const count = at === 0 ? 0 : row.number - rows[at - 1].number - 1;
+    const count = at === 0 ? 0 : leftOutBefore(row) - leftOutBefore(rows[at - 1]);
     if (count > 0) {
       folder.flush();
       lines.push({ type: 'left-out', count });

@@ -1,15 +1,21 @@
 /** The report's records, and which of them a state shows. It touches no part of the page. */
+import { firstWhere } from '../../../arrays.js';
 import { InputError } from '../../../errors.js';
+import type { SuspectBit } from '../../../events.js';
 import { FILTER_NAMES, FILTERS, withNamesFound } from '../../../filter/filter-table.js';
 import { type Filters, passes } from '../../../filter/filter.js';
-import type { Place } from '../../../places.js';
+import type { Direction, Place } from '../../../places.js';
+import type { DiagnosticRecord } from '../../../records.js';
 import { addressRange, type AddressRange, flagOf } from '../../../values.js';
 import { dataWords } from '../../../words.js';
-import { type Notice, type PageData, type Row, unpackRow } from '../data.js';
+import { type Invocation, type Notice, type PageData, type Row, unpackRow, type WaveData } from '../data.js';
+import { Commands } from './commands.js';
+import { type Bearing, Packets } from './packets.js';
 import type { State } from './state.js';
+import { Waves } from './waves.js';
 
-/** A disparity error shows up to this many symbols after the packet that holds its flipped bit. */
-const LATE_SYMBOLS = 2;
+/** What a command shows on each side of a place. */
+const MARGIN_NS = 1000;
 
 export const waitOf = ({ latency, waited }: Row): number | undefined => latency ?? waited;
 
@@ -30,26 +36,82 @@ export interface View {
   filters: Filters;
   /** Why some filter is not applied. */
   faults: string[];
+  /** What the search box asks for: words of the listing, and addresses that a transaction covers. */
+  search: { words: string[]; touches: AddressRange[] };
   rows: Row[];
+  /** Reads from before the span that wait through all of it. */
+  waiting: Row[];
   notices: Notice[];
+}
+
+/** A finding or an event, with the transaction that it bears on; or a transaction alone. */
+export interface Selection {
+  notice?: Notice;
+  row?: Row;
+  bearing?: Bearing;
 }
 
 export class Model {
   readonly rows: Row[];
   readonly notices: Notice[];
+  readonly packets: Packets;
+  readonly waves: Waves;
+  readonly commands: Commands;
+  readonly margin = MARGIN_NS;
   private last: { key: string; view: View } | undefined;
 
   constructor(
     records: unknown[],
     readonly data: PageData,
+    private readonly waveData: WaveData,
+    invocation: Invocation,
   ) {
     this.rows = records
       .filter((it) => Array.isArray(it))
       .map(unpackRow)
       .sort((a, b) => a.number - b.number);
     this.notices = records.filter((it) => it !== null && !Array.isArray(it)) as Notice[];
+    // The waveform brings the packets of later rows, and the transactions that the report's filters left out.
+    const byPlace = new Map(waveData.rows.map(unpackRow).map((row) => [`${row.dir} ${row.index}`, row]));
+    for (const row of byPlace.size > 0 ? this.rows : []) {
+      row.packets ??= byPlace.get(`${row.dir} ${row.index}`)?.packets;
+      byPlace.delete(`${row.dir} ${row.index}`);
+    }
+    const all = [...this.rows, ...byPlace.values()];
     // With no time base, symbol indexes stand in, so that a span still works.
-    if (!data.timed) for (const record of [...this.rows, ...this.notices]) record.time = record.index;
+    if (!data.timed) for (const record of [...all, ...this.notices]) record.time = record.index;
+    this.packets = new Packets(all);
+    this.waves = new Waves(waveData.waveform);
+    this.commands = new Commands(invocation, data.timed);
+  }
+
+  readonly leftOutBefore = ({ number }: Row): number => number - this.placeOfRow(number);
+
+  selectionOf(state: State): Selection {
+    const notice = this.notices.at(Number(state.notice ?? Infinity));
+    if (notice) return { notice, ...(notice.type === 'diagnostic' && this.packets.of(notice)) };
+    const row = this.rows.at(this.placeOfRow(Number(state.row)));
+    return String(row?.number) === state.row ? { row } : {};
+  }
+
+  suspectsOf(dir: Direction, index: number): SuspectBit[] {
+    return this.waveData.suspects[`${dir} ${index}`] ?? [];
+  }
+
+  /** A single bad symbol that is no part of any packet, and whose flipped bit is in none either. */
+  hitsIdle(finding: DiagnosticRecord): boolean {
+    const { dir, index } = finding as Place;
+    const indexes = [index, ...this.suspectsOf(dir, index).map((it) => it.index)];
+    const isKnown =
+      finding.count !== undefined && finding.outlived === undefined && this.waves.wordAt(dir, index) !== undefined;
+    return isKnown && indexes.every((it) => this.packets.isInPacket({ dir, index: it, time: null }) === false);
+  }
+
+  /** The words of its line in the command's listing, so that a search finds what grep would. */
+  listingOf({ time, dir, kind, address, length, status, latency, data, notes }: Row): string {
+    const took = latency == null ? '-' : `${(latency / 1000).toFixed(3)} us`;
+    const columns = [this.spellPlace(time), dir, kind, address ?? '-', length ?? '-', status, took];
+    return [...columns, dataWords(data, this.data.endian) || '-', notes].join('  ').trim();
   }
 
   spellPlace(place: number | null): string {
@@ -69,24 +131,8 @@ export class Model {
     return this.last.view;
   }
 
-  /** The transaction that a finding lies in, whether in its request or in its response; or else that of its cause. */
-  rowOf(notice: Notice): Row | undefined {
-    if (notice.type === 'event' || notice.index === null) return undefined;
-    const places = [notice as Place, ...(notice.cause ? [notice.cause] : [])];
-    for (const { dir, index, time } of places) {
-      const isIn = (row: Row, late: number): boolean | undefined =>
-        row.extents?.some(([side, first, last]) => side === dir && index >= first && index <= last + late);
-      const row =
-        this.rows.find(
-          (it) =>
-            it.index === index &&
-            (it.dir === dir || (this.data.timed && it.time === time && notice.code === 'read-back-mismatch')),
-        ) ??
-        this.rows.findLast((it) => it.status !== 'ok' && isIn(it, 0)) ??
-        this.rows.findLast((it) => it.status !== 'ok' && isIn(it, LATE_SYMBOLS));
-      if (row) return row;
-    }
-    return undefined;
+  private placeOfRow(number: number): number {
+    return firstWhere(this.rows.length, (at) => this.rows[at].number >= number);
   }
 
   private readFilter(name: keyof Filters, text: string): Filters {
@@ -111,26 +157,35 @@ export class Model {
       }
     }
     const keeps = (record: Row | Notice): boolean => passes(record, filters, this.data.endian);
-    const words = state.search?.toLowerCase().split(/\s+/).filter(Boolean) ?? [];
-    const rows = words.reduce((left, word) => left.filter(this.finderOf(word)), this.rows.filter(keeps));
+    const search = this.readSearch(state.search);
+    const isFound = (row: Row): boolean =>
+      search.touches.every((range) => passes(row, { touches: [range] }, this.data.endian)) &&
+      search.words.every((word) => this.listingOf(row).toLowerCase().includes(word));
+    const rows = this.rows.filter((row) => keeps(row) && isFound(row));
+    const { from, to = from, ...others } = filters;
+    const waitsThrough = ({ time, endTime, latency, waited }: Row): boolean =>
+      time! < from! && (waited !== undefined ? endTime! + waited >= from! : latency !== undefined && endTime! > to!);
+    const waiting = this.rows.filter(
+      (row) => waitsThrough(row) && passes(row, others, this.data.endian) && isFound(row),
+    );
     const textOf = (it: Notice): string =>
       `${it.dir} ${it.type === 'event' ? it.kind : it.code} ${it.message}`.toLowerCase();
-    const notices = this.notices.filter((it) => keeps(it) && words.every((word) => textOf(it).includes(word)));
-    return { filters, faults, rows: sorted(rows, state.sort), notices };
+    const typed = state.search?.toLowerCase().split(/\s+/) ?? [];
+    const notices = this.notices.filter((it) => keeps(it) && typed.every((word) => textOf(it).includes(word)));
+    return { filters, faults, search, rows: sorted(rows, state.sort), waiting, notices };
   }
 
-  /** An address finds what covers it, as `--touches` does. Anything else is looked for in the text. */
-  private finderOf(word: string): (row: Row) => boolean {
-    const { endian } = this.data;
-    const range = addressRange.read(word);
-    if (word.startsWith('0x') && addressRange.accepts(range)) {
-      const filters = { touches: [range as AddressRange] };
-      const touches = (row: Row): boolean => passes(row, filters, endian);
-      const textual = this.finderOf(word.slice(2).padStart(8, '0'));
-      return this.rows.some(touches) ? touches : textual;
+  /** An address finds what covers it, as `--touches` does. If nothing does, it is looked for in the text, as any word is. */
+  private readSearch(text = ''): View['search'] {
+    const search: View['search'] = { words: [], touches: [] };
+    for (const word of text.toLowerCase().split(/\s+/).filter(Boolean)) {
+      const range = addressRange.read(word) as AddressRange;
+      const isAddress = word.startsWith('0x') && addressRange.accepts(range);
+      if (isAddress && this.rows.some((row) => passes(row, { touches: [range] }, this.data.endian)))
+        search.touches.push(range);
+      else search.words.push(isAddress ? word.slice(2).padStart(8, '0') : word);
     }
-    return ({ dir, kind, address, status, data, notes = '' }) =>
-      `${dir} ${kind} ${address ?? ''} ${status} ${dataWords(data, endian)} ${notes.toLowerCase()}`.includes(word);
+    return search;
   }
 }
 

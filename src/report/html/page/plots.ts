@@ -3,9 +3,9 @@ import uPlot from 'uplot';
 import { best, range, sum } from '../../../arrays.js';
 import { type Direction, DIRECTIONS, perDirection } from '../../../places.js';
 import { formatDuration } from '../../../units.js';
-import type { Row } from '../data.js';
+import type { Notice, Row } from '../data.js';
 import { byId } from './dom.js';
-import { type Model, type View, waitOf } from './model.js';
+import { type Model, type Selection, type View, waitOf } from './model.js';
 import { NO_SPAN, type State, type Store } from './state.js';
 
 const UNITS = [
@@ -16,6 +16,8 @@ const UNITS = [
 ] as const;
 /** In pixels: the least width of a bar of load, the width of an axis, a dot's radius, and the shortest drag. */
 const [BAR, AXIS, DOT, DRAG] = [5, 72, 2.5, 4];
+/** A click within this many pixels of an error's mark selects that error. */
+const MARK_REACH = 5;
 /** Latencies that spread over more than this factor get a logarithmic axis. */
 const WIDE_SPREAD = 20;
 
@@ -36,13 +38,35 @@ function area(name: string): uPlot.Series {
   return { fill: () => colour(name), width: 0, points: { show: false }, paths: uPlot.paths.stepped!({ align: 1 }) };
 }
 
+/** uPlot follows only the mouse. */
+function selectByTouch(plot: uPlot, onSelect: () => void): void {
+  const { over } = plot;
+  let start: number | undefined;
+  const placeOf = ({ clientX }: PointerEvent): number =>
+    clamp(clientX - over.getBoundingClientRect().left, 0, over.clientWidth);
+  const select = (left: number, width: number): void =>
+    plot.setSelect({ left, width, top: 0, height: over.clientHeight }, false);
+  over.addEventListener('pointerdown', (event) => (start = event.pointerType === 'mouse' ? undefined : placeOf(event)));
+  over.addEventListener(
+    'pointermove',
+    (event) => start !== undefined && select(Math.min(start, placeOf(event)), Math.abs(placeOf(event) - start)),
+  );
+  for (const type of ['pointerup', 'pointercancel'])
+    over.addEventListener(type, () => {
+      if (start === undefined) return;
+      if (type === 'pointerup') onSelect();
+      start = undefined;
+      select(0, 0);
+    });
+}
+
 export class Timeline {
   private readonly loads: Record<Direction, uPlot>;
   private readonly latencies: uPlot | undefined;
   private span: [number, number] = [0, 1];
   private view: View | undefined;
   private reads: Row[] = [];
-  private selected: Row | undefined;
+  private selection: Selection = {};
 
   constructor(
     private readonly model: Model,
@@ -55,13 +79,13 @@ export class Timeline {
     matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => this.draw());
   }
 
-  show(state: State, view: View): void {
+  show(_: State, view: View, selection: Selection): void {
     const { start, end } = this.model.data.bins;
     const { from = start, to = end } = view.filters;
     this.span = [from, Math.max(to, from + 1)];
     if (view !== this.view) this.reads = view.rows.filter((row) => waitOf(row) !== undefined);
     this.view = view;
-    this.selected = view.rows.find(({ number }) => String(number) === state.row);
+    this.selection = selection;
     this.draw();
   }
 
@@ -91,6 +115,13 @@ export class Timeline {
     });
     plot.over.addEventListener('click', ({ offsetX }) => {
       const place = plot.posToVal(offsetX, 'x');
+      const reach = ({ time }: Notice): number => Math.abs(plot.valToPos(time!, 'x') - offsetX);
+      const mark = best(this.errorsOn(dir), (it) => -reach(it)) as Notice | undefined;
+      if (mark && reach(mark) <= MARK_REACH)
+        return this.store.change(
+          { notice: String(this.model.notices.indexOf(mark)), row: '', page: '', noticePage: '' },
+          'chart',
+        );
       const own = this.view!.rows.filter((row) => row.dir === dir);
       const distance = ({ time, endTime }: Row): number => Math.max(time! - place, place - (endTime ?? time!));
       this.select(best(own.length > 0 ? own : this.view!.rows, (row) => -distance(row)));
@@ -134,7 +165,7 @@ export class Timeline {
       model.data.timed ? spellTimes(splits) : splits.map((it) => `#${it}`);
     const zoom = (plot: uPlot): void => {
       const { left, width } = plot.select;
-      if (width < DRAG || !plot.cursor.event) return;
+      if (width < DRAG) return;
       for (const it of uPlot.sync('timeline').plots) it.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
       store.change(model.span(plot.posToVal(left, 'x'), plot.posToVal(left + width, 'x')));
     };
@@ -157,9 +188,10 @@ export class Timeline {
         axis({ size: AXIS - 16, labelSize: 16, ...parts.axis }),
       ],
       series: [{}, ...parts.series],
-      hooks: { draw: [parts.draw], setSelect: [zoom] },
+      hooks: { draw: [parts.draw], setSelect: [(plot) => plot.cursor.event && zoom(plot)] },
     };
     const plot = new uPlot(options, [this.span, ...parts.series.map(() => [null, null])], byId(id));
+    selectByTouch(plot, () => zoom(plot));
     plot.root.addEventListener('dblclick', () => store.change(NO_SPAN, 'chart'));
     return plot;
   }
@@ -171,9 +203,15 @@ export class Timeline {
       plot.ctx.fillRect(plot.valToPos(place, 'x', true) - 1, plot.bbox.top, 2, plot.bbox.height);
     };
     const red = colour('error');
-    for (const it of this.model.notices)
-      if (it.type === 'diagnostic' && it.severity === 'error' && it.dir === dir && it.time !== null) mark(it.time, red);
-    if (this.selected?.dir === dir) mark(this.selected.time!, colour('text'));
+    for (const { time } of this.errorsOn(dir)) mark(time!, red);
+    const selected = this.selection.notice ?? this.selection.row;
+    if (selected?.dir === dir && selected.time !== null) mark(selected.time, colour('text'));
+  }
+
+  private errorsOn(dir: Direction): Notice[] {
+    return this.model.notices.filter(
+      (it) => it.type === 'diagnostic' && it.severity === 'error' && it.dir === dir && it.time !== null,
+    );
   }
 
   private drawReads(plot: uPlot): void {
@@ -187,7 +225,8 @@ export class Timeline {
       for (const row of this.reads) if ((row.status === 'unanswered' ? 'error' : row.dir) === name) dot(row, DOT);
     }
     plot.ctx.fillStyle = colour('text');
-    if (this.selected && waitOf(this.selected) !== undefined) dot(this.selected, 2 * DOT);
+    const { row } = this.selection;
+    if (row && waitOf(row) !== undefined) dot(row, 2 * DOT);
   }
 }
 

@@ -31,7 +31,7 @@ export class Store {
   state = readFragment();
   private lastGesture: string | undefined;
 
-  constructor(private readonly show: (state: State) => void) {
+  constructor(private readonly show: (state: State, gesture?: string) => void) {
     addEventListener('popstate', () => {
       this.lastGesture = undefined;
       show((this.state = readFragment()));
@@ -48,6 +48,6 @@ export class Store {
     if (gesture !== undefined && gesture === this.lastGesture) history.replaceState(null, '', url);
     else if (url !== (location.hash || '#')) history.pushState(null, '', url);
     this.lastGesture = gesture;
-    this.show(this.state);
+    this.show(this.state, gesture);
   }
 }

@@ -3,10 +3,11 @@ import { formatDuration, plural } from '../../../units.js';
 import { dataWords } from '../../../words.js';
 import { spellRun } from '../../runs.js';
 import type { Row } from '../data.js';
-import { byId, element, onUse, redraw, setUsable } from './dom.js';
+import { detailText, whyNotKept } from './caption.js';
+import { activeRow, byId, element, onUse, redraw, setUsable } from './dom.js';
 import { folded, type Line, type RunLine } from './lines.js';
-import { COLUMNS, type Model, type View, waitOf } from './model.js';
-import { NO_FILTERS, type State, type Store } from './state.js';
+import { COLUMNS, type Model, type Selection, type View, waitOf } from './model.js';
+import type { State, Store } from './state.js';
 
 export const PAGE_ROWS = 100;
 
@@ -36,8 +37,7 @@ export class TransactionTable {
     onUse(byId('next'), () => store.change({ page: String(this.page + 1) }));
   }
 
-  show(state: State, view: View): void {
-    const selected = view.rows.find(({ number }) => String(number) === state.row);
+  show(state: State, view: View, { row: selected }: Selection): void {
     const open = state.open?.split(',') ?? [];
     const isOpen = ({ rows }: RunLine): boolean => open.includes(String(rows[0].number)) || rows.includes(selected!);
     const lines = this.linesOf(state, view).flatMap((line) =>
@@ -50,10 +50,13 @@ export class TransactionTable {
       if (line.type === 'left-out') return wide('left-out', `${plural(line.count, 'transaction')} left out`);
       return line.type === 'run' ? this.drawRun(line, isOpen(line), open) : this.drawRow(line, line === selected);
     });
-    redraw(this.body, drawn);
+    const waiting = view.waiting.flatMap((row) => this.drawRow(row, row === selected));
+    const heading = waiting.length > 0 ? [wide('left-out', 'Sent before this span, and still waiting in it:')] : [];
+    const after = waiting.length > 0 && drawn.length > 0 ? [wide('left-out', 'Within the span:')] : [];
+    redraw(this.body, [...heading, ...waiting, ...after, ...drawn]);
     const folds = lines.length === view.rows.length ? '' : ` lines, for ${plural(view.rows.length, 'transaction')}`;
     byId('count').textContent =
-      page.length > 0 ? `${first + 1} to ${first + page.length} of ${lines.length}${folds}` : 'no transactions match';
+      page.length > 0 ? `${first + 1} to ${first + page.length} of ${lines.length}${folds}` : this.spellNone(view);
     setUsable(byId('previous'), first > 0);
     setUsable(byId('next'), first + PAGE_ROWS < lines.length);
     for (const [name, heading] of this.headings) {
@@ -63,12 +66,23 @@ export class TransactionTable {
     this.scroll(JSON.stringify([this.page, page[0], lines.length > 0 && view.rows.length]));
   }
 
-  /** Runs are folded only where the table is the capture as it went. A short span shows each transaction. */
+  private spellNone({ filters: { from = -Infinity }, waiting }: View): string {
+    const { rows, leftOutBefore } = this.model;
+    const next = rows.findIndex(({ time }) => time! >= from);
+    const isInGap = next > 0 && leftOutBefore(rows[next]) > leftOutBefore(rows[next - 1]);
+    return isInGap
+      ? 'the report left out the transactions here'
+      : `no transactions ${waiting.length > 0 ? 'start here' : 'match'}`;
+  }
+
+  /** Runs are folded after filtering, as `--fold` does. A sorted table has none, and a short span shows each transaction. */
   private linesOf(state: State, view: View): Line[] {
-    const isWhole = !state.sort && Object.keys(NO_FILTERS).every((key) => !(key in state));
     const isShortSpan = (state.from ?? state.to) !== undefined && view.rows.length <= PAGE_ROWS;
     if (this.cached?.view !== view)
-      this.cached = { view, lines: isWhole && !isShortSpan ? folded(view.rows) : view.rows };
+      this.cached = {
+        view,
+        lines: !state.sort && !isShortSpan ? folded(view.rows, this.model.leftOutBefore) : view.rows,
+      };
     return this.cached.lines;
   }
 
@@ -90,11 +104,11 @@ export class TransactionTable {
     // Of latencies and sizes, the largest are the ones that are looked for.
     const [first, second] = name === 'latency' || name === 'size' ? [`-${name}`, name] : [name, `-${name}`];
     const next = sort === first ? second : first;
-    this.store.change({ sort: next === 'time' ? '' : next, row: '' });
+    this.store.change({ sort: next === 'time' ? '' : next });
   }
 
   private drawRow(row: Row, isSelected: boolean): HTMLElement[] {
-    const { number, dir, time, kind, address, length, status, latency, data, notes, packets } = row;
+    const { number, dir, time, kind, address, length, status, latency, data, notes } = row;
     const wait = waitOf(row);
     const waited = wait === undefined ? '' : `${latency === undefined ? 'over ' : ''}${formatDuration(wait)}`;
     const texts = [
@@ -110,8 +124,10 @@ export class TransactionTable {
     ];
     const line = this.line(`row ${number}`, texts, { row: isSelected ? '' : String(number), notice: '' });
     line.className = `${status}${isSelected ? ' selected' : ''}`;
-    if (packets) line.setAttribute('aria-expanded', String(isSelected));
-    return isSelected && packets ? [line, wide('detail', packets)] : [line];
+    line.setAttribute('aria-expanded', String(isSelected));
+    if (!isSelected) return [line];
+    const detail = detailText(this.model, row);
+    return [line, detail ? wide('detail', detail) : wide('left-out', whyNotKept(this.model, { row }))];
   }
 
   private drawRun({ run, rows }: RunLine, isOpen: boolean, open: string[]): HTMLElement {
@@ -120,7 +136,7 @@ export class TransactionTable {
     const timed = model.data.timed ? run : { ...run, time: null };
     const text = spellRun(timed, model.data.endian, (step) => (step as Row).notes ?? '');
     const others = open.filter((it) => it !== String(number));
-    const changes = isOpen ? { open: others.join(), row: '' } : { open: [...others, number].join() };
+    const changes = isOpen ? { open: others.join(), row: '', notice: '' } : { open: [...others, number].join() };
     const line = this.line(
       `run ${number}`,
       [model.spellPlace(time), dir, run.pattern, address, run.bytes, 'ok', '', text],
@@ -132,22 +148,9 @@ export class TransactionTable {
     return line;
   }
 
-  /** A line that makes these changes when it is clicked, or on Enter or Space. The arrow keys move among the lines. */
   private line(key: string, texts: (string | number | null | undefined)[], changes: State): HTMLTableRowElement {
-    const line = element('tr', { tabIndex: 0 }, ...texts.map((text) => element('td', {}, String(text ?? ''))));
-    const act = (): void => this.store.change({ ...changes, page: String(this.page) });
-    line.dataset.key = key;
-    // A drag that selects text to copy is no click.
-    line.onclick = () => !getSelection()?.toString() && act();
-    line.onkeydown = (event) => {
-      const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
-      if (step === undefined && event.key !== 'Enter' && event.key !== ' ') return;
-      event.preventDefault();
-      const lines = [...this.body.querySelectorAll<HTMLElement>('[data-key]')];
-      if (step) (lines[lines.indexOf(line) + step] as HTMLElement | undefined)?.focus();
-      else act();
-    };
-    return line;
+    const cells = texts.map((text) => element('td', {}, String(text ?? '')));
+    return activeRow(key, cells, () => this.store.change({ ...changes, page: String(this.page) }));
   }
 }
 
