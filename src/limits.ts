@@ -82,8 +82,8 @@ export const LIMITS = {
   htmlWholeBytes: 6 * MiB,
   htmlWholeTransactions: 2000,
   /** A longer one keeps tiles of 128 symbols, up to this many for each reason, and so many bytes of them in all. */
-  htmlTiles: { findings: 600, polls: 100, firstRows: 100 },
-  htmlSlowestReads: 20,
+  htmlTiles: { findings: 600, polls: 100, firstRows: 64 },
+  htmlSlowestReads: 10,
   /** Changes of how a direction is read, which the waveform follows. */
   htmlLanes: 512,
   htmlWaveBytes: 8 * MiB,

@@ -39,7 +39,8 @@ function withDoubt(trace: Trace, doubt: string): Trace {
     const plain = trace.detail();
     return { ...plain, doubts: [...plain.doubts, doubt] };
   };
-  return { ...trace, detail };
+  const { dir, first, last, from, to } = trace;
+  return { dir, first, last, from, to, detail };
 }
 
 function markMiscoded(record: TransactionRecord): void {

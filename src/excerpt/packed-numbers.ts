@@ -7,15 +7,17 @@ const BASE = 32;
 /** The most characters that a safe integer takes. */
 const LONGEST = 11;
 
+let bytes = new Uint8Array(0);
+
 export function packNumbers(numbers: ArrayLike<number>): string {
-  const bytes = new Uint8Array(LONGEST * numbers.length);
+  if (bytes.length < LONGEST * numbers.length) bytes = new Uint8Array(2 * LONGEST * numbers.length);
   let length = 0;
   for (let at = 0; at < numbers.length; at++) {
     let rest = numbers[at];
     for (; rest >= BASE; rest = Math.floor(rest / BASE)) bytes[length++] = CODES[BASE + (rest % BASE)];
     bytes[length++] = CODES[rest];
   }
-  return new TextDecoder().decode(bytes.subarray(0, length));
+  return Buffer.from(bytes.buffer).toString('latin1', 0, length);
 }
 
 export function unpackNumbers(text: string): number[] {

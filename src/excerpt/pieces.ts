@@ -1,4 +1,5 @@
 /** The waveform that a report holds, as plain data, and how each piece is packed. Times are picoseconds. */
+import { grown } from '../arrays.js';
 import type { Direction } from '../places.js';
 import type { Wiring } from '../wire/wiring.js';
 import { packNumbers, unpackNumbers } from './packed-numbers.js';
@@ -57,16 +58,39 @@ function commonDivisor(a: number, b: number): number {
   return a;
 }
 
-export function packPins(from: number, to: number, edges: Map<number, Edges>): PinPiece {
+/** Gathers one wire's edges. It is used again for each piece, since so many short lists would swell the heap. */
+export class EdgeList {
+  count = 0;
+  times = new Float64Array(256);
+  levels = new Int32Array(256);
+
+  restart(time: number, level: number): void {
+    this.count = 0;
+    this.add(time, level);
+  }
+
+  /** A level that is no change is left out. */
+  add(time: number, level: number): void {
+    const { count } = this;
+    if (count > 0 && level === this.levels[count - 1]) return;
+    (this.times = grown(this.times, count + 1))[count] = time;
+    (this.levels = grown(this.levels, count + 1))[count] = level;
+    this.count++;
+  }
+}
+
+/** The lists are spent by this. */
+export function packPins(from: number, to: number, edges: Map<number, EdgeList>): PinPiece {
   let unit = 0;
-  for (const { times } of edges.values())
-    for (let at = 1; at < times.length; at++)
+  for (const { times, count } of edges.values())
+    for (let at = 1; at < count; at++)
       if (unit === 0 || (times[at] - from) % unit !== 0) unit = commonDivisor(unit, times[at] - from);
   unit ||= 1;
-  const pack = ({ times, levels }: Edges): string =>
-    packNumbers(
-      times.map((time, at) => (LEVELS.length * (at && time - (at > 1 ? times[at - 1] : from))) / unit + levels[at]),
-    );
+  const pack = ({ times, levels, count }: EdgeList): string => {
+    for (let at = count - 1; at >= 0; at--)
+      times[at] = (at && (LEVELS.length * (times[at] - times[at - 1])) / unit) + levels[at];
+    return packNumbers(times.subarray(0, count));
+  };
   return { from, to, unit, wires: Object.fromEntries([...edges].map(([key, it]) => [key, pack(it)])) };
 }
 

@@ -2,7 +2,6 @@
 import { type Changes, Snapshot } from '../capture/changes.js';
 import { setLevels } from '../capture/raw-samples.js';
 import { BlockQueue } from '../input/block-queue.js';
-import { free } from '../input/free.js';
 import { LIMITS } from '../limits.js';
 import { changesIn, rawSamplesIn, type Segment, segmentOf } from './segments.js';
 
@@ -30,14 +29,10 @@ export class SampleStore implements Samples {
     return this.segments.isAboutToSpill;
   }
 
-  /** The block is the store's from here on. */
-  add({ endTime, shape, block }: Segment): void {
-    if (shape.is === 'changes' || this.segments.hasRoomFor(block)) this.segments.add({ endTime, shape }, block);
-    else {
-      // Samples that seldom change would fill the disk far sooner than their changes.
-      for (const changes of changesIn(shape, new Uint8Array(block))) this.add(segmentOf(changes)!);
-      free(block);
-    }
+  add({ endTime, shape, parts }: Segment): void {
+    if (shape.is === 'changes' || this.segments.hasRoomFor(parts)) this.segments.add({ endTime, shape }, parts);
+    // Samples that seldom change would fill the disk far sooner than their changes.
+    else for (const changes of changesIn(shape, parts[0] as Uint8Array<ArrayBuffer>)) this.add(segmentOf(changes)!);
     this.endTime = endTime;
   }
 

@@ -1,6 +1,7 @@
 /** A batch of samples as one block of memory, which can be kept or written to a file. */
 import { Changes } from '../capture/changes.js';
 import { ChangeScanner, endOf, type RawSamples } from '../capture/raw-samples.js';
+import type { Parts } from '../input/block-queue.js';
 
 /** How to read a block. */
 export type Shape =
@@ -12,25 +13,15 @@ export interface Segment {
   startTime: number;
   endTime: number;
   shape: Shape;
-  block: ArrayBuffer;
+  parts: Parts;
 }
 
-export function joined(parts: (Uint8Array | Int32Array | Float64Array)[]): ArrayBuffer {
-  const block = Buffer.allocUnsafeSlow(parts.reduce((bytes, part) => bytes + part.byteLength, 0));
-  let at = 0;
-  for (const { buffer, byteOffset, byteLength } of parts) {
-    block.set(new Uint8Array(buffer, byteOffset, byteLength), at);
-    at += byteLength;
-  }
-  return block.buffer;
-}
-
-/** A copy of the batch, unless that is empty. */
+/** Undefined for an empty batch. It is valid for as long as the batch is. */
 export function segmentOf(batch: Changes | RawSamples): Segment | undefined {
   if (!(batch instanceof Changes)) {
     const { bytes, ...layout } = batch;
     const shape: Shape = { is: 'raw', ...layout, watched: layout.watched.slice() };
-    return { startTime: batch.first, endTime: endOf(batch) - 1, shape, block: joined([bytes]) };
+    return { startTime: batch.first, endTime: endOf(batch) - 1, shape, parts: [bytes] };
   }
   const { steps, hasUnknown, times, ends, signals, levels, unknowns, marks } = batch;
   if (steps === 0) return undefined;
@@ -41,7 +32,7 @@ export function segmentOf(batch: Changes | RawSamples): Segment | undefined {
     startTime: times[0],
     endTime: times[steps - 1],
     shape: { is: 'changes', steps, count, hasUnknown, gaps },
-    block: joined([times.subarray(0, steps), ends.subarray(0, steps), ...columns]),
+    parts: [times.subarray(0, steps), ends.subarray(0, steps), ...columns],
   };
 }
 

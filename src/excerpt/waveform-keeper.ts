@@ -6,20 +6,20 @@ import { firstWhere } from '../arrays.js';
 import type { Capture } from '../capture/capture.js';
 import type { Changes } from '../capture/changes.js';
 import type { RawSamples } from '../capture/raw-samples.js';
-import { type Axis, nanosecondsAt } from '../core/time-base.js';
+import type { Axis } from '../core/time-base.js';
 import type { Delivery, Message } from '../detect/follow/messages.js';
 import { FEW_SIGNALS } from '../detect/search/strobes.js';
 import { BlockQueue } from '../input/block-queue.js';
 import { LIMITS } from '../limits.js';
 import * as S from '../linecode/symbols.js';
 import { type Direction, DIRECTIONS, perDirection, type Span } from '../places.js';
+import { EdgePicker } from './edge-picker.js';
 import { Lanes } from './lanes.js';
 import { allLines, keepReading } from './other-lines.js';
-import { type Edges, LEVELS, packPins, packSymbols, type PinPiece, type SymbolPiece, type Waveform } from './pieces.js';
+import { packSymbols, type PinPiece, type SymbolPiece, type Waveform } from './pieces.js';
 import { picosecondsAt } from './row-kernel.js';
-import { walkRows } from './rows.js';
 import { type Samples, SampleStore } from './sample-store.js';
-import { joined, segmentOf } from './segments.js';
+import { segmentOf } from './segments.js';
 
 /** The decoder's word, after each batch. */
 export interface Wishes {
@@ -42,27 +42,6 @@ interface Tile {
 
 /** The one tile of a capture that is kept whole. */
 const WHOLE = Infinity;
-const LEVEL_OF_CHARACTER = Object.fromEntries([...LEVELS].map((character, level) => [character.charCodeAt(0), level]));
-
-/** The steps of these samples from a tick on. */
-function samplesFrom(samples: Samples, tick: number): Samples {
-  const own = samples.start.copy();
-  const batches = samples.read()[Symbol.iterator]();
-  let first: Changes | undefined;
-  for (let next; !first && !(next = batches.next()).done;) {
-    const changes = next.value;
-    const skipped = firstWhere(changes.steps, (step) => changes.times[step] >= tick);
-    own.advance(changes, skipped);
-    if (skipped < changes.steps) first = changes.view(skipped, changes.steps);
-  }
-  return {
-    start: own,
-    *read() {
-      if (first) yield first;
-      for (let next; !(next = batches.next()).done;) yield next.value;
-    },
-  };
-}
 
 export class WaveformKeeper {
   private store: SampleStore | undefined;
@@ -73,6 +52,7 @@ export class WaveformKeeper {
   private readonly counts = perDirection(() => 0);
   private wishes: Wishes | undefined;
   private readonly tiles = new Map<number, Tile>();
+  private picker: EdgePicker | undefined;
   private bytes = 0;
   /** The tick up to which samples have been dropped. */
   private droppedUntil = -Infinity;
@@ -150,7 +130,7 @@ export class WaveformKeeper {
         if (marker.type === 'stretch') this.lanes!.take(dir, first + at, marker.plan);
     }
     this.counts[dir] += symbols.length;
-    if (symbols.length > 0) this.symbols.add({ dir, first, endTime: times.at(-1)! }, joined([times, symbols]));
+    if (symbols.length > 0) this.symbols.add({ dir, first, endTime: times.at(-1)! }, [times, symbols]);
   }
 
   private dropPassed(): void {
@@ -193,26 +173,9 @@ export class WaveformKeeper {
 
   private keepPins(tile: Tile, span: Span, samples: Samples): void {
     const { wires } = this.lanes!;
-    const { axis } = this.wishes!;
     if (wires.length === 0) return;
-    const [from, to] = [span.from, span.to].map((ticks) => picosecondsAt(ticks, axis));
-    const rest = samplesFrom(samples, span.from);
-    const edges = wires.map(({ signal, bit }): Edges => {
-      const [level, unknown] = [rest.start.levels, rest.start.unknowns].map((it) => (it[signal] >> bit) & 1);
-      return { times: [from], levels: [unknown ? LEVELS.indexOf('x') : level] };
-    });
-    const take = (time: number, characters: Uint8Array): void => {
-      for (let wire = 0; wire < edges.length; wire++) {
-        const { times, levels } = edges[wire];
-        const level = LEVEL_OF_CHARACTER[characters[wire]];
-        if (level === levels[levels.length - 1]) continue;
-        times.push(time);
-        levels.push(level);
-      }
-    };
-    const layout = { wires, addedClocks: [], axis, from: -Infinity, to: nanosecondsAt(span.to, axis) };
-    for (const rows = walkRows(rest, layout, { take }); !rows.next().done;);
-    const piece = packPins(from, to, new Map(wires.map(({ key }, wire) => [key, edges[wire]])));
+    if (this.picker?.wires.length !== wires.length) this.picker = new EdgePicker(wires, this.wishes!.axis);
+    const piece = this.picker.pick(samples, span);
     tile.pins.push(piece);
     this.count(tile, Object.values(piece.wires));
   }

@@ -1,5 +1,6 @@
 /** Blocks of memory that are read back later, oldest first: in memory while they fit, and otherwise in temporary files. */
 import { closeSync, readSync, writeFileSync } from 'node:fs';
+import { sum } from '../arrays.js';
 import { fromSystem, inFile } from '../errors.js';
 import { free } from './free.js';
 import { openScratchFile } from './scratch-file.js';
@@ -11,6 +12,17 @@ const FILE_BYTES = 128 << 20;
 /** The share of its memory past which the next few blocks may not fit. */
 const NEARLY_FULL = 0.75;
 
+/** A new block is this much larger than it need be, so that it can be used again for the next. */
+const HEADROOM = 1.125;
+const MOST_SPENT = 8;
+
+/** A block is its parts, one after another. */
+export type Parts = ArrayBufferView[];
+
+const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
+const lengthOf = (parts: Parts): number => sum(parts.map(({ byteLength }) => byteLength));
+
 interface Spill {
   descriptor: number;
   size: number;
@@ -20,13 +32,15 @@ interface Spill {
 interface Stored<Label> {
   label: Label;
   bytes: number;
-  held: ArrayBuffer | { file: Spill; position: number; length: number };
+  held: Uint8Array<ArrayBuffer> | { file: Spill; position: number; length: number };
 }
 
 /** A block that is read is valid until the next is. */
 export class BlockQueue<Label> {
   bytes = 0;
   private readonly blocks: Stored<Label>[] = [];
+  /** The memory of blocks that were dropped. */
+  private readonly spent: ArrayBuffer[] = [];
   private bytesInMemory = 0;
   private file: Spill | undefined;
   /** Holds the block that was last read from a file. */
@@ -46,14 +60,14 @@ export class BlockQueue<Label> {
     return !this.file && this.bytesInMemory > NEARLY_FULL * this.mostInMemory;
   }
 
-  hasRoomFor({ byteLength }: ArrayBuffer): boolean {
-    return this.bytesInMemory + Math.max(LEAST_BYTES, byteLength) <= this.mostInMemory;
+  hasRoomFor(parts: Parts): boolean {
+    return this.bytesInMemory + Math.max(LEAST_BYTES, lengthOf(parts)) <= this.mostInMemory;
   }
 
-  /** The block is the queue's from here on. */
-  add(label: Label, block: ArrayBuffer): void {
-    const [fits, bytes] = [this.hasRoomFor(block), Math.max(LEAST_BYTES, block.byteLength)];
-    this.blocks.push({ label, bytes, held: fits ? block : this.spill(block) });
+  /** The parts are copied. */
+  add(label: Label, parts: Parts): void {
+    const [fits, bytes] = [this.hasRoomFor(parts), Math.max(LEAST_BYTES, lengthOf(parts))];
+    this.blocks.push({ label, bytes, held: fits ? this.copy(parts) : this.spill(parts) });
     this.bytes += bytes;
     if (fits) this.bytesInMemory += bytes;
   }
@@ -74,23 +88,35 @@ export class BlockQueue<Label> {
     for (const stored of this.blocks.splice(0)) this.release(stored);
   }
 
-  private spill(block: ArrayBuffer): Stored<Label>['held'] {
+  private copy(parts: Parts): Uint8Array<ArrayBuffer> {
+    const length = lengthOf(parts);
+    const at = this.spent.findIndex(({ byteLength }) => byteLength >= length && byteLength <= 2 * length);
+    const memory = at < 0 ? Buffer.allocUnsafeSlow(Math.ceil(HEADROOM * length)).buffer : this.spent.splice(at, 1)[0];
+    const block = new Uint8Array(memory, 0, length);
+    let offset = 0;
+    for (const part of parts) {
+      block.set(bytesOf(part), offset);
+      offset += part.byteLength;
+    }
+    return block;
+  }
+
+  private spill(parts: Parts): Stored<Label>['held'] {
     if (!this.file || this.file.size > FILE_BYTES) this.file = { descriptor: openScratchFile(), size: 0, blocks: 0 };
     const { file } = this;
     try {
-      writeFileSync(file.descriptor, new Uint8Array(block));
+      for (const part of parts) writeFileSync(file.descriptor, bytesOf(part));
     } catch (error) {
       throw inFile('the temporary folder', fromSystem(error));
     }
-    const held = { file, position: file.size, length: block.byteLength };
+    const held = { file, position: file.size, length: lengthOf(parts) };
     file.size += held.length;
     file.blocks++;
-    free(block);
     return held;
   }
 
   private load({ held }: Stored<Label>): Uint8Array<ArrayBuffer> {
-    if (!('file' in held)) return new Uint8Array(held);
+    if (!('file' in held)) return held;
     if (this.loaded.length < held.length) this.loaded = new Uint8Array(2 * held.length);
     readSync(held.file.descriptor, this.loaded, 0, held.length, held.position);
     return this.loaded.subarray(0, held.length);
@@ -100,7 +126,8 @@ export class BlockQueue<Label> {
     this.bytes -= bytes;
     if (!('file' in held)) {
       this.bytesInMemory -= bytes;
-      return free(held);
+      if (this.spent.push(held.buffer) > MOST_SPENT) free(this.spent.shift()!);
+      return;
     }
     if (--held.file.blocks > 0) return;
     closeSync(held.file.descriptor);

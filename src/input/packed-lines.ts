@@ -16,8 +16,7 @@ export class PackedLines {
   add(line: string): void {
     this.text += `${line}\n`;
     if (this.text.length < BLOCK_LENGTH) return;
-    // Copied, or the block would keep zlib's whole output buffer alive.
-    this.blocks.add(undefined, new Uint8Array(nodeZlib().deflateRawSync(this.text, { level: 1 })).buffer);
+    this.blocks.add(undefined, [nodeZlib().deflateRawSync(this.text, { level: 1 })]);
     this.text = '';
   }
 

@@ -12,6 +12,8 @@ import type { Consumer } from './consumer.js';
 const PATIENCE_MS = 20;
 /** A larger one means fewer collections, but takes the peak memory past what docs/performance.md states. */
 const YOUNG_GENERATION_MB = 6;
+/** Far above what the limits let a thread hold. A heap that may grow without end is collected less often, and so takes more. */
+const OLD_GENERATION_MB = 1024;
 /** Places in the shared state. */
 export const [TAKEN, CLOSED] = [0, 1];
 
@@ -47,7 +49,7 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
       // Left unread, so that this thread need not set up its own standard streams.
       stdout: true,
       stderr: true,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB, maxOldGenerationSizeMb: OLD_GENERATION_MB },
     });
     this.ending = new Promise((resolve) => {
       this.worker.on('message', (reply: Reply<Result, News>) => {

@@ -13,7 +13,7 @@ import { type Frame, type Origin, UNREADABLE } from './frame.js';
 import { Framer, type Step } from './framer.js';
 import type { Grammar } from './grammar.js';
 import { ALL_ADDRESS_BYTES, type HeaderLayout } from './header.js';
-import { detailOf } from './packet-detail.js';
+import { TracedPacket } from './packet-detail.js';
 import { type Ending, PacketJudge } from './packet-judge.js';
 import { PacketTrace } from './packet-trace.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from './packet-types.js';
@@ -39,6 +39,8 @@ export class Assembler {
   latest: Packet | undefined;
   latestBad: Packet | undefined;
   private readonly drafts: (Draft | undefined)[] = [undefined, undefined];
+  /** By channel, and used again for each packet. */
+  private readonly traces: (PacketTrace | undefined)[] = [];
   private patch: Patch | undefined;
   private rivals: Correction[] = [];
   /** No /I/ or /T/ has been seen since the start or since damage, so a data byte may not be a command. */
@@ -222,7 +224,7 @@ export class Assembler {
     const slot = this.reporter.reserve(() => this.giveUp(frame));
     const draft = (this.drafts[frame.channel] = new Draft(frame, this.host.moment, slot));
     draft.unsynchronised = this.unsynchronised;
-    if (this.tracing) draft.trace = new PacketTrace();
+    if (this.tracing) draft.trace = (this.traces[frame.channel] ??= new PacketTrace()).restart(draft.place.index);
     if (this.opening) this.placeAtOpening(draft, this.opening);
     draft.opening = this.beganBusy && frame.origin === 'capture-start';
     if (this.tellsInherited && frame.channel === COMMAND_CHANNEL) draft.inherited = this.judge.addresses.save();
@@ -318,19 +320,6 @@ export class Assembler {
     this.sink.lostTrack(this.reporter.dir);
   }
 
-  private traceOf(draft: Draft, packet: Packet): Packet['trace'] {
-    const { dir, index, ticks, toNs } = this.reporter;
-    return {
-      dir,
-      first: packet.index,
-      last: index,
-      from: draft.trace!.firstTicks,
-      to: ticks,
-      detail: () => detailOf(draft, packet, toNs),
-      isEager: this.tracing === 'eager',
-    };
-  }
-
   private finish(frame: Frame, ending: Ending): void {
     const { framer, reporter } = this;
     const draft = this.drafts[frame.channel]!;
@@ -347,7 +336,7 @@ export class Assembler {
       return draft.slot.close();
     }
     const packet = this.judge.judge(draft, ending, reporter.toNs(reporter.ticks));
-    if (draft.trace) packet.trace = this.traceOf(draft, packet);
+    if (draft.trace) packet.trace = new TracedPacket(draft, packet, reporter, this.tracing === 'eager');
     this.latest = packet;
     if (packet.status === 'damaged') this.latestBad = packet;
     const start = (draft.slot.event = startOf(draft, packet, this.host.peerRelease));

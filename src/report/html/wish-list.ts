@@ -35,6 +35,8 @@ export class WishList {
   /** Each direction's latest tick event. */
   private readonly lastTick: ByDirection<{ index: number; ticks: number }> = {};
   private floor = -Infinity;
+  /** The end of the latest tile. */
+  private wishedUntil = -Infinity;
   /** The transactions that a tile which is still to be asked for may hold. */
   private recent: Traced[] = [];
   /** All of them, while the capture may yet be kept whole. */
@@ -68,6 +70,7 @@ export class WishList {
     if (!record.traces) return;
     if (this.all && this.all.push(record) > LIMITS.htmlWholeTransactions) this.all = undefined;
     this.recent.push(record);
+    if (record.traces[0].from > this.wishedUntil) return;
     for (const number of this.tilesOf(record)) this.tiles.get(number)?.transactions.add(record);
   }
 
@@ -165,6 +168,7 @@ export class WishList {
       traces![0].from < (number + 1) * length && traces!.at(-1)!.to >= number * length;
     const tile = { holders: 0, transactions: new Set(this.recent.filter(liesIn)) };
     this.tiles.set(number, tile);
+    this.wishedUntil = Math.max(this.wishedUntil, (number + 1) * length);
     this.hasChanged = true;
     return tile;
   }

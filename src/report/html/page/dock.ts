@@ -8,12 +8,12 @@ import type { Store } from './state.js';
 import { namesWidth, WaveDrawing } from './wave-drawing.js';
 import type { Word } from './waves.js';
 
-/** The pixels that a word needs for its ten bits to be read. */
-const READABLE_WORD = 76;
+/** The pixels that a word needs for its ten bits to be read, and for its byte. */
+const [READABLE_WORD, READABLE_BYTE] = [76, 17];
 /** The share of the window's height that the drawing aims for. */
 const HEIGHT_SHARE = 0.46;
-/** A view holds between so many words. A read and its response are shown together if they fit in the second. */
-const [FEWEST_WORDS, MOST_TOGETHER, MOST_WORDS] = [0.05, 160, 20_000];
+/** A view holds between so many words. */
+const [FEWEST_WORDS, MOST_WORDS] = [0.05, 20_000];
 
 export class Dock implements Viewport {
   private readonly svg = document.getElementById('wave') as unknown as SVGElement;
@@ -78,7 +78,8 @@ export class Dock implements Viewport {
       request && waves.wordAt(request[0], request[1]),
       response && waves.wordAt(response[0], response[2]),
     ];
-    if (start && end && end.to - start.from < MOST_TOGETHER * (start.to - start.from)) this.lookAt(start, end);
+    const mostTogether = byId('dock').clientWidth / READABLE_BYTE;
+    if (start && end && end.to - start.from < mostTogether * (start.to - start.from)) this.lookAt(start, end);
     else this.lookAtPacket(request);
   }
 
