@@ -59,9 +59,9 @@ export class Lanes {
     return this.plans.map(({ dir, first, plan: { wiring, period = 1 } }) => {
       const { strobe, lines, bitOrder, striping } = wiring;
       const recovery = recoveryOf(strobe);
-      // A tracked pin is read in the middle of its eye, which ends where it changes.
-      const offsetOf = (line: Line): number =>
-        recovery?.delays ? (recovery.delays[lineKey(line)] ?? 0) - period / 2 : 0;
+      // A tracked pin is read in the middle of its eye, which ends where it changes. With no clock, a sample is dated by its start.
+      const shift = strobe.kind !== 'clock' ? period / 2 : recovery?.delays ? -period / 2 : 0;
+      const offsetOf = (line: Line): number => shift + (recovery?.delays?.[lineKey(line)] ?? 0);
       const isAtEdges = strobe.kind === 'clock' && !strobe.valid && !recovery;
       return {
         dir,

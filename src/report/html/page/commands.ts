@@ -5,8 +5,7 @@ import type { Span } from '../../../places.js';
 import { flagOf } from '../../../values.js';
 import { shellWord } from '../../escape.js';
 import type { Invocation } from '../data.js';
-import type { View } from './model.js';
-import type { State } from './state.js';
+import type { Query, State } from './state.js';
 
 type Name = keyof Filters;
 
@@ -38,7 +37,7 @@ export class Commands {
   }
 
   /** For the rows of the view. Empty where there is nothing to add to the report's own command. */
-  ofView(state: State, { filters, faults, search }: View): string {
+  ofView(state: State, { filters, faults, search }: Query): string {
     const given = FILTER_NAMES.filter((name) => state[name]);
     if (faults.length > 0 || (given.length === 0 && !state.search)) return '';
     const clash = given.find((name) => this.ownWords[name] && !IS_NARROWER[name] && !this.isWithinOwn(name, filters));

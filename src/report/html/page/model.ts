@@ -11,7 +11,7 @@ import { dataWords } from '../../../words.js';
 import { type Invocation, type Notice, type PageData, type Row, unpackRow, type WaveData } from '../data.js';
 import { Commands } from './commands.js';
 import { type Bearing, Packets } from './packets.js';
-import type { State } from './state.js';
+import type { Query, State } from './state.js';
 import { Waves } from './waves.js';
 
 /** What a command shows on each side of a place. */
@@ -32,12 +32,7 @@ export const COLUMNS: Record<string, (row: Row) => string | number | null | unde
   notes: ({ notes }) => notes,
 };
 
-export interface View {
-  filters: Filters;
-  /** Why some filter is not applied. */
-  faults: string[];
-  /** What the search box asks for: words of the listing, and addresses that a transaction covers. */
-  search: { words: string[]; touches: AddressRange[] };
+export interface View extends Query {
   rows: Row[];
   /** Reads from before the span that wait through all of it. */
   waiting: Row[];

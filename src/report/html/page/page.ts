@@ -30,7 +30,8 @@ function show(state: State, gesture?: string): void {
   for (const part of parts) part.show(state, view, selection);
   const shown = [state.row, state.notice, state.sort].join();
   // A click on the chart leaves the chart under the pointer. The dock shows what it selected.
-  if (shown !== revealed && gesture !== 'chart') reveal();
+  // The charts take their size in a microtask, which moves all below them.
+  if (shown !== revealed && gesture !== 'chart') queueMicrotask(reveal);
   revealed = shown;
 }
 

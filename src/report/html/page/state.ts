@@ -1,6 +1,16 @@
 /** The one state that every part of the page shows. The URL's fragment holds it, so Back and links work. */
 import { FILTER_NAMES } from '../../../filter/filter-table.js';
 import type { Filters } from '../../../filter/filter.js';
+import type { AddressRange } from '../../../values.js';
+
+/** The state's filters and search, once they are read. */
+export interface Query {
+  filters: Filters;
+  /** Why some filter is not applied. */
+  faults: string[];
+  /** What the search box asks for: words of the listing, and addresses that a transaction covers. */
+  search: { words: string[]; touches: AddressRange[] };
+}
 
 /** Each value is text. A filter's is what its flag takes, and `from` and `to` are the timeline's span too. */
 export type State = Partial<Record<keyof Filters | OwnKey, string>>;

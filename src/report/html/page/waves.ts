@@ -114,7 +114,7 @@ export class Waves {
       const measured = (times[at + (isStriped ? width : 1)] - time) / clocks;
       const period = measured > 0 && measured < PAUSE * before ? measured : before < Infinity ? before : lane.period;
       before = measured > 0 ? measured : before;
-      const from = time + (((isStriped ? WORD_BITS : 1) * pin) / width - 0.5) * period;
+      const from = time + (lane.pins.at(0)?.offset ?? 0) + (((isStriped ? WORD_BITS : 1) * pin) / width - 0.5) * period;
       return { dir, index, symbol, time, period, lane, from, to: from + (WORD_BITS / width) * period };
     });
   }
