@@ -6,16 +6,9 @@ import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection } 
 import { diagnostic, type DiagnosticRecord, type RegisterAccess, type TransactionRecord } from '../../records.js';
 import { formatAddress } from '../../units.js';
 import { AddressMap } from './address-map.js';
-import { describeFields, Labels, spellLabel } from './labels.js';
+import { alignedWords, type Word } from './data-words.js';
+import { Labels } from './labels.js';
 import { fieldsOf, REGIONS, REGISTER_SELECT, registerAt, vectorsOf, VLYNQ_ID, XAM } from './registers.js';
-
-/** One register's share of a configuration packet. `spelled` has `--` and `??` as the data does. */
-interface Word {
-  offset: number;
-  spelled: string;
-  value: number;
-  known: number;
-}
 
 /** What has been learned of the module that receives one direction. */
 interface Module {
@@ -83,7 +76,7 @@ export class Annotator {
   private annotate(original: Readonly<TransactionRecord>): void {
     const { kind, dir, address, data } = original;
     if (kind === 'interrupt' && data?.length === 8) {
-      const { value, known } = wordsOf(0, data, this.isBigEndian)[0];
+      const { value, known } = alignedWords(0, data, this.isBigEndian)[0];
       return this.emit(known === -1 ? Object.assign(copyOf(original), { vectors: vectorsOf(value) }) : original);
     }
     const isConfig = kind === 'config-write' || kind === 'config-read';
@@ -107,7 +100,7 @@ export class Annotator {
     if (Number.isNaN(low)) return;
 
     record.register = registerAt(low & REGISTER_SELECT).name;
-    const words = wordsOf(low, record.data ?? '', this.isBigEndian);
+    const words = alignedWords(low, record.data ?? '', this.isBigEndian);
     if (words.length === 1) {
       const { fields, meaning } = this.access(dir, words[0], trusted, writes);
       record.fields = fields;
@@ -147,29 +140,6 @@ export class Annotator {
       this.modules[opposite(dir)].isVersion1 = ((module.swapped ? swapBytes(value) : value) & (1 << 16)) === 0;
   }
 
-  /** By the first of these addresses at which the map names any word of it. */
-  private name(record: TransactionRecord, labels: Labels, addresses: (number | undefined)[]): void {
-    for (const address of addresses.filter((it) => it !== undefined)) {
-      const words = wordsOf(address, record.data ?? '', this.isBigEndian);
-      const accesses = words.flatMap(({ spelled, value, known }, at): RegisterAccess[] => {
-        const place = Math.max(address, address - (address % 4) + 4 * at);
-        const entry = labels.find(place);
-        // A burst within one entry, such as a memory, is named once.
-        if (!entry || (at > 0 && entry === labels.find(place - 1))) return [];
-        const fields = place - entry.address < 4 ? describeFields(entry, value, known) : { fields: {} };
-        return [{ register: spellLabel(entry, place), value: `0x${spelled}`, ...fields }];
-      });
-      const entry = labels.find(address);
-      if (entry) record.label = spellLabel(entry, address);
-      if (accesses.length > Number(entry !== undefined)) record.registers = accesses;
-      for (const { fields, valueNames } of accesses) {
-        if (Object.keys(fields).length > 0) record.fields = { ...record.fields, ...fields };
-        if (valueNames) record.valueNames = { ...record.valueNames, ...valueNames };
-      }
-      if (entry || accesses.length > 0) return;
-    }
-  }
-
   private locate(record: TransactionRecord, spelled: string): DiagnosticRecord | undefined {
     const map = this.maps[record.dir];
     const address = Number(spelled);
@@ -181,7 +151,7 @@ export class Annotator {
     const busAddress = offset === undefined || window === undefined ? offset : (window + (offset % WINDOW_BYTES)) >>> 0;
     if (target !== undefined) record.target = formatAddress(target);
     if (busAddress !== undefined) record.busAddress = formatAddress(busAddress);
-    if (this.labels) this.name(record, this.labels, [target, busAddress, target === undefined ? address : undefined]);
+    this.labels?.name(record, this.isBigEndian);
 
     if (!translation || translation.target !== undefined || record.addressUncertain) return undefined;
     const { passed, mappedBytes } = translation;
@@ -189,23 +159,6 @@ export class Annotator {
     const message = `${spelled} is past the last mapped region, which ends at ${formatAddress(mappedBytes)}${caveat}`;
     return diagnostic('address-unmapped', record, message);
   }
-}
-
-function wordsOf(address: number, data: string, isBigEndian: boolean): Word[] {
-  const words: Word[] = [];
-  for (let first = -2 * (address & 3); first < data.length && data !== ''; first += 8) {
-    const word = { offset: ((address & ~3) + 4 * words.length) & REGISTER_SELECT, spelled: '', value: 0, known: 0 };
-    for (let place = 0; place < 8; place += 2) {
-      const at = first + (isBigEndian ? place : 6 - place);
-      const pair = at >= 0 && at < data.length ? data.slice(at, at + 2) : '--';
-      const byte = parseInt(pair, 16);
-      word.spelled += pair;
-      word.value = (word.value << 8) | byte;
-      word.known = (word.known << 8) | (byte >= 0 ? 255 : 0);
-    }
-    words.push(word);
-  }
-  return words;
 }
 
 function describe({ offset, spelled, value, known }: Word, { swapped, isVersion1 }: Module): RegisterAccess {

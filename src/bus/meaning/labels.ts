@@ -1,15 +1,16 @@
 /** Names for addresses, from the user's own map. */
 import { firstWhere } from '../../arrays.js';
 import type { AddressLabel } from '../../options.js';
-import type { RegisterAccess } from '../../records.js';
+import type { RegisterAccess, TransactionRecord } from '../../records.js';
+import { alignedWords } from './data-words.js';
 import { fieldsOf, type Register } from './registers.js';
 
-export function spellLabel({ name, address: start }: AddressLabel, address: number): string {
+function spellLabel({ name, address: start }: AddressLabel, address: number): string {
   return address === start ? name : `${name}+0x${(address - start).toString(16)}`;
 }
 
 /** The fields of the word that starts an entry, and the names of their values. `known` is a mask of its bits. */
-export function describeFields(
+function describeFields(
   { fields = [] }: AddressLabel,
   value: number,
   known: number,
@@ -22,6 +23,12 @@ export function describeFields(
   return { fields: values, ...(names.length > 0 && { valueNames: Object.fromEntries(names) }) };
 }
 
+/** What a transaction is named by, and the names that it gains. */
+type Nameable = Pick<
+  TransactionRecord,
+  'address' | 'target' | 'busAddress' | 'data' | 'label' | 'registers' | 'fields' | 'valueNames'
+>;
+
 export class Labels {
   /** By address, the larger first where two start together. */
   private readonly sorted: AddressLabel[];
@@ -31,6 +38,34 @@ export class Labels {
   constructor(labels: AddressLabel[]) {
     this.sorted = labels.toSorted((a, b) => a.address - b.address || b.size - a.size);
     for (const { address, size } of this.sorted) this.reach.push(Math.max(this.reach.at(-1) ?? 0, address + size));
+  }
+
+  /** Adds the names at the target or else on the sender's bus. The wire address serves only where no target is known. */
+  name(record: Nameable, isBigEndian: boolean): void {
+    const { address: wire, target, busAddress } = record;
+    for (const address of (target ? [target, busAddress] : [busAddress, wire]).map((it) => Number(it ?? NaN))) {
+      if (Number.isNaN(address)) continue;
+      const accesses = this.accessesAt(address, record.data ?? '', isBigEndian);
+      const entry = this.find(address);
+      if (entry) record.label = spellLabel(entry, address);
+      if (accesses.length > Number(entry !== undefined)) record.registers = accesses;
+      for (const { fields, valueNames } of accesses) {
+        if (Object.keys(fields).length > 0) record.fields = { ...record.fields, ...fields };
+        if (valueNames) record.valueNames = { ...record.valueNames, ...valueNames };
+      }
+      if (entry || accesses.length > 0) return;
+    }
+  }
+
+  private accessesAt(address: number, data: string, isBigEndian: boolean): RegisterAccess[] {
+    return alignedWords(address, data, isBigEndian).flatMap(({ spelled, value, known }, at): RegisterAccess[] => {
+      const place = Math.max(address, address - (address % 4) + 4 * at);
+      const entry = this.find(place);
+      // A burst within one entry, such as a memory, is named once.
+      if (!entry || (at > 0 && entry === this.find(place - 1))) return [];
+      const fields = place - entry.address < 4 ? describeFields(entry, value, known) : { fields: {} };
+      return [{ register: spellLabel(entry, place), value: `0x${spelled}`, ...fields }];
+    });
   }
 
   /** The innermost entry that holds this address. */

@@ -103,15 +103,21 @@ export function registerNamed(name: string): Register | undefined {
   return REGISTERS.find((register) => register.name === name.toUpperCase());
 }
 
+/** A field's value, by its name if the map gives it one. */
+export function spellField(name: string, value: number, valueNames?: Record<string, string>): string {
+  if (valueNames && Object.hasOwn(valueNames, name)) return valueNames[name];
+  return value > 9 ? `0x${value.toString(16)}` : String(value);
+}
+
 /** Fields that are zero are left out unless that value has a name, as is a lone field that the meaning or the data gives. */
 export function spellRegister({ register, fields = {}, valueNames, meaning }: Partial<RegisterAccess>): string {
   const names = Object.keys(fields);
   const isGiven = names.length === 1 && (meaning || names[0] === register);
   let text = register ?? '';
   for (let at = 0; at < names.length && !isGiven; at++) {
-    const value = fields[names[at]];
-    if (valueNames && Object.hasOwn(valueNames, names[at])) text += ` ${names[at]}=${valueNames[names[at]]}`;
-    else if (value !== 0) text += ` ${names[at]}=${value > 9 ? `0x${value.toString(16)}` : value}`;
+    const name = names[at];
+    if (fields[name] !== 0 || (valueNames && Object.hasOwn(valueNames, name)))
+      text += ` ${name}=${spellField(name, fields[name], valueNames)}`;
   }
   return meaning ? `${text} (${meaning})` : text;
 }
