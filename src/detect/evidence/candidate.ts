@@ -47,10 +47,11 @@ class CleanRun {
   /** Symbols that do not repeat one of the two before. */
   varied = 0;
 
-  /** `before`: each tally's counts at its start. */
+  /** `before` and `inverseBalances` are the counts of each tally at the start of the run. */
   constructor(
     readonly time: number,
     readonly before: Pick<Tally, Count>[],
+    readonly inverseBalances: number[],
   ) {}
 }
 
@@ -88,6 +89,8 @@ export class Candidate implements Evidence {
   readonly packets: Tally;
   /** Likewise, were every line inverted. That gives valid code groups too, so only the packets can tell. */
   private readonly inverses: Tally[];
+  /** The packets by which the lines as they are lead their inverse, within long clean runs alone. */
+  private cleanLead = 0;
   private run: CleanRun | undefined;
   private readonly lastTwoValues = [-1, -1];
   private firstIdleRun: number | undefined;
@@ -121,7 +124,8 @@ export class Candidate implements Evidence {
   }
 
   get polarity(): 'right' | 'wrong' | 'open' {
-    if (carriesBytes(this.wiring)) return 'right';
+    // A stuck pin makes one false packet over and over, which may outnumber the real ones before it.
+    if (carriesBytes(this.wiring) || this.cleanLead >= POLARITY_LEAD) return 'right';
     const { packets } = this;
     const inverse = best(this.inverses, ({ balance }) => balance);
     if (inverse.fits > Math.max(1, packets.fits) && inverse.balance >= packets.balance + POLARITY_LEAD) return 'wrong';
@@ -194,6 +198,7 @@ export class Candidate implements Evidence {
     const run = (this.run ??= new CleanRun(
       time,
       this.tallies.map(({ fits, misfits, variedSymbols }) => ({ fits, misfits, variedSymbols })),
+      this.inverses.map(({ balance }) => balance),
     ));
     run.length++;
     // An end that calls its peer repeats /0/ or /1/, each with its byte, as another repeats idle.
@@ -242,6 +247,8 @@ export class Candidate implements Evidence {
       this.codeBits += Math.max(0, run.idles * IDLE_BITS + run.varied * CODE_BITS - this.runCost);
     if (run.length < SOLID_RUN) return;
     this.variedSymbols += run.varied;
+    const inverseGains = this.inverses.map(({ balance }, at) => balance - run.inverseBalances[at]);
+    this.cleanLead += Math.max(...gains.map((gain) => gain.fits - gain.misfits)) - Math.max(...inverseGains);
     if (fits > 0) this.firstPacketRun ??= run.time;
     if (run.idles >= SOLID_IDLES) this.firstIdleRun ??= run.time;
   }
