@@ -24,7 +24,9 @@ export function confirmsWrongDisparity(lenient: Candidate, { wrongDisparities }:
     return false;
   if (lenient.hasPackets && (lenient.hasCleanPackets || packets.misfits === 0))
     return RARE * packets.misfits < wrongDisparities;
-  const isForeign = isOtherProtocol(lenient) || (lenient.invalidWords === 0 && !lenient.hasPackets);
+  // Among the many nets of a dump, some short cycle will consist of valid words alone.
+  const hasOnlyValidWords = provenance !== 'search' && lenient.invalidWords === 0;
+  const isForeign = isOtherProtocol(lenient) || (hasOnlyValidWords && !lenient.hasPackets);
   if (variedSymbols >= TELLING_SYMBOLS && isForeign) return repeatedData < REPEATED_SHARE * variedSymbols;
   // A register at rest, or one pin of a wider link, repeats a word of idle too.
   const areClockedPins = provenance !== 'search' && !carriesWords(wiring) && wiring.strobe.kind === 'clock';
