@@ -113,6 +113,12 @@ export const LIMITS = {
   /** The findings and events that the report lists, and as many flow events again. */
   htmlNotices: 10_000,
   diffWindow: 2048,
+  /** Transactions by which one may move and still be told as moved. */
+  moveReach: 8192,
+  /** For each direction: the differences and their context that stay in memory, packed. */
+  heldDifferenceBytes: 8 * MiB,
+  /** Lines of one capture's failure that the JUnit report holds. */
+  keptFailureLines: 1000,
   /** The golden lines of `--update` or `--against` that stay in memory, packed. That is about 800,000 transactions. */
   heldGoldenBytes: 32 * MiB,
 

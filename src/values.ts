@@ -57,6 +57,12 @@ export function whole(least: number, most: number): ValueKind {
   };
 }
 
+export const countOrAll: ValueKind = {
+  advice: 'Give a whole number, or all',
+  read: (text) => (text === 'all' ? Infinity : parseUnsigned(text)),
+  accepts: (value) => value === Infinity || Number.isInteger(value),
+};
+
 export const flag: ValueKind = {
   advice: 'It takes no value',
   shape: 'true or false',

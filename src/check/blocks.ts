@@ -1,22 +1,25 @@
 /** Splits one direction's transfers at fixed addresses, so that their split into bursts does not matter. */
 import { addressAfter, continues } from '../fold/transfers.js';
 import { MOST_DATA_BYTES } from '../link/packets/packet-types.js';
-import type { GoldenTransaction } from './golden.js';
+import type { Compared } from './golden.js';
 import type { Stage } from './stage.js';
 
-const isWhole = ({ kind, status, address, addressUncertain, data }: GoldenTransaction): boolean =>
+const isWhole = ({ kind, status, address, addressUncertain, data }: Compared): boolean =>
   (kind === 'write' || kind === 'read') &&
   status === 'ok' &&
   !addressUncertain &&
   data !== null &&
   /\w\w$/.test(address ?? '');
 
-export class BlockSplitter<T extends GoldenTransaction> implements Stage<T> {
-  private block: T | undefined;
+const shifted = (address: string | undefined, bytes: number): string | undefined =>
+  (address && addressAfter(address, bytes)) ?? undefined;
 
-  constructor(private readonly next: Stage<T>) {}
+export class BlockSplitter implements Stage<Compared> {
+  private block: Compared | undefined;
 
-  take(record: T): void {
+  constructor(private readonly next: Stage<Compared>) {}
+
+  take(record: Compared): void {
     if (!isWhole(record) || !this.block || !continues(this.block, record)) this.release();
     if (!isWhole(record)) return this.next.take(record);
     const { block } = this;
@@ -32,6 +35,8 @@ export class BlockSplitter<T extends GoldenTransaction> implements Stage<T> {
     this.block = {
       ...record,
       address,
+      target: shifted(joined.target, room),
+      busAddress: shifted(joined.busAddress, room),
       data: joined.data!.slice(2 * room),
       length: joined.length! - room,
       polled: undefined,

@@ -37,24 +37,22 @@ export class Budgets {
     const lines: string[] = [];
     if (maxLatency !== undefined && unmeasured) {
       const unseen = `cannot be checked, since no response to this read could be seen: ${spellRead(unmeasured)}`;
-      lines.push(`! latency ${unmeasured.time === null ? UNTIMED : unseen}`);
+      lines.push(`latency ${unmeasured.time === null ? UNTIMED : unseen}`);
     }
     if (maxLatency !== undefined && slowest && waitOf(slowest) > maxLatency) {
       const wait = `${slowest.latency == null ? 'of at least ' : ''}${formatDuration(waitOf(slowest))}`;
       const outcome = slowest.latency == null ? ' is still waiting' : '';
       lines.push(
-        `! latency ${wait} is over the budget of ${formatDuration(maxLatency)}: ${spellRead(slowest)}${outcome}`,
+        `latency ${wait} is over the budget of ${formatDuration(maxLatency)}: ${spellRead(slowest)}${outcome}`,
       );
     }
     for (const { dir, rate } of minThroughput) {
       const measured = sum(
         (dir ? [dir] : DIRECTIONS).map((it) => (directions[it].symbols > 0 ? (directions[it].payloadMbps ?? NaN) : 0)),
       );
-      if (Number.isNaN(measured)) lines.push(`! throughput ${UNTIMED}`);
+      if (Number.isNaN(measured)) lines.push(`throughput ${UNTIMED}`);
       else if (measured < rate)
-        lines.push(
-          `! ${dir ?? 'total'} throughput ${measured.toFixed(2)} Mbit/s is under the budget of ${rate} Mbit/s`,
-        );
+        lines.push(`${dir ?? 'total'} throughput ${measured.toFixed(2)} Mbit/s is under the budget of ${rate} Mbit/s`);
     }
     return lines;
   }

@@ -1,25 +1,37 @@
 /** Compares one capture's records with a golden file. */
-import { CODES_EDITION } from '../findings.js';
+import { LIMITS } from '../limits.js';
 import type { DecodeOptions } from '../options.js';
 import { type Direction, DIRECTIONS, perDirection } from '../places.js';
-import type { DecodedRecord, SummaryRecord, TransactionRecord } from '../records.js';
+import type { DecodedRecord, SummaryRecord } from '../records.js';
 import { FINDINGS } from '../rules/index.js';
 import { Unverified } from '../stats/unverified.js';
 import type { Endian } from '../words.js';
+import { Alignment, annotating, foldingFor } from './alignment.js';
 import { type BudgetLimits, Budgets } from './budgets.js';
-import { spellDifferences } from './differences.js';
+import type { Difference } from './difference-finder.js';
+import { DifferenceLog } from './difference-log.js';
+import { DifferenceSpeller } from './differences.js';
 import { ErrorCounts } from './error-counts.js';
-import { type GoldenHeader, type GoldenSource, type GoldenTransaction, readGolden } from './golden.js';
-import { type Ignored, isIgnored, withoutData } from './ignoring.js';
-import { type Folding, Lane } from './lane.js';
+import { asCompared, type Compared, type GoldenHeader, type GoldenSource, readGolden } from './golden.js';
+import { type Ignored, isIgnored, usesNames, withoutData } from './ignoring.js';
+import type { View } from './lane.js';
 import { LinkWatch, spellHistory } from './link-history.js';
 import { SwapWatch } from './swap-watch.js';
-import { TraceAligner } from './trace-aligner.js';
+import { spellHidden } from './unverified-notes.js';
 
-const SWAPPED = "! the directions look swapped: this capture's tx is the other's rx; name its pins with --tx and --rx";
+const SWAPPED = "the directions look swapped: this capture's tx is the other's rx; name its pins with --tx and --rx";
+export const SHOWN_DIFFERENCES = 10;
 
-export interface Tolerances extends BudgetLimits, Ignored, Pick<DecodeOptions, 'tx' | 'rx' | 'link' | 'allow'> {
-  fold?: boolean;
+export interface Tolerances extends BudgetLimits, Ignored, DecodeOptions {
+  context?: number;
+  maxDifferences?: number;
+}
+
+/** The ways in which a capture fails, apart from the transactions that differ. */
+export interface Faults {
+  /** These may explain the differences, and so are told before them. */
+  causes: string[];
+  others: string[];
 }
 
 /** Why this record leaves a part of the capture undecoded, if it does. */
@@ -29,30 +41,17 @@ export function gapInDecode(record: DecodedRecord): string | undefined {
     : undefined;
 }
 
-/** What each side needs, so that the two end up folded alike. */
-function foldingFor(
-  { version, isFolded }: GoldenHeader,
-  fold = false,
-): Partial<Record<'expected' | 'actual', Folding>> {
-  if (version === 2) return { expected: {}, actual: { pollsFirst: true } };
-  if (!fold && !isFolded) return {};
-  return { expected: { rounds: !isFolded, polls: true }, actual: { rounds: true, polls: true } };
-}
-
-/** One direction of both sides. */
-interface Pair {
-  expected: Lane<GoldenTransaction>;
-  actual: Lane<TransactionRecord>;
-  reader: Generator<GoldenTransaction>;
-  aligner: TraceAligner;
-}
-
 export class Comparison {
   readonly unverified: Unverified;
+  readonly differences: DifferenceLog;
   private readonly header: GoldenHeader;
   /** The codes that the release which wrote the golden file did not have. */
   private readonly newerCodes: string[];
-  private readonly pairs: Record<Direction, Pair>;
+  private alignments: Alignment[] = [];
+  /** What differs in the views that do not fail a check. */
+  private hidden: { dir: Direction; view: Exclude<View, 'compared'>; difference: Difference }[] = [];
+  /** Gives the capture's transactions the addresses that the standard's will have. */
+  private locate = perDirection(() => (record: Compared) => record);
   private readonly swaps = new SwapWatch();
   private readonly link = new LinkWatch();
   private readonly expectedErrors = new ErrorCounts();
@@ -64,37 +63,102 @@ export class Comparison {
 
   /** Reads the whole golden file once first, so that a fault in it shows before any decoding. */
   constructor(
-    golden: GoldenSource,
+    private readonly golden: GoldenSource,
     private readonly tolerances: Tolerances,
   ) {
     this.budgets = new Budgets(tolerances);
+    this.differences = new DifferenceLog(tolerances.maxDifferences ?? SHOWN_DIFFERENCES, tolerances.context ?? 0);
     const records = readGolden(golden);
     this.header = records.next().value as GoldenHeader;
-    const newer = Object.entries(FINDINGS).flatMap(([code, { edition = 0 }]) =>
+    this.newerCodes = Object.entries(FINDINGS).flatMap(([code, { edition = 0 }]) =>
       edition > this.header.edition ? code : [],
     );
-    this.newerCodes = newer;
-    this.unverified = new Unverified({ ...tolerances, allow: [...(tolerances.allow ?? []), ...newer] });
-    this.unverified.takeStandard(this.header.unverified);
+    this.unverified = new Unverified({ ...tolerances, allow: [...(tolerances.allow ?? []), ...this.newerCodes] });
+    this.unverified.takeStandard(this.header.unverified, golden.decoded);
+    const isLocatedAnew = !golden.decoded && usesNames(tolerances);
+    const locateExpected = isLocatedAnew ? perDirection(() => annotating(tolerances)) : this.locate;
     for (const record of records) {
       if (record.type === 'errors') this.expectedErrors.add(record);
-      else if (record.type === 'transaction') this.takeTransaction('expected', record);
+      else if (record.type === 'transaction') this.takeTransaction('expected', locateExpected[record.dir](record));
     }
-    this.pairs = perDirection((dir) => this.pairFor(golden, dir));
+  }
+
+  get speller(): DifferenceSpeller {
+    return new DifferenceSpeller(this.endian, this.tolerances.labels, this.golden.shortName ?? this.golden.name);
+  }
+
+  /** There may be more differences than were counted. */
+  get isCountOpen(): boolean {
+    return this.alignments.some(({ view, hasStopped }) => view === 'compared' && hasStopped);
+  }
+
+  get isFolded(): boolean {
+    return foldingFor(this.header, this.tolerances.fold).actual !== undefined;
   }
 
   take(record: DecodedRecord): void {
-    if (record.type === 'capture') this.endian = record.conventions.endian.value;
+    if (record.type === 'capture') this.begin(record.conventions.endian.value);
     this.errors.take(record);
     this.link.take(record);
     if (record.type === 'diagnostic' && !this.newerCodes.includes(record.code)) this.undecoded ??= gapInDecode(record);
     if (record.type !== 'transaction') return this.unverified.take(record);
-    this.takeTransaction('actual', record);
-    this.pairs[record.dir].actual.take(record);
+    const located = this.locate[record.dir](record);
+    this.takeTransaction('actual', located);
+    for (const alignment of this.alignments) if (alignment.dir === record.dir) alignment.take(located);
     this.budgets.take(record);
   }
 
-  private takeTransaction(side: 'expected' | 'actual', record: GoldenTransaction): void {
+  finish(summary: SummaryRecord): Faults {
+    const { header, tolerances, link, differences, speller } = this;
+    for (const alignment of this.alignments) alignment.flush();
+    this.hidden = this.hidden.filter(({ dir }) => differences.countOf(dir) === 0);
+    // An odd value in mid-poll also splits the rounds around it in two, which is not worth telling.
+    const odd = this.hidden.filter(({ view, difference }) => view !== 'folded' || !difference.isRound);
+    for (const { view, difference } of odd.some(({ view }) => view === 'folded') ? odd : this.hidden)
+      this.unverified.noteDifference(view, spellHidden(difference, speller, header.isFolded));
+    const [history, due] = [link.history, header.link ?? link.history].map(spellHistory);
+    if (history !== due && !tolerances.allow?.includes('link-reinit'))
+      this.unverified.noteDifference('resets', `this capture has ${history}${link.places}; the standard has ${due}`);
+    const errors = this.errors.differences(this.expectedErrors, header.edition, tolerances.allow ?? []);
+    const partial = this.undecoded ? [`not all of the capture was decoded: ${this.undecoded}`] : [];
+    const swapped = differences.count + errors.length > 0 && this.swaps.isSwapped ? [SWAPPED] : [];
+    return { causes: [...partial, ...swapped], others: [...errors, ...this.budgets.breaches(summary)] };
+  }
+
+  /** Always to be called. */
+  close(): void {
+    for (const alignment of this.alignments) alignment.close();
+    this.differences.close();
+  }
+
+  /** The standard is read in the capture's byte order, which a cut carries and so no flag need give. */
+  private begin(endian: Endian): void {
+    const { golden, header, tolerances, differences, hidden } = this;
+    const mostDifferences = Math.max(LIMITS.differences, differences.mostShown);
+    const settings = { ...tolerances, endian, golden, header, mostDifferences };
+    const views: View[] = ['compared'];
+    if (this.isFolded) views.push('folded');
+    if (tolerances.ignoreAddress) views.push('beyond');
+    this.endian = endian;
+    this.alignments = DIRECTIONS.flatMap((dir) =>
+      views.map(
+        (view) =>
+          new Alignment(dir, view, settings, (difference) => {
+            if (view === 'compared') differences.take(dir, difference);
+            else if (difference.change !== 'equal' && hidden.length < LIMITS.differences)
+              hidden.push({ dir, view, difference });
+          }),
+      ),
+    );
+    // A golden file does not hold the resets, after which the decode has forgotten the address map.
+    if (!golden.decoded && usesNames(tolerances))
+      this.locate = perDirection(() => {
+        const annotate = annotating(settings);
+        return (record) => annotate({ ...asCompared(record), time: record.time, index: record.index });
+      });
+  }
+
+  private takeTransaction(side: 'expected' | 'actual', record: Compared): void {
     const { tolerances } = this;
     this.swaps.take(side, record);
     if (isIgnored(record, tolerances) === 'surely') return;
@@ -102,51 +166,5 @@ export class Comparison {
       withoutData(record, tolerances.ignoreData),
       side === 'actual' ? 'capture' : 'standard',
     );
-  }
-
-  /** One line for each way in which the capture fails. */
-  finish(summary: SummaryRecord): string[] {
-    const { header, tolerances, link } = this;
-    const lines = DIRECTIONS.flatMap((dir) => this.finishDirection(dir));
-    lines.push(...this.errors.differences(this.expectedErrors, header.edition, tolerances.allow ?? []));
-    const [history, due] = [link.history, header.link ?? link.history].map(spellHistory);
-    if (history !== due && !tolerances.allow?.includes('link-reinit'))
-      this.unverified.noteDifference('resets', `this capture has ${history}; the standard has ${due}`);
-    const partial = this.undecoded ? [`! not all of the capture was decoded: ${this.undecoded}`] : [];
-    const swapped = lines.length > 0 && this.swaps.isSwapped ? [SWAPPED] : [];
-    return [...partial, ...swapped, ...lines, ...this.budgets.breaches(summary)];
-  }
-
-  close(): void {
-    for (const dir of DIRECTIONS) this.pairs[dir].reader.return(undefined);
-  }
-
-  private finishDirection(dir: Direction): string[] {
-    const { expected, actual, aligner } = this.pairs[dir];
-    actual.flush();
-    aligner.finish();
-    if (aligner.differences.length > 0) return spellDifferences(aligner.differences, dir, this.endian);
-    if (expected.exact.value !== actual.exact.value) this.unverified.noteDifference('folded');
-    if (expected.beyond.value !== actual.beyond.value) this.unverified.noteDifference('beyond');
-    return [];
-  }
-
-  private pairFor(golden: GoldenSource, dir: Direction): Pair {
-    const { tolerances } = this;
-    const folding = foldingFor(this.header, tolerances.fold);
-    const ready: GoldenTransaction[] = [];
-    const expected = new Lane<GoldenTransaction>(tolerances, folding.expected, (record) => ready.push(record));
-    function* read(): Generator<GoldenTransaction> {
-      for (const record of readGolden(golden)) {
-        if (record.type === 'transaction' && record.dir === dir) expected.take(record);
-        yield* ready.splice(0);
-      }
-      expected.flush();
-      yield* ready;
-    }
-    const reader = read();
-    const aligner = new TraceAligner(reader, this.header.edition < CODES_EDITION);
-    const actual = new Lane<TransactionRecord>(tolerances, folding.actual, (record) => aligner.add(record));
-    return { expected, actual, reader, aligner };
   }
 }

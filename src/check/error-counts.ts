@@ -39,7 +39,7 @@ export class ErrorCounts {
     return [...all].flatMap(([key, errors]) => {
       const [due, found] = [expected.countOf(errors), this.countOf(errors)];
       const isExcused = allowed.includes(errors.code) || this.isNewKnowledge(errors, expected, edition, found > due);
-      return due === found || isExcused ? [] : `! ${key}: ${plural(found, 'error')}, expected ${due}`;
+      return due === found || isExcused ? [] : `${key}: ${plural(found, 'error')}, expected ${due}`;
     });
   }
 

@@ -6,7 +6,7 @@ import { type Direction, DIRECTIONS, perDirection } from '../places.js';
 import type { DecodedRecord } from '../records.js';
 import type { ReasonCounts } from '../stats/unverified.js';
 import { ErrorCounts } from './error-counts.js';
-import { GOLDEN_VERSION, type GoldenTransaction, meaningOf } from './golden.js';
+import { type Compared, GOLDEN_VERSION, meaningOf } from './golden.js';
 import { STORED_ROUNDS } from './lane.js';
 import { LinkWatch } from './link-history.js';
 import { RoundLimiter } from './rounds.js';
@@ -16,14 +16,17 @@ const line = (record: object): string => `${JSON.stringify(record)}\n`;
 
 export class GoldenWriter {
   private readonly parts = perDirection(() => new PackedLines(LIMITS.heldGoldenBytes / DIRECTIONS.length));
-  private readonly stages: Record<Direction, Stage<GoldenTransaction>>;
+  private readonly stages: Record<Direction, Stage<Compared>>;
   private readonly errors = new ErrorCounts();
   private readonly link = new LinkWatch();
 
-  constructor(private readonly folds = false) {
+  /** `whole` keeps each record with its times and names. That serves as a standard, but is never stored. */
+  constructor(private readonly form: 'plain' | 'folded' | 'whole') {
     this.stages = perDirection((dir) => {
-      const write = lastStage((record: GoldenTransaction) => this.parts[dir].add(JSON.stringify(meaningOf(record))));
-      return folds ? new RoundLimiter(STORED_ROUNDS, write) : write;
+      const write = lastStage((record: Compared) =>
+        this.parts[dir].add(JSON.stringify(form === 'whole' ? record : meaningOf(record))),
+      );
+      return form === 'folded' ? new RoundLimiter(STORED_ROUNDS, write) : write;
     });
   }
 
@@ -39,7 +42,7 @@ export class GoldenWriter {
       type: 'golden',
       version: GOLDEN_VERSION,
       codes: CODES_EDITION,
-      ...(this.folds && { folded: true }),
+      ...(this.form === 'folded' && { folded: true }),
       ...(resets > 0 && { resets }),
       ...(endsDown && { endsDown }),
       ...(Object.keys(unverified).length > 0 && { unverified }),

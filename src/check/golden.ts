@@ -7,6 +7,7 @@ import { fromSystem, InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { type Direction, DIRECTIONS } from '../places.js';
 import type { TransactionRecord } from '../records.js';
+import type { Unverified } from '../stats/unverified.js';
 import type { LinkHistory } from './link-history.js';
 
 /**
@@ -23,6 +24,14 @@ export type GoldenTransaction = Pick<
   /** For a read that ends a folded poll: the values that it waited through. */
   polled?: string[];
 };
+
+/** A transaction of either side. One from a golden file has no place in time. */
+export interface Compared extends TransactionRecord, Pick<GoldenTransaction, 'polled'> {
+  /** Its line in the golden file. */
+  line?: number;
+  /** Where identical rounds of a loop were merged: how often it came. */
+  times?: number;
+}
 
 export interface GoldenErrors {
   type: 'errors';
@@ -43,7 +52,7 @@ export interface GoldenHeader {
   unverified: Record<string, number>;
 }
 
-export type GoldenRecord = GoldenHeader | GoldenTransaction | GoldenErrors;
+export type GoldenRecord = GoldenHeader | Compared | GoldenErrors;
 
 export function meaningOf({
   type,
@@ -58,13 +67,39 @@ export function meaningOf({
   return { type, dir, kind, address, length, data, status, ...(addressUncertain && { addressUncertain }) };
 }
 
+/** JSON prints this as null. */
+const NO_INDEX = NaN;
+
+/** Only the meaning is taken, since anybody may have added fields to a stored line. */
+export function asCompared(record: GoldenTransaction, line?: number): Compared {
+  const { type, dir, kind, address, length, data, status, addressUncertain, polled } = record;
+  const compared: Compared = {
+    type,
+    kind,
+    dir,
+    time: null,
+    index: NO_INDEX,
+    address,
+    length,
+    data,
+    status,
+    endTime: null,
+  };
+  if (addressUncertain) compared.addressUncertain = true;
+  return Object.assign(compared, { polled, line });
+}
+
 /** A golden file that can be read more than once. */
 export interface GoldenSource {
   name: string;
+  /** For lines that name it again and again. */
+  shortName?: string;
+  /** Set where the lines are another capture's whole records: what that decode could not verify. */
+  decoded?: Unverified;
   read(): Iterable<Uint8Array>;
 }
 
-function* linesOf(source: GoldenSource): Generator<string> {
+export function* linesOf(source: GoldenSource): Generator<string, void> {
   let decoder: StringDecoder | undefined;
   let rest = '';
   for (const chunk of source.read()) {
@@ -86,8 +121,8 @@ export function* readGolden(source: GoldenSource): Generator<GoldenRecord> {
       if (line.trim() === '') continue;
       const record = parseLine(line.trim());
       if (!headed) yield checkedHeader(record, number);
-      else if (isRecord(record)) yield record;
-      else throw new InputError(`this is no golden record; ${REMAKE}`, number);
+      else if (!isRecord(record)) throw new InputError(`this is no golden record; ${REMAKE}`, number);
+      else yield record.type !== 'transaction' || source.decoded ? record : asCompared(record, number);
       headed = true;
     }
     if (!headed) throw new InputError(`the golden file is empty; ${REMAKE}`);

@@ -1,27 +1,14 @@
 import { sum } from '../arrays.js';
-import type { Verdict } from '../records.js';
 import { markup } from '../report/escape.js';
 import { verdictLine } from '../report/overview/summary-rows.js';
+import { type Outcome, unverifiedCount } from './outcome.js';
+import { spellNote } from './unverified-notes.js';
 
-export interface Outcome {
-  file: string;
-  /** `error`: the capture or its golden file could not be read. */
-  verdict: 'pass' | 'updated' | 'fail' | 'error';
-  lines: string[];
-  /** Why it did not pass, in one line. */
-  cause?: string;
-  /** What compared as equal only because it was not seen, with a line for each reason. */
-  unverified?: { count: number; lines: string[] };
-  /** The verdict on the capture itself, where it was decoded. */
-  diagnosis?: Verdict;
-  seconds: number;
-}
-
-function childrenOf({ verdict, lines, cause = lines[0], unverified, diagnosis }: Outcome): string[] {
+function childrenOf({ verdict, lines, summary: cause, unverified, diagnosis }: Outcome): string[] {
   const text = (some: string[]): string => some.map(markup).join('\n');
   const tag = verdict === 'fail' ? 'failure' : verdict === 'error' ? 'error' : undefined;
   const said = diagnosis ? [verdictLine(diagnosis)] : [];
-  const remarks = [...said, ...(unverified?.lines ?? [])];
+  const remarks = [...said, ...unverified.flatMap(spellNote)];
   return [
     tag && `<${tag} message="${markup(cause)}" type="${verdict}">${text([...lines, ...said])}</${tag}>`,
     remarks.length > 0 && `<system-out>${text(remarks)}</system-out>`,
@@ -38,7 +25,7 @@ function caseOf(outcome: Outcome): string {
 
 /** The schema allows properties on a suite, and not on a case. */
 function propertiesOf(outcomes: Outcome[]): string {
-  const unverified = sum(outcomes.map((it) => it.unverified?.count ?? 0));
+  const unverified = sum(outcomes.map(unverifiedCount));
   const verdicts = outcomes.flatMap(({ file, diagnosis }) => (diagnosis ? [[`verdict ${file}`, diagnosis.cause]] : []));
   const rows = [...(unverified > 0 ? [['unverified', String(unverified)]] : []), ...verdicts];
   const lines = rows.map(([name, value]) => `      <property name="${markup(name)}" value="${value}"/>\n`);

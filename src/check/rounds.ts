@@ -1,29 +1,29 @@
 /** Takes the repeats out of a loop of reads, so that how often an identical round came does not matter. */
 import { LONGEST_LOOP } from '../fold/folder.js';
-import type { GoldenTransaction } from './golden.js';
+import type { Compared } from './golden.js';
 import { isPollable } from './polls.js';
 import type { Stage } from './stage.js';
 
-const isSame = (a: GoldenTransaction, b: GoldenTransaction): boolean =>
-  a.data === b.data && a.address === b.address && a.kind === b.kind;
+const isSame = (a: Compared, b: Compared): boolean => a.data === b.data && a.address === b.address && a.kind === b.kind;
 
-export class RoundLimiter<T extends GoldenTransaction> implements Stage<T> {
-  private readonly reads: T[] = [];
+export class RoundLimiter implements Stage<Compared> {
+  private readonly reads: Compared[] = [];
 
   /** `kept`: how many identical rounds in a row stay. */
   constructor(
     private readonly kept: number,
-    private readonly next: Stage<T>,
+    private readonly next: Stage<Compared>,
   ) {}
 
-  take(record: T): void {
+  take(record: Compared): void {
     const { reads, kept } = this;
     if (!isPollable(record)) {
       this.release(reads.length);
       return this.next.take(record);
     }
     reads.push(record);
-    for (let period = 1; period <= LONGEST_LOOP; period++) if (this.endsInSpareRound(period)) reads.length -= period;
+    for (let period = 1; period <= LONGEST_LOOP; period++)
+      if (this.endsInSpareRound(period)) this.mergeLastRound(period);
     this.release(reads.length - 2 * (kept + 1) * LONGEST_LOOP);
   }
 
@@ -38,6 +38,15 @@ export class RoundLimiter<T extends GoldenTransaction> implements Stage<T> {
     for (let at = reads.length - 1; at >= first; at--)
       if (at < period || !isSame(reads[at], reads[at - period])) return false;
     return true;
+  }
+
+  /** The round before it keeps the count. */
+  private mergeLastRound(period: number): void {
+    const { reads } = this;
+    for (const [offset, { times = 1 }] of reads.splice(-period).entries()) {
+      const at = reads.length - period + offset;
+      reads[at] = { ...reads[at], times: (reads[at].times ?? 1) + times };
+    }
   }
 
   private release(count: number): void {

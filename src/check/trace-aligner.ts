@@ -1,113 +1,96 @@
-/** Lines up one direction's transactions with the golden ones, a window at a time, so that memory stays bounded. */
+/** Lines up one direction's transactions with the standard's, a window at a time, so that memory stays bounded. */
 import { diffArrays } from 'diff';
 import { LIMITS } from '../limits.js';
-import type { TransactionRecord } from '../records.js';
-import { type GoldenTransaction, meaningOf } from './golden.js';
+import type { Compared } from './golden.js';
+import type { Matcher } from './matching.js';
+import type { Stage } from './stage.js';
 
-const keyOf = (record: GoldenTransaction): string => JSON.stringify(meaningOf(record));
-
-export interface Difference {
-  expected?: GoldenTransaction;
-  actual?: TransactionRecord;
-  /** For one that is missing: the transaction before which it was due. */
-  before?: TransactionRecord;
+/** A transaction that both sides have, or one that only one side has. */
+export interface Step {
+  expected?: Compared;
+  actual?: Compared;
 }
 
-interface Keyed<T> {
-  key: string;
+export const isEqual = ({ expected, actual }: Step): boolean => expected !== undefined && actual !== undefined;
 
-  record: T;
+/** The places of the transactions whose data the other side has too. No others can match, and a diff of them is slow. */
+function placesShared(side: Compared[], other: Compared[]): number[] {
+  const known = new Set(other.map(({ data }) => data));
+  return side.flatMap(({ data }, at) => (known.has(data) ? at : []));
 }
 
-/** A poll that had to wait both times must have waited on some same value, or its first read was no waiting. */
-function waitsAlike({ polled: old = [] }: GoldenTransaction, { polled: fresh = [] }: GoldenTransaction): boolean {
-  return old.length === 0 || fresh.length === 0 || old.some((value) => fresh.includes(value));
-}
+export class TraceAligner implements Stage<Compared> {
+  private readonly expected: Compared[] = [];
+  private readonly actual: Compared[] = [];
+  private unequalSteps = 0;
 
-/** The same transaction, about which this release is surer than the golden file, or an older release was too sure. */
-function differsOnlyInDoubt(expected: GoldenTransaction, actual: GoldenTransaction, isOld: boolean): boolean {
-  const isSurer =
-    expected.status === 'uncertain' && (actual.status === 'ok' || (isOld && actual.status === 'unanswered'));
-  // Whatever is now in doubt counts as unverified.
-  const isDoubted = isOld && expected.status === 'ok' && actual.status === 'uncertain';
-  const status = isSurer || isDoubted ? actual.status : expected.status;
-  const addressUncertain = isOld ? actual.addressUncertain : expected.addressUncertain;
-  return keyOf({ ...expected, status, addressUncertain }) === keyOf(actual);
-}
-
-export class TraceAligner {
-  readonly differences: Difference[] = [];
-  private expected: Keyed<GoldenTransaction>[] = [];
-  private actual: Keyed<TransactionRecord>[] = [];
-
-  /** `isOld`: an earlier release wrote the golden file. */
+  /** It stops once `mostUnequal` steps have had only one side. */
   constructor(
-    private readonly golden: Iterator<GoldenTransaction>,
-    private readonly isOld: boolean,
+    private readonly standard: Iterator<Compared>,
+    private readonly matches: Matcher,
+    private readonly mostUnequal: number,
+    private readonly next: Stage<Step>,
   ) {}
 
-  add(record: TransactionRecord): void {
-    if (this.differences.length >= LIMITS.differences) return;
-    const key = keyOf(record);
-    this.load(1);
-    if (this.actual.length === 0 && this.matches(this.expected[0], { key, record })) this.expected.shift();
-    else if (this.actual.push({ key, record }) >= LIMITS.diffWindow) this.align(false);
+  get hasStopped(): boolean {
+    return this.unequalSteps >= this.mostUnequal;
   }
 
-  finish(): void {
+  take(record: Compared): void {
+    if (this.hasStopped) return;
+    const { expected, actual } = this;
     this.load(1);
-    while (this.differences.length < LIMITS.differences && this.expected.length + this.actual.length > 0) {
+    if (actual.length === 0 && expected.length > 0 && this.matches(expected[0], record))
+      this.next.take({ expected: expected.shift(), actual: record });
+    else if (actual.push(record) >= LIMITS.diffWindow) this.align(false);
+  }
+
+  flush(): void {
+    for (this.load(1); !this.hasStopped && this.expected.length + this.actual.length > 0; this.load(1))
       this.align(true);
-      this.load(1);
-    }
+    this.next.flush();
   }
 
   private load(count: number): void {
     while (this.expected.length < count) {
-      const next = this.golden.next();
+      const next = this.standard.next();
       if (next.done) return;
-      const record = next.value;
-      this.expected.push({ key: keyOf(record), record });
+      this.expected.push(next.value);
     }
   }
 
-  private readonly matches = (
-    expected: Keyed<GoldenTransaction> | undefined,
-    { key, record }: Keyed<GoldenTransaction>,
-  ): boolean => {
-    if (expected?.record.data !== record.data || !waitsAlike(expected.record, record)) return false;
-    return expected.key === key || differsOnlyInDoubt(expected.record, record, this.isOld);
-  };
-
-  private align(final: boolean): void {
-    this.load(LIMITS.diffWindow + Number(final) * LIMITS.diffWindow);
+  private align(isLast: boolean): void {
+    this.load((isLast ? 2 : 1) * LIMITS.diffWindow);
     const { expected, actual } = this;
-    const parts = diffArrays<Keyed<GoldenTransaction>>([...expected], [...actual], { comparator: this.matches });
-    // What follows the last match may only look different because the window ends there.
-    const lastMatch = parts.findLastIndex(({ added, removed }) => !added && !removed);
-    let gone: GoldenTransaction[] = [];
-    let come: TransactionRecord[] = [];
-    for (const { added, removed, count } of final || lastMatch < 0 ? parts : parts.slice(0, lastMatch + 1)) {
-      const [old, fresh] = [expected.splice(0, added ? 0 : count), actual.splice(0, removed ? 0 : count)];
-      if (removed) gone.push(...old.map(({ record }) => record));
-      else if (added) come.push(...fresh.map(({ record }) => record));
-      else {
-        this.pair(gone, come, fresh[0].record);
-        [gone, come] = [[], []];
-      }
+    const pairs = this.matchedPlaces();
+    let [old, fresh] = [0, 0];
+    const passUnmatched = (oldEnd: number, freshEnd: number): void => {
+      this.unequalSteps += oldEnd - old + freshEnd - fresh;
+      while (old < oldEnd) this.next.take({ expected: expected[old++] });
+      while (fresh < freshEnd) this.next.take({ actual: actual[fresh++] });
+    };
+    for (const [oldPlace, freshPlace] of pairs) {
+      passUnmatched(oldPlace, freshPlace);
+      this.next.take({ expected: expected[old++], actual: actual[fresh++] });
     }
-    this.pair(gone, come, undefined);
+    // What follows the last match may only look different because the window ends there.
+    if (isLast || pairs.length === 0) passUnmatched(expected.length, actual.length);
+    expected.splice(0, old);
+    actual.splice(0, fresh);
   }
 
-  /** A removed and an added transaction at one spot are one change, if they have kind and address or data in common. */
-  private pair(gone: GoldenTransaction[], come: TransactionRecord[], next: TransactionRecord | undefined): void {
-    for (const actual of come) {
-      const at = gone.findIndex(
-        ({ kind, address, data }) => kind === actual.kind && (address === actual.address || data === actual.data),
-      );
-      for (const expected of gone.splice(0, Math.max(0, at))) this.differences.push({ expected, before: actual });
-      this.differences.push({ expected: at >= 0 ? gone.shift() : undefined, actual });
+  /** The longest series of transactions that both sides have in the same order, as pairs of places. */
+  private matchedPlaces(): [expected: number, actual: number][] {
+    const { expected, actual } = this;
+    const [oldPlaces, freshPlaces] = [placesShared(expected, actual), placesShared(actual, expected)];
+    const comparator = (old: number, fresh: number): boolean => this.matches(expected[old], actual[fresh]);
+    const pairs: [number, number][] = [];
+    let [old, fresh] = [0, 0];
+    for (const { added, removed, count } of diffArrays(oldPlaces, freshPlaces, { comparator })) {
+      if (added) fresh += count;
+      else if (removed) old += count;
+      else for (let left = count; left > 0; left--) pairs.push([oldPlaces[old++], freshPlaces[fresh++]]);
     }
-    for (const expected of gone) this.differences.push({ expected, before: next });
+    return pairs;
   }
 }

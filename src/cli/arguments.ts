@@ -1,9 +1,13 @@
-/** Makes up for what Windows's shells do not do, and POSIX shells do. None of it changes a command line that worked. */
-import { existsSync } from 'node:fs';
-import { InputError } from '../errors.js';
+/** Turns the words of a command line into captures. Some of that makes up for what Windows's shells do not do. */
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { inFile, InputError } from '../errors.js';
 import { isLaterPart } from '../input/native/vcd-parts.js';
-import { listSome } from '../units.js';
 import type { SplitDump } from '../input/opened.js';
+import { listSome } from '../units.js';
+import { capturesIn, goldenBeside, type HasGolden, isFolder, isGoldenFile } from './files/capture-folders.js';
+
+const inPath = (path: string) => (error: unknown) => Promise.reject(inFile(path, error) as Error);
 
 /** cmd.exe keeps single quotes, and cuts a quoted word at its spaces. */
 export function withoutQuotes(args: string[]): string[] {
@@ -35,19 +39,48 @@ export interface NamedCapture extends SplitDump {
   file: string;
 }
 
-/** The captures that these names and patterns stand for. A later part of a split dump joins the file before it. */
-export async function capturesMatching(patterns: string[]): Promise<NamedCapture[]> {
+/** The files that these names and patterns stand for. A golden file is left out, unless it alone is named. */
+async function filesMatching(patterns: string[]): Promise<string[]> {
+  const all = (await Promise.all(patterns.map(expanded))).flat();
+  if (patterns.length === 1 && all[0] === patterns[0]) return all;
+  const files: string[] = [];
+  for (const file of all) if (!(await isGoldenFile(file))) files.push(file);
+  if (files.length > 0) return files;
+  throw new InputError(`${listSome(patterns)}: these are only golden files; name their captures`);
+}
+
+/** A later part of a split dump joins the file before it. */
+function joinParts(files: string[]): NamedCapture[] {
   const captures: NamedCapture[] = [];
-  for (const file of (await Promise.all(patterns.map(expanded))).flat()) {
+  for (const file of files) {
     const last = captures.at(-1);
-    if (last && isLaterPart(file)) (last.laterParts ??= []).push(file);
+    // An empty file after a whole dump is a simulation that failed, and must get its own error.
+    const isContinued = last && isLaterPart(file) && (last.laterParts !== undefined || statSync(file).size > 0);
+    if (isContinued) (last.laterParts ??= []).push(file);
     else captures.push({ file });
   }
   return captures;
 }
 
+/** For a command that takes many captures. `searched` are the folders that stand for the captures in them. */
+export async function capturesUnder(
+  patterns: string[],
+  goldenDir?: string,
+): Promise<{ captures: NamedCapture[]; searched: string[] }> {
+  const hasGolden: HasGolden = (path) => goldenBeside(goldenDir === undefined ? path : join(goldenDir, path));
+  const [files, searched]: string[][] = [[], []];
+  const named = await filesMatching(patterns);
+  for (const path of named) {
+    const found = isFolder(path) ? await capturesIn(path, hasGolden, goldenDir).catch(inPath(path)) : [path];
+    if (found[0] !== path) searched.push(path);
+    files.push(...found);
+  }
+  if (files.length === 0) throw new InputError(`${listSome(named)}: there is no capture in there; check the path`);
+  return { captures: joinParts(files), searched };
+}
+
 export async function oneCaptureMatching(patterns: string[]): Promise<NamedCapture> {
-  const captures = await capturesMatching(patterns.length === 0 ? ['-'] : patterns);
+  const captures = joinParts(await filesMatching(patterns.length === 0 ? ['-'] : patterns));
   if (captures.length === 1) return captures[0];
   const files = captures.map(({ file }) => file);
   const cause = patterns.length === 1 ? `${patterns[0]} matches several files` : 'too many arguments';

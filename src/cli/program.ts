@@ -2,6 +2,7 @@
 import { isatty } from 'node:tty';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { SHOWN_DIFFERENCES } from '../check/comparison.js';
 import { ADDRESS_SPACES } from '../extract/memory-image.js';
 import { FILTER_NAMES, FILTERS } from '../filter/filter-table.js';
 import type { SplitDump } from '../input/opened.js';
@@ -11,8 +12,9 @@ import { TRANSACTION_KINDS } from '../records.js';
 import { FORMATS } from '../report/format-table.js';
 import { FINDINGS } from '../rules/index.js';
 import * as value from '../values.js';
-import { capturesMatching, oneCaptureMatching } from './arguments.js';
-import { checkCommand, type CheckFlags } from './commands/check.js';
+import { capturesUnder, oneCaptureMatching } from './arguments.js';
+import type { CheckFlags } from './check/checker.js';
+import { checkCommand } from './commands/check.js';
 import { coverageCommand, type CoverageFlags, REQUIREMENTS } from './commands/coverage.js';
 import { AROUND_TRIGGER, cutCommand } from './commands/cut.js';
 import { decodeCommand, type DecodeFlags, statsCommand } from './commands/decode.js';
@@ -194,35 +196,39 @@ function defineCut(cut: Command, finish: Finish): void {
 }
 
 function defineCheck(check: Command, finish: Finish): void {
+  const ranges = parser(value.listOf(value.addressRangeOrName));
   check
-    .argument('<files...>', 'captures')
+    .argument('<files...>', 'captures, or folders of them')
+    .option('--against <capture>', 'compare with another capture')
+    .option('--update', 'write the golden files instead')
     .option('--golden <file>', 'the golden file (default: FILE.golden.jsonl)')
-    .option('--against <capture>', 'compare with another capture, in place of a golden file')
-    .option('--update', 'write the golden file instead of comparing')
-    .option('--fold', 'accept any number of polls, and any split of a transfer into bursts')
-    .option('--strict', 'fail on anything that is counted as unverified')
+    .option('--golden-dir <folder>', 'keep the golden files in this folder')
+    .option('--fold', 'accept any number of polls, and any bursts')
+    .option('--strict', 'fail on anything that is unverified')
+    .option(
+      '--context <count>',
+      'show equal transactions around each one',
+      parser(value.whole(0, LIMITS.contextRecords)),
+    )
+    .option(
+      '--max-differences <count>',
+      `how many to show, or all (default: ${SHOWN_DIFFERENCES})`,
+      parser(value.countOrAll),
+    )
+    .option('-q, --quiet', 'print only the failures and the totals')
+    .option('--json', 'print JSON Lines')
     .option('--junit <file>', 'also write a JUnit report')
     .option('--ignore-kind <kinds>', 'leave these kinds out', parser(value.listOf(value.oneOf(TRANSACTION_KINDS))))
-    .option(
-      '--ignore-address <lo..hi>',
-      'leave transactions at these wire addresses out',
-      parser(value.listOf(value.addressRange)),
-    )
-    .option(
-      '--ignore-data <lo..hi>',
-      'compare all but the data at these wire addresses, or at "all"',
-      parser(value.listOf(value.addressRange)),
-    )
+    .option('--ignore-address <lo..hi>', 'leave out what starts at these wire addresses, or at this name', ranges)
+    .option('--ignore-data <lo..hi>', 'compare all but the data at these wire addresses, this name, or "all"', ranges)
     .option('--max-latency <time>', 'fail if any read takes longer: 2us', parser(value.time))
     .option(
       '--min-throughput <rate>',
       'fail if the payload rate is lower: 40Mbps, or tx=40Mbps',
       parser(value.listOf(value.throughput)),
     )
-    .action(async (files: string[], flags: CheckFlags) =>
-      finish(await checkCommand(await capturesMatching(files), flags)),
-    );
-  withSignals(withRules(check));
+    .action(async (files: string[], flags: CheckFlags) => finish(await checkCommand(files, flags)));
+  withAddressMaps(withSignals(withRules(withLabels(check))));
 }
 
 function defineCoverage(coverage: Command, finish: Finish): void {
@@ -231,7 +237,7 @@ function defineCoverage(coverage: Command, finish: Finish): void {
     advice: 'Give all, or points that "coverage" lists, as in interrupt or tx:interrupt',
   };
   coverage
-    .argument('<files...>', 'captures')
+    .argument('<files...>', 'captures, or folders of them')
     .option(
       '--require <points>',
       'exit 1 unless each was hit: all, POINT or tx:POINT',
@@ -239,7 +245,7 @@ function defineCoverage(coverage: Command, finish: Finish): void {
     )
     .option('--json', 'a record for each direction and point')
     .action(async (files: string[], flags: CoverageFlags) =>
-      finish(await coverageCommand(await capturesMatching(files), flags)),
+      finish(await coverageCommand((await capturesUnder(files)).captures, flags)),
     );
   withSignals(coverage);
 }

@@ -60,10 +60,17 @@ function rangesNamed(wanted: string, labels: AddressLabel[], flag: string): valu
   throw new InputError(`${flag}: nothing is named ${quote(wanted)}; ${known}`);
 }
 
-/** Looks up the names among the addresses. */
-export function withNamesFound<T extends Filters>(filters: T, labels: AddressLabel[] = []): T {
+/** Looks up the names among the ranges of one option. */
+export const rangesFound = (
+  option: string,
+  ranges: value.AddressRange[] | undefined,
+  labels: AddressLabel[] = [],
+): value.AddressRange[] | undefined =>
+  ranges?.flatMap((range) => (range.name ? rangesNamed(range.name, labels, value.flagOf(option)) : range));
+
+export function withNamesFound<T extends Filters>(filters: T, labels?: AddressLabel[]): T {
   const found = (name: 'address' | 'touches'): value.AddressRange[] | undefined =>
-    filters[name]?.flatMap((range) => (range.name ? rangesNamed(range.name, labels, value.flagOf(name)) : range));
+    rangesFound(name, filters[name], labels);
   return { ...filters, address: found('address'), touches: found('touches') };
 }
 

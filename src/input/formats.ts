@@ -1,5 +1,6 @@
 /** Every kind of file that is read, told by its content. The first row that matches opens it. */
 import { closeSync, openSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { TextReader } from '../capture/text-reader.js';
 import { fromSystem, InputError } from '../errors.js';
 import { Archive } from './archive.js';
@@ -12,8 +13,8 @@ import { openRawSamples } from './native/raw-samples.js';
 import { CHANNEL_FILE, openSaleaeExport, openSaleaeFolder } from './native/saleae-export.js';
 import { openSaleaeSession } from './native/saleae-session.js';
 import { openSigrokSession } from './native/sigrok-session.js';
-import { openTraceFolder, TABLE_FILE } from './native/trace-folder.js';
-import { openVcdFolder, openVcdParts, VCD_PART } from './native/vcd-parts.js';
+import { areChannelTables, openTraceFolder, TABLE_FILE } from './native/trace-folder.js';
+import { isLaterPart, openVcdFolder, openVcdParts, VCD_PART } from './native/vcd-parts.js';
 import type { Opened, Opening } from './opened.js';
 import { GZIP, ZIP } from './packing.js';
 import { spool } from './scratch-file.js';
@@ -110,23 +111,38 @@ export async function headOrCapture(path: string): Promise<Uint8Array | 'capture
   }
 }
 
-/** Folders, by the names of their files. */
-const FOLDERS: [RegExp, (folder: string, names: string[], opening: Opening) => Promise<Opened>][] = [
-  [CHANNEL_FILE, openSaleaeFolder],
-  [VCD_PART, openVcdFolder],
-  [TABLE_FILE, openTraceFolder],
+type FolderOpener = (folder: string, names: string[], opening: Opening) => Promise<Opened>;
+
+/** Folders, by the names of their files. The last column tells one capture from a folder of several with such names. */
+const FOLDERS: [RegExp, FolderOpener, (paths: string[]) => boolean | Promise<boolean>][] = [
+  [CHANNEL_FILE, openSaleaeFolder, () => true],
+  [VCD_PART, openVcdFolder, (paths) => paths.length > 1 && paths.slice(1).every(isLaterPart)],
+  [TABLE_FILE, openTraceFolder, areChannelTables],
 ];
 
-function openFolder(folder: string, opening: Opening): Promise<Opened> {
-  let names: string[];
+/** In order, without the hidden ones. */
+export function namesIn(folder: string): string[] {
   try {
-    names = readdirSync(folder)
+    return readdirSync(folder)
       .filter((name) => !name.startsWith('.'))
       .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
   } catch (error) {
     throw fromSystem(error);
   }
-  const [pattern, open] = FOLDERS.find(([it]) => names.some((name) => it.test(name))) ?? [];
+}
+
+const folderFormatOf = (names: string[]): (typeof FOLDERS)[number] | [] =>
+  FOLDERS.find(([pattern]) => names.some((name) => pattern.test(name))) ?? [];
+
+export async function isOneCapture(folder: string): Promise<boolean> {
+  const names = namesIn(folder);
+  const [pattern, , areOne] = folderFormatOf(names);
+  return (await areOne?.(names.filter((name) => pattern!.test(name)).map((name) => join(folder, name)))) === true;
+}
+
+function openFolder(folder: string, opening: Opening): Promise<Opened> {
+  const names = namesIn(folder);
+  const [pattern, open] = folderFormatOf(names);
   if (pattern && open)
     return open(
       folder,

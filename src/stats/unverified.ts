@@ -1,8 +1,8 @@
 /** Counts what a capture does not show. A decode's summary and `check` both take it from here. */
-import { sum } from '../arrays.js';
+import { best, sum } from '../arrays.js';
 import type { DecodeOptions } from '../options.js';
 import { DIRECTIONS } from '../places.js';
-import type { DecodedRecord, SummaryRecord, TransactionRecord } from '../records.js';
+import type { DecodedRecord, DiagnosticRecord, EventRecord, SummaryRecord, TransactionRecord } from '../records.js';
 import { mayHidePackets } from '../unseen.js';
 
 /** The keys are stored in golden files. */
@@ -33,10 +33,29 @@ const REASONS = {
   beyond: ['past an ignored range', 'a burst starts within --ignore-address, and its bytes past the range differ'],
   resets: ['reset', 'the link is not reset alike'],
 } satisfies Record<string, [brief: string, full: string]>;
-type Reason = keyof typeof REASONS;
+export type Reason = keyof typeof REASONS;
 export type ReasonCounts = Partial<Record<Reason, number>>;
 
-type Compared = Pick<TransactionRecord, 'address' | 'addressUncertain' | 'data' | 'status' | 'kind'>;
+/** So many places are kept for each reason, which is enough to begin looking. */
+const EXAMPLES = 3;
+
+type Side = 'capture' | 'standard';
+
+export interface Example {
+  side: Side;
+  what: TransactionRecord | EventRecord | DiagnosticRecord | string;
+}
+
+/** Counts by reason, and the first places of each. */
+class Tally {
+  readonly counts: ReasonCounts = {};
+  readonly examples: Partial<Record<Reason, Example[]>> = {};
+
+  add(reason: Reason, what: Example['what'], side: Side = 'capture'): void {
+    const count = (this.counts[reason] = (this.counts[reason] ?? 0) + 1);
+    if (count <= EXAMPLES) (this.examples[reason] ??= []).push({ side, what });
+  }
+}
 
 /** For one line beside the verdict. */
 export const spellUnverified = (counts: SummaryRecord['unverified']): string =>
@@ -44,58 +63,61 @@ export const spellUnverified = (counts: SummaryRecord['unverified']): string =>
     .map(([reason, count]) => `${count} ${REASONS[reason as Reason][0]}`)
     .join(', ');
 
-function reasonOf({ address, addressUncertain, data, status, kind }: Compared): Reason | undefined {
+function reasonOf({ address, addressUncertain, data, status, kind }: TransactionRecord): Reason | undefined {
   if (data?.includes('?')) return 'data';
   if (status === 'uncertain' || status === 'damaged' || status === 'truncated') return status;
   return address?.includes('?') || addressUncertain || kind === 'read-response' ? 'address' : undefined;
 }
 
 export class Unverified {
-  /** What only the capture as a whole shows. A golden file's transactions do not, so its header keeps these. */
-  readonly ofCapture: ReasonCounts = {};
-  private readonly ofTransactions: ReasonCounts = {};
-  private readonly ofStandard: ReasonCounts = {};
-
-  private readonly details: Partial<Record<Reason, string>> = {};
+  /** What only the capture as a whole shows. A golden file's transactions do not, so its header keeps these counts. */
+  readonly ofCapture = new Tally();
+  private readonly ofTransactions = new Tally();
+  private readonly ofStandard = new Tally();
 
   constructor(private readonly options: Pick<DecodeOptions, 'tx' | 'rx' | 'link' | 'allow'>) {}
 
   get count(): number {
-    return sum(this.entries.map(([, count]) => count));
+    return sum(this.reasons.map(({ count }) => count));
   }
 
   get counts(): ReasonCounts {
-    return Object.fromEntries(this.entries);
+    return Object.fromEntries(this.reasons.map(({ reason, count }) => [reason, count]));
   }
 
-  get lines(): string[] {
-    return this.entries.map(
-      ([reason, count]) =>
-        `? ${count} unverified: ${[REASONS[reason][1], this.details[reason] ?? []].flat().join(': ')}`,
-    );
+  /** Where both sides have a reason, the side that has more of it counts. */
+  get reasons(): { reason: Reason; count: number; message: string; examples: Example[] }[] {
+    const tallies = [this.ofTransactions, this.ofCapture, this.ofStandard];
+    return (Object.keys(REASONS) as Reason[]).flatMap((reason) => {
+      const { counts, examples } = best(tallies, (tally) => tally.counts[reason] ?? 0);
+      const count = this.isReason(reason) ? (counts[reason] ?? 0) : 0;
+      return count > 0 ? { reason, count, message: REASONS[reason][1], examples: examples[reason] ?? [] } : [];
+    });
   }
 
-  takeTransaction(record: Compared, side: 'capture' | 'standard' = 'capture'): void {
+  takeTransaction(record: TransactionRecord, side: Side = 'capture'): void {
     const reason = reasonOf(record);
-    if (reason) add(side === 'capture' ? this.ofTransactions : this.ofStandard, reason);
+    if (reason) (side === 'capture' ? this.ofTransactions : this.ofStandard).add(reason, record, side);
   }
 
   /** Any other record. */
   take(record: DecodedRecord): void {
     if (record.type === 'summary') this.takeDirections(record.directions);
-    else if (record.type === 'capture') return;
-    else if (mayHidePackets(record)) add(this.ofCapture, record.type === 'event' ? 'gap' : 'noise');
-    else if (record.type === 'diagnostic' && this.isReason(record.code)) add(this.ofCapture, record.code);
+    else if (record.type !== 'event' && record.type !== 'diagnostic') return;
+    else if (mayHidePackets(record)) this.ofCapture.add(record.type === 'event' ? 'gap' : 'noise', record);
+    else if (record.type === 'diagnostic' && this.isReason(record.code)) this.ofCapture.add(record.code, record);
   }
 
   /** The two sides differ in something that the comparison itself passes over. */
-  noteDifference(reason: 'folded' | 'beyond' | 'resets', detail?: string): void {
-    add(this.ofTransactions, reason);
-    this.details[reason] = detail;
+  noteDifference(reason: 'folded' | 'beyond' | 'resets', detail: string): void {
+    this.ofTransactions.add(reason, detail);
   }
 
-  takeStandard(counts: ReasonCounts): void {
-    Object.assign(this.ofStandard, counts);
+  /** `decoded` gives the places too, where the standard is another capture. */
+  takeStandard(counts: ReasonCounts, decoded?: Unverified): void {
+    Object.assign(this.ofStandard.counts, counts);
+    for (const [reason, examples] of Object.entries(decoded?.ofCapture.examples ?? {}))
+      this.ofStandard.examples[reason as Reason] = examples.map(({ what }) => ({ side: 'standard', what }));
   }
 
   private isReason(code: string): code is Reason {
@@ -106,18 +128,7 @@ export class Unverified {
 
   takeDirections(directions: SummaryRecord['directions']): void {
     for (const dir of DIRECTIONS)
-      if (directions[dir].symbols === 0 && this.options[dir]?.length !== 0) add(this.ofCapture, 'direction');
+      if (directions[dir].symbols === 0 && this.options[dir]?.length !== 0)
+        this.ofCapture.add('direction', `${dir} has no symbols`);
   }
-
-  private get entries(): [Reason, number][] {
-    const all = [this.ofTransactions, this.ofCapture, this.ofStandard];
-    return (Object.keys(REASONS) as Reason[])
-      .filter((reason) => this.isReason(reason))
-      .map((reason): [Reason, number] => [reason, Math.max(...all.map((counts) => counts[reason] ?? 0))])
-      .filter(([, count]) => count > 0);
-  }
-}
-
-function add(counts: ReasonCounts, reason: Reason): void {
-  counts[reason] = (counts[reason] ?? 0) + 1;
 }

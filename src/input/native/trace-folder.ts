@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { type Capture, wiresNamed } from '../../capture/capture.js';
 import { UNNAMED_CHANNEL } from '../../capture/csv/columns.js';
 import { TextReader } from '../../capture/text-reader.js';
-import { inFile, InputError } from '../../errors.js';
+import { fromSystem, inFile, InputError } from '../../errors.js';
 import { recorderOf, refuseTooManyChannels, refuseUnknownChannels, StoredTrace } from '../analog-recorder.js';
+import { ByteReader } from '../byte-reader.js';
 import { counted, readFile } from '../bytes.js';
 import { gunzipped } from '../inflate.js';
 import { fromChannels, type Opened, type Opening } from '../opened.js';
@@ -45,10 +46,37 @@ async function readTraces(folder: string, file: string, opening: Opening): Promi
   return { channels, capture: reader.capture! };
 }
 
+/** Beside CSV files, text files hold the instrument's setup. */
+function tablesAmong(names: string[]): string[] {
+  const csv = names.filter((name) => /\.csv(\.gz)?$/i.test(name));
+  return csv.length > 0 ? csv : names;
+}
+
+/** Whether these are one capture's channels, as they are if the first table holds a single trace of volts. */
+export async function areChannelTables(paths: string[]): Promise<boolean> {
+  const tables = tablesAmong(paths);
+  let traces: number | undefined;
+  const reader = new TextReader({
+    recordAnalog: ({ length }) => {
+      traces = length;
+      throw new InputError('the header has told enough');
+    },
+  });
+  const file = new ByteReader(readFile(tables[0]));
+  try {
+    for await (const bytes of /\.gz$/i.test(tables[0]) ? gunzipped(file, []) : file.rest())
+      if (!reader.push(bytes).next().done) return false;
+    reader.end().next();
+  } catch (error) {
+    if (!(fromSystem(error) instanceof InputError)) throw error;
+  } finally {
+    await file.close();
+  }
+  return traces === 1 && tables.length > 1;
+}
+
 export async function openTraceFolder(folder: string, listed: string[], opening: Opening): Promise<Opened> {
-  // Beside CSV files, text files hold the instrument's setup.
-  const csv = listed.filter((name) => /\.csv(\.gz)?$/i.test(name));
-  const names = csv.length > 0 ? csv : listed;
+  const names = tablesAmong(listed);
   refuseTooManyChannels(names.length);
   const files: FileOfTraces[] = [];
   for (const name of names)
