@@ -1,8 +1,8 @@
 /** Turns the words of a command line into captures. Some of that makes up for what Windows's shells do not do. */
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { inFile, InputError } from '../errors.js';
-import { isLaterPart } from '../input/native/vcd-parts.js';
+import { continuesDump } from '../input/native/vcd-parts.js';
 import type { SplitDump } from '../input/opened.js';
 import { listSome } from '../units.js';
 import { capturesIn, goldenBeside, type HasGolden, isFolder, isGoldenFile } from './files/capture-folders.js';
@@ -54,9 +54,7 @@ function joinParts(files: string[]): NamedCapture[] {
   const captures: NamedCapture[] = [];
   for (const file of files) {
     const last = captures.at(-1);
-    // An empty file after a whole dump is a simulation that failed, and must get its own error.
-    const isContinued = last && isLaterPart(file) && (last.laterParts !== undefined || statSync(file).size > 0);
-    if (isContinued) (last.laterParts ??= []).push(file);
+    if (last && continuesDump(file, 1 + (last.laterParts?.length ?? 0))) (last.laterParts ??= []).push(file);
     else captures.push({ file });
   }
   return captures;

@@ -14,7 +14,7 @@ import { CHANNEL_FILE, openSaleaeExport, openSaleaeFolder } from './native/salea
 import { openSaleaeSession } from './native/saleae-session.js';
 import { openSigrokSession } from './native/sigrok-session.js';
 import { areChannelTables, openTraceFolder, TABLE_FILE } from './native/trace-folder.js';
-import { isLaterPart, openVcdFolder, openVcdParts, VCD_PART } from './native/vcd-parts.js';
+import { arePartsOfOneDump, openVcdFolder, openVcdParts, VCD_PART } from './native/vcd-parts.js';
 import type { Opened, Opening } from './opened.js';
 import { GZIP, ZIP } from './packing.js';
 import { spool } from './scratch-file.js';
@@ -116,7 +116,7 @@ type FolderOpener = (folder: string, names: string[], opening: Opening) => Promi
 /** Folders, by the names of their files. The last column tells one capture from a folder of several with such names. */
 const FOLDERS: [RegExp, FolderOpener, (paths: string[]) => boolean | Promise<boolean>][] = [
   [CHANNEL_FILE, openSaleaeFolder, () => true],
-  [VCD_PART, openVcdFolder, (paths) => paths.length > 1 && paths.slice(1).every(isLaterPart)],
+  [VCD_PART, openVcdFolder, arePartsOfOneDump],
   [TABLE_FILE, openTraceFolder, areChannelTables],
 ];
 

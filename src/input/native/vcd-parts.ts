@@ -19,6 +19,13 @@ export function isLaterPart(path: string): boolean {
   return OPENING_OF_VALUES.test(Buffer.from(head).toString('latin1'));
 }
 
+/** An empty file after a whole dump is no part of it, but a simulation that failed. */
+export const continuesDump = (path: string, partsBefore: number): boolean =>
+  isLaterPart(path) && (partsBefore > 1 || statSync(path).size > 0);
+
+export const arePartsOfOneDump = (paths: string[]): boolean =>
+  paths.length > 1 && paths.every((path, at) => at === 0 || continuesDump(path, at));
+
 function* joined(paths: string[]): Generator<Uint8Array> {
   for (const [at, path] of paths.entries()) {
     // People delete the parts in the middle to save space.
