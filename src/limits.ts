@@ -119,7 +119,7 @@ export const LIMITS = {
   heldDifferenceBytes: 8 * MiB,
   /** Lines of one capture's failure that the JUnit report holds. */
   keptFailureLines: 1000,
-  /** The golden lines of `--update` or `--against` that stay in memory, packed. That is about 800,000 transactions. */
+  /** The golden lines of `--update` or `--against` that stay in memory, packed. */
   heldGoldenBytes: 32 * MiB,
 
   /** The layout is read from this many lines that differ from the one before, so a link held in reset does not count. */

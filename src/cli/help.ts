@@ -1,5 +1,6 @@
 /** The examples, and the help that fits one screen. */
-import type { Command } from 'commander';
+import type { Command, Option } from 'commander';
+import { wrap } from '../report/formats/terminal-text.js';
 
 const [SCREEN_LINES, SCREEN_COLUMNS] = [24, 80];
 /** Flags that few users need are under these headings. */
@@ -30,8 +31,8 @@ export const EXAMPLES = {
   ],
   check: [
     ['check bad.sr --against good.sr', 'compare two captures'],
-    ['check good.vcd --update', 'write good.vcd.golden.jsonl'],
-    ['check *.vcd --junit out.xml', 'compare each with its golden file'],
+    ['check captures --update', 'write a golden file for each capture'],
+    ['check captures --junit out.xml', 'compare each with its golden file'],
   ],
   coverage: [['coverage sim/*.vcd --require all', 'what the captures never exercised']],
   synth: [['synth --random 100 -o test.vcd', 'make a capture']],
@@ -63,8 +64,19 @@ Commands: stats, signals, timing, extract, cut, check, coverage and synth.
 "vlynq-decode COMMAND -h" describes one, and --help lists every flag.
 `;
 
-const clipped = (line: string): string =>
-  line.length < SCREEN_COLUMNS ? line : `${line.slice(0, SCREEN_COLUMNS - 4)}...`;
+/** An option's lines, wrapped at the screen's edge. */
+function optionLines({ flags, description }: Option, width: number): string[] {
+  const lines = wrap(description, SCREEN_COLUMNS - 1 - `  ${''.padEnd(width)}  `.length);
+  return lines.map((line, at) => `  ${(at === 0 ? flags : '').padEnd(width)}  ${line}`);
+}
+
+/** The first `count` options in full, and the others by name. */
+function optionsPart(options: Option[], count: number): string[] {
+  const [told, named] = [options.slice(0, count), options.slice(count).map(({ long }) => long)];
+  const width = Math.max(...told.map(({ flags }) => flags.length));
+  const rest = named.length > 0 ? wrap(`Also: ${named.join(', ')}`, SCREEN_COLUMNS - 3) : [];
+  return [...told.flatMap((option) => optionLines(option, width)), ...rest.map((line) => `  ${line}`)];
+}
 
 export function shortHelp(program: Command, name: string | undefined): string {
   const command = program.commands.find((it) => it.name() === name);
@@ -77,10 +89,10 @@ export function shortHelp(program: Command, name: string | undefined): string {
     '',
   ];
   const foot = ['', `"vlynq-decode ${name} --help" lists every flag.`];
-  const options = command.options
-    .filter(({ helpGroupHeading = '' }) => !RARELY_NEEDED.test(helpGroupHeading))
-    .slice(0, SCREEN_LINES - 1 - head.length - foot.length);
-  const width = Math.max(...options.map(({ flags }) => flags.length));
-  const lines = options.map(({ flags, description }) => clipped(`  ${flags.padEnd(width)}  ${description}`));
-  return `${[...head, ...lines, ...foot].join('\n')}\n`;
+  const options = command.options.filter(({ helpGroupHeading = '' }) => !RARELY_NEEDED.test(helpGroupHeading));
+  const screenWith = (count: number): string[] => [...head, ...optionsPart(options, count), ...foot];
+  let count = options.length;
+  // The shell's prompt takes the last line.
+  while (screenWith(count).length >= SCREEN_LINES) count--;
+  return `${screenWith(count).join('\n')}\n`;
 }

@@ -4,6 +4,7 @@ import { withoutQuotes } from './arguments.js';
 import { shortHelp } from './help.js';
 import { INTERRUPTED } from './long-run.js';
 import { buildProgram } from './program.js';
+import { refuseUnknownCommand } from './suggestions.js';
 import { redirect, safeLines, stderr, stdout, type Streams } from './terminal.js';
 
 const TROUBLE = 2;
@@ -25,6 +26,7 @@ export async function run(words: string[], streams?: Streams): Promise<number> {
   let status = 0;
   try {
     const program = buildProgram(args, (result) => (status = result));
+    refuseUnknownCommand(args, program);
     const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
     if (flags.includes('-h')) stdout.write(shortHelp(program, args[0]));
     else await program.parseAsync(args, { from: 'user' });

@@ -35,8 +35,14 @@ export interface PrintJob {
 
 export type PrintMessage = Message | { type: 'waveform'; waveform: Waveform };
 
-/** The summary is missing unless the output was written to its end. */
-type Printer = Consumer<PrintMessage, SummaryRecord | undefined>;
+export interface Printed {
+  /** It is missing unless the output was written to its end. */
+  summary?: SummaryRecord;
+  /** The filters kept some record that has a place in the capture. */
+  hasMatch: boolean;
+}
+
+type Printer = Consumer<PrintMessage, Printed>;
 
 /** `tell` is given what an HTML report wants kept of the waveform. */
 export function createPrinter(job: PrintJob, tell: (wishes: Wishes) => void): Printer {
@@ -65,6 +71,7 @@ export function createPrinter(job: PrintJob, tell: (wishes: Wishes) => void): Pr
   let formatter: Formatter;
   let summary: SummaryRecord | undefined;
   let written: SummaryRecord | undefined;
+  let hasMatch = false;
   const text = new TextBuffer();
   const flush = (): void => {
     if (text.length > 0) output.write(text.take());
@@ -89,6 +96,8 @@ export function createPrinter(job: PrintJob, tell: (wishes: Wishes) => void): Pr
     else if (record.type === 'summary') summary = record;
     formatter.overhear?.(record, text);
     const matches = keeps(record);
+    // A finding about the whole capture passes most filters, but is what --errors asks for.
+    hasMatch ||= matches && 'index' in record && (record.index !== null || options.errors === true);
     if (!folder) select(record, matches);
     else if (matches || context) folder.take(record, matches);
   };
@@ -113,7 +122,7 @@ export function createPrinter(job: PrintJob, tell: (wishes: Wishes) => void): Pr
       flush();
       written = summary;
     },
-    finish: () => Promise.resolve(written),
+    finish: () => Promise.resolve({ summary: written, hasMatch }),
   };
 }
 

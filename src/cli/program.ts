@@ -22,7 +22,7 @@ import { extractCommand } from './commands/extract.js';
 import { signalsCommand } from './commands/signals.js';
 import { synthCommand, type SynthFlags } from './commands/synth.js';
 import { timingCommand } from './commands/timing.js';
-import { decodingWords } from './given-words.js';
+import { decimalAddresses, decodingWords } from './given-words.js';
 import { examples, EXAMPLES, shortHelp } from './help.js';
 import { safeLines, stderr, stdout } from './terminal.js';
 
@@ -111,8 +111,10 @@ function readsCapture(
         return finish(2);
       }
       const { file, laterParts } = await oneCaptureMatching(files);
-      const captureWords = [file, ...(laterParts ?? []), ...decodingWords(command, command.parent!.args)];
-      finish(await run(file, Object.assign(flags, { laterParts, captureWords })));
+      const { args } = command.parent!;
+      const captureWords = [file, ...(laterParts ?? []), ...decodingWords(command, args)];
+      const typed = { laterParts, captureWords, decimalAddresses: decimalAddresses(args) };
+      finish(await run(file, Object.assign(flags, typed)));
     });
 }
 

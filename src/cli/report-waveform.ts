@@ -1,14 +1,13 @@
 /** Stands between the reading stage and the printer of an HTML report, and keeps the waveform that the printer asks for. */
 import type { Message } from '../detect/follow/messages.js';
 import type { WaveformKeeper } from '../excerpt/waveform-keeper.js';
-import type { SummaryRecord } from '../records.js';
-import type { PrintMessage } from './printer.js';
+import type { Printed, PrintMessage } from './printer.js';
 import type { StartedConsumer } from './threads/choose-thread.js';
 
 /** The batches by which the reading may run ahead. Their samples must be held, and more would not fit in memory. */
 const LEAD = 2;
 
-type Printer = StartedConsumer<PrintMessage, SummaryRecord | undefined>;
+type Printer = StartedConsumer<PrintMessage, Printed>;
 
 export function withWaveform(printer: Printer, keeper: WaveformKeeper): Printer {
   const sent: Promise<void>[] = [];

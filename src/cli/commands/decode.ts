@@ -19,6 +19,7 @@ import { type CaptureFlags, decodeOptions, displayName, withInput } from '../inp
 import { INTERRUPTED, letSignalsIn, LongRun } from '../long-run.js';
 import { createPrinter, type PrintJob } from '../printer.js';
 import { withWaveform } from '../report-waveform.js';
+import { nothingKept } from '../suggestions.js';
 import { SHELL, stderr } from '../terminal.js';
 import { startConsumer } from '../threads/choose-thread.js';
 
@@ -29,6 +30,7 @@ export interface DecodeFlags extends CaptureFlags, Filters, OutputFlags {
   verbose?: boolean;
   context?: number;
   captureWords?: string[];
+  decimalAddresses?: string[];
 }
 
 export function formatOf({ json, format, output = '' }: DecodeFlags): FormatName {
@@ -139,9 +141,12 @@ async function print(source: ByteSource, job: PrintJob, output: OutputFile, flag
     }
   } finally {
     longRun.close();
-    summary = await printer.finish();
+    const printed = await printer.finish();
+    summary = printed?.summary;
     // With a summary the output is whole, even where a fault in the capture ended it early.
     if (summary) output.commit(longRun.isCutShort && summary.incomplete);
+    if (summary && job.command === 'decode' && job.filterFlags.length > 0 && !printed?.hasMatch)
+      stderr.write(nothingKept(job.filterFlags, flags.decimalAddresses ?? []));
     if (summary && job.command === 'decode' && !isQuiet && (longRun.requested || !printer.closed))
       printClosing(summary, capture!, isVerbose);
   }
