@@ -44,12 +44,16 @@ test.each([
 });
 
 test.each([
-  ['a changed byte', SCRIPT.replace('deadbeef', 'dead11ef'), [/^~ 0\.\d+ us tx write 0x00000100 byte 1: be -> 11$/]],
+  [
+    'a changed byte',
+    SCRIPT.replace('deadbeef', 'dead11ef'),
+    [/^~ 0\.\d+ us tx write 0x00000100 deadbeef -> dead11ef$/],
+  ],
   ['an inserted transaction', `tx write 0x50 1\n${SCRIPT}`, [/^\+ 0\.\d+ us tx write 0x00000050 extra: 4 B 00000001$/]],
   [
     'a missing transaction',
     SCRIPT.replace('rx interrupt 3', ''),
-    [/^- at the end rx interrupt - missing: 4 B 00000008$/],
+    [/^- at the end rx interrupt - missing: 4 B 00000008 vectors 3$/],
   ],
   ['a changed address', SCRIPT.replace('0x300', '0x304'), [/address 0x00000300 -> 0x00000304$/]],
   [

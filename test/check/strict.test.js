@@ -1,10 +1,10 @@
 // What folding, the --ignore flags and a lack of transactions may hide from a check.
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { Comparison } from '../../src/check/comparison.js';
-import { GoldenWriter } from '../../src/check/golden-writer.js';
+
 import { synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
+import { compared } from '../support/comparing.js';
 import { holds } from '../support/property.js';
 
 const file = scratch();
@@ -18,22 +18,10 @@ const reads = (values) =>
     .join('\n');
 
 describe('--fold', () => {
-  const recordOf = ([kind, address, value]) => ({
-    type: 'transaction',
-    dir: 'tx',
-    kind,
-    address: `0x00000${address}00`,
-    length: 4,
-    data: value.toString(16).padStart(8, '0'),
-    status: 'ok',
-  });
-
   function passesStrictly(actual, standard, isStoredFolded) {
-    const writer = new GoldenWriter(isStoredFolded);
-    for (const access of standard) writer.take(recordOf(access));
-    const comparison = new Comparison({ name: 'golden', read: () => writer.content({}) }, { fold: true });
-    for (const access of actual) comparison.take(recordOf(access));
-    return comparison.finish({}).length === 0 && comparison.unverified.count === 0;
+    const [bad, good] = [actual, standard].map((all) => all.map(([kind, page, value]) => `${kind} ${page}00 ${value}`));
+    const { lines, unverified } = compared(bad, good, { fold: true, stored: isStoredFolded ? 'folded' : 'plain' });
+    return lines.length + unverified.length === 0;
   }
 
   const access = fc.tuple(fc.constantFrom('read', 'read', 'read', 'write'), fc.nat(2), fc.nat(2));
@@ -54,7 +42,7 @@ describe('--fold', () => {
     ['more rounds', '0 0 0 0 0 1', '0 0 1', 0],
     ['a poll that ends in another value', '0 0 0 81 0', '0 0 0 1 0', 1],
     ["a FIFO's first word", '99 22 22 33', '11 22 22 33', 1],
-    ['a missing round', '1', '0 0 1', 1],
+    ['a poll of no rounds', '1', '0 0 1', 0],
   ])('%s', (_, bad, good, status) => expect(against(reads(bad), reads(good), '--fold').status).toBe(status));
 
   test.each([['--ignore-address'], ['--ignore-data']])('a folded golden file passes its capture with %s', (flag) => {
@@ -87,7 +75,7 @@ describe('a link that resets', () => {
   const RESET = STEADY.replace('idle 20', 'idle 20\ninit\nidle 20');
 
   test.each([
-    [RESET, /has 1 reset; the standard has 0 resets/],
+    [RESET, /has 1 reset \(the first at [\d.]+ us\); the standard has 0 resets/],
     [`${STEADY}\nidle 9\ntx raw /0/ 02 times=9`, /ends with the link down/],
   ])('is unverified against one that does not (%#)', (script, reason) =>
     expect(against(script, STEADY)).toMatchObject({ status: 1, stdout: expect.stringMatching(reason) }),

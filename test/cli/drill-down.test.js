@@ -83,7 +83,7 @@ describe('views', () => {
     expect(cli(['check', same, '--against', good]).status).toBe(0);
     expect(cli(['check', bad, '--against', good, '--ignore-data', '0x44']).status).toBe(0);
     const diff = cli(['check', bad, '--against', good]);
-    expect(diff).toMatchObject({ status: 1, stdout: expect.stringMatching(/byte 4: 02 -> 03/) });
+    expect(diff).toMatchObject({ status: 1, stdout: expect.stringMatching(/\+0x4: 00000002 -> 00000003/) });
     expect(diff).toEqual(cli(['check', bad, '--golden', `${good}.golden.jsonl`]));
   });
 });

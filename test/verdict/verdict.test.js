@@ -48,7 +48,7 @@ test('over planted faults of every width, the cause is seldom wrong or unknown, 
     const script = `answer-errors\nrandom 12\n${plant(random)}\n${ends ? '' : `${traffic(random)}\nidle 80`}`;
     const settings = { seed, pins: { tx: pins, rx: pins }, format: 'csv', clockRate: 25e6, sampleRate: 203e6 };
     const { text } = synth(script, settings);
-        const { summary, records } = await run(random.chance(0.5) ? triggered(text, random) : text);
+    const { summary, records } = await run(random.chance(0.5) ? triggered(text, random) : text);
     // A receiver need not complain of a bad idle, so only damage to a packet shows whose it was.
     const canTell = right !== 'capture' || records.some(({ status }) => status === 'damaged');
     outcomes.push({ name, seed, right, canTell, said: summary.verdict.cause });
@@ -58,7 +58,7 @@ test('over planted faults of every width, the cause is seldom wrong or unknown, 
 
   expect(outcomes.filter(({ right, said }) => right === 'none' && said !== 'none')).toEqual([]);
   expect(wrong.slice(Math.floor(0.02 * faults.length))).toEqual([]);
-    const untold = faults.filter(({ said, canTell }) => canTell && said === 'unknown');
+  const untold = faults.filter(({ said, canTell }) => canTell && said === 'unknown');
   expect(untold.slice(Math.floor(0.05 * faults.length))).toEqual([]);
 });
 
