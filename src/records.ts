@@ -442,6 +442,9 @@ export function failsOn({ errors, warnings, allowed }: SummaryRecord, severity: 
 }
 
 /** What stands between the capture record and the summary. */
+/** What `signals --explain` prints. */
+export type Explanation = (SourceRecord | CandidateRecord)[];
+
 export type TraceRecord = TransactionRecord | PacketRecord | SymbolRecord | EventRecord | DiagnosticRecord;
 export type DecodedRecord = CaptureRecord | TraceRecord | SummaryRecord;
 export type FoldedRecord = DecodedRecord | RunRecord;

@@ -1,8 +1,8 @@
 /** Follows how each direction is read, so that a report can show which wires are its pins and where they were sampled. */
 import type { Capture } from '../capture/capture.js';
 import type { Axis } from '../core/time-base.js';
+import { lineName } from '../detect/decide/line-names.js';
 import type { DirectionPlan } from '../detect/decide/plan.js';
-import { lineName } from '../detect/evidence/names.js';
 import { LIMITS } from '../limits.js';
 import { type Direction, DIRECTIONS } from '../places.js';
 import { PS_PER_NS } from '../units.js';

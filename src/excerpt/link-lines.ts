@@ -1,8 +1,8 @@
 /** The lines that a cut holds, and the flags that say how to read them. */
 import { type Excerpt, makeNamesUnique } from '../capture/capture.js';
 import { describePlan } from '../detect/decide/describe.js';
+import { lineName } from '../detect/decide/line-names.js';
 import type { Plan } from '../detect/decide/plan.js';
-import { lineName } from '../detect/evidence/names.js';
 import type { AddedClock, Wire } from '../excerpt/rows.js';
 import { CONVENTION_NAMES, CONVENTIONS, type DecodeOptions } from '../options.js';
 import { DIRECTIONS } from '../places.js';

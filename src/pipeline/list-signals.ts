@@ -2,14 +2,13 @@
 import { type Signal, watchAll } from '../capture/capture.js';
 import { type Changes, Snapshot } from '../capture/changes.js';
 import { rolesOf } from '../detect/decide/describe.js';
-import type { Explanation } from '../detect/decide/explanation.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
 import { InputError } from '../errors.js';
 import type { Finding } from '../findings.js';
 import type { ByteSource } from '../input/bytes.js';
 import { CaptureStream } from '../input/capture-stream.js';
 import type { DecodeOptions } from '../options.js';
-import type { SignalRecord } from '../records.js';
+import type { Explanation, SignalRecord } from '../records.js';
 
 export interface SignalList {
   signals: SignalRecord[];

@@ -14,7 +14,7 @@ import {
   symbolsPerClock,
   type Wiring,
 } from '../../wire/wiring.js';
-import { dataNames, lineName } from '../evidence/names.js';
+import { dataNames, lineName } from './line-names.js';
 import type { DirectionPlan, Plan } from './plan.js';
 
 function describeRecovery({ nsPerTick }: Excerpt, { lines, strobe }: Wiring): DirectionSignals['frontEnd'] {

@@ -1,13 +1,11 @@
 /** What one search tried, and how each candidate scored: the records of `signals --explain`. */
 import { LIMITS } from '../../limits.js';
 import { DIRECTIONS } from '../../places.js';
-import type { CandidateRecord, SourceRecord } from '../../records.js';
+import type { CandidateRecord, Explanation, SourceRecord } from '../../records.js';
 import { gradeName } from '../evidence/grade.js';
-import { dataNames, lineName } from '../evidence/names.js';
 import type { Search } from '../search/search.js';
+import { dataNames, lineName } from './line-names.js';
 import type { Assignment } from './pairing.js';
-
-export type Explanation = (SourceRecord | CandidateRecord)[];
 
 export function explanationOf({ candidates, log, survey: { capture } }: Search, link: Assignment): Explanation {
   const sources = log.map(({ name, outcome }): SourceRecord => ({

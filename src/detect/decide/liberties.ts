@@ -17,18 +17,17 @@ import {
 } from '../../wire/wiring.js';
 import { Candidate } from '../evidence/candidate.js';
 import {
-  dataNames,
   directionHint,
   families,
   hasRisingRange,
   isClockName,
   isValidName,
-  lineName,
   linesOf,
   namedAlike,
 } from '../evidence/names.js';
 import type { Survey } from '../evidence/survey.js';
 import type { Search } from '../search/search.js';
+import { dataNames, lineName } from './line-names.js';
 import { isNamedAsPin } from './outer-pins.js';
 import type { Assignment } from './pairing.js';
 

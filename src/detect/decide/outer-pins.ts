@@ -6,8 +6,9 @@ import type { Direction } from '../../places.js';
 import { listSome } from '../../units.js';
 import { carriesWords, signalsOf, type Wiring } from '../../wire/wiring.js';
 import { isSound } from '../evidence/grade.js';
-import { dataNames, depthOf, directionHint } from '../evidence/names.js';
+import { depthOf, directionHint } from '../evidence/names.js';
 import type { Search } from '../search/search.js';
+import { dataNames } from './line-names.js';
 
 const PIN_NAME = /(?:[tr]xd(?![a-z])|pin|pad|serial)[^./|]*$|vlynq_?[tr]x[^a-z]*$/i;
 /** A lone wire of such a name may be a UART's. A link's pin changes at least this often for each change of its words. */

@@ -2,9 +2,8 @@ import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import type { LeftOut, Liberties } from '../../liberties.js';
 import type { ByDirection } from '../../places.js';
-import type { CaptureRecord, Source } from '../../records.js';
+import type { CaptureRecord, Explanation, Source } from '../../records.js';
 import type { Line, Wiring } from '../../wire/wiring.js';
-import type { Explanation } from './explanation.js';
 
 export interface DirectionPlan {
   wiring: Wiring;

@@ -6,13 +6,14 @@ import { round } from '../../units.js';
 import { controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
 import { Grade, isSound } from '../evidence/grade.js';
 import { findGroups } from '../evidence/groups.js';
-import { dataNames, directionHint, lineName } from '../evidence/names.js';
+import { directionHint } from '../evidence/names.js';
 import { clockPeriod, timeGrid } from '../evidence/periods.js';
 import { isBusy } from '../evidence/pin-faults.js';
 import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
 import { LIVELY_CHANGES } from './liberties.js';
+import { dataNames, lineName } from './line-names.js';
 import type { Assignment } from './pairing.js';
 import { isClockedByLink } from './plan.js';
 

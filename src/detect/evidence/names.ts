@@ -1,12 +1,13 @@
-/** What signal names hint at, and how lines are written and looked up by name. */
-import { best, groupBy, range, sum } from '../../arrays.js';
+/** What signal names hint at, and how lines are looked up by name. */
+import { best, groupBy, range } from '../../arrays.js';
 import { aliasOf, type Capture, type Excerpt, parseSignalName, type Signal } from '../../capture/capture.js';
 import { PART_BITS } from '../../capture/wide-buses.js';
 import { InputError, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import type { Direction } from '../../places.js';
 import { listSome } from '../../units.js';
-import { carriesBytes, carriesWords, type Line, type Wiring } from '../../wire/wiring.js';
+import type { Line } from '../../wire/wiring.js';
+import { bitLabel, pathOf } from '../decide/line-names.js';
 
 /** A pin's number is looked for in this much of a name's end, and a message lists this many signals. */
 const [NUMBERED_TAIL, LISTED_SIGNALS] = [80, 24];
@@ -15,7 +16,6 @@ const CLOCK_NAME = /clk|clock|sck/i;
 const VALID_NAME = /valid|vld|strobe|stb|(?:^|[^a-z])(?:en|ce|dv|enable)(?![a-z])/i;
 const FLAG_NAME = /is_?k|k_?char|datak|k_?flag|ctrl|(^|[^a-z])k(?![a-z])[^./|]*$/i;
 
-const pathOf = (signal: Signal): string => signal.names[0].path;
 const leafOf = (path: string): string =>
   path.slice(Math.max(path.lastIndexOf('.'), path.lastIndexOf('/'), path.lastIndexOf('|')) + 1);
 
@@ -39,36 +39,6 @@ export function directionHint(signal: Signal): Direction | undefined {
     if (tx !== rx) return tx > rx ? 'tx' : 'rx';
   }
   return undefined;
-}
-
-/** The number that the file gives to a bit, where bit 0 is the rightmost. */
-function bitLabel({ names: [{ range: bounds }] }: Signal, bit: number): number {
-  return bounds ? bounds[1] + (bounds[0] >= bounds[1] ? bit : -bit) : bit;
-}
-
-export function lineName({ signals }: Excerpt, { signal, bit }: Line): string {
-  const path = pathOf(signals[signal]);
-  return signals[signal].width > 1 || signals[signal].partOf !== undefined
-    ? `${path}[${bitLabel(signals[signal], bit)}]`
-    : path;
-}
-
-/** As a flag takes them. The evidence gives the order within a whole bus again, so its name is enough. */
-export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): string[] {
-  const buses = [...new Set(lines.map(({ signal }) => capture.signals[signal].partOf ?? signal))].map(
-    (bus) => capture.signals[bus],
-  );
-  const whole =
-    carriesWords({ lines }) &&
-    sum(buses.map(({ width }) => width)) === lines.length &&
-    buses.length <= (carriesBytes({ lines }) ? 2 : 1);
-  if (whole) return buses.map(({ names }) => names[0].path);
-  if (!carriesBytes({ lines }) || buses.length !== 2) return lines.map((line) => lineName(capture, line));
-  // The low lanes of a wider port.
-  return [...groupBy(lines, ({ signal }) => signal)].map(([signal, { length }]) => {
-    const bus = capture.signals[signal];
-    return length === bus.width ? pathOf(bus) : `${pathOf(bus)}[${bitLabel(bus, length - 1)}:${bitLabel(bus, 0)}]`;
-  });
 }
 
 /** The lines that a signal's own level holds, from bit 0. */

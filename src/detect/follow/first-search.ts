@@ -1,7 +1,7 @@
 /** The search for the first link of a capture: when the evidence is enough, and what to say if it never is. */
-import { InputError, NoLinkError } from '../../errors.js';
+import { type InputError, NoLinkError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import type { Explanation } from '../decide/explanation.js';
+import type { Explanation } from '../../records.js';
 import { findFirstStretch, isPlan, type Settings } from '../decide/find-link.js';
 import type { Failure } from '../decide/no-link.js';
 import type { Plan } from '../decide/plan.js';

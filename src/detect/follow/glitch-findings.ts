@@ -4,7 +4,7 @@ import type { Excerpt } from '../../capture/capture.js';
 import type { Finding } from '../../findings.js';
 import { plural } from '../../units.js';
 import { lineOfKey } from '../../wire/wiring.js';
-import { lineName } from '../evidence/names.js';
+import { lineName } from '../decide/line-names.js';
 import type { Track } from './track.js';
 
 export function glitchFindings(capture: Excerpt, tracks: Track[]): Finding[] {

@@ -7,7 +7,7 @@ import type { TimingRecord } from '../../records.js';
 import { round } from '../../units.js';
 import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
 import type { Line } from '../../wire/wiring.js';
-import { lineName } from '../evidence/names.js';
+import { lineName } from '../decide/line-names.js';
 
 /** A strip this wide fits a terminal beside its name. */
 const STRIP_BINS = 40;

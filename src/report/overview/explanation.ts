@@ -1,6 +1,5 @@
 /** The text of `signals --explain`. */
-import type { Explanation } from '../../detect/decide/explanation.js';
-import type { CandidateRecord } from '../../records.js';
+import type { CandidateRecord, Explanation } from '../../records.js';
 import { plural } from '../../units.js';
 import { printable } from '../escape.js';
 import type { Palette } from '../format.js';
