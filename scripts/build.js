@@ -75,7 +75,7 @@ const results = await Promise.all([
   }),
   build({
     ...common,
-    entryPoints: ['src/report/html/page/page.ts', 'src/report/html/page/page.css'],
+    entryPoints: ['src/output/report/html/page/page.ts', 'src/output/report/html/page/page.css'],
     outdir: 'dist',
     minify: true,
     // Nested CSS is written out flat, for older browsers.

@@ -5,13 +5,18 @@ import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 
 const SOURCE = fileURLToPath(new URL('../src', import.meta.url));
-/** Each may import those before it. The first is the files that lie directly in src/. */
-const LAYERS = `. kernel linecode capture input wire link bus detect core rules filter fold stats verdict carried
-  pipeline excerpt cut extract report check synth cli index.ts`.split(/\s+/);
+/** Each may import those before it. */
+const LAYERS = `
+  model  kernel  read/capture read/input  line/linecode line/wire line/plan
+  protocol/timeline.ts protocol/link protocol/bus protocol/core  detect
+  analysis/rules analysis/filter analysis/fold analysis/stats analysis/verdict  pipeline
+  output/excerpt output/cut output/extract output/report output/check  synth  cli  index.ts`
+  .trim()
+  .split(/\s+/);
 
 function layerOf(path) {
-  const [top, ...rest] = relative(SOURCE, path).split(sep);
-  return rest.length > 0 || LAYERS.includes(top) ? top : '.';
+  const [top, second] = relative(SOURCE, path).split(sep);
+  return LAYERS.includes(top) ? top : `${top}/${second}`;
 }
 
 const targetOf = (from, name) => resolve(dirname(from), `${name.replace(/\.js$/, '')}.ts`);

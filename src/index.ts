@@ -1,27 +1,27 @@
-import { parseMapFile } from './bus/meaning/map-file.js';
-import { inFile, InputError, quote } from './errors.js';
-import { FILTER_NAMES, FILTERS, withNamesFound } from './filter/filter-table.js';
-import { filterOf, type Filters } from './filter/filter.js';
-import { Folder } from './fold/folder.js';
-import { openSource } from './input/bytes.js';
-import { readText } from './input/whole-text.js';
-import { checkedOptions, checkedValue } from './option-table.js';
-import type { AddressLabel, DecodeOptions } from './options.js';
-import { decodeSource } from './pipeline/decode.js';
-import type { DecodedRecord, FoldedRecord } from './records.js';
-import { FINDINGS } from './rules/index.js';
+import { FILTER_NAMES, FILTERS, withNamesFound } from './analysis/filter/filter-table.js';
+import { filterOf, type Filters } from './analysis/filter/filter.js';
+import { Folder } from './analysis/fold/folder.js';
+import { FINDINGS } from './analysis/rules/index.js';
 // This keeps the rules' codes in the published type of a finding's code.
-import './rules/index.js';
-import { type Endian, withWords } from './words.js';
+import './analysis/rules/index.js';
+import { inFile, InputError, quote } from './model/errors.js';
+import { checkedOptions, checkedValue } from './model/option-table.js';
+import type { AddressLabel, DecodeOptions } from './model/options.js';
+import type { DecodedRecord, FoldedRecord } from './model/records.js';
+import { type Endian, withWords } from './model/words.js';
+import { decodeSource } from './pipeline/decode.js';
+import { parseMapFile } from './protocol/bus/meaning/map-file.js';
+import { openSource } from './read/input/bytes.js';
+import { readText } from './read/input/whole-text.js';
 
 type Input = string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 type Options = DecodeOptions & Filters;
 
-export { InputError } from './errors.js';
-export type { Filters } from './filter/filter.js';
-export type { FindingCode } from './findings.js';
-export type { AddressLabel, DecodeOptions } from './options.js';
-export type { AddressRange } from './values.js';
+export { InputError } from './model/errors.js';
+export type { Filters } from './analysis/filter/filter.js';
+export type { FindingCode } from './model/findings.js';
+export type { AddressLabel, DecodeOptions } from './model/options.js';
+export type { AddressRange } from './model/values.js';
 export type {
   Bottleneck,
   CaptureRecord,
@@ -36,7 +36,7 @@ export type {
   SymbolRecord,
   TransactionRecord,
   Verdict,
-} from './records.js';
+} from './model/records.js';
 
 /** Reads a map file, as `--map` does. The result is for the option `labels`. */
 export async function readMap(path: string): Promise<AddressLabel[]> {

@@ -1,8 +1,8 @@
 // The docs name everything that the product has.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { FINDINGS } from '../src/rules/index.js';
-import { EVENT_KINDS, TRANSACTION_KINDS } from '../src/records.js';
+import { FINDINGS } from '../src/analysis/rules/index.js';
+import { EVENT_KINDS, TRANSACTION_KINDS } from '../src/model/records.js';
 import { cli, ROOT } from './support/cli.js';
 
 const page = (name) => readFileSync(join(ROOT, `docs/${name}.md`), 'utf8');

@@ -1,10 +1,10 @@
 /** Turns the words of a command line into captures. Some of that makes up for what Windows's shells do not do. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { inFile, InputError } from '../errors.js';
-import { continuesDump } from '../input/native/vcd-parts.js';
-import type { SplitDump } from '../input/opened.js';
-import { listSome } from '../units.js';
+import { inFile, InputError } from '../model/errors.js';
+import { listSome } from '../model/units.js';
+import { continuesDump } from '../read/input/native/vcd-parts.js';
+import type { SplitDump } from '../read/input/opened.js';
 import { capturesIn, goldenBeside, type HasGolden, isFolder, isGoldenFile } from './files/capture-folders.js';
 
 const inPath = (path: string) => (error: unknown) => Promise.reject(inFile(path, error) as Error);

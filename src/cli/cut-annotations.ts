@@ -1,14 +1,14 @@
 /** Decodes a finished cut, and keeps the tracks that `--annotate` writes beside its pins. */
-import type { Annotations } from '../cut/vcd-writer.js';
-import { NoLinkError } from '../errors.js';
-import { isRecord } from '../events.js';
-import { openSource } from '../input/bytes.js';
-import { PackedLines } from '../input/packed-lines.js';
-import { LIMITS } from '../limits.js';
-import type { DecodeOptions } from '../options.js';
+import { NoLinkError } from '../model/errors.js';
+import { isRecord } from '../model/events.js';
+import { LIMITS } from '../model/limits.js';
+import type { DecodeOptions } from '../model/options.js';
+import type { Annotations } from '../output/cut/vcd-writer.js';
+import { Tracks } from '../output/report/formats/tracks.js';
 import { decodingStage } from '../pipeline/decoding-stage.js';
 import { readSymbols } from '../pipeline/reading-stage.js';
-import { Tracks } from '../report/formats/tracks.js';
+import { openSource } from '../read/input/bytes.js';
+import { PackedLines } from '../read/input/packed-lines.js';
 import { letSignalsIn } from './long-run.js';
 
 /** No id of a pin begins with this. */

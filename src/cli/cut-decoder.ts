@@ -1,12 +1,12 @@
 /** The decoding stage for `cut`. It decodes the capture for a cutter, and then the cutter's draft for a mender. */
-import { Cutter, type Draft, type Needs, type Recording } from '../cut/cutter.js';
-import type { Mender, Mending } from '../cut/mender.js';
-import type { Trigger } from '../cut/trigger.js';
-import type { Message } from '../detect/follow/messages.js';
-import type { DecodeOptions } from '../options.js';
+import type { Message } from '../line/plan/messages.js';
+import type { DecodeOptions } from '../model/options.js';
+import type { Span } from '../model/places.js';
+import type { DiagnosticRecord, TraceRecord } from '../model/records.js';
+import { Cutter, type Draft, type Needs, type Recording } from '../output/cut/cutter.js';
+import type { Mender, Mending } from '../output/cut/mender.js';
+import type { Trigger } from '../output/cut/trigger.js';
 import { decodingStage } from '../pipeline/decoding-stage.js';
-import type { Span } from '../places.js';
-import type { DiagnosticRecord, TraceRecord } from '../records.js';
 import type { Consumer } from './threads/consumer.js';
 
 export interface CutJob {

@@ -1,13 +1,13 @@
 /** Reads a capture as far as its cut needs, decodes the cut once as a check, and writes it. */
-import { sum } from '../arrays.js';
-import { nodeZlib } from '../built-ins.js';
-import type { Draft } from '../cut/cutter.js';
-import { SampleKeeper } from '../cut/sample-keeper.js';
-import { InputError, NoLinkError } from '../errors.js';
-import { type ByteSource, openSource } from '../input/bytes.js';
-import type { Stop } from '../input/capture-stream.js';
+import { sum } from '../model/arrays.js';
+import { nodeZlib } from '../model/built-ins.js';
+import { InputError, NoLinkError } from '../model/errors.js';
+import type { Endian } from '../model/words.js';
+import type { Draft } from '../output/cut/cutter.js';
+import { SampleKeeper } from '../output/cut/sample-keeper.js';
 import { readSymbols } from '../pipeline/reading-stage.js';
-import type { Endian } from '../words.js';
+import { type ByteSource, openSource } from '../read/input/bytes.js';
+import type { Stop } from '../read/input/capture-stream.js';
 import { CutAnnotations } from './cut-annotations.js';
 import { createCutDecoder, type CutJob, type CutMessage, type CutNews, type CutResult } from './cut-decoder.js';
 import { letSignalsIn, type LongRun, writePieces } from './long-run.js';

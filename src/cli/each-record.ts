@@ -1,8 +1,8 @@
-import { Interruption } from '../errors.js';
-import type { SplitDump } from '../input/opened.js';
+import { Interruption } from '../model/errors.js';
+import type { DecodedRecord, SummaryRecord } from '../model/records.js';
 import type { DecodingOptions } from '../pipeline/decoding-stage.js';
 import { type ReadingOptions, readSymbols } from '../pipeline/reading-stage.js';
-import type { DecodedRecord, SummaryRecord } from '../records.js';
+import type { SplitDump } from '../read/input/opened.js';
 import { withInput } from './inputs.js';
 import type { LongRun } from './long-run.js';
 import { createRecordSource } from './record-source.js';

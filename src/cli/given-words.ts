@@ -1,6 +1,6 @@
 /** The flags of a command as they were typed, for whatever must quote them back to the user. */
 import type { Command } from 'commander';
-import { OPTIONS } from '../option-table.js';
+import { OPTIONS } from '../model/option-table.js';
 
 const saysHowToDecode = (name: string): boolean =>
   name === 'map' ||

@@ -1,6 +1,6 @@
 /** The examples, and the help that fits one screen. */
 import type { Command, Option } from 'commander';
-import { wrap } from '../report/formats/terminal-text.js';
+import { wrap } from '../output/report/formats/terminal-text.js';
 
 const [SCREEN_LINES, SCREEN_COLUMNS] = [24, 80];
 /** Flags that few users need are under these headings. */

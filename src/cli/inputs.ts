@@ -1,11 +1,11 @@
 /** The files that a command names. */
-import { parseMapFile } from '../bus/meaning/map-file.js';
-import { inFile } from '../errors.js';
-import { withNamesFound } from '../filter/filter-table.js';
-import type { Filters } from '../filter/filter.js';
-import { type ByteSource, openSource } from '../input/bytes.js';
-import { readText } from '../input/whole-text.js';
-import type { DecodeOptions } from '../options.js';
+import { withNamesFound } from '../analysis/filter/filter-table.js';
+import type { Filters } from '../analysis/filter/filter.js';
+import { inFile } from '../model/errors.js';
+import type { DecodeOptions } from '../model/options.js';
+import { parseMapFile } from '../protocol/bus/meaning/map-file.js';
+import { type ByteSource, openSource } from '../read/input/bytes.js';
+import { readText } from '../read/input/whole-text.js';
 import { stdin } from './terminal.js';
 
 export interface CaptureFlags extends DecodeOptions {

@@ -2,9 +2,9 @@
  * Keeps a long command answerable: it lets Ctrl-C in, and shows progress on a terminal.
  * One serves all of a command's files, since a signal that is still pending when it closes is lost.
  */
-import { type ByteSource, isPipe } from '../input/bytes.js';
-import type { Stop } from '../input/capture-stream.js';
-import type { DecodeOptions } from '../options.js';
+import type { DecodeOptions } from '../model/options.js';
+import { type ByteSource, isPipe } from '../read/input/bytes.js';
+import type { Stop } from '../read/input/capture-stream.js';
 import { Pace } from './pace.js';
 import { type Output, stderr } from './terminal.js';
 

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { InputError, Interruption, OutputError } from '../errors.js';
+import { InputError, Interruption, OutputError } from '../model/errors.js';
 import { withoutQuotes } from './arguments.js';
 import { shortHelp } from './help.js';
 import { INTERRUPTED } from './long-run.js';

@@ -1,6 +1,6 @@
 /** Notices raw samples that come through a pipe faster than they are decoded. A live analyzer loses samples then. */
-import type { ByteSource } from '../input/bytes.js';
-import type { DecodeOptions } from '../options.js';
+import type { DecodeOptions } from '../model/options.js';
+import type { ByteSource } from '../read/input/bytes.js';
 
 /** The pace is judged over this long. The first such time is not judged, since it holds the start and detection. */
 const JUDGED_MS = 1500;

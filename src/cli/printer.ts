@@ -1,20 +1,20 @@
 /** The decoding stage, joined to an output format and a place to write. */
-import type { Message } from '../detect/follow/messages.js';
-import type { Waveform } from '../excerpt/pieces.js';
-import type { Wishes } from '../excerpt/waveform-keeper.js';
-import { filterOf, type Filters } from '../filter/filter.js';
-import { Folder } from '../fold/folder.js';
-import type { DecodeOptions } from '../options.js';
+import { filterOf, type Filters } from '../analysis/filter/filter.js';
+import { Folder } from '../analysis/fold/folder.js';
+import type { Message } from '../line/plan/messages.js';
+import type { DecodeOptions } from '../model/options.js';
+import type { CaptureRecord, DecodedRecord, FoldedRecord, SummaryRecord } from '../model/records.js';
+import { TextBuffer } from '../model/text-buffer.js';
+import type { Waveform } from '../output/excerpt/pieces.js';
+import type { Wishes } from '../output/excerpt/waveform-keeper.js';
+import { Context } from '../output/report/context.js';
+import { printable } from '../output/report/escape.js';
+import { type FormatName, FORMATS } from '../output/report/format-table.js';
+import { type Formatter, fromStrings } from '../output/report/format.js';
+import { jsonLine } from '../output/report/formats/jsonl.js';
+import { WaveformParts } from '../output/report/html/waveform-parts.js';
+import { statisticsTable } from '../output/report/overview/tables.js';
 import { decodingStage } from '../pipeline/decoding-stage.js';
-import type { CaptureRecord, DecodedRecord, FoldedRecord, SummaryRecord } from '../records.js';
-import { Context } from '../report/context.js';
-import { printable } from '../report/escape.js';
-import { type FormatName, FORMATS } from '../report/format-table.js';
-import { type Formatter, fromStrings } from '../report/format.js';
-import { jsonLine } from '../report/formats/jsonl.js';
-import { WaveformParts } from '../report/html/waveform-parts.js';
-import { statisticsTable } from '../report/overview/tables.js';
-import { TextBuffer } from '../text-buffer.js';
 import { Output, SHELL } from './terminal.js';
 import type { Consumer } from './threads/consumer.js';
 

@@ -1,7 +1,7 @@
 /** The decoding stage as a consumer, which tells each batch of records. */
-import type { Message } from '../detect/follow/messages.js';
+import type { Message } from '../line/plan/messages.js';
+import type { DecodedRecord } from '../model/records.js';
 import { type DecodingOptions, decodingStage } from '../pipeline/decoding-stage.js';
-import type { DecodedRecord } from '../records.js';
 import type { Consumer } from './threads/consumer.js';
 
 export function createRecordSource(

@@ -1,6 +1,6 @@
 /** Stands between the reading stage and the printer of an HTML report, and keeps the waveform that the printer asks for. */
-import type { Message } from '../detect/follow/messages.js';
-import type { WaveformKeeper } from '../excerpt/waveform-keeper.js';
+import type { Message } from '../line/plan/messages.js';
+import type { WaveformKeeper } from '../output/excerpt/waveform-keeper.js';
 import type { Printed, PrintMessage } from './printer.js';
 import type { StartedConsumer } from './threads/choose-thread.js';
 

@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import editDistance from 'damerau-levenshtein';
-import { InputError, quote } from '../errors.js';
-import { shellWord } from '../report/escape.js';
-import { formatAddress } from '../units.js';
+import { InputError, quote } from '../model/errors.js';
+import { formatAddress } from '../model/units.js';
+import { shellWord } from '../output/report/escape.js';
 import { SHELL } from './terminal.js';
 
 /** What other tools call our commands. */

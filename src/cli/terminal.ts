@@ -1,10 +1,10 @@
 /** Where output goes. Writes block, so a slow reader slows the decode instead of filling memory. */
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { cannotWrite, errorCode } from '../errors.js';
-import type { Chunks } from '../input/bytes.js';
-import { printable, type Shell } from '../report/escape.js';
-import { colours, type Palette, PLAIN } from '../report/format.js';
+import { cannotWrite, errorCode } from '../model/errors.js';
+import { printable, type Shell } from '../output/report/escape.js';
+import { colours, type Palette, PLAIN } from '../output/report/format.js';
+import type { Chunks } from '../read/input/bytes.js';
 
 /** The pause before a full pipe is tried again. */
 const RETRY_MS = 2;

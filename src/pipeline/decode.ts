@@ -1,6 +1,6 @@
-import type { ByteSource } from '../input/bytes.js';
-import type { Stop } from '../input/capture-stream.js';
-import type { DecodedRecord } from '../records.js';
+import type { DecodedRecord } from '../model/records.js';
+import type { ByteSource } from '../read/input/bytes.js';
+import type { Stop } from '../read/input/capture-stream.js';
 import { decodingStage } from './decoding-stage.js';
 import { type ReadingOptions, readSymbols } from './reading-stage.js';
 

@@ -1,20 +1,20 @@
 /** The decoding stage, which only wires its parts together: the core, the annotator, the rules, and whoever listens. */
-import { Annotator } from '../bus/meaning/annotator.js';
-import { RequestedResets } from '../bus/meaning/requested-resets.js';
-import { CarriedState } from '../carried/carried-state.js';
-import { readsAsOriginal, withCarriedFlags } from '../carried/flags.js';
-import type { Closing } from '../core/closing.js';
-import { Core, type CoreOptions } from '../core/core.js';
-import { describePlan } from '../detect/decide/describe.js';
-import type { Message } from '../detect/follow/messages.js';
-import { isRecord, type StreamEvent } from '../events.js';
-import { Listeners } from '../listeners.js';
-import type { Layer } from '../options.js';
-import type { CaptureRecord, DecodedRecord, TraceRecord } from '../records.js';
-import { classOf } from '../rules/index.js';
-import { RuleRunner, withWaiver } from '../rules/runner.js';
-import { recorderOf } from '../verdict/case.js';
-import { Summariser } from '../verdict/summariser.js';
+import { classOf } from '../analysis/rules/index.js';
+import { RuleRunner, withWaiver } from '../analysis/rules/runner.js';
+import { recorderOf } from '../analysis/verdict/case.js';
+import { Summariser } from '../analysis/verdict/summariser.js';
+import { describePlan } from '../line/plan/describe.js';
+import type { Message } from '../line/plan/messages.js';
+import { isRecord, type StreamEvent } from '../model/events.js';
+import { Listeners } from '../model/listeners.js';
+import type { Layer } from '../model/options.js';
+import type { CaptureRecord, DecodedRecord, TraceRecord } from '../model/records.js';
+import { Annotator } from '../protocol/bus/meaning/annotator.js';
+import { RequestedResets } from '../protocol/bus/meaning/requested-resets.js';
+import type { Closing } from '../protocol/core/closing.js';
+import { Core, type CoreOptions } from '../protocol/core/core.js';
+import { CarriedState } from './carried/carried-state.js';
+import { readsAsOriginal, withCarriedFlags } from './carried/flags.js';
 import { type Glimpse, Previews, rivalReplays, undisputed } from './preview.js';
 
 const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {

@@ -1,14 +1,14 @@
 /** Every signal of a capture, with its changes counted and its role found. The capture need not be VLYNQ. */
-import { type Signal, watchAll } from '../capture/capture.js';
-import { type Changes, Snapshot } from '../capture/changes.js';
-import { rolesOf } from '../detect/decide/describe.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
-import { InputError } from '../errors.js';
-import type { Finding } from '../findings.js';
-import type { ByteSource } from '../input/bytes.js';
-import { CaptureStream } from '../input/capture-stream.js';
-import type { DecodeOptions } from '../options.js';
-import type { Explanation, SignalRecord } from '../records.js';
+import { rolesOf } from '../line/plan/describe.js';
+import { InputError } from '../model/errors.js';
+import type { Finding } from '../model/findings.js';
+import type { DecodeOptions } from '../model/options.js';
+import type { Explanation, SignalRecord } from '../model/records.js';
+import { type Signal, watchAll } from '../read/capture/capture.js';
+import { type Changes, Snapshot } from '../read/capture/changes.js';
+import type { ByteSource } from '../read/input/bytes.js';
+import { CaptureStream } from '../read/input/capture-stream.js';
 
 export interface SignalList {
   signals: SignalRecord[];

@@ -1,10 +1,10 @@
 /** Shows the records of a stalled input early. Nothing that concludes ever hears them, so a stall changes no result. */
-import type { Message } from '../detect/follow/messages.js';
-import { LIMITS } from '../limits.js';
-import { event } from '../link/reporter.js';
-import { CONVENTIONS, conventionsShownBy } from '../options.js';
-import { perDirection } from '../places.js';
-import type { CaptureRecord, DecodedRecord, TraceRecord, TransactionRecord } from '../records.js';
+import type { Message } from '../line/plan/messages.js';
+import { LIMITS } from '../model/limits.js';
+import { CONVENTIONS, conventionsShownBy } from '../model/options.js';
+import { perDirection } from '../model/places.js';
+import type { CaptureRecord, DecodedRecord, TraceRecord, TransactionRecord } from '../model/records.js';
+import { event } from '../protocol/link/reporter.js';
 
 /** What is likely to come out of a decoder, and the settings that it rests on. */
 export interface Glimpse {

@@ -1,18 +1,18 @@
 /** The reading stage: bytes in, symbols out. It pauses often, so a slow consumer slows the reading. */
-import type { Capture, Reader } from '../capture/capture.js';
-import { Changes } from '../capture/changes.js';
-import type { RawSamples } from '../capture/raw-samples.js';
-import { withCarriedFlags } from '../carried/flags.js';
-import { describePlan } from '../detect/decide/describe.js';
 import { shortFlags } from '../detect/decide/short-flags.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
-import type { Message } from '../detect/follow/messages.js';
 import { optionsThatFit } from '../detect/search/given.js';
 import { TimingSurvey } from '../detect/timing/timing-survey.js';
-import { InputError } from '../errors.js';
-import { type ByteSource, isPipe } from '../input/bytes.js';
-import { CaptureStream, type Lull, type Stop } from '../input/capture-stream.js';
-import type { DecodeOptions } from '../options.js';
+import { describePlan } from '../line/plan/describe.js';
+import type { Message } from '../line/plan/messages.js';
+import { InputError } from '../model/errors.js';
+import type { DecodeOptions } from '../model/options.js';
+import type { Capture, Reader } from '../read/capture/capture.js';
+import { Changes } from '../read/capture/changes.js';
+import type { RawSamples } from '../read/capture/raw-samples.js';
+import { type ByteSource, isPipe } from '../read/input/bytes.js';
+import { CaptureStream, type Lull, type Stop } from '../read/input/capture-stream.js';
+import { withCarriedFlags } from './carried/flags.js';
 import { Replay } from './replay.js';
 
 /** A quick pipe has short waits too. Only one that gives nothing to show through this many lulls is previewed. */

@@ -2,14 +2,14 @@
  * Detection decides at fixed amounts of input, so that a stall changes no result. To show a live input sooner, its start
  * is kept, and a second follower that does not wait reads it again.
  */
-import type { Capture } from '../capture/capture.js';
-import { Changes } from '../capture/changes.js';
-import { ChangeScanner, type RawSamples } from '../capture/raw-samples.js';
 import { LinkFollower } from '../detect/follow/link-follower.js';
-import type { Message } from '../detect/follow/messages.js';
-import { InputError } from '../errors.js';
-import { LIMITS } from '../limits.js';
-import type { DecodeOptions } from '../options.js';
+import type { Message } from '../line/plan/messages.js';
+import { InputError } from '../model/errors.js';
+import { LIMITS } from '../model/limits.js';
+import type { DecodeOptions } from '../model/options.js';
+import type { Capture } from '../read/capture/capture.js';
+import { Changes } from '../read/capture/changes.js';
+import { ChangeScanner, type RawSamples } from '../read/capture/raw-samples.js';
 
 export class Replay {
   /** Undefined once there is too much to keep. */

@@ -1,7 +1,7 @@
 /** The link as a logic analyzer records it: edges in continuous time, rounded to its samples, with ringing and spikes. */
-import { range } from '../arrays.js';
-import type { Conventions } from '../options.js';
-import { PS_PER_NS } from '../units.js';
+import { range } from '../model/arrays.js';
+import type { Conventions } from '../model/options.js';
+import { PS_PER_NS } from '../model/units.js';
 import { Random } from './random.js';
 
 /** Times are nanoseconds. */

@@ -1,9 +1,9 @@
 /** Both ends of a link, playing a script clock by clock. */
-import { InputError } from '../errors.js';
-import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PEER_ERROR, PULSE, PULSE_CLOCKS } from '../link/ordered-sets.js';
-import { type Conventions, MOST_PINS } from '../options.js';
-import { type Direction, DIRECTIONS, opposite, perDirection } from '../places.js';
-import { WORD_BITS } from '../wire/wiring.js';
+import { WORD_BITS } from '../line/wire/wiring.js';
+import { InputError } from '../model/errors.js';
+import { type Conventions, MOST_PINS } from '../model/options.js';
+import { type Direction, DIRECTIONS, opposite, perDirection } from '../model/places.js';
+import { FLOW_OFF, FLOW_ON, INIT_0, INIT_1, PEER_ERROR, PULSE, PULSE_CLOCKS } from '../protocol/link/ordered-sets.js';
 import { Memory } from './memory.js';
 import { randomAddress, randomTransfer } from './random-transfers.js';
 import { Random } from './random.js';

@@ -1,9 +1,9 @@
 /** The memory that one direction's requests reach, so that a random read can give what was last written. */
-import { range } from '../arrays.js';
-import { LIMITS } from '../limits.js';
-import { MASK } from '../link/ordered-sets.js';
-import { WORD_BYTES } from '../link/packets/packet-types.js';
-import type { AddressRange } from '../values.js';
+import { range } from '../model/arrays.js';
+import { LIMITS } from '../model/limits.js';
+import type { AddressRange } from '../model/values.js';
+import { MASK } from '../protocol/link/ordered-sets.js';
+import { WORD_BYTES } from '../protocol/link/packets/packet-types.js';
 import type { Random } from './random.js';
 import type { TransferStep } from './script.js';
 

@@ -1,6 +1,6 @@
 /** The mix of transactions in random traffic. */
-import { MASK } from '../link/ordered-sets.js';
-import type { Direction } from '../places.js';
+import type { Direction } from '../model/places.js';
+import { MASK } from '../protocol/link/ordered-sets.js';
 import type { Random } from './random.js';
 import type { TransferStep } from './script.js';
 

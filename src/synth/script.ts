@@ -1,14 +1,14 @@
 /** The synth script: one step per line. docs/formats.md is its reference. */
-import { registerNamed } from '../bus/meaning/registers.js';
-import { InputError, quote } from '../errors.js';
-import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../linecode/code-table.js';
-import { RIGHT_RULE, WRONG_RULES } from '../linecode/disparity-rules.js';
-import { MASK, ORDERED_SETS } from '../link/ordered-sets.js';
-import { MOST_DATA_BYTES, WORD_BYTES } from '../link/packets/packet-types.js';
-import type { Conventions } from '../options.js';
-import type { Direction } from '../places.js';
-import { parseUnsigned } from '../units.js';
-import { type AddressRange, addressRange } from '../values.js';
+import { RIGHT_RULE, WRONG_RULES } from '../line/linecode/disparity-rules.js';
+import { CONTROL, controlValue, NOT_A_CODE, VALUE_OF } from '../model/code-table.js';
+import { InputError, quote } from '../model/errors.js';
+import type { Conventions } from '../model/options.js';
+import type { Direction } from '../model/places.js';
+import { parseUnsigned } from '../model/units.js';
+import { type AddressRange, addressRange } from '../model/values.js';
+import { registerNamed } from '../protocol/bus/meaning/registers.js';
+import { MASK, ORDERED_SETS } from '../protocol/link/ordered-sets.js';
+import { MOST_DATA_BYTES, WORD_BYTES } from '../protocol/link/packets/packet-types.js';
 import { type EncoderBug, type Fault, LITERAL } from './serialiser.js';
 
 const VERSION = 1;

@@ -1,11 +1,11 @@
 /** One direction's link layer, backwards: requests in, a symbol value at a time out. */
-import { range } from '../arrays.js';
-import { InputError } from '../errors.js';
-import { END, IDLE, ORDERED_SET_OF, PULSE } from '../link/ordered-sets.js';
-import { ADDRESS_BYTES, HeaderLayout } from '../link/packets/header.js';
-import { COMMAND_CHANNEL, PACKET_TYPES, RETURN_CHANNEL, WORD_BYTES } from '../link/packets/packet-types.js';
-import type { Conventions } from '../options.js';
-import type { TransactionKind } from '../records.js';
+import { range } from '../model/arrays.js';
+import { InputError } from '../model/errors.js';
+import type { Conventions } from '../model/options.js';
+import type { TransactionKind } from '../model/records.js';
+import { END, IDLE, ORDERED_SET_OF, PULSE } from '../protocol/link/ordered-sets.js';
+import { ADDRESS_BYTES, HeaderLayout } from '../protocol/link/packets/header.js';
+import { COMMAND_CHANNEL, PACKET_TYPES, RETURN_CHANNEL, WORD_BYTES } from '../protocol/link/packets/packet-types.js';
 import type { Random } from './random.js';
 
 export interface SenderSettings extends Conventions {

@@ -1,9 +1,9 @@
 /** One direction's line code and wire, backwards: symbol values in, a sample of the pins per clock out. */
-import { range } from '../arrays.js';
-import { encode, NEGATIVE, REVERSED } from '../linecode/code-table.js';
-import { type DisparityRule, RIGHT_RULE } from '../linecode/disparity-rules.js';
-import type { Conventions } from '../options.js';
-import { WORD_BITS } from '../wire/wiring.js';
+import { type DisparityRule, RIGHT_RULE } from '../line/linecode/disparity-rules.js';
+import { WORD_BITS } from '../line/wire/wiring.js';
+import { range } from '../model/arrays.js';
+import { encode, NEGATIVE, REVERSED } from '../model/code-table.js';
+import type { Conventions } from '../model/options.js';
 import type { Random } from './random.js';
 
 /** Marks a value as a 10-bit word to be sent as it is. */

@@ -1,8 +1,8 @@
 /** A link model's samples as a VCD or CSV capture, in pieces of text. */
-import { range } from '../arrays.js';
-import { codeText } from '../linecode/code-table.js';
-import { type Direction, DIRECTIONS, perDirection } from '../places.js';
-import { WORD_BITS } from '../wire/wiring.js';
+import { WORD_BITS } from '../line/wire/wiring.js';
+import { range } from '../model/arrays.js';
+import { codeText } from '../model/code-table.js';
+import { type Direction, DIRECTIONS, perDirection } from '../model/places.js';
 import { Analyzer, CLOCK_TO_DATA, type Impairments, IMPAIRMENTS, type Row } from './analyzer.js';
 import { LinkModel, type ModelSettings } from './link-model.js';
 import type { Step } from './script.js';

@@ -1,4 +1,4 @@
-import { parseMapFile } from '../../src/bus/meaning/map-file.js';
+import { parseMapFile } from '../../src/protocol/bus/meaning/map-file.js';
 import { synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 

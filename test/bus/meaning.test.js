@@ -1,4 +1,4 @@
-import { parseMapFile } from '../../src/bus/meaning/map-file.js';
+import { parseMapFile } from '../../src/protocol/bus/meaning/map-file.js';
 import { run, synth } from '../support/captures.js';
 import { decodeScript } from '../support/symbols.js';
 import { someOf } from '../support/property.js';

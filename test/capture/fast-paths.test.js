@@ -1,12 +1,12 @@
 // Each fast path has a general one beside it. They must agree on any input.
 import fc from 'fast-check';
-import { BitPlanes } from '../../src/capture/channels/bit-planes.js';
-import { ChannelMerger } from '../../src/capture/channels/channel-merger.js';
-import { EdgeQueue } from '../../src/capture/channels/edge-queue.js';
-import { CsvReader } from '../../src/capture/csv/reader.js';
-import { SigrokReader } from '../../src/capture/sigrok/reader.js';
-import { VcdReader } from '../../src/capture/vcd/reader.js';
-import { readRuns, toTicks } from '../../src/input/native/saleae-edges.js';
+import { BitPlanes } from '../../src/read/capture/channels/bit-planes.js';
+import { ChannelMerger } from '../../src/read/capture/channels/channel-merger.js';
+import { EdgeQueue } from '../../src/read/capture/channels/edge-queue.js';
+import { CsvReader } from '../../src/read/capture/csv/reader.js';
+import { SigrokReader } from '../../src/read/capture/sigrok/reader.js';
+import { VcdReader } from '../../src/read/capture/vcd/reader.js';
+import { readRuns, toTicks } from '../../src/read/input/native/saleae-edges.js';
 import { Kernel } from '../../src/kernel/kernel.js';
 import { chunked, run, synth } from '../support/captures.js';
 import { cli, scratch } from '../support/cli.js';

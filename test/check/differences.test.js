@@ -1,7 +1,7 @@
 // How a difference is found and told.
 import fc from 'fast-check';
-import { range } from '../../src/arrays.js';
-import { parseMapFile } from '../../src/bus/meaning/map-file.js';
+import { range } from '../../src/model/arrays.js';
+import { parseMapFile } from '../../src/protocol/bus/meaning/map-file.js';
 import { compared } from '../support/comparing.js';
 import { holds } from '../support/property.js';
 

@@ -1,7 +1,7 @@
 // `check` as a test runner: folders, totals and updates.
 import { mkdirSync, readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { range } from '../../src/arrays.js';
+import { range } from '../../src/model/arrays.js';
 import { synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 

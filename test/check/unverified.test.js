@@ -1,7 +1,7 @@
 // `check` and `extract` own up to what they did not see.
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { MemoryImage } from '../../src/extract/memory-image.js';
+import { MemoryImage } from '../../src/output/extract/memory-image.js';
 import { run, synth, table, tableOf, words } from '../support/captures.js';
 import { cli, scratch } from '../support/cli.js';
 import { holds, seeds, testAtFullSize } from '../support/property.js';

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, openSync, readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { parseMapFile } from '../../src/bus/meaning/map-file.js';
+import { parseMapFile } from '../../src/protocol/bus/meaning/map-file.js';
 import { chunked, content, decode, InputError, run, synth } from '../support/captures.js';
 import { BIN, cli, scratch } from '../support/cli.js';
 import { session } from '../support/dialects.js';

@@ -1,5 +1,5 @@
 // Command lines as cmd.exe and PowerShell hand them over. test/tools/wine.test.js runs Node's Windows build.
-import { shellWord } from '../../src/report/escape.js';
+import { shellWord } from '../../src/output/report/escape.js';
 import { run, synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 import { testAtFullSize } from '../support/property.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
-import { Changes } from '../../src/capture/changes.js';
-import { RowKernel } from '../../src/excerpt/row-kernel.js';
-import { SampleStore } from '../../src/excerpt/sample-store.js';
-import { segmentOf } from '../../src/excerpt/segments.js';
-import { VcdWriter } from '../../src/cut/vcd-writer.js';
+import { Changes } from '../../src/read/capture/changes.js';
+import { RowKernel } from '../../src/output/excerpt/row-kernel.js';
+import { SampleStore } from '../../src/output/excerpt/sample-store.js';
+import { segmentOf } from '../../src/output/excerpt/segments.js';
+import { VcdWriter } from '../../src/output/cut/vcd-writer.js';
 import { holds, seeds } from '../support/property.js';
 
 const SIGNALS = 6;

@@ -1,7 +1,7 @@
 // Senders that differ from our assumptions: each convention, and how often a healthy one is doubted.
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { CONVENTIONS } from '../../src/options.js';
+import { CONVENTIONS } from '../../src/model/options.js';
 import { Random } from '../../src/synth/random.js';
 import { byDirection, content, run, synth, table } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE, ROOT, scratch } from '../support/cli.js';

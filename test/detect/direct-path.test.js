@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { DirectPath } from '../../src/detect/follow/direct-path.js';
-import { openSource } from '../../src/input/bytes.js';
+import { openSource } from '../../src/read/input/bytes.js';
 import { decodeSource } from '../../src/pipeline/decode.js';
 import { chunked, synth } from '../support/captures.js';
 import { channelsOf, dsViewMembers, rawSamples } from '../support/instruments.js';

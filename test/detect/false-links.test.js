@@ -1,5 +1,5 @@
 // What is no VLYNQ link must not be taken for one, and a tap must not vouch for more than it shows.
-import { range } from '../../src/arrays.js';
+import { range } from '../../src/model/arrays.js';
 import { Random } from '../../src/synth/random.js';
 import { pinSamples, run, synth, tableOf, words } from '../support/captures.js';
 import { scaled } from '../support/property.js';

@@ -1,5 +1,5 @@
 // Lines that are recorded in an unusual way, and lines of other protocols.
-import { codeText, encode } from '../../src/linecode/code-table.js';
+import { codeText, encode } from '../../src/model/code-table.js';
 import { byDirection, content, pinSamples, run } from '../support/captures.js';
 import { cutOf } from '../support/cut.js';
 

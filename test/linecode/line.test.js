@@ -1,4 +1,4 @@
-import { codeText, encode, VALUE_OF } from '../../src/linecode/code-table.js';
+import { codeText, encode, VALUE_OF } from '../../src/model/code-table.js';
 import { run, synth, table, tableOf, words } from '../support/captures.js';
 import { someOf } from '../support/property.js';
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { range } from '../../src/arrays.js';
+import { range } from '../../src/model/arrays.js';
 import { Random } from '../../src/synth/random.js';
 import { chunked, content, InputError, run, synth } from '../support/captures.js';
 import { breaches, flipSubject } from '../support/guarantee.js';

@@ -1,10 +1,10 @@
 // Checks against files that share no code with the product. Skipped where they are absent.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Snapshot } from '../../src/capture/changes.js';
-import { TextReader } from '../../src/capture/text-reader.js';
-import { transitionOf } from '../../src/linecode/symbol-decoder.js';
-import { INVALID, valueOf, WRONG_DISPARITY } from '../../src/linecode/symbols.js';
+import { Snapshot } from '../../src/read/capture/changes.js';
+import { TextReader } from '../../src/read/capture/text-reader.js';
+import { transitionOf } from '../../src/line/linecode/symbol-decoder.js';
+import { INVALID, valueOf, WRONG_DISPARITY } from '../../src/line/linecode/symbols.js';
 import { run } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from '../support/cli.js';
 import { someOf } from '../support/property.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { jsonFormatter } from '../../src/report/formats/jsonl.js';
-import { spelled } from '../../src/text-buffer.js';
+import { jsonFormatter } from '../../src/output/report/formats/jsonl.js';
+import { spelled } from '../../src/model/text-buffer.js';
 import { run, synth } from '../support/captures.js';
 import { holds, seeds } from '../support/property.js';
 

@@ -1,7 +1,7 @@
 // The waveform that a report holds, read as its page reads it.
-import { range } from '../../src/arrays.js';
-import { packNumbers, unpackNumbers } from '../../src/excerpt/packed-numbers.js';
-import { Waves } from '../../src/report/html/page/waves.js';
+import { range } from '../../src/model/arrays.js';
+import { packNumbers, unpackNumbers } from '../../src/output/excerpt/packed-numbers.js';
+import { Waves } from '../../src/output/report/html/page/waves.js';
 import { synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 import { holds, seeds, widths } from '../support/property.js';

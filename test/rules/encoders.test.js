@@ -1,8 +1,8 @@
 // A bug in an encoder is named, and noise is never taken for one.
 import fc from 'fast-check';
-import { range } from '../../src/arrays.js';
-import { codeText, encode } from '../../src/linecode/code-table.js';
-import { WRONG_RULES } from '../../src/linecode/disparity-rules.js';
+import { range } from '../../src/model/arrays.js';
+import { codeText, encode } from '../../src/model/code-table.js';
+import { WRONG_RULES } from '../../src/line/linecode/disparity-rules.js';
 import { run, synth, tableOf } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from '../support/cli.js';
 import { holds, seeds, someOf, testAtFullSize, widths } from '../support/property.js';

@@ -1,6 +1,6 @@
 // Each rule: what breaks it, what comes close, and that a cut keeps its finding.
-import { range } from '../../src/arrays.js';
-import { RULES } from '../../src/rules/index.js';
+import { range } from '../../src/model/arrays.js';
+import { RULES } from '../../src/analysis/rules/index.js';
 import { run, synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
 import { cutOf } from '../support/cut.js';

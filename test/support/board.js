@@ -1,5 +1,5 @@
 // Records a synth script with what a script cannot say: pins that stick, a clock that steps or stops, an end that reboots.
-import { range } from '../../src/arrays.js';
+import { range } from '../../src/model/arrays.js';
 import { LinkModel } from '../../src/synth/link-model.js';
 import { parseScript } from '../../src/synth/script.js';
 import { DEFAULTS } from './captures.js';

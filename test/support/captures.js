@@ -1,6 +1,6 @@
 // Makes captures, and decodes them in this process.
-import { codeText, disparityAfter, encode } from '../../src/linecode/code-table.js';
-import { withDefaults } from '../../src/options.js';
+import { codeText, disparityAfter, encode } from '../../src/model/code-table.js';
+import { withDefaults } from '../../src/model/options.js';
 import { parseScript } from '../../src/synth/script.js';
 import { synthesize } from '../../src/synth/writers.js';
 

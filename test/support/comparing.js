@@ -1,9 +1,9 @@
 // Runs the comparison on transactions that are written by hand, with no capture.
-import { Comparison } from '../../src/check/comparison.js';
-import { differenceRecords, failureLines } from '../../src/check/failure.js';
-import { GoldenWriter } from '../../src/check/golden-writer.js';
-import { notesOn, spellNote } from '../../src/check/unverified-notes.js';
-import { formatAddress } from '../../src/units.js';
+import { Comparison } from '../../src/output/check/comparison.js';
+import { differenceRecords, failureLines } from '../../src/output/check/failure.js';
+import { GoldenWriter } from '../../src/output/check/golden-writer.js';
+import { notesOn, spellNote } from '../../src/output/check/unverified-notes.js';
+import { formatAddress } from '../../src/model/units.js';
 
 const bytesOf = (word) => word.padStart(8, '0').match(/../g).reverse().join('');
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CutMaker } from '../../src/cli/cut-maker.js';
 import { LongRun } from '../../src/cli/long-run.js';
-import { openSource } from '../../src/input/bytes.js';
+import { openSource } from '../../src/read/input/bytes.js';
 import { chunked } from './captures.js';
 
 /** The text of the cut that a span or a trigger gives. The capture is a file, so that it takes only one thread. */

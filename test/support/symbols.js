@@ -1,12 +1,12 @@
 // Gives the decoding stage its own input, with no file to parse and no link to detect.
-import { range } from '../../src/arrays.js';
-import { SymbolDecoder } from '../../src/linecode/symbol-decoder.js';
-import { SymbolQueue } from '../../src/linecode/symbols.js';
-import { CONVENTION_NAMES, withDefaults } from '../../src/options.js';
+import { range } from '../../src/model/arrays.js';
+import { SymbolDecoder } from '../../src/line/linecode/symbol-decoder.js';
+import { SymbolQueue } from '../../src/line/linecode/symbols.js';
+import { CONVENTION_NAMES, withDefaults } from '../../src/model/options.js';
 import { decodingStage } from '../../src/pipeline/decoding-stage.js';
 import { LinkModel } from '../../src/synth/link-model.js';
 import { parseScript } from '../../src/synth/script.js';
-import { createReceiver } from '../../src/wire/receiver.js';
+import { createReceiver } from '../../src/line/wire/receiver.js';
 import { byDirection, DEFAULTS, framed, sentLog, sorted } from './captures.js';
 
 const DIRECTIONS = ['tx', 'rx'];

@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { FINDINGS } from '../../src/rules/index.js';
+import { FINDINGS } from '../../src/analysis/rules/index.js';
 import { synth } from '../support/captures.js';
 import { jsonLines, OUTSIDE, ROOT, scratch } from '../support/cli.js';
 import { EXPECTED, session } from '../support/dialects.js';

@@ -1,7 +1,7 @@
 // A fault with all that it brings, and healthy links that look as if they had one. Each fact in a verdict is held against what was planted.
-import { range } from '../../src/arrays.js';
+import { range } from '../../src/model/arrays.js';
 import { Random } from '../../src/synth/random.js';
-import { parseTime } from '../../src/units.js';
+import { parseTime } from '../../src/model/units.js';
 import { mark, pinName, record } from '../support/board.js';
 import { run } from '../support/captures.js';
 import { scaled } from '../support/property.js';

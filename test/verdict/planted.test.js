@@ -1,5 +1,5 @@
 // How often the verdict is wrong, on links of any shape with one or two faults of any kind.
-import { range } from '../../src/arrays.js';
+import { range } from '../../src/model/arrays.js';
 import { Random } from '../../src/synth/random.js';
 import { scaled } from '../support/property.js';
 import { decodeScript } from '../support/symbols.js';

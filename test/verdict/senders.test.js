@@ -1,10 +1,10 @@
 // Errors that always fall on the same word, or the same place in a packet, are the sender's. The verdict says what they share.
-import { range } from '../../src/arrays.js';
-import { codeText, disparityAfter, encode, isAlternate } from '../../src/linecode/code-table.js';
-import { FINDINGS } from '../../src/rules/index.js';
+import { range } from '../../src/model/arrays.js';
+import { codeText, disparityAfter, encode, isAlternate } from '../../src/model/code-table.js';
+import { FINDINGS } from '../../src/analysis/rules/index.js';
 import { Random } from '../../src/synth/random.js';
-import { judge } from '../../src/verdict/verdict.js';
-import { IncidentLog } from '../../src/verdict/incident-log.js';
+import { judge } from '../../src/analysis/verdict/verdict.js';
+import { IncidentLog } from '../../src/analysis/verdict/incident-log.js';
 import { run, table } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from '../support/cli.js';
 import { decodeNotation, decodeWords } from '../support/symbols.js';

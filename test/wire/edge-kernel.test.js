@@ -1,9 +1,9 @@
 import fc from 'fast-check';
-import { Changes, Snapshot } from '../../src/capture/changes.js';
+import { Changes, Snapshot } from '../../src/read/capture/changes.js';
 import { Random } from '../../src/synth/random.js';
-import { sampleInKernel } from '../../src/wire/edge-kernel.js';
-import { Packer } from '../../src/wire/packer.js';
-import { createStateSampler } from '../../src/wire/state-samplers.js';
+import { sampleInKernel } from '../../src/line/wire/edge-kernel.js';
+import { Packer } from '../../src/line/wire/packer.js';
+import { createStateSampler } from '../../src/line/wire/state-samplers.js';
 import { holds, seeds } from '../support/property.js';
 
 const [SIGNALS, STEPS] = [6, 3000];

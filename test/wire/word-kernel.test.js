@@ -1,11 +1,11 @@
 import fc from 'fast-check';
-import { CONTROL, disparityAfter, encode, NEGATIVE, REVERSED } from '../../src/linecode/code-table.js';
-import { SymbolDecoder } from '../../src/linecode/symbol-decoder.js';
-import { SymbolQueue } from '../../src/linecode/symbols.js';
-import { IDLE } from '../../src/link/ordered-sets.js';
-import { Aligner } from '../../src/wire/aligner.js';
-import { UNKNOWN_SHIFT } from '../../src/wire/packer.js';
-import { readInKernel } from '../../src/wire/word-kernel.js';
+import { CONTROL, disparityAfter, encode, NEGATIVE, REVERSED } from '../../src/model/code-table.js';
+import { SymbolDecoder } from '../../src/line/linecode/symbol-decoder.js';
+import { SymbolQueue } from '../../src/line/linecode/symbols.js';
+import { IDLE } from '../../src/protocol/link/ordered-sets.js';
+import { Aligner } from '../../src/line/wire/aligner.js';
+import { UNKNOWN_SHIFT } from '../../src/line/wire/packer.js';
+import { readInKernel } from '../../src/line/wire/word-kernel.js';
 import { holds, seeds, shares } from '../support/property.js';
 
 const WORDS = 6000;

@@ -1,10 +1,10 @@
 /** Where each capture's golden file is, and the reading and writing of it. */
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { type GoldenSource, linesOf } from '../../check/golden.js';
-import { cannotWrite, InputError } from '../../errors.js';
-import { counted, readFile, readRange } from '../../input/bytes.js';
-import { spool } from '../../input/scratch-file.js';
+import { cannotWrite, InputError } from '../../model/errors.js';
+import { type GoldenSource, linesOf } from '../../output/check/golden.js';
+import { counted, readFile, readRange } from '../../read/input/bytes.js';
+import { spool } from '../../read/input/scratch-file.js';
 import { GOLDEN_SUFFIX } from '../files/capture-folders.js';
 import { writeTo } from '../files/output-file.js';
 import { displayName, withInput } from '../inputs.js';

@@ -1,13 +1,13 @@
 /** Prints the results of `check` as they come, and the totals last: as text, or as JSON Lines. */
-import type { Comparison, Faults } from '../../check/comparison.js';
-import { differenceRecords, failureLines } from '../../check/failure.js';
-import { hasPassed, type Outcome, unverifiedCount } from '../../check/outcome.js';
-import { spellNote } from '../../check/unverified-notes.js';
-import { LIMITS } from '../../limits.js';
-import { printable } from '../../report/escape.js';
-import { jsonLine } from '../../report/formats/jsonl.js';
-import { verdictLine } from '../../report/overview/summary-rows.js';
-import { plural } from '../../units.js';
+import { LIMITS } from '../../model/limits.js';
+import { plural } from '../../model/units.js';
+import type { Comparison, Faults } from '../../output/check/comparison.js';
+import { differenceRecords, failureLines } from '../../output/check/failure.js';
+import { hasPassed, type Outcome, unverifiedCount } from '../../output/check/outcome.js';
+import { spellNote } from '../../output/check/unverified-notes.js';
+import { printable } from '../../output/report/escape.js';
+import { jsonLine } from '../../output/report/formats/jsonl.js';
+import { verdictLine } from '../../output/report/overview/summary-rows.js';
 import type { Output } from '../terminal.js';
 
 /** The last screen of a log has about this many lines above the totals. */

@@ -1,10 +1,10 @@
 /** The `check` command. */
 import { resolve } from 'node:path';
-import { GoldenWriter } from '../../check/golden-writer.js';
-import { junitReport } from '../../check/junit.js';
-import type { Outcome } from '../../check/outcome.js';
-import { InputError } from '../../errors.js';
-import { rangesFound } from '../../filter/filter-table.js';
+import { rangesFound } from '../../analysis/filter/filter-table.js';
+import { InputError } from '../../model/errors.js';
+import { GoldenWriter } from '../../output/check/golden-writer.js';
+import { junitReport } from '../../output/check/junit.js';
+import type { Outcome } from '../../output/check/outcome.js';
 import { capturesUnder, type NamedCapture } from '../arguments.js';
 import { type CheckFlags, compare, type Result, standardFrom, update } from '../check/checker.js';
 import { goldenPaths, pipedGolden, storedGolden } from '../check/golden-files.js';

@@ -1,7 +1,7 @@
 /** The `coverage` command. */
-import { type Direction, DIRECTIONS } from '../../places.js';
-import { jsonLine } from '../../report/formats/jsonl.js';
-import { Coverage, POINTS } from '../../stats/coverage.js';
+import { Coverage, POINTS } from '../../analysis/stats/coverage.js';
+import { type Direction, DIRECTIONS } from '../../model/places.js';
+import { jsonLine } from '../../output/report/formats/jsonl.js';
 import type { NamedCapture } from '../arguments.js';
 import { decodeInto } from '../each-record.js';
 import type { CaptureFlags } from '../inputs.js';

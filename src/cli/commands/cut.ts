@@ -1,14 +1,14 @@
 /** The `cut` command. */
-import type { Trigger } from '../../cut/trigger.js';
-import { inFile, InputError } from '../../errors.js';
-import { FILTER_NAMES } from '../../filter/filter-table.js';
-import type { Filters } from '../../filter/filter.js';
-import type { Span } from '../../places.js';
-import { printable, shellWord } from '../../report/escape.js';
-import { textFormatter } from '../../report/formats/text.js';
-import { spelled } from '../../text-buffer.js';
-import { listSome, plural } from '../../units.js';
-import { flagOf } from '../../values.js';
+import { FILTER_NAMES } from '../../analysis/filter/filter-table.js';
+import type { Filters } from '../../analysis/filter/filter.js';
+import { inFile, InputError } from '../../model/errors.js';
+import type { Span } from '../../model/places.js';
+import { spelled } from '../../model/text-buffer.js';
+import { listSome, plural } from '../../model/units.js';
+import { flagOf } from '../../model/values.js';
+import type { Trigger } from '../../output/cut/trigger.js';
+import { printable, shellWord } from '../../output/report/escape.js';
+import { textFormatter } from '../../output/report/formats/text.js';
 import { CutMaker, type WrittenCut } from '../cut-maker.js';
 import { guardOutput, type OutputFlags } from '../files/guards.js';
 import { OutputFile } from '../files/output-file.js';

@@ -1,11 +1,11 @@
 /** The `extract` command. */
-import { InputError } from '../../errors.js';
-import { type AddressSpace, MemoryImage } from '../../extract/memory-image.js';
-import { passes } from '../../filter/filter.js';
-import { printable } from '../../report/escape.js';
-import { jsonLine } from '../../report/formats/jsonl.js';
-import { FINDINGS } from '../../rules/index.js';
-import { formatAddress, HEX_BYTES, plural } from '../../units.js';
+import { passes } from '../../analysis/filter/filter.js';
+import { FINDINGS } from '../../analysis/rules/index.js';
+import { InputError } from '../../model/errors.js';
+import { formatAddress, HEX_BYTES, plural } from '../../model/units.js';
+import { type AddressSpace, MemoryImage } from '../../output/extract/memory-image.js';
+import { printable } from '../../output/report/escape.js';
+import { jsonLine } from '../../output/report/formats/jsonl.js';
 import { decodeInto } from '../each-record.js';
 import { guardOutput } from '../files/guards.js';
 import { writeTo } from '../files/output-file.js';

@@ -1,9 +1,9 @@
 /** The `signals` command. */
+import { printable } from '../../output/report/escape.js';
+import { jsonLine } from '../../output/report/formats/jsonl.js';
+import { explanationText } from '../../output/report/overview/explanation.js';
+import { signalTable } from '../../output/report/overview/tables.js';
 import { listSignals } from '../../pipeline/list-signals.js';
-import { printable } from '../../report/escape.js';
-import { explanationText } from '../../report/overview/explanation.js';
-import { jsonLine } from '../../report/formats/jsonl.js';
-import { signalTable } from '../../report/overview/tables.js';
 import { guardOutput } from '../files/guards.js';
 import { writeTo } from '../files/output-file.js';
 import { withInput } from '../inputs.js';

@@ -1,6 +1,6 @@
 /** The `synth` command. */
-import { InputError } from '../../errors.js';
-import { type Conventions, withDefaults } from '../../options.js';
+import { InputError } from '../../model/errors.js';
+import { type Conventions, withDefaults } from '../../model/options.js';
 import { type Impairments, IMPAIRMENTS } from '../../synth/analyzer.js';
 import { parseScript, type Step } from '../../synth/script.js';
 import { synthesize, type SynthSettings } from '../../synth/writers.js';

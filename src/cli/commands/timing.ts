@@ -1,11 +1,11 @@
 /** The `timing` command. */
-import { InputError, NoLinkError } from '../../errors.js';
+import { timingVerdict } from '../../analysis/verdict/timing-verdict.js';
+import { InputError, NoLinkError } from '../../model/errors.js';
+import type { SummaryRecord, TimingRecord, Verdict } from '../../model/records.js';
+import { jsonLine } from '../../output/report/formats/jsonl.js';
+import { timingText } from '../../output/report/overview/timing.js';
 import { decodingStage } from '../../pipeline/decoding-stage.js';
 import { readSymbols } from '../../pipeline/reading-stage.js';
-import type { SummaryRecord, TimingRecord, Verdict } from '../../records.js';
-import { jsonLine } from '../../report/formats/jsonl.js';
-import { timingText } from '../../report/overview/timing.js';
-import { timingVerdict } from '../../verdict/timing-verdict.js';
 import { guardOutput } from '../files/guards.js';
 import { writeTo } from '../files/output-file.js';
 import { withInput } from '../inputs.js';

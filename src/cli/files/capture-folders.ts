@@ -1,9 +1,9 @@
 /** Finds the captures in a folder, and tells a folder of captures from a folder that is one capture. */
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { fromSystem, inFile } from '../../errors.js';
-import { isOneCapture, namesIn } from '../../input/formats.js';
-import { isLaterPart, VCD_PART } from '../../input/native/vcd-parts.js';
+import { fromSystem, inFile } from '../../model/errors.js';
+import { isOneCapture, namesIn } from '../../read/input/formats.js';
+import { isLaterPart, VCD_PART } from '../../read/input/native/vcd-parts.js';
 import { type FileKind, kindOf } from './file-kinds.js';
 
 export const GOLDEN_SUFFIX = '.golden.jsonl';

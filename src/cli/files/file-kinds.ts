@@ -1,10 +1,10 @@
 /** Tells by its content what a file is, so that a slip of the hand does not cost one that cannot be made again. */
 import { statSync } from 'node:fs';
-import { parseMapFile } from '../../bus/meaning/map-file.js';
-import { looksLikeCapture } from '../../capture/text-reader.js';
-import { decodeText, TextNormaliser } from '../../capture/text.js';
-import { InputError } from '../../errors.js';
-import { headOrCapture } from '../../input/formats.js';
+import { InputError } from '../../model/errors.js';
+import { parseMapFile } from '../../protocol/bus/meaning/map-file.js';
+import { looksLikeCapture } from '../../read/capture/text-reader.js';
+import { decodeText, TextNormaliser } from '../../read/capture/text.js';
+import { headOrCapture } from '../../read/input/formats.js';
 import { parseScript } from '../../synth/script.js';
 
 export type FileKind =

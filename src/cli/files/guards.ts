@@ -1,7 +1,7 @@
 /** The refusals that keep an output from replacing a file that the user needs. They come before any work. */
 import { type BigIntStats, fstatSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { fromSystem, inFile, InputError } from '../../errors.js';
+import { fromSystem, inFile, InputError } from '../../model/errors.js';
 import { type FileKind, kindOf } from './file-kinds.js';
 import { isStream } from './output-file.js';
 

@@ -15,9 +15,9 @@ import {
   statSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { cannotWrite, errorCode, OutputError } from '../../errors.js';
-import { onExit } from '../../input/on-exit.js';
-import { printable } from '../../report/escape.js';
+import { cannotWrite, errorCode, OutputError } from '../../model/errors.js';
+import { printable } from '../../output/report/escape.js';
+import { onExit } from '../../read/input/on-exit.js';
 import { Output, sleep, stderr, stdout } from '../terminal.js';
 
 /** Linux gives up after this many, too. */

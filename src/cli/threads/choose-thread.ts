@@ -1,8 +1,8 @@
 /** Decides whether a consumer gets a thread of its own. */
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { type ByteSource, isPipe } from '../../input/bytes.js';
-import { unpackedSize } from '../../input/packing.js';
+import { type ByteSource, isPipe } from '../../read/input/bytes.js';
+import { unpackedSize } from '../../read/input/packing.js';
 import type { Consumer, CreateConsumer } from './consumer.js';
 import { type Bulky, type Entry, SecondThread } from './second-thread.js';
 

@@ -1,10 +1,10 @@
 /** A consumer on a second thread, so that a large file is read and parsed while its symbols are decoded. */
 import type { Worker } from 'node:worker_threads';
-import { workerThreads } from '../../built-ins.js';
-import type { Delivery } from '../../detect/follow/messages.js';
-import { InputError, OutputError } from '../../errors.js';
-import { LIMITS } from '../../limits.js';
-import type { ByDirection } from '../../places.js';
+import type { Delivery } from '../../line/plan/messages.js';
+import { workerThreads } from '../../model/built-ins.js';
+import { InputError, OutputError } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import type { ByDirection } from '../../model/places.js';
 import { letSignalsIn } from '../long-run.js';
 import type { Consumer } from './consumer.js';
 

@@ -1,6 +1,6 @@
 /** The second thread's side: it makes a consumer, and feeds it what comes. */
 import { parentPort, workerData } from 'node:worker_threads';
-import { InputError, OutputError } from '../../errors.js';
+import { InputError, OutputError } from '../../model/errors.js';
 import type { CreateConsumer } from './consumer.js';
 import { CLOSED, type Reply, TAKEN } from './second-thread.js';
 

@@ -1,8 +1,7 @@
 /** Settles each open convention from the chosen candidates, and says how sure that is. */
-import { best, sum } from '../../arrays.js';
-import type { Finding } from '../../findings.js';
-import { type AddressTrial, departures, trialsOf } from '../../link/packets/address-trial.js';
-import { isBiased } from '../../link/packets/grammar.js';
+import { carriesBytes, carriesWords, type Wiring } from '../../line/wire/wiring.js';
+import { best, sum } from '../../model/arrays.js';
+import type { Finding } from '../../model/findings.js';
 import {
   CONVENTION_NAMES,
   type ConventionName,
@@ -11,9 +10,10 @@ import {
   conventionsShownBy,
   type DecodeOptions,
   withDefaults,
-} from '../../options.js';
-import type { CaptureRecord, Setting } from '../../records.js';
-import { carriesBytes, carriesWords, type Wiring } from '../../wire/wiring.js';
+} from '../../model/options.js';
+import type { CaptureRecord, Setting } from '../../model/records.js';
+import { type AddressTrial, departures, trialsOf } from '../../protocol/link/packets/address-trial.js';
+import { isBiased } from '../../protocol/link/packets/grammar.js';
 import type { Tally } from '../evidence/packet-tally.js';
 import type { Choice } from '../search/candidates.js';
 

@@ -1,10 +1,10 @@
 /** What one search tried, and how each candidate scored: the records of `signals --explain`. */
-import { LIMITS } from '../../limits.js';
-import { DIRECTIONS } from '../../places.js';
-import type { CandidateRecord, Explanation, SourceRecord } from '../../records.js';
+import { dataNames, lineName } from '../../line/plan/line-names.js';
+import { LIMITS } from '../../model/limits.js';
+import { DIRECTIONS } from '../../model/places.js';
+import type { CandidateRecord, Explanation, SourceRecord } from '../../model/records.js';
 import { gradeName } from '../evidence/grade.js';
 import type { Search } from '../search/search.js';
-import { dataNames, lineName } from './line-names.js';
 import type { Assignment } from './pairing.js';
 
 export function explanationOf({ candidates, log, survey: { capture } }: Search, link: Assignment): Explanation {

@@ -1,17 +1,17 @@
 /** Names the pin that keeps a direction from decoding, where the evidence does. */
-import { range } from '../../arrays.js';
-import type { Excerpt } from '../../capture/capture.js';
-import type { Finding } from '../../findings.js';
-import { MOST_PINS } from '../../options.js';
-import type { Direction } from '../../places.js';
-import { type Line, lineKey, type Strobe } from '../../wire/wiring.js';
+import { lineName } from '../../line/plan/line-names.js';
+import { type Line, lineKey, type Strobe } from '../../line/wire/wiring.js';
+import { range } from '../../model/arrays.js';
+import type { Finding } from '../../model/findings.js';
+import { MOST_PINS } from '../../model/options.js';
+import type { Direction } from '../../model/places.js';
+import type { Excerpt } from '../../read/capture/capture.js';
 import { directionHint, families, isClockName, linesOf } from '../evidence/names.js';
 import { findPinFault, idlesAt, isBusy, steadyPlaces } from '../evidence/pin-faults.js';
 import type { SampledLine, SampledLines } from '../evidence/sampled-lines.js';
 import { forEachOrder } from '../search/pin-orders.js';
 import type { Search } from '../search/search.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
-import { lineName } from './line-names.js';
 
 /** Sets of lines named for one direction that are examined, since a large dump has hundreds. */
 const MOST_FAMILIES = 8;

@@ -1,10 +1,5 @@
 /** Works out the link from one window of the capture. */
-import { sum } from '../../arrays.js';
-import type { Finding } from '../../findings.js';
-import { pinOrderOf } from '../../liberties.js';
-import type { DecodeOptions } from '../../options.js';
-import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
-import type { Source } from '../../records.js';
+import type { DirectionPlan, Plan } from '../../line/plan/plan.js';
 import {
   carriesBytes,
   carriesWords,
@@ -15,7 +10,13 @@ import {
   sharesLines,
   signalsOf,
   type Wiring,
-} from '../../wire/wiring.js';
+} from '../../line/wire/wiring.js';
+import { sum } from '../../model/arrays.js';
+import type { Finding } from '../../model/findings.js';
+import { pinOrderOf } from '../../model/liberties.js';
+import type { DecodeOptions } from '../../model/options.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../../model/places.js';
+import type { Source } from '../../model/records.js';
 import { Candidate } from '../evidence/candidate.js';
 import { errorFlagsOf, unusedFlagWarning } from '../evidence/error-flags.js';
 import { Grade, isSound } from '../evidence/grade.js';
@@ -38,7 +39,6 @@ import { explainFailure, type Failure, tooFewLinks } from './no-link.js';
 import { outerPinsWarning } from './outer-pins.js';
 import { type Assigned, type Assignment, completeLink, findLinks, isCopy } from './pairing.js';
 import { pinned } from './pinned-settings.js';
-import type { DirectionPlan, Plan } from './plan.js';
 import { otherLinkWarnings, rivalOf, warningsOn } from './warnings.js';
 import { isForeignLine, isWeak } from './weak-links.js';
 

@@ -1,9 +1,6 @@
 /** Measures the liberties that a plan takes with the capture. Nothing is judged here. */
 
-import { range } from '../../arrays.js';
-import { type Arrangement, type GuessedStrobe, type LeftOut, type Liberties, pinOrderOf } from '../../liberties.js';
-import { MOST_PINS } from '../../options.js';
-import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../places.js';
+import { dataNames, lineName } from '../../line/plan/line-names.js';
 import {
   carriesBytes,
   carriesWords,
@@ -14,7 +11,17 @@ import {
   type Wiring,
   wiringKey,
   withPolarity,
-} from '../../wire/wiring.js';
+} from '../../line/wire/wiring.js';
+import { range } from '../../model/arrays.js';
+import {
+  type Arrangement,
+  type GuessedStrobe,
+  type LeftOut,
+  type Liberties,
+  pinOrderOf,
+} from '../../model/liberties.js';
+import { MOST_PINS } from '../../model/options.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../model/places.js';
 import { Candidate } from '../evidence/candidate.js';
 import {
   directionHint,
@@ -27,7 +34,6 @@ import {
 } from '../evidence/names.js';
 import type { Survey } from '../evidence/survey.js';
 import type { Search } from '../search/search.js';
-import { dataNames, lineName } from './line-names.js';
 import { isNamedAsPin } from './outer-pins.js';
 import type { Assignment } from './pairing.js';
 

@@ -1,14 +1,14 @@
 /** Says what was seen where no link is found. A cause is named only with evidence for it. */
-import { best } from '../../arrays.js';
-import { DIRECTIONS } from '../../places.js';
-import type { Cause, Explanation, Verdict } from '../../records.js';
-import { formatRate, listSome, plural } from '../../units.js';
-import type { Line } from '../../wire/wiring.js';
+import { dataNames, lineName } from '../../line/plan/line-names.js';
+import type { Line } from '../../line/wire/wiring.js';
+import { best } from '../../model/arrays.js';
+import { DIRECTIONS } from '../../model/places.js';
+import type { Cause, Explanation, Verdict } from '../../model/records.js';
+import { formatRate, listSome, plural } from '../../model/units.js';
 import { describePassedOver, describeSignals, isClockName } from '../evidence/names.js';
 import { clockPeriod, dutyOf, isUndersampled, longestRest, timeGrid } from '../evidence/periods.js';
 import type { Survey } from '../evidence/survey.js';
 import type { Search } from '../search/search.js';
-import { dataNames, lineName } from './line-names.js';
 import { diagnose, FEWEST_SAMPLES_PER_CLOCK } from './warnings.js';
 import { isForeignLine } from './weak-links.js';
 

@@ -1,14 +1,14 @@
 /** A tap inside a design can decode well while its pins do not. */
-import type { Signal } from '../../capture/capture.js';
-import type { Finding } from '../../findings.js';
-import { MOST_PINS } from '../../options.js';
-import type { Direction } from '../../places.js';
-import { listSome } from '../../units.js';
-import { carriesWords, signalsOf, type Wiring } from '../../wire/wiring.js';
+import { dataNames } from '../../line/plan/line-names.js';
+import { carriesWords, signalsOf, type Wiring } from '../../line/wire/wiring.js';
+import type { Finding } from '../../model/findings.js';
+import { MOST_PINS } from '../../model/options.js';
+import type { Direction } from '../../model/places.js';
+import { listSome } from '../../model/units.js';
+import type { Signal } from '../../read/capture/capture.js';
 import { isSound } from '../evidence/grade.js';
 import { depthOf, directionHint } from '../evidence/names.js';
 import type { Search } from '../search/search.js';
-import { dataNames } from './line-names.js';
 
 const PIN_NAME = /(?:[tr]xd(?![a-z])|pin|pad|serial)[^./|]*$|vlynq_?[tr]x[^a-z]*$/i;
 /** A lone wire of such a name may be a UART's. A link's pin changes at least this often for each change of its words. */

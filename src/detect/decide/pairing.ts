@@ -1,10 +1,10 @@
 /** Pairs the lines that decode into links, and says which direction of each is tx. */
-import type { Capture } from '../../capture/capture.js';
-import { LIMITS } from '../../limits.js';
-import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../places.js';
-import type { Source } from '../../records.js';
-import { sameRate } from '../../wire/rate-meter.js';
-import { carriesBytes, carriesWords, controlLines, lineKey } from '../../wire/wiring.js';
+import { sameRate } from '../../line/wire/rate-meter.js';
+import { carriesBytes, carriesWords, controlLines, lineKey } from '../../line/wire/wiring.js';
+import { LIMITS } from '../../model/limits.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../model/places.js';
+import type { Source } from '../../model/records.js';
+import type { Capture } from '../../read/capture/capture.js';
 import { Grade } from '../evidence/grade.js';
 import { directionHint, scopeOf, twinName } from '../evidence/names.js';
 import type { Choice } from '../search/candidates.js';

@@ -1,10 +1,10 @@
 /** The flags for one direction's sampling. They are applied once it is known which direction a candidate is. */
-import { best } from '../../arrays.js';
-import type { Capture } from '../../capture/capture.js';
-import { InputError } from '../../errors.js';
-import type { DecodeOptions, SamplingOptions } from '../../options.js';
-import type { Direction } from '../../places.js';
-import { carriesWords, lineKey, recoveryOf, type Strobe, wiringKey, withPolarity } from '../../wire/wiring.js';
+import { carriesWords, lineKey, recoveryOf, type Strobe, wiringKey, withPolarity } from '../../line/wire/wiring.js';
+import { best } from '../../model/arrays.js';
+import { InputError } from '../../model/errors.js';
+import type { DecodeOptions, SamplingOptions } from '../../model/options.js';
+import type { Direction } from '../../model/places.js';
+import type { Capture } from '../../read/capture/capture.js';
 import { Candidate } from '../evidence/candidate.js';
 import type { Search } from '../search/search.js';
 

@@ -1,6 +1,7 @@
 /** Looks for a better way to sample a direction's own pins, once they have given errors. */
-import { best } from '../../arrays.js';
-import type { Direction } from '../../places.js';
+import type { DirectionPlan } from '../../line/plan/plan.js';
+import { best } from '../../model/arrays.js';
+import type { Direction } from '../../model/places.js';
 import { Candidate } from '../evidence/candidate.js';
 import { Survey } from '../evidence/survey.js';
 import type { Window } from '../evidence/window.js';
@@ -8,7 +9,6 @@ import { suggestsWrongDisparity } from '../evidence/wrong-disparity.js';
 import { Search } from '../search/search.js';
 import { polaritySource, type Settings } from './find-link.js';
 import { pinned } from './pinned-settings.js';
-import type { DirectionPlan } from './plan.js';
 
 /** The same flipped bits give a few more or fewer bad symbols under another sampler, so it must leave under this share. */
 const FEWER_ERRORS = 0.9;

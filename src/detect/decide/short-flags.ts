@@ -1,7 +1,7 @@
 /** The flags that pin a link, with the shortest names that still pick out the same lines. */
-import type { Capture } from '../../capture/capture.js';
-import { CONVENTIONS, conventionsShownBy, MOST_PINS } from '../../options.js';
-import { lineKey } from '../../wire/wiring.js';
+import { lineKey } from '../../line/wire/wiring.js';
+import { CONVENTIONS, conventionsShownBy, MOST_PINS } from '../../model/options.js';
+import type { Capture } from '../../read/capture/capture.js';
 import { linesNamed, namesIn } from '../evidence/names.js';
 
 const NAMING_FLAGS = ['--clock', '--valid', '--tx', '--rx', '--invert'];

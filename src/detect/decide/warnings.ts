@@ -1,9 +1,11 @@
 /** Warnings about a link that was found: rivals that fit as well, other links, and a direction that does not decode. */
-import type { Capture } from '../../capture/capture.js';
-import type { Finding } from '../../findings.js';
-import { type Direction, DIRECTIONS, opposite } from '../../places.js';
-import { round } from '../../units.js';
-import { controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { dataNames, lineName } from '../../line/plan/line-names.js';
+import { isClockedByLink } from '../../line/plan/plan.js';
+import { controlLines, type Line, lineKey, type Strobe, type Wiring } from '../../line/wire/wiring.js';
+import type { Finding } from '../../model/findings.js';
+import { type Direction, DIRECTIONS, opposite } from '../../model/places.js';
+import { round } from '../../model/units.js';
+import type { Capture } from '../../read/capture/capture.js';
 import { Grade, isSound } from '../evidence/grade.js';
 import { findGroups } from '../evidence/groups.js';
 import { directionHint } from '../evidence/names.js';
@@ -13,9 +15,7 @@ import type { Choice } from '../search/candidates.js';
 import type { Search } from '../search/search.js';
 import { faultInNamed, faultInUnnamed } from './faulty-pins.js';
 import { LIVELY_CHANGES } from './liberties.js';
-import { dataNames, lineName } from './line-names.js';
 import type { Assignment } from './pairing.js';
-import { isClockedByLink } from './plan.js';
 
 /** With fewer, a clock pulse can fall between two samples. A measured ratio is allowed to fall a little short. */
 export const FEWEST_SAMPLES_PER_CLOCK = 4;

@@ -1,10 +1,10 @@
 /** Idle is a short pattern that repeats, and much else can give one. This says when it is too little to go by. */
-import type { Capture } from '../../capture/capture.js';
-import { carriesBytes, signalsOf } from '../../wire/wiring.js';
-import { Candidate, SOLID_RUN } from '../evidence/candidate.js';
+import { carriesBytes, signalsOf } from '../../line/wire/wiring.js';
+import type { Capture } from '../../read/capture/capture.js';
+import { type Candidate, SOLID_RUN } from '../evidence/candidate.js';
 import { Grade, isOtherProtocol, isSound } from '../evidence/grade.js';
 import { directionHint, isFlagName } from '../evidence/names.js';
-import { Survey } from '../evidence/survey.js';
+import type { Survey } from '../evidence/survey.js';
 
 /** In a dump, lines that only idle must be this share of all the signals that change. */
 const MOST_OF_A_DUMP = 0.8;

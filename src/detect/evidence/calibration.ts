@@ -1,9 +1,16 @@
 /** Sets clock recovery from the capture: the clock's period, the analyzer's resolution and each line's delay. */
-import { best, range, sum } from '../../arrays.js';
-import type { Conventions } from '../../options.js';
-import { misfit, periodOf, RATE_EDGES } from '../../wire/clock-recovery/period.js';
-import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
-import { type ClockRecovery, recoveryOf, type Line, lineKey, type Strobe, type Wiring } from '../../wire/wiring.js';
+import { misfit, periodOf, RATE_EDGES } from '../../line/wire/clock-recovery/period.js';
+import { PhaseMeter } from '../../line/wire/clock-recovery/phase-meter.js';
+import {
+  type ClockRecovery,
+  type Line,
+  lineKey,
+  recoveryOf,
+  type Strobe,
+  type Wiring,
+} from '../../line/wire/wiring.js';
+import { best, range, sum } from '../../model/arrays.js';
+import type { Conventions } from '../../model/options.js';
 import { bitPeriod, timeGrid } from './periods.js';
 import { Survey } from './survey.js';
 import type { Window } from './window.js';

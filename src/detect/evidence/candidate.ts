@@ -1,12 +1,12 @@
 /** One guess at a direction's wiring, with the evidence from running the real wire and link layers over the window. */
-import { best } from '../../arrays.js';
-import { CONTROL, VALUE_OF } from '../../linecode/code-table.js';
-import { DisparityTrials } from '../../linecode/disparity-rules.js';
-import * as S from '../../linecode/symbols.js';
-import { IDLE, INIT_0, INIT_1, ORDERED_SET_OF, PULSE } from '../../link/ordered-sets.js';
-import type { HeaderLayout } from '../../link/packets/header.js';
-import { DirectionReader } from '../../wire/direction-reader.js';
-import { carriesBytes, sharesLines, type Wiring } from '../../wire/wiring.js';
+import { DisparityTrials } from '../../line/linecode/disparity-rules.js';
+import * as S from '../../line/linecode/symbols.js';
+import { DirectionReader } from '../../line/wire/direction-reader.js';
+import { carriesBytes, sharesLines, type Wiring } from '../../line/wire/wiring.js';
+import { best } from '../../model/arrays.js';
+import { CONTROL, VALUE_OF } from '../../model/code-table.js';
+import { IDLE, INIT_0, INIT_1, ORDERED_SET_OF, PULSE } from '../../protocol/link/ordered-sets.js';
+import type { HeaderLayout } from '../../protocol/link/packets/header.js';
 import { type Evidence, type Grade, gradeOf, type Provenance } from './grade.js';
 import { Tally } from './packet-tally.js';
 import type { Window } from './window.js';

@@ -1,10 +1,10 @@
 /** For decoded bytes: the ports on which their receiver flags those that it could not trust. */
-import { best, range } from '../../arrays.js';
-import type { Capture, Signal } from '../../capture/capture.js';
-import type { Finding } from '../../findings.js';
-import type { DecodeOptions } from '../../options.js';
-import type { Direction } from '../../places.js';
-import { type ErrorFlags, type Line, type Wiring, carriesBytes, symbolsPerClock } from '../../wire/wiring.js';
+import { carriesBytes, type ErrorFlags, type Line, symbolsPerClock, type Wiring } from '../../line/wire/wiring.js';
+import { best, range } from '../../model/arrays.js';
+import type { Finding } from '../../model/findings.js';
+import type { DecodeOptions } from '../../model/options.js';
+import type { Direction } from '../../model/places.js';
+import type { Capture, Signal } from '../../read/capture/capture.js';
 import { directionHint, findLines, linesNamed, ownLines, scopeOf } from './names.js';
 
 /** The ports' names, by Xilinx, Intel and Lattice, and in open cores. */

@@ -1,6 +1,6 @@
 /** Groups of lines that a tap inside an FPGA offers: buses of several symbols, and words within a wider bus. */
-import { range, sum } from '../../arrays.js';
-import { carriesBytes, type Line, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../wire/wiring.js';
+import { carriesBytes, type Line, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../line/wire/wiring.js';
+import { range, sum } from '../../model/arrays.js';
 import type { Group } from './groups.js';
 import { directionHint, linesOf } from './names.js';
 import { probe } from './sampled-lines.js';

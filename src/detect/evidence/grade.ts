@@ -1,5 +1,5 @@
 /** The one standard of proof. Every candidate gets its grade here, whichever source proposed it. */
-import type { Wiring } from '../../wire/wiring.js';
+import type { Wiring } from '../../line/wire/wiring.js';
 import type { Tally } from './packet-tally.js';
 
 /** From the weakest to the strongest, so grades can be compared. */

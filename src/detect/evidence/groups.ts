@@ -1,8 +1,8 @@
 /** Lines that their names or their bus put together, and so might be one direction. */
-import { ONES } from '../../linecode/code-table.js';
-import { MOST_PINS } from '../../options.js';
-import type { Direction } from '../../places.js';
-import { type Line, WORD_BITS } from '../../wire/wiring.js';
+import { type Line, WORD_BITS } from '../../line/wire/wiring.js';
+import { ONES } from '../../model/code-table.js';
+import { MOST_PINS } from '../../model/options.js';
+import type { Direction } from '../../model/places.js';
 import { depthOf, directionHint, families, isClockName, linesOf } from './names.js';
 import type { Survey } from './survey.js';
 

@@ -1,13 +1,13 @@
 /** What signal names hint at, and how lines are looked up by name. */
-import { best, groupBy, range } from '../../arrays.js';
-import { aliasOf, type Capture, type Excerpt, parseSignalName, type Signal } from '../../capture/capture.js';
-import { PART_BITS } from '../../capture/wide-buses.js';
-import { InputError, quote } from '../../errors.js';
-import { LIMITS } from '../../limits.js';
-import type { Direction } from '../../places.js';
-import { listSome } from '../../units.js';
-import type { Line } from '../../wire/wiring.js';
-import { bitLabel, pathOf } from '../decide/line-names.js';
+import { bitLabel, pathOf } from '../../line/plan/line-names.js';
+import type { Line } from '../../line/wire/wiring.js';
+import { best, groupBy, range } from '../../model/arrays.js';
+import { InputError, quote } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Direction } from '../../model/places.js';
+import { listSome } from '../../model/units.js';
+import { aliasOf, type Capture, type Excerpt, parseSignalName, type Signal } from '../../read/capture/capture.js';
+import { PART_BITS } from '../../read/capture/wide-buses.js';
 
 /** A pin's number is looked for in this much of a name's end, and a message lists this many signals. */
 const [NUMBERED_TAIL, LISTED_SIGNALS] = [80, 24];

@@ -1,12 +1,12 @@
 /** How well a stream of symbols parses as packets, under one layout of the header. */
-import * as S from '../../linecode/symbols.js';
-import { END, IDLE, INIT_0 } from '../../link/ordered-sets.js';
-import { AddressLog } from '../../link/packets/address-trial.js';
-import type { Frame } from '../../link/packets/frame.js';
-import { Framer } from '../../link/packets/framer.js';
-import { Grammar } from '../../link/packets/grammar.js';
-import { HeaderLayout } from '../../link/packets/header.js';
-import { type Conventions, CONVENTIONS, withDefaults } from '../../options.js';
+import * as S from '../../line/linecode/symbols.js';
+import { type Conventions, CONVENTIONS, withDefaults } from '../../model/options.js';
+import { END, IDLE, INIT_0 } from '../../protocol/link/ordered-sets.js';
+import { AddressLog } from '../../protocol/link/packets/address-trial.js';
+import type { Frame } from '../../protocol/link/packets/frame.js';
+import { Framer } from '../../protocol/link/packets/framer.js';
+import { Grammar } from '../../protocol/link/packets/grammar.js';
+import { HeaderLayout } from '../../protocol/link/packets/header.js';
 
 /** The packets that are kept to compare with another stream's. */
 const KEPT_PACKETS = 64;

@@ -1,7 +1,7 @@
 /** What the spacing of changes says: which lines are clocks, how long a bit is, and how finely time was sampled. */
-import { groupBy, sum } from '../../arrays.js';
-import { type EdgeRun, fitPeriod } from '../../wire/clock-recovery/period.js';
-import type { Line } from '../../wire/wiring.js';
+import { type EdgeRun, fitPeriod } from '../../line/wire/clock-recovery/period.js';
+import type { Line } from '../../line/wire/wiring.js';
+import { groupBy, sum } from '../../model/arrays.js';
 import type { Survey } from './survey.js';
 
 /** Changes that are timed. They put a period within a thousandth. */

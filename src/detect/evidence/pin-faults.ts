@@ -1,5 +1,5 @@
 /** Idle is a known pattern, so where most pins of a direction show it, what the rest show is the fault. */
-import { range } from '../../arrays.js';
+import { range } from '../../model/arrays.js';
 import { IDLE_BITS, idlePattern, idleStreams, type SampledLine } from './sampled-lines.js';
 
 /** Clocks between two places that are tried in one long idle. */

@@ -1,12 +1,12 @@
 /** Single lines as one strobe samples them, and the quick tests that rule out most guesses about them. */
-import { grown } from '../../arrays.js';
-import { LIMITS } from '../../limits.js';
-import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../linecode/code-table.js';
-import { CODE_MASK } from '../../linecode/symbols.js';
-import { IDLE } from '../../link/ordered-sets.js';
-import { MOST_PINS } from '../../options.js';
-import { EyeSampler } from '../../wire/clock-recovery/eye-sampler.js';
-import { type Line, lineKey, linesWithDelay, recoveryOf, type Strobe, WORD_BITS } from '../../wire/wiring.js';
+import { CODE_MASK } from '../../line/linecode/symbols.js';
+import { EyeSampler } from '../../line/wire/clock-recovery/eye-sampler.js';
+import { type Line, lineKey, linesWithDelay, recoveryOf, type Strobe, WORD_BITS } from '../../line/wire/wiring.js';
+import { grown } from '../../model/arrays.js';
+import { encode, NEGATIVE, NOT_A_CODE, POSITIVE, REVERSED, VALUE_OF } from '../../model/code-table.js';
+import { LIMITS } from '../../model/limits.js';
+import { MOST_PINS } from '../../model/options.js';
+import { IDLE } from '../../protocol/link/ordered-sets.js';
 import type { Survey } from './survey.js';
 
 /** Samples that must repeat those a round of idle before, for the pattern to be looked up. */

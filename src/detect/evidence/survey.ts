@@ -1,11 +1,11 @@
 /** A window turned round, so that each signal's changes can be read on their own. */
-import { firstWhere, grown, range } from '../../arrays.js';
-import type { Capture, Signal } from '../../capture/capture.js';
-import { Changes } from '../../capture/changes.js';
-import { PART_BITS } from '../../capture/wide-buses.js';
-import { LIMITS } from '../../limits.js';
-import { PlainSampler } from '../../wire/sampler.js';
-import type { Line, Strobe } from '../../wire/wiring.js';
+import { PlainSampler } from '../../line/wire/sampler.js';
+import type { Line, Strobe } from '../../line/wire/wiring.js';
+import { firstWhere, grown, range } from '../../model/arrays.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Capture, Signal } from '../../read/capture/capture.js';
+import { Changes } from '../../read/capture/changes.js';
+import { PART_BITS } from '../../read/capture/wide-buses.js';
 import { directionHint, isClockName, linesOf } from './names.js';
 import type { Window } from './window.js';
 

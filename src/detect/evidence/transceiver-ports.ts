@@ -1,8 +1,8 @@
 /** The ports of an FPGA's transceiver: data in byte lanes, and control ports with a bit for each lane. */
-import { range } from '../../arrays.js';
-import type { Capture, Signal } from '../../capture/capture.js';
-import { IDLE } from '../../link/ordered-sets.js';
-import { BYTE_LINES, type Line, SYMBOLS_PER_CLOCK } from '../../wire/wiring.js';
+import { BYTE_LINES, type Line, SYMBOLS_PER_CLOCK } from '../../line/wire/wiring.js';
+import { range } from '../../model/arrays.js';
+import { IDLE } from '../../protocol/link/ordered-sets.js';
+import type { Capture, Signal } from '../../read/capture/capture.js';
 import { busesWhere } from './fpga-taps.js';
 import type { Group } from './groups.js';
 import { directionHint, isClockName, isFlagName, scopeOf } from './names.js';

@@ -1,7 +1,7 @@
 /** The stretch of the capture that detection looks at. */
-import { firstWhere } from '../../arrays.js';
-import type { Capture } from '../../capture/capture.js';
-import { Changes, Snapshot } from '../../capture/changes.js';
+import { firstWhere } from '../../model/arrays.js';
+import type { Capture } from '../../read/capture/capture.js';
+import { Changes, Snapshot } from '../../read/capture/changes.js';
 
 export class Window {
   changes = new Changes();

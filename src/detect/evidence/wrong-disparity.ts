@@ -1,5 +1,5 @@
 /** Tells an encoder that keeps its disparity wrongly from noise, and from a wrong guess at the wiring. */
-import { carriesBytes, carriesWords } from '../../wire/wiring.js';
+import { carriesBytes, carriesWords } from '../../line/wire/wiring.js';
 import type { Candidate } from './candidate.js';
 import { isOtherProtocol } from './grade.js';
 

@@ -1,6 +1,6 @@
 /** When lines changed, and how much, where nothing was decoded from them. */
-import type { Changes } from '../../capture/changes.js';
-import type { Line } from '../../wire/wiring.js';
+import type { Line } from '../../line/wire/wiring.js';
+import type { Changes } from '../../read/capture/changes.js';
 import type { Window } from '../evidence/window.js';
 
 /** A negotiation takes about 2000 clocks, and a pin changes at about every second one. This allows for four of them. */

@@ -3,7 +3,9 @@
  * so the samples are kept, and it catches up before anyone looks at it. After a stride with no trouble only its run-up is
  * needed, and that is the saving. The changes are still weighed, so the result is that of the general path.
  */
-import { Changes } from '../../capture/changes.js';
+import { DirectionReader } from '../../line/wire/direction-reader.js';
+import { LIMITS } from '../../model/limits.js';
+import { Changes } from '../../read/capture/changes.js';
 import {
   ChangeScanner,
   endOf,
@@ -12,10 +14,8 @@ import {
   partOf,
   type RawSamples,
   setLevels,
-} from '../../capture/raw-samples.js';
-import { Pending } from '../../capture/text.js';
-import { LIMITS } from '../../limits.js';
-import { DirectionReader } from '../../wire/direction-reader.js';
+} from '../../read/capture/raw-samples.js';
+import { Pending } from '../../read/capture/text.js';
 import type { Window } from '../evidence/window.js';
 import type { Lookout } from './lookout.js';
 import type { RunningReaders } from './running-readers.js';

@@ -1,10 +1,10 @@
 /** The search for the first link of a capture: when the evidence is enough, and what to say if it never is. */
-import { type InputError, NoLinkError } from '../../errors.js';
-import { LIMITS } from '../../limits.js';
-import type { Explanation } from '../../records.js';
+import type { Plan } from '../../line/plan/plan.js';
+import { type InputError, NoLinkError } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Explanation } from '../../model/records.js';
 import { findFirstStretch, isPlan, type Settings } from '../decide/find-link.js';
 import type { Failure } from '../decide/no-link.js';
-import type { Plan } from '../decide/plan.js';
 import { PROVING_PACKETS } from '../evidence/grade.js';
 import type { Window } from '../evidence/window.js';
 import { EFFORT } from '../search/budget.js';

@@ -1,10 +1,10 @@
 /** All that clock recovery has filtered out or bridged, as one finding for the clock and one for the data. */
-import { sum } from '../../arrays.js';
-import type { Excerpt } from '../../capture/capture.js';
-import type { Finding } from '../../findings.js';
-import { plural } from '../../units.js';
-import { lineOfKey } from '../../wire/wiring.js';
-import { lineName } from '../decide/line-names.js';
+import { lineName } from '../../line/plan/line-names.js';
+import { lineOfKey } from '../../line/wire/wiring.js';
+import { sum } from '../../model/arrays.js';
+import type { Finding } from '../../model/findings.js';
+import { plural } from '../../model/units.js';
+import type { Excerpt } from '../../read/capture/capture.js';
 import type { Track } from './track.js';
 
 export function glitchFindings(capture: Excerpt, tracks: Track[]): Finding[] {

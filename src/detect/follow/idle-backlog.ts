@@ -2,8 +2,8 @@
  * Idle that has gone by before the link could be worked out, kept until it can be decoded.
  * Idle repeats a few kinds of step, so each block lists those once, and then deflates the order in which they came.
  */
-import { nodeZlib } from '../../built-ins.js';
-import { Changes, type Mark, type Snapshot } from '../../capture/changes.js';
+import { nodeZlib } from '../../model/built-ins.js';
+import { Changes, type Mark, type Snapshot } from '../../read/capture/changes.js';
 import { copySteps, type Window } from '../evidence/window.js';
 
 /** As many as a 16-bit index can tell apart. */

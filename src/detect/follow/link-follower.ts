@@ -3,15 +3,15 @@
  * Changes gather in a window, which is looked at whenever it reaches a checkpoint. Checkpoints fall at fixed weights of
  * input, so the result does not depend on chunking. docs/detection.md draws the states.
  */
-import type { Capture } from '../../capture/capture.js';
-import type { Changes } from '../../capture/changes.js';
-import { ChangeScanner, type RawSamples, endOf } from '../../capture/raw-samples.js';
-import type { Finding } from '../../findings.js';
-import type { Lull } from '../../input/capture-stream.js';
-import { LIMITS } from '../../limits.js';
-import { signalsOf } from '../../wire/wiring.js';
+import type { Plan } from '../../line/plan/plan.js';
+import { signalsOf } from '../../line/wire/wiring.js';
+import type { Finding } from '../../model/findings.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Capture } from '../../read/capture/capture.js';
+import type { Changes } from '../../read/capture/changes.js';
+import { ChangeScanner, endOf, type RawSamples } from '../../read/capture/raw-samples.js';
+import type { Lull } from '../../read/input/capture-stream.js';
 import type { Settings } from '../decide/find-link.js';
-import type { Plan } from '../decide/plan.js';
 import { Window } from '../evidence/window.js';
 import { SearchBudget } from '../search/budget.js';
 import { resolveGiven } from '../search/given.js';

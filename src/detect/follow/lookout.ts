@@ -1,11 +1,11 @@
 /** Watches for news of a direction that has only idled, or has not been found, and for other signals that become busy. */
-import { Changes } from '../../capture/changes.js';
-import { LIMITS } from '../../limits.js';
-import { CONTROL } from '../../linecode/code-table.js';
-import * as S from '../../linecode/symbols.js';
-import { DIRECTIONS } from '../../places.js';
-import { DirectionReader } from '../../wire/direction-reader.js';
-import type { Plan } from '../decide/plan.js';
+import * as S from '../../line/linecode/symbols.js';
+import type { Plan } from '../../line/plan/plan.js';
+import { DirectionReader } from '../../line/wire/direction-reader.js';
+import { CONTROL } from '../../model/code-table.js';
+import { LIMITS } from '../../model/limits.js';
+import { DIRECTIONS } from '../../model/places.js';
+import type { Changes } from '../../read/capture/changes.js';
 import type { Window } from '../evidence/window.js';
 import type { Given } from '../search/given.js';
 import { SpareSignals } from './spare-signals.js';

@@ -1,10 +1,10 @@
 /** What is done when the link's symbols go wrong: each step looks at the window again, and may replace a reader. */
-import type { Finding } from '../../findings.js';
-import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../places.js';
-import { controlLines, type Line, sharesLines, wiringKey } from '../../wire/wiring.js';
+import type { DirectionPlan, Plan } from '../../line/plan/plan.js';
+import { controlLines, type Line, sharesLines, wiringKey } from '../../line/wire/wiring.js';
+import type { Finding } from '../../model/findings.js';
+import { type ByDirection, type Direction, DIRECTIONS, opposite } from '../../model/places.js';
 import { faultAmong } from '../decide/faulty-pins.js';
 import { findFirstStretch, findOtherLinks, isPlan, type Request, type Settings } from '../decide/find-link.js';
-import type { DirectionPlan, Plan } from '../decide/plan.js';
 import { retune } from '../decide/retune.js';
 import { SampledLines, UNMISTAKABLE_IDLE } from '../evidence/sampled-lines.js';
 import { Survey } from '../evidence/survey.js';

@@ -1,16 +1,16 @@
 /** Runs the readers that detection has planned over the window, and posts their symbols. */
-import type { Excerpt } from '../../capture/capture.js';
-import type { Finding } from '../../findings.js';
-import { LIMITS } from '../../limits.js';
-import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
-import type { TimingRecord } from '../../records.js';
-import { DirectionReader } from '../../wire/direction-reader.js';
-import { signalsOf, type Wiring } from '../../wire/wiring.js';
-import type { DirectionPlan, Plan } from '../decide/plan.js';
+import type { Message } from '../../line/plan/messages.js';
+import type { DirectionPlan, Plan } from '../../line/plan/plan.js';
+import { DirectionReader } from '../../line/wire/direction-reader.js';
+import { signalsOf, type Wiring } from '../../line/wire/wiring.js';
+import type { Finding } from '../../model/findings.js';
+import { LIMITS } from '../../model/limits.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../../model/places.js';
+import type { TimingRecord } from '../../model/records.js';
+import type { Excerpt } from '../../read/capture/capture.js';
 import type { Window } from '../evidence/window.js';
 import type { DroppedActivity } from './activity.js';
 import { glitchFindings } from './glitch-findings.js';
-import type { Message } from './messages.js';
 import { Track } from './track.js';
 
 export class RunningReaders {

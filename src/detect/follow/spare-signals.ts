@@ -1,7 +1,7 @@
 /** The signals that the link does not use. One is read for as long as it may yet become part of the link. */
-import { range } from '../../arrays.js';
-import type { Capture } from '../../capture/capture.js';
-import type { Changes } from '../../capture/changes.js';
+import { range } from '../../model/arrays.js';
+import type { Capture } from '../../read/capture/capture.js';
+import type { Changes } from '../../read/capture/changes.js';
 import { kinOf } from '../evidence/names.js';
 import { FEW_SIGNALS } from '../search/strobes.js';
 

@@ -1,20 +1,20 @@
 /** One direction through all its stretches. Its symbols wait in the reader until the follower has looked them over. */
-import { firstWhere } from '../../arrays.js';
-import type { Finding } from '../../findings.js';
-import { LIMITS } from '../../limits.js';
-import * as S from '../../linecode/symbols.js';
-import { END, IDLE, INIT_0, INIT_1 } from '../../link/ordered-sets.js';
-import { HeaderLayout } from '../../link/packets/header.js';
-import { valuesOf } from '../../records.js';
-import type { Glitches } from '../../wire/clock-recovery/eye-sampler.js';
-import type { DirectionReader } from '../../wire/direction-reader.js';
-import { bitsPerSample, lineKey, WORD_BITS } from '../../wire/wiring.js';
-import type { DirectionPlan, Plan } from '../decide/plan.js';
+import * as S from '../../line/linecode/symbols.js';
+import type { Delivery, Marker, Stretch } from '../../line/plan/messages.js';
+import type { DirectionPlan, Plan } from '../../line/plan/plan.js';
+import type { Glitches } from '../../line/wire/clock-recovery/eye-sampler.js';
+import type { DirectionReader } from '../../line/wire/direction-reader.js';
+import { bitsPerSample, lineKey, WORD_BITS } from '../../line/wire/wiring.js';
+import { firstWhere } from '../../model/arrays.js';
+import type { Finding } from '../../model/findings.js';
+import { LIMITS } from '../../model/limits.js';
+import { valuesOf } from '../../model/records.js';
+import { END, IDLE, INIT_0, INIT_1 } from '../../protocol/link/ordered-sets.js';
+import { HeaderLayout } from '../../protocol/link/packets/header.js';
 import { SOLID_RUN } from '../evidence/candidate.js';
 import { Tally } from '../evidence/packet-tally.js';
 import type { Window } from '../evidence/window.js';
 import { type Activity, activityOf, isExcusable, joined } from './activity.js';
-import type { Delivery, Marker, Stretch } from './messages.js';
 
 /** Errors at most 16 symbols apart, for 80 symbols, are a lasting loss. No slip takes longer to recover from. */
 const [QUIET, LASTING] = [16, 80];

@@ -2,7 +2,7 @@
  * The one limit on what detection may spend. A costly source that finds nothing is paid for from a credit which each
  * window adds to, so lasting noise is searched in full only now and then. Each look also has a ceiling on its work.
  */
-import { LIMITS } from '../../limits.js';
+import { LIMITS } from '../../model/limits.js';
 
 /** What a source costs when it fails, in windows that must pass to earn that back. */
 export const COST = {

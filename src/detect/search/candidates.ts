@@ -1,6 +1,6 @@
 /** All the candidates that have been scored on one window, and the best of them. */
-import type { HeaderLayout } from '../../link/packets/header.js';
-import { type Line, recoveryOf, sharesLines, type Wiring, wiringKey, withPolarity } from '../../wire/wiring.js';
+import { type Line, recoveryOf, sharesLines, type Wiring, wiringKey, withPolarity } from '../../line/wire/wiring.js';
+import type { HeaderLayout } from '../../protocol/link/packets/header.js';
 import { withOwnDelays } from '../evidence/calibration.js';
 import { Candidate } from '../evidence/candidate.js';
 import { Grade, isSound, type Provenance } from '../evidence/grade.js';

@@ -1,9 +1,9 @@
 /** The signals that flags name. */
-import type { Capture } from '../../capture/capture.js';
-import { InputError } from '../../errors.js';
-import { type DecodeOptions, MOST_PINS } from '../../options.js';
-import { type Direction, DIRECTIONS, perDirection } from '../../places.js';
-import { type Line, lineKey, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../wire/wiring.js';
+import { type Line, lineKey, SYMBOLS_PER_CLOCK, symbolsPerClock, WORD_BITS } from '../../line/wire/wiring.js';
+import { InputError } from '../../model/errors.js';
+import { type DecodeOptions, MOST_PINS } from '../../model/options.js';
+import { type Direction, DIRECTIONS, perDirection } from '../../model/places.js';
+import type { Capture } from '../../read/capture/capture.js';
 import { findLines, namesIn } from '../evidence/names.js';
 
 export interface GivenLines {

@@ -8,7 +8,7 @@ import {
   recoveryOf,
   sharesLines,
   type Strobe,
-} from '../../wire/wiring.js';
+} from '../../line/wire/wiring.js';
 import { busOrders } from '../evidence/fpga-taps.js';
 import type { Group } from '../evidence/groups.js';
 import type { Survey } from '../evidence/survey.js';

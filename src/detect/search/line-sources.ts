@@ -1,7 +1,7 @@
 /** The sources' proposals for lines that nothing puts together. */
-import { range } from '../../arrays.js';
-import { MOST_PINS } from '../../options.js';
-import { controlLines, type Line, lineKey, type Strobe } from '../../wire/wiring.js';
+import { controlLines, type Line, lineKey, type Strobe } from '../../line/wire/wiring.js';
+import { range } from '../../model/arrays.js';
+import { MOST_PINS } from '../../model/options.js';
 import { isClockName } from '../evidence/names.js';
 import { UNMISTAKABLE_IDLE } from '../evidence/sampled-lines.js';
 import { claimsItsLines } from './candidates.js';

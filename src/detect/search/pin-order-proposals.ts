@@ -1,13 +1,13 @@
 /** Proposes pin orders that are worth a full decode, by quick tests on the sampled lines. */
-import { LIMITS } from '../../limits.js';
-import { best, firstWhere, range } from '../../arrays.js';
-import { CONTROL } from '../../linecode/code-table.js';
-import * as S from '../../linecode/symbols.js';
-import { IDLE } from '../../link/ordered-sets.js';
-import type { HeaderLayout } from '../../link/packets/header.js';
-import { CONVENTIONS, type Conventions } from '../../options.js';
-import { DirectionReader } from '../../wire/direction-reader.js';
-import type { Line, Strobe, Wiring } from '../../wire/wiring.js';
+import * as S from '../../line/linecode/symbols.js';
+import { DirectionReader } from '../../line/wire/direction-reader.js';
+import type { Line, Strobe, Wiring } from '../../line/wire/wiring.js';
+import { best, firstWhere, range } from '../../model/arrays.js';
+import { CONTROL } from '../../model/code-table.js';
+import { LIMITS } from '../../model/limits.js';
+import { CONVENTIONS, type Conventions } from '../../model/options.js';
+import { IDLE } from '../../protocol/link/ordered-sets.js';
+import type { HeaderLayout } from '../../protocol/link/packets/header.js';
 import { Tally } from '../evidence/packet-tally.js';
 import { A_FIRST, inverseOf, J_FIRST, probe, type SampledLine } from '../evidence/sampled-lines.js';
 import type { Window } from '../evidence/window.js';

@@ -1,7 +1,7 @@
 /** What the sources share for one window: the strobes, the sampled lines, the budget and the candidates so far. */
-import type { HeaderLayout } from '../../link/packets/header.js';
-import { CONVENTIONS, type DecodeOptions } from '../../options.js';
-import { type Line, type Strobe, type Wiring } from '../../wire/wiring.js';
+import type { Line, Strobe, Wiring } from '../../line/wire/wiring.js';
+import { CONVENTIONS, type DecodeOptions } from '../../model/options.js';
+import type { HeaderLayout } from '../../protocol/link/packets/header.js';
 import type { Provenance } from '../evidence/grade.js';
 import type { Group } from '../evidence/groups.js';
 import { layoutsFor } from '../evidence/packet-tally.js';

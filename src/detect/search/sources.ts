@@ -1,7 +1,7 @@
 /** Every source of candidates, and the one loop that runs them. A new kind of tap is a row here, and its function. */
-import { type Line, sharesLines } from '../../wire/wiring.js';
-import { Grade } from '../evidence/grade.js';
+import { type Line, sharesLines } from '../../line/wire/wiring.js';
 import { sliceGroups, wideGroups } from '../evidence/fpga-taps.js';
+import { Grade } from '../evidence/grade.js';
 import { byteGroups, splitWordGroups } from '../evidence/transceiver-ports.js';
 import { COST } from './budget.js';
 import * as groups from './group-sources.js';

@@ -1,9 +1,9 @@
 /** The ways in which the data might be sampled, likeliest first. */
-import { best } from '../../arrays.js';
-import type { Conventions } from '../../options.js';
-import type { Direction } from '../../places.js';
-import { carriesWords, type Line, lineKey, type Strobe, type Wiring, WORD_BITS } from '../../wire/wiring.js';
-import { lineName } from '../decide/line-names.js';
+import { lineName } from '../../line/plan/line-names.js';
+import { carriesWords, type Line, lineKey, type Strobe, type Wiring, WORD_BITS } from '../../line/wire/wiring.js';
+import { best } from '../../model/arrays.js';
+import type { Conventions } from '../../model/options.js';
+import type { Direction } from '../../model/places.js';
 import { calibrate, cycleChoices, partFrom } from '../evidence/calibration.js';
 import { depthOf, directionHint, isClockName, isValidName } from '../evidence/names.js';
 import { bitPeriod, clockPeriod, rowPeriod } from '../evidence/periods.js';

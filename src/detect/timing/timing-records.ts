@@ -1,13 +1,13 @@
 /** What the phase meter has counted, as the records of `timing`. */
-import { best, range, sum } from '../../arrays.js';
-import type { Capture } from '../../capture/capture.js';
-import type { Conventions } from '../../options.js';
-import type { Direction } from '../../places.js';
-import type { TimingRecord } from '../../records.js';
-import { round } from '../../units.js';
-import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
-import type { Line } from '../../wire/wiring.js';
-import { lineName } from '../decide/line-names.js';
+import { lineName } from '../../line/plan/line-names.js';
+import { PHASE_BINS, type PhaseCounts, type PhaseMeter } from '../../line/wire/clock-recovery/phase-meter.js';
+import type { Line } from '../../line/wire/wiring.js';
+import { best, range, sum } from '../../model/arrays.js';
+import type { Conventions } from '../../model/options.js';
+import type { Direction } from '../../model/places.js';
+import type { TimingRecord } from '../../model/records.js';
+import { round } from '../../model/units.js';
+import type { Capture } from '../../read/capture/capture.js';
 
 /** A strip this wide fits a terminal beside its name. */
 const STRIP_BINS = 40;

@@ -1,12 +1,12 @@
 /** Measures the clock and the pins over a whole capture: those of the link, or with no link, whatever keeps a clock's time. */
-import type { Capture } from '../../capture/capture.js';
-import type { Changes, Snapshot } from '../../capture/changes.js';
-import type { DecodeOptions } from '../../options.js';
-import { type ByDirection, type Direction, DIRECTIONS } from '../../places.js';
-import type { TimingRecord } from '../../records.js';
-import { PhaseMeter } from '../../wire/clock-recovery/phase-meter.js';
-import { carriesWords, type Line, lineKey, linesWithDelay, recoveryOf, type Strobe } from '../../wire/wiring.js';
-import type { DirectionPlan } from '../decide/plan.js';
+import type { DirectionPlan } from '../../line/plan/plan.js';
+import { PhaseMeter } from '../../line/wire/clock-recovery/phase-meter.js';
+import { carriesWords, type Line, lineKey, linesWithDelay, recoveryOf, type Strobe } from '../../line/wire/wiring.js';
+import type { DecodeOptions } from '../../model/options.js';
+import { type ByDirection, type Direction, DIRECTIONS } from '../../model/places.js';
+import type { TimingRecord } from '../../model/records.js';
+import type { Capture } from '../../read/capture/capture.js';
+import type { Changes, Snapshot } from '../../read/capture/changes.js';
 import { calibrate, partFrom } from '../evidence/calibration.js';
 import { directionHint, kinOf } from '../evidence/names.js';
 import { Survey } from '../evidence/survey.js';

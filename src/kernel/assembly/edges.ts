@@ -1,4 +1,4 @@
-// Packs changes into states, and samples them on a clock's edge. src/wire/edge-kernel.ts says when.
+// Packs changes into states, and samples them on a clock's edge. src/line/wire/edge-kernel.ts says when.
 import * as at from '../layout';
 import { finish } from './output';
 

@@ -1,4 +1,4 @@
-// Merges channels' edges, as src/capture/channels/channel-merger.ts does in general, but without comparing edge with
+// Merges channels' edges, as src/read/capture/channels/channel-merger.ts does in general, but without comparing edge with
 // edge. Time is cut into slots that each take one instant. Edges go in channel by channel, and come out in order.
 import * as at from '../layout';
 import { finish, putStep } from './output';

@@ -1,4 +1,4 @@
-// Bit planes to samples, sixteen channels at a time. src/capture/channels/bit-planes.ts says when.
+// Bit planes to samples, sixteen channels at a time. src/read/capture/channels/bit-planes.ts says when.
 import { INPUT, PLANE_STRIDE, SAMPLES } from '../layout';
 
 /** One byte of each of four planes. */

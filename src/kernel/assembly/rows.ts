@@ -1,4 +1,4 @@
-// A cut's rows, and their text in a VCD. src/cut/row-kernel.ts says when.
+// A cut's rows, and their text in a VCD. src/output/cut/row-kernel.ts says when.
 import * as at from '../layout';
 import { LF, ZERO } from './text';
 

@@ -1,4 +1,4 @@
-// Saleae's two ways of storing edges, as src/input/native/saleae-edges.ts reads them in general.
+// Saleae's two ways of storing edges, as src/read/input/native/saleae-edges.ts reads them in general.
 import { COUNT, INPUT, TIME, TIMES } from '../layout';
 
 /** The top two bits of each of eight bytes. */

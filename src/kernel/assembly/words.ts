@@ -1,4 +1,4 @@
-// Cuts samples into words, and decodes them, for as long as they are sound. src/wire/word-kernel.ts says when.
+// Cuts samples into words, and decodes them, for as long as they are sound. src/line/wire/word-kernel.ts says when.
 import * as at from '../layout';
 
 const WORD_BITS = 10;

@@ -1,0 +1,70 @@
+/** Where the time that goes on waiting for reads is spent, by address. A read that only repeats its last answer is a poll. */
+import { best, sum } from '../../model/arrays.js';
+import { LIMITS } from '../../model/limits.js';
+import { type Direction, perDirection } from '../../model/places.js';
+import type { TransactionRecord } from '../../model/records.js';
+
+/** Times are nanoseconds. */
+export interface AddressWait {
+  /** Its latest read. */
+  read: TransactionRecord;
+  reads: number;
+  polls: number;
+  waited: number;
+}
+
+class Requester {
+  byAddress = new Map<string, AddressWait>();
+  /** The end of its latest transaction, and the start of its latest that was no read. */
+  lastEnd = -Infinity;
+  lastWrite = -Infinity;
+}
+
+export class ReadWaits {
+  /** The time between polls, in which the link is idle and the software is still waiting. */
+  betweenPolls = 0;
+  private total = 0;
+  private readonly requesters = perDirection(() => new Requester());
+
+  /** The address that was waited for longest, and its share of all the waiting. */
+  get longest(): (AddressWait & { share: number }) | undefined {
+    const all = Object.values(this.requesters).flatMap(({ byAddress }) => [...byAddress.values()]);
+    const top = best(all, ({ waited }) => waited) as AddressWait | undefined;
+    return top && { ...top, share: top.waited / this.total };
+  }
+
+  take(record: TransactionRecord): void {
+    const { dir, time, endTime, address, latency, data } = record;
+    if (time === null || endTime === null) return;
+    const requester = this.requesters[dir];
+    const { lastEnd } = requester;
+    requester.lastEnd = Math.max(lastEnd, endTime);
+    if (latency === undefined) requester.lastWrite = time;
+    if (latency == null || address === null) return;
+    const wait = this.waitAt(dir, address, record);
+    const isPoll = wait.reads > 0 && wait.read.data === data && wait.read.time! > requester.lastWrite;
+    const between = isPoll ? Math.max(0, time - lastEnd) : 0;
+    // A read that queues behind a slow one is charged only from the end of that one.
+    const waited = between + Math.max(0, Math.min(latency, endTime - lastEnd));
+    wait.read = record;
+    wait.reads++;
+    wait.polls += Number(isPoll);
+    wait.waited += waited;
+    this.total += waited;
+    this.betweenPolls += between;
+  }
+
+  private waitAt(dir: Direction, address: string, read: TransactionRecord): AddressWait {
+    const requester = this.requesters[dir];
+    const known = requester.byAddress.get(address);
+    if (known) return known;
+    if (requester.byAddress.size === LIMITS.waitedAddresses) {
+      const entries = [...requester.byAddress];
+      const mean = sum(entries.map(([, { waited }]) => waited)) / entries.length;
+      requester.byAddress = new Map(entries.filter(([, { waited }]) => waited > 2 * mean));
+    }
+    const wait = { read, reads: 0, polls: 0, waited: 0 };
+    requester.byAddress.set(address, wait);
+    return wait;
+  }
+}

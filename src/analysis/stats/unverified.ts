@@ -1,0 +1,140 @@
+/** Counts what a capture does not show. A decode's summary and `check` both take it from here. */
+import { best, sum } from '../../model/arrays.js';
+import type { DecodeOptions } from '../../model/options.js';
+import { DIRECTIONS } from '../../model/places.js';
+import type {
+  DecodedRecord,
+  DiagnosticRecord,
+  EventRecord,
+  SummaryRecord,
+  TransactionRecord,
+} from '../../model/records.js';
+import { mayHidePackets } from '../../model/unseen.js';
+
+/** The keys are stored in golden files. */
+const REASONS = {
+  address: ['with an unsure address', 'an address byte was not seen, or is in doubt'],
+  data: ['with unreadable data', 'a data byte could not be read'],
+  uncertain: ['uncertain', 'uncertain: it may be another packet, or have the data of another read'],
+  damaged: ['damaged', 'damaged: what was really sent may differ'],
+  truncated: ['truncated', 'truncated: a part of it, or its response, is not in the capture'],
+  gap: ['at a gap', 'a gap in the recording may hide transactions'],
+  noise: ['where damage may hide packets', 'damage may hide transactions'],
+  direction: [
+    'direction not decoded',
+    'a direction is not in the capture; if that is meant, give --rx none or --tx none',
+  ],
+  'protocol-mismatch': ['protocol-mismatch', 'protocol-mismatch: addresses and data may be misread'],
+  'ambiguous-reading': ['ambiguous-reading', 'ambiguous-reading: other settings fit too, and give other transactions'],
+  'other-link': [
+    'other-link',
+    'other-link: the capture holds another link, which is not compared; check each with --link',
+  ],
+  'wiring-differs': [
+    'wiring-differs',
+    'wiring-differs: a direction decodes only in another order than its peer would read it in',
+  ],
+  'ram-unchecked': ['ram-unchecked', 'ram-unchecked: no read was compared within a --ram range'],
+  folded: ['folded', 'the reads differ in more than how often a round came, which --fold hides'],
+  beyond: ['past an ignored range', 'a burst starts within --ignore-address, and its bytes past the range differ'],
+  resets: ['reset', 'the link is not reset alike'],
+} satisfies Record<string, [brief: string, full: string]>;
+export type Reason = keyof typeof REASONS;
+export type ReasonCounts = Partial<Record<Reason, number>>;
+
+/** So many places are kept for each reason, which is enough to begin looking. */
+const EXAMPLES = 3;
+
+type Side = 'capture' | 'standard';
+
+export interface Example {
+  side: Side;
+  what: TransactionRecord | EventRecord | DiagnosticRecord | string;
+}
+
+/** Counts by reason, and the first places of each. */
+class Tally {
+  readonly counts: ReasonCounts = {};
+  readonly examples: Partial<Record<Reason, Example[]>> = {};
+
+  add(reason: Reason, what: Example['what'], side: Side = 'capture'): void {
+    const count = (this.counts[reason] = (this.counts[reason] ?? 0) + 1);
+    if (count <= EXAMPLES) (this.examples[reason] ??= []).push({ side, what });
+  }
+}
+
+/** For one line beside the verdict. */
+export const spellUnverified = (counts: SummaryRecord['unverified']): string =>
+  Object.entries(counts)
+    .map(([reason, count]) => `${count} ${REASONS[reason as Reason][0]}`)
+    .join(', ');
+
+function reasonOf({ address, addressUncertain, data, status, kind }: TransactionRecord): Reason | undefined {
+  if (data?.includes('?')) return 'data';
+  if (status === 'uncertain' || status === 'damaged' || status === 'truncated') return status;
+  return address?.includes('?') || addressUncertain || kind === 'read-response' ? 'address' : undefined;
+}
+
+export class Unverified {
+  /** What only the capture as a whole shows. A golden file's transactions do not, so its header keeps these counts. */
+  readonly ofCapture = new Tally();
+  private readonly ofTransactions = new Tally();
+  private readonly ofStandard = new Tally();
+
+  constructor(private readonly options: Pick<DecodeOptions, 'tx' | 'rx' | 'link' | 'allow'>) {}
+
+  get count(): number {
+    return sum(this.reasons.map(({ count }) => count));
+  }
+
+  get counts(): ReasonCounts {
+    return Object.fromEntries(this.reasons.map(({ reason, count }) => [reason, count]));
+  }
+
+  /** Where both sides have a reason, the side that has more of it counts. */
+  get reasons(): { reason: Reason; count: number; message: string; examples: Example[] }[] {
+    const tallies = [this.ofTransactions, this.ofCapture, this.ofStandard];
+    return (Object.keys(REASONS) as Reason[]).flatMap((reason) => {
+      const { counts, examples } = best(tallies, (tally) => tally.counts[reason] ?? 0);
+      const count = this.isReason(reason) ? (counts[reason] ?? 0) : 0;
+      return count > 0 ? { reason, count, message: REASONS[reason][1], examples: examples[reason] ?? [] } : [];
+    });
+  }
+
+  takeTransaction(record: TransactionRecord, side: Side = 'capture'): void {
+    const reason = reasonOf(record);
+    if (reason) (side === 'capture' ? this.ofTransactions : this.ofStandard).add(reason, record, side);
+  }
+
+  /** Any other record. */
+  take(record: DecodedRecord): void {
+    if (record.type === 'summary') this.takeDirections(record.directions);
+    else if (record.type !== 'event' && record.type !== 'diagnostic') return;
+    else if (mayHidePackets(record)) this.ofCapture.add(record.type === 'event' ? 'gap' : 'noise', record);
+    else if (record.type === 'diagnostic' && this.isReason(record.code)) this.ofCapture.add(record.code, record);
+  }
+
+  /** The two sides differ in something that the comparison itself passes over. */
+  noteDifference(reason: 'folded' | 'beyond' | 'resets', detail: string): void {
+    this.ofTransactions.add(reason, detail);
+  }
+
+  /** `decoded` gives the places too, where the standard is another capture. */
+  takeStandard(counts: ReasonCounts, decoded?: Unverified): void {
+    Object.assign(this.ofStandard.counts, counts);
+    for (const [reason, examples] of Object.entries(decoded?.ofCapture.examples ?? {}))
+      this.ofStandard.examples[reason as Reason] = examples.map(({ what }) => ({ side: 'standard', what }));
+  }
+
+  private isReason(code: string): code is Reason {
+    const { link, tx, rx, allow } = this.options;
+    const isLinkChosen = (link ?? tx ?? rx) !== undefined;
+    return Object.hasOwn(REASONS, code) && !allow?.includes(code) && !(code === 'other-link' && isLinkChosen);
+  }
+
+  takeDirections(directions: SummaryRecord['directions']): void {
+    for (const dir of DIRECTIONS)
+      if (directions[dir].symbols === 0 && this.options[dir]?.length !== 0)
+        this.ofCapture.add('direction', `${dir} has no symbols`);
+  }
+}

@@ -1,0 +1,43 @@
+/** STAT's error bits stay set until they are cleared, so one that is read may be far older than the capture. */
+import { type Direction, opposite, perDirection } from '../../model/places.js';
+import type { DiagnosticRecord, TransactionRecord } from '../../model/records.js';
+import { accessesOf } from '../../protocol/bus/meaning/accesses.js';
+
+export class ErrorBits {
+  /** A bit was set at the first look, and nothing since has shown where it came from. */
+  unexplained: DiagnosticRecord | undefined;
+  /** Such a bit was set, but is older than the traffic. */
+  wasStale = false;
+  private hasInitialised = false;
+  /** By the direction of the reads: the directions that the last one found an error in, and the one before it. */
+  private readonly now = perDirection((): Direction[] | undefined => undefined);
+  private readonly before = perDirection((): Direction[] | undefined => undefined);
+
+  /** A negotiation sets the bits, on a healthy link too. */
+  takeInit(): void {
+    this.hasInitialised = true;
+    this.now.tx = this.now.rx = undefined;
+  }
+
+  take(record: TransactionRecord): void {
+    const { dir, kind } = record;
+    const fields = accessesOf(record).find(({ register }) => register === 'STAT')?.fields;
+    if (!fields) return;
+    const set = [...(fields.LERROR ? [dir] : []), ...(fields.RERROR ? [opposite(dir)] : [])];
+    this.before[dir] = this.now[dir];
+    // A written 1 clears its bit.
+    this.now[dir] = kind === 'config-read' ? set : this.now[dir]?.filter((it) => !set.includes(it));
+    if (this.unexplained?.dir !== dir || this.now[dir]?.length !== 0) return;
+    this.unexplained = undefined;
+    this.wasStale = true;
+  }
+
+  /** For the finding about the read just taken: the directions in which an error has come since the read before. */
+  takeNews(finding: DiagnosticRecord): Direction[] {
+    const [before, now = []] = [this.before[finding.dir!], this.now[finding.dir!]];
+    if (before) return now.filter((dir) => !before.includes(dir));
+    if (this.hasInitialised) this.wasStale = true;
+    else this.unexplained = finding;
+    return [];
+  }
+}

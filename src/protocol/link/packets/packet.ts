@@ -1,0 +1,67 @@
+/** The link layer's output, and whoever takes it. */
+import type { Trace } from '../../../model/events.js';
+import type { Direction, Place } from '../../../model/places.js';
+import type { Status, TransactionKind } from '../../../model/records.js';
+import type { Slot } from '../../timeline.js';
+import type { Role } from './packet-types.js';
+
+export interface Packet extends Place {
+  /** Still open: the taker closes it. */
+  slot: Slot;
+  endTime: number | null;
+  kind: TransactionKind;
+  role: Role;
+  /** Under some reading of nearby damage it has no such role. */
+  optional: boolean;
+  /** It is well formed, but so could be the end of a packet that was paused when the capture began. */
+  mayBeTail: boolean;
+  /** Its sender keeps the disparity wrongly. It is read as any other, but no receiver would accept it. */
+  isMiscoded: boolean;
+  status: Exclude<Status, 'unanswered'>;
+  address: string | null;
+  addressUncertain: boolean;
+  /** For a request, the bytes asked for. */
+  length: number | null;
+  /** For a counted request: its length under a count bias, which may be settled only by the response. */
+  lengthBy: ((bias: number) => number) | undefined;
+  /** For a request: when the first response after it began. */
+  firstResponseTime: number | null;
+  data: string | null;
+  raw: string | undefined;
+  note: string | undefined;
+  command: number | null;
+  channel: number | null;
+  symbols: number;
+  /** Only where the detail may be wanted. `isEager`: it is, and goes into the record. */
+  trace: (Trace & { isEager: boolean }) | undefined;
+  pauses: number;
+}
+
+export interface PacketSink {
+  packet(packet: Packet): void;
+  /** Damage may have hidden one packet with this role. */
+  mayHaveMissed(dir: Direction, role: Role): void;
+  /** Damage may have hidden any number of packets. */
+  lostTrack(dir: Direction): void;
+  initialised(dir: Direction): void;
+}
+
+/** How far one direction has got, in its own symbols. */
+export interface Progress {
+  /** -1 before the first symbol. */
+  readonly index: number;
+  readonly idleFor: number;
+  /** Of its latest symbol. */
+  readonly time: number | null;
+  /** Symbols since the capture began or resumed. */
+  readonly sinceOpening: number;
+  /** It had traffic right at the start of the capture, so there was probably more before. */
+  readonly beganBusy: boolean;
+  /** It opened with more idle than a pause on this link would explain. */
+  readonly beganAtRest: boolean;
+  readonly responding: boolean;
+  /** Its symbols cannot be read just now. */
+  readonly noisy: boolean;
+  /** It has told the other direction to stop. */
+  readonly stopping: boolean;
+}
