@@ -29,9 +29,20 @@ function parsed<T>(parse: () => T[]): T[] {
   }
 }
 
+/** Parsing is slow, and a folder may hold hundreds of captures. */
+const TRIED_LINES = 16;
+
+function firstContentLines(text: string): string[] {
+  const isContent = (line: string): boolean => /^\s*[^\s#]/.test(line) && !/^\s*version /i.test(line);
+  return text
+    .split(/\r\n?|\n/)
+    .filter(isContent)
+    .slice(0, TRIED_LINES);
+}
+
 /** Line by line, since a script or a map with a typing error in it is still one. */
 function mostlyParses(text: string, parse: (line: string) => unknown[]): boolean {
-  const lines = text.split(/\r\n?|\n/).filter((line) => /^\s*[^\s#]/.test(line) && !/^\s*version /i.test(line));
+  const lines = firstContentLines(text);
   return lines.length > 0 && 2 * lines.filter((line) => parsed(() => parse(line)).length > 0).length >= lines.length;
 }
 
@@ -49,7 +60,7 @@ const TEXT_KINDS: [FileKind, (text: string) => boolean][] = [
     'map',
     (text) =>
       /^\W*vlynq-map \d/im.test(text) ||
-      parsed(() => namedEntries(text)).length > 0 ||
+      parsed(() => namedEntries(firstContentLines(text).join('\n'))).length > 0 ||
       mostlyParses(text, namedEntries),
   ],
   ['capture', looksLikeCapture],
