@@ -4,7 +4,7 @@ import ts from 'typescript-eslint';
 import oneWay from './scripts/lint-imports.js';
 
 export default ts.config(
-  { ignores: ['dist'] },
+  { ignores: ['dist', '.cache'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['bin/*.js'], languageOptions: { sourceType: 'commonjs' } },

@@ -6,6 +6,7 @@ const common = {
 };
 
 export default {
+  globalSetup: '<rootDir>/test/support/bundle-sources.cjs',
   // Leaves room for the longest property at CI's scale, on a busy machine.
   testTimeout: 400_000,
   // By default, a machine with two cores would use one.

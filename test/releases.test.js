@@ -1,5 +1,5 @@
 // What users stored with a release, or scripted against it, works in every later one.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { cli, jsonLines, ROOT } from './support/cli.js';
@@ -26,10 +26,11 @@ const CORRECTED = {
 describe.each(['first', 'second', 'third', 'fourth'])('the %s release', (release) => {
   const cwd = join(ROOT, 'test/releases', release);
   const read = (name) => readFileSync(join(cwd, name));
+  const withPaths = (args) => args.map((word) => (existsSync(join(cwd, word)) ? join(cwd, word) : word));
   const { runs, flags, scripts, goldens = {} } = JSON.parse(read('release.json'));
 
   test.each(runs)('$args prints every field that it did', ({ args, output, status }) => {
-    const result = cli(words(args), { cwd });
+    const result = cli(withPaths(words(args)));
     const stored = jsonLines(String(read(output)));
     expect(result.status).toBe(status);
     expect(jsonLines(result.stdout)).toMatchObject(
@@ -42,15 +43,15 @@ describe.each(['first', 'second', 'third', 'fourth'])('the %s release', (release
     'the script of %s makes the same capture, which passes its golden file',
     (name, args) => {
       const [stem, format] = name.split('.');
-      const { stdout } = cli(['synth', `${stem}.vlynq`, '--format', format, ...words(args)], { cwd });
+      const { stdout } = cli(withPaths(['synth', `${stem}.vlynq`, '--format', format, ...words(args)]));
       expect(stdout === String(gunzipSync(read(`${name}.gz`)))).toBe(true);
-      expect(cli(['check', `${name}.gz`, '--golden', `${name}.golden.jsonl`], { cwd }).stdout).toMatch(/^PASS/);
+      expect(cli(withPaths(['check', `${name}.gz`, '--golden', `${name}.golden.jsonl`])).stdout).toMatch(/^PASS/);
     },
   );
 
   for (const [golden, capture] of Object.entries(goldens))
     test(`${golden} passes on its capture`, () =>
-      expect(cli(['check', capture, '--golden', golden], { cwd }).stdout).toMatch(/^PASS/));
+      expect(cli(withPaths(['check', capture, '--golden', golden])).stdout).toMatch(/^PASS/));
 
   test.each(Object.entries(flags))('%s keeps its flags', (command, stored) => {
     expect(cli([command, '--help']).stdout.match(/(?<= )--?[a-z-]+/g)).toEqual(expect.arrayContaining(words(stored)));

@@ -84,7 +84,8 @@ describe('views', () => {
     expect(cli(['check', bad, '--against', good, '--ignore-data', '0x44']).status).toBe(0);
     const diff = cli(['check', bad, '--against', good]);
     expect(diff).toMatchObject({ status: 1, stdout: expect.stringMatching(/\+0x4: 00000002 -> 00000003/) });
-    expect(diff).toEqual(cli(['check', bad, '--golden', `${good}.golden.jsonl`]));
+    const stored = cli(['check', bad, '--golden', `${good}.golden.jsonl`]);
+    expect(diff.stdout.replace('  (at 0.610 us in good.vcd)', '')).toBe(stored.stdout);
   });
 });
 

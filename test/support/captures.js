@@ -1,10 +1,11 @@
 // Makes captures, and decodes them in this process.
+import { decode, InputError } from '../../src/index.js';
 import { codeText, disparityAfter, encode } from '../../src/model/code-table.js';
 import { withDefaults } from '../../src/model/options.js';
 import { parseScript } from '../../src/synth/script.js';
 import { synthesize } from '../../src/synth/writers.js';
 
-export const { decode, InputError } = globalThis.library;
+export { decode, InputError };
 
 export const DEFAULTS = {
   format: 'vcd',

@@ -1,8 +1,10 @@
 // Gives every test file of a process the same two things, which then start and warm up only once: a thread that runs
-// the built command, and the built library. Both run outside jest's sandbox, which slows hot loops.
+// the built command, and the bundled source.
 const { join } = require('node:path');
 const { MessageChannel, receiveMessageOnPort, Worker } = require('node:worker_threads');
 const { TestEnvironment } = require('jest-environment-node');
+
+const { BUNDLE } = require('./bundle-sources.cjs');
 
 const PATIENCE_MS = 120_000;
 let thread;
@@ -27,6 +29,6 @@ function runCommand(args, input) {
 module.exports = class extends TestEnvironment {
   async setup() {
     await super.setup();
-    Object.assign(this.global, { runCommand, library: await import('../../dist/index.js') });
+    Object.assign(this.global, { runCommand, sources: require(BUNDLE) });
   }
 };
