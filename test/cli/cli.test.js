@@ -8,7 +8,7 @@ import { openSource } from '../../src/read/input/bytes.js';
 import { unpackedSize } from '../../src/read/input/packing.js';
 import { synth } from '../support/captures.js';
 import { BIN, cli, jsonLines, ROOT, scratch, testOnPosix } from '../support/cli.js';
-import { testAtFullSize } from '../support/property.js';
+import { longTest } from '../support/property.js';
 
 const file = scratch();
 const TRAFFIC = 'samples/traffic.vcd';
@@ -35,7 +35,7 @@ describe('output', () => {
     );
   });
 
-  testAtFullSize('a large file, which is decoded on two threads, gives the same as a pipe', () => {
+  longTest('a large file, which is decoded on two threads, gives the same as a pipe', () => {
     const input = synth('random 3000\ntx noise 0.00002\nrandom 3500').text;
     expect(input.length).toBeGreaterThan(16 << 20);
     const threaded = cli([file('large.vcd', `${input}#1oops\n`), '--json']);

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { run, synth, table } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
-import { holds, seeds, testAtFullSize } from '../support/property.js';
+import { holds, seeds, longTest } from '../support/property.js';
 
 const file = scratch();
 const WORDS = { format: 'csv', symbols: true };
@@ -69,7 +69,7 @@ describe('views', () => {
     expect(records.map(({ context }) => context)).toEqual([true, undefined, true, true, undefined, true]);
   });
 
-  testAtFullSize('a polled address stays on top among more addresses than are counted', () => {
+  longTest('a polled address stays on top among more addresses than are counted', () => {
     const script = Array.from({ length: 10 }, (_, at) => `tx read 0x40 0\ntx write ${0x10000 * (at + 1)} 1 times=1000`);
     const [{ busiest }] = jsonLines(cli(['stats', '--json'], { input: capture(script.join('\n')) }).stdout);
     expect(busiest[0]).toMatchObject({ address: '0x00000040', reads: 10, bytes: 40 });

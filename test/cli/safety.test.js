@@ -6,7 +6,7 @@ import { parseMapFile } from '../../src/protocol/bus/meaning/map-file.js';
 import { chunked, content, decode, InputError, run, synth } from '../support/captures.js';
 import { BIN, cli, scratch } from '../support/cli.js';
 import { session } from '../support/dialects.js';
-import { isFullSize, testAtFullSize } from '../support/property.js';
+import { isLongRun, leftOut, longTest } from '../support/property.js';
 
 const file = scratch();
 const SESSION = session((bytes) => ({ 'logic-1-1': bytes }));
@@ -82,7 +82,7 @@ test('a map keeps an entry above its header, among any number of empty rows', ()
   expect(parseMapFile(map).map(({ name }) => name)).toEqual(['rom', 'ram']);
 });
 
-testAtFullSize('a raw line may be very long', () => {
+longTest('a raw line may be very long', () => {
   const { status, stdout } = cli(['synth', '-', '--symbols', '--format', 'csv'], {
     input: `tx raw ${'/I/ '.repeat(300_000)}`,
   });
@@ -94,7 +94,7 @@ testOnLinux('a full standard error leaves the exit status alone', () => {
   expect(['samples/traffic.vcd', 'nowhere'].map((name) => cli([name], { stdio }).status)).toEqual([0, 2]);
 });
 
-(isFullSize ? testOnLinux : test.skip)('under a limit on address space, a large file is decoded on one thread', () => {
+(isLongRun ? testOnLinux : leftOut)('under a limit on address space, a large file is decoded on one thread', () => {
   const large = file('large.vcd', synth('random 6500').text);
   const command = 'ulimit -v 1500000; "$0" "$1" "$2" --json | tail -1';
   expect(spawnSync('bash', ['-c', command, process.execPath, BIN, large], { encoding: 'utf8' }).stdout).toMatch(

@@ -2,7 +2,7 @@
 import { shellWord } from '../../src/output/report/escape.js';
 import { run, synth } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
-import { testAtFullSize } from '../support/property.js';
+import { longTest } from '../support/property.js';
 
 const file = scratch();
 const { text } = synth('random 6', { format: 'csv', pins: { tx: 2, rx: 2 } });
@@ -23,7 +23,7 @@ test.each([
 test('a list with spaces that can be read two ways is refused', () =>
   expect(run(named('clk,a,a b,b c,c'), { tx: ['a b c'] })).rejects.toThrow('no signal is named "a b c"'));
 
-testAtFullSize('check expands a pattern, and a command that takes one file says when there are several', () => {
+longTest('check expands a pattern, and a command that takes one file says when there are several', () => {
   expect(cli(['check', 'samples/*.vcd']).stdout).toMatch(/PASS.*noisy-pin.vcd[^]*PASS.*traffic.vcd/);
   expect(cli(['samples/*.vcd']).stderr).toMatch('matches several files');
   expect(cli(['check', 'samples/*.none']).stderr).toMatch('no such file');

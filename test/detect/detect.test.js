@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Random } from '../../src/synth/random.js';
 import { asNamed, benchCapture, withoutColumns } from '../support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table, tableOf, words } from '../support/captures.js';
-import { holds, seeds, someOf, testAtFullSize, widths } from '../support/property.js';
+import { holds, seeds, someOf, longTest, widths } from '../support/property.js';
 
 const expected = (sent) => byDirection(sent).map(content);
 const PINS = { tx: 3, rx: 2 };
@@ -63,7 +63,7 @@ test('the edge is detected where only one works', async () => {
 });
 
 describe('idle decides nothing', () => {
-  testAtFullSize.each(someOf([true, false]))(
+  longTest.each(someOf([true, false]))(
     'a long idle start loses no symbol (link pulses: %s)',
     async (linkPulses) => {
       const bench = benchCapture(
@@ -79,7 +79,7 @@ describe('idle decides nothing', () => {
     },
   );
 
-  testAtFullSize.each(someOf([1, 2, 3]))(
+  longTest.each(someOf([1, 2, 3]))(
     'a direction that first speaks long after the other is worked out then (seed %i)',
     async (seed) => {
       const script = 'tx write 0 12345678 9abcdef0 times=9\nidle 60000\nrx write 0x400 0badcafe 600dd00d times=9';
@@ -97,7 +97,7 @@ describe('idle decides nothing', () => {
     expect([contents, events.filter(({ kind }) => kind === 'settings-changed').length]).toEqual([expected(sent), 1]);
   });
 
-  testAtFullSize('a count bias that shows late is adopted', async () => {
+  longTest('a count bias that shows late is adopted', async () => {
     const { text, sent } = synth('tx write 0 1 times=9\nidle 400000\ntx write 0 1 2', {
       format: 'csv',
       symbols: true,
@@ -126,7 +126,7 @@ describe('idle decides nothing', () => {
 });
 
 describe('simulator dumps', () => {
-  testAtFullSize('the link is found among thousands of signals and its own copies', async () => {
+  longTest('the link is found among thousands of signals and its own copies', async () => {
     const { text, sent } = synth('random 20', { bus: true });
     const random = new Random(5);
     const others = Array.from({ length: 3000 }, (_, at) => ({ id: `o${at}`, width: [1, 1, 4, 10, 32][at % 5] }));

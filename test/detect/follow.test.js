@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { Random } from '../../src/synth/random.js';
 import { withoutColumns } from '../support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table } from '../support/captures.js';
-import { chunkSizes, holds, scaled, seeds, someOf, testAtFullSize } from '../support/property.js';
+import { chunkSizes, holds, scaled, seeds, someOf, longTest } from '../support/property.js';
 
 const WIRED = 4;
 
@@ -36,7 +36,7 @@ function capture(parts, named = true) {
 }
 
 describe('resets', () => {
-  testAtFullSize('a link is followed from any width to any other, in any chunking', () =>
+  longTest('a link is followed from any width to any other, in any chunking', () =>
     holds(
       16,
       {
@@ -63,7 +63,7 @@ describe('resets', () => {
     ),
   );
 
-  testAtFullSize('a reset may hold the lines still for any time', async () => {
+  longTest('a reset may hold the lines still for any time', async () => {
     const { text, expected } = capture([
       traffic('init\nrandom 9', 4),
       still(60_000),
@@ -76,7 +76,7 @@ describe('resets', () => {
     });
   });
 
-  testAtFullSize(
+  longTest(
     'after noise so long that searches are rationed, a link with an inverted pin is found whole',
     async () => {
       const after = traffic('init\nidle 200\nrandom 30', 4);
@@ -86,7 +86,7 @@ describe('resets', () => {
     },
   );
 
-  testAtFullSize.each(
+  longTest.each(
     someOf([
       ['as it was, with no idle or initialisation', () => traffic('random 30', 4, 2)],
       ['narrower', () => traffic('init\nrandom 30', 2, 2)],

@@ -1,7 +1,7 @@
 // Several links in one capture, the strobes that flags allow, and `signals --explain`.
 import { byDirection, content, pinSamples, run, synth, words } from '../support/captures.js';
 import { cli, jsonLines } from '../support/cli.js';
-import { testAtFullSize } from '../support/property.js';
+import { longTest } from '../support/property.js';
 
 /** Two links of one pin each way on one clock. The columns are tx and rx of the first, then of the second, in this order. */
 function twoLinks(scripts, order, names = ['D1', 'D2', 'D3', 'D4']) {
@@ -30,7 +30,7 @@ test('links that only write are paired by name', async () => {
   expect([capture.signals.tx.data, capture.signals.rx.data]).toEqual([['A_TXD'], ['A_RXD']]);
 });
 
-testAtFullSize('a link that starts long after ours is reported, with flags that decode it', async () => {
+longTest('a link that starts long after ours is reported, with flags that decode it', async () => {
   const { text } = twoLinks(['random 9\nidle 9000', 'idle 4000\nrandom 150\nidle 2000'], [0, 1, 2, 3]);
   const late = text.split('\n').map((row, at) => (at > 0 && at < 70_000 ? row.replace(/.,.$/, '0,0') : row));
   expect((await run(late.join('\n'))).diagnostics).toMatchObject([

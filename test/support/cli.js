@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isFullSize } from './property.js';
+import { isLongRun, leftOut } from './property.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/vlynq-decode.js');
@@ -41,7 +41,8 @@ export function scratch() {
 
 /** Other people's captures, which are not part of the project. */
 export const OUTSIDE = join(ROOT, '../shared/captures');
-export const describeOutside = existsSync(OUTSIDE) && isFullSize ? describe : describe.skip;
+export const describeOutside = !isLongRun ? leftOut : existsSync(OUTSIDE) ? describe : describe.skip;
 
 /** For what needs a POSIX shell, signals, symbolic links, or `<` in a file name. */
 export const testOnPosix = process.platform === 'win32' ? test.skip : test;
+export const longTestOnPosix = isLongRun ? testOnPosix : leftOut;

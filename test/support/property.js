@@ -1,16 +1,20 @@
 import fc from 'fast-check';
 
-/** The runs that a test asks for are those of CI, which sets PROPERTY_SCALE to this. Other runs take fewer. */
-const CI_SCALE = 24;
+/** The runs that a test asks for are those of `npm run test:long`, whose scale is this. `npm test` takes fewer. */
+const LONG_SCALE = 24;
+const SCALE = Number(process.env.PROPERTY_SCALE ?? (globalThis.isLongRun ? LONG_SCALE : 1));
 
-export const scaled = (runs) => Math.ceil((runs * Number(process.env.PROPERTY_SCALE ?? 1)) / CI_SCALE);
+export const scaled = (runs) => Math.ceil((runs * SCALE) / LONG_SCALE);
 
-export const isFullSize = scaled(CI_SCALE) >= CI_SCALE;
+export const { isLongRun } = globalThis;
 
-/** For a case that takes seconds because it must be long. Only CI runs it. */
-export const testAtFullSize = isFullSize ? test : test.skip;
+/** Takes the place of `test` or `describe` for what is no part of this run. */
+export const leftOut = Object.assign(() => {}, { each: () => () => {} });
 
-/** Of slow cases that are much alike, a quick run takes a few, evenly spread. CI takes all. */
+/** For a case that is slow, since it needs a long capture, a wide search, or a process to wait for. */
+export const longTest = isLongRun ? test : leftOut;
+
+/** Of slow cases that are much alike, a quick run takes a few, evenly spread. A long run takes all. */
 export function someOf(cases) {
   const stride = Math.ceil(cases.length / scaled(cases.length));
   return cases.filter((_, at) => at % stride === 0);

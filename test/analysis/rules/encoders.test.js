@@ -5,7 +5,7 @@ import { codeText, encode } from '../../../src/model/code-table.js';
 import { WRONG_RULES } from '../../../src/line/linecode/disparity-rules.js';
 import { run, synth, tableOf } from '../../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE } from '../../support/cli.js';
-import { holds, seeds, someOf, testAtFullSize, widths } from '../../support/property.js';
+import { holds, seeds, someOf, longTest, widths } from '../../support/property.js';
 import { decodeScript } from '../../support/symbols.js';
 
 const dirs = fc.constantFrom('tx', 'rx');
@@ -47,7 +47,7 @@ test('so is the rule of a line that is not VLYNQ', async () => {
   ]);
 });
 
-testAtFullSize('noise is never called a fault of the encoder', () =>
+longTest('noise is never called a fault of the encoder', () =>
   holds(
     160,
     {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { withoutColumns } from '../../support/analyzer.js';
 import { byDirection, content, pinSamples, run, synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
-import { holds, seeds, shares, testAtFullSize, widths } from '../../support/property.js';
+import { holds, seeds, shares, longTest, widths } from '../../support/property.js';
 
 const file = scratch();
 const PINS = { tx: 2, rx: 2 };
@@ -98,7 +98,7 @@ describe('glitches', () => {
     expect((await run(text, { deglitch: 15 })).summary.errors).toBe(0);
   });
 
-  testAtFullSize('that begin late in a long capture cost nothing', async () => {
+  longTest('that begin late in a long capture cost nothing', async () => {
     const [clean, rough] = [0, 0.01].map((share) => synth('random 700', { ...BENCH, ringing: share }));
     const later = rowsOf(clean.text).at(-9000)[0];
     const rows = [

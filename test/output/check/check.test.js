@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from '../../support/captures.js';
 import { BIN, cli, ROOT, scratch, testOnPosix } from '../../support/cli.js';
-import { someOf, testAtFullSize } from '../../support/property.js';
+import { someOf, longTest } from '../../support/property.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x200 00000001 00000002\nrx interrupt 3\ntx write 0x300 cafef00d';
@@ -65,7 +65,7 @@ test.each([
   expect(check(script)).toEqual({ status: 1, stderr: '', lines: lines.map((line) => expect.stringMatching(line)) });
 });
 
-testAtFullSize('one transaction inserted among thousands is still one line', () => {
+longTest('one transaction inserted among thousands is still one line', () => {
   const script = (extra) => `tx write 0 1 times=2500\n${extra}tx write 0x10000 2 times=5000`;
   cli(['check', '--update', file('long.csv', synth(script(''), { format: 'csv', symbols: true }).text)]);
   const golden = readFileSync(file('long.csv.golden.jsonl'));
@@ -178,7 +178,7 @@ describe('nothing is lost', () => {
   });
 });
 
-testAtFullSize('a pipe that stalls in a slow read passes against the same bytes', async () => {
+longTest('a pipe that stalls in a slow read passes against the same bytes', async () => {
   const { text } = synth('tx write 0x10 1\ntx read 0x200 7 latency=3000\ntx read 0x300 9');
   const child = spawn(process.execPath, [BIN, 'check', '-', '--strict', '--against', file('slow.vcd', text)]);
   const middle = Math.floor(0.7 * text.length);

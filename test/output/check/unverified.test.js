@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { MemoryImage } from '../../../src/output/extract/memory-image.js';
 import { run, synth, table, tableOf, words } from '../../support/captures.js';
 import { cli, scratch } from '../../support/cli.js';
-import { holds, seeds, testAtFullSize } from '../../support/property.js';
+import { holds, seeds, longTest } from '../../support/property.js';
 
 const file = scratch();
 const WRITE = '3f 00 01 00 00 01 02 03 04 T';
@@ -46,7 +46,7 @@ describe('check', () => {
     expect(cli(['check', '-', '--golden', file('golden')], { input }).stdout).toMatch(/unverified: a gap/);
   });
 
-  testAtFullSize('--against needs no temporary folder', () => {
+  longTest('--against needs no temporary folder', () => {
     const capture = file('long.csv', synth('random 1500', { format: 'csv', symbols: true }).text);
     const env = { ...process.env, TMPDIR: file('absent'), TEMP: file('absent'), TMP: file('absent') };
     expect(cli(['check', capture, '--against', capture], { env }).stdout).toMatch(/^PASS/);

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { cutOf } from '../../support/cut.js';
 import { chunked, run, synth } from '../../support/captures.js';
 import { BIN, cli, jsonLines, scratch } from '../../support/cli.js';
-import { holds, seeds, shares, someOf, testAtFullSize, widths } from '../../support/property.js';
+import { holds, seeds, shares, someOf, longTest, widths } from '../../support/property.js';
 
 const file = scratch();
 const meaning = ({ dir, time, kind, address, target, length, data, status, latency }) =>
@@ -253,7 +253,7 @@ describe('on a pipe that stays open', () => {
     return text;
   }
 
-  testAtFullSize.each([
+  longTest.each([
     ['an error before any packet', 'idle 300\ntx flip 3\nidle 40', /invalid-code|disparity-error/],
     ['an error behind a read that waits', `${hung(30)}\nrx flip 3\nidle 40`, /invalid-code|disparity-error/],
   ])('decode shows %s', async (_, script, pattern) =>

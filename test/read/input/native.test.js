@@ -15,7 +15,7 @@ import {
   scopeCsv,
   SCOPES,
 } from '../../support/instruments.js';
-import { holds, seeds, testAtFullSize } from '../../support/property.js';
+import { holds, seeds, longTest } from '../../support/property.js';
 
 const file = scratch();
 const { text, sent } = synth('random 8', {
@@ -78,7 +78,7 @@ describe('native files', () => {
     expect((await transactionsAt(folderOf(name, make))).map(content)).toEqual(EXPECTED);
   });
 
-  testAtFullSize('a long, quiet .dsl is an ordinary file', () => {
+  longTest('a long, quiet .dsl is an ordinary file', () => {
     const members = { ...dsViewMembers(CHANNELS.slice(0, 1)), 'L-0/0': new Uint8Array(1 << 25) };
     expect(jsonLines(cli(['signals', '--json'], { input: zipSync(members, { level: 9 }) }).stdout)).toHaveLength(1);
   });

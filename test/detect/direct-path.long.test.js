@@ -5,7 +5,7 @@ import { openSource } from '../../src/read/input/bytes.js';
 import { decodeSource } from '../../src/pipeline/decode.js';
 import { chunked, synth } from '../support/captures.js';
 import { channelsOf, dsViewMembers, rawSamples } from '../support/instruments.js';
-import { holds, seeds, shares, testAtFullSize } from '../support/property.js';
+import { holds, seeds, shares, longTest } from '../support/property.js';
 
 const RATE = 50e6;
 
@@ -56,7 +56,7 @@ test('a healthy link takes the direct path, and gives the same records', async (
   expect(JSON.stringify(direct.records)).toBe(JSON.stringify(general.records));
 });
 
-testAtFullSize('a DSView session takes the direct path too', async () => {
+longTest('a DSView session takes the direct path too', async () => {
   const settings = { format: 'csv', pins: { tx: 2, rx: 2 }, clockRate: 10.03e6, sampleRate: 100e6 };
   const session = zipSync(dsViewMembers(channelsOf(synth('random 1500', settings).text)));
   const [direct, general] = [await read([session], undefined, false), await read([session], undefined, true)];
@@ -65,7 +65,7 @@ testAtFullSize('a DSView session takes the direct path too', async () => {
   expect(JSON.stringify(direct.records)).toBe(JSON.stringify(general.records));
 });
 
-testAtFullSize('the two paths agree at any width and chunking, whatever goes wrong', () =>
+longTest('the two paths agree at any width and chunking, whatever goes wrong', () =>
   holds(
     8,
     {
