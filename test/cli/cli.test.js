@@ -7,7 +7,7 @@ import { parse } from 'csv-parse/sync';
 import { openSource } from '../../src/read/input/bytes.js';
 import { unpackedSize } from '../../src/read/input/packing.js';
 import { synth } from '../support/captures.js';
-import { BIN, cli, jsonLines, ROOT, scratch, testOnPosix } from '../support/cli.js';
+import { BIN, cli, jsonLines, longTestOnPosix, ROOT, scratch } from '../support/cli.js';
 import { longTest } from '../support/property.js';
 
 const file = scratch();
@@ -50,7 +50,7 @@ describe('output', () => {
     });
   });
 
-  test('every JSON line is as JSON.stringify writes it', () => {
+  longTest('every JSON line is as JSON.stringify writes it', () => {
     const { stdout } = cli(['--json', 'samples/noisy-pin.vcd']);
     expect(
       jsonLines(stdout)
@@ -156,13 +156,13 @@ describe('exit status', () => {
 });
 
 describe('pipes', () => {
-  testOnPosix('| head ends quietly', () => {
+  longTestOnPosix('| head ends quietly', () => {
     const command = `set -o pipefail; "$0" "$1" synth --random 3000 | "$0" "$1" --json --layer symbols | head -1`;
     const { status, stderr } = spawnSync('bash', ['-c', command, process.execPath, BIN], { encoding: 'utf8' });
     expect([status, stderr]).toEqual([0, '']);
   });
 
-  testOnPosix('records appear while the pipe is open, and Ctrl-C prints the statistics so far', async () => {
+  longTestOnPosix('records appear while the pipe is open, and Ctrl-C prints the statistics so far', async () => {
     const child = spawn(process.execPath, [BIN]);
     let [out, aside] = ['', ''];
     child.stderr.on('data', (text) => (aside += text));

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { run, synth, table } from '../support/captures.js';
 import { cli, jsonLines, scratch } from '../support/cli.js';
-import { holds, seeds, longTest } from '../support/property.js';
+import { holds, longTest, seeds } from '../support/property.js';
 
 const file = scratch();
 const WORDS = { format: 'csv', symbols: true };
@@ -95,7 +95,7 @@ describe('extract', () => {
     return { status, image: readFileSync(file('image.bin')).toString('hex'), report: jsonLines(stdout) };
   }
 
-  test('an image sent in shuffled, masked bursts comes back byte for byte', () =>
+  longTest('an image sent in shuffled, masked bursts comes back byte for byte', () =>
     holds(4, { image: fc.uint8Array({ minLength: 9000, maxLength: 9000 }), seed: seeds }, ({ image, seed }) => {
       const bursts = [];
       // Each burst goes twice, with the bytes that one masks in the other.
@@ -113,7 +113,8 @@ describe('extract', () => {
         image: Buffer.from(image).toString('hex'),
         report: [{ type: 'image', known: 9000, unseen: 0, doubtful: 0, cautions: [] }],
       });
-    }));
+    }),
+  );
 
   test('the last value wins, reads count, and what is not known is listed', () => {
     const script =

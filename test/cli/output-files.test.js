@@ -8,7 +8,7 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { kindOf } from '../../src/cli/files/file-kinds.js';
 import { synth } from '../support/captures.js';
-import { BIN, cli, ROOT, scratch, testOnPosix } from '../support/cli.js';
+import { BIN, cli, longTestOnPosix, ROOT, scratch, testOnPosix } from '../support/cli.js';
 import { session } from '../support/dialects.js';
 import { channelsOf, digitalExport } from '../support/instruments.js';
 import { someOf } from '../support/property.js';
@@ -80,7 +80,7 @@ test('a filter that matches nothing empties the old output', () => {
   expect(readFileSync(file('old.txt'), 'utf8')).toBe('');
 });
 
-testOnPosix.each([`${TRAFFIC} --format html`, 'synth --random 99'])(
+testOnPosix.each(someOf([`${TRAFFIC} --format html`, 'synth --random 99']))(
   'a failed write of %s keeps the old file',
   (args) => {
     mkdirSync(file('full'), { recursive: true });
@@ -92,7 +92,7 @@ testOnPosix.each([`${TRAFFIC} --format html`, 'synth --random 99'])(
   },
 );
 
-testOnPosix('a pipe and a device are written directly', () => {
+longTestOnPosix('a pipe and a device are written directly', () => {
   const command = `"$0" "$1" ${TRAFFIC} -o /dev/null && "$0" "$1" ${TRAFFIC} -o >(grep -c deadbeef)`;
   expect(spawnSync('bash', ['-c', command, process.execPath, BIN], { encoding: 'utf8' }).stdout).toBe('2\n');
 });

@@ -6,7 +6,7 @@ import { parseMapFile } from '../../src/protocol/bus/meaning/map-file.js';
 import { chunked, content, decode, InputError, run, synth } from '../support/captures.js';
 import { BIN, cli, scratch } from '../support/cli.js';
 import { session } from '../support/dialects.js';
-import { isLongRun, leftOut, longTest } from '../support/property.js';
+import { isLongRun, leftOut, longTest, someOf } from '../support/property.js';
 
 const file = scratch();
 const SESSION = session((bytes) => ({ 'logic-1-1': bytes }));
@@ -102,7 +102,7 @@ testOnLinux('a full standard error leaves the exit status alone', () => {
   );
 });
 
-test.each([[1 << 22], [4099]])('a VCD token may be 1 MiB and no more, in chunks of %i', async (size) => {
+test.each(someOf([[1 << 22], [4099]]))('a VCD token may be 1 MiB and no more, in chunks of %i', async (size) => {
   const withToken = (length) => run(chunked(`${text}$comment ${'x'.repeat(length)} $end\n`, [size]));
   expect((await withToken(1 << 20)).contents).toHaveLength(40);
   await expect(withToken((1 << 20) + 1)).rejects.toThrow('longer than the limit of 1 MiB');

@@ -5,7 +5,8 @@ import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { run, synth } from '../support/captures.js';
-import { BIN, cli, jsonLines, scratch, testOnPosix } from '../support/cli.js';
+import { BIN, cli, jsonLines, longTestOnPosix, scratch } from '../support/cli.js';
+import { longTest, someOf } from '../support/property.js';
 
 const file = scratch();
 const capture = (name) => `test/captures/${name}`;
@@ -53,14 +54,16 @@ describe('extract', () => {
   const extract = (script, ...flags) => cli(['extract', '--address', ...flags], { input: synth(script).text });
   const MAPPED = 'tx config-write RAMS1 00001000 c0000000\ntx write 0x0 31313131';
 
-  test.each([
-    'idle 50\ninit\nidle 50',
-    'tx flip 35 probe\ntx config-write RAMO1 c0000000\nidle 50\ntx write 0x01010100 0',
-  ])('doubts its bytes once the address map is lost (%#)', (loss) =>
+  test.each(
+    someOf([
+      'idle 50\ninit\nidle 50',
+      'tx flip 35 probe\ntx config-write RAMO1 c0000000\nidle 50\ntx write 0x01010100 0',
+    ]),
+  )('doubts its bytes once the address map is lost (%#)', (loss) =>
     expect(extract(`${MAPPED}\n${loss}\ntx write 0x0 32323232`, '0xc0000000..0xc0000003').stderr).toMatch(/4 in doubt/),
   );
 
-  test('says when it mixes wire and target addresses, and --space chooses', () => {
+  longTest('says when it mixes wire and target addresses, and --space chooses', () => {
     const script =
       'tx config-write RAMS1 00001000 00001000 00001000 c0000000\ntx write 0 31313131\ntx write 0x1000 32323232';
     expect(extract(script, '0x1000..0x1003').stderr).toMatch(/--space wire or --space target/);
@@ -71,18 +74,23 @@ describe('extract', () => {
   });
 });
 
-test.each([
-  ['--clock VLYNQ_CLK', true],
-  ['--clock vlynq_clk --tx VLYNQ_TXD --link 1 --invert none --nibble-order type-high --address-order low-first', true],
-  ['--address-base end', false],
-])('%s keeps the mends of a cut: %s', (flags, isKept) => {
+test.each(
+  someOf([
+    ['--clock VLYNQ_CLK', true],
+    [
+      '--clock vlynq_clk --tx VLYNQ_TXD --link 1 --invert none --nibble-order type-high --address-order low-first',
+      true,
+    ],
+    ['--address-base end', false],
+  ]),
+)('%s keeps the mends of a cut: %s', (flags, isKept) => {
   const input = cli(['cut', capture('cut-needs-mends.vcd.gz'), '--from', '1111.5ns', '--to', '18117.5ns']).stdout;
   const plain = cli(['--json'], { input }).stdout;
   expect(plain).toMatch('"carried":true');
   expect(cli(['--json', ...flags.split(' ')], { input }).stdout.includes('"carried":true')).toBe(isKept);
 });
 
-test('a stall does not change what cut --on concludes', async () => {
+longTest('a stall does not change what cut --on concludes', async () => {
   const bytes = gunzipSync(readFileSync(capture('stalled-trigger.vcd.gz')));
   const child = spawn(process.execPath, [
     BIN,
@@ -118,7 +126,7 @@ test.each([[['timing']], [['--format', 'html']]])('%j with a clock that is not t
   }),
 );
 
-testOnPosix('Ctrl-C while a file is decoded keeps the old output, and names the part', async () => {
+longTestOnPosix('Ctrl-C while a file is decoded keeps the old output, and names the part', async () => {
   const { text } = synth('random 150', { symbols: true, format: 'csv' });
   const words = text.replace(/^.*?,/gm, '');
   // As a list of every symbol, this takes seconds.

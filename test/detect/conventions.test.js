@@ -5,7 +5,7 @@ import { CONVENTIONS } from '../../src/model/options.js';
 import { Random } from '../../src/synth/random.js';
 import { byDirection, content, run, synth, table } from '../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE, ROOT, scratch } from '../support/cli.js';
-import { holds, scaled, seeds, widths } from '../support/property.js';
+import { holds, longTest, scaled, seeds, someOf, widths } from '../support/property.js';
 
 const file = scratch();
 const WORDS = { format: 'csv', symbols: true };
@@ -43,7 +43,7 @@ test('synth and the decoder agree on every choice of every convention', () => {
   );
 });
 
-test('healthy captures of mixed, DMA, polling and bring-up traffic raise no warning', async () => {
+longTest('healthy captures of mixed, DMA, polling and bring-up traffic raise no warning', async () => {
   const kinds = Object.values(TRAFFIC);
   for (let seed = 1; seed <= scaled(250); seed++) {
     const random = new Random(seed);
@@ -105,14 +105,16 @@ describe('with no flag', () => {
     expect([contents, codes]).toEqual([sent.map(content), []]);
   });
 
-  test.each([
-    ['dma', { addressBase: 'end' }, /^ambiguous-reading: --address-base end gives/],
-    ['dma', { maskOrder: 'high-first' }, /^protocol-mismatch: .* needs --mask-order high-first\./],
-    ['dma', { addressOrder: 'high-first' }, /^protocol-mismatch: .* needs --address-order high-first\./],
-    ['mixed', { addressOrder: 'high-first' }, /^protocol-mismatch: .* needs --address-order high-first\./],
-    ['mixed', { maskOrder: 'high-first' }, /^protocol-mismatch: .* needs --mask-order high-first\./],
-    ['mixed', { countUnit: 'words' }, /^protocol-mismatch: .* needs --count-unit words\./],
-  ])('%s traffic sent with %j has its flag named', async (kind, settings, message) => {
+  test.each(
+    someOf([
+      ['dma', { addressBase: 'end' }, /^ambiguous-reading: --address-base end gives/],
+      ['dma', { maskOrder: 'high-first' }, /^protocol-mismatch: .* needs --mask-order high-first\./],
+      ['dma', { addressOrder: 'high-first' }, /^protocol-mismatch: .* needs --address-order high-first\./],
+      ['mixed', { addressOrder: 'high-first' }, /^protocol-mismatch: .* needs --address-order high-first\./],
+      ['mixed', { maskOrder: 'high-first' }, /^protocol-mismatch: .* needs --mask-order high-first\./],
+      ['mixed', { countUnit: 'words' }, /^protocol-mismatch: .* needs --count-unit words\./],
+    ]),
+  )('%s traffic sent with %j has its flag named', async (kind, settings, message) => {
     for (const seed of [1, 2, 3, 4])
       expect(warnings(await run(sentWith(kind, { ...settings, seed }).text))).toContainEqual(
         expect.stringMatching(message),

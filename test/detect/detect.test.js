@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Random } from '../../src/synth/random.js';
 import { asNamed, benchCapture, withoutColumns } from '../support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table, tableOf, words } from '../support/captures.js';
-import { holds, seeds, someOf, longTest, widths } from '../support/property.js';
+import { holds, longTest, seeds, someOf, widths } from '../support/property.js';
 
 const expected = (sent) => byDirection(sent).map(content);
 const PINS = { tx: 3, rx: 2 };
@@ -14,7 +14,7 @@ async function expectAllOf(bench, input = bench.text) {
   return result;
 }
 
-test('unnamed channels of any width, order and convention decode with no flags', () =>
+longTest('unnamed channels of any width, order and convention decode with no flags', () =>
   holds(
     40,
     {
@@ -33,9 +33,10 @@ test('unnamed channels of any width, order and convention decode with no flags',
         expect(capture.conventions[name]).toEqual({ value: settings[name], source: 'detected' });
       expect(capture.signals.tx.label).toBe('assumed');
     },
-  ));
+  ),
+);
 
-test('32 channels', () => expectAllOf(benchCapture('random 30', { pins: { tx: 4, rx: 4 } }, 23)));
+longTest('32 channels', () => expectAllOf(benchCapture('random 30', { pins: { tx: 4, rx: 4 } }, 23)));
 
 test('evidence beats names, and flags beat both', async () => {
   const { text, sent } = synth('random 20', { format: 'csv' });
@@ -63,21 +64,16 @@ test('the edge is detected where only one works', async () => {
 });
 
 describe('idle decides nothing', () => {
-  longTest.each(someOf([true, false]))(
-    'a long idle start loses no symbol (link pulses: %s)',
-    async (linkPulses) => {
-      const bench = benchCapture(
-        'idle 30000\nrandom 20',
-        { pins: { tx: 3, rx: 3 }, linkPulses, nibbleOrder: 'type-low' },
-        3,
-      );
-      const { transactions, capture } = await expectAllOf(bench, chunked(bench.text, [65536]));
-      expect(Math.abs(transactions[0].index - Math.min(...bench.sent.map(({ index }) => index)))).toBeLessThanOrEqual(
-        1,
-      );
-      expect([capture.signals.tx.source, capture.conventions.nibbleOrder.source]).toEqual(['detected', 'detected']);
-    },
-  );
+  longTest.each(someOf([true, false]))('a long idle start loses no symbol (link pulses: %s)', async (linkPulses) => {
+    const bench = benchCapture(
+      'idle 30000\nrandom 20',
+      { pins: { tx: 3, rx: 3 }, linkPulses, nibbleOrder: 'type-low' },
+      3,
+    );
+    const { transactions, capture } = await expectAllOf(bench, chunked(bench.text, [65536]));
+    expect(Math.abs(transactions[0].index - Math.min(...bench.sent.map(({ index }) => index)))).toBeLessThanOrEqual(1);
+    expect([capture.signals.tx.source, capture.conventions.nibbleOrder.source]).toEqual(['detected', 'detected']);
+  });
 
   longTest.each(someOf([1, 2, 3]))(
     'a direction that first speaks long after the other is worked out then (seed %i)',
@@ -87,7 +83,7 @@ describe('idle decides nothing', () => {
     },
   );
 
-  test('a direction that comes out of reset late is found', async () => {
+  longTest('a direction that comes out of reset late is found', async () => {
     const { text, sent } = synth('tx write 0 1 2 times=9\nidle 9000\nrx write 4 5 6 times=9', {
       format: 'csv',
       pins: { tx: 1, rx: 1 },
@@ -149,7 +145,7 @@ describe('simulator dumps', () => {
     expect([contents, diagnostics]).toEqual([expected(sent), []]);
   });
 
-  test('an unnamed link is found among more changing signals than detection tries', async () => {
+  longTest('an unnamed link is found among more changing signals than detection tries', async () => {
     const { text, sent } = synth('random 20', { bus: true });
     const ids = Array.from({ length: 12_000 }, (_, at) => `o${at}`);
     let turn = 0;
@@ -229,18 +225,20 @@ describe('with no link, the likely cause is named', () => {
   };
   const random = new Random(1);
 
-  test.each([
-    ['a pin is missing', withoutColumns(text, ['VLYNQ_TXD1', 'VLYNQ_RXD0', 'VLYNQ_RXD1'])],
-    ['sampled too slowly', resampled(8)],
-    [
-      'not 8b/10b',
-      text
-        .replace(/(?<=^[\d.]+,1),.*/gm, () => `,${Array.from({ length: 5 }, () => random.below(2))}`)
-        .replace(/^([\d.]+,0),.*/gm, '$1,0,0,0,0,0'),
-    ],
-    ['holds no VLYNQ packets', tableOf(words(Array(400).fill('I 50').join(' ')))],
-    ['no signal changes', 'Time [s],a,b\n0,0,0\n1,0,0\n'],
-  ])('%s', (cause, input) =>
+  test.each(
+    someOf([
+      ['a pin is missing', withoutColumns(text, ['VLYNQ_TXD1', 'VLYNQ_RXD0', 'VLYNQ_RXD1'])],
+      ['sampled too slowly', resampled(8)],
+      [
+        'not 8b/10b',
+        text
+          .replace(/(?<=^[\d.]+,1),.*/gm, () => `,${Array.from({ length: 5 }, () => random.below(2))}`)
+          .replace(/^([\d.]+,0),.*/gm, '$1,0,0,0,0,0'),
+      ],
+      ['holds no VLYNQ packets', tableOf(words(Array(400).fill('I 50').join(' ')))],
+      ['no signal changes', 'Time [s],a,b\n0,0,0\n1,0,0\n'],
+    ]),
+  )('%s', (cause, input) =>
     expect(run(input)).rejects.toThrow(new RegExp(`(likely cause|seen): .*${cause}.*\\n  tried: .*\\n  signals: `)),
   );
 

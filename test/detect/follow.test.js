@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { Random } from '../../src/synth/random.js';
 import { withoutColumns } from '../support/analyzer.js';
 import { byDirection, chunked, content, pinSamples, run, synth, table } from '../support/captures.js';
-import { chunkSizes, holds, scaled, seeds, someOf, longTest } from '../support/property.js';
+import { chunkSizes, holds, longTest, scaled, seeds, someOf } from '../support/property.js';
 
 const WIRED = 4;
 
@@ -76,15 +76,12 @@ describe('resets', () => {
     });
   });
 
-  longTest(
-    'after noise so long that searches are rationed, a link with an inverted pin is found whole',
-    async () => {
-      const after = traffic('init\nidle 200\nrandom 30', 4);
-      const turned = altered(after, ([first, ...rest]) => [first ^ 1, ...rest]);
-      const { text, expected } = capture([traffic('init\nrandom 9', 2), noise(110_000), turned]);
-      expect((await run(text)).contents).toEqual(expected);
-    },
-  );
+  longTest('after noise so long that searches are rationed, a link with an inverted pin is found whole', async () => {
+    const after = traffic('init\nidle 200\nrandom 30', 4);
+    const turned = altered(after, ([first, ...rest]) => [first ^ 1, ...rest]);
+    const { text, expected } = capture([traffic('init\nrandom 9', 2), noise(110_000), turned]);
+    expect((await run(text)).contents).toEqual(expected);
+  });
 
   longTest.each(
     someOf([
@@ -102,7 +99,7 @@ describe('resets', () => {
     expect(contents).toEqual(expect.arrayContaining(byDirection(after.sent.slice(2)).filter(whole).map(content)));
   });
 
-  test('the statistics keep each width and clock rate apart', async () => {
+  longTest('the statistics keep each width and clock rate apart', async () => {
     const { text } = capture([{ ...traffic('init\nrandom 30', 2), period: 40 }, traffic('init\nrandom 30', 4)]);
     const { tx } = (await run(text)).summary.directions;
     expect(tx.stretches.map(({ pins, clockHz }) => [pins, Math.round(clockHz / 1e6)])).toEqual([
@@ -112,7 +109,7 @@ describe('resets', () => {
     expect([tx.pins, tx.capacityMbps > 40 && tx.capacityMbps < 320]).toEqual([null, true]);
   });
 
-  test.each([
+  longTest.each([
     ['before the first packet', () => [noise(3000), traffic('random 9', 2)], 0],
     ['for longer than a negotiation', () => [noise(40_000), traffic('init\nrandom 9', 2)], 0],
     ['between packets', () => [traffic('tx write 0 1 times=9', 2), noise(3000), traffic('random 9', 2)], 7000],
@@ -137,25 +134,25 @@ describe('pin faults', () => {
     const faultsIn = async (parts) =>
       (await run(capture(parts, named).text)).diagnostics.filter(({ code }) => code.startsWith('pin'));
 
-    test.each(FAULTS)('%s %j is named from the start', async (code, pins, change) => {
+    test.each(someOf(FAULTS))('%s %j is named from the start', async (code, pins, change) => {
       expect(await faultsIn([altered(healthy(), change)])).toMatchObject([{ code, signals: pins.map(nameOf) }]);
     });
 
-    test.each(FAULTS)('%s %j is named from the moment that it happens', async (code, pins, change) => {
+    test.each(someOf(FAULTS))('%s %j is named from the moment that it happens', async (code, pins, change) => {
       const faults = await faultsIn([altered(healthy(), (clock, at) => (at < 2000 ? clock : change(clock)))]);
       expect(faults).toMatchObject([{ code, signals: pins.map(nameOf) }]);
       expect(Math.abs(faults[0].time - 20_000)).toBeLessThan(300);
     });
   });
 
-  test("a missing pin's place is given", async () => {
+  longTest("a missing pin's place is given", async () => {
     const { diagnostics } = await run(withoutColumns(capture([healthy()], false).text, ['D3']));
     expect(diagnostics).toMatchObject([
       { code: 'direction-unreadable', message: expect.stringContaining('between D2 and D4') },
     ]);
   });
 
-  test('bit slips accuse no pin', async () => {
+  longTest('bit slips accuse no pin', async () => {
     const { codes } = await run(synth('random 5\ntx drop 3\nidle 30\n'.repeat(40)).text);
     expect([codes.includes('bit-slip'), codes.includes('weak-pin')]).toEqual([true, false]);
   });
@@ -173,12 +170,12 @@ describe('the opening of a capture', () => {
     expect(summary.errors).toBe(0);
   });
 
-  test('a whole capture of reads that never rest stays ok', async () => {
+  longTest('a whole capture of reads that never rest stays ok', async () => {
     const { transactions } = await run(synth('tx read 0 1 times=1500', { format: 'csv', symbols: true }).text);
     expect(new Set(transactions.map(({ status }) => status))).toEqual(new Set(['ok']));
   });
 
-  test('cuts of busy traffic give no false ok and no error, and most of it is ok', async () => {
+  longTest('cuts of busy traffic give no false ok and no error, and most of it is ok', async () => {
     const random = new Random(7);
     const twoDeep = (latency) =>
       [1, 2, 3, 4, 5, 6].map(
@@ -209,7 +206,7 @@ describe('the opening of a capture', () => {
 });
 
 describe('counters, random registers and toggling lines are no link', () => {
-  test('with any seed', () => holds(60, { seed: seeds }, findsNoLink));
+  longTest('with any seed', () => holds(60, { seed: seeds }, findsNoLink));
 
   test.each(someOf([3, 156, 798, 219242]))('where bits of several mimic idle or calling, as with seed %i', (seed) =>
     findsNoLink({ seed }),

@@ -1,7 +1,7 @@
 // Several links in one capture, the strobes that flags allow, and `signals --explain`.
 import { byDirection, content, pinSamples, run, synth, words } from '../support/captures.js';
 import { cli, jsonLines } from '../support/cli.js';
-import { longTest } from '../support/property.js';
+import { longTest, someOf } from '../support/property.js';
 
 /** Two links of one pin each way on one clock. The columns are tx and rx of the first, then of the second, in this order. */
 function twoLinks(scripts, order, names = ['D1', 'D2', 'D3', 'D4']) {
@@ -38,7 +38,7 @@ longTest('a link that starts long after ours is reported, with flags that decode
   ]);
 });
 
-test.each([1, 2, 3, 4])('flipped bits do not cost a sound clock its place (seed %i)', async (seed) => {
+test.each(someOf([1, 2, 3, 4]))('flipped bits do not cost a sound clock its place (seed %i)', async (seed) => {
   const script = 'random 4\ntx flip 33\nidle 9\n'.repeat(12);
   const { text } = synth(script, {
     format: 'csv',

@@ -2,6 +2,7 @@
 import { codeText, encode } from '../../src/model/code-table.js';
 import { byDirection, content, pinSamples, run } from '../support/captures.js';
 import { cutOf } from '../support/cut.js';
+import { someOf } from '../support/property.js';
 
 const { tx, rx, sent } = pinSamples('random 8', { pins: { tx: 2, rx: 2 } });
 const contents = byDirection(sent).map(content);
@@ -61,13 +62,15 @@ describe('a line of another protocol', () => {
   const data = Array.from({ length: 400 }, (_, at) => (at * 37) & 255);
   const stuck = [...idle(3), ...data.slice(0, 100)].map((symbol) => [parseInt(codeText(encode(symbol, 0)), 2)]);
 
-  test.each([
-    [
-      'bytes',
-      dump({ din: 8, is_k28: 1 }, asBytes([...idle(3000), 0xfb, 1, 2, 3, ...Array(400).fill(0xfd), ...idle(9)])),
-    ],
-    ['an encoder that stays at RD-', dump({ code_group: 10 }, stuck)],
-  ])('as %s is listed by the flag that its refusal advises', async (_, text) => {
+  test.each(
+    someOf([
+      [
+        'bytes',
+        dump({ din: 8, is_k28: 1 }, asBytes([...idle(3000), 0xfb, 1, 2, 3, ...Array(400).fill(0xfd), ...idle(9)])),
+      ],
+      ['an encoder that stays at RD-', dump({ code_group: 10 }, stuck)],
+    ]),
+  )('as %s is listed by the flag that its refusal advises', async (_, text) => {
     await expect(run(text)).rejects.toThrow(/valid 8b\/10b.*--layer symbols shows it/);
     const { symbols, summary, capture } = await run(text, { layer: 'symbols' });
     expect(symbols.length).toBeGreaterThan(95);

@@ -8,7 +8,7 @@ const { buildSync } = require('esbuild');
 const ROOT = join(__dirname, '../..');
 const BUNDLE = join(ROOT, '.cache/sources.cjs');
 /** These run as soon as they are loaded, or only in a browser or as WebAssembly. */
-const NOT_FOR_NODE = /^(kernel\/assembly|cli\/threads\/entries|output\/report\/html\/page)\//;
+const NOT_FOR_NODE = /^(kernel\/assembly|cli\/threads\/entries|output\/report\/html\/page\/page)/;
 
 function bundleSources() {
   const paths = readdirSync(join(ROOT, 'src'), { recursive: true })

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { run, synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
-import { holds, seeds } from '../../support/property.js';
+import { holds, longTest, seeds, someOf } from '../../support/property.js';
 
 const file = scratch();
 const poll = (count, address = '0xf0', value = '00000000') => `tx read ${address} ${value}\n`.repeat(count);
@@ -41,7 +41,7 @@ describe('--fold', () => {
       expect(shown.map(({ time }) => time)).toEqual(shown.map(({ time }) => time).sort((a, b) => a - b));
     }));
 
-  test('the text gives the count, the value, the size and the rate', () => {
+  longTest('the text gives the count, the value, the size and the rate', () => {
     const input = capture(`${poll(1200)}${poll(1, '0xf0', '1')}tx write 0x1000 length=64 times=64`);
     const { stdout } = cli(['--fold', '--kind', 'read,write'], { input });
     expect(stdout.trimEnd().split('\n')).toEqual([
@@ -87,20 +87,22 @@ describe('check --fold', () => {
     );
   });
 
-  test.each([
-    ['more polls', { polls: 500 }, 0],
-    ['one poll', { polls: 1 }, 0],
-    ['no poll', { polls: 0 }, 0],
-    ['other bursts', { data: bursts(20) }, 0],
-    ['another last value', { last: '3' }, 1],
-    ['a poll that never ends', { last: '0' }, 1],
-    ['a changed byte', { data: bursts(20, BYTES.replace('4041', '4141')) }, 1],
-    ['a shorter transfer', { data: bursts(64).slice(0, 2) }, 1],
-    ['a write that is repeated once more', { kicks: 3 }, 1],
-    ['a word less from a FIFO', { fifo: [7, 9] }, 1],
-  ])('%s', (_, changes, status) => expect(check(changes, '--fold')).toBe(status));
+  test.each(
+    someOf([
+      ['more polls', { polls: 500 }, 0],
+      ['one poll', { polls: 1 }, 0],
+      ['no poll', { polls: 0 }, 0],
+      ['other bursts', { data: bursts(20) }, 0],
+      ['another last value', { last: '3' }, 1],
+      ['a poll that never ends', { last: '0' }, 1],
+      ['a changed byte', { data: bursts(20, BYTES.replace('4041', '4141')) }, 1],
+      ['a shorter transfer', { data: bursts(64).slice(0, 2) }, 1],
+      ['a write that is repeated once more', { kicks: 3 }, 1],
+      ['a word less from a FIFO', { fifo: [7, 9] }, 1],
+    ]),
+  )('%s', (_, changes, status) => expect(check(changes, '--fold')).toBe(status));
 
-  test('a golden file of version 1 can be compared folded', () => {
+  longTest('a golden file of version 1 can be compared folded', () => {
     const flags = ['check', '-', '--golden', file('plain.golden')];
     cli([...flags, '--update'], { input: driver() });
     const input = driver({ polls: 3, data: bursts(8) });

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { pinSamples, run, synth } from '../../support/captures.js';
 import { cli, scratch } from '../../support/cli.js';
-import { holds, seeds, widths } from '../../support/property.js';
+import { holds, longTest, seeds, widths } from '../../support/property.js';
 
 const file = scratch();
 const RAM = [{ low: 0x04000000, high: 0x04000fff }];
@@ -198,7 +198,7 @@ test('random traffic can come from one end, and fit a memory', () =>
     },
   ));
 
-test('the sample script for coverage meets every point, and passes the gate', () => {
+longTest('the sample script for coverage meets every point, and passes the gate', () => {
   const input = cli(['synth', 'samples/coverage.vlynq']).stdout;
   const flags = '--ram 0x04000000..0x04000fff --fail-on warning --allow peer-error,link-reinit'.split(' ');
   expect([cli(['coverage', '-', '--require', 'all'], { input }).status, cli(flags, { input }).status]).toEqual([0, 0]);

@@ -2,7 +2,7 @@
 import { Random } from '../../../src/synth/random.js';
 import { run, synth } from '../../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE, scratch } from '../../support/cli.js';
-import { scaled, someOf } from '../../support/property.js';
+import { longTest, scaled, someOf } from '../../support/property.js';
 
 const file = scratch();
 const causeOf = async (text, options) => (await run(text, options)).summary.verdict.cause;
@@ -38,29 +38,32 @@ function triggered(text, random) {
   return [rows[0], ...rows.slice(1 + random.below(Math.min(600, rows.length >> 4)))].join('\n');
 }
 
-test('over planted faults of every width, the cause is seldom wrong or unknown, and no healthy link is blamed', async () => {
-  const outcomes = [];
-  const kinds = Object.entries(PLANTED);
-  for (let seed = 0; seed < scaled(8 * kinds.length); seed++) {
-    const random = new Random(seed + Number(process.env.PROPERTY_SEED ?? 0));
-    const [name, [right, plant, ends]] = kinds[seed % kinds.length];
-    const pins = 1 + (Math.floor(seed / kinds.length) % 8);
-    const script = `answer-errors\nrandom 12\n${plant(random)}\n${ends ? '' : `${traffic(random)}\nidle 80`}`;
-    const settings = { seed, pins: { tx: pins, rx: pins }, format: 'csv', clockRate: 25e6, sampleRate: 203e6 };
-    const { text } = synth(script, settings);
-    const { summary, records } = await run(random.chance(0.5) ? triggered(text, random) : text);
-    // A receiver need not complain of a bad idle, so only damage to a packet shows whose it was.
-    const canTell = right !== 'capture' || records.some(({ status }) => status === 'damaged');
-    outcomes.push({ name, seed, right, canTell, said: summary.verdict.cause });
-  }
-  const faults = outcomes.filter(({ right }) => right !== 'none');
-  const wrong = faults.filter(({ right, said }) => said !== right && said !== 'unknown');
+longTest(
+  'over planted faults of every width, the cause is seldom wrong or unknown, and no healthy link is blamed',
+  async () => {
+    const outcomes = [];
+    const kinds = Object.entries(PLANTED);
+    for (let seed = 0; seed < scaled(8 * kinds.length); seed++) {
+      const random = new Random(seed + Number(process.env.PROPERTY_SEED ?? 0));
+      const [name, [right, plant, ends]] = kinds[seed % kinds.length];
+      const pins = 1 + (Math.floor(seed / kinds.length) % 8);
+      const script = `answer-errors\nrandom 12\n${plant(random)}\n${ends ? '' : `${traffic(random)}\nidle 80`}`;
+      const settings = { seed, pins: { tx: pins, rx: pins }, format: 'csv', clockRate: 25e6, sampleRate: 203e6 };
+      const { text } = synth(script, settings);
+      const { summary, records } = await run(random.chance(0.5) ? triggered(text, random) : text);
+      // A receiver need not complain of a bad idle, so only damage to a packet shows whose it was.
+      const canTell = right !== 'capture' || records.some(({ status }) => status === 'damaged');
+      outcomes.push({ name, seed, right, canTell, said: summary.verdict.cause });
+    }
+    const faults = outcomes.filter(({ right }) => right !== 'none');
+    const wrong = faults.filter(({ right, said }) => said !== right && said !== 'unknown');
 
-  expect(outcomes.filter(({ right, said }) => right === 'none' && said !== 'none')).toEqual([]);
-  expect(wrong.slice(Math.floor(0.02 * faults.length))).toEqual([]);
-  const untold = faults.filter(({ said, canTell }) => canTell && said === 'unknown');
-  expect(untold.slice(Math.floor(0.05 * faults.length))).toEqual([]);
-});
+    expect(outcomes.filter(({ right, said }) => right === 'none' && said !== 'none')).toEqual([]);
+    expect(wrong.slice(Math.floor(0.02 * faults.length))).toEqual([]);
+    const untold = faults.filter(({ said, canTell }) => canTell && said === 'unknown');
+    expect(untold.slice(Math.floor(0.05 * faults.length))).toEqual([]);
+  },
+);
 
 describe('what the ends did', () => {
   const FLIPPED = 'random 8\ntx flip 30\nrandom 8\nidle 100';
@@ -93,7 +96,7 @@ describe('what the ends did', () => {
     expect(summary.problems.map(({ cause }) => cause)).toEqual(causes);
   });
 
-  test('a time in the verdict finds its record, however late it is', () => {
+  longTest('a time in the verdict finds its record, however late it is', () => {
     const { text } = synth('answer-errors\nrandom 8\ntx flip 30\nrandom 8');
     const path = file(
       'late.vcd',
@@ -180,7 +183,7 @@ describe('throughput', () => {
   });
 });
 
-test('the terminal, the report, timing and JUnit print one verdict', async () => {
+longTest('the terminal, the report, timing and JUnit print one verdict', async () => {
   const { text } = synth('answer-errors\nrandom 8\ntx flip 30\nrandom 8');
   const path = file('flip.vcd', text);
   const { message } = (await run(text)).summary.verdict;
@@ -209,7 +212,7 @@ describe('timing', () => {
     expect([records[0].jitterWithinSampling, records.at(-1).margin]).toEqual([true, margin]);
   });
 
-  test('a fault of the capture makes it poor, though another problem leads', () => {
+  longTest('a fault of the capture makes it poor, though another problem leads', () => {
     const { text } = synth(
       'tx flip 200 probe\ntx write 0 length=64 times=4\nidle 400\ntx read 0x500 length=4 unanswered\nidle 1500',
     );

@@ -1,6 +1,6 @@
 import { codeText, encode, VALUE_OF } from '../../../src/model/code-table.js';
 import { run, synth, table, tableOf, words } from '../../support/captures.js';
-import { someOf } from '../../support/property.js';
+import { longTest, someOf } from '../../support/property.js';
 
 describe('8b/10b', () => {
   test.each([
@@ -104,7 +104,7 @@ describe('errors on one pin', () => {
     expect(diagnostics.at(-1)).toMatchObject({ code: 'weak-pin', dir: 'rx' });
   });
 
-  test.each(someOf([1, 2, 3, 4]))('no pin is named where noise is even (seed %i)', async (seed) => {
+  longTest.each(someOf([1, 2, 3, 4]))('no pin is named where noise is even (seed %i)', async (seed) => {
     const { summary } = await run(synth('random 10\nrx noise 0.001\nrandom 200', { seed }).text);
     expect([summary.errors > 10, summary.directions.rx.weakPin]).toEqual([true, null]);
   });

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { withoutColumns } from '../../support/analyzer.js';
 import { byDirection, content, pinSamples, run, synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
-import { holds, seeds, shares, longTest, widths } from '../../support/property.js';
+import { holds, longTest, seeds, shares, someOf, widths } from '../../support/property.js';
 
 const file = scratch();
 const PINS = { tx: 2, rx: 2 };
@@ -28,7 +28,7 @@ async function expectWhole({ text, sent }, codes, options) {
   return result;
 }
 
-test('with impairments mixed, at least 99% of transactions are right and ok, and none is false', async () => {
+longTest('with impairments mixed, at least 99% of transactions are right and ok, and none is false', async () => {
   let [all, right] = [0, 0];
   const knobs = {
     speed: shares,
@@ -88,7 +88,7 @@ describe('glitches', () => {
     expect(summary.verdict.cause).toBe('link');
   });
 
-  test('with --deglitch off, are slips that point at the clock; and each direction can be set apart', async () => {
+  longTest('with --deglitch off, are slips that point at the clock; and each direction can be set apart', async () => {
     const { text } = synth('random 20', { ...BENCH, ringing: 0.002 });
     expect(
       (await run(text, { deglitch: 'off' })).diagnostics.some(({ message }) => /points at the clock/.test(message)),
@@ -140,12 +140,14 @@ describe('the tracked clock', () => {
     return { text: `$timescale 1ps $end ${names.join(' ')} $enddefinitions $end\n${rows.join('\n')}\n`, sent };
   }
 
-  test.each([
-    ['speeds up, until the pins straddle its edge', (clock) => (clock < 1500 ? 80 : 20)],
-    ['slows down', (clock) => (clock < 1500 ? 20 : 80)],
-    ['drifts', (clock) => 20 + Math.sin(clock / 300)],
-    ['stops', (clock) => (clock % 200 === 199 ? 20 * (3 + clock / 7) : 20)],
-  ])('is followed where it %s', (_, periodAt) => expectWhole(timed(periodAt), []));
+  test.each(
+    someOf([
+      ['speeds up, until the pins straddle its edge', (clock) => (clock < 1500 ? 80 : 20)],
+      ['slows down', (clock) => (clock < 1500 ? 20 : 80)],
+      ['drifts', (clock) => 20 + Math.sin(clock / 300)],
+      ['stops', (clock) => (clock % 200 === 199 ? 20 * (3 + clock / 7) : 20)],
+    ]),
+  )('is followed where it %s', (_, periodAt) => expectWhole(timed(periodAt), []));
 
   test('bridges a pulse that was not recorded', async () => {
     const { diagnostics } = await expectWhole(
@@ -158,7 +160,7 @@ describe('the tracked clock', () => {
     expect(diagnostics[0].message).toMatch(/missing pulses bridged/);
   });
 
-  test.each([2, 3, 4, 5, 8])('is recovered from %i pins each way', (width) => {
+  test.each(someOf([2, 3, 4, 5, 8]))('is recovered from %i pins each way', (width) => {
     const { text, sent } = synth('random 30', {
       ...BENCH,
       pins: { tx: width, rx: width },
@@ -173,13 +175,16 @@ describe('the tracked clock', () => {
 describe('polarity', () => {
   const { text, sent } = synth('random 30', { format: 'csv', pins: { tx: 3, rx: 2 } });
 
-  test.each([[[2, 3, 4, 5, 6]], [[5, 6]], [[3]], [[2, 4, 6]]])('inverted columns %j are detected', async (columns) => {
-    const { signals } = (await expectWhole({ text: invert(text, columns), sent }, [])).capture;
-    expect([...signals.tx.inverted.value, ...signals.rx.inverted.value]).toEqual(
-      columns.map((at) => rowsOf(text)[0][at]),
-    );
-    expect(signals.rx.inverted.source).toBe('detected');
-  });
+  test.each(someOf([[[2, 3, 4, 5, 6]], [[5, 6]], [[3]], [[2, 4, 6]]]))(
+    'inverted columns %j are detected',
+    async (columns) => {
+      const { signals } = (await expectWhole({ text: invert(text, columns), sent }, [])).capture;
+      expect([...signals.tx.inverted.value, ...signals.rx.inverted.value]).toEqual(
+        columns.map((at) => rowsOf(text)[0][at]),
+      );
+      expect(signals.rx.inverted.source).toBe('detected');
+    },
+  );
 
   test('responses that fit either way are assumed, and --invert sets them', async () => {
     const reads = synth('tx read 0x1000 23456789 times=5', { format: 'csv', pins: PINS });
@@ -189,7 +194,7 @@ describe('polarity', () => {
   });
 });
 
-test('the printed flags reproduce a mended decode', () => {
+longTest('the printed flags reproduce a mended decode', () => {
   const path = file(
     'rough.csv',
     invert(synth('random 20', { ...BENCH, ringing: 0.05, delay: 40, skew: 60 }).text, [3]),

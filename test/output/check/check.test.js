@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from '../../support/captures.js';
-import { BIN, cli, ROOT, scratch, testOnPosix } from '../../support/cli.js';
+import { BIN, cli, longTestOnPosix, ROOT, scratch, testOnPosix } from '../../support/cli.js';
 import { someOf, longTest } from '../../support/property.js';
 
 const file = scratch();
@@ -127,7 +127,7 @@ testOnPosix('many files run in one call, into one JUnit report', () => {
   expect(existsSync(file('<2&>.vcd.golden.jsonl'))).toBe(false);
 });
 
-testOnPosix('Ctrl-C stops a check of many small captures', async () => {
+longTestOnPosix('Ctrl-C stops a check of many small captures', async () => {
   const captures = Array(5000).fill('samples/traffic.vcd');
   const child = spawn(process.execPath, [BIN, 'check', ...captures], { cwd: ROOT });
   let out = '';
@@ -143,7 +143,7 @@ test('a capture that is cut off is no PASS, and the XML alone says why', () => {
   expect(stdout).toMatch(/^<\?xml[^]*<failure message="[^"]*cut off[^]*<\/testsuites>\n$/);
 });
 
-testOnPosix('a golden file from a pipe serves every capture', () => {
+longTestOnPosix('a golden file from a pipe serves every capture', () => {
   const command = '"$0" "$1" check "$2" "$2" --golden <(cat "$3")';
   const args = [process.execPath, BIN, file('piped.vcd', synth(SCRIPT).text), file('golden', GOLDEN)];
   expect(spawnSync('bash', ['-c', command, ...args], { encoding: 'utf8' }).stdout).toMatch(/^PASS.*\nPASS/);
@@ -168,7 +168,7 @@ describe('nothing is lost', () => {
     ]);
   });
 
-  testOnPosix.each(someOf(['SIGINT', 'SIGTERM', 'SIGHUP']))('%s leaves no temporary file', async (signal) => {
+  longTestOnPosix.each(someOf(['SIGINT', 'SIGTERM', 'SIGHUP']))('%s leaves no temporary file', async (signal) => {
     mkdirSync(file(signal));
     const options = { cwd: file(signal), env: { ...process.env, TMPDIR: file(signal) } };
     const child = spawn(process.execPath, [BIN, 'check', '-', '--update', '--golden', 'new.jsonl'], options);

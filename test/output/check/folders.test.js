@@ -4,6 +4,7 @@ import { dirname, join, sep } from 'node:path';
 import { range } from '../../../src/model/arrays.js';
 import { synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
+import { longTest } from '../../support/property.js';
 
 const file = scratch();
 const capture = (value) => synth(`tx write 0x100 ${value}\nrx write 0 1`, { symbols: true }).text;
@@ -72,7 +73,7 @@ test("so is a folder with a table for each of an oscilloscope's channels", () =>
   expect(check(path, '--update').lines).toEqual([expect.stringMatching(/^\w+ +scope\b/)]);
 });
 
-test('one failure among many can be read from the last screen', () => {
+longTest('one failure among many can be read from the last screen', () => {
   const path = folder('many', Object.fromEntries(range(30).map((at) => [`run${at}.vcd`, at === 2 ? BAD : GOOD])));
   const { status, lines } = check(path, '--against', file('good.vcd', GOOD));
   expect([status, lines.slice(-4)]).toEqual([
@@ -100,7 +101,7 @@ test('--update touches only the files that change, whatever their line ends', ()
   expect(check(path, '--update').headings[0]).toBe('UPDATED update/a.vcd');
 });
 
-test('--golden-dir keeps the golden files under the paths of their captures', () => {
+longTest('--golden-dir keeps the golden files under the paths of their captures', () => {
   const cwd = folder('project', { 'sim/a/run.vcd': GOOD, 'sim/b/run.vcd': BAD });
   const goldensIn = (path) =>
     readdirSync(path, { recursive: true })

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { cutOf } from '../../support/cut.js';
 import { chunked, run, synth } from '../../support/captures.js';
 import { BIN, cli, jsonLines, scratch } from '../../support/cli.js';
-import { holds, seeds, shares, someOf, longTest, widths } from '../../support/property.js';
+import { holds, longTest, seeds, shares, someOf, widths } from '../../support/property.js';
 
 const file = scratch();
 const meaning = ({ dir, time, kind, address, target, length, data, status, latency }) =>
@@ -22,15 +22,16 @@ async function expectSameSpan(text, [low, high], options) {
 }
 
 describe('a cut decodes like its span', () => {
-  test('wherever it falls, at any width and under any way to inherit', () =>
+  longTest('wherever it falls, at any width and under any way to inherit', () =>
     holds(60, { seed: seeds, pins: widths, start: shares }, async ({ seed, pins, start }) => {
       const options = [{}, { addressBase: 'end' }, { addressMemory: 'read-write' }, { countBias: 1 }][seed % 4];
       const { text } = synth('random 60', { seed, pins: { tx: pins, rx: pins }, ...options });
       const { summary } = await expectSameSpan(text, [0.1 + 0.7 * start, 0.3 + 0.7 * start], options);
       expect(summary.errors).toBe(0);
-    }));
+    }),
+  );
 
-  test('from any start among resets, reads and errors, with its findings', () =>
+  longTest('from any start among resets, reads and errors, with its findings', () =>
     holds(80, { seed: seeds, start: shares, length: shares }, async ({ seed, start, length }) => {
       const trouble = [
         'tx flip 30',
@@ -48,21 +49,24 @@ describe('a cut decodes like its span', () => {
           .filter(({ time }) => time !== null && time >= from && time <= to)
           .map((record) => `${meaning(record)} ${record.code} ${record.severity}`);
       expect(content(await run(await cutOf(text, { from, to })))).toEqual(content(whole));
-    }));
+    }),
+  );
 
-  test('in the byte order that it was made with, in every view', () => {
+  longTest('in the byte order that it was made with, in every view', () => {
     const output = file('big.vcd');
     cli(['cut', 'samples/traffic.vcd', '--to', '1us', '--endian', 'big', '-o', output]);
     for (const format of ['text', 'csv']) expect(cli([output, '--format', format]).stdout).toMatch(/efbeadde/);
     expect(cli([output]).stdout).not.toMatch(/deadbeef/);
   });
 
-  test.each([
-    ['whole symbols', { symbols: true }],
-    ['a table of symbols', { symbols: true, format: 'csv' }],
-    ['a bus of pins', { bus: true }],
-    ['the falling edge', { edge: 'falling' }],
-  ])('from %s', (_, settings) => expectSameSpan(synth('random 60', settings).text, [0.4, 0.6]));
+  test.each(
+    someOf([
+      ['whole symbols', { symbols: true }],
+      ['a table of symbols', { symbols: true, format: 'csv' }],
+      ['a bus of pins', { bus: true }],
+      ['the falling edge', { edge: 'falling' }],
+    ]),
+  )('from %s', (_, settings) => expectSameSpan(synth('random 60', settings).text, [0.4, 0.6]));
 
   test('with the address map that was learned before it', async () => {
     const setUp = 'tx config-write RAMS1 00010000\ntx config-write RAMO1 c0000000\n';
@@ -77,7 +81,7 @@ describe('a cut decodes like its span', () => {
     expect(transactions[0]).toMatchObject({ address: '0x????????', status: 'uncertain' });
   });
 
-  test('with its glitches', async () => {
+  longTest('with its glitches', async () => {
     const settings = { clockRate: 10.03e6, sampleRate: 100e6, delay: 20, ringing: 0.05 };
     const cut = await cutOf(synth('random 80', settings).text, { from: 1e5, to: 2e5 });
     expect((await run(cut)).summary).toMatchObject({ errors: 0, findings: { 'clock-glitch': 1 } });
@@ -96,7 +100,7 @@ describe('a cut decodes like its span', () => {
     expect(records.filter(({ kind }) => kind === 'capture-gap')).toHaveLength(2);
   });
 
-  test('and so does a cut of a cut', async () => {
+  longTest('and so does a cut of a cut', async () => {
     const { cut } = await expectSameSpan(synth('random 80').text, [0.2, 0.9]);
     for (const span of [
       [0.1, 0.6],
@@ -142,7 +146,7 @@ test.each(['again.vcd', 'again.vcd.gz'])('only a cut replaces the cut %s', (name
   expect([statusOf('cut', '--to', '1us'), statusOf('cut', '--to', '2us'), statusOf('decode')]).toEqual([0, 0, 2]);
 });
 
-test('--on with --from waits for the first fault from then on', () => {
+longTest('--on with --from waits for the first fault from then on', () => {
   const { stderr } = cli([
     'cut',
     'samples/noisy-pin.vcd',
@@ -172,7 +176,7 @@ describe('--annotate', () => {
     });
   }
 
-  test('writes the decode at the times of the pins, with the response that comes after the span', () => {
+  longTest('writes the decode at the times of the pins, with the response that comes after the span', () => {
     const vcd = annotated();
     expect(trackOf(vcd, 'rx_symbol')).toContain('12180 invalid');
     expect(trackOf(vcd, 'rx_finding')).toContain('12180 invalid-code: 1011111010 is no 8b/10b code group');
@@ -183,7 +187,7 @@ describe('--annotate', () => {
     expect(trackOf(vcd, 'tx_transaction')[1]).toMatch(/^12010 UNCERTAIN read 0x040ed0d4/);
   });
 
-  test('changes neither the pins nor what they decode to, and only it writes strings', () => {
+  longTest('changes neither the pins nor what they decode to, and only it writes strings', () => {
     const [without, withTracks] = [plain(), annotated()];
     expect(withTracks.replace(/^(.* !\w+( .*)?|\$(up)?scope .*)\n/gm, '')).toBe(without);
     expect(cli(['--json'], { input: withTracks }).stdout).toBe(cli(['--json'], { input: without }).stdout);
@@ -202,16 +206,17 @@ describe('--keep', () => {
   const cutWith = (...flags) => cli(['cut', capture(), '--from', '150us', '--to', '152us', ...flags]);
   const edgesOf = (vcd, name) => vcd.split(`\n1${new RegExp(`wire 1 (\\S+) ${name} `).exec(vcd)[1]}\n`).length - 1;
 
-  test('without it, the cut names what it leaves out', () =>
-    expect(cutWith().stderr).toContain('left out: PULSE, SPARE;'));
+  longTest('without it, the cut names what it leaves out', () =>
+    expect(cutWith().stderr).toContain('left out: PULSE, SPARE;'),
+  );
 
-  test('it keeps the named signal, late in a long capture too', () => {
+  longTest('it keeps the named signal, late in a long capture too', () => {
     const { stdout, stderr } = cutWith('--keep', 'PULSE');
     expect(stderr).toContain('left out: SPARE;');
     expect(edgesOf(stdout, 'PULSE')).toBeGreaterThan(edgesOf(stdout, '\\S*(?:clk|CLK)') / 9);
   });
 
-  test('all leaves nothing out', () => expect(cutWith('--keep', 'all').stderr).not.toContain('left out'));
+  longTest('all leaves nothing out', () => expect(cutWith('--keep', 'all').stderr).not.toContain('left out'));
 });
 
 test('a cut replaces no other capture', () => {
@@ -228,7 +233,7 @@ describe('on a pipe that stays open', () => {
   }
   const hung = (idle) => `random 30\ntx read 0x4444 0 unanswered nowait\nidle ${idle}`;
 
-  test.each(
+  longTest.each(
     someOf([
       ['a flipped bit', 'random 30\nidle 9\ntx flip 3\nidle 9\nrandom 60', /invalid-code|disparity-error/],
       ['a hung read, while idle goes on', hung(70_000), /read-unanswered.*limit of 65536/],
@@ -260,7 +265,7 @@ describe('on a pipe that stays open', () => {
     expect(await shownWhile(start([], synth(script).text), pattern)).toMatch(pattern),
   );
 
-  test('decode shows a lone write while idle trickles on', async () => {
+  longTest('decode shows a lone write while idle trickles on', async () => {
     const pieces = [...chunked(synth('idle 100\ntx write 0x1000 1\nidle 5000').text, [2000])];
     const child = start([], Buffer.concat(pieces.splice(0, 15)));
     const timer = setInterval(() => (pieces.length > 0 ? child.stdin.write(pieces.shift()) : child.kill()), 40);

@@ -3,7 +3,7 @@ import { range } from '../../../src/model/arrays.js';
 import { Random } from '../../../src/synth/random.js';
 import { chunked, content, InputError, run, synth } from '../../support/captures.js';
 import { breaches, flipSubject } from '../../support/guarantee.js';
-import { chunkSizes, holds, scaled, seeds, shares, widths } from '../../support/property.js';
+import { chunkSizes, holds, longTest, scaled, seeds, shares, widths } from '../../support/property.js';
 import { decodeScript } from '../../support/symbols.js';
 
 const dirs = fc.constantFrom('tx', 'rx');
@@ -79,7 +79,7 @@ test('a capture cut in its traffic has no error and invents nothing', () =>
     ).toEqual([]);
   }));
 
-test('records come in order of start, the same in any chunking', () =>
+longTest('records come in order of start, the same in any chunking', () =>
   holds(
     30,
     {
@@ -97,7 +97,8 @@ test('records come in order of start, the same in any chunking', () =>
       const times = whole.records.map(({ time }) => time).filter((time) => typeof time === 'number');
       expect(times).toEqual(times.toSorted((a, b) => a - b));
     },
-  ));
+  ),
+);
 
 describe('any bytes give records or a clear refusal', () => {
   const outcome = (input) =>
@@ -119,7 +120,7 @@ describe('any bytes give records or a clear refusal', () => {
       },
     ));
 
-  test('a capture with bytes overwritten', () =>
+  longTest('a capture with bytes overwritten', () =>
     holds(
       100,
       {
@@ -133,7 +134,8 @@ describe('any bytes give records or a clear refusal', () => {
         for (const [place, character] of edits) bytes.write(character, Math.floor(place ** 3 * bytes.length), 'latin1');
         expect(['summary', 'refused']).toContain(await outcome(chunked(bytes, sizes)));
       },
-    ));
+    ),
+  );
 
   test('any sequence of symbols', () =>
     holds(

@@ -11,7 +11,7 @@ import { Kernel } from '../../../src/kernel/kernel.js';
 import { chunked, run, synth } from '../../support/captures.js';
 import { cli, scratch } from '../../support/cli.js';
 import { FIXTURES } from '../../support/dialects.js';
-import { chunkSizes, holds, shares } from '../../support/property.js';
+import { chunkSizes, holds, longTest, shares } from '../../support/property.js';
 
 const file = scratch();
 
@@ -65,7 +65,7 @@ test("the fast paths and csv-parse agree on exporters' files", () => {
   });
 });
 
-test('rows of levels read alike at any width, and with any spelling of time', () => {
+longTest('rows of levels read alike at any width, and with any spelling of time', () => {
   const shape = {
     columns: fc.integer({ min: 2, max: 66 }),
     unit: fc.constantFrom('s', 'us', 'ns', 'fs', 'none'),
@@ -239,7 +239,7 @@ test('a bit plane that has ended keeps its last level', () => {
   expect([...planes.toSamples(1)]).toEqual([1, 1, 3, 1, 1, 1, 1, 1]);
 });
 
-test('captures that are decoded in turns do not disturb each other', async () => {
+longTest('captures that are decoded in turns do not disturb each other', async () => {
   const files = [
     synth('random 300').text,
     synth('random 200', { bus: true, seed: 2 }).text,
@@ -252,7 +252,7 @@ test('captures that are decoded in turns do not disturb each other', async () =>
   expect(await Promise.all(files.map(decodeOne))).toEqual(alone);
 });
 
-test.each(['vcd', 'csv'])('with no WebAssembly, a %s decodes the same', (format) => {
+longTest.each(['vcd', 'csv'])('with no WebAssembly, a %s decodes the same', (format) => {
   const args = [file(`long.${format}`, synth('random 150\ntx noise 0.0001\nrandom 150', { format }).text), '--json'];
   const preload = file('no-wasm.cjs', 'delete globalThis.WebAssembly;');
   const without = cli(args, { env: { ...process.env, NODE_OPTIONS: `--require ${JSON.stringify(preload)}` } });

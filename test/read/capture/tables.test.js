@@ -5,7 +5,7 @@ import { strToU8, zipSync } from 'fflate';
 import { Random } from '../../../src/synth/random.js';
 import { content, run, synth } from '../../support/captures.js';
 import { cli, describeOutside, jsonLines, OUTSIDE, scratch } from '../../support/cli.js';
-import { holds, seeds } from '../../support/property.js';
+import { holds, longTest, seeds, someOf } from '../../support/property.js';
 
 const file = scratch();
 const STEP = 4e-9;
@@ -105,14 +105,15 @@ const plain = (rows, head = 'Time [s],CLK,TX,RX') =>
 const fixed = (rows) => rows.map((row) => row.map((volts) => volts.toFixed(2)));
 const FIRST_TIME = (await run(plain(fixed(VOLTS)))).transactions[0].time;
 
-test('one trace reads alike in any layout', () =>
+longTest('one trace reads alike in any layout', () =>
   holds(120, { seed: seeds }, async ({ seed }) => {
     const { text, hasGap } = layOut(seed);
     const { transactions, codes, events } = await run(text);
     expect(transactions.map(content)).toEqual(hasGap ? [...SENT, ...SENT] : SENT);
     expect([codes, events.some(({ kind }) => kind === 'capture-gap')]).toEqual([[], hasGap]);
     expect(Math.abs(transactions[0].time - FIRST_TIME)).toBeLessThan(1);
-  }));
+  }),
+);
 
 describe('a table of volts', () => {
   const expectWhole = async (input, codes = []) => {
@@ -260,24 +261,26 @@ describe("a transceiver's ports", () => {
       parseInt([...code.slice(from, to)].reverse().join(''), 2);
   const alone = async () => (await run(words.text, { tx: [] })).contents;
 
-  test.each([
-    [
-      'the low bytes of wide ports',
+  test.each(
+    someOf([
       [
-        ['RXDATA', 64, byte],
-        ['rxctrl2', 8, ({ name }) => Number(name === 'K28.5')],
-        ['rxctrl0', 16, isK],
+        'the low bytes of wide ports',
+        [
+          ['RXDATA', 64, byte],
+          ['rxctrl2', 8, ({ name }) => Number(name === 'K28.5')],
+          ['rxctrl0', 16, isK],
+        ],
       ],
-    ],
-    [
-      'raw words',
       [
-        ['rxdata', 32, bits(0, 8)],
-        ['rxdisperr', 4, bits(9, 10)],
-        ['rxcharisk', 4, bits(8, 9)],
+        'raw words',
+        [
+          ['rxdata', 32, bits(0, 8)],
+          ['rxdisperr', 4, bits(9, 10)],
+          ['rxcharisk', 4, bits(8, 9)],
+        ],
       ],
-    ],
-  ])('%s need no flags, and can be pinned', async (_, ports) => {
+    ]),
+  )('%s need no flags, and can be pinned', async (_, ports) => {
     const input = await exportOf(ports);
     const { contents, codes, capture, records } = await run(input);
     expect([contents, codes]).toEqual([await alone(), []]);

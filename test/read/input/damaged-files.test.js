@@ -7,7 +7,7 @@ import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { InputError, run, synth } from '../../support/captures.js';
-import { BIN, cli, scratch, testOnPosix } from '../../support/cli.js';
+import { BIN, cli, longTestOnPosix, scratch, testOnPosix } from '../../support/cli.js';
 import { analogExport, channelsOf, digitalExport, saleaeMembers, scopeCsv } from '../../support/instruments.js';
 import { holds, someOf } from '../../support/property.js';
 
@@ -89,7 +89,7 @@ describe('fst2vcd', () => {
     expect(await isGone(name)).toBe(true);
   });
 
-  testOnPosix('ends when we are ended', async () => {
+  longTestOnPosix('ends when we are ended', async () => {
     const child = spawn(process.execPath, [BIN], { env: standIn('ended', 'exec sleep 60') });
     child.stdin.end(FST);
     while (!existsSync(file('ended/pid')) || readFileSync(file('ended/pid')).length === 0) await setTimeout(20);

@@ -15,7 +15,7 @@ import {
   scopeCsv,
   SCOPES,
 } from '../../support/instruments.js';
-import { holds, seeds, longTest } from '../../support/property.js';
+import { holds, longTest, seeds, someOf } from '../../support/property.js';
 
 const file = scratch();
 const { text, sent } = synth('random 8', {
@@ -144,7 +144,7 @@ describe('native files', () => {
 });
 
 describe('an oscilloscope', () => {
-  test.each(Object.keys(SCOPES))("%s's CSV decodes, and its thresholds are reported", async (maker) => {
+  test.each(someOf(Object.keys(SCOPES)))("%s's CSV decodes, and its thresholds are reported", async (maker) => {
     const { contents, codes, capture, transactions } = await run(scopeCsv(maker, CHANNELS));
     expect([contents, codes]).toEqual([EXPECTED, []]);
     expect(Object.values(capture.thresholds)).toEqual(
@@ -153,7 +153,7 @@ describe('an oscilloscope', () => {
     expect(Math.abs(transactions[0].time - FIRST_TIME)).toBeLessThan(10);
   });
 
-  test('a channel with only noise is no signal, and --threshold overrides what is found', () => {
+  longTest('a channel with only noise is no signal, and --threshold overrides what is found', () => {
     const input = scopeCsv('Tektronix', [...CHANNELS, { level: 0, edges: [], end: CHANNELS[0].end }]);
     expect(jsonLines(cli(['signals', '--json'], { input }).stdout).at(-1)).toMatchObject({
       changes: 0,
@@ -199,11 +199,13 @@ describe('taps inside an FPGA', () => {
   }
 
   test.each(
-    [10, 20, 40].flatMap((size) =>
-      Object.keys(ORDERS).flatMap((order) => [
-        [size, order, 0],
-        [size, order, 7],
-      ]),
+    someOf(
+      [10, 20, 40].flatMap((size) =>
+        Object.keys(ORDERS).flatMap((order) => [
+          [size, order, 0],
+          [size, order, 7],
+        ]),
+      ),
     ),
   )('%i bits, %s, %i bits out of line', (size, order, offset) =>
     expectLink(
@@ -214,7 +216,7 @@ describe('taps inside an FPGA', () => {
     ),
   );
 
-  test.each([10, 20])('%i-bit words anywhere in a wide bus, under flags that can be pasted', async (size) => {
+  test.each(someOf([10, 20]))('%i-bit words anywhere in a wide bus, under flags that can be pasted', async (size) => {
     const random = new Random(1);
     const junk = (count) => Array.from({ length: count }, () => random.below(2)).join('');
     const changes = cut(size, 0).map(
@@ -228,7 +230,7 @@ describe('taps inside an FPGA', () => {
     });
   });
 
-  test.each([1, 2, 4])('%i decoded bytes and their K flags', async (count) => {
+  test.each(someOf([1, 2, 4]))('%i decoded bytes and their K flags', async (count) => {
     const { symbols } = await run(link.text, { layer: 'symbols' });
     const columns = ['tx', 'rx'].map((dir) => {
       const own = symbols
@@ -253,7 +255,7 @@ describe('times and names', () => {
   const vcd = synth('tx read 0 1', { pins: { tx: 2, rx: 2 } }).text;
   const latencyOf = async (input) => (await run(input)).transactions[0].latency;
 
-  test('times keep their precision at any offset', async () => {
+  longTest('times keep their precision at any offset', async () => {
     const later = vcd.replace(/^#(\d+)/gm, (_, time) => `#${BigInt(time) + 10n ** 21n}`);
     expect([await latencyOf(later), (await run(later)).capture.timeOrigin]).toEqual([
       await latencyOf(vcd),
@@ -282,7 +284,7 @@ describe('times and names', () => {
     ]);
   });
 
-  test.each(['d,d,d,d', ',,,', '"a, b","a, c","a,b,c",none', 'N,index,row,#'])(
+  test.each(someOf(['d,d,d,d', ',,,', '"a, b","a, c","a,b,c",none', 'N,index,row,#']))(
     'the headings %s give names that the flags accept',
     (headings) => {
       const input = text.replace(/VLYNQ_CLK.*/, headings);

@@ -1,6 +1,7 @@
 import { byDirection, chunked, content, run, synth } from '../../support/captures.js';
 import { cli } from '../../support/cli.js';
 import { rawSamples } from '../../support/instruments.js';
+import { someOf } from '../../support/property.js';
 
 /** Five samples for each clock, with the clock on D0 and the pins above it. */
 function recorded(pins, bytes) {
@@ -8,11 +9,13 @@ function recorded(pins, bytes) {
   return { samples: rawSamples(text, 50e6, bytes), sent };
 }
 
-test.each([
-  [1, 1, ['D1']],
-  [4, 2, ['D1', 'D2', 'D3', 'D4']],
-  [4, 3, ['D1', 'D2', 'D3', 'D4']],
-])('raw samples of %i pins in %i bytes decode, in any chunks', async (pins, sampleBytes, tx) => {
+test.each(
+  someOf([
+    [1, 1, ['D1']],
+    [4, 2, ['D1', 'D2', 'D3', 'D4']],
+    [4, 3, ['D1', 'D2', 'D3', 'D4']],
+  ]),
+)('raw samples of %i pins in %i bytes decode, in any chunks', async (pins, sampleBytes, tx) => {
   const { samples, sent } = recorded(pins, sampleBytes);
   const options = { inputFormat: 'binary', sampleRate: 50e6, sampleBytes, tx };
   const { transactions, summary } = await run(chunked(samples, [1, 4097]), options);

@@ -2,6 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { chunked, pinSamples, run, synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
+import { someOf } from '../../support/property.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x100 deadbeef\nidle 30\ntx write 0x200 1 2';
@@ -19,10 +20,12 @@ test.each([
   expect(await run(withLine(line))).toMatchObject({ contents, codes: [] }),
 );
 
-test.each([
-  ['expected 1, got 0', '10 items are left', 'bad value', 'read !', '#3 of the cases', '$time is late'].join('\n'),
-  'b1',
-])("a report of GHDL's that runs on with %j is passed over, in any chunks", async (more) => {
+test.each(
+  someOf([
+    ['expected 1, got 0', '10 items are left', 'bad value', 'read !', '#3 of the cases', '$time is late'].join('\n'),
+    'b1',
+  ]),
+)("a report of GHDL's that runs on with %j is passed over, in any chunks", async (more) => {
   const text = withLine(`tb.vhd:8:24:@995ns:(report note): first line\n${more}`);
   for (const sizes of [[1 << 20], [1, 7]])
     expect(await run(chunked(text, sizes))).toMatchObject({ contents, codes: [] });
@@ -144,10 +147,12 @@ describe('raw samples', () => {
   );
   const options = { inputFormat: 'binary', sampleRate: 50e6 };
 
-  test.each([
-    [1, samples.flatMap((sample) => [sample, 0])],
-    [4, samples],
-  ])('a wrong --sample-bytes %d is named', (sampleBytes, bytes) =>
+  test.each(
+    someOf([
+      [1, samples.flatMap((sample) => [sample, 0])],
+      [4, samples],
+    ]),
+  )('a wrong --sample-bytes %d is named', (sampleBytes, bytes) =>
     expect(run([Buffer.from(bytes)], { ...options, sampleBytes })).rejects.toThrow(/likely cause: --sample-bytes/),
   );
 
