@@ -29,7 +29,7 @@ function runCommand(args, input) {
 module.exports = class extends TestEnvironment {
   async setup() {
     await super.setup();
-        // The source tells typed arrays apart by their class, so the tests must make them from the same classes.
+    // The source tells typed arrays apart by their class, so the tests must make them from the same classes.
     Object.assign(this.global, { runCommand, sources: require(BUNDLE), Int32Array, Float64Array });
   }
 };

@@ -21,7 +21,7 @@ const wiringOf = (dir, width, striping = 'bit') => ({
 });
 
 /** `lanes`: for each direction, its `wiring`, its `queue` of symbols and the `period` of its samples. */
-function decodeLanes(lanes, { sampled = false, longestPause = 0, ...options }) {
+function decodeLanes(lanes, { sampled = false, isFromDesign, longestPause = 0, ...options }) {
   const byLane = (make) => Object.fromEntries(Object.entries(lanes).map(([dir, lane]) => [dir, make(lane)]));
   const signals = DIRECTIONS.map((dir) => ({
     names: [{ path: dir }],
@@ -52,7 +52,7 @@ function decodeLanes(lanes, { sampled = false, longestPause = 0, ...options }) {
   const recordedUntil = Math.max(...Object.values(deliveries).map(({ times }) => times.at(-1) ?? 0));
   const records = [];
   const messages = [
-    { type: 'begin', capture: { format: 'csv', dialect: 'test', nsPerTick: 1, sampled, signals }, plan },
+    { type: 'begin', capture: { format: 'csv', dialect: 'test', nsPerTick: 1, sampled, isFromDesign, signals }, plan },
     { type: 'symbols', deliveries },
     { type: 'gap', markers: {}, recordedUntil },
     { type: 'end', stretches: {}, findings: [], incomplete: false },
