@@ -15,9 +15,9 @@ import type {
 import { round } from '../../model/units.js';
 import type { MeasuredStretch, WireFacts } from '../../protocol/core/closing.js';
 import { countsSince } from '../../protocol/link/line-counts.js';
-import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT } from '../../protocol/link/link-decoder.js';
 import { ORDERED_SET_OF, ORDERED_SETS } from '../../protocol/link/ordered-sets.js';
 import { WORD_BYTES } from '../../protocol/link/packets/packet-types.js';
+import { DATA_COUNT, DISPARITY_COUNT, INVALID_COUNT } from '../../protocol/link/symbol-counts.js';
 import { FINDINGS } from '../rules/index.js';
 import { Latencies } from './latencies.js';
 import { ReadWaits } from './read-waits.js';

@@ -79,7 +79,8 @@ export class Core {
       const reporter = new Reporter(dir, this.timeline, this.timeBase.toNs);
       return new LinkDecoder(reporter, layout, this.grammar, this.bus, linesOnly);
     });
-    this.bus.connect(this.links, this.grammar, options.readsInFlight);
+    const progress = perDirection((dir) => this.links[dir].progress);
+    this.bus.connect(progress, this.grammar, options.readsInFlight);
     this.merger = new SymbolMerger(
       this.links,
       () => this.tick(),
@@ -137,15 +138,15 @@ export class Core {
 
   /** The capture ends, or has a gap. */
   gap({ markers, recordedUntil }: Extract<Message, { type: 'gap' }>): void {
-    const last = best(Object.values(this.links), (link) => (link.index < 0 ? -Infinity : link.reporter.ticks));
-    for (const dir of DIRECTIONS) this.links[dir].recordedUntil = recordedUntil;
+    const last = best(Object.values(this.links), (link) => (link.position.index < 0 ? -Infinity : link.reporter.ticks));
+    for (const dir of DIRECTIONS) this.links[dir].position.recordedUntil = recordedUntil;
     this.announceBias();
     const links = Object.values(this.links).sort((a, b) => a.reporter.ticks - b.reporter.ticks);
     for (const dir of DIRECTIONS)
       for (const marker of markers[dir] ?? []) this.takeMarker(dir, marker, this.links[dir].reporter.ticks);
     for (const link of links) link.endPackets();
     this.bus.gap();
-    if (last.index >= 0) last.tellLostTrack('gap', this.clockStopOf(last, recordedUntil));
+    if (last.position.index >= 0) last.position.tellLostTrack('gap', this.clockStopOf(last, recordedUntil));
     for (const link of links) link.unlock();
     this.timeline.release();
   }
@@ -190,11 +191,11 @@ export class Core {
   private connect(dir: Direction): void {
     const { detail, withTraces, withInherited = false, withPauses = false, openings } = this.options;
     const link = this.links[dir];
-    link.peer = this.links[opposite(dir)];
+    link.connect(this.links[opposite(dir)]);
     link.assembler.tracing = withTraces ? 'lazy' : detail ? 'eager' : undefined;
     link.assembler.tellsInherited = withInherited;
     link.assembler.tellsPauses = withPauses;
-    link.expectPauses(this.plan.longestPause);
+    link.position.expectPauses(this.plan.longestPause);
     link.encoder.anyDisparity = this.plan.directions[dir]?.wiring.anyDisparity === true;
     if (this.plan.directions[dir]) this.wire(dir);
     const opening = openings?.[dir];
@@ -215,9 +216,9 @@ export class Core {
   }
 
   /** The nanoseconds from a direction's last symbol to the end of the recording, if its clock had stopped by then. */
-  private clockStopOf({ reporter, firstTicks }: LinkDecoder, end: number): number | undefined {
+  private clockStopOf({ reporter, position }: LinkDecoder, end: number): number | undefined {
     const { toNs } = this.timeBase;
-    const isLasting = end - reporter.ticks > (LASTING_STOP * (reporter.ticks - firstTicks)) / reporter.index;
+    const isLasting = end - reporter.ticks > LASTING_STOP * position.symbolTicks;
     return isLasting && toNs(end) !== null ? toNs(end)! - toNs(reporter.ticks)! : undefined;
   }
 
@@ -232,7 +233,7 @@ export class Core {
       else this.timeline.add(record);
     } else {
       const before = this.plan.directions[dir];
-      if (!link.blame?.isOf(marker.plan.wiring)) this.judgePins(dir);
+      if (!link.damage.blame?.isOf(marker.plan.wiring)) this.judgePins(dir);
       this.capture = { ...marker.capture, signals: { ...this.capture.signals, ...marker.capture.signals } };
       this.plan = { ...this.plan, directions: { ...this.plan.directions, [dir]: marker.plan } };
       if (!marker.seamless) link.breakOff(place.time);
@@ -244,7 +245,7 @@ export class Core {
   }
 
   private judgePins(dir: Direction): void {
-    const { blame } = this.links[dir];
+    const { blame } = this.links[dir].damage;
     const verdict = blame?.verdict();
     if (!blame || !verdict) return;
     const name = lineName(this.capture, blame.wiring.lines[verdict.pin]);
@@ -254,7 +255,7 @@ export class Core {
   }
 
   private judgeReceiver(about: Direction): void {
-    const rejected = this.links[about].rejected.verdict();
+    const rejected = this.links[about].damage.rejected.verdict();
     if (!rejected) return;
     const { word, count, of } = rejected;
     const message = `the receiver of ${about} answers the sound word ${word} with /E/: ${count} of the ${of} complaints examined follow it`;

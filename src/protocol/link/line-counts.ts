@@ -14,14 +14,15 @@ const TOTALS = [
 ] as const;
 
 export function readCounts(link: LinkDecoder): LineCounts {
-  const { reporter, argumentBytes } = link;
+  const { reporter, position } = link;
+  const { argumentBytes, byClass } = position.counts;
   const { payloadBytes, payloadPackets, overheadSymbols, maskedBytes } = link.assembler.judge;
-  const { stalls, stalledTime } = link.peer!.signalling.flow;
+  const { stalls, stalledTime } = link.peer.signalling.flow;
   return {
     ...{ argumentBytes, payloadBytes, payloadPackets, overheadSymbols, maskedBytes, stalls, stalledTime },
     symbols: reporter.index + 1,
-    classes: link.counts.slice(),
-    firstTime: reporter.toNs(link.firstTicks),
+    classes: byClass.slice(),
+    firstTime: reporter.toNs(position.firstTicks),
     lastTime: reporter.toNs(reporter.ticks),
   };
 }

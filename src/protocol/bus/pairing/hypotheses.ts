@@ -25,6 +25,17 @@ export interface Hypothesis {
 /** `data`: every hypothesis gives the read the same data, though not from the same response. */
 export type Certainty = 'sure' | 'data' | 'none';
 
+/**
+ * Why the pairing is in doubt.
+ * - `capture-start`: reads may have been outstanding when the capture began.
+ * - `damage`: bad symbols may have hidden or made a read or a response.
+ * - `fault`: a sound response fits no read, or several.
+ */
+export type Doubt = 'none' | 'capture-start' | 'damage' | 'fault';
+
+/** Responses of changing length in a row that show the queue to be in step. */
+const CONVINCING_STREAK = 8;
+
 const same = (a: Match, b: Match): boolean => a === b || (typeof a === 'string' && typeof b === 'string');
 
 export class Hypotheses {
@@ -35,6 +46,9 @@ export class Hypotheses {
   private readonly certainties: Certainty[] = [];
   /** The true queue may not be among the hypotheses. */
   incomplete = false;
+  /** Responses in a row that fitted their reads, counting only those whose length differs from the last. */
+  private streak = 0;
+  private lastLength: number | null = null;
 
   get certain(): boolean {
     return this.all.length === 1 && !this.incomplete;
@@ -49,6 +63,19 @@ export class Hypotheses {
     this.certainties.push(this.incomplete ? 'none' : 'sure');
   }
 
+  /** A shifted queue would not go on fitting responses of changing length. */
+  noteFit(hasFitted: boolean, { length }: Packet): void {
+    this.streak = hasFitted ? this.streak + Number(length !== this.lastLength) : 0;
+    this.lastLength = length;
+    if (this.streak >= CONVINCING_STREAK) this.incomplete = false;
+  }
+
+  /** Drops the hypotheses that blame the link, where the start of the capture explains as much. */
+  preferInnocent(): void {
+    const innocent = this.all.filter(({ opening }) => opening !== 'faulty');
+    if (innocent.length > 0) this.all = innocent;
+  }
+
   /** Drops the hypotheses with more reads outstanding than this, unless all have. */
   limitQueue(most: number): boolean {
     const possible = this.all.filter(({ queue }) => queue.length <= most);
@@ -58,6 +85,9 @@ export class Hypotheses {
 
   /** Adds, to each hypothesis, its alternative queues. */
   branch(alternatives: (queue: Match[]) => Match[][]): void {
+    this.streak = 0;
+    // In lasting noise, more hypotheses would only cost time.
+    if (this.incomplete) return;
     const hypotheses = this.all.slice();
     for (const { queue, matches, cost } of this.all)
       alternatives(queue).forEach((other, rank) =>

@@ -3,8 +3,8 @@
  * response with no read. So a pair waits here for as long as such a shift could still turn out to have reached it.
  */
 import { LIMITS } from '../../../model/limits.js';
-import { SETTLING_IDLE } from '../../link/link-decoder.js';
 import type { Packet } from '../../link/packets/packet.js';
+import { SETTLING_IDLE } from '../../link/position.js';
 import { closePair, type Pair } from '../transactions.js';
 
 /** A read, and the responder's index when it was sent. */

@@ -1,16 +1,17 @@
 /** The ordered sets that stand outside packets: flow control, initialisation, /L/ and /E/. */
-import type { Moment, PacketField } from '../../../model/events.js';
+import type { PacketField } from '../../../model/events.js';
 import type { Place } from '../../../model/places.js';
 import { diagnostic, type EventRecord } from '../../../model/records.js';
 import type { Slot } from '../../timeline.js';
+import type { DamageWatch } from '../damage/damage-watch.js';
 import { FLOW_OFF, FLOW_ON, INIT_1, PEER_ERROR, PULSE, spell } from '../ordered-sets.js';
 import type { Step } from '../packets/framer.js';
 import type { HeaderLayout } from '../packets/header.js';
 import { COMMAND_CHANNEL, RETURN_CHANNEL } from '../packets/packet-types.js';
+import type { Position } from '../position.js';
 import type { Reporter } from '../reporter.js';
 import { FlowControl } from './flow-control.js';
 import type { LinkState } from './link-state.js';
-import type { Culprit } from './peer-error-cause.js';
 
 /** /E/ this soon after another is the same complaint. */
 const REPEATED_ERROR = 4;
@@ -20,16 +21,8 @@ const NEXT_INIT_SET = 8;
 
 export interface SignallingHost {
   readonly layout: HeaderLayout;
-  readonly noisy: boolean;
-  /** There has been a bad symbol lately. */
-  readonly faulty: boolean;
-  /** An /E/ has come. Returns what the other direction has lately sent that it could be about. */
-  complain(): Culprit | undefined;
-  readonly moment: Moment;
   /** The part of the active packet that is due next. */
   readonly fieldDue: PacketField | undefined;
-  /** Symbols since the last bad one. */
-  readonly cleanFor: number;
   /** A /C/ has come with no /P/ before it. */
   releasesEarlierStop(channel: number): void;
   /** Ends all that was under way before an initialisation. */
@@ -47,6 +40,8 @@ export class Signalling {
   constructor(
     private readonly reporter: Reporter,
     private readonly state: LinkState,
+    private readonly position: Position,
+    private readonly damage: DamageWatch,
     private readonly host: SignallingHost,
   ) {}
 
@@ -55,9 +50,9 @@ export class Signalling {
     const { reporter } = this;
     if (step === 'argument') this.takeArgument(value, sure);
     else if (value === PULSE) {
-      if (sure && !this.host.noisy) this.takePulse();
+      if (sure && !this.damage.noisy) this.takePulse();
     } else if (value === PEER_ERROR) {
-      if (sure && !this.host.noisy) this.takePeerError();
+      if (sure && !this.damage.noisy) this.takePeerError();
     } else {
       this.pending = { value, place: reporter.place, slot: reporter.reserve(), sure };
       if (value === FLOW_OFF) this.lastRelease = this.pending.place;
@@ -74,13 +69,13 @@ export class Signalling {
   }
 
   private takeArgument(byte: number, sure: boolean): void {
-    const { pending, host } = this;
+    const { pending } = this;
     this.pending = undefined;
     if (!pending) return;
     const { value, place, slot } = pending;
     if (sure && pending.sure) {
       if (value !== FLOW_ON && value !== FLOW_OFF) this.takeInit(value === INIT_1 ? 1 : 0, byte, place, slot);
-      else if (!host.noisy) slot.records.push(this.takeFlow(value === FLOW_ON, byte, place));
+      else if (!this.damage.noisy) slot.records.push(this.takeFlow(value === FLOW_ON, byte, place));
     }
     slot.close();
   }
@@ -90,7 +85,7 @@ export class Signalling {
     const { stalls, stopping: wasStopping } = flow;
     const record = flow.take(on, byte, host.layout, place);
     const channel = record.channel === 'return' ? RETURN_CHANNEL : COMMAND_CHANNEL;
-    reporter.tell({ type: 'flow', at: host.moment, set: place, on, channel, within: host.fieldDue });
+    reporter.tell({ type: 'flow', at: this.position.moment, set: place, on, channel, within: host.fieldDue });
     if (!wasStopping && flow.stalls === stalls) host.releasesEarlierStop(channel);
     reporter.confirm();
     return record;
@@ -99,16 +94,16 @@ export class Signalling {
   private takeInit(stage: 0 | 1, byte: number, place: Place, slot: Slot): void {
     const { host } = this;
     // A line with errors makes one such set by chance, but not two in a row.
-    if (!host.faulty || place.index - this.lastInitIndex <= NEXT_INIT_SET) {
+    if (!this.damage.faulty || place.index - this.lastInitIndex <= NEXT_INIT_SET) {
       host.initialise();
       this.state.takeInit(stage === 1, byte, place, slot);
-      this.reporter.tell({ type: 'init-set', at: host.moment, stage });
+      this.reporter.tell({ type: 'init-set', at: this.position.moment, stage });
     }
     this.lastInitIndex = place.index;
   }
 
   private takePulse(): void {
-    const { moment, cleanFor, fieldDue } = this.host;
+    const [{ moment }, { cleanFor }, { fieldDue }] = [this.position, this.damage, this.host];
     this.reporter.tell({ type: 'pulse', at: moment, cleanFor, within: fieldDue });
     this.state.takePulse();
   }
@@ -118,7 +113,7 @@ export class Signalling {
     const repeated = index - this.lastErrorIndex <= REPEATED_ERROR;
     this.lastErrorIndex = index;
     if (repeated) return;
-    const culprit = this.host.complain();
+    const culprit = this.damage.peer.takeComplaint();
     const about = culprit ? `most likely the ${culprit.description}` : 'no likely cause is in the capture';
     const record = diagnostic('peer-error', place, `/E/: the sender received something bad; ${about}`);
     if (culprit) record.cause = culprit.place;
