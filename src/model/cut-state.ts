@@ -7,6 +7,21 @@ import { InputError } from './errors.js';
 import type { Learned, Opening } from './opening.js';
 import { type ByDirection, type Direction, DIRECTIONS, type Span } from './places.js';
 import { type DiagnosticRecord, STATUSES, TRANSACTION_KINDS, type TransactionRecord } from './records.js';
+import {
+  among,
+  isFlag,
+  isNumber,
+  isObject,
+  isText,
+  listOf,
+  optional,
+  orNull,
+  shape,
+  type Test,
+  tuple,
+  upTo,
+  valuesOf,
+} from './shapes.js';
 
 const OPENING = ['vlynq-decode', 'cut'];
 /** Version 2 added `rules`, `mends`, `unmendedFrom` and `grid`. Version 3 added `timeZero`. */
@@ -65,51 +80,16 @@ export interface CutState {
   timeZero?: number;
 }
 
-type Test = (value: unknown) => boolean;
-
-const isNumber: Test = Number.isFinite;
-const isFlag: Test = (value) => typeof value === 'boolean';
-const isText: Test = (value) => typeof value === 'string';
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
-const upTo =
-  (most: number): Test =>
-  (value) =>
-    Number.isInteger(value) && Number(value) >= 0 && Number(value) <= most;
-const among =
-  (choices: readonly unknown[]): Test =>
-  (value) =>
-    choices.includes(value);
-const orNull =
-  (test: Test): Test =>
-  (value) =>
-    value === null || test(value);
-const listOf =
-  (test: Test): Test =>
-  (value) =>
-    Array.isArray(value) && value.every(test);
-const valuesOf =
-  (test: Test): Test =>
-  (value) =>
-    isObject(value) && Object.values(value).every(test);
-const shape =
-  (tests: Record<string, Test> | Test[]): Test =>
-  (value) =>
-    isObject(value) && Object.entries(tests).every(([key, test]) => test(value[key]));
-const tuple =
-  (...tests: Test[]): Test =>
-  (value) =>
-    Array.isArray(value) && value.length === tests.length && shape(tests)(value);
-
 const [isByte, isWord] = [orNull(upTo(255)), orNull(upTo(2 ** 32 - 1))];
 const isAddress = shape({ bytes: tuple(isByte, isByte, isByte, isByte), doubtful: upTo(15) });
 
-const isPlace = { dir: among(DIRECTIONS), time: isNumber, index: isNumber };
+const TIMED_PLACE = { dir: among(DIRECTIONS), time: isNumber, index: isNumber };
 const matching =
   (pattern: RegExp): Test =>
   (value) =>
     value === null || (typeof value === 'string' && pattern.test(value));
 const isTransaction = shape({
-  ...isPlace,
+  ...TIMED_PLACE,
   type: among(['transaction']),
   kind: among(TRANSACTION_KINDS),
   status: among(STATUSES),
@@ -119,7 +99,7 @@ const isTransaction = shape({
   endTime: isNumber,
 });
 const isDiagnostic = shape({
-  ...isPlace,
+  ...TIMED_PLACE,
   type: among(['diagnostic']),
   code: isText,
   severity: among(['error', 'warning']),
@@ -156,7 +136,7 @@ const isState = shape({
   ),
   unmendedFrom: orNull(isNumber),
   grid: orNull(shape({ origin: isNumber, step: isPositive })),
-  timeZero: (value) => value === undefined || isNumber(value),
+  timeZero: optional(isNumber),
 });
 
 /** The JSON has no `$`, so no reader of VCDs can take a part of it for the comment's end. */

@@ -1,6 +1,7 @@
 /** After an initialisation the receiver has no previous address, so the first one must be sent whole. */
 import { ONES } from '../../model/code-table.js';
 import { perDirection } from '../../model/places.js';
+import { eachDirection, isFlag } from '../../model/shapes.js';
 import { ADDRESS_BYTES, ALL_ADDRESS_BYTES } from '../../protocol/link/packets/header.js';
 import { defineRule } from './rule.js';
 
@@ -16,6 +17,7 @@ export const addressNotSet = defineRule({
     },
   },
   /** Whether each direction has initialised, and has sent no address since. */
+  isState: eachDirection(isFlag),
   start: () => perDirection(() => false),
   survives: ['init'],
   on: {

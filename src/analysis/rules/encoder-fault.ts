@@ -2,6 +2,7 @@
 import { valueName } from '../../model/code-table.js';
 import type { EncoderFault } from '../../model/events.js';
 import { type Direction, perDirection } from '../../model/places.js';
+import { eachDirection, isFlag, shape } from '../../model/shapes.js';
 import { listSome } from '../../model/units.js';
 import { ANY_LOSS, defineRule } from './rule.js';
 
@@ -39,6 +40,7 @@ const findings = {
 
 export const encoderFault = defineRule({
   findings,
+  isState: shape({ hasFaultyPin: eachDirection(isFlag) }),
   start: (): { hasFaultyPin: Record<Direction, boolean> } => ({ hasFaultyPin: perDirection(() => false) }),
   survives: ANY_LOSS,
   on: {

@@ -3,6 +3,7 @@
  * there it is held only to its own habit. Where a probe could have made the word, nothing is known.
  */
 import { opposite, perDirection, type Place, placeOf } from '../../model/places.js';
+import { eachDirection, isPlace, optional, orNull, shape } from '../../model/shapes.js';
 import { spellPlace } from '../../model/units.js';
 import { ANY_LOSS, defineRule } from './rule.js';
 
@@ -35,6 +36,7 @@ const findings = {
 export const errorNotReported = defineRule({
   findings,
   isWanted: ({ noProbe }) => noProbe === true,
+  isState: eachDirection(shape({ bad: orNull(isPlace), since: orNull(isPlace), badIdle: optional(orNull(isPlace)) })),
   start: () =>
     perDirection((): Watch => ({ bad: null, since: null, badIdle: null, reportsBadIdles: false, isReported: false })),
   survives: ANY_LOSS,

@@ -1,5 +1,6 @@
 /** A channel that /P/ has stopped must start or resume no packet until /C/ releases it. */
 import { type Direction, opposite, perDirection, type Place } from '../../model/places.js';
+import { eachChannel, eachDirection, isPlace, orNull, shape } from '../../model/shapes.js';
 import { spellPlace } from '../../model/units.js';
 import { CHANNEL_NAMES } from '../../protocol/link/packets/packet-types.js';
 import { defineRule, type RuleContext } from './rule.js';
@@ -45,6 +46,7 @@ function check(at: Place, channel: number, verb: string, state: State, context: 
 
 export const flowIgnored = defineRule({
   findings,
+  isState: eachDirection(eachChannel(orNull(shape({ set: isPlace, heardAt: isPlace })))),
   start: (): State => perDirection(() => [null, null]),
   on: {
     flow({ at, set, on, channel }, state) {

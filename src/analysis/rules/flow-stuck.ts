@@ -1,6 +1,7 @@
 /** A /P/ must be followed by a /C/. */
 import { LONG_WAIT, severityOfWait } from '../../model/findings.js';
 import { type Direction, DIRECTIONS, opposite, perDirection, type Place } from '../../model/places.js';
+import { eachChannel, eachDirection, isNumber, isPlace, orNull, shape } from '../../model/shapes.js';
 import { spellPlace } from '../../model/units.js';
 import { CHANNEL_NAMES } from '../../protocol/link/packets/packet-types.js';
 import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
@@ -65,6 +66,10 @@ function doubt(stop: Stop, now: Place, { longest }: State): void {
 
 export const flowStuck = defineRule({
   findings,
+  isState: shape({
+    stops: eachDirection(eachChannel(orNull(shape({ set: isPlace })))),
+    longest: eachDirection(isNumber),
+  }),
   start: (): State => ({ stops: perDirection(() => [null, null]), longest: perDirection(() => 0) }),
   survives: ANY_LOSS,
   on: {

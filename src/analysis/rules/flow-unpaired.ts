@@ -1,5 +1,6 @@
 /** A /C/ releases a channel that a /P/ has stopped. */
 import { type Direction, opposite, perDirection, type Place, placeOf } from '../../model/places.js';
+import { eachChannel, eachDirection, isPlace, isText, orNull, shape } from '../../model/shapes.js';
 import { CHANNEL_NAMES } from '../../protocol/link/packets/packet-types.js';
 import { TIME_TO_STOP } from './flow-ignored.js';
 import { defineRule } from './rule.js';
@@ -27,6 +28,7 @@ export const flowUnpaired = defineRule({
       advice: 'Check that the sender pairs each /C/ with a /P/ on the same channel',
     },
   },
+  isState: shape({ channels: eachDirection(eachChannel(isText)), since: eachDirection(orNull(isPlace)) }),
   start: (why): State => ({
     channels: perDirection(() => (why === 'init' ? ['init', 'init'] : ['unknown', 'unknown'])),
     since: perDirection(() => null),

@@ -1,6 +1,7 @@
 /** Names the write that came just before the link was lost. That it came first is a fact; that it was the cause is not. */
 import { type Place, placeOf } from '../../model/places.js';
 import type { TransactionRecord } from '../../model/records.js';
+import { isPlace, orNull, shape } from '../../model/shapes.js';
 import { formatDuration, round } from '../../model/units.js';
 import { type Endian, wordsOf } from '../../model/words.js';
 import { spellRegister } from '../../protocol/bus/meaning/registers.js';
@@ -86,6 +87,12 @@ function blame({ at, place, what, clockStopped }: Loss, state: State, context: R
 
 export const linkLostAfterWrite = defineRule({
   findings,
+  isState: shape({
+    latest: orNull(isPlace),
+    latestCtrl: orNull(isPlace),
+    lastFault: orNull(isPlace),
+    waiting: orNull(shape({ read: isPlace })),
+  }),
   start: (): State => ({ latest: null, latestCtrl: null, lastFault: null, waiting: null }),
   survives: ANY_LOSS,
   on: {

@@ -2,6 +2,7 @@
 import { WORD_BITS } from '../../line/wire/wiring.js';
 import { LIMITS } from '../../model/limits.js';
 import { DIRECTIONS, opposite, perDirection, type Place, placeOf } from '../../model/places.js';
+import { eachDirection, isPlace, optional, orNull, shape } from '../../model/shapes.js';
 import { LINK_TIMEOUT_CLOCKS, PULSE_CLOCKS } from '../../protocol/link/ordered-sets.js';
 import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
 
@@ -61,6 +62,7 @@ function reportTimeout(watch: Watch, time: number | null, context: RuleContext<t
 
 export const linkPulse = defineRule({
   findings,
+  isState: eachDirection(shape({ since: orNull(isPlace), overdueAt: optional(orNull(isPlace)) })),
   start: () =>
     perDirection((): Watch => ({
       since: null,

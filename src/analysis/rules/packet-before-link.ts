@@ -1,5 +1,6 @@
 /** An end must finish its initialisation before it sends a packet. */
 import { perDirection, type Place, placeOf } from '../../model/places.js';
+import { eachDirection, isPlace, isText, orNull, shape } from '../../model/shapes.js';
 import { spellPlace } from '../../model/units.js';
 import { defineRule } from './rule.js';
 
@@ -21,6 +22,7 @@ export const packetBeforeLink = defineRule({
       advice: 'Check that the sender holds its packets until the link is up',
     },
   },
+  isState: eachDirection(shape({ packet: orNull(shape({ at: isPlace, kind: isText })) })),
   start: () => perDirection((): Watch => ({ isInitialising: false, packet: null })),
   survives: ['init'],
   on: {

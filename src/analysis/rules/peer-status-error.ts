@@ -1,5 +1,6 @@
 /** The error bits of the far end's STAT show damage that the capture may not. */
 import { opposite, perDirection } from '../../model/places.js';
+import { eachDirection, isText, shape } from '../../model/shapes.js';
 import { accessesOf, hasReservedBits } from '../../protocol/bus/meaning/accesses.js';
 import { ANY_LOSS, defineRule } from './rule.js';
 
@@ -12,6 +13,7 @@ export const peerStatusError = defineRule({
       usualCause: 'The link has had an error since the bit was last cleared.',
     },
   },
+  isState: shape({ lastBits: eachDirection(isText) }),
   start: () => ({
     /** By the direction of the reads: the names of the error bits that the last one found. */
     lastBits: perDirection(() => ''),

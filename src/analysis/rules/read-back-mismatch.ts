@@ -3,6 +3,7 @@ import { InputError } from '../../model/errors.js';
 import { formatBytes, LIMITS } from '../../model/limits.js';
 import { opposite, perDirection, placeOf } from '../../model/places.js';
 import type { TransactionRecord } from '../../model/records.js';
+import { eachDirection, isNumber, listOf, orNull, shape, valuesOf } from '../../model/shapes.js';
 import { formatAddress, HEX_BYTES, plural, spellPlace } from '../../model/units.js';
 import { MOST_DATA_BYTES } from '../../protocol/link/packets/packet-types.js';
 import { defineRule, type RuleContext } from './rule.js';
@@ -97,6 +98,12 @@ function access(record: TransactionRecord, memory: Memory, context: RuleContext<
 export const readBackMismatch = defineRule({
   findings,
   isWanted: ({ ram }) => ram !== undefined,
+  isState: eachDirection(
+    shape({
+      blocks: valuesOf(shape({ values: listOf(orNull(isNumber)), times: listOf(orNull(isNumber)) })),
+      count: isNumber,
+    }),
+  ),
   start: () => perDirection(emptyMemory),
   survives: ['bad-symbol'],
   on: {

@@ -1,6 +1,7 @@
 /** What STAT and CTRL were seen to hold must agree with what the wire does. */
 import { type ByDirection, type Direction, opposite, perDirection } from '../../model/places.js';
 import type { TransactionRecord } from '../../model/records.js';
+import { eachDirection, isNumber, orNull, shape, valuesOf } from '../../model/shapes.js';
 import { plural } from '../../model/units.js';
 import { accessesOf, hasReservedBits } from '../../protocol/bus/meaning/accesses.js';
 import type { Fields } from '../../protocol/bus/meaning/registers.js';
@@ -52,6 +53,7 @@ export const registerConflict = defineRule({
       usualCause: 'A pin is not captured, or the module does not obey its register.',
     },
   },
+  isState: shape({ bans: eachDirection(valuesOf(shape({ from: orNull(isNumber) }))) }),
   start: (): State => ({ bans: perDirection(() => ({})), areWidthsReported: false, isTestPattern: false }),
   survives: ANY_LOSS,
   on: {

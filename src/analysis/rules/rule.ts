@@ -2,6 +2,7 @@
 import type { StreamEvent, TrackLoss } from '../../model/events.js';
 import type { DetailsOf, FindingClass, FindingCode, FindingRow } from '../../model/findings.js';
 import type { ByDirection, Place } from '../../model/places.js';
+import type { Test } from '../../model/shapes.js';
 import type { AddressRange } from '../../model/values.js';
 import type { Endian } from '../../model/words.js';
 
@@ -36,7 +37,16 @@ export interface RuleContext<Rows extends Record<string, RuleFinding>> {
   classOf(code: FindingCode): FindingClass;
 }
 
-export interface Rule<State, Rows extends Record<string, RuleFinding>> {
+/** A rule must say how a cut carries its state. */
+type Carrying =
+  /** `isState` tests a state that has come from a cut's file, as far as the rule would stumble over it. */
+  | { isState: Test; judgesWholeCapture?: undefined }
+  /** Its findings are about the whole capture and have no place, so a cut does not carry its state. */
+  | { judgesWholeCapture: true; isState?: undefined };
+
+export type Rule<State, Rows extends Record<string, RuleFinding>> = Behaviour<State, Rows> & Carrying;
+
+interface Behaviour<State, Rows extends Record<string, RuleFinding>> {
   findings: Rows;
   /**
    * The state must be plain JSON, since a cut carries it. A symbol's index belongs in a `Place`, so that it can be moved
@@ -45,8 +55,6 @@ export interface Rule<State, Rows extends Record<string, RuleFinding>> {
   start(why: TrackLoss | 'opening'): State;
   /** The losses of track that leave the state as it is. */
   survives?: TrackLoss[];
-  /** Its findings are about the whole capture and have no place, so a cut does not carry its state. */
-  judgesWholeCapture?: true;
   /** Without this, the rule always runs. */
   isWanted?(settings: RuleSettings): boolean;
   on: {

@@ -1,4 +1,5 @@
 /** Runs the rules over the stream, and puts their findings into it. It alone resets, saves and restores their states. */
+import { damagedCut } from '../../model/cut-state.js';
 import type { StreamEvent, TrackLoss } from '../../model/events.js';
 import type { FindingCode } from '../../model/findings.js';
 import { type EventType, Listeners } from '../../model/listeners.js';
@@ -79,6 +80,7 @@ export class RuleRunner {
     for (const running of this.carried) {
       const [saved, fresh] = [states[running.name], running.rule.start('opening')];
       running.state = fieldsOf(saved) === fieldsOf(fresh) ? saved : fresh;
+      if (!running.rule.isState!(running.state)) throw damagedCut();
     }
   }
 

@@ -1,5 +1,6 @@
 /** ADRMASK announces address bytes, which an interrupt and a response do not have. */
 import { perDirection } from '../../model/places.js';
+import { eachDirection, isText, listOf } from '../../model/shapes.js';
 import { ADDRESS_BYTES } from '../../protocol/link/packets/header.js';
 import { ANY_LOSS, defineRule } from './rule.js';
 
@@ -14,6 +15,7 @@ export const strayAddressMask = defineRule({
     },
   },
   /** The kinds that have been reported. A sender that does it once does it always. */
+  isState: eachDirection(listOf(isText)),
   start: () => perDirection((): string[] => []),
   survives: ANY_LOSS,
   on: {

@@ -51,12 +51,7 @@ export class CarriedState {
       this.hasEntered = true;
       this.rules.restore(shifted(this.cut.rules, this.shifts));
     }
-    try {
-      this.annotator.take(event.type === 'transaction' ? this.doubts.apply(event) : event);
-    } catch (error) {
-      // Only a rule knows the whole shape of its state, so an edited one shows when it is used.
-      throw error instanceof TypeError ? damagedCut() : error;
-    }
+    this.annotator.take(event.type === 'transaction' ? this.doubts.apply(event) : event);
   }
 
   /** Takes the rules' stream. */
