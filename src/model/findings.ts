@@ -95,6 +95,10 @@ export interface FindingRow {
   isNoise?: true;
   /** The analyzer is too slow, which explains whatever else it gets wrong. */
   isTooSlow?: true;
+  /** It is reported only after a wait, so a cut that shows it must go on for that long. */
+  followsWait?: true;
+  /** It is about a response that no read asked for. */
+  isUnasked?: true;
   /** The facts that its records may have. */
   facts?: readonly (keyof Facts)[];
   /** The edition of the codes that added it, which is 0 by default. It is never held against an older golden file. */
@@ -161,16 +165,16 @@ export const CORE_FINDINGS = {
     usualCause: "The sender masks something other than a write's data." },
   'bad-resume': { severity: 'error', class: 'packet', facts: ['raw', 'packet'],
     usualCause: 'The sender mixes up its channels after a pause.' },
-  'missing-terminator': { severity: 'error', class: 'packet', facts: ['raw', 'packet'],
+  'missing-terminator': { severity: 'error', class: 'packet', followsWait: true, facts: ['raw', 'packet'],
     usualCause: 'The sender abandoned a packet, or its /T/ was lost.' },
   'missing-argument': { severity: 'error', class: 'packet',
     usualCause: 'The sender left out the byte after /P/, /C/, /0/ or /1/.' },
   'protocol-mismatch': { severity: 'warning', class: 'misreading', facts: ['flags'],
     usualCause: "The sender departs from TI's guide, or our reading of the guide is wrong." },
-  'read-unanswered': { severity: 'error', class: 'hang', facts: ['waited', 'endedByInit'], widenedIn: 2,
+  'read-unanswered': { severity: 'error', class: 'hang', followsWait: true, facts: ['waited', 'endedByInit'], widenedIn: 2,
     usualCause: 'The target is unclocked, in reset or unmapped; the requester hangs.',
     advice: 'Check that the target is mapped, clocked and out of reset' },
-  'response-unrequested': { severity: 'error', class: 'bus',
+  'response-unrequested': { severity: 'error', class: 'bus', isUnasked: true,
     usualCause: 'The responder answered twice, or the request was lost.',
     advice: 'Check how the far end answers reads' },
   'response-length': { severity: 'error', class: 'bus',
@@ -228,6 +232,10 @@ export type FindingCode = keyof KnownCodes;
 
 /** Undefined for a rule's finding. */
 export const coreRowOf = (code: string): FindingRow | undefined => (CORE_FINDINGS as Record<string, FindingRow>)[code];
+
+/** It is false for a rule's finding. */
+export const isOfClass = ({ code }: { code: string }, wanted: FindingClass): boolean =>
+  coreRowOf(code)?.class === wanted;
 
 /** A finding about the capture as a whole, with no place on the link. */
 export interface Finding extends Facts {

@@ -1,6 +1,6 @@
 /** Lines that are named for a direction must carry it. Detection leaves out those that do not, and decodes the rest. */
 
-import { CORE_FINDINGS } from '../../model/findings.js';
+import { CORE_FINDINGS, isOfClass } from '../../model/findings.js';
 import type { LeftOut } from '../../model/liberties.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../../model/places.js';
 import { listSome } from '../../model/units.js';
@@ -52,9 +52,8 @@ export const directionSilent = defineRule({
       hasTalked[dir] = true;
     },
     diagnostic(record, state) {
-      const { code } = record;
-      state.isUnreadable ||= code === 'direction-unreadable' || code === 'pins-disagree';
-      state.isNotUp ||= code === 'link-not-up';
+      state.isUnreadable ||= isOfClass(record, 'undecoded') && record.signals !== undefined;
+      state.isNotUp ||= isOfClass(record, 'down');
     },
     end(_, { leftOut, hasTalked, isUnreadable, isNotUp }, context) {
       for (const dir of isUnreadable ? [] : DIRECTIONS) {

@@ -2,6 +2,7 @@
  * An end that receives a bad word within a packet must say so with /E/. TI leaves open what it does between packets, so
  * there it is held only to its own habit. Where a probe could have made the word, nothing is known.
  */
+import { coreRowOf, isOfClass } from '../../model/findings.js';
 import { opposite, perDirection, type Place, placeOf } from '../../model/places.js';
 import { eachDirection, isPlace, optional, orNull, shape } from '../../model/shapes.js';
 import { spellPlace } from '../../model/units.js';
@@ -43,11 +44,12 @@ export const errorNotReported = defineRule({
   on: {
     diagnostic(record, state) {
       const { code, dir } = record;
-      if (code === 'invalid-code' || code === 'disparity-error') {
+      // A run of bad words may hide anything, so only a lone one calls for an answer.
+      if (isOfClass(record, 'symbol') && !coreRowOf(code)!.hides) {
         const [watch, place] = [state[opposite(dir!)], placeOf(record as Place)];
         if (record.inPacket || watch.reportsBadIdles) watch.bad ??= place;
         else watch.badIdle = place;
-      } else if (code === 'peer-error') {
+      } else if (isOfClass(record, 'complaint')) {
         const watch = state[dir!];
         watch.reportsBadIdles ||= !watch.bad && Boolean(watch.badIdle);
         forget(watch);

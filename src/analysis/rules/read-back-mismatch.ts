@@ -123,7 +123,7 @@ export const readBackMismatch = defineRule({
     diagnostic(record, memories, context) {
       const { code, dir } = record;
       // An end drops the packet that it complains of, and a malformed packet may have been a write.
-      if (code === 'peer-error') memories[opposite(dir!)] = emptyMemory();
+      if (context.classOf(code) === 'complaint') memories[opposite(dir!)] = emptyMemory();
       else if (dir && context.classOf(code) === 'packet') memories[dir] = emptyMemory();
     },
   },

@@ -1,6 +1,7 @@
 /** Listens for what a link's traffic exercises. Only whole packets count. */
 import { range } from '../../model/arrays.js';
 import type { PacketEnd, PacketField, PacketStart, StreamEvent } from '../../model/events.js';
+import { isOfClass } from '../../model/findings.js';
 import { type Direction, opposite, perDirection } from '../../model/places.js';
 import { plural } from '../../model/units.js';
 import { CHANNEL_NAMES, MOST_DATA_BYTES } from '../../protocol/link/packets/packet-types.js';
@@ -78,8 +79,8 @@ export class Coverage {
       case 'diagnostic':
         return this.hit(
           event.dir!,
-          event.code === 'peer-error' && event.code,
-          event.code === 'link-reinit' && 'second-init',
+          isOfClass(event, 'complaint') && 'peer-error',
+          isOfClass(event, 'restart') && 'second-init',
         );
       case 'lost-track':
         this.paused = perDirection(() => [false, false]);

@@ -1,6 +1,7 @@
 /** Compares one capture's records with a golden file. */
 import { FINDINGS } from '../../analysis/rules/index.js';
 import { Unverified } from '../../analysis/stats/unverified.js';
+import { isOfClass } from '../../model/findings.js';
 import { LIMITS } from '../../model/limits.js';
 import type { DecodeOptions } from '../../model/options.js';
 import { type Direction, DIRECTIONS, perDirection } from '../../model/places.js';
@@ -117,7 +118,7 @@ export class Comparison {
     for (const { view, difference } of odd.some(({ view }) => view === 'folded') ? odd : this.hidden)
       this.unverified.noteDifference(view, spellHidden(difference, speller, header.isFolded));
     const [history, due] = [link.history, header.link ?? link.history].map(spellHistory);
-    if (history !== due && !tolerances.allow?.includes('link-reinit'))
+    if (history !== due && !tolerances.allow?.some((code) => isOfClass({ code }, 'restart')))
       this.unverified.noteDifference('resets', `this capture has ${history}${link.places}; the standard has ${due}`);
     const errors = this.errors.differences(this.expectedErrors, header.edition, tolerances.allow ?? []);
     const partial = this.undecoded ? [`not all of the capture was decoded: ${this.undecoded}`] : [];

@@ -1,4 +1,5 @@
 /** How often the link was reset, and whether it came back. No transaction need show either. */
+import { isOfClass } from '../../model/findings.js';
 import type { ByDirection } from '../../model/places.js';
 import type { DecodedRecord, DiagnosticRecord } from '../../model/records.js';
 import { plural } from '../../model/units.js';
@@ -25,7 +26,7 @@ export class LinkWatch {
   }
 
   take(record: DecodedRecord): void {
-    if (record.type === 'diagnostic' && record.code === 'link-reinit') {
+    if (record.type === 'diagnostic' && isOfClass(record, 'restart')) {
       this.resets[record.dir!]++;
       this.firstReset ??= record;
     }

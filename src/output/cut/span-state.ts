@@ -1,6 +1,7 @@
 /** Listens to a cut's span, and works out what the cut must carry and how far its samples must reach. */
 import type { CarriedDirection } from '../../model/cut-state.js';
 import { isRecord, type SavedAddress, type StreamEvent, timeOf } from '../../model/events.js';
+import { coreRowOf } from '../../model/findings.js';
 import { LIMITS } from '../../model/limits.js';
 import { type Direction, opposite, perDirection, type Span } from '../../model/places.js';
 import type { DiagnosticRecord, TransactionRecord } from '../../model/records.js';
@@ -67,9 +68,9 @@ export class SpanState {
   private takeFinding(record: DiagnosticRecord): void {
     const { code, dir, time } = record;
     this.records.add(JSON.stringify(record));
-    if (code === 'read-unanswered' || code === 'missing-terminator') this.lastWait = time!;
+    if (coreRowOf(code)?.followsWait) this.lastWait = time!;
     // The cut will find this fault for itself.
-    if (code === 'response-unrequested' && this.orphans[dir!].at(-1) === time) this.orphans[dir!].pop();
+    if (coreRowOf(code)?.isUnasked && this.orphans[dir!].at(-1) === time) this.orphans[dir!].pop();
   }
 
   /** A span that ends in negotiation noise needs the initialisation which explains it. */

@@ -7,7 +7,7 @@ import { bitsPerSample, carriesWords, WORD_BITS } from '../../line/wire/wiring.j
 import { best } from '../../model/arrays.js';
 import { InputError, NEEDS_TIMES } from '../../model/errors.js';
 import type { LineCounts, StreamEvent } from '../../model/events.js';
-import type { Finding } from '../../model/findings.js';
+import { coreRowOf, type Finding, isOfClass } from '../../model/findings.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Opening } from '../../model/opening.js';
 import { CONVENTION_NAMES, type DecodeOptions } from '../../model/options.js';
@@ -315,9 +315,10 @@ export class Core {
 
 function recordOf({ code, message, ...rest }: Finding): DiagnosticRecord {
   // A direction that does not decode has no place, and no column in the statistics.
+  const isOfNoDirection = isOfClass({ code }, 'undecoded') && coreRowOf(code)!.facts?.includes('about');
   return {
     ...diagnostic(code, undefined, message),
     ...rest,
-    ...(code === 'direction-unreadable' && { dir: null, about: rest.dir }),
+    ...(isOfNoDirection && { dir: null, about: rest.dir }),
   };
 }

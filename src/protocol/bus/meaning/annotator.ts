@@ -1,5 +1,6 @@
 /** Adds meaning to transactions, in order of start: registers, vectors, translated addresses and labels. */
 import type { StreamEvent } from '../../../model/events.js';
+import { isOfClass } from '../../../model/findings.js';
 import type { Learned } from '../../../model/opening.js';
 import type { DecodeOptions } from '../../../model/options.js';
 import { type ByDirection, type Direction, DIRECTIONS, opposite, perDirection } from '../../../model/places.js';
@@ -74,7 +75,7 @@ export class Annotator {
     const { type } = event;
     if (type === 'transaction') return this.annotate(event);
     // After a reset, what was learned no longer holds.
-    if (type === 'diagnostic' && event.code === 'link-reinit') for (const dir of DIRECTIONS) this.maps[dir].reset();
+    if (type === 'diagnostic' && isOfClass(event, 'restart')) for (const dir of DIRECTIONS) this.maps[dir].reset();
     this.emit(event);
   }
 
