@@ -60,6 +60,9 @@ export const LIMITS = {
   loggedAddresses: 4096,
   /** Bad words of each direction among which an encoder's bug is looked for. */
   surveyedWords: 1024,
+  /** Complaints among which a rejected word is looked for, and the symbols from the first of them. */
+  examinedComplaints: 64,
+  complaintSymbols: 1 << 20,
   /** The part of `--ram` that a capture touches, in blocks of 64 bytes. */
   ramBytes: 2 * MiB,
   /** The part of a synth script's `ram=` that random traffic uses. */

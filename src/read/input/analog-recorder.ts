@@ -32,7 +32,7 @@ export class StoredTrace {
     this.block[this.filled++] = time;
     this.block[this.filled++] = volts;
     if (this.filled < BLOCK_NUMBERS) return;
-    if (++this.blocks * this.block.byteLength > LIMITS.spooledBytes)
+    if ((this.blocks + 1) * this.block.byteLength > LIMITS.spooledBytes)
       throw new InputError(
         `an analog trace takes more than the limit of ${formatBytes(LIMITS.spooledBytes)}; export a shorter range`,
       );
@@ -41,6 +41,7 @@ export class StoredTrace {
     } catch (error) {
       throw fromSystem(error);
     }
+    this.blocks++;
     this.filled = 0;
   }
 

@@ -2,14 +2,13 @@
 import * as S from '../../../line/linecode/symbols.js';
 import { best, log2Choose, range } from '../../../model/arrays.js';
 import { isAlternate, VALUE_OF, valueName } from '../../../model/code-table.js';
+import { LIMITS } from '../../../model/limits.js';
 import { END, IDLE, spell } from '../ordered-sets.js';
 
 /** The symbols before an /E/ that are looked at. */
 const REACH = 48;
 /** By how many symbols the delay of an /E/ may vary. Each is tried. */
 const SPREADS = [4, 16, REACH];
-/** The watch ends after so many complaints or symbols, so that it costs a long capture nothing. */
-const [MOST_COMPLAINTS, MOST_SYMBOLS] = [64, 1 << 20];
 /** The word comes before this many complaints, and this share of them. That share of its own comings draws one too. */
 const [FEWEST, MOST] = [4, 0.6];
 /** Chance must give the pattern less than once in 2 to this power. Half of that makes up for the patterns that are tried. */
@@ -37,7 +36,7 @@ export class RejectedWords {
       this.latest[this.symbols++ % REACH] = code;
       if (VALUE_OF[code] !== IDLE) for (const key of keysOf(code)) this.noteComing(key);
     }
-    this.isWatching = this.symbols < MOST_SYMBOLS;
+    this.isWatching = this.symbols < LIMITS.complaintSymbols;
   }
 
   /** `cleanFor`: the symbols since this direction's last bad one. */
@@ -45,7 +44,7 @@ export class RejectedWords {
     if (cleanFor < REACH) return;
     if (this.isWatching && this.symbols >= REACH)
       this.complaints.push(range(REACH).map((back) => this.latest[(this.symbols - 1 - back) % REACH]));
-    this.isWatching = this.complaints.length < MOST_COMPLAINTS && this.symbols < MOST_SYMBOLS;
+    this.isWatching = this.complaints.length < LIMITS.examinedComplaints && this.symbols < LIMITS.complaintSymbols;
   }
 
   /** `count` of the `of` complaints that were examined follow the word. */
