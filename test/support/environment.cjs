@@ -26,10 +26,18 @@ function runCommand(args, input) {
   throw new Error(`${args.join(' ')} did not end`);
 }
 
+/** A test's `process.env` is a copy, which the source does not see. Returns the value that the variable had. */
+function setVariable(name, value) {
+  const before = process.env[name];
+  if (value === undefined) delete process.env[name];
+  else process.env[name] = value;
+  return before;
+}
+
 module.exports = class extends TestEnvironment {
   async setup() {
     await super.setup();
     // The source tells typed arrays apart by their class, so the tests must make them from the same classes.
-    Object.assign(this.global, { runCommand, sources: require(BUNDLE), Int32Array, Float64Array });
+    Object.assign(this.global, { runCommand, sources: require(BUNDLE), Int32Array, Float64Array, setVariable });
   }
 };

@@ -1,0 +1,33 @@
+// Each row of docs/limits.md, tried at its bound with the limit made small.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { LIMITS } from '../../src/model/limits.js';
+import { longTestOnPosix, ROOT } from '../support/cli.js';
+import { LONG_CASES, QUICK } from './limit-cases.js';
+
+async function outcomeWith(limit, value, attempt) {
+  const real = LIMITS[limit];
+  LIMITS[limit] = value ?? real;
+  try {
+    return await attempt();
+  } finally {
+    LIMITS[limit] = real;
+  }
+}
+
+async function holdsAtBound(_, limit, bound, attempt, ...[past]) {
+  const [fits, tooSmall] = Array.isArray(bound) ? bound : [bound, bound - 1];
+  const usual = await outcomeWith(limit, undefined, attempt);
+  expect((await outcomeWith(limit, fits, attempt)) === usual).toBe(true);
+  if (tooSmall === undefined) return expect(usual).toMatch(/exit 0$/);
+  const limited = await outcomeWith(limit, tooSmall, attempt);
+  expect([limited === usual, past.test(limited)]).toEqual([false, true]);
+}
+
+test.each(QUICK)('%s: %s', holdsAtBound);
+longTestOnPosix.each(LONG_CASES)('%s: %s', holdsAtBound);
+
+test('each row has a case', () => {
+  const rows = readFileSync(join(ROOT, 'docs/limits.md'), 'utf8').match(/(?<=^\| )(?!What \|).*/gm);
+  expect(rows.filter((row) => ![...QUICK, ...LONG_CASES].some(([start]) => row.startsWith(start)))).toEqual([]);
+});
