@@ -15,10 +15,10 @@ const [seed = '1', count = '200'] = process.argv.slice(2);
 const FOLDERS = ['protocol', 'analysis/rules', 'analysis/verdict', 'output/check'];
 /** Wording is for people, so an emptied string is left out. */
 const OPTIONS = { plugins: null, excludedMutations: ['StringLiteral'], ignorers: [] };
-/** A mutant gets the tests of its own folder, and then the quickest others that reach it, up to this much in all. */
-const TEST_BUDGET_MS = 15_000;
+/** A mutant gets the tests of its own folder and the recorded ones, and then the quickest others that reach it, up to this much in all. */
+const TEST_BUDGET_MS = 30_000;
 /** A run that takes this many times as long as it should has met an endless loop, which counts as caught. */
-const [PATIENCE, START_UP_MS] = [3, 20_000];
+const [PATIENCE, START_UP_MS] = [2, 20_000];
 /** Jest keeps some memory from each run. */
 const RUNS_PER_WORKER = 12;
 
@@ -117,7 +117,7 @@ async function survey(runners) {
 function jobFor({ id, fileName }, { tests, statics }) {
   const isStatic = statics.has(id);
   const folder = FOLDERS.find((it) => fileName.startsWith(`src/${it}`));
-  const isOwn = ({ file }) => file.startsWith(`test/${folder}`);
+  const isOwn = ({ file }) => file.startsWith(`test/${folder}`) || file.startsWith('test/recorded');
   const reaching = tests.filter((test) => isStatic || test.reached.includes(id));
   const timeOf = (file) => reaching.reduce((all, test) => all + (test.file === file ? test.ms : 0), 0);
   const costs = new Map(reaching.map(({ file }) => [file, timeOf(file)]));

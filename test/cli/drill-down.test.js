@@ -52,7 +52,7 @@ describe('views', () => {
     expect(cli(['--detail', '--kind', 'read'], { input }).stdout).toMatchSnapshot();
   });
 
-  test('--context shows the neighbours of each match, and marks a break', () => {
+  longTest('--context shows the neighbours of each match, and marks a break', () => {
     const input = capture('tx write 0 1 times=12');
     const args = ['--address', '8', '--address', '32', '--context', '1'];
     const lines = cli(args, { input }).stdout.trimEnd().split('\n');

@@ -11,7 +11,7 @@ import { synth } from '../support/captures.js';
 import { BIN, cli, longTestOnPosix, ROOT, scratch, testOnPosix } from '../support/cli.js';
 import { session } from '../support/dialects.js';
 import { channelsOf, digitalExport } from '../support/instruments.js';
-import { someOf } from '../support/property.js';
+import { longTest, someOf } from '../support/property.js';
 
 const file = scratch();
 const sample = (name) => readFileSync(join(ROOT, 'samples', name));
@@ -66,7 +66,7 @@ test('synth replaces a capture, but no script', () => {
   expect([run('traffic.vcd'), run('deadlock.csv'), run('traffic.vlynq')]).toEqual([0, 0, 2]);
 });
 
-test('a channel of an export is an input, even with --force; a report beside it is not', () => {
+longTest('a channel of an export is an input, even with --force; a report beside it is not', () => {
   mkdirSync(file('exp'));
   channelsOf(synth('random 8', { format: 'csv' }).text).forEach((channel, at) =>
     file(`exp/digital_${at}.bin`, digitalExport(channel, 0)),
@@ -80,7 +80,7 @@ test('a filter that matches nothing empties the old output', () => {
   expect(readFileSync(file('old.txt'), 'utf8')).toBe('');
 });
 
-testOnPosix.each(someOf([`${TRAFFIC} --format html`, 'synth --random 99']))(
+longTestOnPosix.each(someOf([`${TRAFFIC} --format html`, 'synth --random 99']))(
   'a failed write of %s keeps the old file',
   (args) => {
     mkdirSync(file('full'), { recursive: true });
@@ -97,7 +97,7 @@ longTestOnPosix('a pipe and a device are written directly', () => {
   expect(spawnSync('bash', ['-c', command, process.execPath, BIN], { encoding: 'utf8' }).stdout).toBe('2\n');
 });
 
-testOnPosix.each(['SIGINT', 'SIGTERM'])('%s ends a long synth, and leaves nothing', async (signal) => {
+testOnPosix.each(someOf(['SIGINT', 'SIGTERM']))('%s ends a long synth, and leaves nothing', async (signal) => {
   mkdirSync(file(signal));
   const child = spawn(process.execPath, [BIN, 'synth', '--random', '9999999', '-o', file(`${signal}/big.vcd`)]);
   while (readdirSync(file(signal)).length === 0) await setTimeout(20);

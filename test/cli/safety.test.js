@@ -57,12 +57,14 @@ testOnLinux('the library closes what it opens, however the reading ends', async 
 describe('gzip', () => {
   const packed = gzipSync(text);
 
-  test.each([
-    ['lacks its trailer', packed.subarray(0, -8), ['file-truncated']],
-    ['has a newline after it', Buffer.concat([packed, Buffer.from('\n')]), []],
-    ['has CRLF and zeros after it', Buffer.concat([packed, Buffer.from('\r\n\0\0')]), []],
-    ['is two members', Buffer.concat([gzipSync(text.slice(0, 999)), gzipSync(text.slice(999))]), []],
-  ])('that %s loses nothing', async (_, bytes, codes) => {
+  test.each(
+    someOf([
+      ['lacks its trailer', packed.subarray(0, -8), ['file-truncated']],
+      ['has a newline after it', Buffer.concat([packed, Buffer.from('\n')]), []],
+      ['has CRLF and zeros after it', Buffer.concat([packed, Buffer.from('\r\n\0\0')]), []],
+      ['is two members', Buffer.concat([gzipSync(text.slice(0, 999)), gzipSync(text.slice(999))]), []],
+    ]),
+  )('that %s loses nothing', async (_, bytes, codes) => {
     for (const sizes of [[1 << 20], [7, 500]])
       expect(await run(chunked(bytes, sizes))).toMatchObject({ contents: sent.map(content), codes });
   });

@@ -74,7 +74,7 @@ describe('extract', () => {
   });
 });
 
-test.each(
+longTest.each(
   someOf([
     ['--clock VLYNQ_CLK', true],
     [

@@ -92,14 +92,16 @@ describe('with no flag', () => {
   const sentWith = (kind, settings) =>
     synth(TRAFFIC[kind](new Random(settings.seed ?? 3), 8), { ...WORDS, ...settings });
 
-  test.each([
-    ['mixed', { addressMemory: 'read-write' }],
-    ['bring-up', { addressMemory: 'config-memory' }],
-    ...[2, 3, 4, 8].map((pins) => [
-      'mixed',
-      { striping: 'symbol-shared', symbols: false, pins: { tx: pins, rx: pins } },
+  test.each(
+    someOf([
+      ['mixed', { addressMemory: 'read-write' }],
+      ['bring-up', { addressMemory: 'config-memory' }],
+      ...[2, 3, 4, 8].map((pins) => [
+        'mixed',
+        { striping: 'symbol-shared', symbols: false, pins: { tx: pins, rx: pins } },
+      ]),
     ]),
-  ])('what TI leaves open is detected in %s traffic: %j', async (kind, settings) => {
+  )('what TI leaves open is detected in %s traffic: %j', async (kind, settings) => {
     const { text, sent } = sentWith(kind, settings);
     const { contents, codes } = await run(text);
     expect([contents, codes]).toEqual([sent.map(content), []]);

@@ -134,11 +134,11 @@ describe('pin faults', () => {
     const faultsIn = async (parts) =>
       (await run(capture(parts, named).text)).diagnostics.filter(({ code }) => code.startsWith('pin'));
 
-    test.each(someOf(FAULTS))('%s %j is named from the start', async (code, pins, change) => {
+    longTest.each(someOf(FAULTS))('%s %j is named from the start', async (code, pins, change) => {
       expect(await faultsIn([altered(healthy(), change)])).toMatchObject([{ code, signals: pins.map(nameOf) }]);
     });
 
-    test.each(someOf(FAULTS))('%s %j is named from the moment that it happens', async (code, pins, change) => {
+    longTest.each(someOf(FAULTS))('%s %j is named from the moment that it happens', async (code, pins, change) => {
       const faults = await faultsIn([altered(healthy(), (clock, at) => (at < 2000 ? clock : change(clock)))]);
       expect(faults).toMatchObject([{ code, signals: pins.map(nameOf) }]);
       expect(Math.abs(faults[0].time - 20_000)).toBeLessThan(300);
@@ -208,7 +208,7 @@ describe('the opening of a capture', () => {
 describe('counters, random registers and toggling lines are no link', () => {
   longTest('with any seed', () => holds(60, { seed: seeds }, findsNoLink));
 
-  test.each(someOf([3, 156, 798, 219242]))('where bits of several mimic idle or calling, as with seed %i', (seed) =>
+  longTest.each(someOf([3, 156, 798, 219242]))('where bits of several mimic idle or calling, as with seed %i', (seed) =>
     findsNoLink({ seed }),
   );
 

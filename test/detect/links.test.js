@@ -14,7 +14,7 @@ function twoLinks(scripts, order, names = ['D1', 'D2', 'D3', 'D4']) {
   return { text: `Time [ns],D0,${order.map((at) => names[at])}\n${rows.join('')}`, links };
 }
 
-test('on one clock and with no names, directions are paired by whose reads they answer', async () => {
+longTest('on one clock and with no names, directions are paired by whose reads they answer', async () => {
   const scripts = ['tx read 0 1 times=9\nidle 300', 'idle 40\ntx read 0x400 1 2 3 times=5\nidle 300'];
   const { text, links } = twoLinks(scripts, [0, 2, 3, 1]);
   for (const link of [1, 2])

@@ -2,7 +2,7 @@
 import { codeText, encode } from '../../src/model/code-table.js';
 import { byDirection, content, pinSamples, run } from '../support/captures.js';
 import { cutOf } from '../support/cut.js';
-import { someOf } from '../support/property.js';
+import { longTest, someOf } from '../support/property.js';
 
 const { tx, rx, sent } = pinSamples('random 8', { pins: { tx: 2, rx: 2 } });
 const contents = byDirection(sent).map(content);
@@ -41,7 +41,7 @@ test("an analyzer on the link's own clock takes its times from --clock-rate", as
   expect((await run(text)).diagnostics).toMatchObject([{ message: expect.stringMatching(/--clock-rate/) }]);
 });
 
-test('bytes that are each held for five rows decode after a long idle', async () => {
+longTest('bytes that are each held for five rows decode after a long idle', async () => {
   const traffic = Array(8)
     .fill([...WRITE, ...idle(3)])
     .flat();
@@ -62,7 +62,7 @@ describe('a line of another protocol', () => {
   const data = Array.from({ length: 400 }, (_, at) => (at * 37) & 255);
   const stuck = [...idle(3), ...data.slice(0, 100)].map((symbol) => [parseInt(codeText(encode(symbol, 0)), 2)]);
 
-  test.each(
+  longTest.each(
     someOf([
       [
         'bytes',

@@ -60,7 +60,7 @@ describe.each(someOf(['two-links.csv.gz', 'two-links-unnamed.csv.gz']))('%s', (n
     .map((row) => row.trim().split(','));
   const inOrder = (columns) => `${rows.map((row) => [0, ...columns].map((at) => row[at])).join('\n')}\n`;
 
-  test.each(
+  longTest.each(
     someOf([
       [
         [1, 2, 3, 4, 5, 6, 7, 8],

@@ -1,19 +1,23 @@
-// Holds the core, the rules and the verdict to what they gave for some hundreds of seeded links. The other tests say
-// what is right, and this one notices any change. Where a change is meant, read the lines that differ, and then run
-// `npm test -- -u recorded`. With SCENARIO=link:17, it prints every record of that scenario.
+// Holds the core, the rules, the verdict and `check` to what they gave for some hundreds of seeded scenarios. The other
+// tests say what is right, and this one notices any change. Where a change is meant, read the lines that differ, and then
+// run `npm test -- -u recorded`. With SCENARIO=link:17, it prints all that this scenario gives.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { range } from '../../src/model/arrays.js';
-import { linkScenario, outline, pairingScenario } from '../support/scenarios.js';
+import { ROOT } from '../support/cli.js';
+import { play } from './scenarios/index.js';
 
-const BATCH = 50;
-const FAMILIES = { link: [linkScenario, 7], pairing: [pairingScenario, 6] };
+const BATCH = 60;
+/** scripts/choose-scenarios.js picks these from many more. */
+const SEEDS = JSON.parse(readFileSync(join(ROOT, 'test/recorded/seeds.json'), 'utf8'));
 
-describe.each(Object.entries(FAMILIES))('%s scenarios', (family, [scenario, batches]) =>
-  test.each(range(batches).map((at) => BATCH * at))('from %i', (first) => {
-    const outlines = range(BATCH).map((at) => {
-      const result = scenario(first + at);
-      if (process.env.SCENARIO === `${family}:${first + at}`) console.log(JSON.stringify(result.records, null, 1));
-      return `${first + at} ${outline(result)}`;
+describe.each(Object.entries(SEEDS))('%s scenarios', (family, seeds) =>
+  test.each(range(Math.ceil(seeds.length / BATCH)))('batch %i', (batch) => {
+    const lines = seeds.slice(BATCH * batch, BATCH * (batch + 1)).map((seed) => {
+      const { line, details } = play(family, seed);
+      if (process.env.SCENARIO === `${family}:${seed}`) console.log(JSON.stringify(details, null, 1));
+      return `${seed} ${line}`;
     });
-    expect(outlines.join('\n')).toMatchSnapshot();
+    expect(lines.join('\n')).toMatchSnapshot();
   }),
 );

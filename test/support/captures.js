@@ -78,22 +78,23 @@ const SETS = {
   K283: 0x17c,
 };
 
+const CODE_TEXTS = Array.from({ length: 1024 }, (_, code) => codeText(code));
+
 /** Code groups from the guide's notation: `I*24 3f 00 T`. Ten bits go out as they are; `!` picks the wrong column. */
 export function words(notation) {
   let disparity = 0;
-  const tokens = notation
-    .trim()
-    .split(/\s+/)
-    .flatMap((token) => Array(Number(token.split('*')[1] ?? 1)).fill(token.split('*')[0]));
-  return tokens.map((token) => {
-    const name = token.replace('!', '');
-    const code =
-      token.length === 10
-        ? parseInt(token, 2)
-        : encode(SETS[name] ?? parseInt(name, 16), disparity ^ token.endsWith('!'));
-    disparity = disparityAfter(code, disparity);
-    return codeText(code);
-  });
+  const all = [];
+  for (const token of notation.trim().split(/\s+/)) {
+    const [text, count = 1] = token.split('*');
+    const name = text.replace('!', '');
+    const [bits, value] = [text.length === 10 && parseInt(text, 2), SETS[name] ?? parseInt(name, 16)];
+    for (let left = +count; left > 0; left--) {
+      const code = bits === false ? encode(value, disparity ^ (name !== text)) : bits;
+      disparity = disparityAfter(code, disparity);
+      all.push(CODE_TEXTS[code]);
+    }
+  }
+  return all;
 }
 
 /** Each direction's code groups, with 24 idles before and at least 24 after. */

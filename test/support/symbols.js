@@ -9,6 +9,9 @@ import { parseScript } from '../../src/synth/script.js';
 import { createReceiver } from '../../src/line/wire/receiver.js';
 import { byDirection, DEFAULTS, framed, sentLog, sorted } from './captures.js';
 
+// Looking a global up through jest's sandbox is slow, and this one is used for every word.
+const { parseInt } = Number;
+
 const DIRECTIONS = ['tx', 'rx'];
 const WORD_NS = 100;
 const CLOCK_NS = 10;
@@ -20,8 +23,11 @@ const wiringOf = (dir, width, striping = 'bit') => ({
   striping,
 });
 
-/** `lanes`: for each direction, its `wiring`, its `queue` of symbols and the `period` of its samples. */
-function decodeLanes(lanes, { sampled = false, isFromDesign, longestPause = 0, ...options }) {
+/**
+ * `lanes` gives each direction's `wiring`, its `queue` of symbols and the `period` of its samples. Among the options,
+ * `edit` may change the reading stage's messages, and `areConventionsOpen` has them assumed unless they are given.
+ */
+function decodeLanes(lanes, { sampled = false, longestPause = 0, areConventionsOpen, edit, ...options }) {
   const byLane = (make) => Object.fromEntries(Object.entries(lanes).map(([dir, lane]) => [dir, make(lane)]));
   const signals = DIRECTIONS.map((dir) => ({
     names: [{ path: dir }],
@@ -38,7 +44,12 @@ function decodeLanes(lanes, { sampled = false, isFromDesign, longestPause = 0, .
       polarity: 'given',
       liberties: {},
     })),
-    conventions: Object.fromEntries(CONVENTION_NAMES.map((name) => [name, { value: values[name], source: 'given' }])),
+    conventions: Object.fromEntries(
+      CONVENTION_NAMES.map((name) => [
+        name,
+        { value: values[name], source: areConventionsOpen && !(name in options) ? 'assumed' : 'given' },
+      ]),
+    ),
     longestPause,
     findings: [],
     leftOut: {},
@@ -50,13 +61,22 @@ function decodeLanes(lanes, { sampled = false, isFromDesign, longestPause = 0, .
     markers: [],
   }));
   const recordedUntil = Math.max(...Object.values(deliveries).map(({ times }) => times.at(-1) ?? 0));
+  const stretchOf = (direction) => ({
+    from: 0,
+    to: recordedUntil,
+    ticks: recordedUntil,
+    periods: recordedUntil / direction.period,
+    plan: direction,
+  });
+  const stretches = Object.fromEntries(Object.entries(plan.directions).map(([dir, it]) => [dir, [stretchOf(it)]]));
   const records = [];
   const messages = [
-    { type: 'begin', capture: { format: 'csv', dialect: 'test', nsPerTick: 1, sampled, isFromDesign, signals }, plan },
+    { type: 'begin', capture: { format: 'csv', dialect: 'test', nsPerTick: 1, sampled, signals }, plan },
     { type: 'symbols', deliveries },
     { type: 'gap', markers: {}, recordedUntil },
-    { type: 'end', stretches: {}, findings: [], incomplete: false },
+    { type: 'end', stretches, findings: [], incomplete: false },
   ];
+  edit?.(messages);
   messages.forEach(decodingStage(options, (record) => records.push(record)));
   return sorted(records);
 }
@@ -76,17 +96,18 @@ export function decodeWords(tx, rx, options = {}) {
 export const decodeNotation = (tx, rx, { tail, ...options } = {}) => decodeWords(...framed(tx, rx, tail), options);
 
 /** A synth script, from the pins' samples on. `skip` leaves out so many clocks at the start, as a trigger would. */
-export function decodeScript(script, options = {}, { skip = 0, ...given } = {}) {
+export function decodeScript(script, options = {}, { skip = 0, anyDisparity, ...given } = {}) {
   const { sent, onSent } = sentLog();
   const settings = { ...DEFAULTS, ...given, onSent };
   const model = new LinkModel(parseScript(script, settings.endian), settings);
   const samples = { tx: [], rx: [] };
   while (model.tick()) for (const dir of DIRECTIONS) samples[dir].push(model.lines[dir].next());
   const laneOf = (dir) => {
-    const wiring = wiringOf(dir, settings.pins[dir], settings.striping);
+    const wiring = { ...wiringOf(dir, settings.pins[dir], settings.striping), anyDisparity };
     const receiver = createReceiver(wiring);
-    const kept = Int32Array.from(samples[dir].slice(skip));
-    receiver.push({ count: kept.length, samples: kept, times: Float64Array.from(kept, (_, at) => at * CLOCK_NS) }, 0);
+    const kept = new Int32Array(samples[dir].slice(skip));
+    const times = new Float64Array(kept.length).map((_, at) => at * CLOCK_NS);
+    receiver.push({ count: kept.length, samples: kept, times }, 0);
     receiver.finish();
     return { wiring, period: CLOCK_NS, queue: receiver.queue };
   };

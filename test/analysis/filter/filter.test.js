@@ -15,7 +15,7 @@ idle 400`);
 const addressesIn = (records) =>
   records.flatMap(({ type, address }) => (type === 'transaction' ? Number(address) : []));
 
-test.each(
+longTest.each(
   someOf([
     [['--touches', '0x10b'], { touches: [{ low: 0x10b, high: 0x10b }] }, [0x100, 0x108]],
     [['--touches', '0x110..0x200'], { touches: [{ low: 0x110, high: 0x200 }] }, [0x200]],

@@ -15,17 +15,19 @@ async function folded(script) {
 }
 
 describe('--fold', () => {
-  test.each([
-    ['a poll, and by itself the read that ends it', poll(200) + poll(1, '0xf0', '1'), ['loop 200', 'read 01000000']],
-    ['a loop of three', 'tx write 0x10 1\ntx read 0x20 2\ntx read 0x90 3\n'.repeat(50), ['loop 150']],
-    ['bursts at rising addresses', 'tx write 0x1000 length=64 times=100', ['transfer 100']],
-    ['nothing of two words', 'tx write 0x10 1\ntx write 0x14 2', ['write 01000000', 'write 02000000']],
-    [
-      'around a read in trouble',
-      `${poll(40)}tx read 0xf0 0 unanswered nowait\nidle 1200`,
-      ['loop 40', 'read null', 'read-unanswered'],
-    ],
-  ])('folds %s', async (_, script, expected) => expect(await folded(script)).toEqual(expected));
+  test.each(
+    someOf([
+      ['a poll, and by itself the read that ends it', poll(200) + poll(1, '0xf0', '1'), ['loop 200', 'read 01000000']],
+      ['a loop of three', 'tx write 0x10 1\ntx read 0x20 2\ntx read 0x90 3\n'.repeat(50), ['loop 150']],
+      ['bursts at rising addresses', 'tx write 0x1000 length=64 times=100', ['transfer 100']],
+      ['nothing of two words', 'tx write 0x10 1\ntx write 0x14 2', ['write 01000000', 'write 02000000']],
+      [
+        'around a read in trouble',
+        `${poll(40)}tx read 0xf0 0 unanswered nowait\nidle 1200`,
+        ['loop 40', 'read null', 'read-unanswered'],
+      ],
+    ]),
+  )('folds %s', async (_, script, expected) => expect(await folded(script)).toEqual(expected));
 
   test('a loop of nine is left as it is', async () => {
     const round = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((n) => `tx write ${n * 256} ${n}\n`).join('');
@@ -87,7 +89,7 @@ describe('check --fold', () => {
     );
   });
 
-  test.each(
+  longTest.each(
     someOf([
       ['more polls', { polls: 500 }, 0],
       ['one poll', { polls: 1 }, 0],

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { pinSamples, run, synth } from '../../support/captures.js';
 import { cli, scratch } from '../../support/cli.js';
-import { holds, longTest, seeds, widths } from '../../support/property.js';
+import { holds, longTest, seeds, someOf, widths } from '../../support/property.js';
 
 const file = scratch();
 const RAM = [{ low: 0x04000000, high: 0x04000fff }];
@@ -69,13 +69,14 @@ function dumpOf({ seed, tx, rx, dir, copyDelay }, spoil) {
   return dump({ ...buses, [`vlynq_${dir}d`]: spoil(pins[dir]) });
 }
 
-test('a sound link passes, whatever else the dump holds', () =>
+longTest('a sound link passes, whatever else the dump holds', () =>
   holds(96, links, async (link) => {
     const { codes, summary } = await gate(dumpOf(link, (rows) => rows));
     expect([codes, summary.unverified]).toEqual([[], {}]);
-  }));
+  }),
+);
 
-test.each(Object.keys(FAULTS))('a direction that is %s fails', (name) =>
+test.each(someOf(Object.keys(FAULTS)))('a direction that is %s fails', (name) =>
   holds(48, links, async (link) => {
     fc.pre(link[link.dir] > 1 || !/pin/i.test(name));
     const [spoil, due] = FAULTS[name];

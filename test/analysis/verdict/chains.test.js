@@ -4,7 +4,7 @@ import { Random } from '../../../src/synth/random.js';
 import { parseTime } from '../../../src/model/units.js';
 import { mark, pinName, record } from '../../support/board.js';
 import { run } from '../../support/captures.js';
-import { scaled } from '../../support/property.js';
+import { leftOut, scaled } from '../../support/property.js';
 
 const other = (dir) => (dir === 'tx' ? 'rx' : 'tx');
 const lines = (...steps) => steps.flat().join('\n');
@@ -121,6 +121,7 @@ async function planted(seed, table) {
   return [
     {
       ...result,
+      seed,
       truth,
       isSimulated,
       from: markTimes[0],
@@ -168,6 +169,11 @@ describe('of a fault and its consequences', () => {
     expect(outcomes.filter(isRight).flatMap((it) => untruthsIn(it).map((what) => `${what} in ${it.label}`))).toEqual(
       [],
     ));
+
+  // PROPERTY_SEED plants other faults than those that are recorded.
+  (process.env.PROPERTY_SEED ? leftOut : test)('the first of each kind is told in the recorded words', () =>
+    expect(labels(outcomes.filter(({ seed }) => seed < Object.keys(CHAINS).length)).join('\n')).toMatchSnapshot(),
+  );
 
   test('a stuck pin is no encoder fault', () =>
     expect(labels(outcomes.filter(({ truth, codes }) => 'pin' in truth && codes.includes('encoder-fault')))).toEqual(

@@ -68,22 +68,24 @@ longTest(
 describe('what the ends did', () => {
   const FLIPPED = 'random 8\ntx flip 30\nrandom 8\nidle 100';
 
-  test('with one direction unheard, the cause of a bad symbol is unknown', async () =>
-    expect(await causeOf(synth(FLIPPED).text, { rx: [] })).toBe('unknown'));
+  longTest('with one direction unheard, the cause of a bad symbol is unknown', async () =>
+    expect(await causeOf(synth(FLIPPED).text, { rx: [] })).toBe('unknown'),
+  );
 
-  test('a hung read leads, though the probe has errors elsewhere', async () => {
+  longTest('a hung read leads, though the probe has errors elsewhere', async () => {
     const { summary } = await decoded(`${FLIPPED}\nidle 400\ntx read 0x500 length=4 unanswered\nidle 1500`);
     expect([summary.verdict.cause, Object.keys(summary.findings)[0]]).toEqual(['bus', 'read-unanswered']);
   });
 
-  test('an /E/ inside noise proves nothing', async () =>
+  longTest('an /E/ inside noise proves nothing', async () =>
     expect(await causeOf(synth('tx write 0 1\nrx raw 3f 00 10 0000011111 /E/ 1111100000\nidle 200').text)).toBe(
       'capture',
-    ));
+    ),
+  );
 
   const [BAD_IDLE, BAD_BYTE] = ['tx flip 3 probe\nidle 600', 'tx flip 200 probe\ntx write 0 length=64\nidle 600'];
 
-  test.each([
+  longTest.each([
     ['a bad idle', BAD_IDLE, ['unknown']],
     ['a bad word in a packet', BAD_BYTE, ['capture']],
     [
@@ -123,32 +125,36 @@ describe('what the ends did', () => {
 describe('throughput', () => {
   const burst = `bytes=${'5a'.repeat(64)}`;
 
-  test.each([
-    ['none', `idle 3000\ngap 0\ntx write 0x1000 ${burst} times=20`],
-    ['packet-size', 'gap 0\ntx write 0x1000 01 times=40'],
-    ['read-latency', 'tx read 0x1000 length=64 latency=200 times=14'],
-    ['sender', `gap 200\ntx write 0x1000 ${burst} times=20`],
-    ['flow-control', `gap 0\n${`rx flow-on\ntx write 0x1000 ${burst}\nidle 200\nrx flow-off\nidle 70\n`.repeat(14)}`],
-  ])('the bottleneck is %s, and the parts of the time sum to the whole', async (cause, script) => {
+  test.each(
+    someOf([
+      ['none', `idle 3000\ngap 0\ntx write 0x1000 ${burst} times=20`],
+      ['packet-size', 'gap 0\ntx write 0x1000 01 times=40'],
+      ['read-latency', 'tx read 0x1000 length=64 latency=200 times=14'],
+      ['sender', `gap 200\ntx write 0x1000 ${burst} times=20`],
+      ['flow-control', `gap 0\n${`rx flow-on\ntx write 0x1000 ${burst}\nidle 200\nrx flow-off\nidle 70\n`.repeat(14)}`],
+    ]),
+  )('the bottleneck is %s, and the parts of the time sum to the whole', async (cause, script) => {
     const { summary } = await decoded(script);
     const { timeSplit, activeTime } = summary.directions[summary.bottleneck.dir];
     expect(summary.bottleneck.cause).toBe(cause);
     expect(Object.values(timeSplit).reduce((a, b) => a + b)).toBeCloseTo(activeTime, 1);
   });
 
-  test.each([
-    [
-      'one slow address',
-      'tx read 0x1000 length=64 times=20\ntx read 0x500 01 latency=4000',
-      /9\d% of that goes on 1 read of 0x00000500/,
-    ],
-    [
-      'a poll',
-      `${'tx read 0xf0 00\nidle 300\n'.repeat(20)}tx write 0x1000 ${burst} times=14`,
-      /20 reads of 0x000000f0, which poll it/,
-    ],
-    ['no one address', 'tx read 0x1000 01 latency=200 times=14', /spread over many addresses: read in longer bursts/],
-  ])('the waiting is laid on %s', async (_, script, message) =>
+  test.each(
+    someOf([
+      [
+        'one slow address',
+        'tx read 0x1000 length=64 times=20\ntx read 0x500 01 latency=4000',
+        /9\d% of that goes on 1 read of 0x00000500/,
+      ],
+      [
+        'a poll',
+        `${'tx read 0xf0 00\nidle 300\n'.repeat(20)}tx write 0x1000 ${burst} times=14`,
+        /20 reads of 0x000000f0, which poll it/,
+      ],
+      ['no one address', 'tx read 0x1000 01 latency=200 times=14', /spread over many addresses: read in longer bursts/],
+    ]),
+  )('the waiting is laid on %s', async (_, script, message) =>
     expect((await decoded(script)).summary.bottleneck).toMatchObject({
       cause: 'read-latency',
       message: expect.stringMatching(message),
@@ -200,12 +206,14 @@ describe('timing', () => {
     return jsonLines(cli(['timing', file('timing.csv', cut(text)), '--json']).stdout);
   };
 
-  test.each([
-    [0.5, 'thin'],
-    [3, 'good'],
-    [17, 'good'],
-    [19.3, 'thin'],
-  ])('a delay of %d ns in 20 is measured between the samples, and the margin is %s', (delay, margin) => {
+  test.each(
+    someOf([
+      [0.5, 'thin'],
+      [3, 'good'],
+      [17, 'good'],
+      [19.3, 'thin'],
+    ]),
+  )('a delay of %d ns in 20 is measured between the samples, and the margin is %s', (delay, margin) => {
     const records = timingOf({ delay, sampleRate: 503.3e6 });
     const hold = records[0].edge === 'rising' ? delay : delay - 10;
     expect([records[1].hold, records[1].setup]).toEqual([expect.closeTo(hold, 0), expect.closeTo(20 - hold, 0)]);

@@ -228,7 +228,7 @@ describe('timing', () => {
     expect(records.at(-1).capture).toBe('good');
   });
 
-  test('works where nothing decodes', () => {
+  longTest('works where nothing decodes', () => {
     const input = synth('tx noise 0.5\nrx noise 0.5\nidle 900', { ...BENCH, delay: 30 }).text.replace(
       /\n(.*\n){400}/,
       '\n',

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from '../../support/captures.js';
 import { BIN, cli, longTestOnPosix, ROOT, scratch, testOnPosix } from '../../support/cli.js';
-import { someOf, longTest } from '../../support/property.js';
+import { longTest, someOf } from '../../support/property.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x200 00000001 00000002\nrx interrupt 3\ntx write 0x300 cafef00d';
@@ -36,32 +36,40 @@ test('--update writes the golden file beside the capture', () => {
   expect(readFileSync(file('good.vcd.golden.jsonl'), 'utf8')).toBe(WRITTEN);
 });
 
-test.each([
-  { format: 'csv', pins: { tx: 1, rx: 3 }, clockRate: 25e6 },
-  { format: 'csv', symbols: true, compression: false, nibbleOrder: 'type-low' },
-])('the same traffic passes with other timing, width and format: %j', (settings) => {
+test.each(
+  someOf([
+    { format: 'csv', pins: { tx: 1, rx: 3 }, clockRate: 25e6 },
+    { format: 'csv', symbols: true, compression: false, nibbleOrder: 'type-low' },
+  ]),
+)('the same traffic passes with other timing, width and format: %j', (settings) => {
   expect(check(`gap 9\ninit\n${SCRIPT}`, [], `\ufeff${GOLDEN.replaceAll('\n', '\r\n')}`, settings).status).toBe(0);
 });
 
-test.each([
-  [
-    'a changed byte',
-    SCRIPT.replace('deadbeef', 'dead11ef'),
-    [/^~ 0\.\d+ us tx write 0x00000100 deadbeef -> dead11ef$/],
-  ],
-  ['an inserted transaction', `tx write 0x50 1\n${SCRIPT}`, [/^\+ 0\.\d+ us tx write 0x00000050 extra: 4 B 00000001$/]],
-  [
-    'a missing transaction',
-    SCRIPT.replace('rx interrupt 3', ''),
-    [/^- at the end rx interrupt - missing: 4 B 00000008 vectors 3$/],
-  ],
-  ['a changed address', SCRIPT.replace('0x300', '0x304'), [/address 0x00000300 -> 0x00000304$/]],
-  [
-    'a new error',
-    `${SCRIPT}\nidle 9\nrx raw /T/`,
-    [/^! rx stray-terminator: 1 error, expected 0$/, /^Verdict: Protocol fault/],
-  ],
-])('%s fails with one line', (_, script, lines) => {
+test.each(
+  someOf([
+    [
+      'a changed byte',
+      SCRIPT.replace('deadbeef', 'dead11ef'),
+      [/^~ 0\.\d+ us tx write 0x00000100 deadbeef -> dead11ef$/],
+    ],
+    [
+      'an inserted transaction',
+      `tx write 0x50 1\n${SCRIPT}`,
+      [/^\+ 0\.\d+ us tx write 0x00000050 extra: 4 B 00000001$/],
+    ],
+    [
+      'a missing transaction',
+      SCRIPT.replace('rx interrupt 3', ''),
+      [/^- at the end rx interrupt - missing: 4 B 00000008 vectors 3$/],
+    ],
+    ['a changed address', SCRIPT.replace('0x300', '0x304'), [/address 0x00000300 -> 0x00000304$/]],
+    [
+      'a new error',
+      `${SCRIPT}\nidle 9\nrx raw /T/`,
+      [/^! rx stray-terminator: 1 error, expected 0$/, /^Verdict: Protocol fault/],
+    ],
+  ]),
+)('%s fails with one line', (_, script, lines) => {
   expect(check(script)).toEqual({ status: 1, stderr: '', lines: lines.map((line) => expect.stringMatching(line)) });
 });
 
@@ -74,23 +82,25 @@ longTest('one transaction inserted among thousands is still one line', () => {
   ]);
 });
 
-test.each([
-  [['--ignore-data', '0x200'], SCRIPT.replace('00000002', '00000009'), 1],
-  [['--ignore-data', '0x200'], SCRIPT.replace('00000001', '09090909'), 0],
-  [['--ignore-data', '0x206'], SCRIPT.replace('00000002', '09000009'), 0],
-  [['--ignore-data', '0x204..'], SCRIPT.replace('00000001', '00000009'), 1],
-  [['--ignore-data', 'all'], SCRIPT.replace('interrupt 3', 'interrupt 30'), 0],
-  [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\ntx read 0x40 1 unanswered\nidle 60`, 1],
-  [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\nidle 200\ntx read 0x40 1 unanswered`, 0],
-  [['--min-throughput', '20MBps'], SCRIPT, 1],
-  [['--min-throughput', '2MB/s'], SCRIPT, 0],
-  [['--ignore-data', '0x100'], SCRIPT.replace('00000002', '00000009'), 1],
-  [['--ignore-address', '0x40..0x50'], `tx read 0x48 1 times=3\n${SCRIPT}`, 0],
-  [['--ignore-kind', 'interrupt'], SCRIPT.replace('rx interrupt 3', ''), 0],
-  [['--max-latency', '1us', '--min-throughput', '20Mbps'], SCRIPT, 0],
-  [['--max-latency', '100ns'], SCRIPT, 1],
-  [['--min-throughput', 'tx=200'], SCRIPT, 1],
-])('%j', (flags, script, status) => expect(check(script, flags).status).toBe(status));
+test.each(
+  someOf([
+    [['--ignore-data', '0x200'], SCRIPT.replace('00000002', '00000009'), 1],
+    [['--ignore-data', '0x200'], SCRIPT.replace('00000001', '09090909'), 0],
+    [['--ignore-data', '0x206'], SCRIPT.replace('00000002', '09000009'), 0],
+    [['--ignore-data', '0x204..'], SCRIPT.replace('00000001', '00000009'), 1],
+    [['--ignore-data', 'all'], SCRIPT.replace('interrupt 3', 'interrupt 30'), 0],
+    [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\ntx read 0x40 1 unanswered\nidle 60`, 1],
+    [['--ignore-address', '0x40', '--max-latency', '1us'], `${SCRIPT}\nidle 200\ntx read 0x40 1 unanswered`, 0],
+    [['--min-throughput', '20MBps'], SCRIPT, 1],
+    [['--min-throughput', '2MB/s'], SCRIPT, 0],
+    [['--ignore-data', '0x100'], SCRIPT.replace('00000002', '00000009'), 1],
+    [['--ignore-address', '0x40..0x50'], `tx read 0x48 1 times=3\n${SCRIPT}`, 0],
+    [['--ignore-kind', 'interrupt'], SCRIPT.replace('rx interrupt 3', ''), 0],
+    [['--max-latency', '1us', '--min-throughput', '20Mbps'], SCRIPT, 0],
+    [['--max-latency', '100ns'], SCRIPT, 1],
+    [['--min-throughput', 'tx=200'], SCRIPT, 1],
+  ]),
+)('%j', (flags, script, status) => expect(check(script, flags).status).toBe(status));
 
 test.each([
   ['', /golden file is empty/],

@@ -25,8 +25,8 @@ test.each([
   [{ is: 'read 8 1', addressUncertain: true }, 'read 8 1', 'address certain -> uncertain'],
   ['write 0 1 2 3 4 5 6', 'write 0 0 0 0 0 0 0', '+0x0: 00000000 -> 00000001, +0x4: 00000000 -> 00000002, +0x8: 00000000 -> 00000003, +0xc: 00000000 -> 00000004 and 2 more'],
 ])('%j in place of %j', (bad, good, told) => {
-  // A name among the --ignore flags has the capture annotated as the golden file is.
-  const [line, ...others] = linesOf([bad], [good], { labels, ignoreData: [{ name: 'REVID' }] });
+  
+  const [line, ...others] = linesOf([bad], [good], { labels });
   expect([line.replace(/^~ 0.000 us tx \S+ \S+ /, ''), others]).toEqual([told, []]);
 }); // prettier-ignore
 

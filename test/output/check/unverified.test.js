@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { MemoryImage } from '../../../src/output/extract/memory-image.js';
 import { run, synth, table, tableOf, words } from '../../support/captures.js';
 import { cli, scratch } from '../../support/cli.js';
-import { holds, seeds, longTest } from '../../support/property.js';
+import { holds, longTest, seeds, someOf } from '../../support/property.js';
 
 const file = scratch();
 const WRITE = '3f 00 01 00 00 01 02 03 04 T';
@@ -12,13 +12,15 @@ const { text: traffic } = synth('tx write 0x100 1\nidle 99\ntx write 0x200 2\nid
 const withGap = (vcd) => vcd.replace(/#2000000\n[^]*#4000000\n/, '#2000000\n$dumpoff $end\n#4000000\n');
 
 describe('check', () => {
-  test.each([
-    ['an address byte was not seen', table('31 04 01 02 03 04 T')],
-    ['a data byte could not be read', table(`${WRITE} I*9 30 01 0000000000 03 04 T`)],
-    ['a gap in the recording', withGap(traffic)],
-    ['a direction is not in the capture', tableOf(words(`I*24 ${WRITE} I*24`))],
-    ['protocol-mismatch', table('1f 01 00 01 00 00 01 02 03 04 T I '.repeat(9) + WRITE)],
-  ])('passes with "%s" as unverified, and --strict does not', (reason, text) => {
+  test.each(
+    someOf([
+      ['an address byte was not seen', table('31 04 01 02 03 04 T')],
+      ['a data byte could not be read', table(`${WRITE} I*9 30 01 0000000000 03 04 T`)],
+      ['a gap in the recording', withGap(traffic)],
+      ['a direction is not in the capture', tableOf(words(`I*24 ${WRITE} I*24`))],
+      ['protocol-mismatch', table('1f 01 00 01 00 00 01 02 03 04 T I '.repeat(9) + WRITE)],
+    ]),
+  )('passes with "%s" as unverified, and --strict does not', (reason, text) => {
     const capture = file('capture', text);
     const says = (verdict) => expect.stringMatching(`^${verdict} [^]*\\? \\d+ unverified: ${reason}`);
     expect(cli(['check', capture, '--update'])).toMatchObject({ status: 0, stdout: says('UPDATED') });

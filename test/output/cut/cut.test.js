@@ -59,7 +59,7 @@ describe('a cut decodes like its span', () => {
     expect(cli([output]).stdout).not.toMatch(/deadbeef/);
   });
 
-  test.each(
+  longTest.each(
     someOf([
       ['whole symbols', { symbols: true }],
       ['a table of symbols', { symbols: true, format: 'csv' }],
@@ -112,7 +112,7 @@ describe('a cut decodes like its span', () => {
 });
 
 // As users have it stored. It must decode so in every later release.
-test.each([1, 2, 3])('a cut of version %d opens', (version) => {
+test.each(someOf([1, 2, 3]))('a cut of version %d opens', (version) => {
   const records = jsonLines(cli([`test/stored/cut-version-${version}.vcd`, '--json']).stdout);
   expect(records.filter(({ type }) => type === 'transaction')).toMatchObject([
     { time: 1360, kind: 'read', address: '0x04000100', data: 'efbeadde', status: 'ok', latency: 520 },

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { jsonFormatter } from '../../../src/output/report/formats/jsonl.js';
 import { spelled } from '../../../src/model/text-buffer.js';
 import { run, synth } from '../../support/captures.js';
-import { holds, seeds } from '../../support/property.js';
+import { holds, longTest, seeds } from '../../support/property.js';
 
 test('a number is spelled as String spells it', () =>
   holds(
@@ -17,11 +17,12 @@ test('a number is spelled as String spells it', () =>
     ({ value }) => void expect(spelled((out) => out.number(value))).toBe(String(value)),
   ));
 
-test("a transaction's line is that of JSON.stringify, damaged or not", () =>
+longTest("a transaction's line is that of JSON.stringify, damaged or not", () =>
   holds(48, { seed: seeds, endian: fc.constantFrom('little', 'big') }, async ({ seed, endian }) => {
     const { text } = synth('random 30\ntx noise 0.002\nrx noise 0.002\nrandom 30', { seed, clockRate: 99.3e6 });
     const labels = [{ name: 'a "b" \\', address: 0, size: 2 ** 32 }];
     const format = jsonFormatter(endian);
     for (const { words, ...record } of (await run(text, { endian, labels })).transactions)
       expect(spelled((out) => format(record, out))).toBe(`${JSON.stringify({ ...record, words })}\n`);
-  }));
+  }),
+);

@@ -4,7 +4,7 @@ import { packNumbers, unpackNumbers } from '../../../src/output/excerpt/packed-n
 import { Waves } from '../../../src/output/report/html/page/waves.js';
 import { synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
-import { holds, seeds, widths } from '../../support/property.js';
+import { holds, longTest, seeds, widths } from '../../support/property.js';
 
 const file = scratch();
 
@@ -56,7 +56,7 @@ describe('a long capture', () => {
   const text = () =>
     synth([...script, ...poll, filler, 'rx flip 3', filler].join('\n'), { symbols: true, format: 'csv' }).text;
 
-  test('keeps its first rows, its slowest read, the end of a poll and a finding, and not the rest', () => {
+  longTest('keeps its first rows, its slowest read, the end of a poll and a finding, and not the rest', () => {
     const records = jsonLines(cli([file('capture', text()), '--json']).stdout);
     const { waves } = reportOf(text());
     const isKept = ({ dir, index }) => waves.wordAt(dir, index) !== undefined;
@@ -71,7 +71,7 @@ describe('a long capture', () => {
     expect([rows[1900], rows.at(-1)].map(isKept)).toEqual([false, false]);
   });
 
-  test('keeps the first rows of its filters', () => {
+  longTest('keeps the first rows of its filters', () => {
     const { dir, index, time } = jsonLines(cli([file('capture', text()), '--json']).stdout).at(-9);
     expect(reportOf(text(), '--from', `${time}ns`).waves.wordAt(dir, index)).toMatchObject({ time: 1000 * time });
   });

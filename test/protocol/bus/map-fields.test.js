@@ -1,6 +1,7 @@
 import { parseMapFile } from '../../../src/protocol/bus/meaning/map-file.js';
 import { synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
+import { longTest, someOf } from '../../support/property.js';
 
 const file = scratch();
 const map = file(
@@ -11,7 +12,7 @@ const input = synth('tx write 0x100 00000011 00000007\ntx write 0x1010 1 2 3').t
 const decoded = (...flags) =>
   jsonLines(cli(['--json', '--map', map, ...flags], { input }).stdout).filter(({ type }) => type === 'transaction');
 
-test('a register shows its fields, and each word of a burst its name', () => {
+longTest('a register shows its fields, and each word of a burst its name', () => {
   const [registers, memory] = decoded();
   expect(registers).toMatchObject({
     label: 'CTRL',
@@ -23,11 +24,13 @@ test('a register shows its fields, and each word of a burst its name', () => {
   expect(cli(['--map', map], { input }).stdout).toMatch(/CTRL.*MODE=burst.*COUNT/);
 });
 
-test.each([
-  ['ram', '0x00001010'],
-  ['CTRL', '0x00000100'],
-  ['COUNT', '0x00000100'],
-])('--address %s', (name, address) => expect(decoded('--address', name)).toMatchObject([{ address }]));
+test.each(
+  someOf([
+    ['ram', '0x00001010'],
+    ['CTRL', '0x00000100'],
+    ['COUNT', '0x00000100'],
+  ]),
+)('--address %s', (name, address) => expect(decoded('--address', name)).toMatchObject([{ address }]));
 
 test('a name that the map lacks is refused, with those that it has', () =>
   expect(cli(['--map', map, '--address', 'rom'], { input })).toMatchObject({

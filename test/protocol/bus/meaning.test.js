@@ -1,7 +1,7 @@
 import { parseMapFile } from '../../../src/protocol/bus/meaning/map-file.js';
 import { run, synth } from '../../support/captures.js';
 import { decodeScript } from '../../support/symbols.js';
-import { someOf } from '../../support/property.js';
+import { longTest, someOf } from '../../support/property.js';
 
 /** With the times and the clock's rate that a capture gives. */
 const decodeCapture = (script, options, settings) =>
@@ -97,7 +97,7 @@ describe('addresses', () => {
 describe('throughput (Appendix B)', () => {
   const within = (actual, expected) => expect(Math.abs(actual / expected - 1)).toBeLessThan(0.002);
 
-  test.each(
+  longTest.each(
     someOf([
       [1, 0.4, 31.68],
       [4, 0.6956, 55.09],

@@ -3,7 +3,7 @@ import { range } from '../../../src/model/arrays.js';
 import { Random } from '../../../src/synth/random.js';
 import { chunked, content, InputError, run, synth } from '../../support/captures.js';
 import { breaches, flipSubject } from '../../support/guarantee.js';
-import { chunkSizes, holds, longTest, scaled, seeds, shares, widths } from '../../support/property.js';
+import { chunkSizes, holds, longTest, scaled, seeds, shares, someOf, widths } from '../../support/property.js';
 import { decodeScript } from '../../support/symbols.js';
 
 const dirs = fc.constantFrom('tx', 'rx');
@@ -18,14 +18,16 @@ const isSent = (sent, seen) =>
       (seen.addressUncertain || new RegExp(`${seen.address}`.replaceAll('?', '.')).test(it.address)),
   );
 
-test.each([
-  ['mixed traffic', 'random 30'],
-  [
-    'outstanding reads of one length',
-    `gap 0\n${steps(8, (at) => `tx read ${4 * at} ${word(at)} nowait\ntx write ${4096 + at} ${word(at + 9)}`)}\nidle 60`,
-  ],
-  ['polling', `gap 1\n${steps(14, (at) => `tx read ${4 * at} ${word(at)} latency=3`)}`],
-])('the guarantee holds for one flipped bit in %s', (_, script) =>
+test.each(
+  someOf([
+    ['mixed traffic', 'random 30'],
+    [
+      'outstanding reads of one length',
+      `gap 0\n${steps(8, (at) => `tx read ${4 * at} ${word(at)} nowait\ntx write ${4096 + at} ${word(at + 9)}`)}\nidle 60`,
+    ],
+    ['polling', `gap 1\n${steps(14, (at) => `tx read ${4 * at} ${word(at)} latency=3`)}`],
+  ]),
+)('the guarantee holds for one flipped bit in %s', (_, script) =>
   holds(150, { seed: seeds, dir: dirs, place: shares, bit: fc.nat(9) }, async ({ seed, dir, place, bit }) => {
     const subject = flipSubject(script, seed);
     expect(breaches(subject, dir, 20 + Math.floor(place * (subject.lastFlip - 20)), 1 << bit)).toEqual([]);
@@ -60,7 +62,7 @@ test('a dropped or added bit costs at most 3 writes', () =>
     expect(trusted.length).toBeGreaterThanOrEqual(17);
   }));
 
-test('a capture cut in its traffic has no error and invents nothing', () =>
+longTest('a capture cut in its traffic has no error and invents nothing', () =>
   holds(80, { seed: seeds, start: shares, symbols: fc.boolean() }, async ({ seed, start, symbols }) => {
     const { text, sent } = synth('random 40', { seed, format: 'csv', symbols });
     const [header, ...rows] = text.trim().split('\n');
@@ -77,7 +79,8 @@ test('a capture cut in its traffic has no error and invents nothing', () =>
     expect(
       transactions.filter((seen) => seen.status === 'ok' && seen.kind !== 'read-response' && !isSent(sent, seen)),
     ).toEqual([]);
-  }));
+  }),
+);
 
 longTest('records come in order of start, the same in any chunking', () =>
   holds(
@@ -137,7 +140,7 @@ describe('any bytes give records or a clear refusal', () => {
     ),
   );
 
-  test('any sequence of symbols', () =>
+  longTest('any sequence of symbols', () =>
     holds(
       100,
       {
@@ -171,24 +174,28 @@ describe('any bytes give records or a clear refusal', () => {
           data: '05000000',
         });
       },
-    ));
+    ),
+  );
 });
 
 // Nothing can be promised once several bits are flipped, so this holds the rate.
-test('a word that is replaced by any other, and is seen to be bad, gives a false ok or address in under 3 of 1,000', () => {
-  const random = new Random(1);
-  const subjects = [1, 2, 3, 4].map((seed) => flipSubject('gap 5\nrandom 24', seed));
-  const outcomes = range(scaled(3000)).map((turn) => {
-    const subject = subjects[turn % subjects.length];
-    return breaches(
-      subject,
-      random.chance(0.5) ? 'tx' : 'rx',
-      20 + random.below(subject.lastFlip - 20),
-      1 + random.below(1023),
-    );
-  });
-  const seen = outcomes.filter((found) => !found.includes('no bad symbol is reported'));
-  const wrong = seen.filter((found) => found.some((breach) => breach.startsWith('false')));
-  if (process.env.VLYNQ_DEBUG) console.log(wrong.length, seen.length);
-  expect(wrong.slice(Math.floor(0.003 * seen.length))).toEqual([]);
-});
+longTest(
+  'a word that is replaced by any other, and is seen to be bad, gives a false ok or address in under 3 of 1,000',
+  () => {
+    const random = new Random(1);
+    const subjects = [1, 2, 3, 4].map((seed) => flipSubject('gap 5\nrandom 24', seed));
+    const outcomes = range(scaled(3000)).map((turn) => {
+      const subject = subjects[turn % subjects.length];
+      return breaches(
+        subject,
+        random.chance(0.5) ? 'tx' : 'rx',
+        20 + random.below(subject.lastFlip - 20),
+        1 + random.below(1023),
+      );
+    });
+    const seen = outcomes.filter((found) => !found.includes('no bad symbol is reported'));
+    const wrong = seen.filter((found) => found.some((breach) => breach.startsWith('false')));
+    if (process.env.VLYNQ_DEBUG) console.log(wrong.length, seen.length);
+    expect(wrong.slice(Math.floor(0.003 * seen.length))).toEqual([]);
+  },
+);

@@ -51,7 +51,7 @@ test('the kernels load', () => {
   expect(Kernel.shared).toBeInstanceOf(Kernel);
 });
 
-test("the fast paths and csv-parse agree on exporters' files", () => {
+longTest("the fast paths and csv-parse agree on exporters' files", () => {
   const texts = [
     ...Object.values(FIXTURES).map(([, , text]) => text),
     synth('random 2', { format: 'csv' }).text,

@@ -2,11 +2,12 @@ import { gzipSync } from 'node:zlib';
 import { strToU8, zipSync } from 'fflate';
 import { chunked, run, table, words } from '../../support/captures.js';
 import { EXPECTED, FIXTURES, session } from '../../support/dialects.js';
+import { longTest } from '../../support/property.js';
 
 const bytes = (file) => [Buffer.from(file)];
 
 describe.each(Object.entries(FIXTURES))('%s', (_, [dialect, time, file]) => {
-  test('decodes with no flags, in any chunking', async () => {
+  longTest('decodes with no flags, in any chunking', async () => {
     const { contents, capture, transactions, codes, records } = await run(bytes(file));
     expect([contents, codes, capture.dialect, transactions[0].time]).toEqual([EXPECTED, [], dialect, time]);
     expect((await run(chunked(file, [1, 7, 300]))).records).toEqual(records);

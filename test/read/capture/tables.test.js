@@ -261,7 +261,7 @@ describe("a transceiver's ports", () => {
       parseInt([...code.slice(from, to)].reverse().join(''), 2);
   const alone = async () => (await run(words.text, { tx: [] })).contents;
 
-  test.each(
+  longTest.each(
     someOf([
       [
         'the low bytes of wide ports',

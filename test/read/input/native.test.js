@@ -216,21 +216,24 @@ describe('taps inside an FPGA', () => {
     ),
   );
 
-  test.each(someOf([10, 20]))('%i-bit words anywhere in a wide bus, under flags that can be pasted', async (size) => {
-    const random = new Random(1);
-    const junk = (count) => Array.from({ length: count }, () => random.below(2)).join('');
-    const changes = cut(size, 0).map(
-      ([tx, rx], at) => `#${10 * at} 0! b${junk(9)}${rx}${junk(17)}${tx}${junk(27)} p\n#${10 * at + 5} 1!\n`,
-    );
-    const input = `$timescale 1ns $end $var wire 1 ! clk $end $var wire ${53 + 2 * size} p probe $end $enddefinitions $end\n${changes.join('')}`;
-    const { flags } = await expectLink(input);
-    expect(jsonLines(cli(['--json', ...flags], { input }).stdout).at(-1)).toMatchObject({
-      transactions: 20,
-      errors: 0,
-    });
-  });
+  longTest.each(someOf([10, 20]))(
+    '%i-bit words anywhere in a wide bus, under flags that can be pasted',
+    async (size) => {
+      const random = new Random(1);
+      const junk = (count) => Array.from({ length: count }, () => random.below(2)).join('');
+      const changes = cut(size, 0).map(
+        ([tx, rx], at) => `#${10 * at} 0! b${junk(9)}${rx}${junk(17)}${tx}${junk(27)} p\n#${10 * at + 5} 1!\n`,
+      );
+      const input = `$timescale 1ns $end $var wire 1 ! clk $end $var wire ${53 + 2 * size} p probe $end $enddefinitions $end\n${changes.join('')}`;
+      const { flags } = await expectLink(input);
+      expect(jsonLines(cli(['--json', ...flags], { input }).stdout).at(-1)).toMatchObject({
+        transactions: 20,
+        errors: 0,
+      });
+    },
+  );
 
-  test.each(someOf([1, 2, 4]))('%i decoded bytes and their K flags', async (count) => {
+  longTest.each(someOf([1, 2, 4]))('%i decoded bytes and their K flags', async (count) => {
     const { symbols } = await run(link.text, { layer: 'symbols' });
     const columns = ['tx', 'rx'].map((dir) => {
       const own = symbols
@@ -284,7 +287,7 @@ describe('times and names', () => {
     ]);
   });
 
-  test.each(someOf(['d,d,d,d', ',,,', '"a, b","a, c","a,b,c",none', 'N,index,row,#']))(
+  longTest.each(someOf(['d,d,d,d', ',,,', '"a, b","a, c","a,b,c",none', 'N,index,row,#']))(
     'the headings %s give names that the flags accept',
     (headings) => {
       const input = text.replace(/VLYNQ_CLK.*/, headings);

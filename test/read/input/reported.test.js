@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { chunked, pinSamples, run, synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
-import { someOf } from '../../support/property.js';
+import { longTest, someOf } from '../../support/property.js';
 
 const file = scratch();
 const SCRIPT = 'tx write 0x100 deadbeef\ntx read 0x100 deadbeef\nidle 30\ntx write 0x200 1 2';
@@ -20,7 +20,7 @@ test.each([
   expect(await run(withLine(line))).toMatchObject({ contents, codes: [] }),
 );
 
-test.each(
+longTest.each(
   someOf([
     ['expected 1, got 0', '10 items are left', 'bad value', 'read !', '#3 of the cases', '$time is late'].join('\n'),
     'b1',

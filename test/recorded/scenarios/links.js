@@ -1,21 +1,11 @@
-// Seeded links on which several things go wrong at once, for the tests that hold the decoder to its recorded results.
-import { createHash } from 'node:crypto';
-import { range } from '../../src/model/arrays.js';
-import { Random } from '../../src/synth/random.js';
-import { framed } from './captures.js';
-import { decodeScript, decodeWords } from './symbols.js';
+// Links on which several things go wrong at once, from the pins' samples on.
+import { range } from '../../../src/model/arrays.js';
+import { decodeScript } from '../../support/symbols.js';
+import { circumstancesOf, outline } from './circumstances.js';
+import { hex } from './dice.js';
 
 const other = (dir) => (dir === 'tx' ? 'rx' : 'tx');
-const hex = (value, digits = 2) => (value >>> 0).toString(16).padStart(digits, '0');
 const lines = (...steps) => steps.flat().join('\n');
-
-/** Adds `pick`, and `wait`, whose lengths lie on both sides of the decoder's many thresholds. */
-function diceOf(seed) {
-  const random = new Random(seed);
-  const pick = (choices) => choices[random.below(choices.length)];
-  const wait = () => pick([2, 8, 16, 32, 64, 128, 256, 1100]) + random.below(pick([4, 40, 200]));
-  return Object.assign(random, { pick, wait });
-}
 
 const ALL_BITS = 2 ** 32;
 const CTRL_BITS = [0, 1, 2, 7, 13, 14, 15, 16, 17, 21, 22, 24, 31];
@@ -66,6 +56,13 @@ const EPISODES = {
   status: (dir, dice) => range(1 + dice.below(3)).map(() => `${dir} config-${dice.pick(['read', 'read', 'write'])} STAT ${someBits(dice, [0, 0, 7, 7, 8, 8, 22, 26])}`),
   identity: (dir, dice) => `${dir} config-read ${dice.pick(['REVID 00010206', 'REVID 06020100', 'REVID 00010105', 'AUTNGO 0', 'AUTNGO 10000', 'CHIPVER 9', `${4 * dice.below(32)} ${hex(dice.below(ALL_BITS))}`])}`,
   'address map': (dir, dice) => lines(`${dir} config-write RAMS1 ${dice.pick(['1010', '4000'])} f0000000 ${dice.pick(['', '100 c0000000'])}`, `${other(dir)} config-write XAM 04000000`, readOf(dir, dice)),
+  driver: (dir, dice) => range(8 + dice.below(20)).map(() => `${dir} ${dice.pick(['write', 'read', 'config-write', 'config-read'])} ${dice.pick([0x40, 0x44, 0x1040, 0x4000040, 0x4000144])} ${dice.pick(['1', 'bytes=0102', '1 2'])}`),
+  'requested reset': (dir, dice) => lines(dice.pick(['', `${dir} read 0 1 unanswered nowait`]), `${dir} config-write CTRL 00000001`, dice.pick(['', `${dir} probe-off`, `${other(dir)} noise 0.3`]), `idle ${dice.wait()}`, `${dir} probe-on`, `${other(dir)} noise 0`, dice.pick(['init', 'init', `${dir} config-write CTRL 0`, ''])),
+  negotiation: (dir, dice) => lines(`${dir} noise 0.3`, `idle ${dice.pick([9, 60, 300])}`, `${dir} noise 0`, 'idle 12', 'init'),
+  'packet in an initialisation': (dir) => `${dir} raw /0/ 02 /0/ 02 70 01 00 00 00 /T/ /1/ 02 /L/`,
+  'late pulse': (dir, dice) => lines(`${dir} raw /L/`, `idle ${dice.wait()}`, `${dir} raw /L/`),
+  'paused packets': (dir, dice) => `${dir} raw 1f 08 00 10 00 00 01 02 ${dice.pick(['/I/', '/I/ f0 04 01 02 03 04 /T/', '/L/', '/P/ 00 /C/ 00', '/I/ 1111000010 /I/', '/E/'])} ${dice.pick(['1f', '1f', '3f', ''])} 03 04 05 06 07 08 ${dice.pick(['/T/', '/T/', '/I/ 1f /T/', '09 /T/', ''])}`,
+  'long packet': (dir, dice) => lines(`${dir} raw 1f ${dice.pick(['40', '00', '50'])} 00 10 00 00`, `${dir} raw ${'5a '.repeat(dice.pick([64, 65, 80, 300]))}/T/`),
   calls: (dir, dice) => lines(`${dir} raw /0/ 02 times=${dice.wait()}`, dice.pick(['', 'init', `${dir} write 0 1`])),
   'bad encoder': (dir, dice) => lines(`${dir} encoder ${dice.pick(['stays-negative', 'toggles', 'one-late', '100101=111101'])}`, 'random 8'),
 }; // prettier-ignore
@@ -77,82 +74,42 @@ const LABELS = [
   { name: 'TARGET', address: 0xf0001004, size: 8 },
 ];
 
-function optionsOf(dice) {
-  const sometimes = (share, option) => dice.chance(share) && option;
-  return {
-    longestPause: dice.pick([0, 6]),
-    ...sometimes(0.5, { ram: [{ low: 0x1000, high: 0x103f }] }),
-    ...sometimes(0.25, { detail: true }),
-    ...sometimes(0.25, { withPackets: true }),
-    ...sometimes(0.15, { readsInFlight: dice.pick([1, 4]) }),
-    ...sometimes(0.15, { labels: LABELS, txWindow: 0x0c000000 }),
-    ...sometimes(0.3, { isFromDesign: true }),
-    ...sometimes(0.1, { patience: 200 }),
-    ...sometimes(0.1, { endian: 'big' }),
-    ...sometimes(0.1, { allow: ['peer-error', 'link-reinit'] }),
-  };
-}
+/** The ways in which a sender may read TI's guide otherwise. */
+const HABITS = [{ countBias: 1 }, { nibbleOrder: 'type-low' }, { addressBase: 'end' }, { addressMemory: 'read-write' }, { addressMemory: 'config-memory' }, { addressOrder: 'high-first' }, { maskOrder: 'high-first' }, { countUnit: 'words' }, { compression: false }, { endian: 'big' }]; // prettier-ignore
 
-/** A few episodes on pins of any width. */
-export function linkScenario(seed, options = {}) {
-  const dice = diceOf(seed);
-  const kinds = Object.keys(EPISODES);
-  const names = [kinds[seed % kinds.length], ...range(dice.below(4)).map(() => dice.pick(kinds))];
+export function linkScenario(dice) {
+  const isOtherSender = dice.chance(0.15);
+  const habit = isOtherSender ? dice.pick(HABITS) : {};
+  const kinds = isOtherSender
+    ? ['traffic', 'upload', 'poll', 'RAM traffic', 'driver', 'bad packet']
+    : Object.keys(EPISODES);
+  const names = range(1 + dice.below(isOtherSender ? 7 : 4)).map(() => dice.pick(kinds));
   const anyDir = () => dice.pick(['tx', 'rx']);
-  const hasInit = dice.chance(0.5);
-  const opening = [hasInit ? 'init' : 'idle 30', dice.chance(0.6) ? 'answer-errors' : '', `random ${dice.below(5)}`];
+  const opening = [
+    dice.pick(['init', 'idle 30']),
+    dice.sometimes(0.6, 'answer-errors') ?? '',
+    `random ${dice.below(5)}`,
+  ];
   const steps = names.map((name) => lines(EPISODES[name](anyDir(), dice)));
   const script = lines(opening, steps, dice.pick(ENDINGS)(anyDir()));
-  const width = 1 + dice.below(8);
-  const pins = { tx: width, rx: dice.chance(0.8) ? width : 1 + dice.below(8) };
-  const settings = { seed, pins, linkPulses: dice.chance(0.9), skip: dice.chance(0.2) ? dice.below(200) : 0 };
-  return { name: names.join(', '), ...decodeScript(script, { ...optionsOf(dice), ...options }, settings) };
-}
-
-/** Reads in flight, of which some are lost, doubled, cut off or hit by bad words, in a capture that opens anywhere. */
-export function pairingScenario(seed) {
-  const dice = diceOf(seed);
-  const sent = { tx: [], rx: [] };
-  const put = (dir, at, symbols) => sent[dir].push(...Array(Math.max(0, at - sent[dir].length)).fill('I'), ...symbols);
-  const [inFlight, latency, pause] = [dice.pick([1, 1, 2, 4]), dice.pick([3, 12, 60]), dice.pick([1, 8, 40, 150])];
-  const [lengths, values, faultShare] = [dice.pick([1, 1, 3]), dice.pick([2, 200]), dice.pick([0, 0.05, 0.15])];
-  const faults = new Set();
-  const ends = [];
-  const init = () => {
-    const at = Math.max(sent.tx.length, sent.rx.length);
-    for (const dir of ['tx', 'rx']) put(dir, at, 'Z0 02 Z0 02 Z1 02 Z1 02 L I'.split(' '));
+  const width = dice.pick([1, 2, 3, 4, 4, 5, 6, 7, 8, 8, 8]);
+  const settings = {
+    seed: dice.below(1000),
+    pins: { tx: width, rx: dice.sometimes(0.2, 2 + dice.below(7)) ?? width },
+    linkPulses: dice.chance(0.9),
+    skip: dice.sometimes(0.2, dice.below(200)),
+    ...dice.sometimes(0.05, { striping: dice.pick(['symbol', 'symbol-shared']) }),
+    ...dice.sometimes(names.includes('bad encoder') ? 0.7 : 0, { anyDisparity: true }),
+    ...habit,
   };
-  if (dice.chance(0.3)) init();
-  for (const read of range(dice.pick([3, 6, 12, 24]))) {
-    const fault = dice.chance(faultShare) && dice.pick(['lost', 'doubled', 'short', 'bad read', 'bad answer', 'noise', 'wait', 'reset']); // prettier-ignore
-    const length = 4 * (1 + dice.below(lengths));
-    const spoiled = (symbols, isHit) => (isHit ? symbols.with(dice.below(symbols.length), '1111000010') : symbols);
-    const start = (ends[read - inFlight] ?? 0) + dice.below(pause) + (fault === 'wait' ? dice.wait() : 0);
-    const due = put('tx', start, spoiled(['9f', hex(length), hex(read), '00', '00', '00', 'T'], fault === 'bad read')) + latency; // prettier-ignore
-    const size = fault === 'short' ? 2 : length;
-    const answer = ['f0', hex(size), ...Array(size).fill(hex(dice.below(values))), 'T'];
-    ends[read] = fault === 'lost' ? due + dice.wait() : put('rx', due, spoiled(answer, fault === 'bad answer'));
-    if (fault === 'doubled') put('rx', ends[read] + dice.below(20), answer);
-    if (fault === 'noise') put(dice.pick(['tx', 'rx']), 0, range(4 + dice.below(40)).map(() => dice.below(1024).toString(2).padStart(10, '0'))); // prettier-ignore
-    if (fault === 'reset') init();
-    if (fault) faults.add(fault);
-  }
-  const words = framed(sent.tx.join(' '), sent.rx.join(' ') || 'I', dice.pick([24, 24, 300, 1100]));
-  const [from, to] = [dice.pick([0, 0, 20, 24 + dice.below(60)]), words[0].length - dice.pick([0, 0, 20, 40])];
-  const options = { readsInFlight: dice.chance(0.25) ? inFlight : undefined };
-  const result = decodeWords(...words.map((side) => side.slice(from, Math.max(from + 8, to))), options);
-  return { name: `${inFlight} in flight, ${[...faults].join(', ') || 'sound'}`, ...result };
-}
-
-function tally(words) {
-  const counts = new Map();
-  for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
-  return [...counts].map(([word, count]) => `${count} ${word}`).join(', ');
-}
-
-/** One line that a reviewer can judge, and a digest that changes with any field of any record. */
-export function outline({ name, records, transactions, codes, summary }) {
-  const digest = createHash('sha1').update(JSON.stringify(records)).digest('hex').slice(0, 6);
-  const found = tally([...transactions.map(({ status }) => status), ...codes]);
-  return `${name}: ${found || 'nothing'}; ${summary.verdict.cause}; ${digest}`;
+  const circumstances = circumstancesOf(dice);
+  const options = {
+    ...dice.sometimes(0.3, habit),
+    ...dice.sometimes(0.4, { ram: [{ low: 0x1000, high: 0x103f }] }),
+    ...dice.sometimes(0.15, { labels: LABELS, txWindow: 0x0c000000 }),
+    ...dice.sometimes(0.1, { txXam: 0x04000000, txRegions: [{ size: 0x1008, offset: 0xf0000000 }] }),
+    ...circumstances.options,
+  };
+  const name = [...names, ...Object.keys(habit), ...circumstances.names].join(', ');
+  return outline(name, decodeScript(script, options, settings), circumstances);
 }
