@@ -6,7 +6,7 @@ import type { ByteSource } from '../read/input/bytes.js';
 const JUDGED_MS = 1500;
 /** A pipe's buffers and the timers account for a shortfall of less than this share. */
 const KEPT_UP = 0.95;
-/** With more of the time than this spent waiting for input, it is the sender that is slow. */
+/** If more than this share of the time goes on waiting for input, the sender is slow, and we are not. */
 const WAITING_SHARE = 0.5;
 
 export class Pace {

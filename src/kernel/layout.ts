@@ -44,7 +44,7 @@ export const ID_SLOT_BYTES = 16;
 /** The ids of one byte have the first slots, and the rest are hashed. */
 export const DIRECT_SLOTS = 256;
 
-/** For merging channels: slots of time, each with its instant and the channels that change then; and each channel's place. */
+/** Merging channels uses slots of time. Each has its instant and the channels that change then. Each channel also has a cursor. */
 export const SLOTS = 1 << 11;
 export const SLOT_TIMES = ID_SLOTS + (DIRECT_SLOTS + 2 * MOST_SIGNALS) * ID_SLOT_BYTES;
 export const SLOT_CHANNELS = SLOT_TIMES + 8 * SLOTS;
@@ -64,14 +64,14 @@ export const WORD_PIN = WORD_HELD + 4;
 export const WORD_DISPARITY = WORD_PIN + 4;
 export const WORD_UNCHECKED = WORD_DISPARITY + 4;
 
-/** For each bit order, disparity and word: its symbol with these two flags, or 0 if it is not sound there. */
+/** The word table gives a symbol with these two flags for each bit order, disparity and word, or 0 for a word that is unsound there. */
 export const WORD_TABLES = WORD_BITS_SO_FAR + MARGIN;
 export const WORD_COLUMN_BYTES = 4 << 10;
 export const WORD_TABLE_BYTES = 2 * WORD_COLUMN_BYTES;
 export const LEAVES_POSITIVE = 1 << 26;
 export const CHECKS_DISPARITY = 1 << 31;
 
-/** For a cut's rows: the bit of its signal that each of up to 32 wires is; and each signal's wires, a bit each. */
+/** A cut's rows have up to 32 wires. One table gives each wire's bit in its signal, and another each signal's wires as a mask. */
 export const MOST_CUT_WIRES = 32;
 export const BIT_OF_WIRE = WORD_TABLES + 2 * WORD_TABLE_BYTES;
 export const WIRES_OF_SIGNAL = BIT_OF_WIRE + MOST_CUT_WIRES;

@@ -58,7 +58,7 @@ export interface Trace {
   detail(): PacketDetail;
 }
 
-/** With `withTraces`: its request, and then any response. */
+/** With `withTraces`, a transaction also has the traces of its request and of its response. */
 export type Traced = TransactionRecord & { traces?: Trace[] };
 
 /** A bit whose flip would explain a bad symbol. Bit 0 is `a`. */
@@ -88,7 +88,7 @@ export interface LostTrack {
   why: TrackLoss;
   /** How far the other direction had come. */
   peer: Place;
-  /** For a gap: the nanoseconds for which the clock had stopped before it, if that was long. */
+  /** At a gap, the nanoseconds for which the clock had already been stopped. It is set only for a long stop. */
   clockStopped?: number;
 }
 
@@ -122,7 +122,7 @@ export type EncoderFault = { count: number; of: number } & (
   | { kind: 'place'; place: number }
   /** D.x.P7 is sent where the code has D.x.A7. */
   | { kind: 'primary' }
-  /** `bits`: the wrong forms of a word or a block. `entries`: those of the code that are never sent, and are nearest. */
+  /** `bits` are the wrong forms of a word or a block. `entries` are the nearest entries of the code that were never sent. */
   | { kind: 'word' | 'six' | 'four'; bits: string[]; entries: { name: string; bits: string[] }[] }
 );
 

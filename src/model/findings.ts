@@ -51,7 +51,7 @@ export type FindingClass =
 export interface Facts {
   /** The bad symbols or the glitches that it covers. */
   count?: number;
-  /** Of a clock's glitches, those that were pulses which went unrecorded. */
+  /** How many of a clock's glitches were pulses that went unrecorded. */
   missedPulses?: number;
   /** The packet's symbols, as received. */
   raw?: string;
@@ -61,7 +61,7 @@ export interface Facts {
   endTime?: number | null;
   /** For a new initialisation: where the link stopped decoding before it. */
   lostAt?: Place;
-  /** For a run of bad symbols: whether the link was seen to go on after it or beside it, with no initialisation. */
+  /** Whether the link carried on after or during a run of bad symbols, without initialising again. */
   outlived?: boolean;
   /** What most likely led to it, such as the packet behind an /E/ or the write before a loss of link. */
   cause?: Place;
@@ -77,7 +77,7 @@ export interface Facts {
   about?: Direction;
   /** The bad symbols began within a packet, where TI promises an /E/. */
   inPacket?: true;
-  /** Of a malformed packet: its kind, and whether it had been paused. */
+  /** The kind of a malformed packet, and whether it had been paused. */
   packet?: { kind: string; wasPaused: boolean };
   /** For a read with no response: the nanoseconds for which it was seen to wait. */
   waited?: number;

@@ -10,7 +10,7 @@ export interface Arrangement {
   /** First-sent first. */
   lines: string[];
   carries: 'pins' | 'words';
-  /** For each of those lines, its place in the declared order. Undefined where no name, bus or flag gives an order. */
+  /** The place of each line in the declared order. It is undefined where no name, bus or flag gives an order. */
   places: number[] | undefined;
   /** Undefined where a flag says, and so nothing was changed. */
   inverted: 'none' | 'some' | 'all' | undefined;

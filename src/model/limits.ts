@@ -143,7 +143,7 @@ export const LIMITS = {
   boundaryBits: 4096,
   /** Symbols for which findings wait for an initialisation to explain them. A negotiation takes at most 1,600. */
   unprovenSymbols: 4096,
-  /** Responses that may wait at a capture's opening, since a whole capture shows that it is one only at its end. */
+  /** Responses that may be held from a capture's start. Only its end can show that no read came before the capture. */
   heldResponsesAtOpening: 1000,
   /** Responses that may wait for evidence on their pairing. */
   heldResponses: 32,

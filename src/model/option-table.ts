@@ -127,7 +127,7 @@ export const OPTIONS: Record<keyof DecodeOptions, OptionRow> = {
   ),
 };
 
-/** From this length on, a name is still known with two slips in it. */
+/** An option's name of at least this length is still recognised with two typing errors in it. */
 const LONG_NAME = 8;
 
 /** The option that this key is, or misspells. */

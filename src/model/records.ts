@@ -151,7 +151,7 @@ export interface TransactionRecord extends Transfer {
   target?: string;
   busAddress?: string;
   label?: string;
-  /** In a cut: its samples alone do not show this, so it is given as the original decoded it. */
+  /** The cut's own samples do not show this transaction, so it is given as the original capture decoded it. */
   carried?: true;
 }
 
@@ -165,7 +165,7 @@ export interface RunRecord extends Place {
   /** Of a loop: its first round, and how many there were. */
   steps?: TransactionRecord[];
   rounds?: number;
-  /** Of a transfer. */
+  /** This field and those below belong to a transfer. */
   kind?: TransactionKind;
   address?: string | null;
   target?: string;
@@ -213,11 +213,11 @@ export interface DiagnosticRecord extends Facts {
   time: number | null;
   index: number | null;
   message: string;
-  /** As for a transaction. */
+  /** The cut's own samples do not show this finding, so it is given as the original capture decoded it. */
   carried?: true;
   /** `--allow` names its code, so it fails nothing and sets no verdict. */
   allowed?: true;
-  /** It came of the reset that this write asked for, so it is at most a warning and sets no verdict. */
+  /** The write that asked for the reset which caused this finding. Such a finding is at most a warning, and sets no verdict. */
   requestedAt?: Place;
 }
 
@@ -247,11 +247,11 @@ export interface SignalRecord {
   width: number;
   changes: number;
   role: 'clock' | 'valid' | Direction | null;
-  /** For one wire of a direction: its place, first-sent first. */
+  /** The wire's place among its direction's pins. The pin that sends first is 0. */
   pin?: number;
   /** For an analog channel: volts, or null if it holds only noise. */
   threshold?: number | null;
-  /** What it holds, if that is not logic, so that no link is looked for in it. */
+  /** What the signal holds in place of logic levels. No link is looked for in such a signal. */
   passedOver?: 'volts' | 'real numbers' | 'text' | 'a malformed declaration';
 }
 
@@ -289,7 +289,7 @@ export interface TimingRecord {
   name: string | null;
   role: 'clock' | Direction | null;
   glitches: number;
-  /** Of the clock. */
+  /** This field and those below belong to the clock's record. */
   missedPulses?: number;
   frequency?: number | null;
   duty?: number | null;
@@ -302,7 +302,7 @@ export interface TimingRecord {
   cycles?: number;
   /** The jitter is no more than rounding to the samples would give. */
   jitterWithinSampling?: true;
-  /** Of a pin. */
+  /** This field and those below belong to a pin's record. */
   pin?: number;
   changes?: number;
   delay?: number | null;
@@ -375,7 +375,7 @@ export interface BusyAddress {
   reads: number;
   writes: number;
   bytes: number;
-  /** Of its `ok` reads. */
+  /** The latency of this address's `ok` reads. */
   latency: { mean: number; max: number } | null;
   /** Some of its earlier accesses may not be counted. */
   approximate?: true;
@@ -394,7 +394,7 @@ export interface Verdict {
 export interface Problem extends Verdict {
   /** The direction that it is in, or null for both or neither. */
   dir: Direction | null;
-  /** Of its first incident. */
+  /** The time of the problem's first incident. */
   time: number | null;
   index: number | null;
   count: number;
@@ -412,7 +412,7 @@ export interface SummaryRecord {
   type: 'summary';
   errors: number;
   warnings: number;
-  /** Of those, the ones that `--allow` waives. */
+  /** How many of the errors and warnings `--allow` waives. */
   allowed?: { errors: number; warnings: number };
   transactions: number;
   findings: Partial<Record<FindingCode, number>>;
@@ -423,15 +423,15 @@ export interface SummaryRecord {
   problems: Problem[];
   /** What the capture did not show, counted by reason. */
   unverified: Record<string, number>;
-  /** With `ram`: the reads that were compared with an earlier write or read, and their bytes that were. */
+  /** With `ram`, how many reads and bytes were compared with an earlier write or read. */
   ram?: { reads: number; bytes: number };
   /** Null with too little traffic to tell. */
   bottleneck: Bottleneck | null;
   /** Set when the decode stopped before the end of the capture. */
   incomplete?: true;
-  /** From `stats`. */
+  /** Only `stats` gives this. */
   busiest?: BusyAddress[];
-  /** For the HTML report. */
+  /** Only the HTML report asks for this. */
   timing?: TimingRecord[];
 }
 

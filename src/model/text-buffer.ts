@@ -81,7 +81,7 @@ export class TextBuffer {
       .digits(count - 1000 * whole, 3, ZERO);
   }
 
-  /** As `String` spells it. */
+  /** Writes the number as `String` would. */
   number(value: number): this {
     if (value >= 0 && Number.isSafeInteger(value)) return this.digits(value, 0);
     const count = Math.round(value * 1000);

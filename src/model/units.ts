@@ -96,5 +96,5 @@ export function spellPlace({ time, index }: { time: number | null; index: number
 }
 
 export const PS_PER_NS = 1000;
-/** As character codes. */
+/** The hex digits as character codes. */
 export const HEX_DIGITS = Uint8Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0));

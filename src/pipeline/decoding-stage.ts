@@ -25,7 +25,7 @@ const RECORD_OF_LAYER: Record<Layer, TraceRecord['type']> = {
 
 export interface DecodingOptions extends CoreOptions {
   withBusiest?: boolean;
-  /** For a cut: also the symbols and packets after its span, among which are the responses to its reads. */
+  /** A cut also gives the symbols and packets after its span, among which are the responses to its reads. */
   withLaterPackets?: boolean;
   /** Nothing is counted or judged, and there is no summary record. */
   withoutSummary?: boolean;
@@ -33,7 +33,7 @@ export interface DecodingOptions extends CoreOptions {
   listen?: (event: StreamEvent, rules: RuleRunner) => void;
   /** As for the reading stage. Without it the input never stalls, and nothing is shown early. */
   isWatched?: boolean;
-  /** Is given what a stalled input holds back, which is then not shown early. */
+  /** Called with the unfinished records when the input stalls. If it is set, they are not printed. */
   onGlimpse?: (glimpse: Glimpse) => void;
 }
 

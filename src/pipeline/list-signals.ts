@@ -23,7 +23,7 @@ class ChangeCounter {
   readonly counts: Float64Array;
   private readonly last: Snapshot;
 
-  /** For each signal: the one that it is counted as, which differs for a part of a wide bus; and that one's latest step. */
+  /** The signal under which each one is counted, which for a part of a wide bus is that bus; and each signal's latest step. */
   private readonly buses: Int32Array;
   private readonly countedAt: Float64Array;
   private steps = 0;

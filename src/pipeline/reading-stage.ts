@@ -25,7 +25,7 @@ export interface ReadingOptions extends DecodeOptions {
   timedSteps?: number;
   /** Also work out the shortest names that the flags accept. */
   withShortFlags?: boolean;
-  /** With this, a flag that names a signal which the capture lacks is left out, unless this throws. */
+  /** Called when a flag names a signal that the capture lacks. Unless it throws, the flag is ignored. */
   onMisfit?: (name: string, error: InputError) => void;
   /** Is shown every batch of samples, before it is decoded. */
   onSamples?: (capture: Capture, batch: Changes | RawSamples) => void;

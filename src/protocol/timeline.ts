@@ -70,7 +70,7 @@ export class Timeline {
     }
   }
 
-  /** Also keeps the wait within its limit. Called at fixed symbol counts, so the result does not depend on chunking. */
+  /** Emits what is finished, and gives up what blocks too much. It is called at fixed symbol counts, so chunking has no effect. */
   trim(): void {
     for (this.release(); this.isOverfull; this.release()) {
       const blocker = this.entries[this.head] as Slot;

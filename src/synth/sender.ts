@@ -40,7 +40,7 @@ export class Sender {
   gap = 2;
   /** When set, packets pause and gaps vary. */
   jitter: Random | undefined;
-  /** By channel. */
+  /** Whether each channel is stopped. */
   readonly stopped = [false, false];
   private readonly channels: Job[][] = [[], []];
   /** Symbols that go out ahead of any packet, the next one last. */

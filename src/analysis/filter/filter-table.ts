@@ -74,7 +74,7 @@ export function withNamesFound<T extends Filters>(filters: T, labels?: AddressLa
   return { ...filters, address: found('address'), touches: found('touches') };
 }
 
-/** As flags that would give them. */
+/** Gives the flags that would set these filters. */
 export function spellFilters(filters: Filters): string[] {
   const spell = (item: unknown): string => {
     if (typeof item !== 'object') return typeof item === 'number' ? `${item}ns` : (item as string);

@@ -4,7 +4,7 @@ import { formatAddress } from '../../model/units.js';
 
 type Access = Pick<TransactionRecord, 'kind' | 'address' | 'length'>;
 
-/** The address so many bytes on. Upper bytes that were never seen stay so, and it is null if a carry reaches them. */
+/** Adds bytes to an address. Upper bytes that were never seen stay unknown, and the result is null if a carry reaches them. */
 export function addressAfter(address: string, bytes: number): string | null {
   const known = address.slice(Math.max(2, address.lastIndexOf('?') + 1));
   const sum = parseInt(known, 16) + bytes;
@@ -17,7 +17,7 @@ export function continues(last: Access, next: Access): boolean {
   return next.address !== null && next.length !== null && next.address === addressAfter(address, length);
 }
 
-/** Also where the addresses are translated, so that a run does not hide a jump to another region. */
+/** Whether the transfer continues at the target too, so that a run does not hide a jump to another region. */
 export function continuesAtTarget(last: TransactionRecord, next: TransactionRecord): boolean {
   return continues(last, next) && next.target === (last.target && addressAfter(last.target, last.length!));
 }

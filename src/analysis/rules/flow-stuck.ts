@@ -17,7 +17,7 @@ interface Stop {
 interface State {
   /** By the direction that sent the /P/, and by channel. */
   stops: Record<Direction, (Stop | null)[]>;
-  /** By that direction too: the symbols of its longest stop that was released. */
+  /** For each stopped direction, the length in symbols of its longest stop that was released. */
   longest: Record<Direction, number>;
 }
 

@@ -6,7 +6,7 @@ import { TIME_TO_STOP } from './flow-ignored.js';
 import { defineRule } from './rule.js';
 
 interface State {
-  /** By the direction that would be stopped, and by channel: what shows it to be running, or else `stopped` or `unknown`. */
+  /** The state of each direction's two channels: `stopped`, `unknown`, or the event that showed the channel to be running. */
   channels: Record<Direction, ('init' | 'release' | 'packet' | 'stopped' | 'unknown')[]>;
   /** The first place of each direction since track was lost. A stop from before it may take a while to be obeyed. */
   since: Record<Direction, Place | null>;

@@ -18,7 +18,7 @@ interface Watch {
   isUp: boolean;
   isInitialising: boolean;
   isReported: boolean;
-  /** Its latest tick, if its pulse was by then so late that the other end may time out before the next. */
+  /** The latest tick at which its pulse was so late that the other end could time out before the next tick. */
   overdueAt: Place | null;
 }
 

@@ -15,7 +15,7 @@ export const peerStatusError = defineRule({
   },
   isState: shape({ lastBits: eachDirection(isText) }),
   start: () => ({
-    /** By the direction of the reads: the names of the error bits that the last one found. */
+    /** For each direction that reads STAT, the names of the error bits that its last read found. */
     lastBits: perDirection(() => ''),
     /** The traffic is a test pattern, whose values say nothing about a module. */
     isTestPattern: false,

@@ -13,7 +13,7 @@ const UNKNOWN = -1;
 /** Beside a byte's value: it was learned from a read. */
 const WAS_READ = 256;
 
-/** For each byte: its value, and the time of the access that gave it, or else that access's symbol. */
+/** Each byte's value, and the time of the access that gave it. A capture with no times has the access's symbol index there. */
 interface Block {
   values: number[];
   times: number[];

@@ -13,7 +13,7 @@ const BANS = { AOPTDISABLE: 'shortens an address', INTLOCAL: 'sends an interrupt
 type Ban = keyof typeof BANS;
 
 interface State {
-  /** By the direction that they bind. `from` is null in a capture with no times. Each is reported once. */
+  /** What the registers forbid each direction to send. `from` is null in a capture with no times. Each ban is reported once. */
   bans: Record<Direction, Partial<Record<Ban, { from: number | null; isReported: boolean }>>>;
   areWidthsReported: boolean;
   /** The traffic is a test pattern, whose values say nothing about a module. */

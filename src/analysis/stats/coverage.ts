@@ -50,7 +50,7 @@ function pointOfMask(mask: number): string {
 }
 
 export class Coverage {
-  /** By the direction that sent it. */
+  /** The hits of each point, for the direction that sent it. */
   readonly counts = perDirection(() => Object.fromEntries(Object.keys(POINTS).map((point) => [point, 0])));
   private paused = perDirection(() => [false, false]);
   private outstanding = perDirection(() => 0);

@@ -18,14 +18,14 @@ class Ledger {
   flowControl = 0;
   reading = 0;
   readonly idle: Idle = { all: 0, reading: 0 };
-  /** By channel: the idle count at a stop; and a stop that has ended, which counts only if a packet was waiting. */
+  /** For each channel, the idle count when it was stopped. A stop that has ended counts only if a packet was waiting behind it. */
   readonly stops: (Idle | undefined)[] = [];
   readonly released: ({ from: Idle; to: Idle; index: number } | undefined)[] = [];
   /** The idle up to here is charged to a stop, so that two stopped channels do not count it twice. */
   charged: Idle = { all: 0, reading: 0 };
   readingInStops = 0;
 
-  /** `counted`: the direction's idles that came before this ledger. */
+  /** `counted` is the number of the direction's idles that came before this ledger. */
   constructor(private counted = 0) {}
 
   countUpTo(idles: number, isReading: boolean): void {

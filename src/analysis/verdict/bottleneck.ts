@@ -31,7 +31,7 @@ function adviceOnReads(longest: ReadWaits['longest'], burstBytes: number): strin
     : `. ${where}, at a mean of ${formatDuration(waited / reads)}: look at why that target is slow to answer`;
 }
 
-/** `unusedPins`: those that are in the capture beside a direction's own, and stay flat. */
+/** `unusedPins` are pins that were probed beside a direction's own, and stay flat. */
 export function bottleneckOf(
   { directions }: Pick<SummaryRecord, 'directions'>,
   { longest, betweenPolls }: ReadWaits,

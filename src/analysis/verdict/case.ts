@@ -28,7 +28,7 @@ export interface Judgement {
   advice?: string;
   /** `overriding`: no other problem can be trusted. `slight`: the link works, or its faults may be a testbench's. */
   weight?: 'overriding' | 'slight';
-  /** By default, these are those of the first story's root. */
+  /** By default, the finding and the direction are those of the first story's root. */
   finding?: DiagnosticRecord;
   dir?: Direction | null;
   /** The classes of what followed that `seen` has told already. */

@@ -9,7 +9,7 @@ export class ErrorBits {
   /** Such a bit was set, but is older than the traffic. */
   wasStale = false;
   private hasInitialised = false;
-  /** By the direction of the reads: the directions that the last one found an error in, and the one before it. */
+  /** For each direction that reads STAT, the directions in which its last read, and the read before, showed an error. */
   private readonly now = perDirection((): Direction[] | undefined => undefined);
   private readonly before = perDirection((): Direction[] | undefined => undefined);
 

@@ -34,7 +34,7 @@ export class IncidentLog {
   private readonly teller = new Storyteller();
   private readonly clock = new SymbolClock();
   private pending: Incident[] = [];
-  /** By class and direction. */
+  /** The latest incident of each class and direction. */
   private readonly latest = new Map<string, Incident>();
   /** The waits that nothing has ended. */
   private hangs: Incident[] = [];

@@ -21,13 +21,13 @@ export interface Incident {
   isInDoubt: boolean;
   /** Of damage: it is long enough to hide whole packets. */
   isRun: boolean;
-  /** Of damage: a receiver that really got it would have said so. */
+  /** A receiver that really got this damage would have had to complain of it. */
   isPlainToReceiver: boolean;
   /** Of damage: the link was seen to go on. */
   isOutlived: boolean;
   /** The other direction had trouble at the same time. */
   isShared: boolean;
-  /** Of a complaint: it stands amid its own direction's damage, which may have made it. */
+  /** This complaint stands amid damage in its own direction, which may have made it. */
   isFaint: boolean;
 }
 

@@ -66,7 +66,7 @@ const TEXT_KINDS: [FileKind, (text: string) => boolean][] = [
   ['capture', looksLikeCapture],
 ];
 
-/** For a regular file. */
+/** The path must be that of a regular file. */
 export async function kindOf(path: string): Promise<FileKind> {
   const head = await headOrCapture(path);
   if (head === 'capture') return head;

@@ -44,7 +44,7 @@ export async function refuseInputs(path: string, inputs: (string | undefined)[])
     throw new InputError(`${path}: this is an input, and would be overwritten; choose another name`);
 }
 
-/** For `-o`. `ownKinds`: the stored kinds that the command itself writes, and so may replace. */
+/** Guards the file that `-o` names. `ownKinds` are the stored kinds that the command itself writes, and so may replace. */
 export async function guardOutput(
   { output, force }: OutputFlags,
   inputs: (string | undefined)[],
@@ -57,7 +57,7 @@ export async function guardOutput(
     throw new InputError(`${output}: this is a ${kind}, and -o would replace it; choose another name, or give --force`);
 }
 
-/** For a file that may replace only its own kind. */
+/** Refuses to replace any file but an empty one, or one of the wanted kind. */
 export async function refuseOtherKinds(path: string, wanted: FileKind): Promise<void> {
   const kind = await existingKind(path);
   if (kind && kind !== wanted && kind !== 'empty file')

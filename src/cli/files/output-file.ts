@@ -62,7 +62,7 @@ export class OutputFile extends Output {
     name: string,
     /** Removes the temporary file, if that is still there. */
     readonly discard: () => void,
-    /** With `isPart`, it is put beside its place. Returns that other name. */
+    /** Gives the file its name. A part gets another name beside that one, which is returned. */
     private readonly putInPlace: (isPart: boolean) => string | void,
     /** What is written can be read at once, and not only when the file is whole. */
     readonly isDirect = true,
@@ -119,7 +119,7 @@ export class OutputFile extends Output {
     return new OutputFile(descriptor, path, discard, putInPlace, false);
   }
 
-  /** `isPart`: Ctrl-C has cut it short, so it must not take the place of a whole file. */
+  /** `isPart` says that Ctrl-C has cut the output short, so it must not replace a whole file. */
   commit(isPart = false): void {
     try {
       const part = this.putInPlace(isPart);

@@ -67,7 +67,7 @@ function namedLines({ survey }: Search, dir: Direction): Line[][] {
   return sets.filter((lines) => lines.length > 1 && lines.some((line) => survey.toggles(line))).slice(0, MOST_FAMILIES);
 }
 
-/** `alone`: no direction decodes. A counter can then mimic a few pins' idle, so they must show traffic as well. */
+/** `alone` says that no direction decodes. A counter can mimic a few pins' idle, so they must then show traffic as well. */
 export function faultInNamed(
   search: Search,
   strobe: Strobe,
@@ -134,7 +134,7 @@ export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], u
   return { code: 'direction-unreadable', signals: names, message };
 }
 
-/** The order in which these pins are an idle link but for one, and the place of that one. */
+/** Finds an order in which these pins idle as a link with one more pin would, and the place of the missing pin. */
 function findHole(pins: SampledLine[]): { order: SampledLine[]; place: number } | undefined {
   const places = pins.length < MOST_PINS ? steadyPlaces(pins) : [];
   let hole: ReturnType<typeof findHole>;

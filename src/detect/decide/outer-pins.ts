@@ -24,7 +24,7 @@ const mayBePin = (signal: Signal, dir: Direction): boolean => {
   );
 };
 
-/** By its name alone, it is one of this direction's pins. */
+/** Whether the signal's name alone says that it is one of this direction's pins. */
 export const isNamedAsPin = (signal: Signal, dir: Direction): boolean =>
   mayBePin(signal, dir) && (/vlynq|\d\W?$/i.test(signal.names[0].path) || signal.width > 1);
 

@@ -23,7 +23,7 @@ const RATIO_TOLERANCE = 0.05;
 /** A line is worth a warning if it is lively, and has this share of the changes of a pin that decodes. */
 const LIVELY_SHARE = 1 / 8;
 
-/** For each link but the one that is decoded. With `own` undefined, their numbers are not known. */
+/** A warning for each link but the one that is decoded. If `own` is undefined, the links' numbers are not known. */
 export function otherLinkWarnings(capture: Capture, links: Assignment[], own: Assignment | undefined): Finding[] {
   return links.flatMap((link, at): Finding[] => {
     if (link === own) return [];

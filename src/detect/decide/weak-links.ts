@@ -26,7 +26,7 @@ function mayMimicIdle({ signals }: Capture, { provenance, wiring, hasIdle }: Can
   return provenance === 'search' && own.some((it) => it !== own[0]) && own.some(({ width }) => width > 1);
 }
 
-/** By a flag, by a name, or by something on it that logic with no encoder would not give. */
+/** Whether a flag or a name vouches for the candidate, or it carries something that only an encoder would give. */
 function isVouchedFor({ signals }: Capture, candidate: Candidate): boolean {
   const { provenance, wiring, hasPackets, hasIdle, hasPulseInIdle, variedSymbols } = candidate;
   const isNamed = wiring.lines.every(({ signal }) => directionHint(signals[signal]));

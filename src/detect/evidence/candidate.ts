@@ -69,7 +69,7 @@ export class Candidate implements Evidence {
   /** Symbols of long clean runs that repeat neither of the two before. */
   variedSymbols = 0;
   unusedCodes = 0;
-  /** Of the bad symbols, those that are in the code but for their disparity, and those that are neither so nor of lines at rest. */
+  /** Bad symbols whose only fault is their disparity; and words that are not in the code, unless their lines are at rest. */
   wrongDisparities = 0;
   invalidWords = 0;
   /** Data symbols that repeat the one before. */
@@ -87,7 +87,7 @@ export class Candidate implements Evidence {
   /** One for each nibble order, and the better of them. */
   readonly tallies: Tally[];
   readonly packets: Tally;
-  /** Likewise, were every line inverted. That gives valid code groups too, so only the packets can tell. */
+  /** The same tallies with every line inverted. That gives valid code groups too, so only the packets can tell the polarity. */
   private readonly inverses: Tally[];
   /** The packets by which the lines as they are lead their inverse, within long clean runs alone. */
   private cleanLead = 0;

@@ -56,7 +56,7 @@ const FEWEST_SYMBOLS = 8;
 const SOUND_RUN = 16;
 /** Another protocol breaks our grammar this often, or sends this many data symbols with no packet among them. */
 const [FOREIGN_MISFITS, FOREIGN_DATA] = [8, 300];
-/** So many control symbols that VLYNQ does not use, with no errors to explain them, are another protocol's. */
+/** This many control symbols that VLYNQ does not use show another protocol, unless errors explain them. */
 const FOREIGN_CODES = 4;
 /** No VLYNQ packet, with its pauses, is this long. */
 const LONGEST_FRAME = 100;

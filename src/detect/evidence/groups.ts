@@ -6,7 +6,7 @@ import type { Direction } from '../../model/places.js';
 import { depthOf, directionHint, families, isClockName, linesOf } from './names.js';
 import type { Survey } from './survey.js';
 
-/** Of a bus: the last values that are looked at, and the share that must be nearly balanced. Chance gives two thirds. */
+/** How many of a bus's last values are looked at, and the share that must be nearly balanced. Chance gives two thirds. */
 const [JUDGED_WORDS, BALANCED_SHARE] = [256, 0.82];
 
 export interface Group {

@@ -46,7 +46,7 @@ export function ownLines({ signals }: Pick<Excerpt, 'signals'>, signal: number):
   return range(Math.min(signals[signal].width, PART_BITS)).map((bit) => ({ signal, bit }));
 }
 
-/** As in `[0:9]`. */
+/** Whether the bus is declared with its lowest number first, as in `[0:9]`. */
 export const hasRisingRange = (bus: Signal): boolean => bitLabel(bus, 1) < bitLabel(bus, 0);
 
 /** The lines of a signal, and of its parts, by rising label. */

@@ -53,7 +53,7 @@ export class Tally {
   private readonly paused = [0, 0];
   /** Reads whose length depends on the count bias. */
   countedReads = 0;
-  /** Of the first packets. */
+  /** The fingerprints of the first packets. */
   readonly fingerprints: number[] = [];
   private readonly reads: Timed[] = [];
   private readonly answers: Timed[] = [];

@@ -11,7 +11,7 @@ const FEWEST_CHANGES = 64;
 export interface Activity {
   from: number;
   to: number;
-  /** Of one signal, on average. */
+  /** The mean number of changes of one signal. */
   changes: number;
 }
 

@@ -12,7 +12,7 @@ import { DroppedActivity } from './activity.js';
 
 /** What is not obvious is decided on no less than this weight: some hundreds of packets on a busy link. */
 export const AMPLE_WEIGHT = 1 << 17;
-/** With so few signals, one that could not be read was surely needed. */
+/** A capture with fewer signals than this has none to spare, so a signal that could not be read was part of the link. */
 const FEWEST_SPARE_SIGNALS = 4;
 
 /** Why the window is looked at: it has grown by a stride, a pipe is slow or has stalled, or the recording ends. */
@@ -23,7 +23,7 @@ export type Outcome = { is: 'sure' | 'idle' | 'unsure'; plan: Plan } | { is: 'no
 
 export class FirstSearch {
   readonly dropped: DroppedActivity;
-  /** Of the search that found the link, or else of the one that said most. */
+  /** It explains the search that found the link, or else the failed search that saw most. */
   explanation: Explanation | undefined;
   private failure: Failure | undefined;
   private firstFault: InputError | undefined;

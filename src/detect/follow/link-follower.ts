@@ -269,7 +269,7 @@ export class LinkFollower {
     for (const changes of this.backlog.replay()) yield* this.accept(changes);
     yield* this.accept(gathered);
     yield* this.review('stride');
-    // All that the first search saw has gone by, so from here on, traffic is news.
+    // The first search has already judged all the traffic so far, so only later traffic calls for another look.
     lookout.watch(this.plan);
     if (occasion !== 'stride') yield* this.review(occasion);
   }

@@ -10,14 +10,14 @@ const [WAKING_CHANGES, WAKING_GROWTH] = [64, 4];
 const QUIET_CHANGES = WAKING_GROWTH * WAKING_CHANGES;
 /** In a large dump, the wires named like the link's that are read in case it widens. */
 const MOST_KIN = 64;
-/** Changes of a healthy stride that are looked at, and those of one signal that show it to be busy with something else. */
+/** How many changes are looked at while the link is healthy, and how many of one signal show that it carries something else. */
 const [SAMPLED_CHANGES, BUSY_CHANGES] = [2048, 16];
 
 export class SpareSignals {
   /** Read for good: the link's own signals, and those that idle like them. */
   private readonly kept = new Set<number>();
   private spares: number[] = [];
-  /** For each spare: its changes so far, and how many make it worth a new search. 0 for any other signal. */
+  /** Each spare signal's changes so far, and the number at which it is worth a new search. That is 0 for other signals. */
   private readonly counts: Float64Array;
   private readonly thresholds: Float64Array;
 
@@ -31,7 +31,7 @@ export class SpareSignals {
     this.spares = this.spares.filter((signal) => !this.kept.has(signal));
   }
 
-  /** Stops reading what cannot matter. A missing direction may be in reset, so then all that is quiet in `seen` may. */
+  /** Stops reading the signals that cannot matter. While a direction is missing, any that is quiet in `seen` may be its pin in reset. */
   narrow(seen: Changes, missing: boolean): void {
     const { capture, counts, thresholds } = this;
     const { signals, watched } = capture;

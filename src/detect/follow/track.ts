@@ -43,7 +43,7 @@ export class Track {
   vetted = -Infinity;
   /** Activity that gave no symbol, and has not been reported yet. */
   unread: Activity | undefined;
-  /** Its lines idled before the first symbol, so what was missed there was no negotiation. */
+  /** Its lines idled before the first symbol was read, so the unread part cannot have been a negotiation. */
   idled = false;
   /** The faults that have been reported, and not seen to end. */
   readonly faults = new Set<string>();

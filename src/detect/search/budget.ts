@@ -23,7 +23,7 @@ export const EFFORT = {
   least: { withIdle: COST.free, withoutIdle: COST.free },
 };
 
-/** Kept for windows that show signs of a link, so that one which comes up after long noise is met at once. */
+/** This much is saved for windows that show signs of a link, so that a link which comes up after long noise is found at once. */
 const RESERVE = 2 * COST.resampling;
 /** A link that never idles shows in the first few windows, so three blind searches are allowed. */
 const FULL_CREDIT = 3 * COST.blind + RESERVE;

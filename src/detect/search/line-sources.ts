@@ -87,7 +87,7 @@ function* pinsAmong(
   }
 }
 
-/** Also notes those that idle, which the warnings and the budget go by. */
+/** It also notes the lines that idle, which the warnings and the budget need. */
 function livelyLines(search: Search, scope: Scope, strobe: Strobe) {
   const free = freeLines(search, scope, strobe);
   const sampled = free.length > 0 ? search.sampledBy(strobe) : undefined;

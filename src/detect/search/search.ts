@@ -26,7 +26,7 @@ export type Proposals = Iterable<{ wirings: Iterable<Wiring>; provenance: Proven
 export interface Scope {
   /** Lines that flags or names put together. */
   groups: Group[];
-  /** `given`: just those groups, which flags name. `group`: any lines, those groups first. */
+  /** With `given`, only the groups that flags name are tried. With `group`, any lines are, and those groups come first. */
   provenance: Exclude<Provenance, 'search'>;
   /** Wirings that the link has had. */
   earlier: Wiring[];

@@ -102,7 +102,7 @@ export class Strobes {
     return [...likeliest, ...this.gate(plain.slice(0, LIKELIEST_STROBES), anyWire)];
   }
 
-  /** For pins that no bare edge suits: each likely clock tracked, or else a recovered one, with each way to time them. */
+  /** The strobes to try when no bare edge suits the pins: each likely clock with tracking, or else a recovered clock. */
   *recoveries(lines: Line[] | undefined, recovered: boolean): Generator<Strobe> {
     const { given, survey } = this;
     if (given.valid || (recovered ? given.clock : given.noClock)) return;
@@ -142,7 +142,7 @@ export class Strobes {
     }
   }
 
-  /** For one pin, or one bus of words, with no clock. */
+  /** The strobes to try for one pin, or one bus of words, that has no clock. */
   ownTiming(lines: Line[]): Strobe[] {
     const { clock, valid } = this.given;
     const period = clock ? undefined : bitPeriod(this.survey, [lines]);

@@ -15,7 +15,7 @@ function powerOfTen(power: i32): f64 {
   return value;
 }
 
-/** As JavaScript's Math.round. */
+/** Rounds as JavaScript's Math.round does. */
 function round(value: f64): f64 {
   const above = ceil(value);
   return above - 0.5 > value ? above - 1 : above;

@@ -17,7 +17,7 @@ export function lineName({ signals }: Excerpt, { signal, bit }: Line): string {
     : path;
 }
 
-/** As a flag takes them. The evidence gives the order within a whole bus again, so its name is enough. */
+/** The names of a direction's lines, as a flag takes them. A whole bus needs only its name, since its order is detected again. */
 export function dataNames(capture: Excerpt, { lines }: Pick<Wiring, 'lines'>): string[] {
   const buses = [...new Set(lines.map(({ signal }) => capture.signals[signal].partOf ?? signal))].map(
     (bus) => capture.signals[bus],

@@ -36,7 +36,7 @@ export type Message =
   | { type: 'open'; signals: number }
   | { type: 'begin'; capture: Excerpt; plan: Plan; shortFlags?: string[] }
   | { type: 'symbols'; deliveries: ByDirection<Delivery> }
-  /** `markers`: those that no symbol follows. */
+  /** A gap, or the end. Its `markers` are those that no symbol follows. */
   | { type: 'gap'; markers: ByDirection<Marker[]>; recordedUntil: number }
   /** The last message where timing was asked for, and no link was found. */
   | { type: 'no-link'; timing: TimingRecord[] }

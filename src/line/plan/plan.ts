@@ -11,7 +11,7 @@ export interface DirectionPlan {
   label: Source;
   /** Ticks between samples. */
   period: number | undefined;
-  /** When the candidate begins to hold, if it ever does for long; and when it gives its first symbol. */
+  /** `since` is when this wiring begins to decode for long, if it ever does. `lockedAt` is the time of its first symbol. */
   since: number | undefined;
   lockedAt: number;
   hasPackets: boolean;

@@ -84,7 +84,7 @@ class Run {
   }
 }
 
-/** `words`: phase 0 is likely right. `symbol-striped`: the pin carries only some of the symbols, so maybe no /T/. `shared`: nor has it a disparity of its own. */
+/** `words` likely start at phase 0. A `symbol-striped` pin carries only some symbols, so maybe no /T/. A `shared` one also lacks its own disparity. */
 export type StreamKind = 'serial' | 'words' | 'symbol-striped' | 'shared';
 
 export class BoundarySearch {

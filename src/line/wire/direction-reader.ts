@@ -24,7 +24,7 @@ export class DirectionReader {
     return new DirectionReader(wiring, new MeteredSampler(wiring, start, carriesWords(wiring)), 0);
   }
 
-  /** Lanes that share a sampler where they can, which halves the work. They must then always run together. */
+  /** Two readers that share a sampler where they can, which halves the work. They must then always be run together. */
   static pair(first: Wiring, second: Wiring, start: Snapshot): [DirectionReader, DirectionReader] {
     const lines = [...first.lines, ...second.lines];
     const strobe = sharedStrobe(first.strobe, second.strobe);
@@ -44,7 +44,7 @@ export class DirectionReader {
     DirectionReader.sample(readers, (sampler) => sampler.runRaw(edges));
   }
 
-  /** The edge of one clock at which all these readers take their levels, if none of them needs more than that. */
+  /** Gives the clock edge at which all these readers sample, unless one of them needs more than a plain edge. */
   static plainClockOf(readers: DirectionReader[]): { signal: number; level: number } | undefined {
     const clocks = readers.map(({ wiring: { strobe }, sampler }) =>
       strobe.kind === 'clock' && !strobe.valid && sampler.source.runRaw

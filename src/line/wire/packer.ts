@@ -25,7 +25,7 @@ export class Packer {
   /** At n: the state before the batch's nth change. Valid until any packer runs again. */
   states = new Int32Array(1);
   state = 0;
-  /** For each signal, its row in `owned` and `table`. All that are not in use share the first. */
+  /** Each signal's row in `owned` and `table`. The signals that are not in use all share the first row. */
   readonly rowOf: Uint8Array;
   /** The bits of the state that the signal sets. */
   readonly owned: Int32Array;

@@ -59,7 +59,7 @@ export class ErrorCounts {
       if (isMore) return (row.edition ?? 0) > edition || isWidened(row);
       return (this.requested.has(it) ? REQUESTED_SINCE : (row.narrowedIn ?? 0)) > edition;
     };
-    // A finding that stands for many has taken the place of errors that were counted one by one, or has given them back.
+    // One finding that stands for many errors may have replaced errors that were counted singly, or the other way round.
     const replaces = (other: GoldenErrors): boolean => {
       const more = this.countOf(other) - expected.countOf(other);
       return (

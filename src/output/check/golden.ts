@@ -43,7 +43,7 @@ export interface GoldenErrors {
 export interface GoldenHeader {
   type: 'golden';
   version: number;
-  /** Of the codes that its release had. */
+  /** The edition of the finding codes in the release that wrote the file. */
   edition: number;
   isFolded: boolean;
   /** Unknown before version 3. */
@@ -92,7 +92,7 @@ export function asCompared(record: GoldenTransaction, line?: number): Compared {
 /** A golden file that can be read more than once. */
 export interface GoldenSource {
   name: string;
-  /** For lines that name it again and again. */
+  /** A shorter name, for the lines that repeat it. */
   shortName?: string;
   /** Set where the lines are another capture's whole records: what that decode could not verify. */
   decoded?: Unverified;

@@ -41,7 +41,7 @@ export function isIgnored(record: Compared, { ignoreKind, ignoreAddress }: Ignor
   return record.addressUncertain ? 'perhaps' : 'surely';
 }
 
-/** Hides each 32-bit word that a range touches. With address bytes unknown, only those that it touches whatever they are. */
+/** Hides each 32-bit word that a range touches. If some address bytes are unknown, the range must touch it for any value of them. */
 export function withoutData(record: Compared, ranges: AddressRange[] | undefined): Compared {
   if (!ranges) return record;
   const places = ranges
@@ -57,7 +57,7 @@ export function withoutData(record: Compared, ranges: AddressRange[] | undefined
   return { ...record, data: record.data === null ? null : hide(record.data), polled: record.polled?.map(hide) };
 }
 
-/** Of a burst that is left out for where it starts: the bytes that no flag covers, if there are any. */
+/** Takes a burst that is ignored for where it starts, and gives its bytes that no flag covers, if there are any. */
 export function partBeyond(record: Compared, flags: Ignored): Compared | undefined {
   const { ignoreKind, ignoreAddress = [], ignoreData = [] } = flags;
   if (ignoreKind?.includes(record.kind)) return undefined;

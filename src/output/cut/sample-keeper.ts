@@ -81,7 +81,7 @@ export class SampleKeeper {
     return !('on' in this.request) || this.needs?.isFinal === true;
   }
 
-  /** `bytes`: all that is held. */
+  /** `bytes` is the size of all the samples that are held. */
   private isNeedless(ticks: number, bytes: number): boolean {
     const { needs, request } = this;
     if (needs)

@@ -45,7 +45,7 @@ export class Lanes {
       );
   }
 
-  /** `first`: the index of the first symbol that is read so. */
+  /** `first` is the index of the first symbol that is read by this plan. */
   take(dir: Direction, first: number, plan: DirectionPlan): void {
     const { wiring } = plan;
     if (this.plans.length < LIMITS.htmlLanes) this.plans.push({ dir, first, plan });

@@ -12,7 +12,7 @@ export interface PinPiece {
   from: number;
   to: number;
   unit: number;
-  /** By the wire's key. */
+  /** Each wire's packed edges, by its key. */
   wires: Record<number, string>;
 }
 
@@ -35,7 +35,7 @@ export interface Lane extends Pick<Wiring, 'bitOrder' | 'striping'> {
   pins: { key: number; isInverted: boolean; offset: number }[];
   /** The clock's wire, if the pins are read at its very edges. */
   clock: { key: number; level: number } | undefined;
-  /** Of one sample. */
+  /** The time of one sample. */
   period: number;
 }
 

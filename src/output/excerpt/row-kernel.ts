@@ -20,7 +20,7 @@ export const picosecondsAt = (ticks: number, axis: Axis): number =>
   Math.round(ticks * axis.nsPerTick * PS_PER_NS) + startOf(axis);
 
 export class RowKernel {
-  /** Of the rows that were made last, in picoseconds. They are valid until any kernel runs again. */
+  /** The times of the rows that were made last, in picoseconds. They are valid until any kernel runs again. */
   times: Float64Array = new Float64Array(0);
   private readonly wiresOfSignal: Int32Array;
   private readonly bitOfWire: number[];

@@ -35,7 +35,7 @@ export type TakeRow = (time: number, levels: Uint8Array, afterGap: boolean) => v
 
 export interface RowTaker {
   take: TakeRow;
-  /** For the rows that the kernel has just made, which end at these levels. Without it, all rows come one by one. */
+  /** Takes all the rows that the kernel has just made, which end at these levels. Without it, rows come one by one. */
   takeMany?: (rows: RowKernel, levels: Uint8Array) => void;
 }
 
@@ -47,7 +47,7 @@ class RowMaker {
   private readonly wiresOf: number[][];
   private readonly fast: RowKernel | undefined;
   private isOpen = false;
-  /** Of the last step, in ticks. */
+  /** The time of the last step, in ticks. */
   private last = -Infinity;
 
   constructor(

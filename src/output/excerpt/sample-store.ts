@@ -13,7 +13,7 @@ export interface Samples {
 
 export class SampleStore implements Samples {
   readonly start: Snapshot;
-  /** Of the last step, in ticks. */
+  /** The time of the last step, in ticks. */
   endTime = -Infinity;
   private readonly segments = new BlockQueue<Pick<Segment, 'endTime' | 'shape'>>(LIMITS.cutMemoryBytes);
 

@@ -12,7 +12,7 @@ export function printable(text: string): string {
   return text.search(UNSAFE) < 0 ? text : text.replace(UNSAFE, unicodeEscape);
 }
 
-/** For HTML and XML. */
+/** Escapes text for HTML and XML. */
 export function markup(text: string): string {
   return printable(text).replace(/[&<>"']/g, (character) => ENTITIES[character]);
 }

@@ -61,7 +61,7 @@ export interface FormatContext {
   filterFlags: string[];
   /** The capture's name, and the flags that say how it is decoded. */
   captureWords: string[];
-  /** For the HTML report. */
+  /** Only the HTML report has these. */
   waves: WaveformParts | undefined;
   labels: AddressLabel[];
   /** The width of the terminal, if the output goes to one. */

@@ -27,7 +27,7 @@ export class CarriedState {
   /** From the original's indexes to the cut's own. */
   private readonly shifts: ByDirection<number> = {};
 
-  /** `isMended`: the cut is read as its original was, so the mends apply. */
+  /** `isMended` says that the cut is read with its original's settings, so its mends apply. */
   constructor(
     private readonly cut: CutState,
     isMended: boolean,

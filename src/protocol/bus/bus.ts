@@ -44,7 +44,7 @@ export class Bus implements PacketSink {
     this.pairers.rx.tick();
   }
 
-  /** For the responses that this direction sends. */
+  /** `dir` is the direction that sends the responses. */
   resume(dir: Direction, orphansUntil: number): void {
     this.pairers[opposite(dir)].resume(orphansUntil);
   }

@@ -8,7 +8,7 @@ import { SymbolCounts } from './symbol-counts.js';
 export const SETTLING_IDLE = 896;
 /** A capture that opens and ends with this many idles is taken to hold its traffic whole. */
 export const QUIET_EDGE = 16;
-/** On a link that pauses its packets, it takes this many idles to show that none is paused. */
+/** A link that pauses its packets must idle this long before we take it that no packet is paused. */
 const LONGEST_USUAL_PAUSE = 64;
 
 export class Position {

@@ -19,13 +19,13 @@ export interface Signal {
   width: number;
   /** False for reals, strings, volts and decoder text, whose changes are only counted. */
   logic: boolean;
-  /** Which of those it is, so that it can be named as passed over. */
+  /** What a signal that is not logic holds, so that a message can say why it was passed over. */
   holds?: 'volts' | 'real numbers' | 'text' | 'a malformed declaration';
   /** The reader itself needs this signal, so it must stay watched. */
   bookkeeping?: true;
   /** A level holds 32 bits. For a wider bus: the signals that hold its bits from 32 up. */
   parts?: number[];
-  /** For one of those: the bus. */
+  /** For a 32-bit part of a wide bus, the number of that bus. */
   partOf?: number;
   /** For an analog channel: where it turns from low to high. Null if it holds only noise. */
   threshold?: Setting<number> | null;

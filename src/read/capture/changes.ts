@@ -5,7 +5,7 @@ import type { InputError } from '../../model/errors.js';
 /** A gap in the recording before a step, or a value at it that could not be read. */
 export type Mark = { step: number; gap: true } | { step: number; gap?: never; signal: number; fault: InputError };
 
-/** As both level and unknown bits: an empty cell, so this step has no sample of the signal. */
+/** Given as both the level and the unknown bits, this marks an empty cell: the step has no sample of that signal. */
 export const ABSENT = -1;
 
 function addTo(values: Int32Array, amount: number): void {

@@ -8,7 +8,7 @@ export interface RawSamples {
   /** The bytes of one sample, and each signal's bit in it. */
   unitSize: number;
   bits: number[];
-  /** As in `Capture`. */
+  /** Which signals are wanted, as in `Capture`. */
   watched: Uint8Array;
   /** The sample before the first, and then the samples. */
   bytes: Uint8Array;

@@ -38,7 +38,7 @@ export class WideWriter {
     private readonly changes: Changes,
   ) {}
 
-  /** `bits`: 0, 1 and x, the top one first. Those that are left out are 0, or x after an x. */
+  /** `bits` holds 0, 1 and x, with the top bit first. Missing top bits are 0, or x if the first bit is x. */
   write(bus: number, bits: string): void {
     const { width, parts = [] } = this.signals[bus];
     const whole = bits.padStart(Math.min(width, LIMITS.busBits), bits[0] === 'x' ? 'x' : '0');

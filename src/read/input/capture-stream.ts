@@ -15,7 +15,7 @@ import type { Opened } from './opened.js';
 const STALL_MS = 200;
 /** After this much more, its writer is not merely slow, and nothing that is known is held back. */
 const SILENCE_MS = 2500;
-/** `stalled`: one wait was that long. `trickling`: many short ones have added up to it. `silent`: a stall has lasted. */
+/** A live input is `stalled` after one long wait, `trickling` after many short ones, and `silent` once a stall has lasted. */
 export type Lull = 'stalled' | 'trickling' | 'silent';
 
 /** A request to end the capture early. An AbortSignal would do, but takes milliseconds to load. */
@@ -29,7 +29,7 @@ export class CaptureStream {
   private readonly ownFindings: Finding[] = [];
   private reader: Reader<unknown> | undefined;
   private waited = 0;
-  /** For all that has been opened, in that order. */
+  /** These close all that has been opened, and are in the order of opening. */
   private readonly closers: (() => unknown)[] = [];
 
   constructor(
@@ -50,7 +50,7 @@ export class CaptureStream {
     );
   }
 
-  /** For each chunk of input, its batches, which are parsed as they are iterated. `push` is how a reader gives them. */
+  /** Gives the batches of each chunk of input. They are parsed as they are iterated, by calling `push` on the reader. */
   async *chunks<Batch>(
     push: (reader: Reader<unknown>, piece: unknown) => Iterable<Batch>,
   ): AsyncGenerator<Iterable<Batch | Changes> | Lull> {

@@ -10,7 +10,7 @@ import { misfit, periodOf, RATE_EDGES } from './period.js';
 
 /** In periods: the jitter allowed beside the resolution; the most, which keeps cycles apart; and how far the phase may lag an edge. */
 const [JITTER, WIDEST_TOLERANCE, PHASE_SLACK] = [0.2, 0.45, 0.1];
-/** In periods: an edge this early follows the last one so closely that it is its ringing. */
+/** An edge that comes within this many periods of the last one is taken for that edge's ringing. */
 const RINGING = 0.6;
 /** Six edges span nearly four periods even with two glitches among them, and a faster clock packs them closer. */
 const STEADY = { edges: 6, periods: 3.9 };

@@ -38,7 +38,7 @@ export class DataClock implements ClockSource {
       if (stopped) this.phase = next === Infinity ? NaN : next;
       const { phase } = this;
       if (!(phase + (final ? 0 : LOOKAHEAD * period) <= now) || (next === Infinity && !final)) return;
-      // So far from time zero that a float cannot tell one cycle from the next, there is no clock to recover.
+      // Very far from time zero, a float cannot tell one cycle from the next, and no clock can be recovered.
       if (phase + period / 4 === phase) return;
       let [errors, count] = [0, 0];
       for (let pin = 0; pin < pins.length; pin++) {

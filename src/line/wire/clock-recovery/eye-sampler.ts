@@ -14,7 +14,7 @@ const JUST_BEFORE = 1e-4;
 export interface Glitches {
   ignoredClocks: number;
   bridgedClocks: number;
-  /** By line key. */
+  /** It is keyed by `lineKey`. */
   data: Map<number, number>;
 }
 

@@ -67,7 +67,7 @@ class LikeChanges {
 }
 
 export class Margins {
-  /** By the level that they give. */
+  /** The falling changes, and then the rising ones. */
   private readonly changes: LikeChanges[];
 
   constructor(grid = 0) {

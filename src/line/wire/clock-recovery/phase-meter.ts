@@ -38,7 +38,7 @@ export class PhaseCounts {
 
 export class PhaseMeter {
   pins: PhaseCounts[];
-  /** Of the cycles that were measured: their number and ticks; and of the whole ones, also squares and widths. */
+  /** The number and the ticks of the measured cycles. Whole cycles also add their squares and their widths. */
   clock = PhaseMeter.noCycles();
   /** The rate changed, and only the fastest is measured. */
   severalRates = false;

@@ -126,7 +126,7 @@ class TerminalText {
     );
   }
 
-  /** With the gap that follows them. */
+  /** The width includes the gap after the cells. */
   private widthOf(cells: Cell[]): number {
     return cells.reduce((width, [text]) => width + text.length + this.gap.length, 0);
   }

@@ -10,7 +10,7 @@ import type { Wishes } from '../../excerpt/waveform-keeper.js';
 
 /** In symbols: the length of a tile, and what is kept on each side of a finding and of a packet. */
 const [TILE, AROUND_FINDING, AROUND_PACKET] = [128, 48, 8];
-/** Of a packet that never ends, or of the wait between a read and its response, only this many symbols are kept. */
+/** Only this many symbols are kept of a packet that never ends, or of the wait between a read and its response. */
 const LONGEST_SHOWN = 512;
 /** A poll has read the same value this many times, with at most this many other addresses in its round. */
 const [POLL_REPEATS, POLL_ROUND] = [3, 8];

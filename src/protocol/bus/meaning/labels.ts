@@ -32,7 +32,7 @@ type Nameable = Pick<
 export class Labels {
   /** By address, the larger first where two start together. */
   private readonly sorted: AddressLabel[];
-  /** For each label, the furthest that it or any before it reaches. */
+  /** For each label, the highest end address among it and the labels before it. */
   private readonly reach: number[] = [];
 
   constructor(labels: AddressLabel[]) {

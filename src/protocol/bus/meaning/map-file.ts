@@ -5,7 +5,7 @@ import { parseUnsigned } from '../../../model/units.js';
 import { DELIMITERS, isBlank, splitCells } from '../../../read/capture/csv/cells.js';
 
 const VERSION = 2;
-/** As in `CTRL.MODE 5:4 0=off 1=burst`. An entry has a size in place of the named values, so none can be taken for this. */
+/** A field's line, such as `CTRL.MODE 5:4 0=off 1=burst`. An entry's line never matches, since it ends in a size. */
 const FIELD_LINE = /^(.+)\.([^\s.,;]+)[\s,;]+\[?(\d+)(?::(\d+))?\]?((?:[\s,;]+[^\s,;=]+=[^\s,;]+)*)[\s,;]*$/;
 /** Room for a name for each of 256 values. */
 const LONGEST_FIELD_LINE = 1 << 13;

@@ -42,7 +42,7 @@ export class Hypotheses {
   all: Hypothesis[] = [{ queue: [], matches: [], cost: 0, opening: 'whole' }];
   /** The responses that are not yet settled, oldest first. */
   readonly held: Packet[] = [];
-  /** For each of those: what the hypotheses that were dropped without being disproved leave certain. */
+  /** How certain each held response can still be. A hypothesis that is dropped without being disproved lowers it. */
   private readonly certainties: Certainty[] = [];
   /** The true queue may not be among the hypotheses. */
   incomplete = false;
@@ -149,7 +149,7 @@ export class Hypotheses {
     return certainties[at] !== 'none' && rivals.every(givesSameData) ? 'data' : 'none';
   }
 
-  /** One surplus response would save this hypothesis, which is being dropped. So the reads that it paired stay in doubt. */
+  /** This hypothesis is being dropped, but one surplus response would have saved it. So the reads that it paired stay in doubt. */
   doubtPairsOf({ matches }: Hypothesis): void {
     const { held, certainties } = this;
     held.slice(0, matches.length).forEach((response, at) => {

@@ -44,7 +44,7 @@ export class PinBlame {
   private readonly explained: number[];
   /** For each pin: the logarithm of how much better it explains the errors than even noise does. */
   private readonly evidence: number[];
-  /** For each fault of the open run: on each pin, the flipped bits that would explain it. */
+  /** For each fault of the open run, the number of flipped bits on each pin that would explain it. */
   private pending: number[][] = [];
 
   constructor(readonly wiring: Wiring) {

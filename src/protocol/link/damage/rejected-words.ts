@@ -9,7 +9,7 @@ import { END, IDLE, spell } from '../ordered-sets.js';
 const REACH = 48;
 /** By how many symbols the delay of an /E/ may vary. Each is tried. */
 const SPREADS = [4, 16, REACH];
-/** The word comes before this many complaints, and this share of them. That share of its own comings draws one too. */
+/** A rejected word precedes at least FEWEST complaints, and the share MOST of all. That share of its uses also draws a complaint. */
 const [FEWEST, MOST] = [4, 0.6];
 /** Chance must give the pattern less than once in 2 to this power. Half of that makes up for the patterns that are tried. */
 const TELLING_BITS = 28;
@@ -25,7 +25,7 @@ export class RejectedWords {
   isWatching = false;
   private symbols = 0;
   private readonly latest = new Int16Array(REACH);
-  /** By key: how often it came, and where it last did. */
+  /** For each word's key, how often the word came, and where it last did. */
   private readonly comings = new Map<number, { count: number; last: number }>();
   /** For each complaint, the code groups before it, the latest first. */
   private readonly complaints: number[][] = [];
@@ -39,7 +39,7 @@ export class RejectedWords {
     this.isWatching = this.symbols < LIMITS.complaintSymbols;
   }
 
-  /** `cleanFor`: the symbols since this direction's last bad one. */
+  /** `cleanFor` is the number of symbols since this direction's last bad one. */
   takeComplaint(cleanFor: number): void {
     if (cleanFor < REACH) return;
     if (this.isWatching && this.symbols >= REACH)

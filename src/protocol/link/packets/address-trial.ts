@@ -158,7 +158,7 @@ export function departures(from: Conventions, to: Conventions): ConventionName[]
   return (Object.keys(to) as ConventionName[]).filter((name) => from[name] !== to[name]);
 }
 
-/** As flags. */
+/** Gives the flags that would turn one set of conventions into the other. */
 export function spellDepartures(from: Conventions, to: Conventions): string {
   return departures(from, to)
     .map((name) => `--${CONVENTIONS[name].flag} ${to[name]}`)

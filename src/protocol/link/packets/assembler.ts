@@ -55,7 +55,7 @@ export class Assembler {
   tellsPauses = false;
   /** What is known of the time before the first sample. */
   opening: Opening | undefined;
-  /** By channel: its first packet after that opening has begun. */
+  /** For each channel, whether a packet has begun on it since the cut's opening. */
   private readonly hasOpened = [false, false];
 
   constructor(
@@ -241,7 +241,7 @@ export class Assembler {
     if (frame.channel === COMMAND_CHANNEL) this.judge.addresses.restore(addresses);
   }
 
-  /** `paused`: the packet that this idle pauses. With none, the active packet has just resumed. */
+  /** Tells that an idle has paused the packet `paused`. Without that, it tells that the active packet has resumed. */
   private tellPause(paused: Frame | undefined): void {
     const frame = paused ?? this.framer.active!;
     const { channel } = frame;

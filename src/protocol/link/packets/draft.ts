@@ -28,7 +28,7 @@ export class Draft {
   hasDoubtfulCommand = false;
   kindContested = false;
   roleContested = false;
-  /** Its first symbol was not seen to follow /I/ or /T/, so it may be no command. It ends at the next of those. */
+  /** Its first symbol was not seen to follow /I/ or /T/, and so may not be a command. The next /I/ or /T/ ends it. */
   unsynchronised = false;
   /** It is the first on its channel in a capture that opens in traffic. */
   opening = false;

@@ -19,7 +19,7 @@ export type Step =
   | 'unused-code';
 
 export class Framer {
-  /** By channel. */
+  /** The open packet of each channel. */
   readonly open: (Frame | undefined)[] = [undefined, undefined];
   readonly origins: Origin[] = ['certain', 'certain'];
   active: Frame | undefined;

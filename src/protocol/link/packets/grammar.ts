@@ -3,12 +3,12 @@
 import type { Frame } from './frame.js';
 import type { Framer, Step } from './framer.js';
 
-/** Packets that fit a count of N, which show that those of N-1 are one sender's bug and not the link's way. */
+/** This many packets whose count is their length show that packets which count one short are a sender's bug, and no convention. */
 const FEWEST_PLAIN = 3;
 /** Unless they are outnumbered this many times over, and so are stray faults themselves. */
 const STRAY = 16;
 
-/** From the packets that fit only a count of N, and those that fit only one of N-1. */
+/** `plain` packets fit only a count that is their length, and `biased` ones only a count that is one short. */
 export const isBiased = (plain: number, biased: number): boolean =>
   biased > plain && (plain < FEWEST_PLAIN || biased > STRAY * plain);
 

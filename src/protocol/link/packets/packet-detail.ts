@@ -57,7 +57,7 @@ export class TracedPacket implements Trace {
   private readonly doubts: string[];
   private readonly toNs: ToNanoseconds;
 
-  /** `isEager`: its detail goes into its record. */
+  /** With `isEager`, the detail goes into the packet's record at once. */
   constructor(
     draft: Draft,
     packet: Packet,

@@ -22,7 +22,7 @@ export interface Packet extends Place {
   addressUncertain: boolean;
   /** For a request, the bytes asked for. */
   length: number | null;
-  /** For a counted request: its length under a count bias, which may be settled only by the response. */
+  /** Gives a counted request's length under a count bias. The bias may not be known until the response comes. */
   lengthBy: ((bias: number) => number) | undefined;
   /** For a request: when the first response after it began. */
   firstResponseTime: number | null;
@@ -51,7 +51,7 @@ export interface Progress {
   /** -1 before the first symbol. */
   readonly index: number;
   readonly idleFor: number;
-  /** Of its latest symbol. */
+  /** The time of its latest symbol. */
   readonly time: number | null;
   /** Symbols since the capture began or resumed. */
   readonly sinceOpening: number;

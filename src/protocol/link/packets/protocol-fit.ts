@@ -27,7 +27,7 @@ const TIGHTER = 8;
 const [LEFT_OVER, MOST] = [1 / 16, 0.75];
 /** A reading makes a run of scattered addresses if it brings this many close together, and this many times more than ours. */
 const RUN = { addresses: 6, gain: 4 };
-/** Bursts to one address that are a reason to doubt that they were meant so. */
+/** So many bursts that repeat the previous burst's address suggest that addresses are being misread. */
 const RESTATED_BURSTS = 3;
 
 type Count = Pick<Conventions, 'countBias' | 'countUnit'>;
@@ -38,14 +38,14 @@ const COUNTS = CONVENTIONS.countUnit.choices.flatMap((countUnit) =>
 const isHabit = ({ count, of }: Pick<Rate, 'count' | 'of'>, share = HABIT): boolean =>
   count >= (share === EXPLAINED_HABIT ? FEWEST_EXPLAINED : FEWEST) && count >= share * of;
 
-/** Of one direction. A sender's habits show early, so only its first packets are looked at. */
+/** How well one direction's packets fit our reading. A sender's habits show early, so only its first packets are looked at. */
 export class ProtocolFit {
   readonly reserved = new Rate();
   readonly lengths = new Rate();
   readonly missingArguments = new Rate();
   /** Responses whose data differs from the one before, as a transfer's does and a poll's does not. */
   readonly newResponses = new Rate();
-  /** Of the packets of the wrong length: those that fit each way to count. */
+  /** For each way to count, how many packets of the wrong length would fit it. */
   readonly fitsCount = COUNTS.map(() => 0);
   /** The kinds of those, and how many packets that fit our way to count would not fit each. */
   readonly misfitKinds = new Set<string>();

@@ -10,7 +10,7 @@ export class BitPlanes {
   private readonly samples: Uint8Array;
   private readonly kernel: Kernel | undefined;
 
-  /** For up to 32 channels. */
+  /** It takes up to 32 channels. */
   constructor(
     private readonly channels: number,
     useFastPaths = true,

@@ -27,7 +27,7 @@ export class ChannelMerger {
   private end = -Infinity;
   private readonly fast: MergeKernel | undefined;
 
-  /** For up to 32 channels. */
+  /** It takes up to 32 channels. */
   constructor(
     private readonly watched: Uint8Array,
     useFastPaths = true,

@@ -116,7 +116,7 @@ const sigrokChannels = ({ preamble }: Table): string[] =>
     .replace(/[,;\t"\s]+$/, '')
     .split(/[,;\t]/) ?? [];
 
-/** With its labels off, only the extra column shows that there is one for the time. */
+/** When sigrok writes no labels, a time column shows only as one more column than there are channels. */
 function hasSigrokTime(table: Table): boolean {
   const { length } = sigrokChannels(table);
   return SIGROK_TIME.test(table.headings[0]) || (length > 0 && table.headings.length === length + 1);

@@ -13,7 +13,7 @@ import { isTimeHeading } from './time-heading.js';
 
 /** A column this wide holds symbols, and not pins. */
 const WORD_BITS = 10;
-/** With this many pins of a digital pod, at rest or not, the capture is of those. */
+/** A table with this many pins of a digital pod is read as a capture of those pins, even if they are at rest. */
 const [POD_PINS, POD_HEADING] = [4, /^(d|dio|digital)[ _]?\d/i];
 /** Where this share of the rows repeats the one before, there is a row for each sample, and not for each change. */
 const REPEATED_ROWS = 0.25;
@@ -29,11 +29,11 @@ export interface Layout {
   delimiter: string;
   /** For each cell of a row, the number of its signal, or -1. */
   signalOfCell: number[];
-  /** For each signal. */
+  /** The column of each signal. */
   columns: Column[];
   windowCell: number;
   time: TimeAxis;
-  /** For a row per sample at one rate: the ticks between two, and the most that are no gap. */
+  /** Where each row is one sample at a fixed rate, the ticks from one row to the next. */
   step: number | undefined;
   longestStep: number;
   widestRow: number;

@@ -157,7 +157,7 @@ export class CsvReader implements Reader {
       if (parser instanceof AnalogRowParser && parser.rows > 1) yield* this.finishAnalog(parser);
       throw error;
     } finally {
-      // Also on a fault, so that what came before it is still decoded.
+      // This runs after a fault too, so that what came before the fault is still decoded.
       if (changes.steps > 0) yield changes;
       changes.drop();
     }

@@ -25,7 +25,7 @@ export class RowParser {
   collisions = 0;
   readonly levels: Int32Array;
   readonly unknowns: Int32Array;
-  /** By signal. */
+  /** The finding for each signal whose values a spreadsheet has ruined. */
   readonly ruined = new Map<number, Finding>();
   private isAfterGap = false;
   private readonly faulted = new Set<number>();

@@ -29,7 +29,7 @@ const VALUE =
 const ANNOTATION =
   /^(?:radix\b.*|sequence|seconds?|volts?|[[(]m?v[\])]|m?v|\(?[m\u00b5\u03bcunp]?s\)?|\[[m\u00b5\u03bcunp]?s\])$/i;
 const PROBE_LINES = 24;
-/** From this many rows of a name and a value, they are a block of settings, and no damaged samples. */
+/** This many rows of a name and a value are a block of settings. Fewer may be damaged samples. */
 const SETTINGS_BLOCK = 2;
 
 const isValue = (cell: string): boolean => cell.length < 4096 && (VALUE.test(cell) || CLIPPED.test(cell));

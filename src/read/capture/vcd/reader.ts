@@ -84,7 +84,7 @@ export class VcdReader implements Reader {
         while (at < end) at = yield* this.parseSample(this.body, at, end);
       } else this.body?.scan(pending.bytes, at, end);
     } finally {
-      // Also on a fault, so that what came before it is still decoded.
+      // This runs after a fault too, so that what came before the fault is still decoded.
       this.restoreTimes?.(changes);
       if (changes.steps > 0) yield changes;
       changes.drop();

@@ -89,7 +89,7 @@ class DigitalMember {
     }
   }
 
-  /** Of the first edges in `times`, those within the trim. Undefined while that has not begun. */
+  /** Takes the first `count` edges of `times`, and gives those within the session's trim. It is undefined before the trim begins. */
   private trimmed(count: number, begin: number): Edges | undefined {
     const { times, level, sample } = this;
     const [first, last] = this.trim;

@@ -20,7 +20,7 @@ const microseconds = (ns: number): string => `${ns / 1000}us`;
 
 export class Commands {
   private readonly own: Filters = {};
-  /** By filter: its flag and its value. */
+  /** The flag and the value of each filter that the report was made with. */
   private readonly ownWords: Partial<Record<Name, string[]>> = {};
 
   constructor(

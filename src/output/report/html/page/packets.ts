@@ -47,7 +47,7 @@ export class Packets {
     return packets.slice(Math.max(0, start - MOST_INTERLEAVED), end).filter((it) => it.last >= first);
   }
 
-  /** By the symbol's index. */
+  /** The fields of these packets, keyed by symbol index. */
   fieldsOf(packets: PlacedPacket[]): Map<number, SymbolDetail> {
     const symbols = packets.flatMap(({ row, part }) => this.detailOf(row)?.[part].symbols ?? []);
     return new Map(symbols.map((symbol) => [symbol.index, symbol]));

@@ -101,7 +101,7 @@ export class TransactionTable {
 
   private sortBy(name: string): void {
     const { sort = 'time' } = this.store.state;
-    // Of latencies and sizes, the largest are the ones that are looked for.
+    // People look for the largest latencies and sizes, so those sort downwards first.
     const [first, second] = name === 'latency' || name === 'size' ? [`-${name}`, name] : [name, `-${name}`];
     const next = sort === first ? second : first;
     this.store.change({ sort: next === 'time' ? '' : next });

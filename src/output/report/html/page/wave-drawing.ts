@@ -53,7 +53,7 @@ export class WaveDrawing {
   private readonly rowHeight: number;
   private readonly parts: SVGElement[] = [];
 
-  /** `room`: the height that it should fit in. */
+  /** `room` is the height that the drawing should fit in. */
   constructor(
     private readonly model: Model,
     private readonly selection: Selection,
