@@ -1,5 +1,5 @@
-import { FILTER_NAMES, FILTERS, withNamesFound } from './analysis/filter/filter-table.js';
-import { filterOf, type Filters } from './analysis/filter/filter.js';
+import { FILTER_NAMES, FILTERS, withNamesFound, type Filters } from './analysis/filter/filter-table.js';
+import { filterOf } from './analysis/filter/filter.js';
 import { Folder } from './analysis/fold/folder.js';
 import { FINDINGS } from './analysis/rules/index.js';
 // This keeps the rules' codes in the published type of a finding's code.
@@ -18,7 +18,7 @@ type Input = string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 type Options = DecodeOptions & Filters;
 
 export { InputError } from './model/errors.js';
-export type { Filters } from './analysis/filter/filter.js';
+export type { Filters } from './analysis/filter/filter-table.js';
 export type { FindingCode } from './model/findings.js';
 export type { AddressLabel, DecodeOptions } from './model/options.js';
 export type { AddressRange } from './model/values.js';

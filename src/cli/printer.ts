@@ -1,5 +1,6 @@
 /** The decoding stage, joined to an output format and a place to write. */
-import { filterOf, type Filters } from '../analysis/filter/filter.js';
+import { filterOf } from '../analysis/filter/filter.js';
+import type { Filters } from '../analysis/filter/filter-table.js';
 import { Folder } from '../analysis/fold/folder.js';
 import type { Message } from '../line/plan/messages.js';
 import type { DecodeOptions } from '../model/options.js';

@@ -2,7 +2,7 @@
 import { isatty } from 'node:tty';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { FILTER_NAMES, FILTERS } from '../analysis/filter/filter-table.js';
+import { FILTER_NAMES, FILTERS, filtersAbout } from '../analysis/filter/filter-table.js';
 import { FINDINGS } from '../analysis/rules/index.js';
 import { LIMITS } from '../model/limits.js';
 import { OPTIONS } from '../model/option-table.js';
@@ -189,11 +189,7 @@ function defineCut(cut: Command, finish: Finish): void {
     )
     .option('--before <time>', `from this long before it ${around}`, parser(value.duration))
     .option('--after <time>', `to this long after it ${around}`, parser(value.duration));
-  withFilters(
-    cut,
-    'Filters, for --on match:',
-    FILTER_NAMES.filter((name) => name !== 'from' && name !== 'to'),
-  );
+  withFilters(cut, 'Filters, for --on match:', filtersAbout('record', 'content'));
   withLabels(withAddressMaps(withSignals(withOptions(cut, 'rules'))));
 }
 

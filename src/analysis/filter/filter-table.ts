@@ -1,12 +1,34 @@
-/** How each filter is written. The flags, the library's checks and the report's form all derive from this table. */
+/** Each filter: how it is written, and what it keeps. The flags, the library's checks and the report's form derive from this. */
 import { InputError, quote } from '../../model/errors.js';
 import type { AddressLabel } from '../../model/options.js';
-import { DIRECTIONS } from '../../model/places.js';
-import { EVENT_KINDS, TRANSACTION_KINDS } from '../../model/records.js';
+import { type Direction, DIRECTIONS } from '../../model/places.js';
+import { EVENT_KINDS, type TraceRecord, TRANSACTION_KINDS } from '../../model/records.js';
 import { formatAddress, listSome } from '../../model/units.js';
 import * as value from '../../model/values.js';
 import { registerNamed } from '../../protocol/bus/meaning/registers.js';
-import type { Filters } from './filter.js';
+import type { Endian } from '../../model/words.js';
+import { hasWaited, hasWord, isAt, isTrouble, startsWithin, type Transfer } from './predicates.js';
+
+export interface Filters {
+  kind?: string[];
+  dir?: Direction;
+  /** Where a transaction starts, and any byte that it covers. */
+  address?: value.AddressRange[];
+  touches?: value.AddressRange[];
+  /** Words in hex, with `x` for any digit. */
+  data?: string[];
+  /** Times are nanoseconds. */
+  minLatency?: number;
+  from?: number;
+  to?: number;
+  errors?: boolean;
+}
+
+/** A filter about `content` keeps only transactions and packets. */
+type FilterRow<Wanted> = { argument: string; help: string; kind: value.ValueKind } & (
+  | { about: 'span' | 'record'; keeps(record: TraceRecord, wanted: Wanted): boolean }
+  | { about: 'content'; keeps(record: Transfer, wanted: Wanted, endian: Endian): boolean }
+);
 
 const word: value.ValueKind = {
   advice: 'Give a 32-bit word in hex, with x for any digit, as in deadbeef or 8xxxxxxx',
@@ -23,30 +45,75 @@ const ranges = { ...value.listOf(value.addressRangeOrName), shape: 'an array of 
 const kinds = value.listOf(value.oneOf([...TRANSACTION_KINDS, ...EVENT_KINDS]));
 const nanoseconds = { ...value.time, shape: 'a number of nanoseconds' };
 
-export const FILTERS: Record<keyof Filters, { argument: string; help: string; kind: value.ValueKind }> = {
+export const FILTERS: { [Name in keyof Required<Filters>]: FilterRow<NonNullable<Filters[Name]>> } = {
   kind: {
     argument: 'kinds',
     help: `by comma: ${TRANSACTION_KINDS.join(', ')}, or an event's kind`,
     kind: { ...kinds, shape: 'an array of kinds' },
+    about: 'record',
+    keeps: (record, wanted) => 'kind' in record && wanted.includes(record.kind),
   },
-  dir: { argument: 'dir', help: 'one direction: tx, rx', kind: value.oneOf(DIRECTIONS) },
+  dir: {
+    argument: 'dir',
+    help: 'one direction: tx, rx',
+    kind: value.oneOf(DIRECTIONS),
+    about: 'record',
+    keeps: ({ dir }, wanted) => (dir ?? wanted) === wanted,
+  },
   address: {
     argument: 'lo..hi',
     help: "starting at these wire or target addresses, or at a name from the map, or a register's",
     kind: ranges,
+    about: 'content',
+    keeps: (record, wanted) => isAt(record, wanted, 1),
   },
-  touches: { argument: 'lo..hi', help: 'covering any byte of these addresses, or of this name', kind: ranges },
+  touches: {
+    argument: 'lo..hi',
+    help: 'covering any byte of these addresses, or of this name',
+    kind: ranges,
+    about: 'content',
+    keeps: (record, wanted) => isAt(record, wanted, record.length || 1),
+  },
   data: {
     argument: 'hex',
     help: 'with this 32-bit word in the data; x is any digit',
     kind: { ...value.listOf(word), shape: 'an array of words in lower-case hex, with no 0x' },
+    about: 'content',
+    keeps: hasWord,
   },
-  minLatency: { argument: 'time', help: 'reads that took, or have waited, at least this long', kind: nanoseconds },
-  from: { argument: 'time', help: 'starting no earlier than this: 12.5us', kind: nanoseconds },
-  to: { argument: 'time', help: 'starting no later than this', kind: nanoseconds },
-  errors: { argument: '', help: 'only findings, and transactions in trouble', kind: value.flag },
+  minLatency: {
+    argument: 'time',
+    help: 'reads that took, or have waited, at least this long',
+    kind: nanoseconds,
+    about: 'content',
+    keeps: hasWaited,
+  },
+  from: {
+    argument: 'time',
+    help: 'starting no earlier than this: 12.5us',
+    kind: nanoseconds,
+    about: 'span',
+    keeps: (record, from) => startsWithin(record, from, Infinity),
+  },
+  to: {
+    argument: 'time',
+    help: 'starting no later than this',
+    kind: nanoseconds,
+    about: 'span',
+    keeps: (record, to) => startsWithin(record, -Infinity, to),
+  },
+  errors: {
+    argument: '',
+    help: 'only findings, and transactions in trouble',
+    kind: value.flag,
+    about: 'record',
+    keeps: (record, isWanted) => !isWanted || isTrouble(record),
+  },
 };
 export const FILTER_NAMES = Object.keys(FILTERS) as (keyof Filters)[];
+
+export const filtersAbout = (...subjects: FilterRow<never>['about'][]): (keyof Filters)[] =>
+  FILTER_NAMES.filter((name) => subjects.includes(FILTERS[name].about));
 
 function rangesNamed(wanted: string, labels: AddressLabel[], flag: string): value.AddressRange[] {
   const exact = labels.filter(({ name }) => name === wanted);

@@ -18,7 +18,7 @@ interface Running {
   context: RuleContext<Rows>;
 }
 
-/** By the rule's name. */
+/** Each rule's state, keyed by the rule's name. */
 export type RuleStates = Record<string, unknown>;
 
 /** Marks a finding that `--allow` names. */

@@ -1,6 +1,6 @@
 /** The `cut` command. */
-import { FILTER_NAMES } from '../../analysis/filter/filter-table.js';
-import type { Filters } from '../../analysis/filter/filter.js';
+import { filtersAbout, type Filters } from '../../analysis/filter/filter-table.js';
+
 import { inFile, InputError } from '../../model/errors.js';
 import type { Span } from '../../model/places.js';
 import { spelled } from '../../model/text-buffer.js';
@@ -34,7 +34,7 @@ function requestOf(flags: CutFlags): Span | Trigger {
   const around = { before: before ?? AROUND_TRIGGER, after: after ?? AROUND_TRIGGER };
   if (from! > to!) throw new InputError('--from is later than --to; swap them');
   if (on === 'match') return { on, filters: flags, ...around };
-  const filter = FILTER_NAMES.find((name) => name !== 'from' && name !== 'to' && flags[name] !== undefined);
+  const filter = filtersAbout('record', 'content').find((name) => flags[name] !== undefined);
   if (filter) throw new InputError(`${flagOf(filter)} chooses what to wait for; add --on match`);
   if (on !== undefined) return { on, filters: { from, to }, ...around };
   if ((before ?? after) !== undefined)

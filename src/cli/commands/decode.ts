@@ -1,7 +1,7 @@
 /** The `decode` and `stats` commands. */
 import { extname } from 'node:path';
-import { spellFilters } from '../../analysis/filter/filter-table.js';
-import { asksAboutContent, type Filters } from '../../analysis/filter/filter.js';
+import { spellFilters, type Filters } from '../../analysis/filter/filter-table.js';
+import { asksAboutContent } from '../../analysis/filter/filter.js';
 import { describePlan } from '../../line/plan/describe.js';
 import { InputError } from '../../model/errors.js';
 import type { Severity } from '../../model/findings.js';

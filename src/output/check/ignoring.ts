@@ -1,5 +1,5 @@
 /** What the --ignore flags leave out of a comparison. */
-import { inRanges } from '../../analysis/filter/filter.js';
+import { inRanges } from '../../analysis/filter/predicates.js';
 import { addressBounds, formatAddress } from '../../model/units.js';
 import type { AddressRange } from '../../model/values.js';
 import { REGISTER_SELECT, registerNamed } from '../../protocol/bus/meaning/registers.js';

@@ -1,5 +1,6 @@
 /** Waits for the record that a cut is to surround, and holds back the events that its span would take in. */
-import { type Filters, passes } from '../../analysis/filter/filter.js';
+import { passes } from '../../analysis/filter/filter.js';
+import type { Filters } from '../../analysis/filter/filter-table.js';
 import type { RuleRunner } from '../../analysis/rules/runner.js';
 import { InputError } from '../../model/errors.js';
 import { isRecord, type StreamEvent, timeOf } from '../../model/events.js';

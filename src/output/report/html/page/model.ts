@@ -1,6 +1,6 @@
 /** The report's records, and which of them a state shows. It touches no part of the page. */
-import { FILTER_NAMES, FILTERS, withNamesFound } from '../../../../analysis/filter/filter-table.js';
-import { type Filters, passes } from '../../../../analysis/filter/filter.js';
+import { FILTER_NAMES, FILTERS, withNamesFound, type Filters } from '../../../../analysis/filter/filter-table.js';
+import { passes } from '../../../../analysis/filter/filter.js';
 import { firstWhere } from '../../../../model/arrays.js';
 import { InputError } from '../../../../model/errors.js';
 import type { SuspectBit } from '../../../../model/events.js';

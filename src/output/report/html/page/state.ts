@@ -1,6 +1,6 @@
 /** The one state that every part of the page shows. The URL's fragment holds it, so Back and links work. */
-import { FILTER_NAMES } from '../../../../analysis/filter/filter-table.js';
-import type { Filters } from '../../../../analysis/filter/filter.js';
+import { FILTER_NAMES, filtersAbout, type Filters } from '../../../../analysis/filter/filter-table.js';
+
 import type { AddressRange } from '../../../../model/values.js';
 
 /** The state's filters and search, once they are read. */
@@ -28,7 +28,7 @@ const KEYS = [...FILTER_NAMES, ...OWN_KEYS];
 
 /** Changes that take off every filter but the span, and that take off the span. */
 export const NO_FILTERS: State = Object.fromEntries(
-  [...FILTER_NAMES.filter((name) => name !== 'from' && name !== 'to'), 'search'].map((name) => [name, '']),
+  [...filtersAbout('record', 'content'), 'search'].map((name) => [name, '']),
 );
 export const NO_SPAN: State = { from: '', to: '' };
 
