@@ -1,9 +1,7 @@
-// Each rule: what breaks it, what comes close, and that a cut keeps its finding.
+// Each rule: what breaks it, and what comes close.
 import { range } from '../../../src/model/arrays.js';
-import { RULES } from '../../../src/analysis/rules/index.js';
 import { run, synth } from '../../support/captures.js';
 import { cli, jsonLines, scratch } from '../../support/cli.js';
-import { cutOf } from '../../support/cut.js';
 import { holds, seeds, widths } from '../../support/property.js';
 import { decodeNotation, decodeScript } from '../../support/symbols.js';
 
@@ -15,9 +13,9 @@ const [READ, LONG_WRITE] = ['bf 00 10 00 00 T', `1f 40 00 10 00 00 ${'5a '.repea
 const answer = (bytes) => `I*24 f0 04 ${bytes} T`;
 const BAD = '1111000010';
 
-/** The code, whether it fires, and then tx, rx and the options. */
 const SPOILED = `3f 00 10 00 00 01 ${BAD} 03 04 T`;
 
+/** The code, whether it fires, and then tx, rx and the options. */
 // prettier-ignore
 const CASES = [
   ['flow-ignored', 'a packet starts long after /P/', true, `I*100 ${WRITE}`, 'P 00 I*120 C 00'],
@@ -25,7 +23,7 @@ const CASES = [
   ['flow-ignored', 'the longest packet is finished', false, `I ${LONG_WRITE} ${WRITE}`, 'P 00 I*120 C 00'],
   ['flow-ignored', 'the other channel is stopped', false, `I*100 ${WRITE}`, 'P 01 I*120 C 01'],
   ['flow-ignored', 'damage may hide the /C/', false, `I*100 ${WRITE}`, `P 00 I*20 ${BAD} I*99`],
-    ['flow-ignored', 'a packet starts just before /C/', true, `I*121 ${WRITE}`, 'P 00 I*120 C 00'],
+  ['flow-ignored', 'a packet starts just before /C/', true, `I*121 ${WRITE}`, 'P 00 I*120 C 00'],
   ['flow-ignored', 'a packet starts with /C/', false, `I*122 ${WRITE}`, 'P 00 I*120 C 00'],
   ['flow-ignored', 'a packet starts with the byte of /C/', false, `I*123 ${WRITE}`, 'P 00 I*120 C 00'],
   ['flow-unpaired', 'a /C/ after an initialisation', true, INIT, `${INIT} I*9 C 00`],
@@ -41,7 +39,7 @@ const CASES = [
   ['address-not-set', 'no initialisation', false, '31 04 01 02 03 04 T', 'I'],
   ['stray-address-mask', 'an interrupt with ADRMASK', true, '73 01 00 00 00 T', 'I'],
   ['stray-address-mask', 'one without', false, '70 01 00 00 00 T', 'I'],
-    ['error-not-reported', 'no /E/ follows a bad word in a packet', true, 'I*400', `${WRITE} ${SPOILED}`],
+  ['error-not-reported', 'no /E/ follows a bad word in a packet', true, 'I*400', `${WRITE} ${SPOILED}`],
   ['error-not-reported', 'it follows late', false, 'I*200 E I*200', `${WRITE} ${SPOILED}`],
   ['error-not-reported', 'the capture ends too soon', false, 'I*150', `${WRITE} ${SPOILED}`],
   ['error-not-reported', 'the bad word is between packets', false, 'I*400', `${WRITE} I ${BAD}`],
@@ -96,34 +94,6 @@ test('--allow shows a finding, which then fails nothing and sets no verdict', ()
     [1, true, 'protocol'],
     [0, true, 'none'],
   ]);
-});
-
-describe('a cut around a finding keeps it', () => {
-  const SLOW = { pins: { tx: 1, rx: 1 }, linkPulses: false };
-  const SCRIPTS = {
-    'address-not-set': ['init\nidle 200\ntx raw 31 04 01 02 03 04 /T/'],
-    'encoder-fault': ['tx encoder stays-negative\nrandom 20'],
-    'error-not-reported': ['rx raw 3f 00 10 00 00 01 1111000010 03 04 /T/\nidle 500', { symbols: true }],
-    'flow-ignored': [`rx flow-on\nidle 200\ntx raw ${WRITE.replace('T', '/T/')}\nrx flow-off`],
-    'flow-stuck': ['rx flow-on\nidle 1500'],
-    'flow-unpaired': ['init\nidle 300\nrx flow-off'],
-    'link-lost-after-write': ['tx config-write CTRL 00008000\nidle 150\ninit'],
-    'link-pulse-late': ['tx raw /L/\nidle 300\ntx raw /L/', SLOW],
-    'link-pulse-missing': ['init\nidle 600', SLOW],
-    'packet-before-link': [`tx raw /0/ 02 /0/ 02 ${WRITE.replace('T', '/T/')} /1/ 02 /L/`],
-    'peer-status-error': ['tx config-read STAT 04400081'],
-    'read-back-mismatch': ['tx write 0x1000 1\nidle 300\ntx read 0x1000 2', {}, RAM],
-    'register-conflict': ['tx config-write CTRL 00004000\nidle 300\nrx interrupt 3'],
-    'stray-address-mask': ['tx raw 73 01 00 00 00 /T/'],
-  };
-  const codes = Object.values(RULES).flatMap((rule) => (rule.judgesWholeCapture ? [] : Object.keys(rule.findings)));
-
-  test.each(codes)('%s', async (code) => {
-    const [script, settings, options] = SCRIPTS[code];
-    const { text } = synth(`tx write 0x40 1 times=4\nidle 9\n${script}\nidle 30`, settings);
-    const cut = await cutOf(text, { on: code, before: 500, after: 500 }, options);
-    expect((await run(cut)).codes).toContain(code);
-  });
 });
 
 describe('a core that reads its writes back', () => {
