@@ -165,14 +165,14 @@ function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[]): Finding |
     trial.restated.writes + (responses.count > MOST * responses.of ? trial.restated.reads : 0);
   const isRefuted = (rival: AddressTrial): boolean => confirmed(own) >= confirmed(rival) + FEWEST_EXPLAINED;
   const reasonFor = (rival: AddressTrial): string | false =>
-    (own.inheritanceOddities > 0 && 'ours has the sender repeat an address byte, or leave its registers') ||
+    (own.inheritanceOddities > 0 && 'as it is read now, the sender repeats an address byte, or goes past its registers') ||
     (restated(own) >= RESTATED_BURSTS &&
       restated(rival) === 0 &&
-      `ours has ${restated(own)} bursts go to the address of the burst before`) ||
+      `as it is read now, ${restated(own)} bursts repeat the previous burst's address`) ||
     (own.resentLowBytes >= FEWEST &&
       rival.resentLowBytes === 0 &&
       rival.conventions.addressBase === own.conventions.addressBase &&
-      'ours has the sender repeat its low address byte');
+      'as it is read now, the sender repeats its low address byte');
   const rival = rivals.find(
     (it) => it.inheritanceOddities === 0 && it.fingerprint !== own.fingerprint && !isRefuted(it) && reasonFor(it),
   );
