@@ -55,7 +55,7 @@ const results = await Promise.all([
   }),
   build({
     ...command,
-    entryPoints: { cli: 'src/cli/main.ts', ...Object.fromEntries(threads) },
+    entryPoints: { cli: 'src/cli/main.ts', decode: 'src/cli/decode-main.ts', ...Object.fromEntries(threads) },
     alias: Object.fromEntries(SELDOM_USED.map((name) => [name, `./vendor-${name}.cjs`])),
     external: ['./vendor-*'],
     // As `require`, which spares starting Node's loader of ES modules.

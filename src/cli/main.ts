@@ -1,45 +1,7 @@
-import { CommanderError } from 'commander';
-import { InputError, Interruption, OutputError } from '../model/errors.js';
-import { withoutQuotes } from './arguments.js';
-import { shortHelp } from './help.js';
-import { INTERRUPTED } from './long-run.js';
-import { buildProgram } from './program.js';
-import { refuseUnknownCommand } from './suggestions.js';
-import { redirect, safeLines, stderr, stdout, type Streams } from './terminal.js';
+/** The entry of the whole command. */
+import { OTHER_COMMANDS } from './other-commands.js';
+import { runProcess, runWith } from './run.js';
+import type { Streams } from './terminal.js';
 
-const TROUBLE = 2;
-
-function report(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : TROUBLE;
-  if (error instanceof Interruption) return INTERRUPTED;
-  const expected = error instanceof InputError || error instanceof OutputError;
-  if (!expected && process.env.VLYNQ_DEBUG) throw error;
-  const message = expected ? error.message : `internal error (${String(error)}); please report it, with the capture`;
-  stderr.write(`vlynq-decode: ${safeLines(message).join('\n')}\n`);
-  return TROUBLE;
-}
-
-/** Runs a command line, and returns its exit status. */
-export async function run(words: string[], streams?: Streams): Promise<number> {
-  if (streams) redirect(streams);
-  const args = withoutQuotes(words);
-  let status = 0;
-  try {
-    const program = buildProgram(args, (result) => (status = result));
-    refuseUnknownCommand(args, program);
-    const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
-    if (flags.includes('-h')) stdout.write(shortHelp(program, args[0]));
-    else await program.parseAsync(args, { from: 'user' });
-    return status;
-  } catch (error) {
-    return report(error);
-  } finally {
-    await stdout.drained();
-    await stderr.drained();
-  }
-}
-
-export async function main(): Promise<never> {
-  // All output is written by then, and an open pipe on standard input must not keep the process alive.
-  process.exit(await run(process.argv.slice(2)));
-}
+export const run = (words: string[], streams?: Streams): Promise<number> => runWith(OTHER_COMMANDS, words, streams);
+export const main = (): Promise<never> => runProcess(OTHER_COMMANDS);
