@@ -1,8 +1,12 @@
 /** Where the time that goes on waiting for reads is spent, by address. A read that only repeats its last answer is a poll. */
 import { best, sum } from '../../model/arrays.js';
 import { LIMITS } from '../../model/limits.js';
-import { type Direction, perDirection } from '../../model/places.js';
+import { perDirection } from '../../model/places.js';
 import type { TransactionRecord } from '../../model/records.js';
+import { LONGEST_LOOP } from '../fold/folder.js';
+
+/** A wait stands out if it is this many times the mean. */
+const NOTABLE = 2;
 
 /** Times are nanoseconds. */
 export interface AddressWait {
@@ -18,6 +22,10 @@ class Requester {
   /** The end of its latest transaction, and the start of its latest that was no read. */
   lastEnd = -Infinity;
   lastWrite = -Infinity;
+  /** Once the table has been full: the latency from which a new address enters it, and the latest that did not. */
+  notableWait = 0;
+  readonly recent: string[] = [];
+  passedOver = 0;
 }
 
 export class ReadWaits {
@@ -41,7 +49,8 @@ export class ReadWaits {
     requester.lastEnd = Math.max(lastEnd, endTime);
     if (latency === undefined) requester.lastWrite = time;
     if (latency == null || address === null) return;
-    const wait = this.waitAt(dir, address, record);
+    const wait = requester.byAddress.get(address) ?? this.newWait(requester, address, record);
+    if (!wait) return void (this.total += Math.max(0, Math.min(latency, endTime - lastEnd)));
     const isPoll = wait.reads > 0 && wait.read.data === data && wait.read.time! > requester.lastWrite;
     const between = isPoll ? Math.max(0, time - lastEnd) : 0;
     // A read that queues behind a slow one is charged only from the end of that one.
@@ -54,14 +63,19 @@ export class ReadWaits {
     this.betweenPolls += between;
   }
 
-  private waitAt(dir: Direction, address: string, read: TransactionRecord): AddressWait {
-    const requester = this.requesters[dir];
-    const known = requester.byAddress.get(address);
-    if (known) return known;
+  /** Among very many addresses, only one that is slow, or is read again soon, can come to matter. */
+  private newWait(requester: Requester, address: string, read: TransactionRecord): AddressWait | undefined {
+    const { recent } = requester;
+    if (read.latency! < requester.notableWait && !recent.includes(address)) {
+      recent[requester.passedOver++ % LONGEST_LOOP] = address;
+      return undefined;
+    }
     if (requester.byAddress.size === LIMITS.waitedAddresses) {
       const entries = [...requester.byAddress];
-      const mean = sum(entries.map(([, { waited }]) => waited)) / entries.length;
-      requester.byAddress = new Map(entries.filter(([, { waited }]) => waited > 2 * mean));
+      const waits = entries.map(([, wait]) => wait);
+      const mean = sum(waits.map(({ waited }) => waited)) / waits.length;
+      requester.byAddress = new Map(entries.filter(([, { waited }]) => waited > NOTABLE * mean));
+      requester.notableWait ||= (NOTABLE * sum(waits.map((wait) => wait.read.latency!))) / waits.length;
     }
     const wait = { read, reads: 0, polls: 0, waited: 0 };
     requester.byAddress.set(address, wait);
