@@ -1,7 +1,6 @@
 /** The groups of flags that several commands share. */
 import { isatty } from 'node:tty';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import manifest from '../../package.json' with { type: 'json' };
 import { FILTER_NAMES, FILTERS } from '../analysis/filter/filter-table.js';
 import { FINDINGS } from '../analysis/rules/index.js';
 import { OPTIONS } from '../model/option-table.js';

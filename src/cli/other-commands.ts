@@ -1,6 +1,5 @@
 /** Every command but `decode`, with its flags. */
 import type { Command } from 'commander';
-import manifest from '../../package.json' with { type: 'json' };
 import { filtersAbout } from '../analysis/filter/filter-table.js';
 import { FINDINGS } from '../analysis/rules/index.js';
 import { LIMITS } from '../model/limits.js';

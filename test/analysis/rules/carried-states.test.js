@@ -73,5 +73,7 @@ test("a rule's own bug is not blamed on the cut", async () => {
   const { on } = RULES.flowStuck;
   const { end } = on;
   on.end = () => null.stops;
-  await expect(run(frozenCut('flow-stuck')).finally(() => (end ? (on.end = end) : delete on.end))).rejects.toThrow("reading 'stops'");
+  await expect(run(frozenCut('flow-stuck')).finally(() => (end ? (on.end = end) : delete on.end))).rejects.toThrow(
+    "reading 'stops'",
+  );
 });
