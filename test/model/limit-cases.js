@@ -1,7 +1,7 @@
 // For each row of docs/limits.md: an input that just fits when the limit is made small, and what happens one below that.
 import { chmodSync, closeSync, openSync, readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
-import { gzipSync, strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
+import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { run as runCommand } from '../../src/cli/main.js';
 import { range } from '../../src/model/arrays.js';
 import { perDirection } from '../../src/model/places.js';
@@ -197,11 +197,11 @@ export const LONG_CASES = [
   ['New looks at an idle direction', 'revisions', [1], command(() => benchCapture('tx write 0 length=64 times=300\nrandom 30', { seed: 1, pins: { tx: 4, rx: 4 }, nibbleOrder: 'type-low' }).text, '--json')],
   ['Edges of a pin while the clock is stopped', 'waitingEdges', [8, 6], command(csv('random 6', { sampleRate: 1e9, ringing: 0.05 })), /exit/],
   ['Widths and clock rates', 'stretches', 1, command('stats', '--json', 'test/captures/reset-4-to-2-pins.csv.gz'), /exit 0$/],
-  ['Waiting for the second thread', 'queuedBatches', [1], command(() => gzipSync(vcd('random 4000')(), { level: 0 }), '--json')],
+  ['Waiting for the second thread', 'queuedBatches', [1], command(vcd('random 6000'), '--json')],
   ['Samples that `cut --on` holds', 'cutScratchBytes', [1 << 25, 1 << 20], command('cut', vcd('tx read 0 1 unanswered\nidle 40000', { pins: { tx: 1, rx: 1 } }), '--on', 'error', '--before', '1us', '--after', '1us'), /exit/],
   ['Records that a cut carries', 'cutMends', 6, command('cut', 'test/captures/cut-needs-mends.vcd.gz', '--from', '0'), /"unmendedFrom":\d/],
   ['The state of one rule in a cut', 'cutRuleBytes', 409, command('cut', taps('tx write 0 1\nidle 300\ntx read 0 2'), '--ram', '0..99', '--from', '5us'), /exit 0$/],
-  ['Records that wait behind a run', 'waitingRecords', [100, 20], command(taps(`init\n${repeat(40, (at) => `tx write 0 1\nrx interrupt ${at % 32}\nidle 60`)}`), '--fold'), /exit 0$/],
+  ['Records that wait behind a run', 'waitingRecords', [200, 20], command(taps(`init\n${repeat(150, (at) => `tx read 0 1\nrx write ${64 * at} ${at}\nidle 60`)}`), '--fold'), /exit 0$/],
   ['HTML rows', 'htmlRows', [344, 288], html(taps('tx write 0 1 times=1300')), /left out|leaves out/],
   ['HTML rows that open field by field', 'htmlDetails', 5, html(taps('tx write 0 1 times=5')), /exit 0$/],
   ['A capture whose whole waveform', 'htmlWholeTransactions', [1628, 1256], html(taps(LONG)), /exit 0$/],
