@@ -46,3 +46,6 @@ export const describeOutside = !isLongRun ? leftOut : existsSync(OUTSIDE) ? desc
 /** For what needs a POSIX shell, signals, symbolic links, or `<` in a file name. */
 export const testOnPosix = process.platform === 'win32' ? test.skip : test;
 export const longTestOnPosix = isLongRun ? testOnPosix : leftOut;
+
+/** For a test that expects an empty temporary folder, since newer Node keeps its compile cache there. */
+export const NO_COMPILE_CACHE = { NODE_DISABLE_COMPILE_CACHE: '1' };

@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { synth } from '../../support/captures.js';
-import { BIN, cli, longTestOnPosix, ROOT, scratch, testOnPosix } from '../../support/cli.js';
+import { BIN, cli, longTestOnPosix, ROOT, NO_COMPILE_CACHE, scratch, testOnPosix } from '../../support/cli.js';
 import { longTest, someOf } from '../../support/property.js';
 
 const file = scratch();
@@ -180,7 +180,7 @@ describe('nothing is lost', () => {
 
   longTestOnPosix.each(someOf(['SIGINT', 'SIGTERM', 'SIGHUP']))('%s leaves no temporary file', async (signal) => {
     mkdirSync(file(signal));
-    const options = { cwd: file(signal), env: { ...process.env, TMPDIR: file(signal) } };
+    const options = { cwd: file(signal), env: { ...process.env, TMPDIR: file(signal), ...NO_COMPILE_CACHE } };
     const child = spawn(process.execPath, [BIN, 'check', '-', '--update', '--golden', 'new.jsonl'], options);
     child.stdin.write(synth('random 1500').text, () => child.kill(signal));
     await once(child, 'close');

@@ -7,7 +7,7 @@ import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { InputError, run, synth } from '../../support/captures.js';
-import { BIN, cli, longTestOnPosix, scratch, testOnPosix } from '../../support/cli.js';
+import { BIN, cli, longTestOnPosix, NO_COMPILE_CACHE, scratch, testOnPosix } from '../../support/cli.js';
 import { analogExport, channelsOf, digitalExport, saleaeMembers, scopeCsv } from '../../support/instruments.js';
 import { holds, someOf } from '../../support/property.js';
 
@@ -63,7 +63,7 @@ describe('fst2vcd', () => {
   function standIn(name, script) {
     mkdirSync(file(`${name}/tmp`), { recursive: true });
     chmodSync(file(`${name}/fst2vcd`, `#!/bin/sh\necho $$ > "${file(name)}/pid"\n${script}\n`), 0o755);
-    return { PATH: file(name) + delimiter + process.env.PATH, TMPDIR: file(`${name}/tmp`) };
+    return { PATH: file(name) + delimiter + process.env.PATH, TMPDIR: file(`${name}/tmp`), ...NO_COMPILE_CACHE };
   }
 
   async function isGone(name) {
