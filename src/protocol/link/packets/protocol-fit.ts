@@ -165,7 +165,8 @@ function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[]): Finding |
     trial.restated.writes + (responses.count > MOST * responses.of ? trial.restated.reads : 0);
   const isRefuted = (rival: AddressTrial): boolean => confirmed(own) >= confirmed(rival) + FEWEST_EXPLAINED;
   const reasonFor = (rival: AddressTrial): string | false =>
-    (own.inheritanceOddities > 0 && 'as it is read now, the sender repeats an address byte, or goes past its registers') ||
+    (own.inheritanceOddities > 0 &&
+      'as it is read now, the sender repeats an address byte, or goes past its registers') ||
     (restated(own) >= RESTATED_BURSTS &&
       restated(rival) === 0 &&
       `as it is read now, ${restated(own)} bursts repeat the previous burst's address`) ||
