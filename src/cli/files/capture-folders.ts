@@ -1,7 +1,6 @@
 /** Finds the captures in a folder, and tells a folder of captures from a folder that is one capture. */
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { fromSystem, inFile } from '../../model/errors.js';
 import { isOneCapture, namesIn } from '../../read/input/formats.js';
 import { isLaterPart, VCD_PART } from '../../read/input/native/vcd-parts.js';
 import { type FileKind, kindOf } from './file-kinds.js';
@@ -16,25 +15,25 @@ export type HasGolden = (path: string) => boolean;
 
 export const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
 
+/** A file that cannot be read has no kind. If it is kept, it gets its own error in its turn. */
 async function kindOfFile(path: string): Promise<FileKind | undefined> {
   try {
     return statSync(path, { throwIfNoEntry: false })?.isFile() ? await kindOf(path) : undefined;
-  } catch (error) {
-    throw inFile(path, fromSystem(error));
+  } catch {
+    return undefined;
   }
 }
 
 export async function isGoldenFile(path: string): Promise<boolean> {
   if (path.endsWith(GOLDEN_SUFFIX)) return true;
   if (CAPTURE_NAME.test(path) || TABLE_NAME.test(path)) return false;
-  // A file that cannot be read is kept, and gets its own error in its turn.
-  return (await kindOfFile(path).catch(() => undefined)) === 'golden file';
+  return (await kindOfFile(path)) === 'golden file';
 }
 
 async function isCaptureFile(path: string, hasGolden: HasGolden): Promise<boolean> {
   if (path.endsWith(GOLDEN_SUFFIX)) return false;
   if (hasGolden(path) || (VCD_PART.test(path) && isLaterPart(path))) return true;
-  const kind = await kindOfFile(path).catch(() => 'other');
+  const kind = await kindOfFile(path);
   const isDamaged = CAPTURE_NAME.test(path) ? kind !== 'report' : TABLE_NAME.test(path) && kind === 'empty file';
   return kind === 'capture' || kind === 'cut' || isDamaged;
 }
