@@ -49,12 +49,13 @@ export class ReadWaits {
     requester.lastEnd = Math.max(lastEnd, endTime);
     if (latency === undefined) requester.lastWrite = time;
     if (latency == null || address === null) return;
+    // A read that queues behind a slow one is charged only from the end of that one.
+    const ownWait = Math.max(0, Math.min(latency, endTime - lastEnd));
     const wait = requester.byAddress.get(address) ?? this.newWait(requester, address, record);
-    if (!wait) return void (this.total += Math.max(0, Math.min(latency, endTime - lastEnd)));
+    if (!wait) return void (this.total += ownWait);
     const isPoll = wait.reads > 0 && wait.read.data === data && wait.read.time! > requester.lastWrite;
     const between = isPoll ? Math.max(0, time - lastEnd) : 0;
-    // A read that queues behind a slow one is charged only from the end of that one.
-    const waited = between + Math.max(0, Math.min(latency, endTime - lastEnd));
+    const waited = between + ownWait;
     wait.read = record;
     wait.reads++;
     wait.polls += Number(isPoll);

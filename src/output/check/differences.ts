@@ -1,4 +1,5 @@
 /** Words a difference as the listing would: in 32-bit words, registers and fields. */
+import { range } from '../../model/arrays.js';
 import type { AddressLabel } from '../../model/options.js';
 import type { DiagnosticRecord, RegisterAccess, TransactionRecord } from '../../model/records.js';
 import { listSome, plural } from '../../model/units.js';
@@ -115,7 +116,7 @@ export class DifferenceSpeller {
   private changedWords(expected: Compared, actual: Compared): string[] {
     const [old, fresh] = [expected, actual].map(({ data }) => wordsOf(data, this.endian));
     const count = Math.max(old.length, fresh.length);
-    const places = [...Array(count).keys()].filter((at) => old[at] !== fresh[at]);
+    const places = range(count).filter((at) => old[at] !== fresh[at]);
     if (places.length === 0) return [];
     const changes = places.map(
       (at) => `${count > 1 ? `+0x${(4 * at).toString(16)}: ` : ''}${old[at] ?? 'none'} -> ${fresh[at] ?? 'none'}`,
