@@ -14,10 +14,6 @@ export class Listeners {
     return this;
   }
 
-  hears(type: EventType): boolean {
-    return type in this.byType;
-  }
-
   readonly take = (event: StreamEvent): void => {
     const handlers = this.byType[event.type];
     for (let at = 0; handlers && at < handlers.length; at++) handlers[at](event);

@@ -80,7 +80,7 @@ class Chain {
     this.annotator = new Annotator(options, resets.take);
     const carried: CarriedState | undefined =
       cut && new CarriedState(cut, readsAsOriginal(given, cut), this.annotator, rules, deliver);
-    const withPauses = options.withPauses === true || rules.listeners.hears('packet-pause');
+    const withPauses = options.withPauses === true || rules.hears('packet-pause');
     this.core = new Core(capture, plan, { ...options, span, withPauses, openings: cut?.directions }, (event) => {
       if (carried) carried.enter(event);
       // Symbols come by the million, and are only shown.

@@ -2,7 +2,7 @@
 import { damagedCut } from '../../model/cut-state.js';
 import type { StreamEvent, TrackLoss } from '../../model/events.js';
 import type { FindingCode } from '../../model/findings.js';
-import { type EventType, Listeners } from '../../model/listeners.js';
+import type { EventType } from '../../model/listeners.js';
 import type { ByDirection } from '../../model/places.js';
 import { diagnosticOf, type DiagnosticRecord } from '../../model/records.js';
 import { classOf, RULES } from './index.js';
@@ -29,7 +29,7 @@ export function withWaiver(record: DiagnosticRecord, allowed: string[] | undefin
 export class RuleRunner {
   private readonly running: Running[];
   private readonly awaiting: Running[];
-  readonly listeners = new Listeners();
+  private readonly handlers: Partial<Record<EventType, { handle: Handler; running: Running }[]>> = {};
   private readonly pins: ByDirection<number> = {};
 
   constructor(
@@ -52,9 +52,11 @@ export class RuleRunner {
     this.awaiting = this.running.filter(({ rule }) => rule.awaits !== undefined);
     for (const running of this.running)
       for (const [type, handle] of Object.entries(running.rule.on) as [EventType, Handler][])
-        this.listeners.on(type, (event) => handle(event, running.state, running.context));
-    this.listeners.on('width', ({ dir, pins }) => (this.pins[dir] = pins));
-    this.listeners.on('lost-track', ({ why }) => this.restart(why));
+        (this.handlers[type] ??= []).push({ handle, running });
+  }
+
+  hears(type: EventType): boolean {
+    return type in this.handlers;
   }
 
   /** The earliest time that a finding still to come would give as its cause. */
@@ -66,7 +68,14 @@ export class RuleRunner {
 
   readonly take = (event: StreamEvent): void => {
     this.emit(event);
-    this.listeners.take(event);
+    const { type } = event;
+    const handlers = this.handlers[type];
+    for (let at = 0; handlers && at < handlers.length; at++) {
+      const { handle, running } = handlers[at];
+      handle(event, running.state, running.context);
+    }
+    if (type === 'width') this.pins[event.dir] = event.pins;
+    else if (type === 'lost-track') this.restart(event.why);
   };
 
   /** The states themselves, which go on changing. */
