@@ -138,12 +138,9 @@ export class TextBuffer {
     for (let word = start; word < end; word += 8) {
       const length = Math.min(8, end - word);
       view.setUint8(place++, QUOTE);
-      for (let offset = 0; offset < length; offset += 2, place += 2)
-        view.setUint16(
-          place,
-          view.getUint16(endian === 'big' ? word + offset : word + length - 2 - offset, true),
-          true,
-        );
+      const [from, step] = endian === 'big' ? [word, 2] : [word + length - 2, -2];
+      for (let pair = 0; 2 * pair < length; pair++, place += 2)
+        view.setUint16(place, view.getUint16(from + pair * step, true), true);
       view.setUint16(place, QUOTE | (COMMA << 8), true);
       place += 2;
     }

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { jsonFormatter } from '../../../src/output/report/formats/jsonl.js';
+import { jsonFormatter, jsonLine } from '../../../src/output/report/formats/jsonl.js';
 import { spelled } from '../../../src/model/text-buffer.js';
 import { run, synth } from '../../support/captures.js';
 import { holds, longTest, seeds } from '../../support/property.js';
@@ -16,6 +16,12 @@ test('a number is spelled as String spells it', () =>
     },
     ({ value }) => void expect(spelled((out) => out.number(value))).toBe(String(value)),
   ));
+
+test("an event's line is that of JSON.stringify, whatever it holds", () =>
+  holds(2400, { value: fc.jsonValue({ stringUnit: 'binary' }), text: fc.string() }, ({ value, text }) => {
+    const record = { type: 'event', absent: undefined, [`${text}\x1b`]: text, value, list: [undefined, NaN] };
+    expect(spelled((out) => jsonFormatter('little')(record, out))).toBe(jsonLine(record));
+  }));
 
 longTest("a transaction's line is that of JSON.stringify, damaged or not", () =>
   holds(48, { seed: seeds, endian: fc.constantFrom('little', 'big') }, async ({ seed, endian }) => {

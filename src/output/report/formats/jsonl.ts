@@ -8,15 +8,17 @@ import type { Formatter } from '../format.js';
 
 export const jsonLine = (record: { type: string }): string => `${printable(JSON.stringify(record))}\n`;
 
-const [QUOTE] = Buffer.from('"');
+const [QUOTE, COMMA, NEWLINE] = Buffer.from('",\n');
+const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('[]{}');
+const NEEDS_ESCAPE = /[^ !#-[\]-~]/;
 const [NULL, WORDS, NO_WORDS, END_OF_WORDS] = ['null', ',"words":[', ',"words":null}\n', ']}\n'].map(
   (text) => new Phrase(text),
 );
 const keyOf = phrases(
   (name: string) => name,
-  (name) => `,"${name}":`,
+  (name) => `${printable(JSON.stringify(name))}:`,
 );
-const [INDEX, ADDRESS, LENGTH, DATA] = ['index', 'address', 'length', 'data'].map(keyOf);
+const [INDEX, ADDRESS, LENGTH, DATA] = ['index', 'address', 'length', 'data'].map((name) => new Phrase(`,"${name}":`));
 /** Every transaction begins with the same fields, from `type` to `endTime`. */
 const COMMON_FIELDS = 10;
 
@@ -29,6 +31,32 @@ function writeString(out: TextBuffer, text: string | null): void {
 function writeNumber(out: TextBuffer, value: number | null): void {
   if (value === null || !Number.isFinite(value)) out.phrase(NULL);
   else out.number(value);
+}
+
+/** Writes plain data as `jsonLine` would. For a small value, that is quicker than a call of JSON.stringify. */
+function writeValue(out: TextBuffer, value: unknown): void {
+  if (typeof value === 'number') writeNumber(out, value);
+  else if (typeof value === 'string' && !NEEDS_ESCAPE.test(value)) writeString(out, value);
+  else if (Array.isArray(value)) writeList(out, value);
+  else if (typeof value === 'object' && value !== null) writeObject(out, value as Record<string, unknown>);
+  else out.text(printable(JSON.stringify(value ?? null)));
+}
+
+function writeList(out: TextBuffer, list: unknown[]): void {
+  out.byte(OPEN_LIST);
+  for (let at = 0; at < list.length; at++) writeValue(at === 0 ? out : out.byte(COMMA), list[at]);
+  out.byte(CLOSE_LIST);
+}
+
+function writeObject(out: TextBuffer, object: Record<string, unknown>): void {
+  const start = out.byte(OPEN_OBJECT).length;
+  for (const name in object) {
+    const value = object[name];
+    if (value === undefined) continue;
+    if (out.length > start) out.byte(COMMA);
+    writeValue(out.phrase(keyOf(name)), value);
+  }
+  out.byte(CLOSE_OBJECT);
 }
 
 /** It writes what `jsonLine` would. */
@@ -55,8 +83,7 @@ function transactionWriter(endian: Endian): (record: TransactionRecord, out: Tex
     let place = 0;
     for (const name in record) {
       const value = place++ < COMMON_FIELDS ? undefined : record[name as keyof TransactionRecord];
-      if (typeof value === 'number') writeNumber(out.phrase(keyOf(name)), value);
-      else if (value !== undefined) out.phrase(keyOf(name)).text(printable(JSON.stringify(value)));
+      if (value !== undefined) writeValue(out.byte(COMMA).phrase(keyOf(name)), value);
     }
     if (data === null) out.phrase(NO_WORDS);
     else
@@ -86,6 +113,9 @@ export function jsonFormatter(endian: Endian): Formatter {
     // What a cut carries has come from a file, and so may hold any text.
     if (record.type === 'transaction' && !record.carried) writeTransaction(record, out);
     else if (record.type === 'symbol' && !('context' in record)) writeSymbol(record, out);
-    else out.text(jsonLine(withWords(record, endian)));
+    else if (record.type === 'event') {
+      writeValue(out, record);
+      out.byte(NEWLINE);
+    } else out.text(jsonLine(withWords(record, endian)));
   };
 }
