@@ -3,7 +3,8 @@ import { LIMITS } from '../../model/limits.js';
 import type { LatencySummary } from '../../model/records.js';
 
 export class Latencies {
-  private counts = new Map<number, { times: number }>();
+  /** Keyed by whole picoseconds, since a map finds an integer sooner than a float. */
+  private counts = new Map<number, { value: number; times: number }>();
   private count = 0;
   private min = Infinity;
   private max = -Infinity;
@@ -18,12 +19,14 @@ export class Latencies {
     const exact = this.counts;
     this.counts = new Map();
     this.approximate = true;
-    for (const [value, { times }] of exact) this.tally(value, times);
+    for (const { value, times } of exact.values()) this.tally(value, times);
   }
 
   /** Each value with how often it came, in rising order. */
   get distribution(): [number, number][] {
-    return [...this.counts].map(([value, { times }]): [number, number] => [value, times]).sort((a, b) => a[0] - b[0]);
+    return [...this.counts.values()]
+      .map(({ value, times }): [number, number] => [value, times])
+      .sort((a, b) => a[0] - b[0]);
   }
 
   summary(): LatencySummary | null {
@@ -45,9 +48,10 @@ export class Latencies {
   }
 
   private tally(latency: number, times: number): void {
-    const key = this.approximate ? Number(latency.toPrecision(3)) : latency;
+    const value = this.approximate ? Number(latency.toPrecision(3)) : latency;
+    const key = Math.round(value * 1000);
     const seen = this.counts.get(key);
     if (seen) seen.times += times;
-    else this.counts.set(key, { times });
+    else this.counts.set(key, { value, times });
   }
 }

@@ -3,10 +3,13 @@ import { best, sum } from '../../model/arrays.js';
 import { LIMITS } from '../../model/limits.js';
 import { perDirection } from '../../model/places.js';
 import type { TransactionRecord } from '../../model/records.js';
+import { HEX_DIGITS } from '../../model/units.js';
 import { LONGEST_LOOP } from '../fold/folder.js';
 
 /** A wait stands out if it is this many times the mean. */
 const NOTABLE = 2;
+/** By character code, with -1 for what is no hex digit. */
+const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => HEX_DIGITS.indexOf(code));
 
 /** Times are nanoseconds. */
 export interface AddressWait {
@@ -17,14 +20,27 @@ export interface AddressWait {
   waited: number;
 }
 
+type AddressKey = number | string;
+
+/** An address's value, where it is known. A map finds a small integer far sooner than a string that it has not seen. */
+function keyOf(address: string): AddressKey {
+  let value = 0;
+  for (let at = '0x'.length; at < address.length; at++) {
+    const digit = DIGIT_VALUES[address.charCodeAt(at)];
+    if (!(digit >= 0)) return address;
+    value = (value << 4) | digit;
+  }
+  return value;
+}
+
 class Requester {
-  byAddress = new Map<string, AddressWait>();
+  byAddress = new Map<AddressKey, AddressWait>();
   /** The end of its latest transaction, and the start of its latest that was no read. */
   lastEnd = -Infinity;
   lastWrite = -Infinity;
   /** Once the table has been full: the latency from which a new address enters it, and the latest that did not. */
   notableWait = 0;
-  readonly recent: string[] = [];
+  readonly recent: AddressKey[] = [];
   passedOver = 0;
 }
 
@@ -51,7 +67,8 @@ export class ReadWaits {
     if (latency == null || address === null) return;
     // A read that queues behind a slow one is charged only from the end of that one.
     const ownWait = Math.max(0, Math.min(latency, endTime - lastEnd));
-    const wait = requester.byAddress.get(address) ?? this.newWait(requester, address, record);
+    const key = keyOf(address);
+    const wait = requester.byAddress.get(key) ?? this.newWait(requester, key, record);
     if (!wait) return void (this.total += ownWait);
     const isPoll = wait.reads > 0 && wait.read.data === data && wait.read.time! > requester.lastWrite;
     const between = isPoll ? Math.max(0, time - lastEnd) : 0;
@@ -65,7 +82,7 @@ export class ReadWaits {
   }
 
   /** Among very many addresses, only one that is slow, or is read again soon, can come to matter. */
-  private newWait(requester: Requester, address: string, read: TransactionRecord): AddressWait | undefined {
+  private newWait(requester: Requester, address: AddressKey, read: TransactionRecord): AddressWait | undefined {
     const { recent } = requester;
     if (read.latency! < requester.notableWait && !recent.includes(address)) {
       recent[requester.passedOver++ % LONGEST_LOOP] = address;
