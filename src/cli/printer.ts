@@ -1,6 +1,6 @@
 /** The decoding stage, joined to an output format and a place to write. */
-import { filterOf } from '../analysis/filter/filter.js';
 import type { Filters } from '../analysis/filter/filter-table.js';
+import { filterOf } from '../analysis/filter/filter.js';
 import { Folder } from '../analysis/fold/folder.js';
 import type { Message } from '../line/plan/messages.js';
 import type { DecodeOptions } from '../model/options.js';
@@ -93,8 +93,9 @@ export function createPrinter(job: PrintJob, tell: (wishes: Wishes) => void): Pr
   const folder = options.fold && format !== 'html' ? new Folder(select) : undefined;
   const keeps = filterOf(options);
   const print = (record: DecodedRecord): void => {
-    if (record.type === 'capture') formatter = formatterFor(record);
-    else if (record.type === 'summary') summary = record;
+    const { type } = record;
+    if (type === 'capture') formatter = formatterFor(record);
+    else if (type === 'summary') summary = record;
     formatter.overhear?.(record, text);
     const matches = keeps(record);
     // A finding about the whole capture passes most filters, but is what --errors asks for.

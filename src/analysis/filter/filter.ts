@@ -28,6 +28,7 @@ export function passes(record: DecodedRecord, filters: Filters, endian: Endian, 
 /** For a capture's records in turn. The first of them gives the byte order. */
 export function filterOf(filters: Filters): (record: DecodedRecord) => boolean {
   const given = givenIn(filters);
+  if (given.length === 0) return () => true;
   let endian: Endian = 'little';
   return (record) => {
     if (record.type === 'capture') endian = record.conventions.endian.value;

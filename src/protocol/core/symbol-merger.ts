@@ -32,8 +32,12 @@ class Feed implements Lookahead {
     const { queue, routineEnd } = this;
     const { times, start } = queue;
     const time = other.timeAt(other.routineEnd);
-    let end = start;
-    while (end < routineEnd && (times[end] < time || (winsTies && times[end] === time))) end++;
+    let [end, tooLate] = [start, routineEnd];
+    while (end < tooLate) {
+      const middle = (end + tooLate) >> 1;
+      if (times[middle] < time || (winsTies && times[middle] === time)) end = middle + 1;
+      else tooLate = middle;
+    }
     if (end > start) this.link.takeRoutine(queue, end - start);
   }
 

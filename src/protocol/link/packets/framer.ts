@@ -57,7 +57,7 @@ export class Framer {
       this.active = undefined;
       return 'idle';
     }
-    const set = ORDERED_SET_OF.get(value);
+    const set = value === END ? undefined : ORDERED_SET_OF.get(value);
     // A code that VLYNQ does not use, just where a packet is full, is its sender's idea of /T/.
     if (value === END || (!set && (active?.isWellFormed(0) || active?.isWellFormed(1)))) {
       if (!active) return 'stray-terminator';
