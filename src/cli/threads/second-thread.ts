@@ -10,8 +10,11 @@ import type { Consumer } from './consumer.js';
 
 /** The longest that this thread waits without letting Ctrl-C in. */
 const PATIENCE_MS = 20;
-/** A larger one means fewer collections, but takes the peak memory past what docs/performance.md states. */
-const YOUNG_GENERATION_MB = 6;
+/**
+ * With half of this, the packets that wait at a capture's start fill it. Node then takes all packets to be long-lived,
+ * and a long run takes a fifth longer. With more, the peak memory goes past what docs/performance.md states.
+ */
+const YOUNG_GENERATION_MB = 12;
 /** Far above what the limits let a thread hold. A heap that may grow without end is collected less often, and so takes more. */
 const OLD_GENERATION_MB = 1024;
 /** Places in the shared state. */
