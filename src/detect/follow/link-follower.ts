@@ -225,7 +225,7 @@ export class LinkFollower {
   /** Among few signals, a short stretch with no link says as much as a long one. */
   private searchLimit(outcome: Outcome, idle: Plan | undefined): number {
     const isBarren = outcome.is === 'nothing' && !idle && this.window.capture.signals.length <= FEW_SIGNALS;
-    return isBarren ? AMPLE_WEIGHT : LIMITS.windowWeight;
+    return Math.min(isBarren ? AMPLE_WEIGHT : Infinity, LIMITS.windowWeight);
   }
 
   private growWindow(outcome: Outcome): void {
