@@ -1,9 +1,13 @@
 // For each row of docs/limits.md: an input that just fits when the limit is made small, and what happens one below that.
+import { EventEmitter } from 'node:events';
 import { chmodSync, closeSync, openSync, readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
+import { jest } from '@jest/globals';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { run as runCommand } from '../../src/cli/main.js';
+import { SecondThread } from '../../src/cli/threads/second-thread.js';
 import { range } from '../../src/model/arrays.js';
+import { workerThreads } from '../../src/model/built-ins.js';
 import { perDirection } from '../../src/model/places.js';
 import { Replay } from '../../src/pipeline/replay.js';
 import { Changes } from '../../src/read/capture/changes.js';
@@ -57,6 +61,27 @@ function sessionWithAnalog() {
   );
   const metadata = strToU8(`${strFromU8(members.metadata)}analog16=A0\nanalog17=A1\n`);
   return zipSync({ ...members, metadata, 'analog-1-16-1': volts, 'analog-1-17-1': volts });
+}
+
+/** Idle reads the same on pins that are the wrong way up, so only traffic can show that they are. */
+const withInverted = (pins, capture) => () => {
+  const [heading, ...rows] = capture().trimEnd().split('\n');
+  const isInverted = heading.split(',').map((name) => pins.test(name));
+  const inverted = (row) => row.split(',').map((cell, at) => (isInverted[at] ? 1 - cell : cell));
+  return `${[heading, ...rows.map(inverted)].join('\n')}\n`;
+};
+
+/** How many of these batches go to a thread that takes none. */
+async function batchesSentToStuckThread(count) {
+  const stuck = Object.assign(new EventEmitter(), { postMessage: jest.fn(), terminate() {} });
+  const stub = jest.spyOn(workerThreads(), 'Worker').mockReturnValue(stuck);
+  const thread = new SecondThread('print-thread');
+  stub.mockRestore();
+  const takes = range(count).map(() => thread.take([{ type: 'gap' }]));
+  const sent = stuck.postMessage.mock.calls.length;
+  stuck.emit('message', { result: null });
+  await Promise.all(takes);
+  return String(sent);
 }
 
 function inWideBus() {
@@ -189,15 +214,15 @@ export const LONG_CASES = [
   ['CSV lines read to find the layout', 'csvHeadLines', 3, command(() => table('I*20 3f 00 10 00 00 01 02 03 04 T').replace(/\b[01]{10}\b/g, (word) => parseInt(word, 2).toString(16))), /exit/],
   ["A sigrok session's analog channels", 'channels', 2, command('signals', () => sessionWithAnalog()), /exit/],
   ['Bits in which a link is looked for', 'busBits', 65, command(() => inWideBus()), /no VLYNQ link|not found/],
-  ['Detection window', 'windowWeight', [1 << 13], command(csv(`idle 3000\n${SMALL}`, { nibbleOrder: 'type-low' }))],
+  ['Detection window', 'windowWeight', 44656, command(csv('tx write 0 1 times=200\ntx write 0 length=9', { countBias: 1 })), /settings-changed/],
   ['Changing signals tried per window', 'candidateSignals', 9, command(() => csv('random 8')().replace(/VLYNQ_[TR]XD|VLYNQ_CLK/g, (name, at) => `n${at}_`)), /exit/],
   ['Search per window', 'searchWork', 3663937, command(() => csv('random 8')().replace(/VLYNQ_[TR]XD|VLYNQ_CLK/g, (name, at) => `n${at}_`)), /exit/],
   ['Links, and candidates', 'explainedCandidates', 3, command('signals', '--explain', vcd(SMALL)), /exit 0$/],
   ['Idle backlog', 'backlogBytes', [1 << 16, 1 << 14], command(csv(`idle 20000\nrandom 9`, { nibbleOrder: 'type-low', pins: { tx: 2, rx: 2 } })), /settings-changed/],
-  ['New looks at an idle direction', 'revisions', [1], command(() => benchCapture('tx write 0 length=64 times=300\nrandom 30', { seed: 1, pins: { tx: 4, rx: 4 }, nibbleOrder: 'type-low' }).text, '--json')],
+  ['New looks at an idle direction', 'revisions', 1, command(withInverted(/RXD/, csv('tx write 0 length=64 times=600\nrx write 0 length=9 times=9'))), /rx +error +reserved-type/],
   ['Edges of a pin while the clock is stopped', 'waitingEdges', [8, 6], command(csv('random 6', { sampleRate: 1e9, ringing: 0.05 })), /exit/],
   ['Widths and clock rates', 'stretches', 1, command('stats', '--json', 'test/captures/reset-4-to-2-pins.csv.gz'), /exit 0$/],
-  ['Waiting for the second thread', 'queuedBatches', [1], command(vcd('random 6000'), '--json')],
+  ['Waiting for the second thread', 'queuedBatches', 3, () => batchesSentToStuckThread(3), /^2$/],
   ['Samples that `cut --on` holds', 'cutScratchBytes', [1 << 25, 1 << 20], command('cut', vcd('tx read 0 1 unanswered\nidle 40000', { pins: { tx: 1, rx: 1 } }), '--on', 'error', '--before', '1us', '--after', '1us'), /exit/],
   ['Records that a cut carries', 'cutMends', 6, command('cut', 'test/captures/cut-needs-mends.vcd.gz', '--from', '0'), /"unmendedFrom":\d/],
   ['The state of one rule in a cut', 'cutRuleBytes', 409, command('cut', taps('tx write 0 1\nidle 300\ntx read 0 2'), '--ram', '0..99', '--from', '5us'), /exit 0$/],
