@@ -99,6 +99,10 @@ export interface FindingRow {
   followsWait?: true;
   /** It is about a response that no read asked for. */
   isUnasked?: true;
+  /** What a PASS cannot vouch for where this is found. The code is then a reason in `unverified`, and golden files store it. */
+  unverified?: string;
+  /** It leaves nothing unverified once a flag has chosen the link. */
+  isAboutChoiceOfLink?: true;
   /** The facts that its records may have. */
   facts?: readonly (keyof Facts)[];
   /** The edition of the codes that added it, which is 0 by default. It is never held against an older golden file. */
@@ -170,6 +174,7 @@ export const CORE_FINDINGS = {
   'missing-argument': { severity: 'error', class: 'packet',
     usualCause: 'The sender left out the byte after /P/, /C/, /0/ or /1/.' },
   'protocol-mismatch': { severity: 'warning', class: 'misreading', facts: ['flags'],
+    unverified: 'addresses and data may be misread',
     usualCause: "The sender departs from TI's guide, or our reading of the guide is wrong." },
   'read-unanswered': { severity: 'error', class: 'hang', followsWait: true, facts: ['waited', 'endedByInit'], widenedIn: 2,
     usualCause: 'The target is unclocked, in reset or unmapped; the requester hangs.',
@@ -193,8 +198,10 @@ export const CORE_FINDINGS = {
     usualCause: "A wrong entry in the receiver's 8b/10b decoder.",
     advice: "Check that end's 8b/10b decoder" },
   'ambiguous-reading': { severity: 'warning', class: 'ambiguity',
+    unverified: 'other settings fit too, and give other transactions',
     usualCause: 'Too little traffic to tell two readings apart.' },
-  'other-link': { severity: 'warning', class: 'remark', facts: ['signals'],
+    'other-link': { severity: 'warning', class: 'remark', facts: ['signals'], isAboutChoiceOfLink: true,
+    unverified: 'the capture holds another link, which is not compared; check each with --link',
     usualCause: 'The probes are on more than one VLYNQ port.' },
   'direction-unreadable': { severity: 'warning', class: 'undecoded', hides: 'part', facts: ['signals', 'about'],
     usualCause: 'A pin of that direction is missing, stuck or noisy.' },

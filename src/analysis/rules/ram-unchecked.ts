@@ -13,6 +13,7 @@ export const ramUnchecked = defineRule({
       severity: 'warning',
       class: 'remark',
       edition: 2,
+      unverified: 'no read was compared within a --ram range',
       basis: 'Your own --ram',
       usualCause: 'The range is not in wire addresses, or the test never reads back what it wrote.',
     },

@@ -15,6 +15,7 @@ const findings = {
     class: 'breach',
     facts: ['signals'],
     edition: 2,
+    unverified: 'a direction decodes only in another order than its peer would read it in',
     basis: 'Our own reading: an end receives in the order in which it sends',
     usualCause:
       'One end sends its bits or its pins in another order than its peer, or one of its pins is a clock late.',

@@ -1,5 +1,6 @@
 /** Counts what a capture does not show. A decode's summary and `check` both take it from here. */
 import { best, sum } from '../../model/arrays.js';
+import { coreRowOf, type FindingCode } from '../../model/findings.js';
 import type { DecodeOptions } from '../../model/options.js';
 import { DIRECTIONS } from '../../model/places.js';
 import type {
@@ -10,9 +11,11 @@ import type {
   TransactionRecord,
 } from '../../model/records.js';
 import { mayHidePackets } from '../../model/unseen.js';
+import { FINDINGS } from '../rules/index.js';
 
-/** The keys are stored in golden files. */
-const REASONS = {
+type Wording = [brief: string, full: string];
+
+const OF_CAPTURE = {
   address: ['with an unsure address', 'an address byte was not seen, or is in doubt'],
   data: ['with unreadable data', 'a data byte could not be read'],
   uncertain: ['uncertain', 'uncertain: it may be another packet, or have the data of another read'],
@@ -24,22 +27,19 @@ const REASONS = {
     'direction not decoded',
     'a direction is not in the capture; if that is meant, give --rx none or --tx none',
   ],
-  'protocol-mismatch': ['protocol-mismatch', 'protocol-mismatch: addresses and data may be misread'],
-  'ambiguous-reading': ['ambiguous-reading', 'ambiguous-reading: other settings fit too, and give other transactions'],
-  'other-link': [
-    'other-link',
-    'other-link: the capture holds another link, which is not compared; check each with --link',
-  ],
-  'wiring-differs': [
-    'wiring-differs',
-    'wiring-differs: a direction decodes only in another order than its peer would read it in',
-  ],
-  'ram-unchecked': ['ram-unchecked', 'ram-unchecked: no read was compared within a --ram range'],
+} satisfies Record<string, Wording>;
+const OF_FINDINGS = Object.entries(FINDINGS).flatMap(([code, { unverified }]): [string, Wording][] =>
+  unverified ? [[code, [code, `${code}: ${unverified}`]]] : [],
+);
+const OF_COMPARISON = {
   folded: ['folded', 'the reads differ in more than how often a round came, which --fold hides'],
   beyond: ['past an ignored range', 'a burst starts within --ignore-address, and its bytes past the range differ'],
   resets: ['reset', 'the link is not reset alike'],
-} satisfies Record<string, [brief: string, full: string]>;
-export type Reason = keyof typeof REASONS;
+} satisfies Record<string, Wording>;
+
+/** These are stored in golden files. */
+export type Reason = keyof typeof OF_CAPTURE | FindingCode | keyof typeof OF_COMPARISON;
+const REASONS: Record<string, Wording> = { ...OF_CAPTURE, ...Object.fromEntries(OF_FINDINGS), ...OF_COMPARISON };
 export type ReasonCounts = Partial<Record<Reason, number>>;
 
 /** So many places are kept for each reason, which is enough to begin looking. */
@@ -66,7 +66,7 @@ class Tally {
 /** For one line beside the verdict. */
 export const spellUnverified = (counts: SummaryRecord['unverified']): string =>
   Object.entries(counts)
-    .map(([reason, count]) => `${count} ${REASONS[reason as Reason][0]}`)
+    .map(([reason, count]) => `${count} ${REASONS[reason][0]}`)
     .join(', ');
 
 function reasonOf({ address, addressUncertain, data, status, kind }: TransactionRecord): Reason | undefined {
@@ -115,7 +115,7 @@ export class Unverified {
   }
 
   /** The two sides differ in something that the comparison itself passes over. */
-  noteDifference(reason: 'folded' | 'beyond' | 'resets', detail: string): void {
+  noteDifference(reason: keyof typeof OF_COMPARISON, detail: string): void {
     this.ofTransactions.add(reason, detail);
   }
 
@@ -126,10 +126,10 @@ export class Unverified {
       this.ofStandard.examples[reason as Reason] = examples.map(({ what }) => ({ side: 'standard', what }));
   }
 
-  private isReason(code: string): code is Reason {
+  private isReason(code: Reason): boolean {
     const { link, tx, rx, allow } = this.options;
-    const isLinkChosen = (link ?? tx ?? rx) !== undefined;
-    return Object.hasOwn(REASONS, code) && !allow?.includes(code) && !(code === 'other-link' && isLinkChosen);
+    const isSettled = coreRowOf(code)?.isAboutChoiceOfLink && (link ?? tx ?? rx) !== undefined;
+    return Object.hasOwn(REASONS, code) && !allow?.includes(code) && !isSettled;
   }
 
   takeDirections(directions: SummaryRecord['directions']): void {
