@@ -4,10 +4,8 @@ import { type Arrangement, pinOrderOf } from '../../model/liberties.js';
 import { type Direction, DIRECTIONS, opposite, perDirection } from '../../model/places.js';
 import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
 
-interface State {
-  latest: Record<Direction, Arrangement | null>;
-  isReported: boolean;
-}
+/** Each direction's latest arrangement. */
+type State = Record<Direction, Arrangement | null>;
 
 const findings = {
   'wiring-differs': {
@@ -40,20 +38,19 @@ function departureOf(own: Arrangement, peer: Arrangement, noProbe: boolean): str
   if (own.bitOrder === 'j-first' && peer.bitOrder !== 'j-first') return 'with bit j first';
   if (own.striping && peer.striping && own.striping !== 'bit' && own.striping !== peer.striping)
     return `with --striping ${own.striping}`;
-  const isShared = order === peerOrder && (order !== 'shuffled' || own.places!.join() === peer.places?.join());
-  if (!isDeclared || order === 'declared' || isShared) return undefined;
+  if (!isDeclared || order === 'declared') return undefined;
+  if (order === peerOrder && (order !== 'shuffled' || own.places!.join() === peer.places!.join())) return undefined;
   const isRotated = own.places!.every((place, at, all) => place === (all[0] + at) % all.length);
   return `in the order ${own.lines.join(',')}${isRotated ? ', as it would with a pin that is a clock late' : ''}`;
 }
 
-function judge(state: State, context: RuleContext<typeof findings>): void {
-  const { tx, rx } = state.latest;
-  if (state.isReported || !tx || tx.carries !== rx?.carries || tx.fitsAsPeer || rx.fitsAsPeer) return;
+function judge({ tx, rx }: State, context: RuleContext<typeof findings>): void {
+  if (!tx || tx.carries !== rx?.carries || tx.fitsAsPeer || rx.fitsAsPeer) return;
   for (const dir of DIRECTIONS) {
     const [own, peer] = dir === 'tx' ? [tx, rx] : [rx, tx];
     const departure = departureOf(own, peer, context.settings.noProbe === true);
     if (!departure) continue;
-    state.isReported = true;
+
     const message = `${dir} decodes only ${departure}, and ${opposite(dir)} does not; two ends that differ so cannot link up`;
     return context.report('wiring-differs', { dir }, message, { signals: own.lines });
   }
@@ -61,12 +58,12 @@ function judge(state: State, context: RuleContext<typeof findings>): void {
 
 export const wiringDiffers = defineRule({
   findings,
-  start: (): State => ({ latest: perDirection(() => null), isReported: false }),
+  start: (): State => perDirection(() => null),
   survives: ANY_LOSS,
   judgesWholeCapture: true,
   on: {
     liberties({ dir, liberties }, state) {
-      state.latest[dir] = liberties.arrangement ?? null;
+      state[dir] = liberties.arrangement ?? null;
     },
     // Idle fits several readings, so the last one is judged.
     end: (_, state, context) => judge(state, context),
