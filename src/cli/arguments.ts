@@ -1,11 +1,11 @@
 /** Turns the words of a command line into captures. Some of that makes up for what Windows's shells do not do. */
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { inFile, InputError } from '../model/errors.js';
 import { listSome } from '../model/units.js';
 import { continuesDump } from '../read/input/native/vcd-parts.js';
 import type { SplitDump } from '../read/input/opened.js';
-import { capturesIn, goldenBeside, type HasGolden, isFolder, isGoldenFile } from './files/capture-folders.js';
+import { capturesIn, type HasGolden, isFolder, isGoldenFile } from './files/capture-folders.js';
+import { goldenPaths } from './files/golden-paths.js';
 
 const inPath = (path: string) => (error: unknown) => Promise.reject(inFile(path, error) as Error);
 
@@ -65,9 +65,14 @@ export async function capturesUnder(
   patterns: string[],
   goldenDir?: string,
 ): Promise<{ captures: NamedCapture[]; searched: string[] }> {
-  const hasGolden: HasGolden = (path) => goldenBeside(goldenDir === undefined ? path : join(goldenDir, path));
   const [files, searched]: string[][] = [[], []];
   const named = await filesMatching(patterns);
+  const goldenOf = goldenPaths(
+    named.filter((path) => !isFolder(path)),
+    named.filter(isFolder),
+    goldenDir,
+  );
+  const hasGolden: HasGolden = (path) => existsSync(goldenOf(path));
   for (const path of named) {
     const found = isFolder(path) ? await capturesIn(path, hasGolden, goldenDir).catch(inPath(path)) : [path];
     if (found[0] !== path) searched.push(path);

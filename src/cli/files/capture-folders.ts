@@ -1,5 +1,5 @@
 /** Finds the captures in a folder, and tells a folder of captures from a folder that is one capture. */
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isOneCapture, namesIn } from '../../read/input/formats.js';
 import { isLaterPart, VCD_PART } from '../../read/input/native/vcd-parts.js';
@@ -54,5 +54,3 @@ export async function capturesIn(folder: string, hasGolden: HasGolden, skipped?:
   }
   return found;
 }
-
-export const goldenBeside: HasGolden = (path) => existsSync(path + GOLDEN_SUFFIX);

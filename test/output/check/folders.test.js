@@ -114,6 +114,13 @@ longTest('--golden-dir keeps the golden files under the paths of their captures'
   expect(goldensIn(file('elsewhere'))).toEqual(['a', 'b'].map((name) => join(name, 'run.vcd.golden.jsonl')));
 });
 
+test('a damaged capture outside the current folder is still found by its file in --golden-dir', () => {
+  const [path, gold] = [folder('outside', { 'a.vcd': GOOD, 'b.dump': GOOD }), file('outside-gold')];
+  expect(check(path, '--golden-dir', gold, '--update').status).toBe(0);
+  file('outside/b.dump', '');
+  expect(check(path, '--golden-dir', gold).status).toBe(2);
+});
+
 test('--json gives the differences, a result for each capture, and the totals', () => {
   const path = folder('json', { 'a.vcd': GOOD, 'b.vcd': BAD, 'c.vcd': '' });
   const { status, stdout } = cli(['check', path, '--against', join(path, 'a.vcd'), '--json']);
