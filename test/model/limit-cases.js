@@ -11,7 +11,6 @@ import { workerThreads } from '../../src/model/built-ins.js';
 import { perDirection } from '../../src/model/places.js';
 import { Replay } from '../../src/pipeline/replay.js';
 import { Changes } from '../../src/read/capture/changes.js';
-import { benchCapture } from '../support/analyzer.js';
 import { framed, synth, table } from '../support/captures.js';
 import { scratch } from '../support/cli.js';
 import { compared } from '../support/comparing.js';
