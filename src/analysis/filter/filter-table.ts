@@ -12,7 +12,7 @@ import { hasWaited, hasWord, isAt, isTrouble, startsWithin, type Transfer } from
 export interface Filters {
   kind?: string[];
   dir?: Direction;
-  /** Where a transaction starts, and any byte that it covers. */
+  /** `address` matches where a transaction starts. `touches` matches any byte that it covers. */
   address?: value.AddressRange[];
   touches?: value.AddressRange[];
   /** Words in hex, with `x` for any digit. */

@@ -9,14 +9,20 @@ export type Transfer = TransactionRecord | PacketRecord;
 
 const WORD_DIGITS = 8;
 
-/** An address with unknown bytes is in a range only if it is there whatever they are. `length`: the bytes that count. */
+/**
+ * Whether any of `length` bytes from this address is in a range. An address with unknown bytes must be in it whatever
+ * they are.
+ */
 export function inRanges(address: string | null | undefined, ranges: AddressRange[], length = 1): boolean {
   if (!address) return false;
   const [lowest, highest] = addressBounds(address);
   return ranges.some(({ low, high }) => lowest + length > low && highest <= high);
 }
 
-/** A name stands for whatever the map would give it: any word of a burst, at the target or else on the bus or the wire. */
+/**
+ * Whether the map gives this name to any word of the transaction. It looks at the target's address, or else the bus's
+ * or the wire's.
+ */
 function isNamed(record: TransactionRecord, { low, high, name }: AddressRange): boolean {
   if (record.register !== undefined) return (record.registers ?? [record]).some(({ register }) => register === name);
   const addresses = [record.target ?? record.address, record.busAddress].map((address) => Number(address ?? NaN));
@@ -52,7 +58,10 @@ export function hasWord({ data }: Transfer, patterns: string[], endian: Endian):
   return wordsOf(data, endian).some((word) => patterns.some((pattern) => isWord(word, pattern)));
 }
 
-/** A time is shown to the nanosecond, and must find its record as it is shown. A record with no place is in every span. */
+/**
+ * The listing rounds times to the nanosecond, and a time that is copied from it must find its record. A record with no
+ * place is in every span.
+ */
 export function startsWithin({ time, index }: TraceRecord, from: number, to: number): boolean {
   if (index === null) return true;
   if (time === null) throw new InputError(NEEDS_TIMES);

@@ -10,7 +10,7 @@ export const LONGEST_LOOP = 8;
 const PERIODS = range(LONGEST_LOOP).map((at) => at + 1);
 /** Transactions that are looked at before the first of them is placed: four rounds of the longest loop. */
 const LOOKAHEAD = 4 * LONGEST_LOOP;
-/** A loop has this many transactions, and a transfer this many bytes. Less is easier to read as it is. */
+/** The fewest transactions of a loop, and the fewest bytes of a transfer. Anything shorter is easier to read unfolded. */
 const [SHORTEST_LOOP, SMALLEST_TRANSFER] = [3, 32];
 
 /** A record, with its place in the order of all and whether the filters let it through. */
@@ -21,9 +21,9 @@ interface Item<T = FoldedRecord> {
 }
 
 interface Step extends Item<TransactionRecord> {
-  /** It is in trouble, or ends a poll. */
+  /** The transaction is never folded, because it has a finding or ends a poll. */
   isAlone: boolean;
-  /** The flow events since the step before. They are part of a transfer, if it is. */
+  /** The flow events since the step before. They are folded away only if this step joins a transfer. */
   flow: Item[];
 }
 
@@ -115,7 +115,7 @@ class Lane {
     this.flow.splice(0).forEach(this.put);
   }
 
-  /** Puts the first steps into the run, or starts another with them, or lets the first go by itself. */
+  /** Adds the first steps to the current run, or starts a new run with them. A step that fits no run goes out alone. */
   private place(): void {
     const isNew = !this.run?.goesOn(this.steps);
     if (isNew) {

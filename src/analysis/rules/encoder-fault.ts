@@ -6,7 +6,7 @@ import { eachDirection, isFlag, shape } from '../../model/shapes.js';
 import { listSome } from '../../model/units.js';
 import { ANY_LOSS, defineRule } from './rule.js';
 
-/** Idle alone fits many rules. */
+/** The most disparity rules that a message names. A capture of idle alone fits many of them. */
 const MOST_RULES = 3;
 const PART_NAMES = { word: 'word', six: '6-bit block', four: '4-bit block' };
 

@@ -14,12 +14,12 @@ const TIME_TO_REPORT = 256;
 interface Watch {
   /** The first bad word that this direction has been sent and has not answered. */
   bad: Place | null;
-  /** This direction's first tick after that word, from which its time runs. */
+  /** This direction's first tick after that word. `TIME_TO_REPORT` is counted from here. */
   since: Place | null;
   /** The latest bad word that it was sent, if that was between packets. */
   badIdle: Place | null;
   reportsBadIdles: boolean;
-  /** An end that does not do it once never does. */
+  /** The finding is given once, since an end that fails to send one /E/ most likely sends none. */
   isReported: boolean;
 }
 

@@ -80,7 +80,7 @@ export const flowStuck = defineRule({
       stops[channel] = on ? { set: stops[channel]?.set ?? set, isDoubtful: false } : null;
     },
     'packet-start'({ at, channel }, state) {
-      // The sender has heard the /C/ that the damage hid.
+      // A packet on the stopped channel shows that a /C/ did come, and that the damage hid it.
       const stops = state.stops[opposite(at.dir)];
       if (stops[channel]?.isDoubtful) stops[channel] = null;
     },

@@ -8,7 +8,10 @@ import { defineRule } from './rule.js';
 interface State {
   /** The state of each direction's two channels: `stopped`, `unknown`, or the event that showed the channel to be running. */
   channels: Record<Direction, ('init' | 'release' | 'packet' | 'stopped' | 'unknown')[]>;
-  /** The first place of each direction since track was lost. A stop from before it may take a while to be obeyed. */
+  /**
+   * Each direction's first place since track was lost. Just after it, a packet may still be sent under a /P/ that was
+   * not seen.
+   */
   since: Record<Direction, Place | null>;
 }
 

@@ -45,7 +45,7 @@ declare module '../../model/findings.js' {
   interface KnownCodes extends Record<RuleCode, unknown> {}
 }
 
-/** The usual causes of these name probes and analyzers, which a simulator or a tap does not have. */
+/** The usual causes of these classes speak of probes and analyzers, which a simulator or a tap does not have. */
 const OF_PROBES: FindingClass[] = ['symbol', 'pin', 'undecoded', 'sampling', 'remark'];
 
 export const classOf = (code: FindingCode): FindingClass => FINDINGS[code].class;

@@ -9,11 +9,11 @@ import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
 
 /** Symbols from a write's end to the loss. After a write to CTRL, the far end may first wait out its link timeout. */
 const [JUST_BEFORE, CTRL_BEFORE] = [256, 2048];
-/** Bad symbols that are more than a burst of noise. */
+/** A run of more bad symbols than this is a lost link, and not a burst of noise. */
 const LASTING_RUN = 80;
-/** A link that had errors this few symbols before a write was failing without it. */
+/** If the link had errors within this many symbols before a write, it was already failing, and the write is not named. */
 const FAILING = 2048;
-/** Symbols of a write beside its data. */
+/** The symbols that a write's packet usually takes beyond its data. */
 const USUAL_OVERHEAD = 5;
 
 interface State {
@@ -36,7 +36,7 @@ const findings = {
 } as const;
 
 interface Loss {
-  /** Where the link was lost, and where that is reported. */
+  /** `at` is where the link was lost. `place` is where the finding is put. */
   at: Place;
   place: Place;
   what: string;
@@ -58,7 +58,7 @@ function spellWrite(write: TransactionRecord, endian: Endian = 'little'): string
   return `the ${dir} ${kind} of ${value} to ${address}${named && ` (${named})`}`;
 }
 
-/** It turns on power management, or resets the module. */
+/** Whether this write turns on power management or resets the module, either of which may stop the clock. */
 const mayStopClock = (write: TransactionRecord): boolean =>
   (write.registers ?? [write]).some(({ fields }) => fields?.PMEN === 1 || fields?.RESET === 1);
 
@@ -126,7 +126,8 @@ export const linkLostAfterWrite = defineRule({
       const { waiting } = state;
       if (why === 'gap' || why === 'init') state.waiting = null;
       if (clockStopped === undefined) return;
-      // An idle link may rest its clock, so then only a write to CTRL that asks for no such thing is blamed.
+      // An idle link may stop its clock. With no read waiting, only a write to CTRL is named, and only if it did not
+      // ask for the stop.
       const { latestCtrl } = state;
       if (!waiting && (!latestCtrl || mayStopClock(latestCtrl) || symbolsAfter(latestCtrl, at) > JUST_BEFORE)) return;
       const what = `the clock stopped for ${formatDuration(clockStopped)},${waiting ? ' with a read outstanding,' : ''}`;

@@ -6,7 +6,7 @@ import { eachDirection, isPlace, optional, orNull, shape } from '../../model/sha
 import { LINK_TIMEOUT_CLOCKS, PULSE_CLOCKS } from '../../protocol/link/ordered-sets.js';
 import { ANY_LOSS, defineRule, type RuleContext } from './rule.js';
 
-/** An eighth over is late. A pulse may stand anywhere, so it need never wait for a packet. */
+/** A pulse is late at an eighth over its period. It may be sent within a packet, so traffic is no excuse. */
 const LATE_CLOCKS = PULSE_CLOCKS * 1.125;
 
 interface Watch {
@@ -50,7 +50,10 @@ function clocksWithoutPulse(at: Place, cleanFor: number, { since }: Watch, pins 
   return Math.round((symbols * WORD_BITS) / pins);
 }
 
-/** The link initialises. That can come before a tick has shown the timeout, and our count cannot then prove it. */
+/**
+ * Called when the link initialises. If a pulse was nearly overdue, that may be why, but our count cannot prove it. So
+ * this only warns.
+ */
 function reportTimeout(watch: Watch, time: number | null, context: RuleContext<typeof findings>): void {
   const { since, overdueAt, isReported } = watch;
   watch.overdueAt = null;

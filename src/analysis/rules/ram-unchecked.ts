@@ -1,4 +1,4 @@
-/** A `--ram` range in which no read was compared has passed nothing. */
+/** Warns of a `--ram` range in which no read was compared, since nothing in it has been checked. */
 
 import { formatAddress } from '../../model/units.js';
 import type { AddressRange } from '../../model/values.js';

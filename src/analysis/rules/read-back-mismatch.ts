@@ -10,7 +10,7 @@ import { defineRule, type RuleContext } from './rule.js';
 
 const BLOCK_BYTES = 64;
 const UNKNOWN = -1;
-/** Beside a byte's value: it was learned from a read. */
+/** This flag is stored with a byte's value if the value came from a read, and not from a write. */
 const WAS_READ = 256;
 
 /** Each byte's value, and the time of the access that gave it. A capture with no times has the access's symbol index there. */
@@ -87,7 +87,7 @@ function access(record: TransactionRecord, memory: Memory, context: RuleContext<
     context.tell({ type: 'read-compared', read: placeOf(record), bytes: compared.length, ranges });
   if (differences.length === 0) return;
   const more = differences.length > 1 ? `; the read has ${plural(differences.length - 1, 'more wrong byte')}` : '';
-  // The end at fault sends the response, whose own symbol the transaction does not keep.
+  // The finding is about the end that sent the response. It has the read's place, since the response's is not kept.
   context.report(
     'read-back-mismatch',
     { dir: opposite(dir), time, index },

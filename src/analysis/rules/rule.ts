@@ -39,7 +39,7 @@ export interface RuleContext<Rows extends Record<string, RuleFinding>> {
 
 /** A rule must say how a cut carries its state. */
 type Carrying =
-  /** `isState` tests a state that has come from a cut's file, as far as the rule would stumble over it. */
+  /** `isState` tests a state that has come from a cut's file. It need reject only what would make the rule throw. */
   | { isState: Test; judgesWholeCapture?: undefined }
   /** Its findings are about the whole capture and have no place, so a cut does not carry its state. */
   | { judgesWholeCapture: true; isState?: undefined };
@@ -70,7 +70,7 @@ interface Behaviour<State, Rows extends Record<string, RuleFinding>> {
 
 export const ANY_LOSS: TrackLoss[] = ['bad-symbol', 'noise', 'gap', 'init'];
 
-/** Infers the types, and keeps that of the state to the rule's own file. */
+/** Infers a rule's types. The type of its state is hidden from other files. */
 export function defineRule<State, const Rows extends Record<string, RuleFinding>>(
   rule: Rule<State, Rows>,
 ): Rule<unknown, Rows> {

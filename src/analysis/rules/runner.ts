@@ -78,7 +78,7 @@ export class RuleRunner {
     else if (type === 'lost-track') this.restart(event.why);
   };
 
-  /** The states themselves, which go on changing. */
+  /** Returns the live states, and not copies, so they go on changing. */
   save(): RuleStates {
     return Object.fromEntries(this.carried.map(({ name, state }) => [name, state]));
   }

@@ -25,7 +25,10 @@ const findings = {
 const isTopBitFirst = (words: Arrangement): boolean =>
   (pinOrderOf(words) === 'reversed') === (words.bitOrder === 'j-first');
 
-/** How one direction departs from the other, if it does. A probe can be on any pin, either way up, so then only the code counts. */
+/**
+ * Says how one direction's wiring differs from the other's, if it does. A probe can be on any pin and either way up, so
+ * pin order and polarity count only where there is no probe.
+ */
 function departureOf(own: Arrangement, peer: Arrangement, noProbe: boolean): string | undefined {
   const [order, peerOrder] = [own, peer].map(pinOrderOf);
   const isDeclared = noProbe && own.places !== undefined && peer.places !== undefined;
@@ -65,7 +68,7 @@ export const wiringDiffers = defineRule({
     liberties({ dir, liberties }, state) {
       state[dir] = liberties.arrangement ?? null;
     },
-    // Idle fits several readings, so the last one is judged.
+    // Idle fits several wirings, so only the last one is judged.
     end: (_, state, context) => judge(state, context),
   },
 });

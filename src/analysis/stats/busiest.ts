@@ -72,7 +72,10 @@ export class Busiest {
     }));
   }
 
-  /** The quieter half goes. An address that comes after this may have been among them. */
+  /**
+   * Drops the less busy half of the addresses. Later counts may be too low, since an address may have been dropped and
+   * come back.
+   */
   private prune(): void {
     this.counts = new Map(
       [...this.counts].sort((a, b) => byAccesses(a[1], b[1])).slice(0, LIMITS.countedAddresses / 2),

@@ -1,4 +1,4 @@
-/** Where the time that goes on waiting for reads is spent, by address. A read that only repeats its last answer is a poll. */
+/** Adds up the time spent waiting for reads, by address. A read that only repeats its last answer is a poll. */
 import { best, sum } from '../../model/arrays.js';
 import { LIMITS } from '../../model/limits.js';
 import { perDirection } from '../../model/places.js';
@@ -38,7 +38,10 @@ class Requester {
   /** The end of its latest transaction, and the start of its latest that was no read. */
   lastEnd = -Infinity;
   lastWrite = -Infinity;
-  /** Once the table has been full: the latency from which a new address enters it, and the latest that did not. */
+  /**
+   * Once the table has been full, a new address enters it only with this latency, or if it is among the `recent` ones
+   * that were passed over.
+   */
   notableWait = 0;
   readonly recent: AddressKey[] = [];
   passedOver = 0;

@@ -147,7 +147,7 @@ export class Statistics {
   }
 }
 
-/** `symbols`: what each use took. What they leave of the time had nothing to send. */
+/** Splits the active time by use. `symbols` gives the symbols of each use, and the rest of the time had nothing to send. */
 function splitTime(activeTime: number, symbolTime: number, symbols: Omit<TimeSplit, 'nothingToSend'>): TimeSplit {
   let left = round(activeTime, 3);
   const take = (count: number): number => {

@@ -42,7 +42,7 @@ export type Reason = keyof typeof OF_CAPTURE | FindingCode | keyof typeof OF_COM
 const REASONS: Record<string, Wording> = { ...OF_CAPTURE, ...Object.fromEntries(OF_FINDINGS), ...OF_COMPARISON };
 export type ReasonCounts = Partial<Record<Reason, number>>;
 
-/** So many places are kept for each reason, which is enough to begin looking. */
+/** The number of places that are kept as examples of each reason. That is enough to begin looking. */
 const EXAMPLES = 3;
 
 type Side = 'capture' | 'standard';
@@ -76,7 +76,7 @@ function reasonOf({ address, addressUncertain, data, status, kind }: Transaction
 }
 
 export class Unverified {
-  /** What only the capture as a whole shows. A golden file's transactions do not, so its header keeps these counts. */
+  /** Reasons that no transaction shows, such as a gap. A golden file keeps these counts in its header. */
   readonly ofCapture = new Tally();
   private readonly ofTransactions = new Tally();
   private readonly ofStandard = new Tally();
@@ -106,7 +106,7 @@ export class Unverified {
     if (reason) (side === 'capture' ? this.ofTransactions : this.ofStandard).add(reason, record, side);
   }
 
-  /** Any other record. */
+  /** Takes any record but a transaction. */
   take(record: DecodedRecord): void {
     if (record.type === 'summary') this.takeDirections(record.directions);
     else if (record.type !== 'event' && record.type !== 'diagnostic') return;
@@ -119,7 +119,10 @@ export class Unverified {
     this.ofTransactions.add(reason, detail);
   }
 
-  /** `decoded` gives the places too, where the standard is another capture. */
+  /**
+   * Takes the counts of the golden file or the other capture. Only another capture has `decoded`, which gives the
+   * places too.
+   */
   takeStandard(counts: ReasonCounts, decoded?: Unverified): void {
     Object.assign(this.ofStandard.counts, counts);
     for (const [reason, examples] of Object.entries(decoded?.ofCapture.examples ?? {}))

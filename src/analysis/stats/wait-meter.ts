@@ -14,7 +14,10 @@ interface Idle {
 }
 
 class Ledger {
-  /** Up to the last packet of either direction. */
+  /**
+   * Idle symbols that were spent stopped, and waiting for a read. Both count only up to the last packet of either
+   * direction.
+   */
   flowControl = 0;
   reading = 0;
   readonly idle: Idle = { all: 0, reading: 0 };
@@ -64,7 +67,7 @@ export class WaitMeter {
       .on('span-edge', ({ edge, counts }) => edge === 'start' && this.restart(counts));
   }
 
-  /** Counts from here on. */
+  /** Forgets the counts so far. */
   private restart(counts: Record<Direction, LineCounts>): void {
     this.ledgers = perDirection((dir) => new Ledger(counts[dir].classes[IDLE]));
     this.activeTime = 0;

@@ -10,7 +10,7 @@ const FEWEST_PACKETS = 12;
 /** Full bursts are of 64 bytes, with at most 7 symbols around each. */
 const [BEST_BURST, BURST_OVERHEAD] = [64, 7];
 const BEST_EFFICIENCY = BEST_BURST / (BEST_BURST + BURST_OVERHEAD);
-/** This share of their rate is full speed. A few idles between bursts cost no more. */
+/** A link is at full speed at this share of the rate of full bursts. That allows a few idles between them. */
 const FULL_SPEED = 0.88;
 /** One address is named if it takes this share of the waiting. */
 const MOST_WAITING = 0.4;

@@ -1,4 +1,4 @@
-/** All that the problems are judged by, and what a judge gives. */
+/** The evidence that each judge is given, and the judgement that it returns. */
 import type { FindingClass, FindingCode, FindingRow } from '../../model/findings.js';
 import type { Direction } from '../../model/places.js';
 import type { CaptureRecord, Cause, DiagnosticRecord } from '../../model/records.js';
@@ -26,16 +26,19 @@ export interface Judgement {
   stories: Story[];
   seen: string;
   advice?: string;
-  /** `overriding`: no other problem can be trusted. `slight`: the link works, or its faults may be a testbench's. */
+  /**
+   * With an `overriding` problem, no other can be trusted. With a `slight` one the link works, or the faults may be a
+   * testbench's.
+   */
   weight?: 'overriding' | 'slight';
   /** By default, the finding and the direction are those of the first story's root. */
   finding?: DiagnosticRecord;
   dir?: Direction | null;
-  /** The classes of what followed that `seen` has told already. */
+  /** The classes of consequences that `seen` already describes, so that the message does not repeat them. */
   told?: FindingClass[];
 }
 
-/** Is given the stories whose roots are of its class, the earliest first. */
+/** A judge is given the stories whose roots are of its class, the earliest first. */
 export type Judge = (stories: Story[], found: Case) => Judgement[];
 
 export const isHeard = ({ summary }: Case, dir: Direction): boolean => summary.directions[dir].symbols > 0;

@@ -17,11 +17,11 @@ export type Leads = Partial<Record<FindingClass, Lead>>;
 export const ANYWHERE = Infinity;
 /** The time for a packet to cross the link, or for a fault to show in the packet around it. */
 const AT_ONCE = 64;
-/** A response that damage has hidden or made up shows within this. */
+/** A read that is left unanswered, or a response with no read, is put down to damage within this many symbols. */
 const SOON = 256;
 /** An end may take this long to send /E/. */
 const TO_COMPLAIN = 512;
-/** An end that has complained for this long and then stops has recovered. */
+/** A restart that comes later than this after a complaint is not put down to it. */
 const TO_GIVE_UP = 1024;
 /** An end may wait out the link timeout, which is at most this long, before it initialises again. */
 const TO_TIME_OUT = 4096;

@@ -4,9 +4,9 @@ import type { DiagnosticRecord, TransactionRecord } from '../../model/records.js
 import { accessesOf } from '../../protocol/bus/meaning/accesses.js';
 
 export class ErrorBits {
-  /** A bit was set at the first look, and nothing since has shown where it came from. */
+  /** The finding for a bit that was already set at the first read of STAT, if nothing has shown what set it. */
   unexplained: DiagnosticRecord | undefined;
-  /** Such a bit was set, but is older than the traffic. */
+  /** A bit was set at the first read, but an initialisation came before that, and explains it. */
   wasStale = false;
   private hasInitialised = false;
   /** For each direction that reads STAT, the directions in which its last read, and the read before, showed an error. */
@@ -32,7 +32,7 @@ export class ErrorBits {
     this.wasStale = true;
   }
 
-  /** For the finding about the read just taken: the directions in which an error has come since the read before. */
+  /** Takes the finding about the latest read of STAT. Returns the directions whose bits were clear at the read before. */
   takeNews(finding: DiagnosticRecord): Direction[] {
     const [before, now = []] = [this.before[finding.dir!], this.now[finding.dir!]];
     if (before) return now.filter((dir) => !before.includes(dir));

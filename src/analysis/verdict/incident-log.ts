@@ -12,7 +12,10 @@ import { type Story, storyOf } from './story.js';
 import { Storyteller } from './storyteller.js';
 import { SymbolClock } from './symbol-clock.js';
 
-/** All in symbols. Findings this close in one direction are one incident, and in both directions are at the same moment. */
+/**
+ * Findings within `SAME_INCIDENT` symbols in one direction are one incident. Those within `SAME_MOMENT` in both
+ * directions came together.
+ */
 const [SAME_INCIDENT, SAME_MOMENT] = [48, 24];
 /** An /E/ this close to damage in its own direction may be noise that looks like one. */
 const SAME_NOISE = 16;
@@ -165,13 +168,13 @@ export class IncidentLog {
     this.latest.set(`complaint ${dir}`, incident);
   }
 
-  /** What comes before it is overdue may be its cause. What comes later is no excuse. */
+  /** A fault can be the cause of a wait only if it came before the wait was overdue. */
   private takeHang(record: DiagnosticRecord): void {
     const incident = this.begin('hang', record.dir!, record, record.cause);
     incident.latestCause += Math.max(USUAL_WAIT, OVERDUE * this.clock.lengthOf(this.longestLatency));
     incident.isInDoubt = record.severity !== FINDINGS[record.code].severity;
     incident.end = Infinity;
-    // Only the first of a direction is needed to explain what follows.
+    // One open hang for each direction is enough to explain what follows, so later ones are closed.
     if (this.hangs.some(({ dir }) => dir === record.dir)) incident.end = incident.latestCause;
     else this.hangs.push(incident);
   }
@@ -192,7 +195,8 @@ export class IncidentLog {
   }
 
   private takeOther(kind: FindingClass, record: DiagnosticRecord): void {
-    // Some write comes before every loss on a busy link. Only one that can stop the link is taken for the beginning.
+    // On a busy link, some write comes before every loss. The incident begins at the write only if that could stop the
+    // link.
     const canStopLink = record.register !== undefined || record.clockStopped !== undefined;
     const since = kind === 'loss' && canStopLink ? record.cause : record.since;
     const incident = this.join(record.code, kind, record, kind === 'packet' ? LONGEST_PACKET : 0, since);
@@ -202,7 +206,10 @@ export class IncidentLog {
       (kind === 'loss' && !canStopLink) || (kind === 'bus' && record.severity !== FINDINGS[record.code].severity);
   }
 
-  /** The newer half waits, since a finding that is still to come may have begun among them. */
+  /**
+   * Hands the older half to the storyteller. The newer half waits, since a finding that is still to come may have begun
+   * among them.
+   */
   private tellOlder(): void {
     this.pending.sort((a, b) => a.start - b.start);
     this.teller.tell(this.pending.splice(0, this.pending.length >> 1), false);
@@ -219,7 +226,10 @@ export class IncidentLog {
   }
 }
 
-/** Noise can make an /E/ of any word. Beside a stray bad symbol, an /E/ counts if there is something that it could answer. */
+/**
+ * Marks an /E/ that has damage beside it in its own direction, since noise can turn any word into /E/. It then counts
+ * only if there is a fault that it could answer.
+ */
 function doubtComplaint(complaint: Incident, ownDamage: Incident): void {
   complaint.isInDoubt = true;
   complaint.isFaint ||= ownDamage.isRun;

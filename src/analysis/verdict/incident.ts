@@ -19,11 +19,11 @@ export interface Incident {
   latestCause: number;
   /** The capture does not show whether it is a fault, so it explains nothing. */
   isInDoubt: boolean;
-  /** Of damage: it is long enough to hide whole packets. */
+  /** The damage is long enough to hide whole packets. */
   isRun: boolean;
   /** A receiver that really got this damage would have had to complain of it. */
   isPlainToReceiver: boolean;
-  /** Of damage: the link was seen to go on. */
+  /** The link was seen to go on after the damage. */
   isOutlived: boolean;
   /** The other direction had trouble at the same time. */
   isShared: boolean;

@@ -13,7 +13,10 @@ const OF_DROPPED_SAMPLES: FindingClass[] = ['packet', 'link'];
 
 const ORDER = Object.keys(LEADS_TO);
 
-/** A finding that stands for many others leads to whatever they do. One with no place may have led to anything, anywhere. */
+/**
+ * How this story's root can lead to the effect, if it can. A finding that stands for many others leads to whatever they
+ * do. One about the whole capture can have its effects anywhere.
+ */
 function leadOf({ root }: Story, effect: FindingClass): Lead | undefined {
   const { standsFor = [] } = FINDINGS[root.first.code];
   if (standsFor.includes(effect)) return { within: ANYWHERE, side: 'same' };

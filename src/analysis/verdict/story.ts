@@ -23,7 +23,10 @@ export interface Story {
   /** In order of time. */
   followed: Sequel[];
   reaction: Reaction;
-  /** The stories that this one stands for, their roots' findings, and how many of those roots were shared. */
+  /**
+   * Stories that are alike are merged. These count the stories, their roots' findings, and the roots that hit both
+   * directions at once.
+   */
   count: number;
   findings: number;
   shared: number;
@@ -48,7 +51,7 @@ export function joined(sequels: Sequel[]): Sequel[] {
   return all;
 }
 
-/** Tells `effect` as a part of `cause`. */
+/** Makes `effect` a part of the story of `cause`. */
 export function absorb(cause: Story, { root, findings, packet, followed }: Story): void {
   cause.followed = joined([...cause.followed, { ...root, findings, packet }, ...followed]);
 }

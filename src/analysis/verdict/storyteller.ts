@@ -54,7 +54,8 @@ export class Storyteller {
     const isNoise = incident.kind === 'complaint' && incident.isInDoubt && causes.length === 0;
     if (incident.isFaint || isNoise) return this.takeFaint(effect, causes);
     if (causes.length === 0) return;
-    // One /E/ answers the latest fault that has had none. Anything else comes of the earliest that the link is known to have had.
+    // An /E/ is joined to the latest fault that has no /E/ yet. Any other incident is joined to the earliest cause that
+    // is known to be real, and not only the probe's.
     const cause = isComplaint(incident)
       ? (causes.findLast((it) => !it.hasComplaint && !isComplaint(it.incident)) ?? causes.at(-1)!)
       : (causes.find((it) => !isUnfelt(it)) ?? causes[0]);
@@ -67,7 +68,7 @@ export class Storyteller {
     for (const it of this.live) if (it.story === story) it.story = cause.story;
   }
 
-  /** It is noted on the damage that it may answer, and is no story of its own. */
+  /** An /E/ amid noise is noted on the damage that it may answer, and does not start a story. */
   private takeFaint({ story }: Live, causes: Live[]): void {
     const cause = causes.findLast(({ incident }) => incident.kind === 'symbol');
     if (cause?.story.reaction === 'unseen') cause.story.reaction = 'faint';

@@ -6,9 +6,15 @@ import { tooSlow } from './case.js';
 const [FEWEST_SAMPLES, GOOD_SAMPLES] = [3.95, 8];
 /** Up to this many rows per clock, a file was written a row per edge, and not sampled. */
 const ROW_PER_EDGE = 2.05;
-/** Shares of a period: a setup or hold that is thin, and an eye that is narrow beside the analyzer's own rounding. */
+/**
+ * A setup or hold under `THIN_MARGIN` of a period is thin. An eye under `NARROW_EYE` is narrow, once the analyzer's
+ * rounding is allowed for.
+ */
 const [THIN_MARGIN, NARROW_EYE] = [0.1, 0.4];
-/** Shares of a period that point at the threshold: between rising and falling changes, and the clock's duty from a half. */
+/**
+ * Two signs of a wrong threshold, in periods: rises and falls that are `UNEVEN_EDGES` apart, or a clock whose duty is
+ * `UNEVEN_DUTY` from a half.
+ */
 const [UNEVEN_EDGES, UNEVEN_DUTY] = [0.15, 0.25];
 /** Up to this many filtered glitches leave a capture good, if nothing else is wrong with it. */
 const STRAY_GLITCHES = 2;

@@ -12,7 +12,7 @@ import { countOf, joined, timeOf } from './story.js';
 /** A story puts a cause before its consequences. This orders the problems of which neither explains the other. */
 const FAULTS: Cause[] = ['bus', 'link', 'protocol'];
 const DOUBTS: Cause[] = ['capture', 'unknown'];
-/** A write is named only where its judge has reason to. */
+/** These are never listed as consequences. The write before a loss of link is named only by its own judge. */
 const NEVER_TOLD: FindingClass[] = ['loss'];
 const MOST_TOLD = 4;
 
@@ -53,7 +53,7 @@ function judgementsOf(found: Case): Judgement[] {
     const stories = found.stories.filter(({ root }) => root.kind === kind);
     return stories.length > 0 ? judge(stories, found) : [];
   });
-  // No error goes untold, whatever its judge made of it.
+  // Any error that the judges left out still becomes a problem.
   const untold = found.stories.filter(
     (story) =>
       [story.root, ...story.followed].some(({ first }) => first.severity === 'error') &&

@@ -10,7 +10,10 @@ import { type Case, isHeard, type Judge, type Judgement, rootsOf, tooSlow } from
 import { when } from '../phrases.js';
 import { countOf, type Reaction, sequelsOf, type Story } from '../story.js';
 
-/** Noise seldom makes an /E/. So many of them, after this share of the runs, are real. */
+/**
+ * Noise seldom makes an /E/. So those amid noise are real if there are `FEWEST_FAINT`, and they follow `FAINT_SHARE` of
+ * the runs.
+ */
 const [FEWEST_FAINT, FAINT_SHARE] = [2, 1 / 3];
 
 /** One direction's damage, or both directions' where it mostly comes at the same moments. */
@@ -142,7 +145,7 @@ function judgeLine(found: Case, line: Line, faintAre: ReturnType<typeof weighFai
   const realFaint = faintAre === 'real' ? countOf(having(stories, 'faint')) : 0;
   if (found.recorder === 'analyzer' && having(stories, 'complained', 'restarted').length + realFaint === 0)
     return [ignored.length > 0 && faintAre === 'chance' ? probeDamage(found, line) : openDamage(found, line)];
-  // Damage can hide an /E/, so a few incidents with none do not show a poor probe as well.
+  // Damage can hide an /E/. So a poor probe is named beside real damage only if most incidents had no /E/.
   const hasPoorProbe = found.recorder === 'analyzer' && answered.length > 0 && countOf(ignored) > 1 + countOf(answered);
   if (!hasPoorProbe) return [realDamage(found, line, realFaint)];
   const real = stories.filter((it) => !ignored.includes(it) && it.reaction !== 'silent-at-idle');

@@ -10,7 +10,7 @@ import { judgePins, judgeUndecoded } from './lines.js';
 import { judgeDown, judgeLoss, judgeRestarts } from './link-state.js';
 import { judgeBus, judgeMisreading, judgePackets } from './traffic.js';
 
-/** Fewer may be stops of one cycle, which look the same. */
+/** Fewer missed pulses than this may be real stops of one cycle, which look the same. */
 const MANY_LOST_PULSES = 16;
 
 /** Says what was seen, and which end sent it. It serves any finding, and so any new rule. */
@@ -68,7 +68,7 @@ export const JUDGES: Record<FindingClass, Judge> = {
   down: judgeDown,
   restart: judgeRestarts,
   packet: judgePackets,
-  // Where something else explains the complaints, the word before them is chance.
+  // If the complaints are a part of another story, the word before them is a coincidence, and is not blamed.
   rejection: (stories, found) =>
     judgeBreaches(
       stories.filter(({ followed }) => followed.length > 0),
