@@ -16,16 +16,19 @@ export interface CutJob {
 
 export type CutMessage =
   | Message
-  /** Samples have been read up to this time, in ticks. The first of these has the recording. */
+  /** Samples have been read up to this time, in ticks. Only the first such message has `recording`. */
   | { type: 'samples'; endTime: number; recording?: Recording }
-  /** The reading is over, and the draft is asked for. What follows are the draft's own messages. */
+  /**
+   * The reading is over, and the draft of the cut is asked for. The messages after this one come from decoding that
+   * draft.
+   */
   | { type: 'draft'; isInterrupted: boolean };
 
 /** `hasEnough`: no more input need be waited for. */
 export type CutNews = { needs: Needs | undefined; hasEnough: boolean } | { draft: Draft };
 
 export interface CutResult {
-  /** The cut needed nothing of what was read last. */
+  /** The cut was complete before the input ended. */
   endedEarly: boolean;
   found?: TraceRecord;
   placeless?: DiagnosticRecord;

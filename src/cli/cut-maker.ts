@@ -15,11 +15,11 @@ import type { Output } from './terminal.js';
 import { startConsumer, type StartedConsumer } from './threads/choose-thread.js';
 
 export interface WrittenCut extends Pick<Draft, 'span' | 'transactions'> {
-  /** Records that it carries, since its own samples do not show them. */
+  /** The number of records that the cut carries, since its own samples do not show them. */
   carriedRecords: number;
-  /** Even with those, it does not decode as its span did. */
+  /** Even with those records, the cut does not decode as its span did. */
   differs: boolean;
-  /** The names of the signals that it does not hold. */
+  /** The names of the signals that the cut does not hold. */
   leftOut: string[];
 }
 

@@ -82,7 +82,7 @@ export const VERBOSE = [
 ] as const;
 export const force = (): Option => new Option('--force', 'let -o replace a capture, a golden file, a script or a map');
 
-/** It is given the exit status. */
+/** A command calls this with its exit status. */
 export type Finish = (status: number) => void;
 
 export function readsCapture(

@@ -11,7 +11,7 @@ import { type Output, stderr } from './terminal.js';
 const TURN_MS = 5;
 const PROGRESS_MS = 100;
 const PROGRESS_AFTER_MS = 700;
-/** A shorter run needs none of this. */
+/** A run first pauses to let Ctrl-C in, and to show its progress, after this long. Most runs end sooner. */
 const LONG_RUN_MS = 150;
 const MEGABYTE = 1e6;
 const CLEAR_LINE = '\r\x1b[K';

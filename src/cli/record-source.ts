@@ -1,4 +1,4 @@
-/** The decoding stage as a consumer, which tells each batch of records. */
+/** The decoding stage as a consumer, which hands back its records in batches. */
 import type { Message } from '../line/plan/messages.js';
 import type { DecodedRecord } from '../model/records.js';
 import { type DecodingOptions, decodingStage } from '../pipeline/decoding-stage.js';

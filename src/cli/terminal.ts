@@ -94,7 +94,7 @@ export function redirect({ input, output, errors }: Streams): void {
   [stdout, stderr, stdin] = [new Output(output, stdout.name), new Output(errors, stderr.name), () => input];
 }
 
-/** Only our own line breaks survive, which are followed by an indent. */
+/** Splits a message at our own line breaks, which an indent follows. Any other break is from a capture, and is escaped. */
 export function safeLines(message: string): string[] {
   return message.split(/\n(?= {2}\w)/).map(printable);
 }

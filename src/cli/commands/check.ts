@@ -65,7 +65,7 @@ async function withNames(given: CheckFlags): Promise<CheckFlags> {
   };
 }
 
-/** Refuses now, before any work, a place where the report would cost a file. */
+/** Refuses, before any work, a path at which the report would replace a file that the user needs. */
 async function guardJunit(path: string, inputs: (string | undefined)[], goldens: string[]): Promise<void> {
   if (path === '-' || isStream(path)) return;
   await refuseInputs(path, [...inputs, ...goldens]);

@@ -62,7 +62,7 @@ export class OutputFile extends Output {
     name: string,
     /** Removes the temporary file, if that is still there. */
     readonly discard: () => void,
-    /** Gives the file its name. A part gets another name beside that one, which is returned. */
+    /** Gives the file its name. If the output is only a part, it gets another name beside that one, which is returned. */
     private readonly putInPlace: (isPart: boolean) => string | void,
     /** What is written can be read at once, and not only when the file is whole. */
     readonly isDirect = true,
@@ -104,7 +104,7 @@ export class OutputFile extends Output {
     if (old) keepMode(descriptor, old.mode);
     const putInPlace = (isPart: boolean): string | undefined => {
       const place = isPart ? freePartName(destination) : destination;
-      // Or else a power cut could lose both files.
+      // Without this, a power cut after the rename could lose both the old file and the new.
       if (old) fsyncSync(descriptor);
       close();
       try {

@@ -31,7 +31,7 @@ function isWorthAThread(source: ByteSource): boolean {
 interface Task<Job, Input, Result, News> {
   job: Job;
   create: CreateConsumer<Job, Input, Result, News>;
-  /** The second thread's bundle of the same consumer. Without it there is only one thread. */
+  /** The bundle that runs the same consumer on a second thread. Without it, only one thread is used. */
   entry: Entry | undefined;
   tell?: (news: News) => void;
 }
@@ -41,7 +41,10 @@ export interface StartedConsumer<Input, Result> extends Consumer<Input, Result |
   caughtUp(): Promise<void>;
 }
 
-/** The first message must be `open`. With none, there is no result. `finish` may be called again, and gives the same. */
+/**
+ * The first message must be `open`. If no message comes, there is no result. `finish` may be called twice, and gives
+ * the same result.
+ */
 export function startConsumer<Job, Input extends Bulky & { signals?: number }, Result, News>(
   { job, create, entry, tell = () => {} }: Task<Job, Input, Result, News>,
   source: ByteSource,
@@ -51,7 +54,7 @@ export function startConsumer<Job, Input extends Bulky & { signals?: number }, R
     // A thread is slow to start, so for a large file it starts while the header is read.
     if (entry && isWorthAThread(source)) thread = new SecondThread(entry, tell);
   } catch {
-    // The system has no thread to spare, and one gives the same result.
+    // The system has no thread to spare. One thread gives the same result.
   }
   let consumer: Consumer<Input, Result> | undefined;
   let result: Promise<Result | undefined> | undefined;

@@ -1,10 +1,10 @@
 /** Whatever takes the reading stage's messages. It runs on the same thread as that stage, or on a second one. */
 
 export interface Consumer<Input, Result> {
-  /** It wants no more, as when the reader of its output has gone. */
+  /** The consumer wants no more input, as when the reader of its output has gone. */
   readonly closed: boolean;
   take(messages: Input[]): void | Promise<void>;
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   finish(): Promise<Result>;
 }
 

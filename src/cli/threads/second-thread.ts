@@ -23,7 +23,7 @@ export const [TAKEN, CLOSED] = [0, 1];
 /** The files in `entries/`, each of which is bundled by itself so that a thread loads only what it needs. */
 export type Entry = 'print-thread' | 'cut-thread' | 'records-thread';
 
-/** Errors do not survive the crossing, so their messages go instead. */
+/** An error loses its class between threads, so only its message is sent. */
 type Ending<Result> = { result: Result } | { inputFault: string } | { outputFault: string };
 export type Reply<Result, News> = Ending<Result> | { news: News } | { caughtUp: true };
 
@@ -69,7 +69,7 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
     });
   }
 
-  /** Until this, the thread touches no file. */
+  /** Sends the job. The thread touches no file before this. */
   begin(job: unknown): this {
     this.worker.postMessage(job);
     return this;
