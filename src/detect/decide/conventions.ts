@@ -28,10 +28,12 @@ function settleInheritance(tallies: Tally[], options: DecodeOptions): Partial<Ca
   const open = conventionsShownBy('addresses').filter((name) => options[name] === undefined);
   const logs = tallies.map(({ addresses }) => addresses);
   const trials = trialsOf(withDefaults(options), open, logs);
-  // A resent low byte counts against a rival only if our own reading needs no such habit.
+  // A sender may resend a low byte that it could have left out. That counts against a reading only if our default
+  // reading finds none.
   const isStrict = trials[0].inheritanceOddities + trials[0].resentLowBytes === 0;
   const possible = trials.filter((it) => it.inheritanceOddities + (isStrict ? it.resentLowBytes : 0) < FEWEST_ODDITIES);
-  // Address bytes in another order look odd too, and some way to inherit may hide that by chance.
+  // Address bytes in the wrong order look odd too. So a way to inherit is not chosen where another order explains the
+  // addresses better.
   const isBetterReordered = ({ scatter }: AddressTrial): boolean =>
     trialsOf(withDefaults(options), conventionsShownBy('mismatch'), logs).some(
       (it) => it.inheritanceOddities === 0 && it.scatter < scatter,
@@ -84,7 +86,7 @@ export function settleConventions(choices: Choice[], options: DecodeOptions): Se
     const proves = ({ candidate, ties }: Choice): boolean =>
       (!candidate.isIdle || (idleProves && candidate.provenance !== 'search')) &&
       ties.every(({ wiring }) => (read(wiring) ?? read(candidate.wiring)) === read(candidate.wiring));
-    // Only one direction is read on both edges, so a tie on the edge anywhere counts for both.
+    // Only one direction is tried on both edges. If the edges tie there, the edge counts as unproven for both.
     const tied = name === 'edge' && relevant.some((choice) => !choice.candidate.isIdle && !proves(choice));
     const witness = best(relevant, (choice) => Number(proves(choice)) + Number(!choice.candidate.isIdle)) as
       Choice | undefined;

@@ -67,7 +67,10 @@ function namedLines({ survey }: Search, dir: Direction): Line[][] {
   return sets.filter((lines) => lines.length > 1 && lines.some((line) => survey.toggles(line))).slice(0, MOST_FAMILIES);
 }
 
-/** `alone` says that no direction decodes. A counter can mimic a few pins' idle, so they must then show traffic as well. */
+/**
+ * Looks for a faulty pin among the lines that are named for this direction. `alone` says that no direction decodes. The
+ * pins must then show traffic too, since a counter can mimic their idle.
+ */
 export function faultInNamed(
   search: Search,
   strobe: Strobe,
@@ -89,7 +92,10 @@ export function faultInNamed(
   return undefined;
 }
 
-/** Among lines that no name puts together. `idling`: those left over that idle like link pins. */
+/**
+ * Looks for a faulty pin among lines whose names do not group them. `idling` are the unused lines that idle like link
+ * pins.
+ */
 export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], used: Set<number>): Finding | undefined {
   const { survey } = search;
   const { capture } = survey;
@@ -108,7 +114,7 @@ export function faultInUnnamed(search: Search, strobe: Strobe, idling: Line[], u
     forEachOrder(withTwins, withTwins.length, (order) => (found = faultAmong(capture, sampled, order)) !== undefined);
   if (found) return found;
 
-  // No pin is missing from a set of lines whose other members are there, and move.
+  // A pin is not reported missing if its bus or its family of names has other lines that do change.
   const isSibling = ({ signal }: Line, { signal: other }: Line): boolean =>
     signal === other || (capture.signals[other].width === 1 && families(capture, [signal, other]).size === 1);
   const siblings = range(capture.signals.length)

@@ -167,7 +167,7 @@ export function findLink(window: Window, request: Request): Plan | Failure {
   const plan = Object.keys(link).length > 0 && !isNamedButUnread ? planOf(search, request, link, open) : undefined;
   budget.settle(plan !== undefined && !plan.weak);
   const explanation = options.explain ? explanationOf(search, plan ? link : {}) : undefined;
-  // Weak idle may yet be followed by traffic.
+  // A weak plan that has only idled is kept for now, since traffic may yet follow.
   if (!plan || (plan.weak && !only && (request.final || !plan.idle))) {
     // Once decoding has begun, the findings say what is wrong.
     if (only) return { insight: 0, message: '', verdict: { cause: 'unknown', message: '' }, idling: [] };
@@ -282,7 +282,7 @@ function planOf(
     idle,
     hasErrors: chosen.some(({ bad }) => bad > 0),
     foreign: packets === 0 && !idle,
-    // Whoever asks for symbols wants any line that carries some, though it is not shown to be a link.
+    // With `--layer symbols`, any line that carries 8b/10b is wanted, even if it is not shown to be VLYNQ.
     weak: !(options.layer === 'symbols' && chosen.some(isForeignLine)) && isWeak(search.survey, chosen),
     obvious:
       chosen.every(({ provenance }) => provenance !== 'search') &&
@@ -299,9 +299,9 @@ function planOf(
 
 export interface FirstStretch {
   found: Plan | Failure;
-  /** Why there is no link before it, where there was room for one. */
+  /** Why no link was found before this stretch, if there was room for one. */
   before?: Failure;
-  /** A later stretch follows it within the window. */
+  /** A later stretch follows this one within the window. */
   superseded: boolean;
 }
 
@@ -315,7 +315,7 @@ export function findFirstStretch(window: Window, request: Request): FirstStretch
     const start = Math.max(...busy.map(({ since }) => since ?? -Infinity));
     if (request.budget.isExhausted || window.stepAt(start) < SHORTEST_STRETCH) return { found, superseded };
     const excluded = [...(request.excluded ?? []), ...found.otherLines];
-    // A capture that needs clock recovery later on may not show its idle without it.
+    // If the link needs clock recovery, the idle before it may need that too, so the search goes further.
     const effort = plans.some(({ wiring }) => recoveryOf(wiring.strobe)) ? EFFORT.usual : EFFORT.brief;
     const before = findLink(window.between(-Infinity, start), { ...request, isFirst: false, effort, excluded });
     if (!isPlan(before)) return { found, superseded, before };

@@ -39,7 +39,7 @@ import type { Assignment } from './pairing.js';
 
 /** A value that lasts under this share of a usual word is a bus that is still settling, and no word. */
 const SHORTEST_WORD = 0.4;
-/** Fewer changes are those of a reset, and no signal. */
+/** A line with fewer changes than this only shows a reset, and carries no signal. */
 export const LIVELY_CHANGES = 64;
 
 /** The lines in the order that a flag, their bus or their numbers give them. A word's top bit comes first. */

@@ -13,20 +13,23 @@ import { diagnose, FEWEST_SAMPLES_PER_CLOCK } from './warnings.js';
 import { isForeignLine } from './weak-links.js';
 
 const WIRING_OPTIONS = ['tx', 'rx', 'clock', 'valid', 'edge', 'bitOrder', 'striping', 'radix'] as const;
-/** A duty this far from a half is no clock's own. */
+/** No real clock has a duty this far from a half, so the threshold must be wrong. */
 const LOPSIDED = 0.25;
-/** A clock that runs for this share of the time is no burst of strobes, though it loses pulses. */
+/** A line that toggles for this share of the time is a running clock that loses pulses, and not a burst of strobes. */
 const RUNNING_SHARE = 0.7;
 /** In samples. A link's clock and idle never stop, so an undersampled one rests no longer than this. */
 const LONGEST_REST = 64;
 const LISTED_NAMES = 8;
-/** Shares: of raw samples that differ from the last where they are misread, and by which two bytes' changes differ. */
+/**
+ * Signs of a wrong sample width: `EVERY_SAMPLE` of the samples differ from the last, or two bytes change equally often
+ * to within `ALIKE_BYTES`.
+ */
 const [EVERY_SAMPLE, ALIKE_BYTES] = [0.7, 0.2];
-/** To have found a link says more than any reason for finding none. */
+/** A failure that did find a link outranks every reason for finding none. */
 const LINK_INSIGHT = 100;
 
 export interface Failure {
-  /** Higher says more. */
+  /** How much this failure tells the user. Of several windows, the failure with the highest is shown. */
   insight: number;
   message: string;
   verdict: Verdict;
@@ -37,14 +40,14 @@ export interface Failure {
 
 export function tooFewLinks(count: number): Failure {
   const message = `--link: the capture holds only ${plural(count, 'link')}; give a lower number, or name the pins with --tx and --rx`;
-  // A later window may hold more links than the first.
+  // A later window may hold more links than the first, so the count adds to the rank.
   return { insight: LINK_INSIGHT + count, message, verdict: { cause: 'unknown', message }, idling: [] };
 }
 
 /** SPI and its like may be sampled as coarsely, but they rest between transfers. */
 function isRunningTooFast(survey: Survey, fastest: Line, wires: Line[]): boolean {
   const neverRests = (line: Line): boolean => longestRest(survey, line) <= LONGEST_REST * timeGrid(survey)!;
-  // A line that turns at every row was written that way, and not sampled.
+  // A line that toggles at every row was generated that way, and is not undersampled.
   if (!isUndersampled(survey, fastest) || Math.round(longestRest(survey, fastest) / timeGrid(survey)!) === 1)
     return false;
   return neverRests(fastest) && wires.some((it) => it !== fastest && neverRests(it));
@@ -121,7 +124,7 @@ export function explainFailure(search: Search): Failure {
   const looksLikeClock = (line: Line): boolean =>
     isClockName(capture.signals[line.signal]) || clocks.some(({ signal }) => signal === line.signal);
   const slowly = `take ${FEWEST_SAMPLES_PER_CLOCK} samples per clock or more, or slow the link with CLKDIV`;
-  // The first that has evidence is the one that says most.
+  // The explanations are in order of how much they tell. The first that has evidence is given.
   const { leftOut = [] } = capture;
   const clocksAlone = onlyClocks(survey, wires);
   const explanations: [Cause, string | false | undefined][] = [

@@ -21,14 +21,14 @@ const AFFINITY = {
   opposedNames: 2,
   sameDirection: -4,
   sameScope: 1,
-  /** Times the lesser `trafficOf` of the two. */
+  /** This is multiplied by the lesser `trafficOf` of the two streams. */
   traffic: 2,
   /** One stream under both names is a loopback only where there is no other partner. */
   copy: -6,
 };
 /** Below this, two streams are left apart. Another clock rate alone does not reach it. */
 const LEAST_AFFINITY = -3;
-/** Reads or responses without a partner that the edges of a window, or one hung read, do not explain. */
+/** A window's edges, or one hung read, leave fewer reads or responses than this without a partner. */
 const FEWEST_UNANSWERED = 3;
 
 export interface Assigned extends Choice {
@@ -40,7 +40,7 @@ export type Assignment = ByDirection<Assigned>;
 /** One direction of some link. */
 interface Stream {
   choice: Choice;
-  /** From a flag or an earlier window if `isKnown`, else from its names. */
+  /** The stream's direction. It is from a flag or an earlier window if `isKnown`, and otherwise from its names. */
   hint: Direction | undefined;
   isKnown: boolean;
 }
@@ -119,10 +119,10 @@ class Pairing {
   }
 }
 
-/** `a` is known, or else the busier. */
+/** `a` is the stream whose direction is known, or else the busier one. */
 function mayPair(a: Stream, b: Stream): boolean {
   const [first, second] = [a.choice.candidate, b.choice.candidate];
-  // Whoever names one line of another protocol wants just that line.
+  // If a flag names one line of another protocol, only that line is wanted.
   if (first.provenance === 'given' && trafficOf(a) === 1) return false;
   if (second.hasPackets) return true;
   if (a.hint !== undefined && a.hint === b.hint) return false;
@@ -150,7 +150,7 @@ function answersOf({ choice: { candidate: a } }: Stream, { choice: { candidate: 
 
 const listedAt = (stream: Stream): number => Math.min(...wiringOf(stream).lines.map(lineKey));
 
-/** `open`: the directions that may be filled. */
+/** Says which stream is tx and which is rx. `open` are the directions that are still to be found. */
 function labelled([first, second]: Stream[], open: Direction[]): Assignment {
   const named = first.hint === second?.hint && !first.isKnown ? undefined : (first.hint ?? opposite(second.hint!));
   const byOrder = !second || listedAt(first) < listedAt(second) ? 'tx' : 'rx';
@@ -160,8 +160,8 @@ function labelled([first, second]: Stream[], open: Direction[]): Assignment {
 }
 
 /**
- * A copy of an earlier link is none. Pins of one link can each pass for an idle link, and a design has copies at other widths,
- * so idle makes another link only at a probe, and on a clock of its own.
+ * Whether these streams are a further link. A copy of an earlier link is not. Idle alone counts only in an analyzer's
+ * capture, and on a clock of its own, since one link's pins or a design's copies can each pass for an idle link.
  */
 function isLink(capture: Capture, link: Stream[], before: Stream[][]): boolean {
   const isNew = ({ choice }: Stream): boolean =>

@@ -12,7 +12,7 @@ function keysOf(capture: Capture, names: string[]): string | undefined {
   return lines.every((it) => it !== undefined) ? lines.flat().map(lineKey).join() : undefined;
 }
 
-/** The name with ever more of its scopes. */
+/** The ways to write a name, from its last part alone up to its whole path. */
 function tails(name: string): string[] {
   return [0, ...[...name.matchAll(/[./|]/g)].map(({ index }) => index + 1)].reverse().map((start) => name.slice(start));
 }
@@ -43,7 +43,7 @@ function shorten(capture: Capture, flag: string, value: string): string {
 }
 
 export function shortFlags(capture: Capture, all: string[]): string[] {
-  // What only a flag can change needs no pinning at its default.
+  // Detection never changes these conventions, so a flag that gives the default is needless.
   const needless = [...conventionsShownBy('mismatch'), ...conventionsShownBy('flag')].map(
     (name) => `--${CONVENTIONS[name].flag} ${CONVENTIONS[name].choices[0]}`,
   );

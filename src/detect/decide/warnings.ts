@@ -76,7 +76,7 @@ export function warningsOn(search: Search, assignment: Assignment): Finding[] {
     const suspect = !direction || !isSound(direction.candidate) || direction.candidate.provenance === 'search';
     const fault = suspect ? diagnose(search, strobe, dir, chosen) : undefined;
     if (fault && fault.code !== 'direction-unreadable') findings.push({ ...fault, dir });
-    // Lines that do not move are for `direction-silent`.
+    // Lines that do not change are reported by the rule `direction-silent`, and not here.
     const moves = ({ signal }: Line): boolean => search.survey.changesOf(signal) >= LIVELY_CHANGES;
     const givenLines = given[dir]?.lines.some(moves) ? given[dir].lines : undefined;
     const unread = direction ? undefined : given[dir] ? givenLines : unreadLines(search, dir, chosen);
@@ -154,8 +154,8 @@ function samplesPerClock({ survey }: Search, { candidate: { wiring, period } }: 
   const { sampled, sampleTicks, interpolated } = survey.capture;
   if (interpolated && sampleTicks && period && wiring.strobe.kind === 'clock') return period / sampleTicks;
   const samples = sampled && wiring.strobe.kind !== 'rows' && period ? period / (timeGrid(survey) ?? 0) : Infinity;
-  // A grid of exactly two points per clock, or one per bit, is that of a generated file, and a coarser one
-  // that of rounded times.
+  // A generated file has exactly two points per clock, or one per bit, and rounded times give even fewer. Neither is a
+  // sample rate.
   const ideal = wiring.strobe.kind === 'clock' ? 2 : 1;
   return !sampleTicks && samples < ideal + RATIO_TOLERANCE ? Infinity : samples;
 }

@@ -8,7 +8,7 @@ import type { Survey } from '../evidence/survey.js';
 
 /** In a dump, lines that only idle must be this share of all the signals that change. */
 const MOST_OF_A_DUMP = 0.8;
-/** Varied symbols in long clean runs, which nothing but an encoder gives. */
+/** Only an encoder gives this many varied symbols in long runs with no error. */
 const TELLING_SYMBOLS = 48;
 
 /** It is 8b/10b and carries something, but no VLYNQ packets. `--layer symbols` lists such a line. */

@@ -19,19 +19,31 @@ import type { Window } from './window.js';
 const TYPICAL_SHARE = 1 / 4;
 /** Steps that one calibration looks at. */
 const CALIBRATION_STEPS = 3000;
-/** A line with fewer has no delay worth measuring. */
+/** A line with fewer changes than this has no delay worth measuring. */
 const FEWEST_CHANGES = 8;
 /** A line whose changes gather less closely than this is not timed by this clock. */
 const LEAST_FOCUS = 0.25;
-/** In periods: delays this close together are one, and a pin may seem to change this long before its edge. */
+/**
+ * In periods: delays within `SAME_DELAY` count as equal, and a pin may seem to change up to `EARLIEST` before its clock
+ * edge.
+ */
 const [SAME_DELAY, EARLIEST] = [0.03, 0.02];
-/** Blocks of edges that a clock's period is judged from, and how far apart two may be and still show one rate. */
+/**
+ * A clock's period is measured in `RATE_BLOCKS` blocks of edges. Two blocks within the share `SAME_RATE` show the same
+ * rate.
+ */
 const [RATE_BLOCKS, SAME_RATE] = [16, 0.1];
 /** A line with more than this share of its edges extra or missing is no clock. */
 const WORST_MISFIT = 0.7;
-/** An edge's error is taken as this many times the median one, but under half a period, or no edge could be placed. */
+/**
+ * An edge's timing error is taken as `SPREAD_FACTOR` times the median error. It is capped under half a period, or no
+ * edge could be given to a cycle.
+ */
 const [SPREAD_FACTOR, WORST_RESOLUTION] = [1.5, 0.42];
-/** A pin shows the bit period by itself if its own is this close. Some pins of an idle link show a multiple. */
+/**
+ * A pin can set the phase if its own period is within this share of the bit period. Some pins of an idle link show a
+ * multiple of that.
+ */
 const SAME_PERIOD = 0.02;
 
 /**
@@ -46,7 +58,7 @@ interface RoughClock {
   chatter?: number;
 }
 
-/** The clock to calibrate against, or none, to recover one. */
+/** The clock to calibrate against. It is undefined where the clock is to be recovered from the data. */
 export type ClockChoice = { clock: Line; edge: Conventions['edge'] } | undefined;
 
 /** The part of the window that one calibration looks at, from this time on. */

@@ -19,7 +19,10 @@ const SLICE_STEPS = 1 << 10;
 const [IDLE_BITS, CODE_BITS] = [9, 1.9];
 /** Clean symbols in a row, and idles among them, from which a stretch is taken to have begun. */
 export const [SOLID_RUN, SOLID_IDLES] = [24, 8];
-/** A run is all packets if it has this many, and this many more for each breach of the grammar. */
+/**
+ * A run counts as clean traffic with `CLEAN_PACKETS` packets, and `PACKETS_PER_MISFIT` more for each breach of the
+ * grammar.
+ */
 const [CLEAN_PACKETS, PACKETS_PER_MISFIT] = [3, 4];
 /** One packet can fit by chance either way up, so a polarity must lead by more. */
 const POLARITY_LEAD = 2;
@@ -32,9 +35,9 @@ export interface Origin {
   provenance: Provenance;
   /** The name of the source that proposed it. */
   source?: string;
-  /** Lower is preferred where the evidence is equal. */
+  /** Where the evidence is equal, the candidate with the lower rank wins. */
   rank?: number;
-  /** How many were tried to arrive at this one. */
+  /** How many wirings were tried to arrive at this one. */
   guesses?: number;
 }
 
@@ -89,13 +92,13 @@ export class Candidate implements Evidence {
   readonly packets: Tally;
   /** The same tallies with every line inverted. That gives valid code groups too, so only the packets can tell the polarity. */
   private readonly inverses: Tally[];
-  /** The packets by which the lines as they are lead their inverse, within long clean runs alone. */
+  /** How many more packets fit the lines as they are than their inverse. Only long clean runs count. */
   private cleanLead = 0;
   private run: CleanRun | undefined;
   private readonly lastTwoValues = [-1, -1];
   private firstIdleRun: number | undefined;
   private firstPacketRun: number | undefined;
-  /** What a run must make up for, since it could have begun at any bit. */
+  /** The bits of evidence that are taken off each run, since by chance it could have begun at any bit. */
   private readonly runCost: number;
 
   constructor(
@@ -132,14 +135,18 @@ export class Candidate implements Evidence {
     return packets.balance >= inverse.balance + POLARITY_LEAD ? 'right' : 'open';
   }
 
-  /** When it begins to hold: the start of the clean run with the first packet in it, or else with idle. */
+  /**
+   * The time from which this wiring decodes: the start of the clean run with the first packet in it, or else with the
+   * first idle.
+   */
   get since(): number | undefined {
     return (this.hasPackets ? this.firstPacketRun : undefined) ?? this.firstIdleRun;
   }
 
   /** Orders the candidates on the same lines. */
   get merit(): number {
-    // Another protocol breaks the grammar however it is read, so that must not favour reading less of it.
+    // Another protocol breaks the grammar however it is read. So breaches count only where there are packets, or a
+    // wiring that reads less would win.
     const ofPackets = this.hasPackets ? MERIT.anyPackets + MERIT.packet * this.packets.balance : 0;
     return this.good + MERIT.bad * this.bad + ofPackets;
   }

@@ -12,7 +12,10 @@ const INVALID_PORT = /not_?in_?table|rxctrl3|errdetect|(cv|code|dec(ode)?|rx)_?e
 const DISPARITY_PORT = /disp\w*err|rd_?err|rxctrl1/i;
 /** What a designer adds to a port's name for a register, a wire or a debug copy. */
 const DECORATION = /_(r|d|q|ff|reg|dly|sync|pipe|s)\d*(?![a-z])|ctrl\d|8b10b|10b8b/gi;
-/** In places of the signal list: what it counts against a port to have other numbers in its name, or another scope. */
+/**
+ * Ports are ranked by their distance in the list of signals. These are added for other numbers in the name, and for
+ * another scope.
+ */
 const [OTHER_NUMBERS, OTHER_SCOPE] = [1e7, 1e6];
 
 const nameOf = (signal: Signal): string => signal.names[0].path;

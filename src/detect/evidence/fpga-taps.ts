@@ -6,14 +6,14 @@ import { directionHint, linesOf } from './names.js';
 import { probe } from './sampled-lines.js';
 import type { Survey } from './survey.js';
 
-/** Of two slices that pass the same probes, the wider wins. */
+/** Each line adds this to a slice's score, so that the wider of two equal slices wins. */
 const EACH_LINE = 0.01;
-/** Of each kind, those named for a direction first. */
+/** The most buses of each kind that are tried. Those that are named for a direction come first. */
 const MOST_BUSES = 24;
 
 /** The best slices of one bus that are decoded. */
 const MOST_SLICES = 24;
-/** Values of a bus on which its slices are probed, and the places among them. */
+/** A slice is probed on `PROBED_VALUES` values of its bus, at `PROBES` places among them. */
 const [PROBED_VALUES, PROBES] = [256, 6];
 
 /** The orders in which a bus may hold its bits. `lines` run from the top of a bus of words, or are bytes and their flags. */

@@ -29,7 +29,7 @@ export interface Evidence {
   good: number;
   bad: number;
   idles: number;
-  /** Some of those are /I/ itself, and not initialisation sets, which garbled idle can pass for. */
+  /** Some of the idles are really /I/. The rest are initialisation sets, which garbled idle can pass for. */
   hasIdle: boolean;
   /** Control symbols that VLYNQ does not use, in clean runs. */
   unusedCodes: number;
@@ -39,7 +39,10 @@ export interface Evidence {
   /** Some run with no error is all packets, whatever the rest of the window holds. */
   hasCleanPackets: boolean;
   isIdle: boolean;
-  /** Bits of evidence that the lines are VLYNQ, and that they are 8b/10b at all, less what the search explains. */
+  /**
+   * Bits of evidence that the lines are VLYNQ, and that they are 8b/10b at all. Each is reduced for the number of
+   * wirings that were tried.
+   */
   linkBits: number;
   codeBits: number;
 }
@@ -50,7 +53,7 @@ const MARGIN_BITS = 16;
 export const PROVING_PACKETS = 4;
 /** A proven candidate has at most one fault in this many packets, or data symbols. */
 const RARE = 16;
-/** Fewer symbols than this are too few to call clean. A flag needs no more than a run of so many. */
+/** Fewer symbols than this are too few to call clean. Lines that a flag names need only one run of this length. */
 const FEWEST_SYMBOLS = 8;
 /** Noise gives this many valid symbols in a row less than once in a billion. */
 const SOUND_RUN = 16;

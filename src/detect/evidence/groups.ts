@@ -10,7 +10,7 @@ import type { Survey } from './survey.js';
 const [JUDGED_WORDS, BALANCED_SHARE] = [256, 0.82];
 
 export interface Group {
-  /** Pins by rising number, or a word from its top bit. */
+  /** Pins are listed by rising number, and a word's lines from its top bit. */
   lines: Line[];
   hint: Direction | undefined;
   /** The order may not be changed. */
@@ -19,7 +19,7 @@ export interface Group {
 
 /** With more 10-bit buses than this, only those that look like code groups are decoded. */
 const MOST_WORD_BUSES = 12;
-/** Fewer words can be balanced by chance. */
+/** With fewer words than this, a bus can look balanced by chance. */
 const FEWEST_WORDS = 16;
 
 export function findGroups(survey: Survey): Group[] {

@@ -105,7 +105,10 @@ export function describePassedOver({ signals, unreadVolts = [] }: Capture): stri
     .join('; ');
 }
 
-/** Candidates whose name is the one wanted: in full, else without scopes; in the same case, else in any. */
+/**
+ * The candidates that have the wanted name. A full match is preferred to one without scopes, and the same case to any
+ * case.
+ */
 function matching<T>(candidates: T[], namesOf: (candidate: T) => string[], wanted: string): T[] {
   const endsIn = (path: string, tail: string): boolean =>
     path.endsWith(tail) && SEPARATOR.test(path.at(-tail.length - 1) ?? '');

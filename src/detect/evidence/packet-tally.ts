@@ -49,7 +49,7 @@ export class Tally {
   readonly addresses = new AddressLog();
   private lastFingerprint = 0;
   private standIns = 0;
-  /** By channel, for its open packet. */
+  /** For each channel, the idle symbols so far within its open packet. */
   private readonly paused = [0, 0];
   /** Reads whose length depends on the count bias. */
   countedReads = 0;
@@ -127,7 +127,7 @@ export class Tally {
     );
     let [answered, next] = [0, 0];
     for (const { time, size } of answers) {
-      // A stream with no counted write or response of its own may have the count bias wrong.
+      // The sizes may differ by one, since a stream with no counted write or response may have the count bias wrong.
       const at = reads.findIndex((read, place) => place >= next && read.time < time && Math.abs(read.size - size) <= 1);
       if (at >= 0) [answered, next] = [answered + 1, at + 1];
     }

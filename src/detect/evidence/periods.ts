@@ -4,7 +4,7 @@ import type { Line } from '../../line/wire/wiring.js';
 import { groupBy, sum } from '../../model/arrays.js';
 import type { Survey } from './survey.js';
 
-/** Changes that are timed. They put a period within a thousandth. */
+/** The number of changes that are timed. That many give a period to within a thousandth. */
 const ENOUGH_TIMES = 512;
 /** Of a clock, the most changes that are looked at, and the fewest periods. */
 const [CLOCK_CHANGES, FEWEST_PERIODS] = [64, 8];
@@ -12,13 +12,19 @@ const [CLOCK_CHANGES, FEWEST_PERIODS] = [64, 8];
 const [STEADY_SHARE, STEADY_SLACK] = [0.85, 1 / 4];
 /** Three samples per bit, with some jitter, still fit the true period this well. */
 const LEAST_FIT = 0.4;
-/** In median intervals: the bit lengths that are scanned, since 8b/10b holds a level for 1 to 5 bits; and how finely. */
+/** The range of bit lengths that is scanned, in median intervals, and how finely. 8b/10b holds a level for 1 to 5 bits. */
 const SCAN = { longest: 1.6, shortest: 1 / 5, step: 0.98, bins: 64 };
-/** In periods: an interval that no data gives, and what it counts against the period. */
+/**
+ * No data changes again within `TOO_SHORT` periods. Each such interval scores `SHORT_PENALTY` for the period that is
+ * being tried.
+ */
 const [TOO_SHORT, SHORT_PENALTY] = [0.45, -0.5];
 /** Half the period is the true one if this share of the intervals is near half a period, and almost none is under 0.3. */
 const HALVES = { share: 0.02, slack: 0.12, rarest: 0.002, shortest: 0.3 };
-/** In units: how far rounding may put a time off its grid, and a gap too long to count the units in. */
+/**
+ * Rounding may put a time `GRID_SLACK` units off its grid. A gap of over `LONG_GAP` units is too long to test against
+ * the grid.
+ */
 const [GRID_SLACK, LONG_GAP] = [0.12, 8];
 /** The share of gaps that must lie on a grid. */
 const ON_GRID = 0.99;
@@ -115,7 +121,7 @@ export function timeGrid(survey: Survey): number | undefined {
   const shortest = Math.min(...gaps);
   const ones = gaps.filter((gap) => gap < (1 + 2 * GRID_SLACK) * shortest);
   const unit = sum(ones) / ones.length;
-  // No two changes need be just one sample apart.
+  // The shortest gap may be two or three samples long, so its half and its third are tried too.
   return [1, 2, 3]
     .map((parts) => unit / parts)
     .find((grid) => shareOf(gaps, (gap) => isOnGrid(gap, grid) || gap > LONG_GAP * unit) > ON_GRID);

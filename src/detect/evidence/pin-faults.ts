@@ -6,13 +6,16 @@ import { IDLE_BITS, idlePattern, idleStreams, type SampledLine } from './sampled
 const PLACE_SPACING = 48;
 /** Clocks for which all pins must repeat, beyond one round of idle. */
 const STEADY = 12;
-/** A fault that lasts shows in the first few idles. */
+/** The most places that are tried. A fault that lasts shows in the first few idles. */
 const MOST_PLACES = 24;
-/** Clocks over which a pin must stay stuck or tied, where there are so many. */
+/**
+ * A pin must stay stuck or tied for at least `SHORTEST_PROOF` clocks. Up to `LONGEST_PROOF` are checked, if the window
+ * has them.
+ */
 const [SHORTEST_PROOF, LONGEST_PROOF] = [48, 1024];
-/** A span may end a little after the fault does. */
+/** This many clocks at a span's end are not checked, since the span may end a little after the fault does. */
 const END_MARGIN = 32;
-/** Samples off the idle rhythm that link pulses alone do not give. */
+/** A pin carries traffic if this many samples break the rhythm of idle. Link pulses alone give fewer. */
 const PLAINLY_BUSY = 32;
 
 export interface PinFault {
@@ -21,7 +24,7 @@ export interface PinFault {
   pins: number[];
 }
 
-/** Where every line repeats as idle does. */
+/** The places at which every line repeats as idle does. */
 export function steadyPlaces(lines: SampledLine[]): number[] {
   const places: number[] = [];
   const length = lines[0].bits.length;
@@ -84,7 +87,7 @@ export function findPinFault(pins: SampledLine[]): PinFault | undefined {
   return undefined;
 }
 
-/** It carries more than idle, or than any pattern that repeats as idle does. */
+/** Whether a pin carries anything but idle, or a pattern that repeats as idle does. */
 export function isBusy(bits: Uint8Array): boolean {
   return bits.filter((bit, at) => at >= IDLE_BITS && bit !== bits[at - IDLE_BITS]).length >= PLAINLY_BUSY;
 }

@@ -16,7 +16,10 @@ const [TRAFFIC_PROBES, IDLE_END_PROBES] = [
   [0.5, 0.99, 0.75, 0.25, 0.9, 0],
   [0, 0.3, 0.7],
 ];
-/** Changes per clock that a pin with glitches can reach, and a few more for a very short window. A clock has 2. */
+/**
+ * A data pin has at most `DENSEST` changes per clock, even with glitches. A clock has 2. `SPARE_CHANGES` allows for a
+ * very short window.
+ */
 const [DENSEST, SPARE_CHANGES] = [1.5, 8];
 /** Idle is two words, so every pin of an idle link repeats after this many clocks. */
 export const IDLE_BITS = 20;
@@ -42,11 +45,14 @@ export interface SampledLine {
   idleLength: number;
   /** The middle of the first and of the last such stretch. */
   otherIdles: number[];
-  /** It ends on one level for longer than any data does. */
+  /** The line ends at one level, and holds it for longer than any data does. */
   sticks: boolean;
   /** Samples that break the idle rhythm. */
   busy: number;
-  /** A few of those, spread over the window; and a few that follow idle, since the rest may all be noise. */
+  /**
+   * Places to probe: a few of the busy samples, spread over the window, and a few just after idle, since the rest may
+   * all be noise.
+   */
   probes: number[];
 }
 
@@ -138,7 +144,7 @@ export class SampledLines {
     return changes >= this.count * sparsest && (isBus || changes <= DENSEST * this.count + SPARE_CHANGES);
   }
 
-  /** It changes in every period, as only a clock does. */
+  /** Whether the line changes in every period, as only a clock does. */
   runsLikeClock({ signal }: Line): boolean {
     return this.survey.capture.signals[signal].width === 1 && this.survey.changesOf(signal) > DENSEST * this.count;
   }
@@ -162,7 +168,7 @@ export class SampledLines {
 
 const inverses = new WeakMap<SampledLine, SampledLine>();
 
-/** Idle upside down is idle, so all but the bits stays the same. */
+/** The same pin upside down. Inverted idle is still idle, so only its bits differ. */
 export function inverseOf(pin: SampledLine): SampledLine {
   if (!inverses.has(pin))
     inverses.set(pin, { ...pin, line: { ...pin.line, inverted: true }, bits: pin.bits.map((bit) => bit ^ 1) });
@@ -180,7 +186,7 @@ function findIdle(
   let longest = 0;
   for (let at = 0, recent = 0, steady = 0, matches = 0; at < bits.length; at++) {
     recent = (recent << 1) | bits[at];
-    // As a number, since in traffic and in noise a branch on it would be a coin toss.
+    // This is a number and not a test, since in traffic the processor could not predict a branch on it.
     const repeats = at < IDLE_BITS ? 0 : ~(recent ^ (recent >> IDLE_BITS)) & 1;
     if (matches !== 0 && steady >= FEWEST_REPEATS && repeats === 0) {
       ends.push(at);
@@ -206,7 +212,10 @@ function findTraffic(bits: Uint8Array): Pick<SampledLine, 'busy' | 'probes'> {
   return { busy: count, probes: [...new Set(probes)] };
 }
 
-/** The bit orders in which these pins, read from about this sample on, give only such words at some boundary. */
+/**
+ * The bit orders in which these pins give only code groups, or only idle, at some word boundary. They are read from
+ * about sample `around` on.
+ */
 export function probe(pins: Pick<SampledLine, 'bits'>[], around: number, words: 'code' | 'idle' = 'code'): number {
   const orders = (tables ??= buildTables())[words];
   const width = pins.length;

@@ -1,4 +1,4 @@
-/** A window turned round, so that each signal's changes can be read on their own. */
+/** A window sorted by signal, so that each signal's changes can be read on their own. */
 import { PlainSampler } from '../../line/wire/sampler.js';
 import type { Line, Strobe } from '../../line/wire/wiring.js';
 import { firstWhere, grown, range } from '../../model/arrays.js';
@@ -9,9 +9,9 @@ import { PART_BITS } from '../../read/capture/wide-buses.js';
 import { directionHint, isClockName, linesOf } from './names.js';
 import type { Window } from './window.js';
 
-/** Steps among which the finest is looked for. A few dozen clocks are enough to show it. */
+/** The shortest step is looked for among this many. A few dozen clocks are enough to show it. */
 const FINEST_AMONG = 256;
-/** Fewer changes than this carry no symbol worth the name. */
+/** A signal with fewer changes than this cannot carry a symbol. */
 const FEWEST_CHANGES = 4;
 
 /** Steps that are sampled at once, which keeps a sampler's buffers small. */

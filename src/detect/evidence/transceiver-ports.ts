@@ -12,7 +12,10 @@ import type { Survey } from './survey.js';
 const K_PORT = /is_?k|datak|txctrl2|rxctrl0/i;
 /** With the 8b/10b coder bypassed, these carry each word's bits 8 and 9. */
 const EXTRA_BIT_PORT = /is_?k|disp|ctrl/i;
-/** In places of the signal list: what it counts against a port to have a vaguer name, no such name, or another scope. */
+/**
+ * Ports are ranked by their distance in the list of signals. These are added for a vaguer name, no such name, and
+ * another scope.
+ */
 const [VAGUE_NAME, UNNAMED, OTHER_SCOPE] = [1e5, 1e6, 1e7];
 /** The first values of a bus, among which an idle's byte must be. A link idles between nearly all packets. */
 const SEARCHED_VALUES = 4096;

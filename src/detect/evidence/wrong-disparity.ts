@@ -3,13 +3,22 @@ import { carriesBytes, carriesWords } from '../../line/wire/wiring.js';
 import type { Candidate } from './candidate.js';
 import { isOtherProtocol } from './grade.js';
 
-/** Such an encoder gives this many disparity errors, and one in so many symbols. Sparser ones are left to the link layer. */
+/**
+ * Such an encoder gives at least `FEWEST_ERRORS` disparity errors, and one in `SPARSEST_ERRORS` symbols. Sparser ones
+ * are left to the link layer.
+ */
 const [FEWEST_ERRORS, SPARSEST_ERRORS] = [8, 200];
 /** Noise gives about as many invalid words, and broken packets, as disparity errors. Such an encoder gives this many times fewer. */
 const RARE = 8;
-/** Where no known rule fits, this many times fewer, since noise in a run of zeros gives few invalid words. */
+/**
+ * Where no known rule fits, invalid words must be this many times rarer than disparity errors. Noise in a run of zeros
+ * gives few invalid words.
+ */
 const UNEXPLAINED = 32;
-/** Another protocol's symbols that are enough to tell. Words that are sampled twice repeat far more than this share. */
+/**
+ * Another protocol needs `TELLING_SYMBOLS` varied symbols. If over `REPEATED_SHARE` of them repeat, the words are being
+ * sampled twice.
+ */
 const [TELLING_SYMBOLS, REPEATED_SHARE] = [48, 0.25];
 
 export function suggestsWrongDisparity({ wiring, good, wrongDisparities, invalidWords }: Candidate): boolean {
@@ -17,7 +26,7 @@ export function suggestsWrongDisparity({ wiring, good, wrongDisparities, invalid
   return wrongDisparities >= Math.max(FEWEST_ERRORS, good / SPARSEST_ERRORS, RARE * invalidWords);
 }
 
-/** `lenient`: the same lines, read with words of either column. */
+/** Whether the errors are an encoder's. `lenient` is the same lines, read with words of either disparity. */
 export function confirmsWrongDisparity(lenient: Candidate, { wrongDisparities }: Candidate): boolean {
   const { wiring, provenance, packets, variedSymbols, repeatedData } = lenient;
   if (lenient.disparities!.fitting.length === 0 && wrongDisparities < UNEXPLAINED * (1 + lenient.invalidWords))

@@ -21,7 +21,7 @@ export function joined(a: Activity | undefined, b: Activity | undefined): Activi
   return a && b ? { from: a.from, to: b.to, changes: a.changes + b.changes } : (a ?? b);
 }
 
-/** After `from` and before `to`. */
+/** What these lines did after `from` and before `to`. */
 export function activityOf(window: Window, lines: Line[], from: number, to: number): Activity | undefined {
   const { changes } = window;
   const signals = [...new Set(lines.map(({ signal }) => signal))];

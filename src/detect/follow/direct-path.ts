@@ -1,7 +1,8 @@
 /**
- * Takes raw samples straight to the readers, without making a change for every edge. The window falls behind meanwhile,
- * so the samples are kept, and it catches up before anyone looks at it. After a stride with no trouble only its run-up is
- * needed, and that is the saving. The changes are still weighed, so the result is that of the general path.
+ * Takes raw samples straight to the readers, without making a change for every edge. Meanwhile the window is not
+ * filled, so the samples are kept, and the window catches up before anything looks at it. If a stride had no trouble,
+ * the window needs only its last part, the run-up, and that is the saving. The changes are still counted, so the result
+ * is that of the general path.
  */
 import { DirectionReader } from '../../line/wire/direction-reader.js';
 import { LIMITS } from '../../model/limits.js';
@@ -20,9 +21,12 @@ import type { Window } from '../evidence/window.js';
 import type { Lookout } from './lookout.js';
 import type { RunningReaders } from './running-readers.js';
 
-/** More than two steps can weigh. */
+/** A margin before the run-up. It is more than two steps can weigh. */
 const SPARE_WEIGHT = 256;
-/** Samples that seldom change are as quick on the general path. This many times their limit go by before the next try. */
+/**
+ * Samples that seldom change are as quick on the general path. After they overflow `directBytes`, this many times that
+ * go by before the next try.
+ */
 const SPARSE_REST = 32;
 
 export class DirectPath {

@@ -10,7 +10,7 @@ import type { Window } from '../evidence/window.js';
 import { EFFORT } from '../search/budget.js';
 import { DroppedActivity } from './activity.js';
 
-/** What is not obvious is decided on no less than this weight: some hundreds of packets on a busy link. */
+/** A link that is not obvious is decided on at least this weight, which is some hundreds of packets on a busy link. */
 export const AMPLE_WEIGHT = 1 << 17;
 /** A capture with fewer signals than this has none to spare, so a signal that could not be read was part of the link. */
 const FEWEST_SPARE_SIGNALS = 4;
@@ -23,7 +23,7 @@ export type Outcome = { is: 'sure' | 'idle' | 'unsure'; plan: Plan } | { is: 'no
 
 export class FirstSearch {
   readonly dropped: DroppedActivity;
-  /** It explains the search that found the link, or else the failed search that saw most. */
+  /** What `signals --explain` shows: the search that found the link, or else the failed search that saw most. */
   explanation: Explanation | undefined;
   private failure: Failure | undefined;
   private firstFault: InputError | undefined;

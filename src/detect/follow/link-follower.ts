@@ -34,20 +34,23 @@ const RUN_UP = 1 << 14;
 const WEIGHT_PER_SIGNAL = 64;
 /** A search costs as much as its window, so the window grows by this factor between two. */
 const GROWTH = 4;
-/** Symbols that wait for the next look: a slip can give a few valid words, and a loss takes longer to show that it lasts. */
+/**
+ * This many of the last symbols wait for the next look. A slip can give a few valid words, and a loss takes longer to
+ * show that it lasts.
+ */
 const [HELD_SYMBOLS, HELD_IN_TROUBLE] = [16, 176];
 
 /** A slow pipe is decided on what it has sent after this many lulls in a row with nothing to show: under a second. */
 const PATIENT_LULLS = 3;
 
 type State =
-  /** No link is known. `idle`: what idle alone suggested, before something spoke. */
+  /** No link is known. `idle` is the plan that idle alone suggested, before traffic came. */
   | { name: 'searching'; idle?: Plan }
   /** The lines idle, which settles nothing. The idle waits in the backlog. */
   | { name: 'idle'; plan: Plan }
   /** Symbols go out. */
   | { name: 'locked' }
-  /** A direction that was idle or missing has spoken. Symbols wait until there is enough for a new search. */
+  /** A direction that was idle or missing has become active. Symbols wait until there is enough for a new search. */
   | { name: 'woken' }
   /** Errors go on. Symbols wait likewise. */
   | { name: 'lost' };
@@ -75,7 +78,10 @@ export class LinkFollower {
   private readonly scanner = new ChangeScanner();
   private checkpoint: number;
   private fruitlessLulls = 0;
-  /** Said at the end: a direction that did not decode, since it may yet; and links that began later. */
+  /**
+   * These are reported only at the end: a direction that did not decode, since it may yet do so, and links that began
+   * later.
+   */
   private unreadable: Finding[] = [];
   private readonly laterLinks: Finding[] = [];
 
@@ -149,7 +155,7 @@ export class LinkFollower {
     else yield this.whileLost(occasion);
   }
 
-  /** After the last review. */
+  /** Called after the last review. */
   end(findings: Finding[], incomplete: boolean): void {
     const unread = this.unreadable.filter(({ dir }) => !this.readers.tracks[dir!]);
     this.readers.gap();
@@ -213,7 +219,7 @@ export class LinkFollower {
     if (this.lookout.hearsNews(fresh)) this.state = { name: 'woken' };
     if (occasion === 'trickling') return;
     if (this.state.name === 'woken') return this.whileWoken(occasion);
-    // The loss that was waited for has passed by itself, and this one gets its own wait.
+    // The first loss has ended by itself, and a new one has begun. The new one is given its own time to end.
     const { firstTrouble, isLost } = this.readers;
     if (occasion === 'stride' && isLost && firstTrouble < Infinity && this.window.stepAt(firstTrouble) >= fresh) {
       this.slideTo(Math.max(0, fresh - RUN_UP), Infinity);
@@ -229,7 +235,7 @@ export class LinkFollower {
   }
 
   private growWindow(outcome: Outcome): void {
-    // What is not obvious is not decided on less, so a look before that would be wasted.
+    // A link that is not obvious needs `AMPLE_WEIGHT`, so a look before that would be wasted.
     const least = outcome.is === 'unsure' && !outcome.plan.obvious ? AMPLE_WEIGHT : 0;
     this.checkpoint = Math.min(LIMITS.windowWeight, Math.max(GROWTH * this.checkpoint, least));
   }

@@ -14,7 +14,7 @@ export class Lookout {
   private readonly spares: SpareSignals;
   /** Undefined until there is a plan to watch. `idlers` read the lines that have only idled. */
   private watched: { idlers: DirectionReader[]; lacksDirection: boolean } | undefined;
-  /** Times that there has been news. */
+  /** The number of times that there has been news. */
   private revisions = 0;
 
   constructor(
@@ -24,12 +24,12 @@ export class Lookout {
     this.spares = new SpareSignals(window.capture);
   }
 
-  /** There has been so much news that no more is listened for. */
+  /** Whether there has been news so often that we no longer listen for it. */
   get isSpent(): boolean {
     return this.revisions >= LIMITS.revisions;
   }
 
-  /** These signals are read for good. */
+  /** These signals go on being read, whatever the plan. */
   keep(signals: Iterable<number>): void {
     this.spares.keep(signals);
   }
@@ -44,7 +44,7 @@ export class Lookout {
     [this.watched, this.revisions] = [undefined, 0];
   }
 
-  /** From the end of the window on. */
+  /** Watches the directions that this plan leaves unsettled, from the end of the window on. */
   watch(plan: Plan): void {
     const unsettled = Object.values(plan.directions).flatMap(({ settled, wiring }) => (settled ? [] : wiring));
     const wirings = unsettled.length > 0 ? [...unsettled, ...plan.spares] : [];

@@ -39,7 +39,7 @@ export class LossHandler {
     let earliest = Infinity;
     for (const [dir, track] of this.readers.entries) {
       const { trouble, polarityTrouble } = track;
-      // This cures a slip, or packets that fit only upside down. Noise slips too, but does not end there.
+      // Retuning cures a slip, or packets that fit only upside down. Noise slips too, but then the loss lasts.
       const isPromising = polarityTrouble !== undefined || (track.hasSlipped() && track.lastingLoss() === undefined);
       if (trouble === undefined || !budget.allows(COST.resampling, isPromising)) continue;
       const plan = retune(this.window, this.settings, dir, track.plan, trouble);
@@ -50,7 +50,7 @@ export class LossHandler {
     if (earliest < Infinity) this.readers.replace(plans, earliest);
   }
 
-  /** A direction that was idle or missing has spoken. Returns the new plan, if there is one. */
+  /** Searches again, since a direction that was idle or missing has become active. Returns the new plan, if there is one. */
   reconsider(): Plan | undefined {
     const { readers } = this;
     const settled = readers.entries.filter(([, { plan }]) => plan.settled);
@@ -93,7 +93,7 @@ export class LossHandler {
   private regainAfter(dir: Direction, track: Track, loss: number): boolean {
     const other = this.readers.tracks[opposite(dir)];
     const only = { dir, lines: track.plan.wiring.lines };
-    // Only what this wiring does not read need be searched.
+    // The search can stop where the present wiring reads packets again.
     const back = track.packetsResumeAfter(loss);
     const found = this.search(this.window.between(loss, back), {
       only,
@@ -124,7 +124,10 @@ export class LossHandler {
     return isPlan(found) ? found : undefined;
   }
 
-  /** It is no longer than a negotiation, and shows no idle, as it would if the link had run at another width. */
+  /**
+   * Whether this noise is a width negotiation. It must be no longer than one, and show no idle, which a link at another
+   * width would.
+   */
   private isNegotiation({ plan: { wiring } }: Track, { from, to }: { from: number; to: number }): boolean {
     const survey = new Survey(this.window.between(from, to));
     if (!wiring.lines.every(({ signal }) => isExcusable({ changes: survey.changesOf(signal) }))) return false;

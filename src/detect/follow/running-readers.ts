@@ -35,7 +35,7 @@ export class RunningReaders {
     return this.entries.some(([, track]) => track.lastingLoss() !== undefined);
   }
 
-  /** Infinity where there is none. */
+  /** The time of the earliest trouble in either direction, or Infinity if there is none. */
   get firstTrouble(): number {
     return Math.min(...this.entries.map(([, { trouble }]) => trouble ?? Infinity));
   }
@@ -97,8 +97,8 @@ export class RunningReaders {
   }
 
   /**
-   * Reads these directions another way. Each goes on without a seam from just before `trouble`, where the two ways agree
-   * on what came before it, and otherwise starts where its new candidate begins to hold.
+   * Reads these directions with new wirings. If the old and the new agree on the symbols just before `trouble`, the new
+   * takes over there with none lost. Otherwise it starts where it begins to decode.
    */
   replace(plans: ByDirection<DirectionPlan>, trouble: number): void {
     const started = this.start(plans);

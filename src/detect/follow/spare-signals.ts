@@ -31,7 +31,10 @@ export class SpareSignals {
     this.spares = this.spares.filter((signal) => !this.kept.has(signal));
   }
 
-  /** Stops reading the signals that cannot matter. While a direction is missing, any that is quiet in `seen` may be its pin in reset. */
+  /**
+   * Stops reading the signals that cannot matter. While a direction is missing, a signal that is quiet in `seen` is
+   * kept, since it may be that direction's pin in reset.
+   */
   narrow(seen: Changes, missing: boolean): void {
     const { capture, counts, thresholds } = this;
     const { signals, watched } = capture;
@@ -74,7 +77,7 @@ export class SpareSignals {
     return this.spares.some((signal) => counts[signal] >= BUSY_CHANGES);
   }
 
-  /** Those that `findBusy` has just found. */
+  /** Stops reading the spares that `findBusy` has just found. */
   dropBusy(): void {
     this.spares = this.spares.filter((signal) => this.counts[signal] < BUSY_CHANGES);
     this.watch();

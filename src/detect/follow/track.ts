@@ -18,12 +18,14 @@ import { type Activity, activityOf, isExcusable, joined } from './activity.js';
 
 /** Errors at most 16 symbols apart, for 80 symbols, are a lasting loss. No slip takes longer to recover from. */
 const [QUIET, LASTING] = [16, 80];
-/** Two of the longest packets. */
+/** Symbols in which a busy link must end a packet. It is the length of two of the longest. */
 const LONGEST_WITHOUT_END = 160;
 /** With no symbol for this many symbols' time, the lines are looked at. The first comma can take a packet to come. */
 const LONGEST_SILENCE = 100;
-/** A seam is where one reader takes over from another. These are the symbols on which the two must agree, how many
- * symbols before the trouble a seam is tried, and by how many the two may date it differently. */
+/**
+ * A seam is where one reader takes over from another. The two must agree on `SEAM` symbols. The seam is tried
+ * `SEAM_MARGINS` symbols before the trouble, and their counts may differ by `SEAM_OFFSETS`.
+ */
 const SEAM = 8;
 const SEAM_MARGINS = [12, 48, 0];
 const SEAM_OFFSETS = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7];
@@ -54,7 +56,7 @@ export class Track {
   /** The values of the last symbols released. */
   private recent: number[] = [];
   private readonly earlier: Stretch[] = [];
-  /** Where the polarity is only assumed: when the last idle came before a packet that did not fit it. */
+  /** While the polarity is only assumed: the time of the last idle before a packet that did not fit it. */
   polarityTrouble: number | undefined;
   private polarityWatch: { tally: Tally; until: number } | undefined;
   /** What earlier readers filtered out, and what this one had by the last time that the window moved. */
@@ -99,7 +101,10 @@ export class Track {
     return this.polarityTrouble ?? (place < end ? times[place] : undefined);
   }
 
-  /** Its symbols have come without an error or a silence up to this time, so nothing will ask what the lines did. */
+  /**
+   * Whether its symbols have come with no error and no silence up to this time. If so, nothing will need the lines'
+   * changes.
+   */
   isSteadyUntil(now: number): boolean {
     const { times, start, end } = this.reader.queue;
     const silence = this.longestSilence();
@@ -111,7 +116,7 @@ export class Track {
     );
   }
 
-  /** Returns whether it is new. */
+  /** Notes a fault, and returns whether it is new. */
   noteFault({ code, signals }: Finding): boolean {
     const { size } = this.faults;
     return this.faults.add(`${code} ${signals?.join()}`).size > size;
@@ -195,7 +200,7 @@ export class Track {
     return { symbols: symbols.slice(start, end), times: times.slice(start, end), horizon, isSound, markers };
   }
 
-  /** The window is about to lose all before this time. */
+  /** Notes any activity that gave no symbol before this time, since the window is about to lose that part. */
   account(until: number): void {
     this.counted = this.ownGlitches();
     const { times, start, end } = this.reader.queue;
@@ -214,8 +219,8 @@ export class Track {
   }
 
   /**
-   * Where another reader's symbols can take over with none lost, a little before `trouble`: the two agree on those before.
-   * Gives the time up to which this reader's are to go out, and the place of the other's next.
+   * Finds where another reader can take over with no symbol lost, a little before `trouble`. Returns the time up to
+   * which this reader's symbols go out, and the place of the other's next symbol.
    */
   seamIn(other: S.SymbolQueue, trouble: number): { until: number; place: number } | undefined {
     const { queue } = this.reader;

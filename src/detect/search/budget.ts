@@ -1,24 +1,24 @@
 /**
- * The one limit on what detection may spend. A costly source that finds nothing is paid for from a credit which each
- * window adds to, so lasting noise is searched in full only now and then. Each look also has a ceiling on its work.
+ * The one limit on what detection may spend. Each window adds to a credit, and a costly source that finds nothing is
+ * paid for from it. So lasting noise is searched in full only now and then. Each look also has a ceiling on its work.
  */
 import { LIMITS } from '../../model/limits.js';
 
 /** What a source costs when it fails, in windows that must pass to earn that back. */
 export const COST = {
   free: 0,
-  /** It samples the lines anew, which takes about ten times as long as decoding them. */
+  /** The source samples the lines anew, which takes about ten times as long as decoding them. */
   resampling: 16,
-  /** It has no idle to sift the lines by. */
+  /** The source tries lines that show no idle, and so cannot rule any out. */
   blind: 32,
 } as const;
 
 /** How far each kind of search goes. */
 export const EFFORT = {
-  /** The first search, on all that it will get to see. */
+  /** For the first search, once its window will grow no further. */
   full: { withIdle: COST.blind, withoutIdle: COST.blind },
   usual: { withIdle: COST.resampling, withoutIdle: COST.resampling },
-  /** On what is most likely the noise before a link comes up. */
+  /** For a window that is most likely the noise before a link comes up. */
   brief: { withIdle: COST.resampling, withoutIdle: COST.free },
   least: { withIdle: COST.free, withoutIdle: COST.free },
 };
@@ -30,7 +30,7 @@ const FULL_CREDIT = 3 * COST.blind + RESERVE;
 
 /** Work is counted in the steps and changes that are decoded. A quick probe of one pin order takes as long as this many. */
 export const PROBE_WORK = 64;
-/** Setting up a decode has a cost of its own, and each candidate is kept until the search ends. */
+/** The least that one decode counts as. Setting it up has a cost, and each candidate is kept until the search ends. */
 const LEAST_DECODE_WORK = 1 << 17;
 
 export class SearchBudget {
@@ -43,13 +43,13 @@ export class SearchBudget {
     return this.workLeft <= 0;
   }
 
-  /** For each look at the window. */
+  /** Called before each look at the window. */
   renew(): void {
     this.workLeft = LIMITS.searchWork;
     this.credit = Math.min(FULL_CREDIT, this.credit + 1);
   }
 
-  /** The capture ends with no link so far, so there is nothing to save for. */
+  /** Restores the whole credit. The capture is ending with no link so far, so there is nothing to save for. */
   refill(): void {
     this.credit = FULL_CREDIT;
   }

@@ -12,7 +12,10 @@ import type { Strobes } from './strobes.js';
 
 /** Steps within which a right candidate locks, unless the window opens in a long packet or in noise. */
 const PROMPT_LOCK = 128;
-/** More candidates than any search scores, so that the order of scoring only breaks ties within a tier. */
+/**
+ * The gap between two tiers of rank. It is more than any search scores, so the order of scoring only breaks ties within
+ * a tier.
+ */
 const TIER = 1e4;
 
 export interface Choice {
@@ -35,7 +38,10 @@ export function choose(candidates: Candidate[]): Choice[] {
   return chosen;
 }
 
-/** Its lines need be tried no further. A lone idle line does not count, since it may be one pin of a wider link. */
+/**
+ * Whether no other wiring need be tried on this candidate's lines. A lone idle line does not count, since it may be one
+ * pin of a wider link.
+ */
 export function claimsItsLines(candidate: Candidate): boolean {
   const { grade, provenance, wiring } = candidate;
   return isSound(candidate) && (grade > Grade.CleanIdle || provenance !== 'search' || wiring.lines.length > 1);
@@ -45,7 +51,7 @@ export class Candidates {
   all: Candidate[] = [];
   /** The source that is being run. */
   source = '';
-  /** Each quick probe is a guess too, which the evidence must make up for. */
+  /** Counts the quick probes. Each is a guess too, so more of them call for more evidence. */
   readonly probes: ProbeCounter & { count: number };
   private readonly scored = new Map<string, Candidate>();
   private chosen: Choice[] | undefined;
@@ -67,7 +73,7 @@ export class Candidates {
     };
   }
 
-  /** Without those that flags name, whose direction is known. The same array until there is a new candidate. */
+  /** The best candidates, apart from those that flags name. The same array is returned until there is a new candidate. */
   choices(): Choice[] {
     return (this.chosen ??= choose(this.all.filter(({ provenance }) => provenance !== 'given')));
   }
@@ -83,7 +89,10 @@ export class Candidates {
     return this.all.some(({ grade, wiring }) => grade >= Grade.NoisyPackets && sharesLines(wiring, { lines: [line] }));
   }
 
-  /** A few clean packets do not end it, since a later wiring may tie with them. */
+  /**
+   * Scores the wirings in turn until one is proven. A few clean packets are not enough, since a later wiring may tie
+   * with them.
+   */
   scoreUntilSettled(wirings: Iterable<Wiring>, provenance: Provenance): void {
     let sound: Candidate | undefined;
     for (const wiring of wirings) {
@@ -126,7 +135,7 @@ export class Candidates {
         provenance,
       );
     this.scored.set(key, candidate);
-    // Beside signals that flags name, a strobe that no flag names must leave no doubt.
+    // Where flags name the signals, a strobe that no flag names is accepted only if it decodes soundly.
     if (!this.strobes.isUnasked(wiring.strobe) || isSound(candidate)) this.all.push(candidate);
     if (candidate.grade > Grade.Chance) this.chosen = undefined;
     return candidate;
@@ -143,7 +152,10 @@ export class Candidates {
     return confirmsWrongDisparity(lenient, candidate) ? lenient : candidate;
   }
 
-  /** Before its lock, a candidate has no symbols to count as bad. */
+  /**
+   * Whether it has no bad symbol and locks promptly. A late lock could hide bad symbols, since none is counted before
+   * it.
+   */
   private readsAll({ bad, lockedAt }: Candidate): boolean {
     return bad === 0 && this.window.stepAt(lockedAt) < PROMPT_LOCK;
   }

@@ -9,7 +9,7 @@ import { findLines, namesIn } from '../evidence/names.js';
 export interface GivenLines {
   /** Empty where the direction is to be left out. */
   lines: Line[];
-  /** Listed one by one. The order of a bus is still for the evidence to say. */
+  /** The lines were listed one by one, so their order is fixed. The order of a bus is still detected. */
   ordered: boolean;
 }
 

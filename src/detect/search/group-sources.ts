@@ -16,7 +16,10 @@ import { type Proposals, type Scope, type Search, SPARSEST } from './search.js';
 
 /** Among more groups than this, as in a simulator's dump, only pins that idle like a link's are decoded. */
 const FEW_GROUPS = 8;
-/** But this many that are named for a direction are decoded anyway, since a faulty encoder's idle has another pattern. */
+/**
+ * This many groups that are named for a direction are decoded even so, since a faulty encoder's idle has another
+ * pattern.
+ */
 const LIKELIEST_GROUPS = 16;
 /** The costly sources take this many of the groups that are named for a direction: three links' worth. */
 const MOST_RESAMPLED_GROUPS = 6;
@@ -90,7 +93,7 @@ export function* withMixedPolarity(search: Search, scope: Scope): Proposals {
     if (group.lines.length > 1) yield* untilClaimed(search, group, onEachStrobe(group));
 }
 
-/** With few groups, `byName` has tried them all. */
+/** Proposes groups that show no idle. With few groups, `byName` has already tried them all. */
 export function* withNoIdle(search: Search, scope: Scope): Proposals {
   for (const strobe of scope.groups.length > FEW_GROUPS ? search.pinStrobes.slice(0, LIKELIEST_STROBES) : [])
     for (const group of scope.groups.filter(isPins))
@@ -100,7 +103,7 @@ export function* withNoIdle(search: Search, scope: Scope): Proposals {
 function* words(search: Search, { provenance }: Scope, { lines, hint, ordered }: Group): Proposals {
   const orders = ordered && !carriesBytes({ lines }) ? [lines] : busOrders(lines);
   function* onEach(order: Line[], strobes: Strobe[]): Proposals {
-    // Bytes have no bit order left.
+    // Decoded bytes have only one bit order.
     const bitOrders = carriesBytes({ lines }) ? 1 : 2;
     for (const strobe of strobes)
       if (!samplesItself(lines, strobe))
@@ -135,7 +138,7 @@ function* pinsOnEdge(
   yield* pins(search, scope, group, strobe);
 }
 
-/** In their listed order under each timing, and only then in other orders. */
+/** Proposes the pins in their listed order under each timing, and only then in other orders. */
 function* pinsInTheirEyes(search: Search, scope: Scope, group: Group, recovered: boolean): Proposals {
   const strobes: Strobe[] = [];
   for (const strobe of search.strobes.recoveries(group.lines, recovered)) {

@@ -10,11 +10,17 @@ import { type Proposals, type Scope, type Search, SPARSEST } from './search.js';
 
 /** As many channels as a logic analyzer has. */
 const MOST_LINES = 32;
-/** Samples of idle that are more than the start of a link which comes up just as the window ends. */
+/** A line idles for long after this many samples. Fewer may be a link that comes up just as the window ends. */
 const LASTING_IDLE = 160;
-/** With no idle to sift by: the strobes tried, the probes per order, and the most lines searched for a wide link. */
+/**
+ * The limits where no line shows idle: the strobes that are tried, the probes per order, and the most lines searched
+ * for a wide link.
+ */
 const BLIND = { strobes: 4, places: 2, linesForWideLinks: 18 };
-/** Each polarity of each order is probed, so this allows one link's pins and two more. */
+/**
+ * The most lines on which mixed polarities are tried. Each polarity of each order is probed, so this allows one link's
+ * pins and two more.
+ */
 const MOST_MIXED_LINES = 10;
 
 export const byIdlePattern = (search: Search, scope: Scope): Proposals => pinsAmong(search, scope, () => edges(search));
@@ -51,7 +57,7 @@ function unclocked({ candidates }: Search, scope: Scope): Scope {
   return { ...scope, isFree: (line) => scope.isFree(line) && !isClocked(line) };
 }
 
-/** Those that some candidate already uses come first. */
+/** The clock edges to try. Those that some candidate already uses come first. */
 function edges({ candidates, pinStrobes }: Search): Strobe[] {
   const inUse = candidates.choices().map(({ candidate }) => candidate.wiring.strobe);
   return pinStrobes.toSorted((a, b) => Number(inUse.includes(b)) - Number(inUse.includes(a)));

@@ -19,7 +19,7 @@ const MOST_PROPOSALS = 24;
 const MOST_IDLE_ORDERS = 4;
 /** Symbols of one probe of symbol striping: a few of the longest packets. It takes as long as this many other probes. */
 const [STRIPED_PROBE_SYMBOLS, STRIPED_PROBE_COST] = [200, 8];
-/** A pin with this much more traffic than this many times another's cannot share a direction with it. */
+/** Two pins cannot share a direction if one has over `BUSY_RATIO` times the other's traffic, plus `PLAINLY_BUSY` samples. */
 const [PLAINLY_BUSY, BUSY_RATIO] = [24, 8];
 /** What a proposal scores: traffic that passes counts for more than idle, and of two that tie the wider wins. */
 const SCORE = { traffic: 1.5, idle: 1, eachPin: 0.01, listedOrder: 0.01 };
@@ -75,7 +75,10 @@ function shortlist(proposals: Proposal[]): Wiring[] {
   return top.filter(({ score }) => score * 2 >= top[0].score).map(({ wiring }) => wiring);
 }
 
-/** Bit by bit: a right order gives code groups wherever there is traffic. */
+/**
+ * Proposes orders for pins that carry the stream bit by bit. The right order gives code groups wherever there is
+ * traffic.
+ */
 export function proposeBitStriped(request: OrderRequest): Wiring[] {
   const { strobe } = request;
   const bitOrders = bitOrdersOf(request);
@@ -120,7 +123,7 @@ export function proposeBitStriped(request: OrderRequest): Wiring[] {
     };
     visitOrders(request, lines, width, (pins) => {
       if (!request.mixedPolarity) return judge(pins);
-      // The first pin stays as it is, since a candidate also weighs its own opposite.
+      // The first pin is never inverted, since each candidate also tries all its pins upside down.
       for (let mask = 2; mask < 1 << width; mask += 2)
         judge(pins.map((pin, at) => ((mask >> at) & 1 ? inverseOf(pin) : pin)));
     });

@@ -54,7 +54,7 @@ export class Search {
   readonly log: SourceLog[] = [];
   /** Lines that at some time look like a pin of an idle link. */
   readonly idleLike = new Map<number, Line>();
-  /** The signals of those that do so for long. */
+  /** The signals of the lines that look like that for long. */
   readonly idling = new Set<number>();
   private readonly sampled = new Map<Strobe, SampledLines>();
   readonly layouts: HeaderLayout[];

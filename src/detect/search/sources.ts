@@ -15,7 +15,7 @@ interface CandidateSource {
   cost: number;
   /** Run in turn: usually one for lines that names put together, and one for any others. */
   proposers: Propose[];
-  /** It only tries other orders or polarities of the lines, which cannot mend what noise has spoiled. */
+  /** The source only tries other orders or polarities of the lines, which cannot mend what noise has spoiled. */
   rearranges?: true;
 }
 
@@ -39,7 +39,10 @@ const SOURCES: CandidateSource[] = [
   { name: 'recovered clock', cost: COST.resampling, proposers: [groups.onRecoveredClock, lines.onRecoveredClock] },
 ];
 
-/** Without the lines whose order and polarity are plainly right: read bit by bit, they give a run of packets with no error. */
+/**
+ * The scope, less the lines whose order and polarity are plainly right. Read bit by bit, those give a run of packets
+ * with no error.
+ */
 function unarranged({ candidates }: Search, scope: Scope): Scope {
   const right = candidates.all.filter(({ hasCleanPackets, wiring }) => hasCleanPackets && wiring.striping === 'bit');
   const isOpen = (line: Line): boolean => !right.some(({ wiring }) => sharesLines(wiring, { lines: [line] }));

@@ -23,11 +23,11 @@ const LIKELIEST_STROBES = 3;
 /** A second calibration starts this far into the window, in case it opens with noise or at another clock rate. */
 const SECOND_CALIBRATION = 0.6;
 
-/** Data can be as steady as a clock, but cannot change this much more often than some other data. */
+/** A clock changes this many times as often as some other signal. Data can be as steady as a clock, but has no such lead. */
 const CLOCK_LEAD = 1.6;
-/** Lines that clock recovery times. */
+/** The most lines whose delays clock recovery measures. */
 const MOST_CALIBRATED = 32;
-/** Ways to part the delays into cycles that are tried among all lines. */
+/** The most ways of assigning the lines' delays to cycles that are tried. */
 const MOST_CYCLE_CHOICES = 10;
 
 type ClockStrobe = Extract<Strobe, { kind: 'clock' }>;
@@ -59,7 +59,10 @@ export class Strobes {
     return (this.clockLines ??= this.given.clock ? [this.given.clock] : this.given.noClock ? [] : this.findClocks());
   }
 
-  /** The clocks that are seen to be such: steady, and either named so, or alone, or well ahead of some other signal. */
+  /**
+   * The lines that are plainly clocks. Each is steady, and is named as a clock, or is the only one, or changes far more
+   * often than some other signal.
+   */
   get steadyClocks(): Line[] {
     const { survey } = this;
     const outruns = ({ signal }: Line): boolean =>
@@ -70,7 +73,7 @@ export class Strobes {
     );
   }
 
-  /** In place of the second calibration. */
+  /** Moves the second calibration to this time. */
   calibrateAt(time: number): void {
     this.calibrationTimes.splice(1, 1, time);
   }

@@ -1,4 +1,7 @@
-/** Measures the clock and the pins over a whole capture: those of the link, or with no link, whatever keeps a clock's time. */
+/**
+ * Measures the clock and the pins over a whole capture. With no link, it measures the likeliest clock and the lines
+ * that follow it.
+ */
 import type { DirectionPlan } from '../../line/plan/plan.js';
 import { PhaseMeter } from '../../line/wire/clock-recovery/phase-meter.js';
 import { carriesWords, type Line, lineKey, linesWithDelay, recoveryOf, type Strobe } from '../../line/wire/wiring.js';
