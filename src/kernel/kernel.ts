@@ -73,7 +73,10 @@ export class Kernel {
     this.floats = new Float64Array(memory);
   }
 
-  /** All captures share it, so only the VCD's table of ids, which names its owner, outlasts a pause. */
+  /**
+   * One kernel serves all captures. So nothing in its memory may be relied on after a pause, except the VCD's table of
+   * ids, which names its owner.
+   */
   static get shared(): Kernel | undefined {
     if (!tried) shared = Kernel.start();
     tried = true;

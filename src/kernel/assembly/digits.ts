@@ -10,7 +10,7 @@ const LAST_DIGITS = memory.data<u8>([
 ]);
 
 // These are loaded, since V8 would build a literal vector anew at each use.
-/** Adding it makes the digits the ten lowest signed bytes. */
+/** Adding this to a character puts the digits at the ten lowest signed bytes, so that one comparison finds them. */
 const DIGITS_TO_BOTTOM = memory.data<u8>([80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80]);
 const PAST_NINE = memory.data<i8>([
   -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118, -118,

@@ -36,7 +36,7 @@ export function readWords(samples: usize, shift: i32, width: i32, table: usize, 
     store<i32>(count << 2, (entry & (at.LEAVES_POSITIVE - 1)) | (pin << PIN_SHIFT), at.LEVELS);
     store<f64>(count++ << 3, time, at.TIMES);
     column = ((u32(entry) / at.LEAVES_POSITIVE) & 1) * at.WORD_COLUMN_BYTES;
-    // Without a branch, since whether a data word checks the disparity is a coin toss.
+    // There is no branch here, since the processor could not predict which data words check the disparity.
     unchecked = (unchecked + 1) & ~(entry >> 31);
     if (unchecked > longestHold) unchecked = 0;
     time = load<f64>((next - usize(left != 0)) << 3, at.SAMPLE_TIMES);

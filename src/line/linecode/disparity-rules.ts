@@ -21,7 +21,7 @@ const byBalance = (disparity: number, ones: number, half: number): number =>
 
 export const RIGHT_RULE: DisparityRule = (state, code) => disparityAfter(code, state & 1);
 
-/** Each `text` follows "its running disparity". */
+/** A message puts each `text` after the words "its running disparity". */
 export const WRONG_RULES: Record<string, { text: string; next: DisparityRule }> = {
   'stays-negative': { text: 'stays at RD-', next: () => NEGATIVE },
   'stays-positive': { text: 'stays at RD+', next: () => POSITIVE },
@@ -95,7 +95,7 @@ class RuleTrial {
   }
 }
 
-/** A rule fits if it leaves no more than this share of the words that the right one does. */
+/** A wrong rule fits if the words that break it are at most this share of those that break the right rule. */
 const LEFT_OVER = 1 / 16;
 
 /** Holds a stream of words against the right rule and every wrong one. */

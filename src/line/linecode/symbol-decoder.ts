@@ -40,7 +40,10 @@ export class SymbolDecoder {
   disparity = UNKNOWN_DISPARITY;
   private decoded = 0;
 
-  /** Its `ready` stands at the last symbol that checked the disparity. `anyDisparity`: a word may be of either column. */
+  /**
+   * The queue's `ready` stands at the last symbol that checked the disparity. With `anyDisparity`, a word may be of
+   * either column.
+   */
   constructor(
     readonly queue: S.SymbolQueue,
     readonly anyDisparity = false,
@@ -66,7 +69,7 @@ export class SymbolDecoder {
       symbols[at] = word | (transition & SYMBOL_BITS);
       disparity = transition >> NEXT_SHIFT;
       if (transition & S.WRONG_DISPARITY) this.blame(lastCheck, at);
-      // Without a branch, since whether a data word checks is a coin toss.
+      // There is no branch here, since the processor could not predict which data words check the disparity.
       lastCheck += (at - lastCheck) & -(transition & CHECKS);
       if (at - lastCheck > LONGEST_HOLD) lastCheck = at;
     }

@@ -29,7 +29,7 @@ export interface Plan {
   conventions: CaptureRecord['conventions'];
   /** Whole packets in the window. */
   packets: number;
-  /** The most idle symbols within one of them. */
+  /** The most idle symbols within one of those packets. */
   longestPause: number;
   /** Nothing but idle has been seen. */
   idle: boolean;
@@ -37,9 +37,9 @@ export interface Plan {
   hasErrors: boolean;
   /** The line is 8b/10b, but shows no VLYNQ packets. */
   foreign: boolean;
-  /** It has no packet, and its lines are of a kind on which other things mimic idle. */
+  /** The plan has no packet, and its lines are of a kind on which other things can mimic idle. */
   weak: boolean;
-  /** It comes from names, and a longer look would find nothing else. */
+  /** The plan comes from the signals' names, and a longer look would find nothing else. */
   obvious: boolean;
   /** Other lines that idle like a link, and may yet turn out to be one. */
   spares: Wiring[];

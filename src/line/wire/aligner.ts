@@ -10,7 +10,7 @@ import { UNKNOWN_SHIFT } from './packer.js';
 import type { Samples } from './state-samplers.js';
 import { WORD_BITS } from './wiring.js';
 
-/** Bits of that memory which are kept free for the samples that come before the next flush. */
+/** Bits of the ring that are kept free for the samples that come before the next flush. */
 const HEADROOM = 4 * WORD_BITS;
 const RING = LIMITS.boundaryBits - 1;
 const AS_SENT = Uint16Array.from({ length: 1024 }, (_, word) => word);

@@ -15,16 +15,22 @@ const [INIT_0, INIT_1] = [controlValue(28, 4), controlValue(28, 6)];
 /** In symbols: 64 bytes, and a header. */
 const LONGEST_PACKET = 72;
 
-/** Valid words that confirm a boundary. Each is set so that noise passes less than once in a million bits. */
+/** The valid words in a row that confirm a boundary, in each case. Noise passes each less than once in a million bits. */
 const AFTER_ONE_COMMA = 10;
 const WITHOUT_COMMA = 48;
 const ON_A_WORD_BUS = 16;
 /** An end that calls its peer may send no idle at all. This many sets in valid words are as telling as two commas. */
 const CALLING_SETS = 4;
-/** Valid words that clear the boundary already in use. It wins before a comma made by one flipped bit can. */
+/**
+ * The valid words that confirm the boundary already in use. It is few, so that it wins before a comma made by one
+ * flipped bit can.
+ */
 const TO_KEEP_LOCK = 8;
 
-/** Commas and initialisation sets among words that are valid but for their disparity, as a faulty encoder's are. */
+/**
+ * This many commas and initialisation sets confirm a boundary among words that are valid but for their disparity, as a
+ * faulty encoder's are.
+ */
 const WITH_WRONG_DISPARITY = 6;
 
 /** Valid words in a row at one phase. Places count bits from the start of the hunt. */
@@ -42,7 +48,10 @@ class Run {
   initSets = 0;
   firstInitSet = 0;
 
-  /** Those and the commas since the last invalid word, whatever their disparity, and the place of the first. */
+  /**
+   * The initialisation sets and commas since the last invalid word, whatever their disparity, and the place of the
+   * first.
+   */
   marks = 0;
   firstMark = Infinity;
 
@@ -84,7 +93,10 @@ class Run {
   }
 }
 
-/** `words` likely start at phase 0. A `symbol-striped` pin carries only some symbols, so maybe no /T/. A `shared` one also lacks its own disparity. */
+/**
+ * A bus of `words` most likely starts at phase 0. A `symbol-striped` pin carries only some symbols, and so may show no
+ * /T/. A `shared` one also has no running disparity of its own.
+ */
 export type StreamKind = 'serial' | 'words' | 'symbol-striped' | 'shared';
 
 export class BoundarySearch {
@@ -152,7 +164,10 @@ export class BoundarySearch {
     return this.runs.every((other) => other === run || other.words < WITHOUT_COMMA / 2);
   }
 
-  /** Words before the first comma count only where they are more than luck. */
+  /**
+   * Where decoding starts. The words before the first comma are included only if something shows that they are valid by
+   * more than luck.
+   */
   private firstWordOf(run: Run): number {
     const fromTheStart = !this.locked && run.start < WORD_BITS && this.kind !== 'serial';
     if (run.initSets > 1 && !fromTheStart && !run.hasPacketEnd) return run.firstInitSet;

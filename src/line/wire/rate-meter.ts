@@ -6,7 +6,10 @@ import type { Samples } from './state-samplers.js';
 const STOPPED = 3;
 /** Periods over which a rate is judged. */
 const BLOCK = 64;
-/** The steps of CLKDIV are larger than this, and an analyzer's rounding over a block is smaller. */
+/**
+ * A period that changes by this share is a new rate. The steps of CLKDIV are larger, and an analyzer's rounding over a
+ * block is smaller.
+ */
 const NEW_RATE = 0.05;
 
 /** From one time to another, in ticks, the clock ran for `ticks` and gave `periods` samples. */

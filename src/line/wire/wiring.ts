@@ -9,7 +9,7 @@ export interface Line {
 
 /** What stands between the signals and the sampler, where a bare edge will not do. Times are in ticks. */
 export interface ClockRecovery {
-  /** Of the clock, to start from. */
+  /** The clock's period, which the tracking starts from. */
   period: number;
   /** How far the analyzer may misplace an edge. */
   resolution: number;
@@ -68,7 +68,7 @@ export function symbolsPerClock(wiring: Lines): number {
   return carriesWords(wiring) ? wiring.lines.length / (carriesBytes(wiring) ? BYTE_LINES : WORD_BITS) : 1;
 }
 
-/** Of what a tap gives out: it turns any bus of symbols into single code groups. */
+/** The bits in each sample. A bus of symbols counts as ten, since its sampler gives out single code groups. */
 export const bitsPerSample = (wiring: Lines): number => (carriesWords(wiring) ? WORD_BITS : wiring.lines.length);
 /** Which pin carries a bit of a word that begins on `firstPin`, and how many clocks after its first. Bit 0 is `a`. */
 export function placeOfBit(

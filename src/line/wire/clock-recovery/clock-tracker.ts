@@ -8,21 +8,33 @@ import { type ClockSource, Cycles } from './cycles.js';
 import { type EdgeList, isGlitch } from './edge-lists.js';
 import { misfit, periodOf, RATE_EDGES } from './period.js';
 
-/** In periods: the jitter allowed beside the resolution; the most, which keeps cycles apart; and how far the phase may lag an edge. */
+/**
+ * All are in periods. An edge may be `JITTER` off its time, beyond the analyzer's resolution. It is never allowed over
+ * `WIDEST_TOLERANCE`, which keeps cycles apart. The phase may lag an edge by `PHASE_SLACK`.
+ */
 const [JITTER, WIDEST_TOLERANCE, PHASE_SLACK] = [0.2, 0.45, 0.1];
 /** An edge that comes within this many periods of the last one is taken for that edge's ringing. */
 const RINGING = 0.6;
 /** Six edges span nearly four periods even with two glitches among them, and a faster clock packs them closer. */
 const STEADY = { edges: 6, periods: 3.9 };
-/** Shares of the period: drift that the loop follows by itself, and a change that is a new rate. That must fit better by so many edges. */
+/**
+ * The loop follows a change of `DRIFT` of the period by itself. A change of `NEW_RATE` is a new rate, if it fits better
+ * by `NEW_RATE_LEAD` edges.
+ */
 const [DRIFT, NEW_RATE, NEW_RATE_LEAD] = [0.03, 0.25, 1.5];
-/** A clock looks this many times slower where every second pulse is lost, and its pulses are then about one sample long. */
+/**
+ * Where every second pulse is lost, a clock looks over `HALVED_RATE` times slower, and its pulses are under
+ * `ONE_SAMPLE` samples long.
+ */
 const [HALVED_RATE, ONE_SAMPLE] = [1.5, 1.3];
 /** The share by which the period may be off, which adds up over a gap. */
 const PERIOD_ERROR = 0.01;
 /** Gaps with the data at rest that are bridged for each gap in which the data showed a lost pulse. */
 const QUIET_PER_PROVEN = 3;
-/** A gap in which the data changed in this share of the cycles had a clock. An undersampled clock loses this many pulses in a row. */
+/**
+ * The clock ran through a gap if the data changed in `MOVING_SHARE` of its cycles. An undersampled clock loses up to
+ * `MOST_LOST_PULSES` in a row.
+ */
 const [MOVING_SHARE, MOST_LOST_PULSES] = [1 / 4, 3];
 /** The loop's gains, for critical damping over about sixteen cycles. */
 const [PHASE_GAIN, PERIOD_GAIN] = [1 / 8, 1 / 256];
@@ -30,7 +42,7 @@ const [PHASE_GAIN, PERIOD_GAIN] = [1 / 8, 1 / 256];
 const [LONGEST_BRIDGE, LONGEST_WAIT] = [256, 600];
 /** Below this many samples per period, a pulse can fall between two samples. */
 const UNDERSAMPLED = 4.5;
-/** In periods: a pulse that no clock has, and the time in which data does not change twice. */
+/** In periods: a clock pulse shorter than `SPIKE` is a glitch, and so is a data pulse shorter than `DATA_GLITCH`. */
 const [SPIKE, DATA_GLITCH] = [0.15, 0.3];
 /** The edges on which two rates are compared. More would reach past a short change of rate. */
 const FITTED_EDGES = 10;
@@ -54,7 +66,7 @@ export class ClockTracker implements ClockSource {
   /** Short gaps in which the data went on changing, and those in which it did not. */
   private readonly gaps = { proven: 0, quiet: 0 };
 
-  /** `level`: the clock's after a sampling edge. `pins` show whether the clock ran where it was not seen to. */
+  /** `level` is the clock's level after a sampling edge. The `pins` show whether the clock ran where it was not seen to. */
   constructor(
     private readonly clock: EdgeList,
     private readonly level: number,
@@ -154,7 +166,7 @@ export class ClockTracker implements ClockSource {
     const amidSteady = late < 0 && this.keepsRateAfter(at) && (nextIsDue || late < -RINGING * before);
     const newRate = !amidSteady && this.findRate(at);
     const shortest = Math.min(before, this.period);
-    // Under a wrong threshold every pulse is that narrow.
+    // One narrow pulse is a spike. Several in a row are the clock itself, under a wrong threshold.
     const isNarrow = (edge: number): boolean => Math.max(this.widths[edge], settings.resolution) < SPIKE * shortest;
     const spike = late > tolerance && isNarrow(at) && !(at + 2 < this.count && isNarrow(at + 1) && isNarrow(at + 2));
     if (spike || edge - this.phase < shortest / 2 || (!newRate && nextIsDue)) {

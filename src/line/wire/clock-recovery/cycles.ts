@@ -3,7 +3,7 @@ import { grown } from '../../../model/arrays.js';
 /** The clock's cycles, as a tracked or a recovered clock gives them, until the pins have been sampled. */
 export class Cycles {
   count = 0;
-  /** The time of the edge that ends each, as captured. Records are dated by it. */
+  /** For each cycle, the captured time of the edge that ends it. Records are dated by this. */
   edges = new Float64Array(256);
   /** That edge with the analyzer's rounding smoothed away. */
   phases = new Float64Array(256);

@@ -1,4 +1,4 @@
-/** Changes in, and for each line the times at which it turns over. */
+/** Turns changes into a list of edge times for each line. */
 import type { Changes, Snapshot } from '../../../read/capture/changes.js';
 import type { Line } from '../wiring.js';
 
@@ -111,7 +111,7 @@ class Splitter {
 
 export class EdgeLists {
   readonly levels: EdgeList[];
-  /** Likewise, whether each line is X or Z. */
+  /** For each line, the times at which it goes to or from X or Z. */
   readonly unknowns: EdgeList[];
   private readonly splitters: Splitter[];
 

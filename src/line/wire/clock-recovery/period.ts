@@ -8,7 +8,7 @@ const TOO_SOON = 0.62;
 const LONGEST_GAP = 4.5;
 /** Ringing shortens more intervals than missed pulses lengthen, so a clock's typical one is taken from above the median. */
 const TYPICAL_SHARE = 0.6;
-/** With fewer, one glitch would be the typical interval. */
+/** With fewer intervals than this, one glitch could be taken for the typical one. */
 const FEWEST_INTERVALS = 4;
 /** A longer gap is a stop, and costs no more than this many missed pulses. */
 const MOST_MISSED = 3;
@@ -40,7 +40,7 @@ export function fitPeriod(runs: EdgeRun[], guess: number): number {
 
 const intervals = new Float64Array(RATE_EDGES);
 
-/** For a clock, whose typical interval is the guess. NaN where there are too few edges. */
+/** The period of a clock, with its typical interval as the first guess. It is NaN where there are too few edges. */
 export function periodOf(times: ArrayLike<number>, from: number, to: number): number {
   const end = Math.min(to, from + RATE_EDGES + 1);
   const count = end - from - 1;

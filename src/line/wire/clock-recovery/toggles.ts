@@ -1,4 +1,4 @@
-/** For a run of cycles: in which of them each line is first seen to have turned over. */
+/** Works out, for a run of cycles, the cycle in which each edge of a line is first seen. */
 import { firstWhere, grown } from '../../../model/arrays.js';
 import type { ClockedLines } from './clocked-lines.js';
 import { type EdgeList, isGlitch } from './edge-lists.js';
