@@ -26,7 +26,7 @@ export interface SavedAddress {
 /** The part of a packet whose symbol was due next. */
 export type PacketField = 'count' | 'address' | 'data' | 'end';
 
-/** It comes out once the packet is whole, just after the packet's own records. */
+/** This event comes out only once the packet is whole, just after the packet's own records. */
 export interface PacketStart {
   type: 'packet-start';
   at: Moment;
@@ -44,7 +44,7 @@ export interface PacketStart {
   maskedBytes: number;
   /** It starts at the very moment at which the other direction begins a /C/. */
   isAtRelease: boolean;
-  /** Only where the decoder was asked for them. */
+  /** The addresses that it could inherit from. They are given only with `withInherited`. */
   inherited: SavedAddress[] | undefined;
 }
 

@@ -18,11 +18,11 @@ export type FindingClass =
   | 'packet'
   /** An end sends legal symbols that break one of the guide's rules. */
   | 'breach'
-  /** An end complains of what was sound. */
+  /** An end sends /E/ for a word that was correct. */
   | 'rejection'
   /** The packets contradict our reading of the guide. */
   | 'misreading'
-  /** Another reading fits too. */
+  /** Other settings fit the capture too. */
   | 'ambiguity'
   /** A wait that does not end. */
   | 'hang'
@@ -40,7 +40,7 @@ export type FindingClass =
   | 'restart'
   /** An initialisation does not finish. */
   | 'down'
-  /** What the analyzer made of the signals. */
+  /** The analyzer sampled the signals poorly. */
   | 'sampling'
   /** Damage to the capture's file. */
   | 'file'

@@ -8,7 +8,10 @@ export const LIMITS = {
   vcdHeaderBytes: 32 * MiB,
   signals: 100_000,
   scopeDepth: 256,
-  /** The bits of one bus in which a link is looked for, and the 32-bit parts of all wide buses together. */
+  /**
+   * `busBits` is the most bits of one bus in which a link is looked for. `busParts` counts the 32-bit parts of all wide
+   * buses together.
+   */
   busBits: 4096,
   busParts: 30_000,
   /** Channels of an instrument's own file, and analog traces. */
@@ -116,7 +119,7 @@ export const LIMITS = {
   /** The findings and events that the report lists, and as many flow events again. */
   htmlNotices: 10_000,
   diffWindow: 2048,
-  /** Transactions by which one may move and still be told as moved. */
+  /** How many transactions one may move by, and still be reported as moved. */
   moveReach: 8192,
   /** For each direction: the differences and their context that stay in memory, packed. */
   heldDifferenceBytes: 8 * MiB,
@@ -151,7 +154,7 @@ export const LIMITS = {
   recentPairs: 1000,
   /** Ways that the queue of outstanding reads could stand. */
   pairingHypotheses: 48,
-  /** Reads in one of those, but for the likeliest. */
+  /** Reads in the queue of any hypothesis but the likeliest. */
   rivalQueueReads: 64,
   /** Raw samples that the direct path keeps, in case their changes are needed. Past this they take the general path. */
   directBytes: 2 * MiB,

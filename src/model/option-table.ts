@@ -14,9 +14,9 @@ import {
 import { TIME_UNITS } from './units.js';
 import * as value from './values.js';
 
-/** More than detection tells apart. */
+/** The highest value of `--link`. It is more than detection tells apart. */
 const MOST_LINKS = 16;
-/** 64 channels. */
+/** That is enough for 64 channels. */
 const MOST_SAMPLE_BYTES = 8;
 
 export interface OptionRow {
@@ -135,7 +135,7 @@ function optionNear(key: string): keyof DecodeOptions | undefined {
   if (key === 'map') return 'labels';
   const plain = (name: string): string => name.toLowerCase().replace(/[-_]/g, '');
   const slipsFrom = (name: string): number => editDistance(plain(key), plain(name)).steps;
-  // One slip turns `tx` into `to`, so those two must be there whole.
+  // One typing error turns `tx` into `to`, so a key must have `tx` or `rx` exactly.
   const isNear = (name: string): boolean =>
     slipsFrom(name) <= (name.length >= LONG_NAME ? 2 : 1) && (name.length > 2 || plain(key).startsWith(name));
   const names = Object.keys(OPTIONS) as (keyof DecodeOptions)[];

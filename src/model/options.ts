@@ -67,7 +67,7 @@ export interface AddressLabel {
   name: string;
   address: number;
   size: number;
-  /** Of the 32-bit word at its address. */
+  /** The fields of the 32-bit word at its address. */
   fields?: LabelField[];
 }
 
@@ -104,9 +104,9 @@ export interface DecodeOptions extends Partial<Conventions>, SamplingOptions, By
   detail?: boolean;
   /** Gives a loop or a transfer as one record. */
   fold?: boolean;
-  /** Raw samples, which nothing in them tells from other bytes. */
+  /** Says that the input is raw samples, since nothing in those tells them from other bytes. */
   inputFormat?: 'binary';
-  /** Of raw samples: hertz, and the bytes in each. */
+  /** For raw samples: the rate in hertz, and the bytes in each sample. */
   sampleRate?: number;
   sampleBytes?: number;
   clock?: string;

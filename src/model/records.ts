@@ -162,7 +162,7 @@ export interface RunRecord extends Place {
   endTime: number | null;
   lastIndex: number;
   count: number;
-  /** Of a loop: its first round, and how many there were. */
+  /** For a loop: its first round, and how many rounds there were. */
   steps?: TransactionRecord[];
   rounds?: number;
   /** This field and those below belong to a transfer. */
@@ -298,7 +298,7 @@ export interface TimingRecord {
   resolution?: number | null;
   edge?: Conventions['edge'];
   severalRates?: true;
-  /** Where only the start of the capture was measured: how many. */
+  /** Where only the start of the capture was measured: the number of clock cycles in that part. */
   cycles?: number;
   /** The jitter is no more than rounding to the samples would give. */
   jitterWithinSampling?: true;
@@ -441,10 +441,10 @@ export function failsOn({ errors, warnings, allowed }: SummaryRecord, severity: 
   return errors > (allowed?.errors ?? 0) || (severity === 'warning' && warnings > (allowed?.warnings ?? 0));
 }
 
-/** What stands between the capture record and the summary. */
 /** What `signals --explain` prints. */
 export type Explanation = (SourceRecord | CandidateRecord)[];
 
+/** What stands between the capture record and the summary. */
 export type TraceRecord = TransactionRecord | PacketRecord | SymbolRecord | EventRecord | DiagnosticRecord;
 export type DecodedRecord = CaptureRecord | TraceRecord | SummaryRecord;
 export type FoldedRecord = DecodedRecord | RunRecord;

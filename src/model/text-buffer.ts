@@ -73,7 +73,7 @@ export class TextBuffer {
     return this;
   }
 
-  /** With three decimals, and with the whole part filled to this width. */
+  /** Writes a count of thousandths with three decimals, and fills the whole part to this width. */
   thousandths(count: number, width: number): this {
     const whole = Math.floor(count / 1000);
     return this.digits(whole, width)
@@ -130,7 +130,10 @@ export class TextBuffer {
     return this;
   }
 
-  /** As `word` for each word of the hex data that stands here between two places, in quotes and with commas between. */
+  /**
+   * Reads the hex data that this buffer holds from `start` to `end`. It writes each word as `word` does, in quotes and
+   * with commas between.
+   */
   quotedWords(start: number, end: number, endian: Endian): this {
     this.reserve(2 * (end - start) + 3);
     const { view } = this;
