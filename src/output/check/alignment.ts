@@ -74,7 +74,7 @@ export class Alignment implements Stage<Compared> {
     this.lane.flush();
   }
 
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   close(): void {
     this.standard.return();
   }

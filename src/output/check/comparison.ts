@@ -113,7 +113,7 @@ export class Comparison {
     const { header, tolerances, link, differences, speller } = this;
     for (const alignment of this.alignments) alignment.flush();
     this.hidden = this.hidden.filter(({ dir }) => differences.countOf(dir) === 0);
-    // An odd value in mid-poll also splits the rounds around it in two, which is not worth telling.
+    // An odd value in mid-poll also splits the rounds around it in two. Only the value is reported.
     const odd = this.hidden.filter(({ view, difference }) => view !== 'folded' || !difference.isRound);
     for (const { view, difference } of odd.some(({ view }) => view === 'folded') ? odd : this.hidden)
       this.unverified.noteDifference(view, spellHidden(difference, speller, header.isFolded));
@@ -126,7 +126,7 @@ export class Comparison {
     return { causes: [...partial, ...swapped], others: [...errors, ...this.budgets.breaches(summary)] };
   }
 
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   close(): void {
     for (const alignment of this.alignments) alignment.close();
     this.differences.close();
@@ -151,7 +151,8 @@ export class Comparison {
           }),
       ),
     );
-    // A golden file does not hold the resets, after which the decode has forgotten the address map.
+    // A decode forgets the address map at each reset, but a golden file does not hold the resets. So both sides are
+    // located again without them.
     if (!golden.decoded && usesNames(tolerances))
       this.locate = perDirection(() => {
         const annotate = annotating(settings);

@@ -8,7 +8,7 @@ import type { Stage } from './stage.js';
 import { isEqual, type Step } from './trace-aligner.js';
 
 export interface Difference extends Step {
-  /** Only context is `equal`. */
+  /** `equal` is for a transaction that is shown only as context. */
   change: 'changed' | 'extra' | 'missing' | 'moved' | 'equal';
   /** For one that is missing: the place in the capture before which it was due. There is none at the end. */
   dueAt?: Pick<Compared, 'time' | 'index'>;
@@ -54,7 +54,7 @@ export class DifferenceFinder implements Stage<Step> {
     else this.holdsUnequal = true;
     const kept = this.holdsUnequal ? LIMITS.moveReach : 0;
     if (held.length < 2 * (kept + LONGEST_LOOP)) return;
-    // A spot where the sides differ is passed on whole, if it is not too long for that.
+    // A run of differing steps is passed on whole, unless it is too long to hold.
     const end = held.findLastIndex((it, at) => at < held.length - kept && isEqual(it)) + 1;
     this.passOn(end > Math.max(this.passed, kept / 2) ? end : held.length - kept);
   }

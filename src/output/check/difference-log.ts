@@ -91,7 +91,7 @@ export class DifferenceLog {
     }
   }
 
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   close(): void {
     for (const dir of DIRECTIONS) this.logs[dir].lines.close();
   }

@@ -8,7 +8,7 @@ import type { GoldenErrors } from './golden.js';
 const rowOf = (code: string): FindingRow | undefined =>
   Object.hasOwn(FINDINGS, code) ? FINDINGS[code as FindingCode] : undefined;
 
-/** The edition from which what a requested reset brings is no error. */
+/** From this edition on, the findings that follow a requested reset are warnings, and no longer errors. */
 const REQUESTED_SINCE = 2;
 
 const keyOf = ({ dir, code }: Pick<GoldenErrors, 'dir' | 'code'>): string => `${dir} ${code}`;

@@ -55,7 +55,7 @@ export class GoldenWriter {
     yield Buffer.from(this.errors.records.map(line).join(''));
   }
 
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   close(): void {
     for (const dir of DIRECTIONS) this.parts[dir].close();
   }

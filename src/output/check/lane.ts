@@ -1,4 +1,4 @@
-/** The way that one side's transactions of one direction take to a comparison. */
+/** The stages that one direction's transactions go through before they are compared. */
 import { BlockSplitter } from './blocks.js';
 import type { Compared } from './golden.js';
 import { type Ignored, isIgnored, partBeyond, withoutData } from './ignoring.js';

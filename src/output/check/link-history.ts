@@ -20,7 +20,7 @@ export class LinkWatch {
     return { resets: Math.max(this.resets.tx, this.resets.rx), endsDown: Object.values(this.isDown).includes(true) };
   }
 
-  /** To follow the history in a sentence. */
+  /** The time of the first reset, as words to put after the history. */
   get places(): string {
     return this.firstReset ? ` (the first at ${spellTime(this.firstReset)})` : '';
   }

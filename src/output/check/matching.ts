@@ -8,7 +8,10 @@ export const isSamePlace = (a: Compared, b: Compared): boolean =>
 
 export const isSameAccess = (a: Compared, b: Compared): boolean => a.data === b.data && isSamePlace(a, b);
 
-/** If both polls had to wait, they must have waited on some same value. Otherwise a first read was no waiting at all. */
+/**
+ * If both polls had to wait, they must have waited on at least one common value. Otherwise the earlier reads were real
+ * data.
+ */
 function waitsAlike({ polled: old = [] }: Compared, { polled: fresh = [] }: Compared): boolean {
   return old.length === 0 || fresh.length === 0 || old.some((value) => fresh.includes(value));
 }

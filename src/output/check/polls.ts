@@ -24,8 +24,8 @@ export const isPollable = ({ kind, data, status }: Compared): boolean =>
   (kind === 'read' || kind === 'config-read') && data !== null && (status === 'ok' || status === 'uncertain');
 
 /**
- * A value is one of waiting if it repeats and then gives way to another, or if it is the first of just two. A FIFO gives
- * many values once each, and so keeps them all.
+ * A value that was read counts as waiting, and is dropped, if it repeats and is then followed by another. So does the
+ * first of just two values. A FIFO gives many values once each, and so keeps them all.
  */
 export class PollFolder implements Stage<Compared> {
   private reads: Read[] = [];

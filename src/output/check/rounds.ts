@@ -40,7 +40,7 @@ export class RoundLimiter implements Stage<Compared> {
     return true;
   }
 
-  /** The round before it keeps the count. */
+  /** Drops the last round, and adds its count to the round before. */
   private mergeLastRound(period: number): void {
     const { reads } = this;
     for (const [offset, { times = 1 }] of reads.splice(-period).entries()) {

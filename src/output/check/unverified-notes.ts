@@ -1,4 +1,4 @@
-/** Says where each unverified thing is, and what it is. */
+/** Words each reason why something is unverified, with the places where it applies. */
 import type { Example, Reason, Unverified } from '../../analysis/stats/unverified.js';
 import { spellTime } from '../report/formats/text.js';
 import type { Difference } from './difference-finder.js';
@@ -8,7 +8,7 @@ export interface UnverifiedNote {
   reason: Reason;
   count: number;
   message: string;
-  /** The first few. */
+  /** The first few places where it applies. */
   places: string[];
 }
 

@@ -55,16 +55,16 @@ export interface Draft {
 
 export class Cutter {
   readonly watch: TriggerWatch | undefined;
-  /** Of the last sample that has been decoded, in ticks. */
+  /** The time of the last sample that has been decoded, in ticks. */
   endTime = -Infinity;
   /** The input has stalled with the whole span in hand, so no more need be waited for. */
   hasEnough = false;
   private readonly options: DecodingOptions;
   private readonly lines = new LinkLines();
   private readonly past: Past;
-  /** Once the span is known. */
+  /** It is set once the span is known. */
   private state: SpanState | undefined;
-  /** Once the link is found. */
+  /** It is set once the link is found. */
   private axis: Axis | undefined;
   private symbolNs = 0;
   /** Every record that starts before this has been seen. */

@@ -24,7 +24,10 @@ export class Past {
   /** By direction and channel: the end of the last packet. */
   readonly busyUntil = perDirection(() => [-Infinity, -Infinity]);
   readonly anchors: ByDirection<Anchor> = {};
-  /** These run behind the decoder's own, since a trigger places the span only once it has passed. */
+  /**
+   * A second set of rules, which runs behind the decoder's own. A trigger places the span only once it has passed, and
+   * the cut needs the rules' states at its start.
+   */
   readonly rules: RuleRunner;
   readonly annotator: Annotator;
 

@@ -19,7 +19,7 @@ export class SampleKeeper {
   recording: Recording | undefined;
   private store: SampleStore | undefined;
   isLinked = false;
-  /** The cutter's latest word. On another thread that comes late, and then a little more is kept. */
+  /** The latest needs that the cutter has sent. From another thread they come late, and then a little more is kept. */
   needs: Needs | undefined;
 
   private capture!: Capture;
@@ -30,7 +30,7 @@ export class SampleKeeper {
     private readonly keep: string[] = [],
   ) {}
 
-  /** Of the last sample, in ticks. */
+  /** The time of the last sample, in ticks. */
   get endTime(): number {
     return this.store?.endTime ?? -Infinity;
   }

@@ -15,7 +15,7 @@ import type { Past } from './past.js';
 /** Times are in nanoseconds. */
 export interface Trigger {
   on: Severity | FindingCode | 'match';
-  /** The span in which it is waited for, and for `match` the rest. */
+  /** The span in which the trigger is waited for. With `match`, the other filters say which record it is. */
   filters?: Filters;
   before: number;
   after: number;

@@ -34,7 +34,7 @@ export class VcdWriter {
     this.timescale = chooseTimescale(() => this.times());
   }
 
-  /** Each is valid until the next. */
+  /** The file's bytes. Each piece is valid until the next is asked for. */
   *pieces({ carried }: Pick<Draft, 'carried'>, mending: Mending, annotations?: Annotations): Generator<Uint8Array> {
     const { wires, addedClocks } = this.layout;
     const { name, picoseconds, first, grid } = this.timescale;

@@ -25,7 +25,7 @@ export class Lanes {
     for (const line of others) this.roles.set(lineKey(line), { line, role: 'other' });
   }
 
-  /** A capture of whole words has none. */
+  /** A capture of whole words has no pins. */
   get hasPins(): boolean {
     return this.plans.some(({ plan }) => !carriesWords(plan.wiring));
   }

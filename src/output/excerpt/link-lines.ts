@@ -56,7 +56,10 @@ export class LinkLines {
     });
   }
 
-  /** What was assumed stays so. A link that changed its width is left to be found again. */
+  /**
+   * The flags that say how to read the cut. What was only assumed gets no flag, and a link that changed its width is
+   * left to be found again.
+   */
   flags(options: DecodeOptions): Record<string, string> {
     const { capture, plan } = this.latest;
     const names = new Map(this.wires.map((wire) => [lineKey(wire), wire.name]));

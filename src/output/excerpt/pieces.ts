@@ -79,7 +79,7 @@ export class EdgeList {
   }
 }
 
-/** The lists are spent by this. */
+/** Packs the edges. This overwrites their times, so the lists must be filled anew. */
 export function packPins(from: number, to: number, edges: Map<number, EdgeList>): PinPiece {
   let unit = 0;
   for (const { times, count } of edges.values())

@@ -9,7 +9,7 @@ export type Shape =
   | ({ is: 'raw' } & Omit<RawSamples, 'bytes'>);
 
 export interface Segment {
-  /** Of its first and last step, in ticks. */
+  /** The times of its first and last step, in ticks. */
   startTime: number;
   endTime: number;
   shape: Shape;

@@ -21,7 +21,7 @@ import { picosecondsAt } from './row-kernel.js';
 import { type Samples, SampleStore } from './sample-store.js';
 import { segmentOf } from './segments.js';
 
-/** The decoder's word, after each batch. */
+/** What the decoder asks to have kept. It is sent after each batch. */
 export interface Wishes {
   axis: Axis;
   /** The length of a tile, in ticks. Tile n begins at n times this. */
@@ -85,7 +85,7 @@ export class WaveformKeeper {
     for (const tile of wishes.added) this.wish(tile);
   }
 
-  /** Once the decoder has said its last word. */
+  /** Called after the decoder's last wishes. */
   finish(): Waveform {
     const { wishes, lanes, tiles } = this;
     if (!wishes || !lanes) return { wires: [], lanes: [], pins: [], symbols: [] };
@@ -103,13 +103,13 @@ export class WaveformKeeper {
     };
   }
 
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   close(): void {
     this.store?.close();
     this.symbols.close();
   }
 
-  /** Somebody chose each of an analyzer's few channels, so they are all shown. */
+  /** An analyzer has few channels, and somebody chose each of them, so all are shown. */
   private begin(capture: Capture): void {
     const lines = capture.isFromDesign || capture.signals.length > FEW_SIGNALS ? [] : allLines(capture);
     const others = lines.length > FEW_SIGNALS ? [] : lines;
@@ -139,7 +139,8 @@ export class WaveformKeeper {
     if (!this.isLong) return;
     const limit = wishes ? LIMITS.htmlScratchBytes : LIMITS.cutUnlinkedBytes;
     const isOverfull = (): boolean => store!.bytes + symbols.bytes > limit;
-    // Whatever has held the decoder up for so long, such as a read that hangs, lies just past the floor.
+    // The decoder is held up by something that starts at the floor, such as a read that hangs. Its tile is kept before
+    // the samples are dropped.
     if (wishes && isOverfull())
       for (const ahead of [0, 1, 2, 3]) this.wish(Math.floor(wishes.floor / wishes.tileTicks) + ahead);
     this.drop((ticks) => ticks < (wishes?.floor ?? -Infinity) || isOverfull(), 1);

@@ -62,7 +62,7 @@ export class MemoryImage {
   private translated = false;
   private touched: AddressRange = { low: Infinity, high: -Infinity };
 
-  /** Without `space`, the range may be in either. */
+  /** Without `space`, the range may be of wire addresses or of the target's. */
   constructor(
     private readonly range: AddressRange,
     private readonly space?: AddressSpace,

@@ -5,7 +5,7 @@ import type { FoldedRecord } from '../../model/records.js';
 /** Records are packed this many at a time. With their detail, thousands would take hundreds of megabytes. */
 const BLOCK = 32;
 
-/** The last so many records. */
+/** Holds the latest records, up to a fixed number. */
 class RecentRecords {
   private readonly blocks: Buffer[] = [];
   private readonly latest: FoldedRecord[] = [];

@@ -9,7 +9,7 @@ import { htmlFormatter } from './html/report.js';
 
 interface Format {
   create: (context: FormatContext) => Formatter;
-  /** It holds what was detected and the statistics, so standard error need not. */
+  /** The output holds what was detected and the statistics, so standard error need not repeat them. */
   selfContained?: true;
   withPackets?: true;
   /** A line for each record, so a stalled input may show some before their turn. */

@@ -9,7 +9,7 @@ import type { WaveformParts } from './html/waveform-parts.js';
 /** Turns records into the text of one output format. The summary is the last record, and ends the output. */
 export interface Formatter {
   (record: FoldedRecord, out: TextBuffer): void;
-  /** Is given every record first, whether the filters keep it or not. */
+  /** This is given every record first, whether the filters keep it or not. */
   overhear?(record: DecodedRecord, out: TextBuffer): void;
 }
 

@@ -72,10 +72,10 @@ class HtmlReport {
   private readonly firstFindings = new Map<string, [DiagnosticRecord, number]>();
   /** The number of each finding that was written, by its code and its place. */
   private readonly numbers = new Map<string, number>();
-  /** Of the rows that were written with their packets. */
+  /** The rows that were written with their packets. */
   private readonly written = new WeakSet<object>();
   private noticesUntil: number | null = null;
-  /** What was offered of each, and what was written. */
+  /** How many of each kind were offered, and how many were written. */
   private readonly counts = { transactions: 0, details: 0, notices: 0, keptNotices: 0, flow: 0 };
   private capture!: CaptureRecord;
   private out!: TextBuffer;
@@ -152,7 +152,7 @@ class HtmlReport {
 <script type="application/json" id="records">[null`);
   }
 
-  /** What the page does not hold. */
+  /** Tells the reader what the page does not hold. */
   private caveats(summary: SummaryRecord): string {
     const { counts, rows } = this;
     const { filterFlags, shell } = this.context;
@@ -184,7 +184,8 @@ class HtmlReport {
       bins: charts.bins(summary),
     };
     const invocation: Invocation = { shell, captureWords, filterFlags };
-    // A problem whose own finding was left out, or has no place, leads to the nearest that tells of it.
+    // The finding that a problem links to. If its own was left out or has no place, it is the nearest one that concerns
+    // the problem.
     const numberOf = ({ finding, time, index, followed }: Problem): number | undefined =>
       [...this.numbers].find(([key]) => key.endsWith(` ${time} ${index}`) && index !== null)?.[1] ??
       [...followed.map((it) => it.finding), finding]

@@ -27,7 +27,7 @@ export class WishList {
   private isTimed = false;
   private symbolTicks = 0;
   private readonly tiles = new Map<number, Tile>();
-  /** The tiles as the keeper knows them. */
+  /** The tiles that the waveform keeper has been told of. */
   private told = new Set<number>();
   private hasChanged = false;
   private readonly spent: Record<Reason, number> = { findings: 0, polls: 0, firstRows: 0 };
@@ -39,12 +39,12 @@ export class WishList {
   private wishedUntil = -Infinity;
   /** The transactions that a tile which is still to be asked for may hold. */
   private recent: Traced[] = [];
-  /** All of them, while the capture may yet be kept whole. */
+  /** Every transaction, for as long as the capture may yet be kept whole. */
   private all: Traced[] | undefined = [];
   private slowest: { wait: number; tiles: number[] }[] = [];
   private readonly polls = perDirection(() => new Map<string | null, { data: string | null; repeats: number }>());
 
-  /** Those in the tiles that are kept. */
+  /** The transactions in the tiles that are kept. */
   get transactions(): Traced[] {
     return this.all ?? [...new Set([...this.tiles.values()].flatMap(({ transactions }) => [...transactions]))];
   }
@@ -152,7 +152,7 @@ export class WishList {
     if (this.spent[reason] < LIMITS.htmlTiles[reason]) this.spent[reason] += this.hold(tiles);
   }
 
-  /** Returns how many of them are new. */
+  /** Keeps these tiles, and returns how many of them are new. */
   private hold(tiles: number[]): number {
     const before = this.tiles.size;
     for (const number of tiles) {

@@ -27,7 +27,7 @@ const megabits = (rate: number): string => `${rate.toFixed(2)} Mbit/s`;
 const known = <T>(value: T | null | undefined, spell: (value: T) => string): string | undefined =>
   value == null ? undefined : spell(value);
 
-/** It is no ceiling for a requester that keeps several reads in flight, and has done better. */
+/** The ceiling for one read at a time. It is left out where the requester has done better, with several reads in flight. */
 function readCeilingOf({ readCeilingMbps, transactions, activeTime }: DirectionSummary): number | null {
   const bytes = (transactions.read?.bytes ?? 0) + (transactions['config-read']?.bytes ?? 0);
   return (8e3 * bytes) / activeTime! > readCeilingMbps! ? null : readCeilingMbps;

@@ -9,7 +9,7 @@ import type { Query, State } from './state.js';
 
 type Name = keyof Filters;
 
-/** Where the report and the page both give a filter, the page's stands for both only if it is the narrower. */
+/** Where the report and the page both give a filter, the page's value replaces the report's only if it is narrower. */
 const IS_NARROWER: Partial<Record<Name, (page: Filters, own: Filters) => boolean>> = {
   from: (page, own) => page.from! >= own.from!,
   to: (page, own) => page.to! <= own.to!,
@@ -36,7 +36,7 @@ export class Commands {
     }
   }
 
-  /** For the rows of the view. Empty where there is nothing to add to the report's own command. */
+  /** The command that gives the rows of the view. It is empty where that is the report's own command. */
   ofView(state: State, { filters, faults, search }: Query): string {
     const given = FILTER_NAMES.filter((name) => state[name]);
     if (faults.length > 0 || (given.length === 0 && !state.search)) return '';
@@ -64,7 +64,7 @@ export class Commands {
     return `On the command line: ${this.spell([], [...flags, ...touches])}${finds.join('')}`;
   }
 
-  /** In nanoseconds. Undefined where the capture has no times. */
+  /** The command that cuts this span, which is in nanoseconds. It is undefined where the capture has no times. */
   cut(span: Span): string | undefined {
     return this.isTimed ? this.spell(['cut'], [...spanFlags(span), '--annotate', '-o', 'span.vcd']) : undefined;
   }

@@ -102,7 +102,7 @@ export class Model {
     return isKnown && indexes.every((it) => this.packets.isInPacket({ dir, index: it, time: null }) === false);
   }
 
-  /** The words of its line in the command's listing, so that a search finds what grep would. */
+  /** The words of the row's line in the command's listing, so that a search finds what grep would. */
   listingOf({ time, dir, kind, address, length, status, latency, data, notes }: Row): string {
     const took = latency == null ? '-' : `${(latency / 1000).toFixed(3)} us`;
     const columns = [this.spellPlace(time), dir, kind, address ?? '-', length ?? '-', status, took];

@@ -40,7 +40,7 @@ export class Packets {
     return this.details.get(row);
   }
 
-  /** Those with a symbol from `first` to `last`, in the order of their starts. */
+  /** The packets with a symbol from `first` to `last`, in the order of their starts. */
   within(dir: Direction, first: number, last = first): PlacedPacket[] {
     const packets = this.placed[dir];
     const [start, end] = [first, last].map((index) => firstWhere(packets.length, (at) => packets[at].first > index));

@@ -23,7 +23,7 @@ const WIDE_SPREAD = 20;
 
 const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
-/** In the largest unit in which the last is at least a few. */
+/** Spells the times in one unit: the largest in which the last time is at least a few. */
 function spellTimes(times: number[]): string[] {
   const [name, size] = UNITS.find(([, it]) => Math.max(...times.map(Math.abs)) >= 2 * it) ?? UNITS.at(-1)!;
   return times.map((time) => `${Number((time / size).toPrecision(10))} ${name}`);
@@ -96,7 +96,7 @@ export class Timeline {
     for (const plot of [...Object.values(this.loads), this.latencies]) plot?.setSize({ width, height: plot.height });
   }
 
-  /** The span's bins, averaged into no more than `most` bars, so that a long capture is no scribble. */
+  /** The span's bins, averaged into no more than `most` bars, so that a long capture stays readable. */
   private bars(dir: Direction, most: number): uPlot.AlignedData {
     const { start, width, load, stalls } = this.model.data.bins;
     const [first, last] = this.span.map((place) => clamp(Math.floor((place - start) / width), 0, load[dir].length - 1));

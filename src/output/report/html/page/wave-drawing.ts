@@ -40,7 +40,7 @@ const isBad = ({ symbol }: Word): boolean => (symbol & S.ERROR) !== 0;
 export const bitsOf = ({ symbol }: Word): string =>
   symbol & S.UNKNOWN_LEVEL ? 'xxxxxxxxxx' : codeText(symbol & S.CODE_MASK);
 
-/** The longest first. */
+/** The labels that a word could have, the longest first. */
 export function namesOf({ symbol }: Word): string[] {
   if (symbol & S.INVALID) return ['invalid', '?'];
   const [name, value] = [valueName(S.valueOf(symbol)), spell(S.valueOf(symbol))];
