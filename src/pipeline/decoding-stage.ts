@@ -98,7 +98,10 @@ class Chain {
     else if (message.type === 'end') this.finish(core.finish(message));
   }
 
-  /** What waits to come out. A cut has none, since what it carries applies only in order. */
+  /**
+   * The records that are still waiting to come out. A cut gives none, since what it carries can be applied only in
+   * order.
+   */
   glimpse(withProvisional: boolean): Glimpse {
     const records: TraceRecord[] = [];
     const annotator = this.annotator.fork(

@@ -1,4 +1,7 @@
-/** Shows the records of a stalled input early. Nothing that concludes ever hears them, so a stall changes no result. */
+/**
+ * Shows the records of a stalled input early. The rules and the statistics never hear them, so a stall changes no
+ * result.
+ */
 import type { Message } from '../line/plan/messages.js';
 import { LIMITS } from '../model/limits.js';
 import { CONVENTIONS, conventionsShownBy } from '../model/options.js';
@@ -31,7 +34,7 @@ export function rivalReplays(replay: Message[]): Message[][] {
     );
 }
 
-/** The records up to the first transaction that a rival reading makes another, equally whole one of. */
+/** The records up to the first transaction that a rival reading decodes differently, and just as soundly. */
 export function undisputed(glimpse: Glimpse, rivals: Glimpse[]): Glimpse {
   const { records } = glimpse;
   const transactionsOf = (all: TraceRecord[]): TransactionRecord[] => all.filter((it) => it.type === 'transaction');

@@ -52,7 +52,7 @@ export async function* readSymbols(
   let fault: InputError | undefined;
   let timing: TimingSurvey | undefined;
   let inReader = true;
-  /** Since symbols last went out in their own time. */
+  /** The short waits since symbols last went out by themselves. */
   let trickles = 0;
   const replay = options.isWatched && isPipe(source) ? new Replay() : undefined;
   const collect = (): Message[] =>
@@ -97,7 +97,8 @@ export async function* readSymbols(
     if (follower && inReader) for (const work = follower.review('end'); !work.next().done;) yield collect();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    // A fault that the readers have reached lies earlier in the file than one that the reader has.
+    // A fault that the link's readers have reached comes earlier in the file than one that the file's reader has, so it
+    // is the one to report.
     fault = follower?.plan ? error : (fault ?? error);
   }
   if (follower?.plan) follower.end(stream.findings, fault !== undefined || stop?.requested === true);

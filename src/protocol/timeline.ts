@@ -6,7 +6,7 @@ import type { TraceRecord } from '../model/records.js';
 /** A place in the output, taken when something starts. Everything after it waits until it is let go. */
 export class Slot {
   records: TraceRecord[] = [];
-  /** It follows the records. */
+  /** This event is emitted after the slot's records. */
   event: LinkEvent | undefined;
   holds = 1;
   /** What it holds turned out to be no fault, and is not shown. */

@@ -20,11 +20,11 @@ function shifted<T>(value: T, shifts: ByDirection<number>): T {
 
 export class CarriedState {
   private readonly doubts: CarriedDoubts;
-  /** The latest first. */
+  /** The mends that are still to be applied, the latest first. */
   private readonly coming: Mend[];
   private mendedUntil = -Infinity;
   private hasEntered = false;
-  /** From the original's indexes to the cut's own. */
+  /** What to add to an index of the original, to get the cut's own. */
   private readonly shifts: ByDirection<number> = {};
 
   /** `isMended` says that the cut is read with its original's settings, so its mends apply. */

@@ -1,4 +1,7 @@
-/** A cut opens in step, so it could seem surer than its original was. It carries the original's doubts. */
+/**
+ * A cut starts with no read outstanding, so its pairing could seem surer than its original's was. It carries the
+ * original's doubts to prevent that.
+ */
 import type { Doubt } from '../../model/cut-state.js';
 import { InputError } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
@@ -34,7 +37,7 @@ export class CarriedDoubts {
     this.coming = perDirection((dir) => doubts.filter(([its]) => its === dir).reverse());
   }
 
-  /** Records come in order of time. It never makes one surer. */
+  /** Records must come in order of time. A doubt never makes one surer than it was. */
   apply(record: Readonly<TransactionRecord>): TransactionRecord {
     const coming = this.coming[record.dir];
     while (coming.length > 0 && coming.at(-1)![2] < record.time!) coming.pop();

@@ -24,7 +24,7 @@ export function nanosecondsAt(ticks: number, { nsPerTick, startNs }: Axis): numb
 
 export class TimeBase {
   readonly nsPerTick: number | null;
-  /** Says so, if --clock-rate is at odds with the capture's own times. */
+  /** Holds a finding if --clock-rate is at odds with the capture's own times. */
   readonly findings: Finding[] = [];
   readonly startNs: number;
 

@@ -25,7 +25,10 @@ import { Signalling, type SignallingHost } from './signalling/signalling.js';
 
 /** Symbols for which rival corrections of one error are followed, before whatever they dispute is marked. */
 const LONGEST_RIVALRY = 4096;
-/** A direction must have been open for this many times its resting idle before idle clears its first packets. */
+/**
+ * Idle shows that no packet is left from before the capture only once the direction has run for this many times
+ * `restingIdle`.
+ */
 const OPENING_RESTS = 4;
 
 const isOfPacket = (value: number): boolean => value < CONTROL || value === END || value === MASK;

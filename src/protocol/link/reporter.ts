@@ -19,9 +19,12 @@ export class Reporter {
   private unproven = true;
   private held: Slot[] = [];
   private heldSince = 0;
-  /** Where what is held began. */
+  /** The place from which findings have been held. */
   doubtedAt: Place | undefined;
-  /** Records that began after the first error of a run. They may turn out to be negotiation noise, so the first is held. */
+  /**
+   * Records that began after the first error of a run. They may yet turn out to be negotiation noise, so the first of
+   * them holds the timeline.
+   */
   private suspects: Slot[] | undefined;
   private lastTick = 0;
 
@@ -105,7 +108,7 @@ export class Reporter {
     return findings;
   }
 
-  /** `excused`: the symbols since the last tick do not count toward the probation. */
+  /** With `excused`, the symbols since the last tick do not count toward the time for which findings are held. */
   tick(excused: boolean): void {
     if (excused) this.heldSince += this.index - this.lastTick;
     this.lastTick = this.index;

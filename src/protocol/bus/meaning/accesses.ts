@@ -13,13 +13,16 @@ export function accessesOf(record: TransactionRecord): Partial<RegisterAccess>[]
 
 const onesIn = (value: number): number => (value === 0 ? 0 : 1 + onesIn(value & (value - 1)));
 
-/** It has more ones than its fields hold, whichever way round its bytes are. */
+/** Whether the value has more ones than its fields can hold, in either byte order. */
 export function hasReservedBits({ register = '', value = '', fields = {} }: Partial<RegisterAccess>): boolean {
   if (!WITH_RESERVED_BITS.includes(register)) return false;
   return onesIn(Number(value.replaceAll('-', '0')) || 0) > sum(Object.values(fields).map(onesIn));
 }
 
-/** An address in doubt will do, since the caller goes on to see whether the link does reset. */
+/**
+ * Whether this write sets CTRL's RESET. An address in doubt is accepted, since the caller then checks that the link
+ * does reset.
+ */
 export function asksForReset(record: TransactionRecord): boolean {
   return (
     record.kind === 'config-write' &&

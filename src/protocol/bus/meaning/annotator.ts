@@ -55,7 +55,7 @@ export class Annotator {
     return { xam, regions: Array.from(registers, (value) => value ?? null), ...this.modules[dir] };
   }
 
-  /** What the user has given comes first. */
+  /** Takes what a cut's original had learned. The user's own flags come first. */
   restore(dir: Direction, { xam, regions, swapped, isVersion1 }: Learned): void {
     const map = this.maps[dir];
     map.xam ??= xam ?? undefined;
@@ -63,7 +63,7 @@ export class Annotator {
     this.modules[dir] = { swapped, isVersion1 };
   }
 
-  /** One that knows what this does, and learns on its own from here. */
+  /** A new annotator that knows what this one does, and learns on its own from here. */
   fork(emit: (event: StreamEvent) => void): Annotator {
     const fork = new Annotator(this.options, emit);
     for (const dir of DIRECTIONS) fork.restore(dir, this.save(dir));
@@ -137,7 +137,7 @@ export class Annotator {
   private learn(dir: Direction, { offset, value }: Word, writes: boolean): void {
     const module = this.modules[dir];
     const { name } = registerAt(offset);
-    // Setting the byte order ends what the last REVID showed of it.
+    // After a write to ENDIAN, the byte order that REVID showed no longer holds.
     if (writes) module.swapped &&= name !== 'ENDIAN';
     else if (name === 'REVID') {
       module.swapped = value >>> 16 !== VLYNQ_ID && swapBytes(value) >>> 16 === VLYNQ_ID;

@@ -14,7 +14,10 @@ const IN_FLIGHT = 256;
 /** An end may wait out the link timeout, which is at most this many symbols, before it initialises again. */
 const LINK_TIMEOUT = 4096;
 
-/** What a link that goes down gives. Once it is up again, only the second end's initialisation is still to come. */
+/**
+ * The classes of finding that a link gives as it goes down. Once it is up again, only the second end's initialisation
+ * is still to come.
+ */
 const WHILE_DOWN: FindingClass[] = ['symbol', 'undecoded', 'pin', 'packet', 'hang', 'bus', 'complaint', 'link'];
 const OF_RESTART: FindingClass[] = ['loss', 'restart'];
 
@@ -55,7 +58,7 @@ export class RequestedResets {
     this.emit(event);
   };
 
-  /** For each finding as it leaves, a rule's too. */
+  /** Called for each finding, a rule's too. One that the reset explains becomes a warning. */
   mark(record: DiagnosticRecord): DiagnosticRecord {
     const { reset } = this;
     if (!reset || record.index === null || !this.explains(reset, record)) return record;
@@ -67,7 +70,7 @@ export class RequestedResets {
     const kind = this.classOf(record.code);
     if (kind === 'down') return state === 'down' && !isReleased;
     if (!isAfter(record, write)) return record.endedByInit === true && write.index - record.index! <= IN_FLIGHT;
-    // A stop that was already overdue is reported only now.
+    // A stop that was overdue before the write is reported only now, and the reset does not excuse it.
     if (kind === 'hang' && record.cause && record.severity === 'error' && !isAfter(record.cause, write)) return false;
     return OF_RESTART.includes(kind) || (state !== 'up' && WHILE_DOWN.includes(kind));
   }

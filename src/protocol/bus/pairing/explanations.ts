@@ -8,9 +8,12 @@ import type { WaitingReads } from './waiting-reads.js';
 
 /** A fault is taken to be less likely than any number of reads from before the capture. */
 const BLAMING_COST = 16;
-/** After so many pairs in a capture that opens at rest, a response too many is likelier a fault than an old read's. */
+/**
+ * After this many pairs in a capture that opens with idle, an extra response is more likely a fault than the answer to
+ * an earlier read.
+ */
 const STEADY_PAIRS = 8;
-/** A read may never be answered once it has waited this many times as long as the next, or as any that was. */
+/** A read may have been dropped once it has waited this many times as long as the next, or as any that was answered. */
 const STALE = 4;
 
 function answer({ queue, matches, cost, opening }: Hypothesis, position: number, penalty: number): Hypothesis {
@@ -52,7 +55,10 @@ export class Explanations {
     return opening !== 'faulty' && response.status === 'ok' && hasNoRead;
   }
 
-  /** The ways in which a healthy responder could have sent it. While the start is in doubt, a fault is one of them. */
+  /**
+   * The ways in which a healthy responder could have sent this response. While the start is in doubt, a fault is listed
+   * with them.
+   */
   healthy(hypothesis: Hypothesis, response: Packet, isStartInDoubt: boolean): Hypothesis[] {
     const { queue, matches, cost, opening } = hypothesis;
     const ways: Hypothesis[] = [];

@@ -29,7 +29,7 @@ export class Outcomes {
     if (typeof match === 'string' || sentAt === undefined) return this.loneResponse(response, match, isSure, doubt);
     const fits = reads.fits(match, response);
     match.length = reads.lengthOf(match);
-    // A read that is passed over, or is paired in doubt, may owe that to a fault among the pairs before it.
+    // A read that is passed over, or is paired in doubt, may be the result of a fault among the pairs before it.
     if (doubt !== 'damage' && (match !== reads.oldest || !fits || (!isSure && doubt === 'fault'))) {
       recent.doubtLoss(reads.sent(reads.oldest)!);
       recent.doubtSurplus(response);
@@ -53,7 +53,7 @@ export class Outcomes {
     this.reads.sentAt.delete(read);
   }
 
-  /** Reports all that still wait when the capture ends or the link initialises. Damage before that makes it no error. */
+  /** Reports the reads that still wait when the capture ends or the link initialises. After damage, that is no error. */
   leftOver(initialised: boolean, isAfterDamage: boolean, doubt: Doubt): void {
     const { reads, recent, responder } = this;
     if (reads.oldest && !isAfterDamage) recent.doubtEnd(reads.sent(reads.oldest)!, this.start.idleFor >= QUIET_EDGE);

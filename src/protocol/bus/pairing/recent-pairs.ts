@@ -29,10 +29,10 @@ export class RecentPairs {
   /** In symbols: the longest wait of any sure pair, and of those that no shift can reach any more. */
   longestWait = 0;
   private longestSettledWait = 0;
-  /** Each could be shifted onto the next, or the next onto it. */
+  /** The pairs that wait. Each one's response could belong to its neighbour's read. */
   private chain: Held[] = [];
   private holdsCopy = false;
-  /** The requester sent on when a response was overdue, as one that has timed out does. */
+  /** The requester sent its next read when a response was overdue, as one that has timed out does. */
   private sawTimeout = false;
   private lastData: string | null = null;
 

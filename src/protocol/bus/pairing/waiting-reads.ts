@@ -8,9 +8,9 @@ import type { Sent } from './recent-pairs.js';
 export class WaitingReads {
   /** Oldest first, each with the responder's index when it was sent. */
   readonly sentAt = new Map<Packet, number>();
-  /** Those that had waited far too long before any damage came, and for how long. The damage does not excuse them. */
+  /** The reads that had waited far too long before any damage came, and for how long. The damage does not excuse them. */
   readonly overdue = new WeakMap<Packet, number>();
-  /** Those after which no response has begun. */
+  /** The reads after which no response has begun. */
   private readonly sinceResponse: Packet[] = [];
 
   constructor(
@@ -53,7 +53,7 @@ export class WaitingReads {
     return this.lengthOf(read) === response.length;
   }
 
-  /** Whichever response is a read's own, it comes no sooner than the first after that read. */
+  /** Notes this response's time on each read that it is the first to follow. That read's own response can come no sooner. */
   noteResponse(response: Packet): void {
     while (this.isOwed(this.sinceResponse[0], response)) this.sinceResponse.shift()!.firstResponseTime = response.time;
   }

@@ -83,7 +83,7 @@ export class DamageWatch implements MonitorHost {
     if (!monitor.noisy) this.lastFault = this.reporter.place;
   }
 
-  /** An /E/ amid noise may be one that the noise made, so it is told only as faint. */
+  /** Noise can make an /E/, so one amid noise is only a `faint-complaint`. */
   watchForComplaint(symbol: number): void {
     if (symbol & S.INVALID) this.hasFaintComplaint = false;
     else if (S.valueOf(symbol) === PEER_ERROR && (this.noisy || symbol & S.FLAGGED)) this.hasFaintComplaint = true;

@@ -15,12 +15,12 @@ export class EncoderSurvey {
   /** Takes each batch before it is decoded. `isSound`: it is known to hold no error. */
   take(symbols: Int32Array, isSound: boolean): void {
     if (this.anyDisparity) return this.flagDisparities(symbols);
-    // A clean link is spared the count of its words.
+    // Words are counted only from the first error on, so a clean link costs nothing.
     if (!this.words && (isSound || !hasError(symbols))) return;
     (this.words ??= new WrongWords()).take(symbols);
   }
 
-  /** The fault, the first time that it is asked for. */
+  /** Returns the fault the first time that it is asked for, and then nothing. */
   takeReport(): EncoderFault | undefined {
     if (this.isReported) return undefined;
     this.isReported = true;

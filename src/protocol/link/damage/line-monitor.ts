@@ -11,7 +11,10 @@ import { event, type Reporter } from '../reporter.js';
 const QUIET = 16;
 /** Faults in one run that mean the lock is lost. */
 const CROWD = 4;
-/** A run that ends on a new boundary is a slip, if it is no longer than the wait for the next commas explains. */
+/**
+ * A run of errors that ends on a new word boundary is a bit slip, if it is no longer than this. The next commas can
+ * take that long.
+ */
 const LONGEST_SLIP = 80;
 
 /** Packets of the other direction during a run, which show that its sender took the link to be up. */
@@ -120,7 +123,7 @@ export class LineMonitor {
     if (this.run && this.reporter.index - this.run.place.index >= symbols) this.endRun();
   }
 
-  /** A new start, with no event for it. */
+  /** Starts afresh, and emits no event for that. */
   reset(): void {
     this.endRun();
     this.lockLost = false;

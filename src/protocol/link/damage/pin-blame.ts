@@ -14,7 +14,10 @@ const EXPLAINED_SHARE = 0.8;
 const ODDS = 1000;
 /** A repair that costs up to this much more than the likeliest counts too. One that invents an ordered set does not. */
 const NEARLY_AS_LIKELY = 0.25;
-/** The same error can come again and again, and fit two pins alike. So this many must fit the weak pin and not the next. */
+/**
+ * The same error can come again and again, and fit two pins alike. So this many errors must fit the weak pin, and not
+ * the next likeliest.
+ */
 const TELLING_ERRORS = 3;
 
 export interface WeakPin {

@@ -11,11 +11,14 @@ const REACH = 48;
 const SPREADS = [4, 16, REACH];
 /** A rejected word precedes at least FEWEST complaints, and the share MOST of all. That share of its uses also draws a complaint. */
 const [FEWEST, MOST] = [4, 0.6];
-/** Chance must give the pattern less than once in 2 to this power. Half of that makes up for the patterns that are tried. */
+/**
+ * Chance must give the pattern less than once in 2 to this power. Half of these bits allow for the many patterns that
+ * are tried.
+ */
 const TELLING_BITS = 28;
 /** Repeats of a word this close together draw one /E/ between them. */
 const SAME_COMING = 8;
-/** Stands beside the values for the six words that are D.x.A7. */
+/** The key for the six words that are D.x.A7. Every other key is a word's value. */
 const ALTERNATE = 512;
 
 const keysOf = (code: number): number[] => (isAlternate(code) ? [VALUE_OF[code], ALTERNATE] : [VALUE_OF[code]]);

@@ -18,13 +18,22 @@ import type { EncoderFault } from '../../../model/events.js';
 import { LIMITS } from '../../../model/limits.js';
 import { END, IDLE } from '../ordered-sets.js';
 
-/** A pattern has this many bad words, and this share of them all. */
+/** A pattern needs at least `FEWEST` bad words, and the share `MOST` of them all. */
 const [FEWEST, MOST] = [4, 0.6];
-/** Noise must give the pattern less than once in 2 to this power. Half of that makes up for the patterns that are tried. */
+/**
+ * Noise must give the pattern less than once in 2 to this power. Half of these bits allow for the many patterns that
+ * are tried.
+ */
 const TELLING_BITS = 20;
-/** Noise on one pin favours some words by about this factor, and no pattern is taken to be rarer in noise than this. */
+/**
+ * Noise on one pin favours some words by about the factor `ONE_PIN`. No pattern is taken to be rarer in noise than
+ * `RAREST`.
+ */
 const [ONE_PIN, RAREST] = [3, 1 / 200];
-/** Symbols after a bad word that must hold the boundary. A slip or a burst of noise gives the same words again too. */
+/**
+ * The word boundary must hold for this many symbols after a bad word. Otherwise it may be from a slip or a burst, which
+ * can repeat words too.
+ */
 const AFTERMATH = 8;
 /** An entry of the code that differs in more bits than this is not named as the one that was meant. */
 const NEAR_BITS = 2;

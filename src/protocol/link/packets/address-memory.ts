@@ -32,7 +32,7 @@ class PreviousAddress {
 export class AddressMemory {
   /** Whether the address that was taken last may be wrong. */
   uncertain = false;
-  /** The second is used only by a sender that keeps two. */
+  /** The second entry is used only for a sender that keeps two previous addresses. */
   private previous = [new PreviousAddress(), new PreviousAddress()];
 
   /** Returns the packet's whole address. `size` is NaN where it is in doubt. */
@@ -86,7 +86,7 @@ const [ZERO, X, UNKNOWN] = Buffer.from('0x?');
 const high = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : HEX_DIGITS[byte >> 4]);
 const low = (byte: number): number => (byte === UNREADABLE ? UNKNOWN : HEX_DIGITS[byte & 15]);
 
-/** In one go, since joining its parts would make four strings for each packet. */
+/** The string is made in one call, since joining its parts would make four strings for each packet. */
 function spellAddress([a, b, c, d]: number[]): string {
   return String.fromCharCode(ZERO, X, high(d), low(d), high(c), low(c), high(b), low(b), high(a), low(a));
 }

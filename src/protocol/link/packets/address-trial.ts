@@ -23,7 +23,7 @@ export class Rate {
   }
 }
 
-/** Of the first word of a packet's data, which a shorter read of the same address gives too. */
+/** A fingerprint of the first word of a packet's data. A shorter read of the same address gives the same one. */
 export function fingerprintOf({ header, bytes }: Frame): number {
   let word = 0;
   for (let at = header.length; at < Math.min(bytes.length, header.length + WORD_BYTES); at++)
@@ -59,7 +59,7 @@ export class AddressTrial {
   /** Accesses of whole words that start off a word's boundary. */
   readonly unaligned = new Rate();
   readonly farRegisters = new Rate();
-  /** Those that are far only by a byte which they inherit. */
+  /** The register accesses that lie outside the register file only because of a byte that they inherit. */
   farByInheritance = 0;
   /** Bursts that go to the same address as the burst before them. */
   readonly restated = { writes: 0, reads: 0 };
@@ -72,7 +72,7 @@ export class AddressTrial {
   sequential = 0;
   /** The sum, over the packets, of the bits in the distance from the address before. */
   scatter = 0;
-  /** Of all the addresses in turn, to tell whether two readings agree. */
+  /** A fingerprint of all the addresses in turn, which tells whether two readings agree. */
   fingerprint = 0;
   private readonly layout: HeaderLayout;
 

@@ -150,7 +150,7 @@ export class Assembler {
     if (draft?.frame.origin === 'damage') draft.noise = true;
   }
 
-  /** With `doubt`, whatever they still disagree on is marked. */
+  /** Stops following the rival corrections. With `doubt`, whatever they still disagree on is marked. */
   dropRivals(doubt: boolean): void {
     this.patch = undefined;
     if (this.rivals.length === 0) return;
@@ -300,7 +300,8 @@ export class Assembler {
     const { addressBytes, addressPlace } = frame.header;
     const byte = addressBytes[frame.length - 1 - addressPlace] as number | undefined;
     draft.hasDoubtfulCommand ||= step === 'opened';
-    // A command that is only suspect must still make a legal packet, which is too rare to doubt all later addresses for.
+    // Only a command that is surely bad puts all later addresses in doubt. A suspect one would have to change into
+    // another legal packet, which is too rare.
     if (step === 'opened' && symbol & S.ERROR) draft.addressDoubt = ALL_ADDRESS_BYTES;
     else if (step === 'appended' && byte !== undefined) draft.addressDoubt |= 1 << byte;
   }

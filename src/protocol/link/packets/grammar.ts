@@ -3,9 +3,12 @@
 import type { Frame } from './frame.js';
 import type { Framer, Step } from './framer.js';
 
-/** This many packets whose count is their length show that packets which count one short are a sender's bug, and no convention. */
+/**
+ * Once this many packets have a count that is their length, those that count one short are a sender's bug, and not a
+ * convention.
+ */
 const FEWEST_PLAIN = 3;
-/** Unless they are outnumbered this many times over, and so are stray faults themselves. */
+/** But if the short counts outnumber them this many times over, it is the plain ones that are stray faults. */
 const STRAY = 16;
 
 /** `plain` packets fit only a count that is their length, and `biased` ones only a count that is one short. */

@@ -18,7 +18,7 @@ export interface Header {
   length: number;
 }
 
-/** Of a command that could not be read. */
+/** The header of a command that could not be read. */
 export const NO_HEADER: Header = { type: undefined, addressBytes: [], mask: 0, addressPlace: 0, length: 0 };
 
 export class HeaderLayout {

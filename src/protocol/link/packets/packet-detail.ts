@@ -42,7 +42,7 @@ function doubtsOf(draft: Draft, packet: Packet): string[] {
   ].filter((doubt) => typeof doubt === 'string');
 }
 
-/** It keeps nothing of the draft, which would outweigh all else while a read waits for its turn. */
+/** This holds no reference to the draft, which would take most of the memory while a read waits for its turn. */
 export class TracedPacket implements Trace {
   readonly dir: Direction;
   readonly first: number;

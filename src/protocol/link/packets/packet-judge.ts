@@ -12,7 +12,7 @@ import { MOST_DATA_BYTES, overheadOf, WORD_BYTES } from './packet-types.js';
 import type { Packet, PacketSink } from './packet.js';
 import { ProtocolFit } from './protocol-fit.js';
 
-/** By its /T/, by a gap or the end of the capture, or by anything else. */
+/** How a packet ended: by its /T/, by a gap or the end of the capture, or by anything else. */
 export type Ending = 'terminated' | 'gap' | 'broken';
 
 /** The two characters of each value, at one more than the value, since UNREADABLE is -1. */
@@ -72,7 +72,7 @@ export class PacketJudge {
       pauses: frame.pauses,
       trace: undefined,
     };
-    // A response is vouched for by its read.
+    // A response is left `ok` here, since the pairing checks it against its read.
     if (mayBeTail && packet.status === 'ok' && frame.type!.role === 'none') {
       packet.status = 'uncertain';
       packet.note = 'may be the end of a packet that began before the capture';

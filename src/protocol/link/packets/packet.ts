@@ -6,12 +6,12 @@ import type { Slot } from '../../timeline.js';
 import type { Role } from './packet-types.js';
 
 export interface Packet extends Place {
-  /** Still open: the taker closes it. */
+  /** The packet's place on the timeline. Whoever takes the packet must close it. */
   slot: Slot;
   endTime: number | null;
   kind: TransactionKind;
   role: Role;
-  /** Under some reading of nearby damage it has no such role. */
+  /** Under some reading of nearby damage, the packet is not a read or a response at all. */
   optional: boolean;
   /** It is well formed, but so could be the end of a packet that was paused when the capture began. */
   mayBeTail: boolean;
@@ -32,7 +32,7 @@ export interface Packet extends Place {
   command: number | null;
   channel: number | null;
   symbols: number;
-  /** Only where the detail may be wanted. `isEager`: it is, and goes into the record. */
+  /** This is kept only where the detail may be wanted. With `isEager`, the detail goes into the record at once. */
   trace: (Trace & { isEager: boolean }) | undefined;
   pauses: number;
 }

@@ -17,13 +17,16 @@ import {
 import type { Frame } from './frame.js';
 import { WORD_BYTES } from './packet-types.js';
 
-/** An oddity is a habit from this many times, if it is also this share of the chances. */
+/** An oddity is a habit once it has come `FEWEST` times, and in the share `HABIT` of the chances. */
 const [FEWEST, HABIT] = [4, 0.25];
-/** Fewer, and a smaller share, will do where another reading explains them. */
+/** Where another reading explains the oddities, fewer of them, and a smaller share, will do. */
 const [FEWEST_EXPLAINED, EXPLAINED_HABIT] = [2, 0.05];
 /** Bits of distance, over all the addresses, by which a rival must be tighter than chance makes it. */
 const TIGHTER = 8;
-/** A reading explains oddities if it leaves no more than this share of them, or fits this share of the odd lengths. */
+/**
+ * A reading explains oddities if it leaves no more than the share `LEFT_OVER` of them, or fits the share `MOST` of the
+ * odd lengths.
+ */
 const [LEFT_OVER, MOST] = [1 / 16, 0.75];
 /** A reading makes a run of scattered addresses if it brings this many close together, and this many times more than ours. */
 const RUN = { addresses: 6, gain: 4 };
@@ -47,8 +50,9 @@ export class ProtocolFit {
   readonly newResponses = new Rate();
   /** For each way to count, how many packets of the wrong length would fit it. */
   readonly fitsCount = COUNTS.map(() => 0);
-  /** The kinds of those, and how many packets that fit our way to count would not fit each. */
+  /** The kinds of packet that had the wrong length.  */
   readonly misfitKinds = new Set<string>();
+  /** For each way to count, how many packets that fit ours would not fit it. */
   readonly breaksCount = COUNTS.map(() => 0);
   /** The fingerprints of its responses. */
   readonly returned = new Set<number>();
@@ -183,7 +187,7 @@ function doubt(fits: ProtocolFit[], [own, ...rivals]: AddressTrial[]): Finding |
   return message ? { code: 'ambiguous-reading', message } : undefined;
 }
 
-/** At most one. `open`: the conventions that no flag has fixed. */
+/** Gives at most one finding. `open` are the conventions that no flag has fixed. */
 export function fitFinding(fits: ProtocolFit[], conventions: Conventions, open: ConventionName[]): Finding | undefined {
   const inherited = conventionsShownBy('addresses');
   const logs = fits.map(({ addresses }) => addresses);
@@ -195,7 +199,7 @@ export function fitFinding(fits: ProtocolFit[], conventions: Conventions, open: 
   const isOdd = oddities > 0;
   const mayBeScattered = RUN.gain * own.nearby.size <= sum(logs.map(({ entries }) => entries.length));
   const suspects = [...(isOdd ? inherited : []), ...(isOdd || mayBeScattered ? conventionsShownBy('mismatch') : [])];
-  // A rival that repeats more bytes than ours has oddities can explain nothing.
+  // A rival with more repeated bytes than our reading has oddities can explain nothing, so its trial stops there.
   const withRivals = (varied: ConventionName[]): AddressTrial[] => [
     own,
     ...rivalsOf(conventions, varied, logs, oddities),

@@ -6,7 +6,10 @@ import { formatDuration, HEX_BYTES, plural } from '../../../model/units.js';
 import type { Slot } from '../../timeline.js';
 import { event, type Reporter } from '../reporter.js';
 
-/** The guide gives about 2,000 clocks for the whole negotiation. Where the width is unknown, the usual one counts them. */
+/**
+ * The guide gives about 2,000 clocks for the whole negotiation. Where the width is unknown, `USUAL_PINS` turns symbols
+ * into clocks.
+ */
 const [LONGEST_INIT_CLOCKS, USUAL_PINS] = [2500, 4];
 
 /** A lock on noise can give a few valid symbols, so a pulse among the first does not show that the link is up. */
@@ -23,7 +26,7 @@ export class LinkState {
   /** The link-up that a packet has suggested, until it is plain that the initialisation has ended. */
   private tentative: { slot: Slot; place: Place } | undefined;
 
-  /** Without the width, clocks cannot be counted. */
+  /** `pins` is the link's width. Without it, clocks cannot be counted. */
   constructor(
     private readonly reporter: Reporter,
     public pins: number | undefined,
@@ -87,7 +90,7 @@ export class LinkState {
       this.confirmTentative();
   }
 
-  /** The opening that the decoder was given shows it. */
+  /** For a cut whose original showed the link to be up. */
   assumeUp(): void {
     this.reporter.confirm();
     this.state = 'up';
