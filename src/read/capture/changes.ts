@@ -9,7 +9,7 @@ export type Mark = { step: number; gap: true } | { step: number; gap?: never; si
 export const ABSENT = -1;
 
 function addTo(values: Int32Array, amount: number): void {
-  // A negated zero is no integer, and would make this a loop of floats for good.
+  // An amount of -0 is a float, and would make this a slower loop of floats from then on.
   const whole = amount | 0;
   for (let at = 0; at < values.length; at++) values[at] += whole;
 }

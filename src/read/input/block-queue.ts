@@ -83,7 +83,7 @@ export class BlockQueue<Label> {
     this.release(stored);
   }
 
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   close(): void {
     for (const stored of this.blocks.splice(0)) this.release(stored);
   }

@@ -19,7 +19,7 @@ export class ByteReader {
     return this.advance(most);
   }
 
-  /** Likewise, but they stay to be read. */
+  /** As `some`, but the bytes stay to be read. */
   async peekSome(): Promise<Buffer> {
     if (this.held.length === 0) this.held = await this.pull();
     return this.held;

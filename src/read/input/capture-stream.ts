@@ -13,7 +13,7 @@ import type { Opened } from './opened.js';
 
 /** A pipe that keeps us waiting this long is live, and its reader should see what has been sent so far. */
 const STALL_MS = 200;
-/** After this much more, its writer is not merely slow, and nothing that is known is held back. */
+/** After this much more waiting, the writer has stopped and is not merely slow, so all that is known is shown. */
 const SILENCE_MS = 2500;
 /** A live input is `stalled` after one long wait, `trickling` after many short ones, and `silent` once a stall has lasted. */
 export type Lull = 'stalled' | 'trickling' | 'silent';

@@ -31,7 +31,7 @@ const ARCHIVES: [string, (archive: Archive, opening: Opening) => Opened | Promis
   ['header', openDsViewSession],
   ['waveform.csv', (archive, opening) => text(opening.readerOf(archive.read('waveform.csv')), opening)],
 ];
-/** Likewise, for Excel and OpenDocument. */
+/** The same for Excel and OpenDocument workbooks. */
 const WORKBOOK_MEMBERS = ['[Content_Types].xml', 'mimetype'];
 
 async function zip(input: ByteReader, opening: Opening): Promise<Opened> {

@@ -30,7 +30,7 @@ export class PackedLines {
     for (const piece of this.pieces()) yield* piece.toString().split('\n').slice(0, -1);
   }
 
-  /** Always to be called. */
+  /** This must be called, even after a fault. */
   close(): void {
     this.blocks.close();
   }

@@ -8,7 +8,7 @@ export class EdgeQueue {
   /** The channel has no other edge before this. */
   until = -Infinity;
 
-  /** Infinity where there are not so many. */
+  /** The time of a waiting edge, or Infinity where there are not so many. */
   timeAt(offset: number): number {
     return this.head + offset < this.end ? this.times[this.head + offset] : Infinity;
   }

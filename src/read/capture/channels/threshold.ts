@@ -16,10 +16,13 @@ const [TAIL, RARE_TAIL] = [0.005, 0.00002];
 const HYSTERESIS = 0.1;
 /** Logic spends little time in the middle fifth of its swing; a sine 13%, even noise 20%, and Gaussian noise 39%. */
 const [MAYBE_NOISE, SURELY_NOISE] = [0.15, 0.3];
-/** No logic swings less than this many volts over only a few steps of the converter. */
+/** A swing of under `SMALL_SWING` volts, over no more than `FEW_STEPS` steps of the converter, is noise and not logic. */
 const [FEW_STEPS, SMALL_SWING] = [6, 0.3];
 
-/** Where the rails lie within this many bins of a range of more volts than logic has, a stray sample has set the scale. */
+/**
+ * A stray sample has set the scale if the range is over `WIDEST_SWING` volts, and the rails lie within `CRAMPED` bins
+ * of each other.
+ */
 const [CRAMPED, WIDEST_SWING] = [64, 40];
 /** Volts that are added to a rail that was clipped away, where nothing shows how far the trace went. */
 const UNSEEN_SWING = 1;

@@ -51,7 +51,10 @@ function splitQuoted(line: string, delimiter: string): string[] | undefined {
   }
 }
 
-/** What follows a number's whole part, with every digit and sign alike: `.000e+00`, or ` ns`. A cut shortens it. */
+/**
+ * What follows a number's whole part, with every digit and sign made alike: `.000e+00`, or ` ns`. It is shorter in a
+ * cell that was cut off.
+ */
 export function shapeOf(cell: string): string | undefined {
   return /^[-+]?\d+(.*)$/.exec(cell)?.[1].replace(/\d/g, '0').replace('-', '+');
 }

@@ -27,7 +27,10 @@ export const UNNAMED_CHANNEL = /^(column\d+|m?v|volts?|voltage|value|ampl(itude)
 /** A column holds volts if this many different values, or this share of its cells, have a fraction. */
 const SHOWS_VOLTS = { values: 3, share: 0.25 };
 const FRACTION = /^[-+]?\d*[.,]\d*[1-9]\d*(e[-+]?\d+)?$|^[-+]?[\d.,]+e-\d+$/i;
-/** A trace in millivolts has this many different values, this share at each rail, and a high level within these. */
+/**
+ * A trace in millivolts has at least `values` different values, the share `eachRail` at each rail, and a high level
+ * within these bounds.
+ */
 const TRACE = { values: 6, eachRail: 0.15, leastHigh: 1100, mostHigh: 6500 };
 /** A few cells may be damaged without changing what the column is. */
 const MOST = 0.8;

@@ -81,7 +81,8 @@ export function findLayout(lines: string[], options: ReaderOptions): Layout {
   const values = rows.map((row) => row.filter((_, at) => signalOfCell[at] >= 0).join());
   const repeats = values.filter((it, at) => it === values[at - 1]).length;
   const changes = (signal: number): boolean => new Set(cellsOf(signalOfCell.indexOf(signal))).size > 1;
-  // Volts may rest on whole numbers for longer than the head. Levels can be read as volts too, so that is the safe way.
+  // A voltage may rest on whole numbers throughout the first lines. Levels can be read as volts too, so volts are the
+  // safe choice.
   const isUndecided =
     dialect.byShape &&
     repeats >= LIMITS.csvHeadLines &&
@@ -157,7 +158,7 @@ function isOfVolts(columns: Column[], changes: (signal: number) => boolean): boo
   );
 }
 
-/** Nothing shows that the text was meant as a table, so nothing in it is blamed. */
+/** The error for text that shows no sign of being a table. It blames no line in it. */
 function unknownFormat(opening: string): InputError {
   const known = `a VCD, an instrument's own file, or a CSV with a column for each signal and a row for each sample`;
   return new InputError(

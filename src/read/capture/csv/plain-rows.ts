@@ -139,7 +139,7 @@ export class PlainRows {
       const level = row[cell];
       changes.signals[count] = signal;
       changes.levels[count] = level;
-      // Without a branch, since whether a data pin changes is a coin toss.
+      // There is no branch here, since the processor could not predict which data pins change.
       const difference = (level ^ levels[signal]) | unknowns[signal];
       count += (difference | -difference) >>> 31;
       levels[signal] = level;

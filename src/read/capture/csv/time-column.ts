@@ -6,7 +6,7 @@ import type { Table } from './table.js';
 import { isTimeHeading, TIME_HEADING } from './time-heading.js';
 
 const LAST_WORD = /([a-z\u00b5\u03bc]+)[\])]?$/i;
-/** Fewer rows can rise by chance. */
+/** With fewer rows than this, a column can rise by chance. */
 const FEWEST_ROWS = 8;
 /** Segments may start again or jump, so this share of the steps need not fit. */
 const ODD_STEPS = 0.05;

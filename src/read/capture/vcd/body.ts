@@ -143,7 +143,7 @@ export class VcdBody implements Cursor {
     return isLevel || TIME.test(token) || DUMP_KEYWORD.test(token);
   }
 
-  /** Many a word of plain text begins as a real or a string does. */
+  /** Whether this value suits the signal's type. Many a word of plain text begins as a real or a string does. */
   private suits(value: string, signal: number): boolean {
     const isText = /^s/i.test(value) && !this.declarations.capture.signals[signal].logic;
     return isText || /^b/i.test(value) || REAL.test(value);
@@ -198,7 +198,10 @@ export class VcdBody implements Cursor {
     this.value = { text, line: this.line, opensLine: this.opensLine };
   }
 
-  /** What names no signal cannot change the link's. A line that opens with it is taken for text. */
+  /**
+   * A token that names no signal cannot change the link, so it is passed over. A line that opens with one is taken for
+   * text.
+   */
   private passOver(cause: string, line = this.line, opensLine = this.opensLine): void {
     if (this.isLastToken && line === this.line) throw this.fault(cause);
     const { findings } = this.declarations;

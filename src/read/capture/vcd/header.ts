@@ -13,14 +13,14 @@ import { SIMULATED_TYPES, SIMULATOR, VCD_DIALECTS, type VcdDialect } from './dia
 
 const NOT_LOGIC = new Set(['real', 'realtime', 'shortreal', 'real_parameter', 'string', 'event']);
 const STRUCTURAL = new Set(['$var', '$scope', '$upscope', '$unscope', '$timescale', '$enddefinitions']);
-/** A message names no more than these. */
+/** The most left-out signals that a message names. */
 const MOST_LEFT_OUT = 24;
 
 export interface Declarations {
   capture: Capture;
   dialect: VcdDialect;
   ids: Map<string, number>;
-  /** Of the signals whose $var could not be read. Their values may be empty, which leaves the bare id. */
+  /** The ids of the signals whose $var could not be read. Their values may be empty, which leaves the bare id. */
   malformedIds: Set<string>;
   findings: Finding[];
   /** For a file whose times are not the capture's ticks. */

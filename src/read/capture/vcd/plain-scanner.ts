@@ -48,7 +48,7 @@ export class PlainScanner {
     const { kernel } = this;
     const { ids, capture } = this.declarations;
     owner = this.token;
-    // Between a quarter and a half full.
+    // This size keeps the table between a quarter and a half full.
     kernel.run.clearIds(33 - Math.clz32(ids.size));
     for (const [id, signal] of ids) {
       const { logic, width } = capture.signals[signal];
