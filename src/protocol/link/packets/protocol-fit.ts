@@ -50,7 +50,7 @@ export class ProtocolFit {
   readonly newResponses = new Rate();
   /** For each way to count, how many packets of the wrong length would fit it. */
   readonly fitsCount = COUNTS.map(() => 0);
-  /** The kinds of packet that had the wrong length.  */
+  /** The kinds of packet that had the wrong length. */
   readonly misfitKinds = new Set<string>();
   /** For each way to count, how many packets that fit ours would not fit it. */
   readonly breaksCount = COUNTS.map(() => 0);
