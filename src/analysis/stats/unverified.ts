@@ -1,6 +1,6 @@
 /** Counts what a capture does not show. A decode's summary and `check` both take it from here. */
 import { best, sum } from '../../model/arrays.js';
-import { coreRowOf, type FindingCode } from '../../model/findings.js';
+import { coreRowOf, type FindingCode, type FindingRow } from '../../model/findings.js';
 import type { DecodeOptions } from '../../model/options.js';
 import { DIRECTIONS } from '../../model/places.js';
 import type {
@@ -28,9 +28,13 @@ const OF_CAPTURE = {
     'a direction is not in the capture; if that is meant, give --rx none or --tx none',
   ],
 } satisfies Record<string, Wording>;
-const OF_FINDINGS = Object.entries(FINDINGS).flatMap(([code, { unverified }]): [string, Wording][] =>
-  unverified ? [[code, [code, `${code}: ${unverified}`]]] : [],
-);
+/** Older codes come first, and a fault before a remark. */
+const rankOf = (row: FindingRow): number => 2 * (row.edition ?? 0) + Number(row.class === 'remark');
+const OF_FINDINGS = Object.entries(FINDINGS)
+  .sort(([, a], [, b]) => rankOf(a) - rankOf(b))
+  .flatMap(([code, { unverified }]): [string, Wording][] =>
+    unverified ? [[code, [code, `${code}: ${unverified}`]]] : [],
+  );
 const OF_COMPARISON = {
   folded: ['folded', 'the reads differ in more than how often a round came, which --fold hides'],
   beyond: ['past an ignored range', 'a burst starts within --ignore-address, and its bytes past the range differ'],
