@@ -65,7 +65,8 @@ export class IncidentLog {
     this.tellAll();
   }
 
-  takeGap({ at, peer }: LostTrack): void {
+  /** The end of the capture is one of these, and shows how far each direction was heard after its last tick. */
+  takeLostTrack({ at, peer }: LostTrack): void {
     for (const now of at.peerIndex < 0 ? [at] : [at, peer])
       this.teller.heardUntil[now.dir] = this.clock.positionOf(now);
   }

@@ -57,7 +57,7 @@ export class Summariser {
       .on('tick', ({ at, cleanFor }) => log.takeTick(at, cleanFor))
       .on('faint-complaint', ({ at }) => log.takeFaintComplaint(at))
       .on('init-set', ({ at }) => log.takeInitSet(at))
-      .on('lost-track', (event) => event.why === 'gap' && log.takeGap(event))
+      .on('lost-track', (event) => log.takeLostTrack(event))
       .on('span-edge', ({ edge, counts }) => {
         if (edge === 'start') this.before = counts;
         else this.after = { counts, waits: waitMeter.waits };
