@@ -7,7 +7,7 @@ import type { TraceRecord } from '../model/records.js';
 export class Slot {
   records: TraceRecord[] = [];
   /** This event is emitted after the slot's records. */
-  event: LinkEvent | undefined;
+  event: LinkEvent | undefined = undefined;
   holds = 1;
   /** What it holds turned out to be no fault, and is not shown. */
   withdrawn = false;

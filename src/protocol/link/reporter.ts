@@ -20,12 +20,12 @@ export class Reporter {
   private held: Slot[] = [];
   private heldSince = 0;
   /** The place from which findings have been held. */
-  doubtedAt: Place | undefined;
+  doubtedAt: Place | undefined = undefined;
   /**
    * Records that began after the first error of a run. They may yet turn out to be negotiation noise, so the first of
    * them holds the timeline.
    */
-  private suspects: Slot[] | undefined;
+  private suspects: Slot[] | undefined = undefined;
   private lastTick = 0;
 
   constructor(

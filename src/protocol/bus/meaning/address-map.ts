@@ -6,7 +6,7 @@ import { FIRST_REGION, REGIONS } from './registers.js';
 export type Translation = { target: number } | { target?: never; passed: number; mappedBytes: number };
 
 export class AddressMap {
-  xam: number | undefined;
+  xam: number | undefined = undefined;
   /** RAMS1, RAMO1, RAMS2 and so on. */
   registers: (number | undefined)[] = [];
 

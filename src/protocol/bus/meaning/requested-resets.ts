@@ -34,10 +34,10 @@ const isAfter = (record: Pick<DiagnosticRecord, 'time' | 'index'>, place: Place)
   record.time === null || place.time === null ? record.index! >= place.index : record.time >= place.time;
 
 export class RequestedResets {
-  private reset: Reset | undefined;
+  private reset: Reset | undefined = undefined;
   private held: StreamEvent[] = [];
   /** A read that nobody answered, which a reset that is asked for next may have cut off. */
-  private cutOff: Place | undefined;
+  private cutOff: Place | undefined = undefined;
   private readonly now = perDirection(() => 0);
 
   constructor(

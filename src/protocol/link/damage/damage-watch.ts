@@ -20,9 +20,9 @@ const LUCKY_SYMBOLS = 6;
 export class DamageWatch implements MonitorHost {
   readonly monitor: LineMonitor;
   readonly rejected = new RejectedWords();
-  blame: PinBlame | undefined;
+  blame: PinBlame | undefined = undefined;
   peer!: DamageWatch;
-  private lastFault: Place | undefined;
+  private lastFault: Place | undefined = undefined;
   private lastSlip = NaN;
   /** An /E/ has come during noise, with no bad symbol since. */
   private hasFaintComplaint = false;

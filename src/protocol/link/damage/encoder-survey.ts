@@ -9,7 +9,7 @@ export class EncoderSurvey {
   anyDisparity = false;
   private readonly trials = new DisparityTrials();
   private symbols = 0;
-  private words: WrongWords | undefined;
+  private words: WrongWords | undefined = undefined;
   private isReported = false;
 
   /** Takes each batch before it is decoded. `isSound`: it is known to hold no error. */

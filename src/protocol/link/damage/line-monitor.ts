@@ -51,7 +51,7 @@ export interface MonitorHost {
 }
 
 export class LineMonitor {
-  private run: Run | undefined;
+  private run: Run | undefined = undefined;
   private lockLost = false;
 
   private lastBad = 0;

@@ -80,8 +80,8 @@ function keysOf(kind: Pattern['kind'], { code, before, places }: Omit<BadWord, '
 }
 
 export class WrongWords {
-  fault: EncoderFault | undefined;
-  private pattern: Pattern | undefined;
+  fault: EncoderFault | undefined = undefined;
+  private pattern: Pattern | undefined = undefined;
   /** How often each code group came with no error, and how often a packet got as far as each place. */
   private readonly seen = new Float64Array(1024);
   private readonly reached = new Float64Array(HEADER_PLACES);

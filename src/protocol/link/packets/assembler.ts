@@ -36,12 +36,12 @@ export class Assembler {
   readonly framer: Framer;
   readonly judge: PacketJudge;
   /** The latest packet, and the latest that was not whole: what an /E/ from the other side may be about. */
-  latest: Packet | undefined;
-  latestBad: Packet | undefined;
+  latest: Packet | undefined = undefined;
+  latestBad: Packet | undefined = undefined;
   private readonly drafts: (Draft | undefined)[] = [undefined, undefined];
   /** By channel, and used again for each packet. */
   private readonly traces: (PacketTrace | undefined)[] = [];
-  private patch: Patch | undefined;
+  private patch: Patch | undefined = undefined;
   private rivals: Correction[] = [];
   /** No /I/ or /T/ has been seen since the start or since damage, so a data byte may not be a command. */
   private unsynchronised = true;
@@ -49,12 +49,12 @@ export class Assembler {
   private readonly unopened = [true, true];
   beganBusy = false;
   /** Each packet's symbols are kept: for its record's detail, or in case a listener asks. */
-  tracing: 'eager' | 'lazy' | undefined;
+  tracing: 'eager' | 'lazy' | undefined = undefined;
   /** Each packet's start tells the addresses that it could inherit from. */
   tellsInherited = false;
   tellsPauses = false;
   /** What is known of the time before the first sample. */
-  opening: Opening | undefined;
+  opening: Opening | undefined = undefined;
   /** For each channel, whether a packet has begun on it since the cut's opening. */
   private readonly hasOpened = [false, false];
 

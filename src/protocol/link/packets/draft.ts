@@ -35,17 +35,17 @@ export class Draft {
   /** It belongs to a transaction from before the opening that the decoder was given. */
   isEarlier = false;
   /** The addresses that it could inherit from, where those are wanted. */
-  inherited: SavedAddress[] | undefined;
+  inherited: SavedAddress[] | undefined = undefined;
   /** Kept only where the detail may be wanted. */
-  trace: PacketTrace | undefined;
+  trace: PacketTrace | undefined = undefined;
   /** It is probably noise, and is shown only if it ends like a packet. */
   noise = false;
   /** One bit for each address byte that may be wrong. */
   addressDoubt = 0;
   /** Places in `frame.bytes` that held no code group, and places on which the corrections differ. */
-  invalid: number[] | undefined;
-  disputed: number[] | undefined;
-  fault: PacketFault | undefined;
+  invalid: number[] | undefined = undefined;
+  disputed: number[] | undefined = undefined;
+  fault: PacketFault | undefined = undefined;
 
   constructor(
     readonly frame: Frame,

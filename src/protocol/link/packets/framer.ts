@@ -22,9 +22,9 @@ export class Framer {
   /** The open packet of each channel. */
   readonly open: (Frame | undefined)[] = [undefined, undefined];
   readonly origins: Origin[] = ['certain', 'certain'];
-  active: Frame | undefined;
+  active: Frame | undefined = undefined;
   /** The frame that the last step closed. */
-  closed: Frame | undefined;
+  closed: Frame | undefined = undefined;
   /** It was closed by a code that stands in for /T/. */
   closedByStandIn = false;
   /** The ordered set whose byte is due, or 0. */

@@ -57,7 +57,7 @@ export class ProtocolFit {
   /** The fingerprints of its responses. */
   readonly returned = new Set<number>();
   readonly addresses = new AddressLog();
-  private lastResponse: Frame | undefined;
+  private lastResponse: Frame | undefined = undefined;
 
   /** A packet from its command to its /T/, with no bad symbol near it. */
   take(frame: Frame, bias: number): void {

@@ -22,9 +22,9 @@ export class LinkState {
   private state: 'unknown' | 'initialising' | 'up' = 'unknown';
   private sawSecondStage = false;
   private sawFirstStage = false;
-  private initPlace: Place | undefined;
+  private initPlace: Place | undefined = undefined;
   /** The link-up that a packet has suggested, until it is plain that the initialisation has ended. */
-  private tentative: { slot: Slot; place: Place } | undefined;
+  private tentative: { slot: Slot; place: Place } | undefined = undefined;
 
   /** `pins` is the link's width. Without it, clocks cannot be counted. */
   constructor(

@@ -32,8 +32,8 @@ export interface SignallingHost {
 export class Signalling {
   readonly flow = new FlowControl();
   /** Where the latest /C/ began. */
-  lastRelease: Place | undefined;
-  private pending: { value: number; place: Place; slot: Slot; sure: boolean } | undefined;
+  lastRelease: Place | undefined = undefined;
+  private pending: { value: number; place: Place; slot: Slot; sure: boolean } | undefined = undefined;
   private lastErrorIndex = -Infinity;
   private lastInitIndex = -Infinity;
 
