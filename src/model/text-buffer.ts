@@ -3,7 +3,7 @@ import type { Endian } from './words.js';
 
 const [BLANK, DOT, ZERO, QUOTE, COMMA] = Buffer.from(' .0",');
 /** A longer string is quicker to hand to Node than to copy here. */
-const SHORT = 64;
+const SHORT = 24;
 /** A number of up to fifteen digits has no shorter spelling than its own. */
 const EXACT_COUNT = 1e15;
 const [LARGEST_SMALL, BILLION] = [2 ** 31 - 1, 1e9];
@@ -46,9 +46,10 @@ export class TextBuffer {
   text(text: string): this {
     this.reserve(3 * text.length);
     const { bytes, length } = this;
-    let seen = text.length > SHORT ? 128 : 0;
-    for (let at = 0; at < text.length && seen < 128; at++) seen |= bytes[length + at] = text.charCodeAt(at);
-    this.length += seen < 128 ? text.length : bytes.write(text, length);
+    const copied = text.length > SHORT ? 0 : text.length;
+    let seen = 0;
+    for (let at = 0; at < copied; at++) seen |= bytes[length + at] = text.charCodeAt(at);
+    this.length += copied === text.length && seen < 128 ? copied : bytes.write(text, length);
     return this;
   }
 

@@ -45,6 +45,15 @@ class Requester {
   notableWait = 0;
   readonly recent: AddressKey[] = [];
   passedOver = 0;
+
+  /** Drops the addresses that were not waited for much longer than the mean. */
+  keepNotable(): void {
+    const entries = [...this.byAddress];
+    const waits = entries.map(([, wait]) => wait);
+    const mean = sum(waits.map(({ waited }) => waited)) / waits.length;
+    this.byAddress = new Map(entries.filter(([, { waited }]) => waited > NOTABLE * mean));
+    this.notableWait ||= (NOTABLE * sum(waits.map((wait) => wait.read.latency!))) / waits.length;
+  }
 }
 
 export class ReadWaits {
@@ -91,13 +100,7 @@ export class ReadWaits {
       recent[requester.passedOver++ % LONGEST_LOOP] = address;
       return undefined;
     }
-    if (requester.byAddress.size === LIMITS.waitedAddresses) {
-      const entries = [...requester.byAddress];
-      const waits = entries.map(([, wait]) => wait);
-      const mean = sum(waits.map(({ waited }) => waited)) / waits.length;
-      requester.byAddress = new Map(entries.filter(([, { waited }]) => waited > NOTABLE * mean));
-      requester.notableWait ||= (NOTABLE * sum(waits.map((wait) => wait.read.latency!))) / waits.length;
-    }
+    if (requester.byAddress.size === LIMITS.waitedAddresses) requester.keepNotable();
     const wait = { read, reads: 0, polls: 0, waited: 0 };
     requester.byAddress.set(address, wait);
     return wait;

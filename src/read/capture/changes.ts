@@ -11,7 +11,7 @@ export const ABSENT = -1;
 function addTo(values: Int32Array, amount: number): void {
   // An amount of -0 is a float, and would make this a slower loop of floats from then on.
   const whole = amount | 0;
-  for (let at = 0; at < values.length; at++) values[at] += whole;
+  if (whole !== 0) for (let at = 0; at < values.length; at++) values[at] = (values[at] + whole) | 0;
 }
 
 export class Changes {
