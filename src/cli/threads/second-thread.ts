@@ -11,10 +11,10 @@ import type { Consumer } from './consumer.js';
 /** The longest that this thread waits without letting Ctrl-C in. */
 const PATIENCE_MS = 20;
 /**
- * With half of this, the packets that wait at a capture's start fill it. Node then takes all packets to be long-lived,
- * and a long run takes a fifth longer. With more, the peak memory goes past what docs/performance.md states.
+ * With 6 MB, the packets that wait at a capture's start fill it. Node then takes all packets to be long-lived, and a long
+ * run takes a fifth longer. A cut accepts that, since with more its peak memory goes past what docs/performance.md states.
  */
-const YOUNG_GENERATION_MB = 12;
+const YOUNG_GENERATION_MB: Record<Entry, number> = { 'print-thread': 12, 'records-thread': 12, 'cut-thread': 6 };
 /** Far above what the limits let a thread hold. A heap that may grow without end is collected less often, and so takes more. */
 const OLD_GENERATION_MB = 1024;
 /** Places in the shared state. */
@@ -52,7 +52,10 @@ export class SecondThread<Input extends Bulky, Result, News> implements Consumer
       // Left unread, so that this thread need not set up its own standard streams.
       stdout: true,
       stderr: true,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB, maxOldGenerationSizeMb: OLD_GENERATION_MB },
+      resourceLimits: {
+        maxYoungGenerationSizeMb: YOUNG_GENERATION_MB[entry],
+        maxOldGenerationSizeMb: OLD_GENERATION_MB,
+      },
     });
     this.ending = new Promise((resolve) => {
       this.worker.on('message', (reply: Reply<Result, News>) => {
