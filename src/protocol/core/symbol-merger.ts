@@ -32,12 +32,9 @@ class Feed implements Lookahead {
     const { queue, routineEnd } = this;
     const { times, start } = queue;
     const time = other.timeAt(other.routineEnd);
-    let [end, tooLate] = [start, routineEnd];
-    while (end < tooLate) {
-      const middle = (end + tooLate) >> 1;
-      if (times[middle] < time || (winsTies && times[middle] === time)) end = middle + 1;
-      else tooLate = middle;
-    }
+    let end = start;
+    while (end < routineEnd && times[end] < time) end++;
+    if (winsTies) while (end < routineEnd && times[end] === time) end++;
     if (end > start) this.link.takeRoutine(queue, end - start);
   }
 
