@@ -18,20 +18,17 @@ function keeps(name: keyof Filters, record: TraceRecord, filters: Filters, endia
 export const asksAboutContent = (filters: Filters): boolean =>
   givenIn(filters).some((name) => FILTERS[name].about === 'content');
 
-/** The capture record and the summary always pass, and the summary is of the whole capture. */
-export function passes(record: DecodedRecord, filters: Filters, endian: Endian, given = givenIn(filters)): boolean {
-  if (record.type === 'capture' || record.type === 'summary') return true;
-  for (const name of given) if (!keeps(name, record, filters, endian)) return false;
-  return true;
-}
-
-/** For a capture's records in turn. The first of them gives the byte order. */
-export function filterOf(filters: Filters): (record: DecodedRecord) => boolean {
+/**
+ * The capture record and the summary always pass, and the summary is of the whole capture. A capture record sets the
+ * byte order for the records after it, so `endian` is needed only where none comes.
+ */
+export function filterOf(filters: Filters, endian: Endian = 'little'): (record: DecodedRecord) => boolean {
   const given = givenIn(filters);
   if (given.length === 0) return () => true;
-  let endian: Endian = 'little';
   return (record) => {
     if (record.type === 'capture') endian = record.conventions.endian.value;
-    return passes(record, filters, endian, given);
+    if (record.type === 'capture' || record.type === 'summary') return true;
+    for (const name of given) if (!keeps(name, record, filters, endian)) return false;
+    return true;
   };
 }

@@ -1,5 +1,5 @@
 /** The `extract` command. */
-import { passes } from '../../analysis/filter/filter.js';
+import { filterOf } from '../../analysis/filter/filter.js';
 import { FINDINGS } from '../../analysis/rules/index.js';
 import { InputError } from '../../model/errors.js';
 import { formatAddress, HEX_BYTES, plural } from '../../model/units.js';
@@ -31,12 +31,13 @@ export async function extractCommand(file: string, flags: ExtractFlags): Promise
   if (toStdout && stdout.isTerminal) throw new InputError('the image is binary; give -o FILE, or pipe it');
   const image = new MemoryImage(range, flags.space);
   const { kind = ['write', 'read'], dir, from, to } = flags;
+  const keeps = filterOf({ dir, from, to });
   const cautions = new Map<string, string>();
   const longRun = new LongRun(stderr.isTerminal);
   try {
     await decodeInto(file, options, longRun, (record) => {
       if (record.type === 'capture' || record.type === 'summary') return;
-      const inSpan = passes(record, { dir, from, to }, 'little');
+      const inSpan = keeps(record);
       if (inSpan && kind.includes('write')) image.doubtAt(record);
       if (inSpan && record.type === 'transaction' && kind.includes(record.kind)) image.take(record);
       if (record.type !== 'diagnostic') return;

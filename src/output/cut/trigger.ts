@@ -1,5 +1,5 @@
 /** Waits for the record that a cut is to surround, and holds back the events that its span would take in. */
-import { passes } from '../../analysis/filter/filter.js';
+import { filterOf } from '../../analysis/filter/filter.js';
 import type { Filters } from '../../analysis/filter/filter-table.js';
 import type { RuleRunner } from '../../analysis/rules/runner.js';
 import { InputError } from '../../model/errors.js';
@@ -31,12 +31,15 @@ export class TriggerWatch {
   private recent: StreamEvent[] = [];
   private first = 0;
   private records = 0;
+  private readonly passes: (record: TraceRecord) => boolean;
 
   constructor(
     private readonly trigger: Trigger,
     private readonly past: Past,
-    private readonly endian: Endian,
-  ) {}
+    endian: Endian,
+  ) {
+    this.passes = filterOf(trigger.filters ?? {}, endian);
+  }
 
   /** `rules` know the earliest cause that a finding may still name. Returns the span once the trigger has come. */
   take(event: StreamEvent, rules: Pick<RuleRunner, 'awaitedSince'>): Span | undefined {
@@ -61,10 +64,10 @@ export class TriggerWatch {
   }
 
   isAwaited(record: TraceRecord): boolean {
-    const { on, filters = {} } = this.trigger;
-    if (on === 'match') return record.type === 'transaction' && passes(record, filters, this.endian);
+    const { on } = this.trigger;
+    if (on === 'match') return record.type === 'transaction' && this.passes(record);
     const fits = record.type === 'diagnostic' && (on === record.code || on === record.severity || on === 'warning');
-    return fits && passes(record, filters, this.endian);
+    return fits && this.passes(record);
   }
 
   private hold(event: StreamEvent, countsAsRecord: boolean): void {

@@ -1,6 +1,6 @@
 /** The report's records, and which of them a state shows. It touches no part of the page. */
 import { FILTER_NAMES, FILTERS, withNamesFound, type Filters } from '../../../../analysis/filter/filter-table.js';
-import { passes } from '../../../../analysis/filter/filter.js';
+import { filterOf } from '../../../../analysis/filter/filter.js';
 import { firstWhere } from '../../../../model/arrays.js';
 import { InputError } from '../../../../model/errors.js';
 import type { SuspectBit } from '../../../../model/events.js';
@@ -151,18 +151,18 @@ export class Model {
         faults.push(error.message);
       }
     }
-    const keeps = (record: Row | Notice): boolean => passes(record, filters, this.data.endian);
+    const keeps = filterOf(filters, this.data.endian);
     const search = this.readSearch(state.search);
+    const coverings = search.touches.map((range) => filterOf({ touches: [range] }));
     const isFound = (row: Row): boolean =>
-      search.touches.every((range) => passes(row, { touches: [range] }, this.data.endian)) &&
+      coverings.every((covers) => covers(row)) &&
       search.words.every((word) => this.listingOf(row).toLowerCase().includes(word));
     const rows = this.rows.filter((row) => keeps(row) && isFound(row));
     const { from, to = from, ...others } = filters;
     const waitsThrough = ({ time, endTime, latency, waited }: Row): boolean =>
       time! < from! && (waited !== undefined ? endTime! + waited >= from! : latency !== undefined && endTime! > to!);
-    const waiting = this.rows.filter(
-      (row) => waitsThrough(row) && passes(row, others, this.data.endian) && isFound(row),
-    );
+    const keepsAtAnyTime = filterOf(others, this.data.endian);
+    const waiting = this.rows.filter((row) => waitsThrough(row) && keepsAtAnyTime(row) && isFound(row));
     const textOf = (it: Notice): string =>
       `${it.dir} ${it.type === 'event' ? it.kind : it.code} ${it.message}`.toLowerCase();
     const typed = state.search?.toLowerCase().split(/\s+/) ?? [];
@@ -176,8 +176,7 @@ export class Model {
     for (const word of text.toLowerCase().split(/\s+/).filter(Boolean)) {
       const range = addressRange.read(word) as AddressRange;
       const isAddress = word.startsWith('0x') && addressRange.accepts(range);
-      if (isAddress && this.rows.some((row) => passes(row, { touches: [range] }, this.data.endian)))
-        search.touches.push(range);
+      if (isAddress && this.rows.some(filterOf({ touches: [range] }))) search.touches.push(range);
       else search.words.push(isAddress ? word.slice(2).padStart(8, '0') : word);
     }
     return search;
