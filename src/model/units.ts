@@ -98,3 +98,9 @@ export function spellPlace({ time, index }: { time: number | null; index: number
 export const PS_PER_NS = 1000;
 /** The hex digits as character codes. */
 export const HEX_DIGITS = Uint8Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0));
+
+/** The value of each character code as a hex digit. What is no digit has a value above any base. */
+export const DIGIT_VALUES = Uint8Array.from({ length: 256 }, (_, byte) => {
+  const digit = parseInt(String.fromCharCode(byte), 16);
+  return Number.isNaN(digit) ? 255 : digit;
+});

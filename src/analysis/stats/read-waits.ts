@@ -3,13 +3,11 @@ import { best, sum } from '../../model/arrays.js';
 import { LIMITS } from '../../model/limits.js';
 import { perDirection } from '../../model/places.js';
 import type { TransactionRecord } from '../../model/records.js';
-import { HEX_DIGITS } from '../../model/units.js';
+import { DIGIT_VALUES } from '../../model/units.js';
 import { LONGEST_LOOP } from '../fold/folder.js';
 
 /** A wait stands out if it is this many times the mean. */
 const NOTABLE = 2;
-/** By character code, with -1 for what is no hex digit. */
-const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => HEX_DIGITS.indexOf(code));
 
 /** Times are nanoseconds. */
 export interface AddressWait {
@@ -27,7 +25,7 @@ function keyOf(address: string): AddressKey {
   let value = 0;
   for (let at = '0x'.length; at < address.length; at++) {
     const digit = DIGIT_VALUES[address.charCodeAt(at)];
-    if (!(digit >= 0)) return address;
+    if (!(digit < 16)) return address;
     value = (value << 4) | digit;
   }
   return value;

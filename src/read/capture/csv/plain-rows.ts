@@ -2,6 +2,7 @@
  * The fast path for rows of plain numbers.
  * It stops at the first row that is unusual in any way, and leaves that one to RowParser.
  */
+import { DIGIT_VALUES } from '../../../model/units.js';
 import { CR, LF, SPACE } from '../text.js';
 import { QUOTE } from './cells.js';
 import type { RowParser } from './rows.js';
@@ -14,10 +15,6 @@ const NUMBER = 3;
 const UNUSUAL = 4;
 
 const [PLUS, COMMA, MINUS, DOT, ZERO, LOWER_E] = Buffer.from('+,-.0e');
-const DIGIT_VALUES = Uint8Array.from({ length: 256 }, (_, byte) => {
-  const digit = parseInt(String.fromCharCode(byte), 16);
-  return Number.isNaN(digit) ? 255 : digit;
-});
 
 export class PlainRows {
   private readonly kinds: Uint8Array;
