@@ -40,7 +40,7 @@ function defineStats(stats: Command, finish: Finish): void {
   withLabels(
     withAddressMaps(
       withSignals(
-        withFilters(withRules(withOutput(stats, ['text', 'jsonl']).option(...VERBOSE)), 'Span:', ['from', 'to']),
+        withFilters(withRules(withOutput(stats, ['text', 'jsonl']).option(...VERBOSE)), 'Span:', filtersAbout('span')),
       ),
     ),
   );
@@ -84,7 +84,7 @@ function defineCut(cut: Command, finish: Finish): void {
     .addOption(force());
   const triggers = value.oneOf(['error', 'warning', 'match', ...Object.keys(FINDINGS)]);
   const around = `(default: ${AROUND_TRIGGER / 1000}us)`;
-  withFilters(cut, 'Span:', ['from', 'to'])
+  withFilters(cut, 'Span:', filtersAbout('span'))
     .option(
       '--on <finding>',
       'around the first error, warning, finding of this code, or match of the filters',
