@@ -1,6 +1,5 @@
 /** The files that a command names. */
 import { withNamesFound, type Filters } from '../analysis/filter/filter-table.js';
-
 import { inFile } from '../model/errors.js';
 import type { DecodeOptions } from '../model/options.js';
 import { parseMapFile } from '../protocol/bus/meaning/map-file.js';

@@ -200,7 +200,7 @@ export const CORE_FINDINGS = {
   'ambiguous-reading': { severity: 'warning', class: 'ambiguity',
     unverified: 'other settings fit too, and give other transactions',
     usualCause: 'Too little traffic to tell two readings apart.' },
-    'other-link': { severity: 'warning', class: 'remark', facts: ['signals'], isAboutChoiceOfLink: true,
+  'other-link': { severity: 'warning', class: 'remark', facts: ['signals'], isAboutChoiceOfLink: true,
     unverified: 'the capture holds another link, which is not compared; check each with --link',
     usualCause: 'The probes are on more than one VLYNQ port.' },
   'direction-unreadable': { severity: 'warning', class: 'undecoded', hides: 'part', facts: ['signals', 'about'],

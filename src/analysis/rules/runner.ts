@@ -29,6 +29,7 @@ export function withWaiver(record: DiagnosticRecord, allowed: string[] | undefin
 export class RuleRunner {
   private readonly running: Running[];
   private readonly awaiting: Running[];
+  /** `Listeners` would need a closure around each handler to pass its state, and seven rules hear every packet. */
   private readonly handlers: Partial<Record<EventType, { handle: Handler; running: Running }[]>> = {};
   private readonly pins: ByDirection<number> = {};
 

@@ -1,6 +1,5 @@
 /** The `cut` command. */
 import { filtersAbout, type Filters } from '../../analysis/filter/filter-table.js';
-
 import { inFile, InputError } from '../../model/errors.js';
 import type { Span } from '../../model/places.js';
 import { spelled } from '../../model/text-buffer.js';

@@ -49,7 +49,7 @@ const CASES = [
   ['read-back-mismatch', 'a masked byte keeps its value', false, `${WRITE} 30 M 09 09 M T ${READ}`, answer('01 09 09 04'), RAM],
   ['read-back-mismatch', 'a masked byte is stored', true, `${WRITE} 30 M 09 09 M T ${READ}`, answer('f7 09 09 04'), RAM],
   ['read-back-mismatch', 'a damaged write came between', false, `${WRITE} 30 ${BAD} 09 09 09 T ${READ}`, answer('09 09 09 09'), RAM],
-    ['read-back-mismatch', 'a malformed packet came between', false, `${WRITE} I T ${READ}`, answer('09 09 09 09'), RAM],
+  ['read-back-mismatch', 'a malformed packet came between', false, `${WRITE} I T ${READ}`, answer('09 09 09 09'), RAM],
   ['ram-unchecked', 'only its first byte is compared', false, `${WRITE} ${READ}`, answer('01 02 03 04'), { ram: [{ low: 0x1003, high: 0x1fff }] }],
   ['ram-unchecked', 'it starts just past the read', true, `${WRITE} ${READ}`, answer('01 02 03 04'), { ram: [{ low: 0x1004, high: 0x1fff }] }],
   ['read-back-mismatch', 'a reset came between', false, `${WRITE} ${INIT} ${READ}`, `I*10 ${INIT} ${answer('09 09 09 09')}`, RAM],

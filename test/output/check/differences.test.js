@@ -22,7 +22,7 @@ test('two reads with no response differ by the lengths that they asked for', () 
 test.each([
   ['config-write 4 be00', 'config-write 4 3e00', '00003e00 -> 0000be00 CTRL CLKDIR 0 -> 1'],
   ['config-write 1c 100', 'config-write 1c 200', '00000200 -> 00000100 XAM (base 0x00000200 -> base 0x00000100)'],
-    ['config-write 18 14', 'config-write 18 10', '00000010 -> 00000014 INTPTR'],
+  ['config-write 18 14', 'config-write 18 10', '00000010 -> 00000014 INTPTR'],
   ['write 100 78563412', 'write 100 12345678', '12345678 -> 78563412 (bytes swapped)'],
   ['write 100 1 9 3', 'write 100 1 2 3', '+0x4: 00000002 -> 00000009'],
   ['write 100 1 2', 'write 100 1', 'length 4 -> 8, +0x4: none -> 00000002'],

@@ -1,6 +1,5 @@
 /** The command lines that show what the page does. */
 import { FILTER_NAMES, FILTERS, spellFilters, type Filters } from '../../../../analysis/filter/filter-table.js';
-
 import type { Span } from '../../../../model/places.js';
 import { flagOf } from '../../../../model/values.js';
 import { shellWord } from '../../escape.js';

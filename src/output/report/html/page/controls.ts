@@ -1,6 +1,5 @@
 /** The form: a search, a field for each filter, and the shortcuts. */
 import { FILTER_NAMES, FILTERS, type Filters } from '../../../../analysis/filter/filter-table.js';
-
 import { DIRECTIONS } from '../../../../model/places.js';
 import { EVENT_KINDS, TRANSACTION_KINDS } from '../../../../model/records.js';
 import { flagOf } from '../../../../model/values.js';

@@ -1,6 +1,5 @@
 /** The one state that every part of the page shows. The URL's fragment holds it, so Back and links work. */
 import { FILTER_NAMES, filtersAbout, type Filters } from '../../../../analysis/filter/filter-table.js';
-
 import type { AddressRange } from '../../../../model/values.js';
 
 /** The state's filters and search, once they are read. */
